@@ -14,6 +14,7 @@ from credit_pipeline.cli import (
     _correlate,
     _demo,
     _init,
+    _merton,
     _query,
     _run,
     _score,
@@ -41,6 +42,7 @@ for _command in (
     _capital.capital,
     _correlate.correlate,
     _volatility.volatility,
+    _merton.merton,
 ):
     _app.command()(_command)
 _app.add_typer(_source.app, name="source")

@@ -18,6 +18,7 @@ class Kind:
     one_of: tuple[str, ...] = ()  # a source maps at least one of these
     amount: str | None = None  # the column whose total is reconciled
     known_on: Mapping[str, str] = field(default_factory=dict)  # columns known later than their row
+    outside_id: tuple[str, ...] = ()  # columns that a made id does not follow from
     supplied: tuple[str, ...] = ()  # required where a source maps them, and supplied where it does not
     month_column: str | None = None  # a date that stands for its whole month
     stale_after: int | None = None  # months
@@ -67,6 +68,14 @@ KINDS = (
         key=("borrower_id", "period_end", "filed_date"),
         dated_by="filed_date",
         supplied=("filed_date",),
+        # Ids that users have stored were made without these.
+        outside_id=(
+            "dividends",
+            "preferred_equity",
+            "convertible_debt",
+            "conversion_share",
+            "off_balance_liabilities",
+        ),
         known_on={"default_date": "default_date", "defaulted_within_5y": "filed_date + INTERVAL 5 YEAR"},
         stale_after=18,
     ),

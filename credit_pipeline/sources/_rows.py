@@ -63,9 +63,10 @@ class Sources:
         ]
         if spec.id_column:
             # Twins are alike in all that is known at first, and are numbered by what has become of them.
-            first = ", ".join(name for name in spec.columns if name not in spec.known_on)
+            later = [*spec.outside_id, *spec.known_on]
+            first = ", ".join(name for name in spec.columns if name not in later)
             origin = f"left(md5(CAST((source, {first}) AS VARCHAR)), 16)"
-            order = ", ".join([*spec.known_on, "_file", "_row"])
+            order = ", ".join([*later, "_file", "_row"])
             made = f"{origin} || '-' || row_number() OVER (PARTITION BY {origin} ORDER BY {order})"
             blanked.append(f"coalesce({spec.id_column}, {made}) AS {spec.id_column}")
             notes.count(

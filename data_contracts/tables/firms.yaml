@@ -153,6 +153,35 @@ schema:
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
         tags: [amount]
+      - name: dividends
+        description: Dividends paid, common and preferred.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+        tags: [amount]
+      - name: preferred_equity
+        description: Preferred equity, which is not among the liabilities.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+        tags: [amount]
+      - name: convertible_debt
+        description: The part of the long-term liabilities that can be converted to shares.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+        tags: [amount]
+      - name: conversion_share
+        description: The share of common equity that the convertibles' holders would own after converting.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, exclusiveMaximum: 1}
+      - name: off_balance_liabilities
+        description: Guarantees, leases and other liabilities that are not on the balance sheet.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+        tags: [amount]
       - name: log_assets
         description: A ready-made ratio, the logarithm of total assets.
         logicalType: number

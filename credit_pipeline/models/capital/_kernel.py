@@ -6,16 +6,13 @@ stream, so it comes out the same on any thread and can be replayed.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy.special import ndtr
 
 from credit_pipeline.models._arrays import Flags, Floats, Integers
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from credit_pipeline.models._compiling import compiled
 
 _PER_UNIT, _REACH = 128, 9
 #: The standard normal values at which functions are tabulated.
@@ -88,17 +85,7 @@ _NONE = np.empty(0, np.int64)
 NO_REPLAY = Replay(np.empty(0), 0.0, 0.0, 0.0, 0.0, np.empty((0, 0)), _NONE, _NONE, np.empty((0, 2)))
 
 
-def _compiled(**options: Any) -> Callable[[Function], Function]:
-    def decorate(function: Function) -> Function:
-        try:
-            return numba.njit(nogil=True, cache=True, error_model="numpy", **options)(function)
-        except RuntimeError:  # there is no folder to keep it in
-            return numba.njit(nogil=True, error_model="numpy", **options)(function)
-
-    return decorate
-
-
-@_compiled()
+@compiled()
 def _bits(state: np.uint64) -> np.uint64:
     """SplitMix64's output. Its state only counts, in steps of _GOLDEN."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -106,17 +93,17 @@ def _bits(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@_compiled()
+@compiled()
 def _uniform(state: np.uint64) -> float:
     return (int(np.int64(_bits(state) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@_compiled()
+@compiled()
 def _normal(state: np.uint64) -> float:
     return math.sqrt(-2 * math.log(_uniform(state))) * math.cos(2 * math.pi * _uniform(~state))
 
 
-@_compiled()
+@compiled()
 def _off_the_ziggurat(layer: np.int64, value: float, state: np.uint64) -> float:
     """The one draw in 50 that falls outside its layer's inner rectangle."""
     fresh = -math.log(_uniform(~state))
@@ -126,7 +113,7 @@ def _off_the_ziggurat(layer: np.int64, value: float, state: np.uint64) -> float:
     return value if low + (high - low) * _uniform(_bits(state)) < math.exp(-value) else fresh
 
 
-@_compiled()
+@compiled()
 def _gamma(shape: float, state: np.uint64) -> float:
     """The log of a gamma variable (Marsaglia and Tsang), which a small shape would underflow."""
     boost = math.log(_uniform(state)) / shape if shape < 1 else 0.0
@@ -139,7 +126,7 @@ def _gamma(shape: float, state: np.uint64) -> float:
             return math.log(d * cube) + boost
 
 
-@_compiled()
+@compiled()
 def _lgd_over_mean(first: float, second: float, state: np.uint64) -> float:
     if first == 0:
         return 1.0
@@ -147,12 +134,12 @@ def _lgd_over_mean(first: float, second: float, state: np.uint64) -> float:
     return (first + second) / first / (1 + odds)
 
 
-@_compiled(inline="always")
+@compiled(inline="always")
 def _place(value: float) -> float:
     return min(max(value * _PER_UNIT + _REACH * _PER_UNIT, 0.0), _LAST)
 
 
-@_compiled(inline="always")
+@compiled(inline="always")
 def _pd(score: float, probit: bool) -> float:
     if not probit:
         return min(score, 1.0)
@@ -161,7 +148,7 @@ def _pd(score: float, probit: bool) -> float:
     return _CDF[below] + (place - np.int64(place)) * (_CDF[below + np.uint64(1)] - _CDF[below])
 
 
-@_compiled()
+@compiled()
 def _detour_ratio(detours: Detours, leading: float, normals: Floats, draws: Floats) -> float:
     """The density of all detours at this outcome, each by its share, over the true density."""
     shifts, spans, tilts, ratio = detours.shifts, detours.spans, detours.tilts, 0.0
@@ -178,7 +165,7 @@ def _detour_ratio(detours: Detours, leading: float, normals: Floats, draws: Floa
     return ratio
 
 
-@_compiled()
+@compiled()
 def simulate(
     model: Model,
     scenarios: Integers,
@@ -271,7 +258,7 @@ def simulate(
     return outcomes
 
 
-@_compiled()
+@compiled()
 def _share_out(
     model: Model, factors: Floats, loss: float, lost: Floats, scenario: int, replay: Replay
 ) -> None:
@@ -304,7 +291,7 @@ def _share_out(
             lost[row] = 0
 
 
-@_compiled(inline="always")
+@compiled(inline="always")
 def _standing(excess: float, narrowness: float, rounding: float, atom_share: float) -> tuple[float, float]:
     """How much a loss that exceeds VaR by so much counts as near it, and as in the tail."""
     in_tail = 1.0 if excess > rounding else atom_share if excess >= -rounding else 0.0

@@ -1,0 +1,70 @@
+"""credit-pipeline merton"""
+
+import math
+from typing import Annotated
+
+import typer
+
+from credit_pipeline._errors import DataError, UsageError
+from credit_pipeline.cli._console import say
+from credit_pipeline.cli._options import JsonOption
+
+
+def merton(
+    equity: Annotated[float, typer.Option(help="The market value of equity.")],
+    equity_vol: Annotated[float, typer.Option(help="Its yearly volatility: 0.4 for 40%.")],
+    debt: Annotated[float, typer.Option(help="What is due at the horizon, in the same unit as equity.")],
+    rate: Annotated[float, typer.Option(help="The riskless rate, continuously compounded: 0.05 for 5%.")],
+    horizon: Annotated[float, typer.Option(help="The years until the debt is due.")] = 1,
+    drift: Annotated[
+        float | None, typer.Option(help="The assets' expected return.", show_default="the riskless rate")
+    ] = None,
+    payout_rate: Annotated[
+        float, typer.Option(help="A year's interest and dividends, as a share of the assets.")
+    ] = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Find one firm's asset value, distance to default and PD from its equity. Needs no project."""
+    for name, value in {"equity": equity, "equity-vol": equity_vol, "debt": debt, "horizon": horizon}.items():
+        if not 0 < value < math.inf:
+            raise UsageError(f"--{name} is {value:g}. Give a number above 0.")
+    for name, value in {"rate": rate, "drift": drift or 0, "payout-rate": payout_rate}.items():
+        if not -1 < value < 1:
+            raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.05 for 5%.")
+    if equity_vol > 10:
+        raise UsageError(f"--equity-vol is {equity_vol:g}. Give a fraction, such as 0.4 for 40%.")
+
+    from credit_pipeline.cli._answers import print_json, print_rows
+    from credit_pipeline.models.market._map import paper_pd
+    from credit_pipeline.models.market._solvers import solve_assets
+    from credit_pipeline.report._wording import decimal, percent
+
+    firm = solve_assets(
+        equity=equity,
+        equity_volatility=equity_vol,
+        debt=debt,
+        rate=rate,
+        years=horizon,
+        drift=drift,
+        payout_rate=payout_rate,
+    )
+    found = {name: float(values[0]) for name, values in vars(firm).items()}
+    if not all(map(math.isfinite, found.values())):
+        raise DataError(
+            "The two equations do not converge for this firm. Check that --equity and --debt are in one unit."
+        )
+    found["empirical_pd"] = float(paper_pd(firm.distance_to_default, horizon)[0])
+    if as_json:
+        print_json(found)
+        return
+    assets = found["asset_value"]
+    shown = {
+        "Asset value": f"{assets:,.0f}" if assets >= 1e5 else f"{assets:,.6g}",
+        "Asset volatility": percent(found["asset_volatility"], 3),
+        "Distance to default": decimal(found["distance_to_default"], 2),
+        "Simple distance": decimal(found["simple_distance"], 2),
+        "PD, by the normal distribution": percent(found["pd"], 3),
+        "PD, by the paper's empirical curve": percent(found["empirical_pd"], 3),
+    }
+    say(f"Merton's model, over {horizon:g} year{'s' * (horizon != 1)}\n", "bold")
+    print_rows([{"figure": k, "value": v} for k, v in shown.items()], {"figure": str, "value": format})

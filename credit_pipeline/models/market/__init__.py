@@ -1,0 +1,1 @@
+"""Default probabilities from the market value of equity (Crosbie, "Modeling Default Risk")."""
