@@ -10,7 +10,7 @@ from credit_pipeline.warehouse._store import Store
 
 MATCHES_CONTRACT = "matches_contract"
 
-_OUTSIDE = {"minimum": "<", "exclusiveMinimum": "<=", "maximum": ">"}
+_OUTSIDE = {"minimum": "<", "exclusiveMinimum": "<=", "maximum": ">", "exclusiveMaximum": ">="}
 
 
 def conformity(db: Database, store: Store, tables: Mapping[str, list[Part]]) -> Check:
