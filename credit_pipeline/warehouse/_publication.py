@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline.warehouse._chain import require_passed
 from credit_pipeline.warehouse._manifest import Manifest, digest
 from credit_pipeline.warehouse._store import Store, file_hash, move_into_place, read_json
@@ -18,6 +18,7 @@ class Revision:
     number: int
     published_at: str
     manifests: dict[str, Manifest]
+    documents: dict[str, str]  # the stored settings and contracts, by their names in the project
 
     @property
     def content(self) -> str:
@@ -28,13 +29,32 @@ def published_months(store: Store) -> list[str]:
     return sorted({path.parent.name for path in (store.root / "published").glob("*/[0-9]*.json")})
 
 
-def latest_revision(store: Store, month: str) -> Revision | None:
-    paths = list((store.root / "published" / month).glob("[0-9]*.json"))
-    if not paths:
-        return None
-    record = read_json(max(paths, key=lambda path: int(path.stem)))
+def revision_numbers(store: Store, month: str) -> list[int]:
+    """The month's revisions, oldest first."""
+    paths = (store.root / "published" / month).glob("*.json")
+    return sorted(int(path.stem) for path in paths if path.stem.isdecimal())
+
+
+def revision_path(store: Store, month: str, number: int) -> Path:
+    return store.root / "published" / month / f"{number:04d}.json"
+
+
+def load_revision(store: Store, month: str, number: int | None = None) -> Revision:
+    """A revision that a user named. With no number it is the month's latest."""
+    numbers = revision_numbers(store, month)
+    if not numbers:
+        raise DataError(f"{month} has not been published. Run `credit-pipeline run --month {month}` first.")
+    if number is None:
+        number = numbers[-1]
+    elif number not in numbers:
+        raise UsageError(f"{month} has no revision {number}. It has {', '.join(map(str, numbers))}.")
+    record = read_json(revision_path(store, month, number))
     manifests = {asset: Manifest.from_json(manifest) for asset, manifest in record["manifests"].items()}
-    return Revision(month, record["revision"], record["published_at"], manifests)
+    return Revision(month, number, record["published_at"], manifests, record["documents"])
+
+
+def latest_revision(store: Store, month: str) -> Revision | None:
+    return load_revision(store, month) if revision_numbers(store, month) else None
 
 
 def publish(
@@ -52,7 +72,6 @@ def publish(
     from filelock import FileLock
 
     _require_whole(store, month, manifests)
-    folder = store.root / "published" / month
     lock = store.root / "locks" / f"{month}.lock"
     lock.parent.mkdir(exist_ok=True)
     with FileLock(lock):
@@ -60,15 +79,16 @@ def publish(
         is_new = revision is None or revision.content != _content(manifests)
         if revision is None or is_new:
             now = datetime.now(UTC).isoformat(timespec="seconds")
-            revision = Revision(month, revision.number + 1 if revision else 1, now, dict(manifests))
+            kept = {name: store.keep_text(text) for name, text in documents.items()}
+            revision = Revision(month, revision.number + 1 if revision else 1, now, dict(manifests), kept)
             record = {
                 "month": month,
                 "revision": revision.number,
                 "published_at": now,
-                "documents": {name: store.keep_text(text) for name, text in documents.items()},
+                "documents": kept,
                 "manifests": {asset: manifest.to_json() for asset, manifest in manifests.items()},
             }
-            store.write_json(folder / f"{revision.number:04d}.json", record)
+            store.write_json(revision_path(store, month, revision.number), record)
         # Done every time, so that a run which died just after the line above is mended by the next.
         _copy_out(store, revision.manifests["report"].output.files, reports)
     return revision, is_new
