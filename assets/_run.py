@@ -68,12 +68,13 @@ class Run(Refresh):
         from filelock import FileLock
 
         from credit_pipeline_assets._dagster import JOB, build_definitions
+        from credit_pipeline_assets._event_log import connections_kept_open
 
         job = build_definitions(self.graph, lambda context: self).resolve_job_def(JOB)
         home = dagster_home(self.graph.project)
         with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
             instance = dg.DagsterInstance.from_config(str(home))
-        with instance:
+        with instance, connections_kept_open(instance):
             result = job.execute_in_process(
                 partition_key=str(self.month),
                 instance=instance,

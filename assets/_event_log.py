@@ -1,0 +1,51 @@
+"""Dagster's history of runs, written through connections that stay open for the run.
+
+Its SQLite storage makes a new engine for each statement, and so compiles each statement afresh. With some
+2,000 statements in a month, that took longer than the assets.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from threading import Lock
+
+import dagster as dg
+import sqlalchemy
+from dagster._core.storage.event_log.sqlite.sqlite_event_log import SqliteEventLogStorage
+from dagster._core.storage.sqlite import SQLITE_BUSY_TIMEOUT_SECONDS
+
+
+@contextmanager
+def connections_kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
+    """Any other storage that dagster.yaml names is left as it is."""
+    storage = instance.event_log_storage
+    if not isinstance(storage, SqliteEventLogStorage):
+        yield
+        return
+    set_up, lock = storage._connect, Lock()
+
+    @cache
+    def opened(shard: str) -> sqlalchemy.Connection:
+        with set_up(shard):  # which makes the shard's tables
+            pass
+        engine = sqlalchemy.create_engine(
+            storage.conn_string_for_shard(shard),
+            poolclass=sqlalchemy.NullPool,
+            connect_args={"timeout": SQLITE_BUSY_TIMEOUT_SECONDS, "check_same_thread": False},
+        )
+        connection = closing.enter_context(engine.connect())
+        # A power cut may lose the last events, but damages nothing. An open UI sees them at a checkpoint.
+        connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
+        connection.exec_driver_sql("PRAGMA wal_autocheckpoint = 200")
+        connection.commit()
+        return connection
+
+    @contextmanager
+    def transaction(shard: str) -> Iterator[sqlalchemy.Connection]:
+        with lock, opened(shard).begin():
+            yield opened(shard)
+
+    with ExitStack() as closing:
+        storage._connect = transaction  # type: ignore[method-assign]
+        closing.callback(delattr, storage, "_connect")
+        yield

@@ -1,0 +1,28 @@
+"""Dagster's history, as a run from the command line writes it."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+import dagster as dg
+
+from credit_pipeline._project import Project
+from credit_pipeline_assets._event_log import connections_kept_open
+from credit_pipeline_assets._instance import dagster_home
+
+
+def test_two_runs_at_once_are_both_seen_by_a_reader_as_they_go(tmp_path):
+    home = str(dagster_home(Project(tmp_path)))
+    together = Barrier(2, timeout=60)
+
+    def run(name):
+        with dg.DagsterInstance.from_config(home) as instance, connections_kept_open(instance):
+            for _ in range(10):
+                together.wait()
+                instance.report_runless_asset_event(dg.AssetMaterialization(name))
+                instance.get_asset_records()
+            together.wait()
+            return [len(ui.fetch_materializations(dg.AssetKey(each), limit=99).records) for each in "ab"]
+
+    with dg.DagsterInstance.from_config(home) as ui, ThreadPoolExecutor(2) as runs:
+        ui.report_runless_asset_event(dg.AssetMaterialization("earlier"))
+        assert list(runs.map(run, "ab")) == [[10, 10], [10, 10]]
