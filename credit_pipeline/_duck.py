@@ -1,14 +1,20 @@
 """DuckDB connections that reach no network, and quoting that keeps users' text as text."""
 
+import atexit
 import glob
+import os
 import tempfile
+import threading
 import uuid
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+
+_STARTING = threading.Lock()
 
 
 def connect() -> Connection:
@@ -24,6 +30,28 @@ def connect() -> Connection:
     )
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+def session() -> Connection:
+    """A connection whose tables, views, macros and variables are its own.
+
+    Starting a database takes longer than most assets' work, so the sessions of a process share one. The
+    others would see anything that is not created as TEMP, so that is refused.
+    """
+    with _STARTING:
+        connection = _shared(os.getpid()).cursor()
+    connection.execute("SET enable_progress_bar = false; SET search_path = 'temp.main'")
+    return connection
+
+
+@cache
+def _shared(process: int) -> Connection:
+    """One for each process, since a forked one has none of its parent's threads."""
+    database = connect()
+    # Otherwise it would hold on to every file that a session has read.
+    database.execute("SET enable_external_file_cache = false")
+    atexit.register(database.close)
+    return database
 
 
 def identifier(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -58,6 +59,17 @@ def render_report(
 ) -> str:
     """The page, from a view in `db` for each of the month's tables and the manifests in chain order."""
     refresh = Refresh(db, month, settings, manifests)
+
+    def fill(name: str, figures: dict[str, Any]) -> str:
+        return _templates().get_template(f"{name}.html.jinja").render({"refresh": refresh} | figures)
+
+    sections = [(section, fill(section.name, section.gather(refresh))) for section in SECTIONS]
+    return fill("page", {"summary": fill("summary", summary(refresh)), "sections": sections})
+
+
+@cache
+def _templates() -> Environment:
+    """Compiling the templates takes longer than filling them, so it is done once for all months."""
     templates = Environment(
         loader=PackageLoader("credit_pipeline.report"),
         autoescape=True,
@@ -67,10 +79,4 @@ def render_report(
         keep_trailing_newline=True,
     )
     templates.filters |= FILTERS | {"regime": lambda name: REGIMES[name].title}
-    templates.globals["refresh"] = refresh
-
-    def fill(name: str, figures: dict[str, Any]) -> str:
-        return templates.get_template(f"{name}.html.jinja").render(figures)
-
-    sections = [(section, fill(section.name, section.gather(refresh))) for section in SECTIONS]
-    return fill("page", {"summary": fill("summary", summary(refresh)), "sections": sections})
+    return templates

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePosixPath
 
-from credit_pipeline._duck import Connection, connect, identifier
+from credit_pipeline._duck import Connection, identifier, session
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._tables import table_contracts
@@ -144,7 +144,7 @@ def read_delivery(store: Store, contract: SourceContract, file: DeliveredFile) -
 
 def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output:
     named_date = _named_date(contract, file)
-    with connect() as connection, store.scratch() as cells_path:
+    with session() as connection, store.scratch() as cells_path:
         cells = read_cells(
             file.path, cells_path, label=file.label, options=contract.options, settings_in=contract.label
         )

@@ -47,7 +47,7 @@ def read_statements(
         contract = replace(contract, options=contract.options.model_copy(update=given))
         typed = TypedRows(db.connection, contract, cells, None)
         db.connection.execute(f"""
-            CREATE TABLE scored AS
+            CREATE TEMP TABLE scored AS
             SELECT * REPLACE (coalesce(borrower_id, 'row ' || _row) AS borrower_id)
             FROM ({typed.rows}) WHERE _state = 'kept'
         """)

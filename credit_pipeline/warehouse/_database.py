@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any, Self
 
-from credit_pipeline._duck import Connection, connect, identifier
+from credit_pipeline._duck import Connection, identifier, session
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,7 +33,7 @@ class Table:
 
 class Database:
     def __init__(self) -> None:
-        self.connection = connect()
+        self.connection = session()
 
     def __enter__(self) -> Self:
         return self

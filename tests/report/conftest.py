@@ -87,7 +87,7 @@ class Results:
         db = Database()
         for name, contract in table_contracts().items():
             columns = ", ".join(f'"{column.name}" {column.type}' for column in contract.columns)
-            db.connection.execute(f'CREATE TABLE "{name}" ({columns})')
+            db.connection.execute(f'CREATE TEMP TABLE "{name}" ({columns})')
             for row in self.tables.get(name, []):
                 names, marks = ", ".join(f'"{column}"' for column in row), ", ".join("?" * len(row))
                 db.connection.execute(f'INSERT INTO "{name}" ({names}) VALUES ({marks})', list(row.values()))

@@ -2,6 +2,7 @@ import importlib
 import sys
 from dataclasses import replace
 
+import duckdb
 import pyarrow.parquet
 import pytest
 
@@ -28,6 +29,22 @@ def test_the_same_rows_give_the_same_hash_on_any_number_of_threads(tmp_path, ord
             connection.execute("CREATE TABLE t AS FROM read_parquet(?) WHERE x % 5 > 1", [str(uneven)])
             hashes.add(Store(tmp_path).keep_rows(connection, f"FROM t {order}").content)
     assert len(hashes) == 1
+
+
+def test_sessions_see_nothing_of_each_other():
+    with Database() as first, Database() as second:
+        first.connection.execute("CREATE TEMP TABLE made AS SELECT 1; SET VARIABLE chosen = 1")
+        first.view("viewed", "FROM made")
+        first.load("loaded", pyarrow.table({"n": [1]}))
+        first.define("quotient")
+        for query in ("FROM made", "FROM viewed", "FROM loaded", "SELECT quotient(1, 2)"):
+            assert first.rows(query)
+            with pytest.raises(duckdb.CatalogException):
+                second.rows(query)
+        assert second.rows("SELECT getvariable('chosen') AS chosen") == [{"chosen": None}]
+        for shared in ("TABLE t AS SELECT 1", "VIEW v AS SELECT 1", "MACRO m() AS 1"):
+            with pytest.raises(duckdb.Error, match=r"(?i)temp"):
+                first.connection.execute(f"CREATE {shared}")
 
 
 def test_publication_looks_for_itself_at_the_chain_and_its_checks(tmp_path):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from credit_pipeline._duck import Connection, connect, identifier, literal, read_parquet
+from credit_pipeline._duck import Connection, identifier, literal, read_parquet, session
 from credit_pipeline._parquet import write_groups, write_parquet
 from credit_pipeline._text import counted
 from credit_pipeline.sources.reading._delivery import Delivery, shown
@@ -38,7 +38,7 @@ def store(grid: Grid, out: Path, delivery: Delivery) -> Stored:
     headers = unique_names(names)
     staged = delivery.scratch / "cells.parquet"
     rows = _write(grid, headers, staged, delivery)
-    with connect() as connection:
+    with session() as connection:
         body = read_parquet([staged])
         skipped, doubtful = (
             _layout_rows(connection, body, names, headers, delivery) if grid.laid_out and rows else ([], [])
