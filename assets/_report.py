@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from credit_pipeline._months import Month
-from credit_pipeline._settings import Settings
+from credit_pipeline._settings import OPERATIONAL, Settings
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Manifest, Output, digest
 from credit_pipeline.warehouse._store import Store
@@ -22,7 +22,7 @@ def report_reads(settings: Settings, manifests: Mapping[str, Manifest]) -> dict[
         for asset, m in manifests.items()
     }
     return {
-        "settings": settings.model_dump(mode="json"),
+        "settings": settings.model_dump(mode="json", exclude=OPERATIONAL),
         "chain": digest(said),
         "release": version("credit-pipeline"),
     }

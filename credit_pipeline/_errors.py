@@ -14,6 +14,10 @@ class DataError(PipelineError):
     """Bad data, a bad contract or setting, or a failed check."""
 
 
+class PassingError(DataError):
+    """A fault that may be gone at the next try, such as a server that does not answer."""
+
+
 class UsageError(PipelineError):
     """A command that was called wrongly."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-from credit_pipeline._settings import Section
+from credit_pipeline._settings import OPERATIONAL, Section
 from credit_pipeline.report._refresh import RAW, Refresh
 
 
@@ -25,6 +25,8 @@ def versions(refresh: Refresh) -> dict[str, Any]:
 
 def _settings(section: Section, prefix: str) -> Iterator[tuple[str, str]]:
     for name, value in section:
+        if f"{prefix}{name}" in OPERATIONAL:
+            continue
         if isinstance(value, Section):
             yield from _settings(value, f"{prefix}{name}.")
         else:

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import PurePosixPath
 
 from credit_pipeline._duck import Connection, identifier, session
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, PassingError
 from credit_pipeline._months import Month
 from credit_pipeline._tables import table_contracts
 from credit_pipeline.sources._contracts import SourceContract
@@ -149,7 +149,7 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
             file.path, cells_path, label=file.label, options=contract.options, settings_in=contract.label
         )
         if store.keep_copy(file.path) != file.content:
-            raise DataError(
+            raise PassingError(
                 f"{file.label} changed while it was being read. Run again once it has fully arrived."
             )
         typed = TypedRows(connection, contract, cells, named_date)

@@ -1,11 +1,12 @@
 """A table or query in PostgreSQL, extracted to a file so that it is kept and read like any delivery."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from credit_pipeline._duck import connect, identifier, literal, path_literal
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, PassingError
 from credit_pipeline.sources.reading._delivery import MEGABYTE
 from credit_pipeline.sources.reading._options import ReadOptions
 from credit_pipeline.warehouse._store import Store
@@ -49,6 +50,15 @@ def extract(store: Store, server: Postgres, options: ReadOptions, contract: str)
         if not text.stat().st_size:
             raise DataError(f"{server.label} has no rows. Load the table, or change {contract}.")
         return store.keep_rows(connection, f"SELECT {cells} FROM {rows} ORDER BY ALL").content
+
+
+def error_type(error: Exception) -> type[DataError]:
+    """A server that is down or busy may come back. A wrong login, name or query stays wrong."""
+    import psycopg
+
+    # A failure to connect has no code, only its words.
+    refused = re.search("authentication|password|does not exist|pg_hba|permi(ssion|tted)", str(error))
+    return PassingError if isinstance(error, psycopg.OperationalError) and not refused else DataError
 
 
 def _copy_out(server: Postgres, out: Path, options: ReadOptions, contract: str) -> list[tuple[str, bool]]:
@@ -96,7 +106,7 @@ def _copy_out(server: Postgres, out: Path, options: ReadOptions, contract: str) 
                         )
     except psycopg.Error as error:
         reason = " ".join(str(error).partition("\nLINE")[0].split())
-        raise DataError(
+        raise error_type(error)(
             f"{server.label} on {server.host} could not be read: "
             f"{reason.replace(password, '***') if password else reason}\n"
             f"Check the server, the user and the table or query in {contract}."
