@@ -1,8 +1,10 @@
 """Which files a source has: those that are there now, and the kept copies of those that were published."""
 
+import os
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import Project
@@ -11,6 +13,9 @@ from credit_pipeline.sources._postgres import extract
 from credit_pipeline.warehouse._manifest import digest
 from credit_pipeline.warehouse._store import Store, file_hash, read_json
 
+# Some file systems keep times to two seconds, so a newer file could change again and keep its times.
+_SETTLED_NS = 3 * 10**9
+
 
 @dataclass(frozen=True)
 class DeliveredFile:
@@ -18,6 +23,7 @@ class DeliveredFile:
     path: Path
     content: str
     kept: bool = False  # it is gone or overwritten, and this is the warehouse's copy
+    stamp: str | None = field(default=None, compare=False)  # while the file has this, it has that content
 
     @property
     def name(self) -> str:
@@ -26,12 +32,11 @@ class DeliveredFile:
 
 def delivered_files(project: Project, contract: SourceContract, store: Store) -> list[DeliveredFile]:
     """The present files, then the kept ones from the last published, less those replaced or withdrawn."""
-    present = _present(project, contract, store)
+    records = list(map(read_json, _records(store, contract.name).glob("*.json")))
+    present = _present(project, contract, store, records)
     labels, seen = {file.label for file in present}, {(file.name, file.content) for file in present}
     files = list(present)
-    for record in sorted(
-        map(read_json, _records(store, contract.name).glob("*.json")), key=lambda r: -r["published_ns"]
-    ):
+    for record in sorted(records, key=lambda r: -r["published_ns"]):
         label, content = PurePosixPath(record["label"]), record["content"]
         if (label.name, content) not in seen and store.path(content).exists():
             if str(label) in labels:
@@ -56,7 +61,12 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
     """Note that a month was published from these files, so that they can stand in for the originals."""
     for file in files:
         if not file.kept:
-            record = {"label": file.label, "content": file.content, "published_ns": time.time_ns()}
+            record = {
+                "label": file.label,
+                "content": file.content,
+                "stamp": file.stamp,
+                "published_ns": time.time_ns(),
+            }
             store.write_json(_records(store, source) / f"{digest([file.name, file.content])}.json", record)
 
 
@@ -64,17 +74,33 @@ def _records(store: Store, source: str) -> Path:
     return store.root / "deliveries" / source
 
 
-def _present(project: Project, contract: SourceContract, store: Store) -> list[DeliveredFile]:
+def _present(
+    project: Project, contract: SourceContract, store: Store, records: list[Any]
+) -> list[DeliveredFile]:
     if contract.postgres:
         content = extract(store, contract.postgres, contract.options, contract.label)
         return [DeliveredFile(contract.origin, store.path(content), content)]
+    hashes = {
+        (record["label"], record["stamp"]): record["content"] for record in records if record.get("stamp")
+    }
+
+    def found(label: str, path: Path) -> DeliveredFile:
+        stamp = _stamp(path)
+        return DeliveredFile(label, path, hashes.get((label, stamp)) or file_hash(path), stamp=stamp)
+
     place = project.root / contract.origin
     if place.is_file():
-        return [DeliveredFile(contract.origin, place, file_hash(place))]
-    return [
-        DeliveredFile(f"{contract.origin}/{_legible(path.name)}", path, file_hash(path))
-        for path in files_in(place)
-    ]
+        return [found(contract.origin, place)]
+    return [found(f"{contract.origin}/{_legible(path.name)}", path) for path in files_in(place)]
+
+
+def _stamp(path: Path) -> str | None:
+    """What any write to a file alters, as Git judges it. A program can set mtime back, but not ctime."""
+    status = path.stat()
+    # On Windows, ctime is when the file was made.
+    if os.name == "nt" or time.time_ns() - max(status.st_ctime_ns, status.st_mtime_ns) < _SETTLED_NS:
+        return None
+    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def files_in(folder: Path) -> list[Path]:

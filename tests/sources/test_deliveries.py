@@ -1,8 +1,11 @@
 """Which files a month uses, and what is kept of them."""
 
+import os
+
 import pytest
 
 from credit_pipeline._errors import DataError
+from credit_pipeline.sources import _deliveries, _inbox
 from support import Built, deliver, refresh, snapshot, write_snapshots, write_source
 
 TOTAL = "SELECT sum(balance) FROM loans WHERE as_of_date = (SELECT max(as_of_date) FROM loans)"
@@ -25,6 +28,28 @@ def test_two_files_for_one_date_stop_the_run_until_one_replaces_the_other(tmp_pa
     with pytest.raises(DataError, match=r"(?s)different files for 2024-03.*replaces"):
         total(write_snapshots(tmp_path, files))
     assert total(write_snapshots(tmp_path, files, replaces={"2024-03_fixed.csv": "2024-03.csv"})) == 110_000
+
+
+def test_a_new_month_neither_reads_nor_hashes_the_earlier_files_unless_they_change(tmp_path, monkeypatch):
+    monkeypatch.setattr(_inbox, "_SETTLED_NS", 0)
+    refresh(write_snapshots(tmp_path, {"2024-01.csv": snapshot(), "2024-02.csv": snapshot()}))
+    opened = []
+
+    def watched(work):
+        return lambda path, *more, **named: opened.append(path.name) or work(path, *more, **named)
+
+    monkeypatch.setattr(_inbox, "file_hash", watched(_inbox.file_hash))
+    monkeypatch.setattr(_deliveries, "read_cells", watched(_deliveries.read_cells))
+    deliver(tmp_path, "tape", {"2024-03.csv": snapshot()})
+    assert Built(tmp_path, None, "loans").rows("SELECT count(*) FROM loans") == [(300,)]
+    assert opened == ["2024-03.csv"] * 2
+
+    february = tmp_path / "inbox/tape/2024-02.csv"
+    before = february.stat()
+    deliver(tmp_path, "tape", {february.name: snapshot(balance=1100)})
+    os.utime(february, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert february.stat().st_size == before.st_size
+    assert total(tmp_path, "2024-02") == 110_000
 
 
 def test_a_published_month_is_rebuilt_after_its_file_is_corrected_or_deleted(tmp_path):
