@@ -48,4 +48,7 @@ def connections_kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
     with ExitStack() as closing:
         storage._connect = transaction  # type: ignore[method-assign]
         closing.callback(delattr, storage, "_connect")
+        # This is asked for each check, through an engine of its own.
+        storage.has_table = cache(storage.has_table)  # type: ignore[method-assign]
+        closing.callback(delattr, storage, "has_table")
         yield

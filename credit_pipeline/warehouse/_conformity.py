@@ -16,8 +16,12 @@ _OUTSIDE = {"minimum": "<", "exclusiveMinimum": "<=", "maximum": ">", "exclusive
 def conformity(db: Database, store: Store, tables: Mapping[str, list[Part]]) -> Check:
     problems = []
     for name, parts in tables.items():
+        if not any(part.rows for part in parts):
+            continue
         faults = dict(_faults(table_contracts()[name]))
-        counts = db.view("stored", f"FROM {store.relation(parts)}").value(f"[{', '.join(faults.values())}]")
+        [counts] = db.connection.execute(
+            f"SELECT {', '.join(faults.values())} FROM {store.relation(parts)}"
+        ).fetchall()
         problems += [
             f"{count:,} rows of {name} {fault}." for fault, count in zip(faults, counts, strict=True) if count
         ]
