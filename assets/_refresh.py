@@ -1,5 +1,7 @@
 """One month of one project: each asset's recipe, and the publication. Dagster calls it asset by asset."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -14,6 +16,8 @@ from credit_pipeline.sources._ingest import ingest
 from credit_pipeline.sources.checks._data_docs import write_data_docs
 from credit_pipeline.warehouse._chain import Chain, Recipe
 from credit_pipeline.warehouse._code import code_hash
+from credit_pipeline.warehouse._disk import telling_of_full_disk
+from credit_pipeline.warehouse._locks import Pause, at_work
 from credit_pipeline.warehouse._manifest import Manifest, digest
 from credit_pipeline.warehouse._publication import Revision, publish
 from credit_pipeline.warehouse._store import Store
@@ -31,6 +35,8 @@ class Published:
 
 
 class Refresh:
+    reason: str | None = None  # why the month is restated, which it needs once it is signed off
+
     def __init__(self, graph: Graph, month: Month | None) -> None:
         """With no month, it is the last whole one that the data covers."""
         graph.require_sources()
@@ -38,6 +44,7 @@ class Refresh:
         self.store = Store(graph.project.warehouse)
         # A source is looked at once, so that every asset of a run sees the same files.
         self._files = cache(self._find_files)
+        self.pause: Pause | None = Pause(self.store.root)
         self.month = month or self._last_covered_month()
         if self.month < Month.parse(first := graph.settings.first_month):
             raise UsageError(f"{self.month} is before first_month, {first}. Change that in {SETTINGS_FILE}.")
@@ -45,9 +52,12 @@ class Refresh:
 
     def build(self, asset: str) -> tuple[Manifest, bool]:
         """The asset's current version, and whether it had to be computed."""
-        manifest, computed = self.chain.build(asset)
-        if manifest.output.pages:
-            write_data_docs(self.store, self.graph.project.data_docs, self.month, manifest.output.pages)
+        with self._at_work():
+            manifest, computed = self.chain.build(asset)
+            if manifest.output.pages:
+                write_data_docs(self.store, self.graph.project.data_docs, self.month, manifest.output.pages)
+            if self.pause:
+                self.pause.begin()
         return manifest, computed
 
     def is_built(self) -> bool:
@@ -59,18 +69,31 @@ class Refresh:
         return True
 
     def publish(self) -> Published:
-        manifests = self.chain.upstream(REPORT) | {REPORT: self.chain.current(REPORT)}
-        reports = self.graph.project.reports(self.month)
-        revision, is_new = publish(
-            self.store, str(self.month), manifests, documents=self.graph.documents, reports=reports
-        )
-        for asset, contract in self.graph.sources.items():
-            remember(
+        with self._at_work():
+            if self.pause:
+                self.pause.end()
+            manifests = self.chain.upstream(REPORT) | {REPORT: self.chain.current(REPORT)}
+            revision, is_new = publish(
                 self.store,
-                contract.name,
-                [f for f in self._files(asset) if f.label in manifests[asset].output.files],
+                str(self.month),
+                manifests,
+                documents=self.graph.documents,
+                reports=self.graph.project.reports(self.month),
+                reason=self.reason,
             )
+            for asset, contract in self.graph.sources.items():
+                used = [f for f in self._files(asset) if f.label in manifests[asset].output.files]
+                remember(self.store, contract.name, used)
         return Published(revision, is_new)
+
+    def share_files(self, other: "Refresh") -> None:
+        """See the files that another month saw, without hashing or extracting them again."""
+        self._files = other._files
+
+    @contextmanager
+    def _at_work(self) -> Iterator[None]:
+        with telling_of_full_disk(self.graph.project.root), at_work(self.store.root):
+            yield
 
     def _find_files(self, asset: str) -> list[DeliveredFile]:
         return delivered_files(self.graph.project, self.graph.sources[asset], self.store)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from credit_pipeline._errors import UsageError
 from credit_pipeline._months import Month
+from credit_pipeline._warehouse_format import require_known_format
 
 SETTINGS_FILE = "credit-pipeline.yaml"
 PROJECT_VARIABLE = "CREDIT_PIPELINE_PROJECT"
@@ -22,7 +23,9 @@ class Project:
                 "Name the project with --project, or make one with `credit-pipeline init` or "
                 "`credit-pipeline demo`."
             )
-        return cls(folder.resolve())
+        project = cls(folder.resolve())
+        require_known_format(project.warehouse)
+        return project
 
     @property
     def settings_file(self) -> Path:

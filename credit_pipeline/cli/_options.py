@@ -5,6 +5,24 @@ from typing import Annotated
 
 import typer
 
+
+def not_blank(text: str | None) -> str | None:
+    if text is not None and not text.strip():
+        raise typer.BadParameter("It is blank.")
+    return text and text.strip()
+
+
+MonthArgument = Annotated[str, typer.Argument(metavar="MONTH", help="The month, like 2013-12.")]
+RevisionOption = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="The revision.", show_default="the latest")
+]
+ReasonOption = Annotated[
+    str | None,
+    typer.Option(
+        callback=not_blank,
+        help="Why the month is restated, for `history` to show. A month that is signed off needs it.",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, with every digit, and no table.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="Every random draw follows from this.")]
 ReadOption = Annotated[

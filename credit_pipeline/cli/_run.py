@@ -1,6 +1,8 @@
 """credit-pipeline run"""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,13 +13,15 @@ from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import ProjectOption
+from credit_pipeline.cli._options import ProjectOption, ReasonOption
 from credit_pipeline.report._wording import share, short_money
 
 if TYPE_CHECKING:
     from credit_pipeline.warehouse._manifest import Manifest
     from credit_pipeline.warehouse._publication import Revision
     from credit_pipeline.warehouse._store import Store
+    from credit_pipeline_assets._refresh import Published
+    from credit_pipeline_assets._run import Run
 
 
 def run(
@@ -27,14 +31,15 @@ def run(
             metavar="YYYY-MM", help="The month.", show_default="the last whole one that the data covers"
         ),
     ] = None,
+    reason: ReasonOption = None,
     project: ProjectOption = Path(),
 ) -> None:
     """Refresh a month, and publish its tables and report."""
     chosen = None if month is None else Month.parse(month)
-    refresh_month(Project.open(project), chosen)
+    refresh_month(Project.open(project), chosen, reason)
 
 
-def refresh_month(project: Project, month: Month | None) -> None:
+def refresh_month(project: Project, month: Month | None, reason: str | None = None) -> None:
     from credit_pipeline_assets._graph import Graph
     from credit_pipeline_assets._report import REPORT_FILE
     from credit_pipeline_assets._run import Run
@@ -46,14 +51,11 @@ def refresh_month(project: Project, month: Month | None) -> None:
         computed.append(is_new)
         say(_progress_line(manifest, is_new, seconds), None if is_new else "dim")
 
-    refresh = Run(Graph.load(project), month, progress)
-    say(f"{refresh.graph.settings.name}, {refresh.month.in_words}", "bold")
-    try:
-        published = refresh.execute()
-    except DataError as error:
-        raise DataError(
-            f"{error}\n\n{refresh.month} was not published, and any earlier revision stands."
-        ) from None
+    graph = Graph.load(project)
+    with under_way(project):
+        refresh = Run(graph, month, progress)
+        say(f"{graph.settings.name}, {refresh.month.in_words}", "bold")
+        published = execute(refresh, reason)
     _summary(refresh.store, published.revision)
     outcome = "is published as" if published.is_new else "is unchanged, and stays at"
     say(
@@ -61,6 +63,41 @@ def refresh_month(project: Project, month: Month | None) -> None:
         f"{computed.count(False)} reused, in {time.perf_counter() - started:.1f} s."
     )
     say(f"Report: {project.reports(refresh.month) / REPORT_FILE}", "bold")
+
+
+@contextmanager
+def under_way(project: Project) -> Iterator[None]:
+    """Clear up after runs that were killed, and keep `prune` away from this one."""
+    from credit_pipeline.warehouse._disk import telling_of_full_disk
+    from credit_pipeline.warehouse._locks import at_work
+    from credit_pipeline.warehouse._store import Store
+
+    with telling_of_full_disk(project.root):
+        Store(project.warehouse).sweep()
+        with at_work(project.warehouse):
+            yield
+
+
+def execute(refresh: "Run", reason: str | None) -> "Published":
+    """Run the month. An error ends by saying what stands."""
+    from credit_pipeline.warehouse._disk import telling_of_full_disk
+    from credit_pipeline.warehouse._publication import revision_numbers
+
+    refresh.reason = reason
+    # The lock of `under_way` covers the time between steps, and unlike a pause it ends with a kill.
+    refresh.pause = None
+    before = revision_numbers(refresh.store, str(refresh.month))
+    try:
+        with telling_of_full_disk(refresh.graph.project.root):
+            return refresh.execute()
+    except DataError as error:
+        now = revision_numbers(refresh.store, str(refresh.month))
+        stands = (
+            "was not published, and any earlier revision stands"
+            if now == before
+            else f"stands whole at revision {now[-1]}, but this run did not finish"
+        )
+        raise DataError(f"{error}\n\n{refresh.month} {stands}.") from None
 
 
 def _progress_line(manifest: "Manifest", computed: bool, seconds: float) -> str:

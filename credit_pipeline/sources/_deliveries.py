@@ -18,7 +18,7 @@ from credit_pipeline.sources.reading._cells import read_cells
 from credit_pipeline.warehouse._chain import reuse_or_compute
 from credit_pipeline.warehouse._code import code_hash
 from credit_pipeline.warehouse._manifest import Manifest, Note, Output, Part, digest
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.warehouse._store import Store, has_content
 
 _TERMS_OF_READING = {"shape", "as_of_from", "amount_unit", "filing_lag_days"}
 
@@ -143,6 +143,11 @@ def read_delivery(store: Store, contract: SourceContract, file: DeliveredFile) -
 
 
 def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output:
+    if file.kept and not has_content(file.path, file.content):
+        raise DataError(
+            f"{file.label} is no longer there, and the warehouse's copy is changed or missing. "
+            "Put the file back, or run `credit-pipeline verify`."
+        )
     named_date = _named_date(contract, file)
     with session() as connection, store.scratch() as cells_path:
         cells = read_cells(

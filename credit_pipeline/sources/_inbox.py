@@ -38,7 +38,7 @@ def delivered_files(project: Project, contract: SourceContract, store: Store) ->
     files = list(present)
     for record in sorted(records, key=lambda r: -r["published_ns"]):
         label, content = PurePosixPath(record["label"]), record["content"]
-        if (label.name, content) not in seen and store.path(content).exists():
+        if (label.name, content) not in seen:
             if str(label) in labels:
                 label = label.parent / f"kept-{content[:8]}" / label.name
             labels.add(str(label))

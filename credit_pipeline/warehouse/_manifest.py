@@ -85,6 +85,14 @@ class Manifest:
     def key(self) -> str:
         return digest([self.asset, self.month, self.inputs, self.reads, self.code])
 
+    @property
+    def delivered(self) -> list[tuple[str, str, bool]]:
+        """The label and hash of each file that a source had, and whether it was a kept copy.
+
+        Its checks also look at those that the month does not use.
+        """
+        return [(label, content, kept) for label, content, kept in self.reads.get("files", ())]
+
     def to_json(self) -> dict[str, Any]:
         return {"key": self.key, "content": self.output.content, **asdict(self)}
 

@@ -1,15 +1,27 @@
 """Revisions of a month. Each is one file, so readers see the old month or the new one and never a mix."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline.warehouse._chain import require_passed
+from credit_pipeline.warehouse._changes import Changes, changes
+from credit_pipeline.warehouse._locks import month_lock
 from credit_pipeline.warehouse._manifest import Manifest, digest
-from credit_pipeline.warehouse._store import Store, file_hash, move_into_place, read_json
+from credit_pipeline.warehouse._sign_offs import SignOff, record_sign_off, sign_off_paths, sign_offs
+from credit_pipeline.warehouse._store import (
+    Store,
+    damaged,
+    has_content,
+    move_into_place,
+    numbered_records,
+    read_json,
+    read_manifest,
+)
 
 
 @dataclass(frozen=True)
@@ -19,10 +31,39 @@ class Revision:
     published_at: str
     manifests: dict[str, Manifest]
     documents: dict[str, str]  # the stored settings and contracts, by their names in the project
+    reason: str | None = None
 
     @property
     def content(self) -> str:
-        return _content(self.manifests)
+        return digest({asset: manifest.output.content for asset, manifest in self.manifests.items()})
+
+    @property
+    def label(self) -> str:
+        return revision_label(self.month, self.number)
+
+    @property
+    def reports(self) -> dict[str, str]:
+        return self.manifests["report"].output.files
+
+    @property
+    def needs(self) -> dict[str, str]:
+        """Each stored file that it takes to read the revision or to rebuild it, and what that file is."""
+        needs = {content: f"the copy of {name}" for name, content in self.documents.items()}
+        for manifest in self.manifests.values():
+            output = manifest.output
+            for name, parts in (output.tables | output.provenance).items():
+                needs |= {part.content: f"the table {name}" for part in parts}
+            needs |= {content: f"the Data Docs of {name}" for name, content in output.pages.items()}
+            needs |= {content: name for name, content in output.files.items()}
+            needs |= {content: f"the copy of {label}" for label, content, _ in manifest.delivered}
+        return needs
+
+    def changes_from(self, earlier: "Revision") -> Changes:
+        return changes(earlier.manifests, self.manifests, earlier.documents, self.documents)
+
+
+def revision_label(month: str, number: int) -> str:
+    return f"{month} revision {number}"
 
 
 def published_months(store: Store) -> list[str]:
@@ -31,8 +72,7 @@ def published_months(store: Store) -> list[str]:
 
 def revision_numbers(store: Store, month: str) -> list[int]:
     """The month's revisions, oldest first."""
-    paths = (store.root / "published" / month).glob("*.json")
-    return sorted(int(path.stem) for path in paths if path.stem.isdecimal())
+    return list(numbered_records(store.root / "published" / month))
 
 
 def revision_path(store: Store, month: str, number: int) -> Path:
@@ -48,9 +88,16 @@ def load_revision(store: Store, month: str, number: int | None = None) -> Revisi
         number = numbers[-1]
     elif number not in numbers:
         raise UsageError(f"{month} has no revision {number}. It has {', '.join(map(str, numbers))}.")
-    record = read_json(revision_path(store, month, number))
-    manifests = {asset: Manifest.from_json(manifest) for asset, manifest in record["manifests"].items()}
-    return Revision(month, number, record["published_at"], manifests, record["documents"])
+    record = read_json(path := revision_path(store, month, number))
+    try:
+        manifests = {asset: read_manifest(path, manifest) for asset, manifest in record["manifests"].items()}
+        if (record["month"], record["revision"]) == (month, number) and "report" in manifests:
+            return Revision(
+                month, number, record["published_at"], manifests, record["documents"], record.get("reason")
+            )
+    except (KeyError, AttributeError):
+        pass
+    raise damaged(path)
 
 
 def latest_revision(store: Store, month: str) -> Revision | None:
@@ -64,34 +111,83 @@ def publish(
     *,
     documents: Mapping[str, str],
     reports: Path,
+    reason: str | None = None,
 ) -> tuple[Revision, bool]:
     """Publish the month, unless its latest revision holds the same. Says whether the revision is new.
 
-    `documents` are the texts of the settings and contracts, which the revision keeps.
+    `documents` are the texts of the settings and contracts, which the revision keeps. A month that is
+    signed off gets no new revision without a `reason`.
     """
-    from filelock import FileLock
-
     _require_whole(store, month, manifests)
-    lock = store.root / "locks" / f"{month}.lock"
-    lock.parent.mkdir(exist_ok=True)
-    with FileLock(lock):
-        revision = latest_revision(store, month)
-        is_new = revision is None or revision.content != _content(manifests)
-        if revision is None or is_new:
-            now = datetime.now(UTC).isoformat(timespec="seconds")
-            kept = {name: store.keep_text(text) for name, text in documents.items()}
-            revision = Revision(month, revision.number + 1 if revision else 1, now, dict(manifests), kept)
-            record = {
-                "month": month,
-                "revision": revision.number,
-                "published_at": now,
-                "documents": kept,
-                "manifests": {asset: manifest.to_json() for asset, manifest in manifests.items()},
-            }
-            store.write_json(revision_path(store, month, revision.number), record)
-        # Done every time, so that a run which died just after the line above is mended by the next.
-        _copy_out(store, revision.manifests["report"].output.files, reports)
-    return revision, is_new
+    with month_lock(store.root, month):
+        latest = latest_revision(store, month)
+        # A lost revision's number is not given out again, if a sign-off names it.
+        number = max([latest.number if latest else 0, *sign_off_paths(store, month)]) + 1
+        kept = {name: store.keep_text(text) for name, text in documents.items()}
+        revision = Revision(month, number, _now(), dict(manifests), kept, reason)
+        if latest and latest.content == revision.content:
+            with _copied_out(store, latest, reports):  # mends a run that died just after it published
+                return latest, False
+        if not reason:
+            _require_unlocked(store, revision, latest)
+        record = {
+            "month": month,
+            "revision": number,
+            "published_at": revision.published_at,
+            "reason": reason,
+            "documents": kept,
+            "manifests": {asset: manifest.to_json() for asset, manifest in manifests.items()},
+        }
+        with _copied_out(store, revision, reports):
+            # They go first, so that no kill can leave another revision's file among this one's.
+            for name in latest.reports.keys() - revision.reports.keys() if latest else ():
+                (reports / name).unlink(missing_ok=True)
+            store.write_json(revision_path(store, month, number), record)
+    return revision, True
+
+
+def restore_reports(store: Store, month: str, reports: Path) -> None:
+    with month_lock(store.root, month), _copied_out(store, load_revision(store, month), reports):
+        pass
+
+
+def sign_off(
+    store: Store, month: str, number: int | None, *, by: str, note: str | None
+) -> tuple[SignOff, bool]:
+    """Sign off the month's latest revision, which `number` must be if given. Says whether that is new."""
+    load_revision(store, month, number)
+    with month_lock(store.root, month):
+        revision = load_revision(store, month)
+        if number not in (None, revision.number):
+            raise DataError(
+                f"{month} has been restated since revision {number}. Look at revision {revision.number} with "
+                f"`credit-pipeline history {month}`, and sign that off."
+            )
+        if earlier := sign_offs(store, month).get(revision.number):
+            return earlier, False
+        if not all(map(store.holds, revision.needs)):
+            raise DataError(
+                f"A stored file of {revision.label} is changed or missing, so it was not signed off. "
+                "Run `credit-pipeline verify`."
+            )
+        signed = SignOff(revision.number, revision.content, by, _now(), note)
+        record_sign_off(store, month, signed)
+    return signed, True
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _require_unlocked(store: Store, revision: Revision, latest: Revision | None) -> None:
+    if signed := list(sign_offs(store, revision.month).values()):
+        lines = [
+            f"{revision.month} was signed off at revision {signed[-1].revision} by {signed[-1].by}, "
+            "and this run would restate it.",
+            *(f"  {line}" for line in (revision.changes_from(latest).lines() if latest else ())),
+            f'To restate it, say why: credit-pipeline run --month {revision.month} --reason "..."',
+        ]
+        raise DataError("\n".join(lines))
 
 
 def _require_whole(store: Store, month: str, manifests: Mapping[str, Manifest]) -> None:
@@ -106,14 +202,21 @@ def _require_whole(store: Store, month: str, manifests: Mapping[str, Manifest]) 
             raise DataError(f"A stored file of {asset} is missing. Run {month} again.")
 
 
-def _copy_out(store: Store, files: Mapping[str, str], folder: Path) -> None:
+@contextmanager
+def _copied_out(store: Store, revision: Revision, folder: Path) -> Iterator[None]:
+    """Write the report's files first and rename them last, so that a full disk stops the publication."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        if not (folder / name).exists() or file_hash(folder / name) != content:
-            unfinished = folder / f".{name}.part"
-            shutil.copyfile(store.path(content), unfinished)
-            move_into_place(unfinished, folder / name)
-
-
-def _content(manifests: Mapping[str, Manifest]) -> str:
-    return digest({asset: manifest.output.content for asset, manifest in manifests.items()})
+    unfinished = {
+        name: folder / f".{name}.part"
+        for name, content in revision.reports.items()
+        if not has_content(folder / name, content)
+    }
+    try:
+        for name, path in unfinished.items():
+            shutil.copyfile(store.path(revision.reports[name]), path)
+        yield
+        for name, path in unfinished.items():
+            move_into_place(path, folder / name)
+    finally:
+        for path in unfinished.values():
+            path.unlink(missing_ok=True)

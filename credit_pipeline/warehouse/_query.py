@@ -13,6 +13,7 @@ from credit_pipeline.warehouse._publication import Revision, latest_revision, pu
 from credit_pipeline.warehouse._store import Store
 
 _LISTS_TABLES = {"show", "information_schema", "duckdb_views", "duckdb_columns"}
+_IF_DAMAGED = "If the file is in the warehouse, run `credit-pipeline verify --repair`."
 
 
 @contextmanager
@@ -33,14 +34,14 @@ def run_query(store: Store, sql: str) -> Iterator[Connection]:
                 connection.execute(f"CREATE VIEW {identifier(name)} AS {union}")
             yield connection.execute(sql)
     except duckdb.IOException as error:
-        raise DataError(
-            f"{error}\nIf the file is in the warehouse, run its month again or restore it."
-        ) from None
+        raise DataError(f"{error}\n{_IF_DAMAGED}") from None
     except duckdb.CatalogException as error:
         raise UsageError(
             f"{str(error).splitlines()[0]}\nThe tables are: {', '.join(sorted(selects))}."
         ) from None
     except duckdb.Error as error:
+        if str(store.root / "objects") in str(error) or "TProtocolException" in str(error):
+            raise DataError(f"{error}\n{_IF_DAMAGED}") from None
         raise UsageError(str(error)) from None
 
 

@@ -1,0 +1,49 @@
+"""credit-pipeline sign-off"""
+
+import getpass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from credit_pipeline._errors import UsageError
+from credit_pipeline._months import Month
+from credit_pipeline._project import Project
+from credit_pipeline.cli._console import say
+from credit_pipeline.cli._history import when
+from credit_pipeline.cli._options import MonthArgument, ProjectOption, not_blank
+
+
+def sign_off(
+    month: MonthArgument,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", callback=not_blank, help="Who signs.", show_default="your login name"),
+    ] = None,
+    note: Annotated[str | None, typer.Option(callback=not_blank, help="For `history` to show.")] = None,
+    revision: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="The revision that you reviewed. Stops if there is a later one."
+        ),
+    ] = None,
+    project: ProjectOption = Path(),
+) -> None:
+    """Sign off a month's latest revision. From then on, restating the month needs --reason."""
+    from credit_pipeline.warehouse import _publication
+    from credit_pipeline.warehouse._store import Store
+
+    chosen, store = str(Month.parse(month)), Store(Project.open(project).warehouse)
+    signed, is_new = _publication.sign_off(store, chosen, revision, by=by or _login_name(), note=note)
+    label = _publication.revision_label(chosen, signed.revision)
+    if is_new:
+        say(f"{label} is signed off by {signed.by}. Restating the month now needs --reason.")
+    else:
+        say(f"{label} was signed off already, by {signed.by}, {when(signed.at)}. That stands.")
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise UsageError("This account has no login name. Say who signs with --by.") from None

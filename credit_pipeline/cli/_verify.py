@@ -1,0 +1,83 @@
+"""credit-pipeline verify"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from credit_pipeline._months import Month
+from credit_pipeline._project import Project
+from credit_pipeline._text import counted
+from credit_pipeline.cli._console import say
+from credit_pipeline.cli._options import JsonOption, ProjectOption
+
+if TYPE_CHECKING:
+    from credit_pipeline.warehouse._verification import Fault
+
+
+def verify(
+    month: Annotated[
+        str | None, typer.Argument(metavar="[MONTH]", help="One month.", show_default="the whole warehouse")
+    ] = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Put files back, from their originals or by a rebuild.")
+    ] = False,
+    as_json: JsonOption = False,
+    project: ProjectOption = Path(),
+) -> None:
+    """Check every stored file against its hash, and name the revisions that a fault harms."""
+    from credit_pipeline.warehouse import _verification
+    from credit_pipeline.warehouse._changes import some
+    from credit_pipeline.warehouse._publication import revision_label
+
+    opened = Project.open(project)
+    chosen = month and str(Month.parse(month))
+    verdict = _verification.verify(opened, chosen or None)
+    mended: list[Fault] = []
+    if repair and (found := verdict.faults):
+        from credit_pipeline_assets import _repair
+
+        _repair.repair(opened, found, lambda text: say(text, "dim", stderr=True))
+        verdict = _verification.verify(opened, chosen or None)
+        mended = [fault for fault in found if fault.path not in {left.path for left in verdict.faults}]
+
+    if as_json:
+        faults = [
+            {
+                "file": opened.label(fault.path),
+                "state": fault.state,
+                "what": fault.what,
+                "harms": [{"month": month, "revision": number} for month, number in fault.harms],
+                "remedy": _remedy(fault, repair),
+            }
+            for fault in verdict.faults
+        ]
+        counts = {"intact": not faults, "revisions": verdict.revisions, "files": verdict.files}
+        repaired = [opened.label(fault.path) for fault in mended]
+        print(json.dumps(counts | {"faults": faults, "repaired": repaired}, indent=1))
+    else:
+        for fault in mended:
+            say(f"{'Put back' if fault.harms else 'Set aside'}: {opened.label(fault.path)}, {fault.what}.")
+        for fault in verdict.faults:
+            harms = some([revision_label(*named) for named in fault.harms], 24) or "no published revision"
+            say(f"{opened.label(fault.path)} is {fault.state}.", "red")
+            say(f"  It is {fault.what}, and harms {harms}.\n  {_remedy(fault, repair)}")
+        outcome = counted(len(verdict.faults), "fault") if verdict.faults else "all intact"
+        checked = f"{counted(verdict.revisions, 'revision')} and {counted(verdict.files, 'stored file')}"
+        say(f"Checked {checked}: {outcome}.", "bold")
+    raise typer.Exit(1 if verdict.faults else 0)
+
+
+def _remedy(fault: "Fault", tried: bool) -> str:
+    if fault.kind == "record":
+        return "Restore it from a backup of the project."
+    if not tried:
+        backup = ", or restore it from a backup" if fault.harms else ""
+        return f"Run `credit-pipeline verify --repair`{backup}."
+    other = (
+        "put the original back in the project"
+        if fault.what.startswith("the copy of")
+        else "install the release that made the revision"
+    )
+    return f"It could not be made again. Restore it from a backup, or {other} and repair again."

@@ -1,0 +1,134 @@
+"""Every stored file against its hash, and which revisions each fault harms."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from credit_pipeline._errors import DataError
+from credit_pipeline._months import Month
+from credit_pipeline._project import Project
+from credit_pipeline.warehouse._publication import (
+    Revision,
+    load_revision,
+    published_months,
+    revision_numbers,
+    revision_path,
+)
+from credit_pipeline.warehouse._sign_offs import read_sign_off, sign_off_paths, signed_months
+from credit_pipeline.warehouse._store import Store, has_content, read_json, read_manifest
+
+Named = tuple[str, int]  # a month, and a revision's number
+
+
+@dataclass(frozen=True)
+class Fault:
+    path: Path
+    state: Literal["changed", "missing"]
+    #: An object is named by its hash. A record is the only copy of what it says, and a manifest is not.
+    kind: Literal["object", "record", "manifest", "report"]
+    what: str
+    harms: tuple[Named, ...] = ()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    revisions: int
+    files: int
+    faults: list[Fault]
+
+
+def verify(project: Project, month: str | None = None) -> Verdict:
+    """With a month, only the files that it needs are read."""
+    store = Store(project.warehouse)
+    faults: list[Fault] = []
+    needs: dict[str, str] = {}
+    users: dict[str, set[Named]] = defaultdict(set)
+    revisions, wanted = 0, set()
+    for each in sorted({*published_months(store), *signed_months(store)}):
+        whole, found = _records(project, store, each)
+        for revision in whole:
+            needs |= (own := revision.needs)
+            # What it read of earlier months is in `needs` by now.
+            used = own.keys() | (_hashes_of_earlier_months(revision) & needs.keys())
+            for content in used:
+                users[content].add((each, revision.number))
+            if month in (None, each):
+                wanted |= used
+        if month in (None, each):
+            revisions += len(revision_numbers(store, each))
+            faults += found
+    if month is None:
+        faults += _other_records(store)
+        wanted |= {path.name for path in store.object_paths()}
+
+    contents = sorted(wanted)
+    with ThreadPoolExecutor() as pool:
+        for content, is_held in zip(contents, pool.map(store.holds, contents), strict=True):
+            path = store.path(content)
+            if not is_held and (content in needs or path.exists()):  # one that is not needed may be pruned
+                what = needs.get(content, "unpublished work")
+                faults.append(Fault(path, _state(path), "object", what, tuple(sorted(users[content]))))
+    return Verdict(revisions, len(contents), faults)
+
+
+def _records(project: Project, store: Store, month: str) -> tuple[list[Revision], list[Fault]]:
+    """The month's revisions that can be read, and the faults of its records and of its copy of the report."""
+    signed = sign_off_paths(store, month)
+    numbers = revision_numbers(store, month)
+    whole: dict[int, Revision] = {}
+    faults = []
+    for number in range(1, max([0, *numbers, *signed]) + 1):
+        try:
+            if number in numbers:
+                whole[number] = load_revision(store, month, number)
+        except DataError:
+            pass
+        if number not in whole:
+            path = revision_path(store, month, number)
+            faults.append(Fault(path, _state(path), "record", "the revision's record", ((month, number),)))
+    for number, path in signed.items():
+        harms = ((month, number),)
+        try:
+            content = read_sign_off(path).content
+        except DataError:
+            faults.append(Fault(path, "changed", "record", "the sign-off", harms))
+            continue
+        if number in whole and whole[number].content != content:
+            what = "the revision's record, which is not the one that was signed off"
+            faults.append(Fault(revision_path(store, month, number), "changed", "record", what, harms))
+    if numbers and (latest := whole.get(numbers[-1])):
+        for name, content in latest.reports.items():
+            path = project.reports(Month.parse(month)) / name
+            if path.exists() and not has_content(path, content):
+                what = f"the copy of {name} that people read"
+                faults.append(Fault(path, "changed", "report", what, ((month, latest.number),)))
+    return list(whole.values()), faults
+
+
+def _other_records(store: Store) -> Iterator[Fault]:
+    for path in store.manifest_paths():
+        try:
+            read_manifest(path)
+        except FileNotFoundError:
+            continue
+        except DataError:
+            yield Fault(path, "changed", "manifest", f"a note of how {path.parent.name} was computed")
+    for path in store.delivery_paths():
+        try:
+            read_json(path)
+        except DataError:
+            yield Fault(path, "changed", "record", f"the record of a delivery to {path.parent.name}")
+
+
+def _hashes_of_earlier_months(revision: Revision) -> set[str]:
+    read = [manifest.reads.get("earlier") for manifest in revision.manifests.values()]
+    return set(re.findall(r"[0-9a-f]{64}", json.dumps(read)))
+
+
+def _state(path: Path) -> Literal["changed", "missing"]:
+    return "changed" if path.exists() else "missing"
