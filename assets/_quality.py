@@ -141,7 +141,7 @@ def loans(
         raise DataError(
             f"No loan is dated on or before {month.end}. Run a later month, or deliver earlier loans."
         )
-    known = db.make("known_loans", month_end=month.end)
+    known = db.make_on_disk("known_loans", month_end=month.end)
     sources.refuse_overlap(known, ("loan_id",), what="loan")
     find_rates(db, known, currency, month, notes)
     db.make("loan_events")
@@ -154,7 +154,7 @@ def loans(
         "row",
         "of loans with no borrower id, so each its own borrower",
     )
-    return db.make("loans")
+    return db.make_view("loans")
 
 
 @monthly_asset(group="quality", also=("vanished_loans",))

@@ -44,7 +44,8 @@ dated AS (
     FROM settled
 ),
 
-known AS (
+-- A copy of these rows would be the largest thing in memory.
+known AS NOT MATERIALIZED (
     SELECT * REPLACE (
         CASE WHEN is_snapshot THEN horizon END AS as_of_date,
         due AS maturity_date,

@@ -1,11 +1,14 @@
 """The DuckDB session in which one asset does its set work."""
 
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
 
-from credit_pipeline._duck import Connection, identifier, session
+from credit_pipeline._duck import Connection, identifier, literal, read_parquet, session
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,12 +37,14 @@ class Table:
 class Database:
     def __init__(self) -> None:
         self.connection = session()
+        self._files = ExitStack()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         self.connection.close()
+        self._files.close()
 
     def table(self, name: str) -> Table:
         return Table(self.connection, name)
@@ -61,13 +66,26 @@ class Database:
         """The same as a view, for rows too many to copy. Its parameters must then stay as they are."""
         return self._create("VIEW", name, parameters)
 
+    def make_on_disk(self, name: str, **parameters: object) -> Table:
+        """The same in a temporary file, in no order, for many rows that are slow to make."""
+        file = Path(self._files.enter_context(TemporaryDirectory(prefix="credit-pipeline-"))) / name
+        query = self._query(name, parameters)
+        self.connection.execute(
+            f"COPY ({query}) TO {literal(str(file))} (FORMAT parquet, PRESERVE_ORDER false)"
+        )
+        return self.view(name, f"FROM {read_parquet([file])}")
+
     def _create(self, kind: str, name: str, parameters: dict[str, object]) -> Table:
+        self.connection.execute(
+            f"CREATE OR REPLACE TEMP {kind} {identifier(name)} AS {self._query(name, parameters)}"
+        )
+        return self.table(name)
+
+    def _query(self, name: str, parameters: dict[str, object]) -> str:
         for parameter, value in parameters.items():
             self.connection.execute(f"SET VARIABLE {parameter} = ?", [value])
         # Variables, unlike bound parameters, are allowed wherever a constant is.
-        query = re.sub(r"\$(\w+)", lambda match: _variable(match[1], parameters), _sql(name))
-        self.connection.execute(f"CREATE OR REPLACE TEMP {kind} {identifier(name)} AS {query}")
-        return self.table(name)
+        return re.sub(r"\$(\w+)", lambda match: _variable(match[1], parameters), _sql(name))
 
     def define(self, macro: str) -> None:
         """Run sql/<macro>.sql, which defines a macro of that name."""

@@ -35,8 +35,8 @@ def _pair(subject: Subject) -> _Pair | None:
         if len(subject.months) < 2 or subject.months[-1] != subject.month:
             return None
         since = str(subject.months[-2])
-        before = f"FROM {subject.rows} WHERE last_day(_dated) = DATE '{subject.months[-2].end}'"
-        now = f"FROM {subject.rows} WHERE {subject.this_month}"
+        before = f"FROM {subject.last_two_months} WHERE last_day(_dated) = DATE '{subject.months[-2].end}'"
+        now = f"FROM {subject.last_two_months} WHERE {subject.this_month}"
     else:
         earlier = subject.deliveries[: subject.deliveries.index(subject.used[-1])] if subject.used else []
         if not earlier:

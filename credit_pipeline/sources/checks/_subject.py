@@ -43,6 +43,13 @@ class Subject:
         days = self.rows.value("list(DISTINCT last_day(_dated)) FILTER (_state = 'kept')") or []
         return sorted(Month.of(day) for day in days if day)
 
+    @cached_property
+    def last_two_months(self) -> Table:
+        """A copy of their rows, since each query of `rows` opens every file."""
+        since = f"_dated >= DATE '{self.months[-2]}-01'"
+        self.db.connection.execute(f"CREATE TEMP TABLE last_two_months AS FROM {self.rows} WHERE {since}")
+        return self.db.table("last_two_months")
+
     @property
     def this_month(self) -> str:
         """SQL that is true of the rows dated in the month."""
