@@ -59,14 +59,21 @@ def make_windows(db: Database, month: Month, *, every: int = 12, monthly: int = 
     return db.make("windows", month_end=month.end, months_back=[12 + end for end in sorted(ends)])
 
 
-def make_positions(db: Database, settings: ExposureSettings, month: Month) -> None:
+def make_positions(db: Database, settings: ExposureSettings, month: Month, among: str = "loans") -> None:
     """The loans that are open on each of `days`, which the caller has made."""
+    db.view("candidates", f"FROM {among}")
     db.define("annuity_balance")
     db.make_view("positions", month_end=month.end, conversion_factor=settings.conversion_factor)
 
 
+def prepare_cohorts(db: Database, settings: ExposureSettings, month: Month) -> None:
+    """Make what cohorts needs, for `days` or any part of them."""
+    db.make("profiled_loans")
+    make_positions(db, settings, month, among="profiled_loans")
+
+
 def make_cohorts(db: Database, settings: ExposureSettings, month: Month) -> None:
     """Make cohorts and defaulters for each of `days`."""
-    make_positions(db, settings, month)
+    prepare_cohorts(db, settings, month)
     db.make("cohorts")
     db.make("defaulters")

@@ -9,7 +9,7 @@ from credit_pipeline.models.segments._volatility import MONTHS, rank_by_volatili
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
-from credit_pipeline_assets._cohorts import make_cohorts, make_profiles, make_windows, segment_profiles
+from credit_pipeline_assets._cohorts import make_profiles, make_windows, prepare_cohorts, segment_profiles
 
 # The cohorts are counted a few days at a time, with at most about this many loans among them.
 _LOANS_AT_ONCE = 8_000_000
@@ -32,11 +32,14 @@ def quarterly_counts(
     segment_profiles(db, settings, [*mapped, CROSS.join(mapped)] if mapped else ())
 
     batches = min(1 + days * loans.value("approx_count_distinct(loan_id)") // _LOANS_AT_ONCE, days)
+    db.view("days", f"FROM {windows} WHERE usable")
+    prepare_cohorts(db, exposure, month)
     counts = []
     for batch in range(batches):
         turn = f"dense_rank() OVER (ORDER BY day) % {batches} = {batch}"
         db.view("days", f"FROM {windows} WHERE usable QUALIFY {turn}")
-        make_cohorts(db, exposure, month)
+        db.make("cohorts")
+        db.make("defaulters")
         counts.append(db.make("profile_counts").frame())
     db.load("rolling_counts", pandas.concat(counts))
     db.make("monthly_counts", first_period=str(month.plus(1 - MONTHS)))

@@ -1,6 +1,8 @@
 -- The borrowers performing at the start of each window, each with the profile of its largest loan.
-SELECT day, borrower_id, arg_max(profile, (exposure, positions.loan_id)) AS profile
+-- Most have one loan, and need neither its exposure nor a group.
+SELECT day, borrower_id, profile FROM positions WHERE NOT in_default AND NOT has_siblings
+UNION ALL
+SELECT day, borrower_id, arg_max(profile, (exposure, loan_id))
 FROM positions
-JOIN loan_profiles AS p ON p.loan_id = positions.loan_id AND p.as_of_date IS NOT DISTINCT FROM positions.as_of_date
-WHERE NOT in_default
+WHERE NOT in_default AND has_siblings
 GROUP BY day, borrower_id

@@ -1,7 +1,7 @@
 -- The loans that are open at the month's end, with the terms that PD, LGD and capital need.
 SELECT
-    loans.loan_id,
-    loans.borrower_id,
+    loan_id,
+    borrower_id,
     source,
     CASE WHEN in_default THEN 'defaulted' ELSE 'performing' END AS status,
     exposure,
@@ -17,4 +17,3 @@ SELECT
     pd AS lender_pd,
     lgd AS lender_lgd
 FROM positions
-JOIN loans ON loans.loan_id = positions.loan_id AND loans.as_of_date IS NOT DISTINCT FROM positions.as_of_date

@@ -1,7 +1,7 @@
--- The loans that are open on each of `days`, with their exposure and whether they are in default.
+-- The rows of `candidates` that are open on each of `days`, with their exposure and whether they are in default.
 WITH open_loans AS (
     SELECT
-        loan_id, borrower_id, as_of_date, day,
+        candidates.*, day,
         -- A life tape's balance is that of the month's end alone.
         CASE WHEN day = $month_end THEN balance END AS drawn,
         CASE WHEN day = $month_end THEN undrawn_amount END AS undrawn,
@@ -10,7 +10,7 @@ WITH open_loans AS (
         ) AS amortised,
         -- A default with no date keeps the loan out on every day.
         defaulted AND coalesce(default_date <= day, true) AS has_defaulted
-    FROM loans
+    FROM candidates
     JOIN loan_sources USING (source)
     JOIN days USING (source)
     WHERE as_of_date IS NULL AND origination_date <= day AND CASE
@@ -20,9 +20,9 @@ WITH open_loans AS (
         ELSE day < maturity_date + to_months(CAST(grace_months AS INTEGER))
     END
     UNION ALL
-    SELECT loan_id, borrower_id, as_of_date, day, balance, undrawn_amount, NULL, defaulted
-    FROM loans
-    JOIN days ON days.source = loans.source AND day = as_of_date
+    SELECT candidates.*, day, balance, undrawn_amount, NULL, defaulted
+    FROM candidates
+    JOIN days ON days.source = candidates.source AND day = as_of_date
     WHERE NOT closed
 ),
 
@@ -34,7 +34,7 @@ borrowers_in_default AS (
 )
 
 SELECT
-    loan_id, borrower_id, as_of_date, day,
+    open_loans.* EXCLUDE (drawn, undrawn, amortised, has_defaulted),
     CAST(coalesce(drawn, amortised) + coalesce($conversion_factor * undrawn, 0) AS DECIMAL(18, 4)) AS exposure,
     has_defaulted OR borrowers_in_default.day IS NOT NULL AS in_default
 FROM open_loans
