@@ -16,10 +16,11 @@ def borrower_pd(
     loan_segments: Table,
     segment_pd: Table,
     statement_pd: Table,
+    market_pd: Table,
     settings: PdSettings,
     notes: Notes,
 ) -> Table:
-    order = list(settings.order or ("lender", "rating_scale", "statements", "segment"))
+    order = list(settings.order or ("lender", "rating_scale", "market", "statements", "segment"))
     table = db.make(
         "borrower_pd",
         pd_order=order,

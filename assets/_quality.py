@@ -89,9 +89,11 @@ def statements(db: Database, sources: Sources, month: Month, notes: Notes) -> Ta
     return table
 
 
-@monthly_asset(group="quality", kinds=("prices",))
-def prices(sources: Sources, notes: Notes) -> Table | None:
-    return _checked_only(sources, "prices", notes)
+@monthly_asset(group="quality", kinds=("prices",), provenance=("prices_provenance",))
+def prices(db: Database, sources: Sources, notes: Notes) -> Table | None:
+    if table := sources.known("prices", notes):
+        db.view("prices_provenance", f"SELECT *, _file AS file, _row AS row_number FROM {table}")
+    return table
 
 
 @monthly_asset(group="quality", kinds=("cpi",))

@@ -10,8 +10,9 @@ from pandas import DataFrame
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
-from credit_pipeline._settings import RatioSettings, StatementSettings
+from credit_pipeline._settings import MarketSettings, RatioSettings, StatementSettings
 from credit_pipeline._text import counted
+from credit_pipeline.models.market._validation import validate_market
 from credit_pipeline.models.pd._model import PdModel, fit_model
 from credit_pipeline.models.pd._monitoring import monitor
 from credit_pipeline.models.pd._samples import HORIZONS, matured, outcomes
@@ -169,13 +170,21 @@ def statement_pd(
 
 @monthly_asset(group="pd", also=_EVIDENCE)
 def pd_validation(
-    db: Database, ratios: DataFrame, settings: StatementSettings, month: Month, seed: int, notes: Notes
+    db: Database,
+    ratios: DataFrame,
+    firm_values: Table,
+    settings: StatementSettings,
+    market: MarketSettings,
+    month: Month,
+    seed: int,
+    notes: Notes,
 ) -> Table | None:
-    rows = (
-        {}
-        if ratios.empty
-        else validate(ratios, known_by=settings.last_refit(month).end, settings=settings, seed=seed)
-    )
+    known_by = settings.last_refit(month).end
+    rows = {} if ratios.empty else validate(ratios, known_by=known_by, settings=settings, seed=seed)
+    if firm_values.count():
+        sample = db.make("market_sample").frame()
+        more = validate_market(sample, known_by=known_by, settings=settings, market=market, seed=seed)
+        rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
     if not rows.get("pd_validation"):
         notes.empty("There are too few defaults after the statements to validate a model.")
         return None

@@ -66,6 +66,7 @@ Variable = Annotated[
 MonthText = Annotated[str, AfterValidator(_month)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 OpenFraction = Annotated[float, Field(gt=0, lt=1)]
+PdSource = Literal["lender", "rating_scale", "combined", "market", "statements", "private_firm", "segment"]
 Segmentation = Annotated[str, AfterValidator(lambda name: CROSS.join(re.split(r"\s+[x×]\s+", name.strip())))]
 
 
@@ -136,11 +137,11 @@ class ThinSettings(Section):
 class PdSettings(Section):
     """Where each borrower's PD comes from."""
 
-    order: tuple[Literal["lender", "rating_scale", "statements", "segment"], ...] | None = Field(
+    order: tuple[PdSource, ...] | None = Field(
         default=None,
         min_length=1,
-        description="The sources to try, in turn. null tries every one: [lender, rating_scale, statements, "
-        "segment].",
+        description="The sources to try, in turn. null is [lender, rating_scale, market, statements, "
+        "segment]. There are also combined, for statements with the market, and private_firm.",
     )
     rating_scale: dict[str, Fraction] = Field(
         default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
@@ -216,6 +217,39 @@ class StatementSettings(Section):
 
     def last_refit(self, month: Month) -> Month:
         return month.plus(-(month.since(Month(1999, 12)) % self.refit_every_months))
+
+
+class MarketSettings(Section):
+    """The PD model from equity prices. It is refitted and tested as the section statements says."""
+
+    rate: float = Field(
+        default=0.03, gt=0, lt=1, description="The long-run riskless rate, continuously compounded."
+    )
+    drift: float | None = Field(
+        default=None, gt=-1, lt=1, description="The assets' expected return. null is the riskless rate."
+    )
+    equity_model: Literal["perpetual", "call"] = Field(
+        default="perpetual",
+        description="What equity is: perpetual, a claim that is lost at the default point, or call, a "
+        "one-year option.",
+    )
+    solver: Literal["iteration", "equations"] = Field(
+        default="iteration", description="How asset volatility is found: by iteration, or the two equations."
+    )
+    distance: Literal["lognormal", "simple"] = Field(
+        default="lognormal", description="The distance to default that gives the PD: lognormal or simple."
+    )
+    prior_volatility: float = Field(
+        default=0.3, gt=0, le=3, description="The usual asset volatility, where too few firms show it."
+    )
+    max_price_age_days: int = Field(default=31, ge=0, le=3660, description="How long a price gives a PD.")
+    index: str | None = Field(
+        default=None,
+        description="The id, among the prices, of the market's index. null takes the mean of the firms.",
+    )
+    falls: Annotated[tuple[OpenFraction, ...], AfterValidator(_rising)] = Field(
+        default=(0.1, 0.2, 0.3), description="The falls in the market whose effect on PDs is reported."
+    )
 
 
 class LgdSettings(Section):
@@ -466,6 +500,7 @@ class Settings(Section):
     pd: PdSettings = PdSettings()
     ratios: RatioSettings = RatioSettings()
     statements: StatementSettings = StatementSettings()
+    market: MarketSettings = MarketSettings()
     lgd: LgdSettings = LgdSettings()
     correlation: CorrelationSettings = CorrelationSettings()
     cycle: CycleSettings = CycleSettings()

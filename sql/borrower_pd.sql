@@ -14,6 +14,10 @@ candidates AS (
     JOIN (SELECT unnest(CAST($ratings AS VARCHAR[])) AS rating, unnest(CAST($rating_pds AS DOUBLE[])) AS pd) USING (rating)
     GROUP BY borrower_id
     UNION ALL
+    SELECT borrower_id, model, pd_1y, CAST(coalesce(price_date, period_end) AS VARCHAR) FROM market_pd WHERE status = 'current'
+    UNION ALL
+    SELECT borrower_id, 'combined', pd_1y_combined, CAST(price_date AS VARCHAR) FROM market_pd WHERE status = 'current'
+    UNION ALL
     SELECT borrower_id, 'statements', pd_1y, CAST(period_end AS VARCHAR) FROM statement_pd WHERE status = 'current'
     UNION ALL
     SELECT

@@ -45,6 +45,12 @@ SELECT
     *,
     CASE WHEN filed_date + INTERVAL 1 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 1 YEAR, false) END
         AS defaulted_1y,
+    CASE WHEN filed_date + INTERVAL 2 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 2 YEAR, false) END
+        AS defaulted_2y,
+    CASE WHEN filed_date + INTERVAL 3 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 3 YEAR, false) END
+        AS defaulted_3y,
+    CASE WHEN filed_date + INTERVAL 4 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 4 YEAR, false) END
+        AS defaulted_4y,
     CASE
         WHEN filed_date + INTERVAL 5 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 5 YEAR, defaulted_within_5y, false)
         WHEN NOT restated AND NOT coalesce(failed, false) THEN defaulted_within_5y

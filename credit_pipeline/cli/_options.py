@@ -34,3 +34,7 @@ ReadOption = Annotated[
 ProjectOption = Annotated[
     Path, typer.Option("--project", help="The project's folder.", show_default="the current folder")
 ]
+PublishedOption = Annotated[
+    str | None,
+    typer.Option("--month", metavar="YYYY-MM", help="A published month.", show_default="the latest"),
+]

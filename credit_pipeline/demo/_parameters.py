@@ -55,6 +55,28 @@ RATIO_LOADINGS = {
     "inventory_to_cost_of_goods_sold": 0.0,
 }
 
+LOANS_PER_LISTED, MOST_LISTED = 118, 220
+LISTED_DEFAULTERS = 0.125  # their share of the listed firms, which gives about the book's yearly default rate
+RISK_FREE_RATE = 0.03
+MARKET_TO_BOOK = 1.35  # of a typical firm's assets, when its prices begin
+ASSET_GROWTH, DEBT_GROWTH = 0.03, 0.02  # a year
+MARKET_VOLATILITY = 0.15
+MARKET_CORRELATIONS = (0.3, 0.6)  # the range of those of a firm's assets with the market
+# Asset volatility is the industry's at these sales, and goes with this power of the sales.
+TYPICAL_LISTED_SALES, VOLATILITY_SIZE_POWER = 15e6, -0.15
+ASSET_VOLATILITY = {
+    "Accommodation and food": 0.24,
+    "Agriculture": 0.19,
+    "Construction": 0.26,
+    "Health care": 0.28,
+    "Manufacturing": 0.22,
+    "Other services": 0.23,
+    "Professional services": 0.3,
+    "Retail trade": 0.25,
+    "Transportation": 0.2,
+    "Wholesale trade": 0.18,
+}
+
 
 def stream(seed: int, subject: str) -> np.random.Generator:
     """The draws for one subject, which stay as they are when another subject is added."""

@@ -8,7 +8,9 @@ from credit_pipeline._project import SETTINGS_FILE, Project
 from credit_pipeline._settings import FOR_NEW_PROJECTS, Settings, commented_yaml
 from credit_pipeline.demo._contract import CONTRACT, SOURCE
 from credit_pipeline.demo._lender import draw_lender
+from credit_pipeline.demo._listed import choose_listed, draw_firms, with_steady_debt
 from credit_pipeline.demo._parameters import LAST_MONTH, YEARS
+from credit_pipeline.demo._prices import draw_listings, write_prices
 from credit_pipeline.demo._statements import draw_statements, write_statements
 from credit_pipeline.demo._tape import choose_bad_rows, write_tape
 from credit_pipeline.demo._truth import truth
@@ -38,12 +40,19 @@ def write_demo(folder: Path, *, loans: int, seed: int) -> Project:
     inbox.mkdir(parents=True)
     project.contracts.mkdir()
     write_tape(inbox / f"loans_{LAST_MONTH.end}.csv", lender, bad_rows)
+    listings = []
     if len(statements := draw_statements(lender, seed=seed)):
+        listed = choose_listed(lender, statements, bad_rows)
+        statements = with_steady_debt(statements, listed)
         write_statements(statements, project.inbox, project.contracts)
+        listings = draw_listings(draw_firms(listed, statements, seed=seed), seed=seed)
+    if listings:
+        write_prices(listings, project.inbox, project.contracts)
+    known = truth(lender, bad_rows, listings, seed=seed)
     # The settings make a folder a project, so they come last.
     for path, text in (
         (project.contracts / f"{SOURCE}.yaml", CONTRACT),
-        (project.root / "truth.json", json.dumps(truth(lender, bad_rows, seed=seed), indent=2) + "\n"),
+        (project.root / "truth.json", json.dumps(known, indent=2) + "\n"),
         (project.settings_file, commented_yaml(_settings(seed))),
     ):
         path.write_text(text, encoding="utf-8", newline="\n")

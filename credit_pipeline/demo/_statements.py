@@ -51,6 +51,7 @@ def draw_statements(lender: Lender, *, seed: int) -> DataFrame:
         "retained_earnings": assets * (0.2 + 0.15 * signal("retained_earnings_to_assets")),
         "sales": sales,
         "cost_of_goods_sold": costs,
+        "depreciation": 0.04 * assets,
         "ebit": income + 0.25 * np.maximum(income, 0) + interest,
         "interest_expense": interest,
         "net_income": income,

@@ -7,10 +7,11 @@ from pandas import DataFrame
 
 from credit_pipeline.demo import _parameters as true
 from credit_pipeline.demo._lender import NEVER, Lender, december
+from credit_pipeline.demo._prices import Listing
 from credit_pipeline.demo._tape import BadRow
 
 
-def truth(lender: Lender, bad_rows: list[BadRow], *, seed: int) -> dict[str, Any]:
+def truth(lender: Lender, bad_rows: list[BadRow], listings: list[Listing], *, seed: int) -> dict[str, Any]:
     sound = lender.loans.drop(index=[bad.loan for bad in bad_rows])
     book = sound[(sound.end == NEVER) & (sound.default_month == NEVER)]
     return {
@@ -37,7 +38,21 @@ def truth(lender: Lender, bad_rows: list[BadRow], *, seed: int) -> dict[str, Any
             {"row_number": bad.row_number, "column_name": bad.column_name, "rule": bad.rule}
             for bad in bad_rows
         ],
+        "risk_free_rate": true.RISK_FREE_RATE,
+        "market_volatility": true.MARKET_VOLATILITY,
+        "listed": {listing.firm.borrower_id: _listed(listing) for listing in listings},
     }
+
+
+def _listed(listing: Listing) -> dict[str, Any]:
+    firm, event = listing.firm, listing.event
+    return {
+        "asset_volatility": round(firm.asset_volatility, 6),
+        "asset_beta": round(firm.asset_beta, 6),
+        "last_date": str(firm.days[-1]),
+        "asset_value": round(firm.assets[-1]),
+        "defaulted": firm.defaulted,
+    } | ({"event": event.name, "event_date": str(firm.days[-event.days_before_end])} if event else {})
 
 
 def _cohort(loans: DataFrame, year: int) -> dict[str, int | str]:

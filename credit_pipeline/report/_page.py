@@ -16,9 +16,11 @@ from credit_pipeline.report._capital import capital_by_model
 from credit_pipeline.report._charges import charges_by_segment
 from credit_pipeline.report._correlation import correlation
 from credit_pipeline.report._history import default_history
+from credit_pipeline.report._market import market_model
 from credit_pipeline.report._quality import data_quality
 from credit_pipeline.report._refresh import Refresh
 from credit_pipeline.report._segments import segment_tables
+from credit_pipeline.report._sparklines import sparkline
 from credit_pipeline.report._statements import statement_model
 from credit_pipeline.report._summary import summary
 from credit_pipeline.report._versions import versions
@@ -46,6 +48,7 @@ SECTIONS = (
     Section("volatility", "Default volatility", default_volatility),
     Section("correlation", "Correlation", correlation),
     Section("statements", "PD from statements", statement_model),
+    Section("market", "PD from markets", market_model),
     Section("book", "The book", book_makeup),
     Section("quality", "Data quality", data_quality),
     Section("assumed", "What was assumed"),
@@ -78,5 +81,5 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters |= FILTERS | {"regime": lambda name: REGIMES[name].title}
+    templates.filters |= FILTERS | {"regime": lambda name: REGIMES[name].title, "sparkline": sparkline}
     return templates

@@ -45,9 +45,11 @@ _LINES = {
 def statement_model(refresh: Refresh) -> dict[str, Any]:
     results: dict[tuple[int, str], Row] = {}
     for row in refresh.db.rows("FROM pd_validation ORDER BY horizon_years, test DESC, model"):
-        results.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
+        if row["model"] in MODELS:
+            results.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
     tests = [key for key in results if key[1] in TESTS]
     main = f"horizon_years = {tests[0][0]} AND test = '{tests[0][1]}'" if tests else "false"
+    main += f" AND model IN {tuple(_LINES)}"
     curves = refresh.db.rows(f"FROM pd_power_curves WHERE {main} ORDER BY model, share_of_statements")
     model = refresh.row("SELECT * EXCLUDE (document) FROM pd_model")
     horizon = model["horizon_years"] if model else 0

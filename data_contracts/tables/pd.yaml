@@ -20,12 +20,12 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: pd_source
-        description: lender, rating_scale, statements or segment.
+        description: lender, rating_scale, combined, market, statements, private_firm or segment.
         logicalType: string
         physicalType: VARCHAR
         required: true
       - name: pd_basis
-        description: The rating, the statement's year end or the segment that gave the PD.
+        description: The rating, the price's day, the statement's year end or the segment that gave the PD.
         logicalType: string
         physicalType: VARCHAR
 

@@ -55,6 +55,18 @@ schema:
           not one to fit on.
         logicalType: boolean
         physicalType: BOOLEAN
+      - name: defaulted_2y
+        description: The same over two years.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: defaulted_3y
+        description: The same over three years.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: defaulted_4y
+        description: The same over four years.
+        logicalType: boolean
+        physicalType: BOOLEAN
       - name: defaulted_5y
         description: The same over five years.
         logicalType: boolean

@@ -26,6 +26,7 @@ def test_the_same_seed_gives_the_same_bytes_and_another_seed_another_tape(tmp_pa
     assert first.keys() == {
         *("credit-pipeline.yaml", "truth.json", "data_contracts/loans_tape.yaml", TAPE),
         *("data_contracts/statements.yaml", "inbox/statements/statements_2025-12-31.csv"),
+        *("data_contracts/prices.yaml", "inbox/prices/prices_2025-12-31.csv"),
     }
     assert files(tmp_path / "second", loans=4000, seed=3) == first
     assert files(tmp_path / "third", loans=4000, seed=4)[TAPE] != first[TAPE]

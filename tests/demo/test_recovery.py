@@ -135,7 +135,8 @@ def test_states_have_no_effect_so_their_default_volatility_is_that_of_noise(quer
 
 def test_statement_pds_are_those_of_the_book_and_of_its_expected_loss(query):
     book = query("""
-        SELECT pd, pd_1y, pd_source FROM book JOIN statement_pd USING (borrower_id) WHERE status = 'current'
+        SELECT pd, pd_1y, pd_source FROM book JOIN statement_pd USING (borrower_id)
+        WHERE status = 'current' AND borrower_id NOT IN (SELECT borrower_id FROM prices)
     """)
     assert len(book) > 1000
     assert (book.pd_source == "statements").all()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from pandas import DataFrame
 from scipy.special import ndtr
 
 from credit_pipeline.models._arrays import Flags, Floats
@@ -27,6 +28,11 @@ class DistanceMap(Stored):
 
     def pd(self, distance: Floats) -> Floats:
         return ndtr(np.interp(distance, self.distances, self.probits))
+
+    def table(self) -> DataFrame:
+        distances = np.arange(-4, 25) / 2
+        counts = {"statements": self.statements, "defaults": self.defaults}
+        return DataFrame({"distance_to_default": distances, "pd": self.pd(distances)} | counts)
 
 
 def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pandas import DataFrame
@@ -63,11 +64,7 @@ class PdModel(Stored):
         return text.replace('"trees": 0', f'"trees": {trees}') + "\n"
 
     def pds(self, ratios: DataFrame) -> tuple[Floats, Floats, Flags]:
-        """At one and at five years, and where the second was raised to the first."""
-        found = {horizon: card.pd(ratios) for horizon, card in self.scorecards.items()}
-        one = found["1"] if "1" in found else at_constant_hazard(found["5"], 1 / 5)
-        five = found["5"] if "5" in found else at_constant_hazard(one, 5)
-        return one, np.maximum(five, one), five < one
+        return at_both_horizons(self.scorecards, ratios)
 
     def score(self, ratios: DataFrame) -> DataFrame:
         one, five, raised = self.pds(ratios)
@@ -98,6 +95,14 @@ class PdModel(Stored):
             )
             for name in self.inputs
         }
+
+
+def at_both_horizons(cards: Mapping[Any, Scorecard], ratios: DataFrame) -> tuple[Floats, Floats, Flags]:
+    """The PDs at one and at five years, and where the second was raised to the first."""
+    found = {horizon: card.pd(ratios) for horizon, card in cards.items()}
+    one = found["1"] if "1" in found else at_constant_hazard(found["5"], 1 / 5)
+    five = found["5"] if "5" in found else at_constant_hazard(one, 5)
+    return one, np.maximum(five, one), five < one
 
 
 def fit_model(ratios: DataFrame, *, known_by: date, settings: StatementSettings, seed: int) -> PdModel | None:

@@ -13,6 +13,8 @@ from credit_pipeline.models.pd._samples import FEWEST, has_enough
 from credit_pipeline.models.pd._stored import Stored, rounded
 from credit_pipeline.models.pd._transforms import Transform, fit_transform
 
+Inputs = tuple[tuple[str, ...], ...]
+
 #: The ten inputs, each with what stands in for it where a source lacks it.
 INPUTS = (
     ("log_real_assets", "log_assets"),
@@ -68,17 +70,19 @@ def is_usable(ratio: Floats, outcomes: Floats) -> bool:
     return bool(enough and ratio[known].min() < ratio[known].max())
 
 
-def usable_inputs(ratios: DataFrame, outcomes: Floats) -> list[str]:
+def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
     """A stand-in is taken if it is known for a tenth more of the statements."""
     found = []
-    for names in INPUTS:
+    for names in inputs:
         known = {n: ratios[n].count() for n in names if is_usable(ratios[n].to_numpy(float), outcomes)}
         found += [name for name in known if 1.1 * known[name] >= max(known.values())][:1]
     return found
 
 
-def fit_scorecard(ratios: DataFrame, outcomes: Floats, *, central_tendency: float | None = None) -> Scorecard:
-    names = usable_inputs(ratios, outcomes)
+def fit_scorecard(
+    ratios: DataFrame, outcomes: Floats, *, central_tendency: float | None = None, among: Inputs = INPUTS
+) -> Scorecard:
+    names = usable_inputs(ratios, outcomes, among)
     transforms = {name: fit_transform(ratios[name].to_numpy(float), outcomes) for name in names}
     inputs = np.reshape(
         [transforms[name].excess(ratios[name].to_numpy(float)) for name in names], (-1, len(ratios))

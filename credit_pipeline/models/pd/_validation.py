@@ -1,7 +1,7 @@
 """Every model refitted on each split of the statements, and its scores on the rest put to every test."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -25,6 +25,8 @@ from credit_pipeline.models.pd._splits import Split, out_of_universe, walk_forwa
 SCORECARD, CHALLENGER = "scorecard", "challenger"
 
 Rows = dict[str, list[dict[str, Any]]]  # by table
+#: From the statements to learn from, their outcomes and those to test, to each model's scores.
+Scorer = Callable[[DataFrame, Floats, DataFrame], dict[str, Floats]]
 
 
 def validate(ratios: DataFrame, *, known_by: date, settings: StatementSettings, seed: int) -> Rows:
@@ -32,65 +34,90 @@ def validate(ratios: DataFrame, *, known_by: date, settings: StatementSettings, 
     challenged = False
     for horizon in HORIZONS:
         sample = matured(ratios, horizon, known_by)
-        if not has_enough(observed := outcomes(sample, horizon), settings.min_defaults):
+        if not has_enough(outcomes(sample, horizon), settings.min_defaults):
             continue
-        folds = list(out_of_universe(sample, seed=seed))
-        tests = {
-            "walk_forward": (observed, walk_forward(sample, horizon, years=settings.walk_forward_years)),
-            "out_of_universe": (observed, folds),
-            "shuffled": (np.random.default_rng(seed).permutation(observed), folds),
-        }
-        for test, (truth, splits) in tests.items():
-            # A fold has four fifths of the defaults that the model itself has.
-            least = settings.min_defaults if test == "walk_forward" else FEWEST
-            usable = [s for s in splits if s.tested.any() and has_enough(truth[s.training], least)]
+        for test, truth, splits in trials(sample, horizon, settings, seed):
             rivals = test != "shuffled"
             scores, cards = _score(
-                sample, truth, usable, rivals=rivals, challenger=rivals and not challenged, seed=seed
+                sample, truth, splits, rivals=rivals, challenger=rivals and not challenged, seed=seed
             )
             place = {"test": test, "horizon_years": horizon}
             if len(scores) and has_enough(truth[scores.index], FEWEST):
-                _judge(rows, place, sample.iloc[scores.index], truth[scores.index], scores)
+                tested = sample.iloc[scores.index]
+                judge(rows, place, tested, truth[scores.index], scores, (SCORECARD, CHALLENGER))
             if test == "walk_forward":
                 rows["pd_stability"] += (
                     {
                         "horizon_years": horizon,
-                        "year": int(split.name),
+                        "year": year,
                         "ratio": name,
                         "coefficient": card.coefficients.get(name, 0.0),
                     }
-                    for split, card in zip(usable, cards, strict=True)
+                    for year, card in cards.items()
                     for name in card.transforms
                 )
         challenged = True
     return rows
 
 
+def trials(
+    sample: DataFrame, horizon: int, settings: StatementSettings, seed: int
+) -> Iterator[tuple[str, Floats, list[Split]]]:
+    """Each test's name, its outcomes, and those of its splits that have enough defaults to learn from."""
+    observed, folds = outcomes(sample, horizon), list(out_of_universe(sample, seed=seed))
+    tests = {
+        "walk_forward": (observed, walk_forward(sample, horizon, years=settings.walk_forward_years)),
+        "out_of_universe": (observed, folds),
+        "shuffled": (np.random.default_rng(seed).permutation(observed), folds),
+    }
+    for test, (truth, splits) in tests.items():
+        # A fold has four fifths of the defaults that the model itself has.
+        least = settings.min_defaults if test == "walk_forward" else FEWEST
+        yield test, truth, [s for s in splits if s.tested.any() and has_enough(truth[s.training], least)]
+
+
+def score_splits(sample: DataFrame, truth: Floats, splits: list[Split], scorer: Scorer) -> DataFrame:
+    """Each model's score for each tested row of the sample."""
+
+    def run(split: Split) -> DataFrame:
+        scores = scorer(sample[split.training], truth[split.training], sample[split.tested])
+        return DataFrame(scores, np.flatnonzero(split.tested))
+
+    if not splits:
+        return DataFrame()
+    # The last digits of a matrix product depend on its threads, so the splits are shared out instead.
+    with threadpool_limits(1, "blas"):
+        return pandas.concat(in_threads(run, splits)).dropna(axis=1)
+
+
 def _score(
     sample: DataFrame, truth: Floats, splits: list[Split], *, rivals: bool, challenger: bool, seed: int
-) -> tuple[DataFrame, list[Scorecard]]:
-    """Each model's score for each tested row of the sample, and each split's scorecard."""
+) -> tuple[DataFrame, dict[int, Scorecard]]:
+    """The scores, and in a walk-forward test each year's scorecard."""
+    cards = {}
 
-    def run(split: Split) -> tuple[DataFrame, Scorecard]:
-        training, observed, tested = sample[split.training], truth[split.training], sample[split.tested]
-        card = fit_scorecard(training, observed)
+    def scorer(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
+        cards[tested.filed_date.iloc[0].year] = card = fit_scorecard(training, observed)
         scores = {SCORECARD: card.pd(tested)}
         if challenger and (other := fit_challenger(training, observed, seed=seed)):
             scores[CHALLENGER] = other.pd(tested)
-        if rivals:
-            scores |= probit_scores(training, observed, tested)
-        return DataFrame(scores, np.flatnonzero(split.tested)), card
+        return scores | (probit_scores(training, observed, tested) if rivals else {})
 
-    if not splits:
-        return DataFrame(), []
-    # The last digits of a matrix product depend on its threads, so the splits are shared out instead.
-    with threadpool_limits(1, "blas"):
-        parts, cards = zip(*in_threads(run, splits), strict=True)
-    scores = pandas.concat(parts).dropna(axis=1)
-    return scores.assign(**formula_scores(sample.iloc[scores.index])) if rivals else scores, list(cards)
+    scores = score_splits(sample, truth, splits, scorer)
+    if rivals and splits:
+        scores = scores.assign(**formula_scores(sample.iloc[scores.index]))
+    return scores, cards
 
 
-def _judge(rows: Rows, place: dict[str, Any], tested: DataFrame, truth: Floats, scores: DataFrame) -> None:
+def judge(
+    rows: Rows,
+    place: dict[str, Any],
+    tested: DataFrame,
+    truth: Floats,
+    scores: DataFrame,
+    pds: tuple[str, ...],
+) -> None:
+    """Add each model's rows. `pds` names those whose scores are PDs."""
     firms = pandas.factorize(tested.firm)[0]
     powers = {model: Power.of(scores[model].to_numpy(), truth) for model in scores}
     for model, power in powers.items():
@@ -106,7 +133,7 @@ def _judge(rows: Rows, place: dict[str, Any], tested: DataFrame, truth: Floats, 
                     f"over_{name}_lower": gain - width,
                     f"over_{name}_upper": gain + width,
                 }
-        if model in (SCORECARD, CHALLENGER) and place["test"] != "shuffled":
+        if model in pds and place["test"] != "shuffled":
             row |= {"mean_pd": score.mean(), "jeffreys_p_value": jeffreys(score, truth)}
             row |= zip(
                 ("hosmer_lemeshow", "hosmer_lemeshow_p_value"), hosmer_lemeshow(score, truth), strict=True
@@ -114,7 +141,7 @@ def _judge(rows: Rows, place: dict[str, Any], tested: DataFrame, truth: Floats, 
             row |= _miller(tested, truth, score, scores.get(BASELINE))
             rows["pd_calibration"] += (here | band for band in by_band(score, truth))
         rows["pd_validation"].append(row)
-        if model in (SCORECARD, CHALLENGER, BASELINE) and place["test"] != "shuffled":
+        if model in (*pds, BASELINE) and place["test"] != "shuffled":
             points = zip(CURVE_POINTS, power.curve(), strict=True)
             rows["pd_power_curves"] += (
                 here | {"share_of_statements": x, "share_of_defaults": y} for x, y in points

@@ -98,11 +98,15 @@ _OF_KIND = {
         "ebit": "operating income, operating profit",
         "interest_expense": "interest, interest paid, interest payable, finance costs",
         "net_income": "net profit, profit after tax, net earnings, net income loss",
+        "dividends": "dividends paid, total dividends, cash dividends",
+        "preferred_equity": "preferred stock, preferred shares, preference shares",
+        "convertible_debt": "convertibles, convertible notes, convertible bonds",
+        "off_balance_liabilities": "off balance sheet liabilities, contingent liabilities",
     },
     "prices": {
         "date": "trade date, trading day, price date, day",
         "price": "close, closing price, close price, share price, last price",
-        "shares": "shares outstanding, outstanding shares, number of shares",
+        "shares": "shares outstanding, outstanding shares, number of shares, shares in issue, shrout",
     },
     "defaults": {"cure_date": "cured on, date cured, cured date", "exposure_at_default": "ead"},
     "default_counts": {

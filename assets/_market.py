@@ -1,0 +1,210 @@
+"""PDs from equity prices: each firm's market value, its assets, the maps to PD, and its PD's path."""
+
+from pandas import DataFrame
+
+from credit_pipeline._duck import literal
+from credit_pipeline._errors import DataError
+from credit_pipeline._months import Month
+from credit_pipeline._project import SETTINGS_FILE
+from credit_pipeline._settings import MarketSettings, RatioSettings, StatementSettings
+from credit_pipeline._text import counted
+from credit_pipeline.models.market._map import LEAST, MOST, YEARS
+from credit_pipeline.models.market._model import MARKET, PRIVATE, MarketModel, fit_market_model
+from credit_pipeline.models.market._shocks import after_market_fall, equity_betas
+from credit_pipeline.models.market._statuses import STATUSES
+from credit_pipeline.models.market._values import FARTHEST, PRIOR_RETURNS, value_firms
+from credit_pipeline.warehouse._database import Database, Table
+from credit_pipeline.warehouse._notes import Notes
+from credit_pipeline_assets._asset import load_rows, monthly_asset
+
+_EVENTS = {
+    "split": "on the day of a split, which is no return",
+    "mistimed_split": "on the day of a split that reached the count of shares on another day, so the count "
+    "is "
+    "moved to it",
+    "shares_carried": "with no count of shares, so given the one before",
+}
+_LACKING = {
+    "current_liabilities": "with no current liabilities stated, so with all of them in the default point",
+    "interest_expense": "with no interest expense stated, so taken to pay out none",
+    "dividends": "with no dividends stated, so taken to pay none",
+    "conversion_share": "with convertible debt but no conversion_share, so with that debt taken as plain",
+}
+
+
+@monthly_asset(group="pd")
+def equity_history(db: Database, prices: Table, statements: Table, notes: Notes) -> Table | None:
+    if not prices.count() and not statements.count("market_value > 0"):
+        notes.absent(
+            "There is no PD from markets. A source of prices, with the firms' statements, would add it."
+        )
+        return None
+    db.make_view("share_prices")
+    table = db.make("equity_history")
+    for event, what in _EVENTS.items():
+        notes.count(table.count(f"event = '{event}'"), "price", what)
+    notes.count(
+        statements.count("market_value = 0"), "statement", "with a market value of 0, taken as unknown"
+    )
+    return table
+
+
+@monthly_asset(group="pd")
+def firm_values(
+    db: Database,
+    equity_history: Table,
+    statements: Table,
+    settings: MarketSettings,
+    scope: RatioSettings,
+    ages: StatementSettings,
+    month: Month,
+    notes: Notes,
+) -> DataFrame | None:
+    if not equity_history.count():
+        return None
+    if settings.index is not None and not equity_history.count(f"borrower_id = {literal(settings.index)}"):
+        raise DataError(
+            f'market.index in {SETTINGS_FILE} is "{settings.index}", and no price up to {month.end} has that '
+            "id.\nDeliver the index among the prices, or set it to null."
+        )
+    db.make_view("yearly_statements")
+    db.make("balance_sheets", excluded_industries=scope.industry_pattern)
+    days = db.make("market_days")
+    points = db.make(
+        "market_points",
+        month_end=month.end,
+        max_age=ages.max_age_months,
+        max_price_age=settings.max_price_age_days,
+        market_index=settings.index,
+    )
+    numbers = "date, starts, log_return, market_value AS equity, short_term, long_term, claims, payouts"
+    days = db.view("numbered", f"SELECT {numbers}, convertible, conversion_share FROM {days} ORDER BY place")
+    values = value_firms(points.frame(), days.frame(), settings)
+
+    now = values[(values.date == str(month.end)) & (values.status == "current")]
+    for column, firms in now.lacking.explode().value_counts().sort_index().items():
+        notes.count(firms, "firm", _LACKING[column])
+    for rows, what in (
+        (now.basis == "statements", "with a market value only on each statement"),
+        (
+            now.returns < PRIOR_RETURNS,
+            "with few returns, so with a volatility that leans on the prior, from listed firms of its "
+            "size and industry",
+        ),
+        (
+            now.prior_from_settings,
+            f"with too few like firms, so given a prior volatility of {settings.prior_volatility * 100:g}%",
+        ),
+        (
+            now.below_comparables,
+            "with no price and smaller than every listed one, so compared with the smallest",
+        ),
+        (now.distance_to_default.abs() == FARTHEST, f"with a distance to default held at {FARTHEST}"),
+    ):
+        notes.count(int(rows.sum()), "firm", what)
+    past = (values.status == "not_converged") & (values.date < str(month.end))
+    notes.count(
+        int(past.sum()), "past valuation", "that did not converge, so left out of the paths and the fit"
+    )
+    return values
+
+
+@monthly_asset(group="pd", also=("market_map",))
+def market_model(
+    db: Database,
+    firm_values: Table,
+    ratios: Table,
+    settings: MarketSettings,
+    fitting: StatementSettings,
+    month: Month,
+    notes: Notes,
+) -> DataFrame | None:
+    if not firm_values.count():
+        return None
+    model = fit_market_model(
+        db.make("market_sample").frame(),
+        known_by=fitting.last_refit(month).end,
+        settings=settings,
+        min_defaults=fitting.min_defaults,
+    )
+    curves = [
+        curve.table().assign(model=name, horizon_years=year)
+        for name, maps in model.maps.items()
+        for year, curve in maps.items()
+    ]
+    load_rows(db, "market_map", curves)
+    for name, maps in model.maps.items():
+        if maps and (lacking := [str(year) for year in YEARS if year not in maps]):
+            notes.note(
+                f"The {name} map has too few defaults at {', '.join(lacking)} years, where it keeps the "
+                "yearly rate of the nearest horizon."
+            )
+    if not model.combined:
+        notes.absent(
+            "There is no combined model of statements and the market. It needs "
+            f"{counted(fitting.min_defaults, 'default')} among listed firms."
+        )
+    return DataFrame([{"known_by": model.known_by, "document": model.model_dump_json()}])
+
+
+@monthly_asset(group="pd", also=("market_falls",))
+def market_pd(
+    db: Database,
+    firm_values: Table,
+    equity_history: Table,
+    market_model: Table,
+    ratios: Table,
+    ages: StatementSettings,
+    month: Month,
+    notes: Notes,
+) -> DataFrame | None:
+    if not firm_values.count():
+        return None
+    model = _in_force(market_model)
+    db.make("latest_ratios", max_age=ages.max_age_months, month_end=month.end)
+    firms = db.make("market_firms", month_end=month.end).frame()
+    betas = equity_betas(db.make("monthly_returns", month_end=month.end).frame(), model.settings.index)
+    firms["beta"] = betas.reindex(firms.borrower_id).to_numpy(float)
+    valued = firms[firms.status == "current"]
+    listed = valued[valued.model == MARKET]
+    firms = firms.join(model.score(valued)).join(model.score_combined(listed))
+    falls = [after_market_fall(valued, model, fall).assign(fall=fall) for fall in model.settings.falls]
+    load_rows(db, "market_falls", falls)
+
+    for status, count in firms.status.value_counts().sort_index().drop("current", errors="ignore").items():
+        why, is_fault = STATUSES[status]
+        notes.count(count, "firm", f"{why}, so with no PD from markets", warning=is_fault)
+    for name, kind in ((MARKET, "listed firm"), (PRIVATE, "private firm")):
+        notes.count(
+            int(((firms.model == name) & (firms["map"] == "paper")).sum()),
+            kind,
+            "with a PD from the curve through Crosbie's two points, for want of defaults to fit a map on",
+        )
+    bounds = f"whose one-year PD from markets is held at {LEAST:.2%} or {MOST:.0%}"
+    notes.count(int(firms.bounded.sum()), "firm", bounds)
+    notes.count(
+        int(listed.beta.isna().sum()), "listed firm", "with too few monthly returns, so with a beta of 1"
+    )
+    return firms
+
+
+@monthly_asset(group="pd", also=("paths_to_default",))
+def market_paths(
+    db: Database,
+    firm_values: Table,
+    market_model: Table,
+    statements: Table,
+    defaults: Table,
+    default_events: Table,
+) -> Table | None:
+    if not firm_values.count():
+        return None
+    values = db.view("valued", f"FROM {firm_values} WHERE status = 'current'").frame()
+    table = load_rows(db, "market_paths", [values.join(_in_force(market_model).score(values))])
+    db.make("firm_defaults")
+    db.make("paths_to_default")
+    return table
+
+
+def _in_force(market_model: Table) -> MarketModel:
+    return MarketModel.model_validate_json(market_model.value("min(document)"))

@@ -1,0 +1,29 @@
+"""Stored tables as views, also those that an earlier release wrote."""
+
+from collections.abc import Iterable, Mapping
+
+from credit_pipeline._tables import table_contracts
+from credit_pipeline.warehouse._database import Database
+from credit_pipeline.warehouse._manifest import Manifest, Part
+from credit_pipeline.warehouse._store import Store
+
+
+def stored_tables(manifests: Mapping[str, Manifest]) -> dict[str, list[Part]]:
+    outputs = [manifest.output for manifest in manifests.values()]
+    return {name: parts for each in outputs for name, parts in (each.tables | each.provenance).items()}
+
+
+def relation(store: Store, tables: Mapping[str, list[Part]], name: str) -> str:
+    """SQL for a table with today's columns. What a release did not store is empty."""
+    empty = table_contracts()[name].empty
+    return (
+        f"(({empty}) UNION ALL BY NAME FROM {store.relation(parts)})"
+        if (parts := tables.get(name))
+        else f"({empty})"
+    )
+
+
+def open_views(db: Database, store: Store, manifests: Mapping[str, Manifest], names: Iterable[str]) -> None:
+    tables = stored_tables(manifests)
+    for name in names:
+        db.view(name, f"FROM {relation(store, tables, name)}")
