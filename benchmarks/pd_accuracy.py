@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from credit_pipeline.report._market import MODELS as MARKET_MODELS
 from credit_pipeline.report._statements import MODELS
 
 US, POLISH = ("us_listed_firms_1999_2018.csv", "us_cpi.csv"), ("polish_firms_5_year_horizon.arff",)
@@ -50,6 +51,13 @@ def main(data: Path) -> None:
         form = "{over_baseline:.3f} ({over_baseline_lower:.2f} to {over_baseline_upper:.2f})"
         line(f"{MODELS[model]} less NI/A − L/A", model, form)
     line("Defaults", "scorecard", "{defaults:,}")
+
+    del COLUMNS["Polish, five folds, 5 years"]
+    print(f"\n| | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
+    for model, label in MARKET_MODELS.items():
+        line(label, model, "{accuracy_ratio:.3f} ({lower:.2f} to {upper:.2f})")
+    line("Defaults", "combined", "{defaults:,}")
+    line("Defaults of firms with positive EBITDA", "private_firm", "{defaults:,}")
 
 
 if __name__ == "__main__":

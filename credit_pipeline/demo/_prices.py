@@ -79,7 +79,9 @@ def write_prices(listings: list[Listing], inbox: Path, contracts: Path) -> None:
     quotes = pa.concat_tables(listing.quotes for listing in listings)
     with (inbox / "prices" / f"prices_{LAST_MONTH.end}.csv").open("wb") as file:
         file.write(",".join(quotes.column_names).encode() + b"\n")
-        pyarrow.csv.write_csv(quotes, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
+        pyarrow.csv.write_csv(
+            quotes, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+        )
     (contracts / "prices.yaml").write_text(_CONTRACT, encoding="utf-8", newline="\n")
 
 

@@ -260,7 +260,9 @@ schema:
     description: Each model, fitted afresh on part of the statements and tested on the rest.
     properties:
       - name: model
-        description: scorecard for the paper's model, challenger, or a benchmark.
+        description: >-
+          scorecard for the model from statements, challenger, distance_to_default, combined, private_firm, or
+          a benchmark. scorecard_listed and scorecard_private are the first on the firms of the market's models.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true

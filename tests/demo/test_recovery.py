@@ -161,3 +161,28 @@ def test_statement_pds_are_on_average_the_true_pds_of_the_same_firms(query, trut
         its_defaults = defaults * third.true.sum() / firms.true.sum()
         assert third.pd.mean() == approx(third.true.mean(), rel=ERRORS / its_defaults**0.5)
     assert np.corrcoef(norm.ppf(firms.pd), norm.ppf(firms.true))[0, 1] > max(truth["ratio_loadings"].values())
+
+
+def test_the_listed_firms_assets_are_found_from_their_prices_through_splits_and_issues(query, truth):
+    known = DataFrame(truth["listed"]).T.infer_objects()
+    firms = query("FROM market_pd WHERE model = 'market' AND status = 'current'").set_index("borrower_id")
+    assert set(known.index[known.last_date == "2025-12-31"]) <= set(firms.index)
+    assert known.event.loc[firms.index].count() == 7
+    errors = np.log(firms.own_volatility / known.asset_volatility).dropna()
+    deviation = 1 / np.sqrt(2 * 252)
+    assert errors.abs().max() < 4 * deviation
+    # The firms share the market's luck, so their mean is no closer than one firm's share of it.
+    assert errors.mean() == approx(0, abs=0.02)
+    assert (firms.asset_value / known.asset_value).dropna().median() == approx(1, abs=0.005)
+    assert firms.beta.corr(known.asset_beta * firms.asset_value / firms.equity) > 0.3
+
+
+def test_market_pds_are_in_force_and_rise_before_default(query):
+    book = query(
+        "SELECT pd, pd_1y, pd_source FROM book JOIN market_pd USING (borrower_id) WHERE model = 'market'"
+    )
+    assert len(book) > 50
+    assert (book.pd_source == "market").all()
+    assert (book.pd == book.pd_1y).all()
+    path = query("FROM paths_to_default").set_index("months_before")
+    assert path["median"][1] > path["median"][24] > path.median_of_all[1]

@@ -47,3 +47,15 @@ def test_the_polish_firms_give_the_reference_figures_and_their_leak_is_not_used(
     assert ratio["income_less_leverage"] == approx(0.37, abs=0.005)
     assert ratio["scorecard"] == approx(0.50, abs=0.005)
     assert 0.37 < ratio["challenger"] < 0.6  # with the leak, trees pass 0.8
+
+
+def test_on_the_us_firms_the_market_beats_its_reference_models(us):
+    found = {model: row for (test, years, model), row in us.items() if (test, years) == ("walk_forward", 1)}
+    assert found["market_leverage"]["accuracy_ratio"] == approx(0.725, abs=0.0005)
+    assert found["distance_to_default"]["defaults"] == found["combined"]["defaults"] == 238
+    assert found["distance_to_default"]["accuracy_ratio"] >= 0.73
+    assert found["combined"]["accuracy_ratio"] >= 0.82
+    assert found["combined"]["over_scorecard_lower"] > 0
+    assert found["private_firm"]["lower"] > 0.5
+    for model in "distance_to_default", "combined", "private_firm":
+        assert us["shuffled", 1, model]["lower"] < 0.05

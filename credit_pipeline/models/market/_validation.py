@@ -71,7 +71,7 @@ def _test(
         return scorer(training, observed, tested) | {SCORECARD: fit_scorecard(training, observed).pd(tested)}
 
     for test, truth, splits in trials(sample, horizon, settings, seed):
-        scores = score_splits(sample, truth, splits, scorer if test == "shuffled" else beside_statements)
+        scores = score_splits(sample, truth, splits, beside_statements if test == "walk_forward" else scorer)
         if len(scores) and has_enough(truth[scores.index], FEWEST):
             found: Rows = defaultdict(list)
             place = {"test": test, "horizon_years": horizon}

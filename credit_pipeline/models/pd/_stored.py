@@ -12,4 +12,5 @@ class Stored(BaseModel):
 
 def rounded(values: Any) -> Any:
     """Eight digits, as a number or a list. A model is used as it is written, so it is rounded when fitted."""
-    return np.vectorize(lambda value: float(f"{value:.8g}"), otypes=[float])(values).tolist()
+    array = np.asarray(values, float)
+    return np.reshape([float(f"{value:.8g}") for value in array.ravel().tolist()], array.shape).tolist()
