@@ -210,6 +210,10 @@ def results():
         "pd_explanations": _rows(
             "borrower_id ratio percentile contribution_1y", ("B1", "liabilities_to_assets", 0.9, 1.0)
         ),
+        "market_pd": _rows(
+            "borrower_id model status map equity asset_value distance_to_default pd_1y grade",
+            ("B1", "market", "current", "paper", 3e6, 12e6, 2.8, 0.01, "Ba1"),
+        ),
         "largest_borrowers": _rows("rank borrower_id", (1, "B1"), (2, "B2")),
         "rating_migration": _rows(
             "from_rating outcome to_rating borrowers share",
