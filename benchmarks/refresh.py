@@ -1,0 +1,158 @@
+"""The whole refresh of a synthetic lender at several sizes, with time and peak memory by asset. Linux only.
+
+python benchmarks/refresh.py
+"""
+
+import argparse
+import json
+import re
+import tempfile
+from itertools import pairwise
+from pathlib import Path
+
+import duckdb
+from month import measure
+
+from credit_pipeline._duck import literal
+from credit_pipeline._months import Month
+from credit_pipeline._project import Project
+from credit_pipeline._settings import commented_yaml
+from credit_pipeline.demo._lender import AS_OF, draw_lender
+from credit_pipeline.demo._parameters import LAST_MONTH
+from credit_pipeline.demo._project import _settings, write_demo
+
+Costs = dict[str, tuple[float, float]]  # seconds and peak megabytes
+
+MONTHS = 120
+WHOLE, REST, OTHERS = "**the whole command**", "imports, Dagster and publishing", "the other assets"
+
+# The command itself, which also notes what each asset took. Linux lets a process reset its peak memory.
+RUN = """
+import atexit, json, re, sys
+from pathlib import Path
+from credit_pipeline.cli import _run, main
+
+costs, line = {}, _run._progress_line
+
+def note(name, seconds):
+    peak = re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]
+    costs[name] = seconds, int(peak) / 1e3
+    Path("/proc/self/clear_refs").write_text("5")
+
+def noting(manifest, computed, seconds):
+    note(manifest.asset, seconds)
+    return line(manifest, computed, seconds)
+
+_run._progress_line = noting
+atexit.register(lambda: (note("", 0), Path(sys.argv[3]).write_text(json.dumps(costs))))
+main(["run", "--project", sys.argv[1], "--month", sys.argv[2]])
+"""
+
+COLUMNS = {
+    "loan_id": "printf('L%07d', loan)",
+    "borrower_id": "printf('C%07d', borrower)",
+    "origination_date": "DATE '1970-01-01' + to_months(CAST(start AS INTEGER))",
+    "term_months": "term_months",
+    "original_amount": "original_amount",
+    "balance": "round(original_amount * (1 - (least($now, default_month - 3) - start) / term_months), 2)",
+    "days_past_due": "greatest(0, 31 * ($now - default_month + 3))",
+    "loss": "CASE WHEN $now + 1 = \"end\" THEN nullif(loss, 'NaN') END",
+    **{name: name for name in ("secured", "annual_sales", "rating", "size", "industry", "state")},
+}
+
+CONTRACT = f"""
+apiVersion: v3.2.0
+kind: DataContract
+id: tape
+version: 1.0.0
+status: active
+servers: [{{server: inbox, type: local, path: inbox/tape}}]
+customProperties:
+  - {{property: shape, value: snapshot}}
+  - {{property: delivery, value: period}}
+  - {{property: as_of_from, value: file_name}}
+  - {{property: history_complete_from, value: "{LAST_MONTH.plus(1 - MONTHS)}"}}
+schema: [{{name: loans, properties: [{", ".join(f"{{name: {name}}}" for name in COLUMNS)}]}}]
+"""
+
+
+def write_snapshots(folder: Path, loans: int) -> list[Path]:
+    """The demo's lender as monthly files, in which this many loans are open on average."""
+    trial = draw_lender(loans=loans, seed=0).loans
+    months_open = (trial.end.clip(upper=AS_OF + 1) - trial.start.clip(lower=AS_OF + 1 - MONTHS)).clip(lower=0)
+    lender = draw_lender(loans=round(loans * MONTHS / months_open.mean()), seed=0)
+    described = lender.borrowers[["annual_sales", "rating", "size", "industry", "state"]]
+    project = Project(folder)
+    (project.inbox / "tape").mkdir(parents=True)
+    project.contracts.mkdir()
+    (project.contracts / "tape.yaml").write_text(CONTRACT, encoding="utf-8")
+    project.settings_file.write_text(commented_yaml(_settings(0)), encoding="utf-8")
+    files = [project.inbox / "tape" / f"{LAST_MONTH.plus(-back)}.csv" for back in range(MONTHS)]
+    select = ", ".join(f"{value} AS {name}" for name, value in COLUMNS.items())
+    with duckdb.connect() as connection:
+        connection.register("book", lender.loans.join(described, on="borrower").reset_index(names="loan"))
+        for back, file in enumerate(files):
+            rows = f'SELECT {select} FROM book WHERE start <= $now AND $now < "end"'
+            connection.execute(
+                f"COPY ({rows}) TO {literal(str(file))} (HEADER, TIMESTAMPFORMAT '%Y-%m-%d')",
+                {"now": AS_OF - back},
+            )
+    return files[::-1]
+
+
+def run(folder: Path, month: Month) -> Costs:
+    noted = folder / "costs.json"
+    seconds, _ = measure("-c", RUN, folder, month, noted)
+    costs = json.loads(noted.read_text(encoding="utf-8"))
+    peak = max(megabytes for _, megabytes in costs.values())
+    costs[REST] = seconds - sum(taken for taken, _ in costs.values()), costs.pop("")[1]
+    return {re.sub(r"^raw_.*tape$", "the raw tape", name): cost for name, cost in costs.items()} | {
+        WHOLE: (seconds, peak)
+    }
+
+
+def print_table(runs: dict[str, Costs], *, least_share: float) -> None:
+    """An asset has a row of its own if it takes this share of some run. `runs` are the columns."""
+    assets = dict.fromkeys(name for costs in runs.values() for name in costs if name not in (WHOLE, REST))
+    shown = [
+        name
+        for name in assets
+        if any(name in costs and costs[name][0] >= least_share * costs[WHOLE][0] for costs in runs.values())
+    ]
+    rows = {name: [name] for name in shown} | {OTHERS: [name for name in assets if name not in shown]}
+    print(f"| seconds (peak MB) | {' | '.join(runs)} |\n|---|{'--:|' * len(runs)}")
+    for label, names in (rows | {REST: [REST], WHOLE: [WHOLE]}).items():
+        found = [[costs[name] for name in names if name in costs] for costs in runs.values()]
+        cells = [f"{sum(s for s, _ in f):.1f} ({max(mb for _, mb in f):,.0f})" if f else "" for f in found]
+        print(f"| {label} | {' | '.join(cells)} |")
+    totals = [costs[WHOLE][0] for costs in runs.values()]
+    ratios = [f"{after / before:.2f}" for before, after in pairwise(totals)]
+    print(f"| × the column before | {' | '.join(['', *ratios])} |\n", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--loans", type=int, nargs="*", default=[10_000, 100_000, 1_000_000])
+    parser.add_argument("--snapshot-loans", type=int, default=100_000, help="0 leaves the snapshots out")
+    parser.add_argument("--least-share", type=float, default=0.04, help="0 gives every asset its row")
+    options = parser.parse_args()
+    if options.loans:
+        with tempfile.TemporaryDirectory() as folder:  # so that no size pays for compiling the kernels
+            run(write_demo(Path(folder), loans=1000, seed=0).root, LAST_MONTH)
+        runs = {}
+        for loans in options.loans:
+            with tempfile.TemporaryDirectory() as folder:
+                runs[f"{loans:,} loans"] = run(write_demo(Path(folder), loans=loans, seed=0).root, LAST_MONTH)
+        print_table(runs, least_share=options.least_share)
+    if options.snapshot_loans:
+        with tempfile.TemporaryDirectory() as folder:
+            last = write_snapshots(Path(folder), options.snapshot_loans)[-1]
+            waiting = last.rename(Path(folder) / last.name)
+            runs = {f"the first {MONTHS - 1} snapshots": run(Path(folder), LAST_MONTH.plus(-1))}
+            waiting.rename(last)
+            runs["one more"] = run(Path(folder), LAST_MONTH)
+        print_table(runs, least_share=options.least_share)
+
+
+if __name__ == "__main__":
+    main()
