@@ -10,6 +10,9 @@ import dagster as dg
 from credit_pipeline._errors import PipelineError
 from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.warehouse._manifest import Check
+from credit_pipeline_assets._arrivals import require_settled
+from credit_pipeline_assets._event_log import pool_connections
+from credit_pipeline_assets._faults import PASSING, alive, may_pass
 from credit_pipeline_assets._graph import ASSETS, PUBLICATION, REPORT, Graph
 from credit_pipeline_assets._metadata import (
     COLUMN_SCHEMA,
@@ -22,25 +25,43 @@ from credit_pipeline_assets._refresh import Refresh
 from credit_pipeline_assets._report import REPORT_FILE
 
 JOB = "monthly_refresh"
+REASON = "reason"  # the tag of a run that the schedule or the sensor started
+
+_ALIVE = "sign_of_life"
 
 RefreshFor = Callable[[dg.AssetExecutionContext], Refresh]
 
 
-def build_definitions(graph: Graph, refresh_for: RefreshFor) -> dg.Definitions:
+def build_definitions(graph: Graph, refresh_for: RefreshFor, *, retries: int = 0) -> dg.Definitions:
+    """An asset that meets a passing fault is tried again so many times. At the prompt, the user decides."""
     # A lender closes a month on its last working day, so the month under way has a partition too.
     months = dg.MonthlyPartitionsDefinition(graph.settings.first_month, fmt="%Y-%m", end_offset=1)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dg.PreviewWarning)
-        assets = [_definition(graph, name, months, refresh_for) for name in graph.inputs]
+        assets = [_definition(graph, name, months, refresh_for, retries) for name in graph.inputs]
+    # The check on timeliness is left out: a run that failed would skip it, just when it should fail.
     job = dg.define_asset_job(
-        JOB, description="Refresh a month, from its deliveries to its published report."
+        JOB,
+        dg.AssetSelection.all().without_checks() | dg.AssetSelection.checks(*assets),
+        description="Refresh a month, from its deliveries to its published report.",
     )
+
+    @dg.resource(description="A lock that tells a run under way from one whose process is gone.")
+    def sign_of_life(context: dg.InitResourceContext) -> Iterator[None]:
+        assert context.run and context.instance
+        if graph.settings.run_history.host:
+            pool_connections(context.instance)
+        with alive(graph.project, context.run.run_id):
+            yield
+
     # A process for each asset would pay for the imports each time.
-    return dg.Definitions(assets=assets, jobs=[job], executor=dg.in_process_executor)
+    return dg.Definitions(
+        assets=assets, jobs=[job], executor=dg.in_process_executor, resources={_ALIVE: sign_of_life}
+    )
 
 
 def _definition(
-    graph: Graph, name: str, months: dg.PartitionsDefinition[str], refresh_for: RefreshFor
+    graph: Graph, name: str, months: dg.PartitionsDefinition[str], refresh_for: RefreshFor, retries: int
 ) -> dg.AssetsDefinition:
     checks: Mapping[str, tuple[str, bool]] = {}
     shown: dict[str, Any]
@@ -74,6 +95,7 @@ def _definition(
         name=name,
         deps=graph.inputs[name],
         partitions_def=months,
+        required_resource_keys={_ALIVE},
         check_specs=[
             dg.AssetCheckSpec(check, asset=name, description=text, blocking=blocking, partitions_def=months)
             for check, (text, blocking) in checks.items()
@@ -81,8 +103,12 @@ def _definition(
         **shown,
     )
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult:  # type: ignore[type-arg]
-        with _as_failure():
+        settings, unwatched = graph.settings.automation, name in graph.sources and REASON in context.run.tags
+        wait = max(settings.retry_seconds * 2**context.retry_number, unwatched * settings.settle_seconds)
+        with _as_failure(retries if context.retry_number < retries else 0, wait):
             refresh = refresh_for(context)
+            if unwatched:
+                require_settled(refresh.graph)
             return _publish(refresh) if name == PUBLICATION else _build(refresh, name)
 
     return materialise
@@ -123,8 +149,14 @@ def _result(check: Check) -> dg.AssetCheckResult:
 
 
 @contextmanager
-def _as_failure() -> Iterator[None]:
+def _as_failure(retries: int, wait_seconds: int) -> Iterator[None]:
     try:
         yield
-    except PipelineError as error:
-        raise dg.Failure(str(error), allow_retries=False) from None
+    except Exception as error:
+        if may_pass(error) and retries:
+            raise dg.RetryRequested(retries, wait_seconds) from error
+        if may_pass(error):
+            raise dg.Failure(str(error) or repr(error), {PASSING: True}, allow_retries=False) from None
+        if isinstance(error, PipelineError):
+            raise dg.Failure(str(error), allow_retries=False) from None
+        raise

@@ -52,3 +52,9 @@ def connections_kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
         storage.has_table = cache(storage.has_table)  # type: ignore[method-assign]
         closing.callback(delattr, storage, "has_table")
         yield
+
+
+def pool_connections(instance: dg.DagsterInstance) -> None:
+    """For PostgreSQL, to which Dagster would log in afresh for each statement."""
+    # A connection is renewed often, since a firewall may drop one that is idle during a long asset.
+    instance.optimize_for_webserver(statement_timeout=0, pool_recycle=20, max_overflow=10)

@@ -1,23 +1,113 @@
-"""Dagster's home inside a project. It holds the history of runs, and can be deleted without loss."""
+"""Dagster's home inside a project, and its history of runs. That can be deleted without loss."""
 
+import os
+import shutil
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from credit_pipeline._project import Project
+import yaml
 
-_SETTINGS = """\
-telemetry:
-  enabled: false
-nux:
-  enabled: false
-concurrency:
-  runs:
-    max_concurrent_runs: 2
-"""
+from credit_pipeline._documents import parse_yaml, read_text
+from credit_pipeline._errors import DataError
+from credit_pipeline._project import SETTINGS_FILE, Project
+from credit_pipeline._settings import RunHistorySettings
+from credit_pipeline.sources._postgres import error_type
+
+RECORDED = "recorded"  # the folder that says which runs the history holds
+
+_DEFAULTS = {
+    "telemetry": {"enabled": False},
+    "nux": {"enabled": False},
+    "concurrency": {"runs": {"max_concurrent_runs": 2}},
+    # A sensor that finds nothing to do leaves a record each minute.
+    "retention": {"sensor": {"purge_after_days": {"skipped": 7}}},
+}
+_APPLICATION = "credit-pipeline"
+_CONNECT_SECONDS = 15
 
 
-def dagster_home(project: Project) -> Path:
+def dagster_home(project: Project, history: RunHistorySettings) -> Path:
+    """Makes it, and keeps the storage in dagster.yaml as the settings say. The rest is the user's."""
     home = project.dagster_home
     home.mkdir(exist_ok=True)
-    if not (home / "dagster.yaml").exists():
-        (home / "dagster.yaml").write_text(_SETTINGS, encoding="utf-8")
+    file = home / "dagster.yaml"
+    label = project.label(file)
+    found = parse_yaml(read_text(file, label), label) if file.exists() and file.stat().st_size else {}
+    wanted = dict(found or _DEFAULTS)
+    if history.host:
+        wanted["storage"] = _storage(history)
+    elif _is_ours(wanted.get("storage")):
+        del wanted["storage"]
+    if wanted != found:
+        shutil.rmtree(home / RECORDED, ignore_errors=True)
+        unfinished = home / f"dagster.yaml.{os.getpid()}"
+        unfinished.write_text(yaml.safe_dump(wanted, sort_keys=False), encoding="utf-8")
+        unfinished.replace(file)
     return home
+
+
+def _storage(history: RunHistorySettings) -> dict[str, Any]:
+    return {
+        "postgres": {
+            "postgres_db": {
+                "scheme": "postgresql+psycopg2",
+                "hostname": history.host,
+                "port": history.port,
+                "db_name": history.database,
+                "username": history.user,
+                "password": {"env": history.password_env} if history.password_env else "",
+                "params": {"application_name": _APPLICATION, "connect_timeout": _CONNECT_SECONDS},
+            }
+        }
+    }
+
+
+def _is_ours(storage: Any) -> bool:
+    try:
+        return storage["postgres"]["postgres_db"]["params"]["application_name"] == _APPLICATION
+    except (KeyError, TypeError):
+        return False
+
+
+def require_database(history: RunHistorySettings) -> None:
+    """Dagster would try for a minute, and end in a traceback."""
+    if not history.host:
+        return
+    if not (find_spec("dagster_postgres") and find_spec("psycopg2")):
+        raise DataError(
+            f"{SETTINGS_FILE} names run_history.host, and dagster-postgres is not installed.\n"
+            'Install the extra with `pip install ".[postgres]"`, or set it to null.'
+        )
+    import psycopg
+
+    password = secret(history.password_env, "run_history.password_env") if history.password_env else None
+    place = f"The database {history.database} on {history.host}:{history.port}, for the history of runs,"
+    try:
+        with psycopg.connect(
+            host=history.host,
+            port=history.port,
+            dbname=history.database,
+            user=history.user,
+            password=password,
+            connect_timeout=_CONNECT_SECONDS,
+        ) as connection:
+            usable = connection.execute(
+                "SELECT to_regclass('runs') IS NOT NULL OR has_schema_privilege(current_schema(), 'CREATE')"
+            ).fetchall()[0][0]
+    except psycopg.Error as error:
+        reason = " ".join(str(error).split())
+        raise error_type(error)(
+            f"{place} could not be opened: {reason}\nCheck the server, and run_history in {SETTINGS_FILE}."
+        ) from None
+    if not usable:
+        raise DataError(f"{place} does not let {history.user} make tables. Make that role its owner.")
+
+
+def secret(variable: str, setting: str) -> str:
+    if not (value := os.environ.get(variable)):
+        raise DataError(
+            f"{SETTINGS_FILE}: the variable that {setting} names is not set. "
+            "Set it in the environment of this command."
+        )
+    return value

@@ -9,13 +9,14 @@ from credit_pipeline._months import Month
 from credit_pipeline.warehouse._chain import require_passed
 from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline_assets._graph import PUBLICATION, REPORT, Graph
-from credit_pipeline_assets._instance import dagster_home
-from credit_pipeline_assets._refresh import Published, Refresh
+from credit_pipeline_assets._instance import RECORDED, dagster_home, require_database
+from credit_pipeline_assets._refresh import Published
+from credit_pipeline_assets._spread import SpreadRefresh
 
 Progress = Callable[[Manifest, bool, float], None]  # an asset's version, whether it was computed, and seconds
 
 
-class Run(Refresh):
+class Run(SpreadRefresh):
     def __init__(self, graph: Graph, month: Month | None, progress: Progress) -> None:
         super().__init__(graph, month)
         if self.month > Month.of(date.today()):
@@ -29,7 +30,9 @@ class Run(Refresh):
 
     def execute(self) -> Published:
         # Loading Dagster is most of a run that has nothing to do. It is skipped if its history has this one.
-        recorded = dagster_home(self.graph.project) / "recorded" / str(self.month)
+        recorded = (
+            dagster_home(self.graph.project, self.graph.settings.run_history) / RECORDED / str(self.month)
+        )
         if recorded.exists() and self.is_built() and recorded.read_text() == self.chain.current(REPORT).key:
             for asset in self.graph.inputs:
                 if asset != PUBLICATION:
@@ -64,6 +67,7 @@ class Run(Refresh):
         return self._published
 
     def _through_dagster(self) -> Published:
+        require_database(self.graph.settings.run_history)
         import dagster as dg
         from filelock import FileLock
 
@@ -71,7 +75,7 @@ class Run(Refresh):
         from credit_pipeline_assets._event_log import connections_kept_open
 
         job = build_definitions(self.graph, lambda context: self).resolve_job_def(JOB)
-        home = dagster_home(self.graph.project)
+        home = dagster_home(self.graph.project, self.graph.settings.run_history)
         with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
             instance = dg.DagsterInstance.from_config(str(home))
         with instance, connections_kept_open(instance):

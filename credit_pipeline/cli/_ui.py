@@ -6,14 +6,17 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from credit_pipeline._errors import UsageError
-from credit_pipeline._project import PROJECT_VARIABLE, Project
+from credit_pipeline._project import PROJECT_VARIABLE, SETTINGS_FILE, Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption
+
+if TYPE_CHECKING:
+    from credit_pipeline._settings import AutomationSettings
 
 _HOST = "127.0.0.1"
 
@@ -22,15 +25,24 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port, on this machine only.")] = 3000,
     project: ProjectOption = Path(),
 ) -> None:
-    """Start Dagster's UI and daemon: lineage, checks and reruns."""
+    """Start Dagster's UI and daemon: lineage, checks, reruns, the schedule and the sensors."""
+    from credit_pipeline_assets._cluster import require_dask
     from credit_pipeline_assets._graph import Graph
-    from credit_pipeline_assets._instance import dagster_home
+    from credit_pipeline_assets._instance import dagster_home, require_database
+    from credit_pipeline_assets._notices import webhook_address
 
     opened = Project.open(project)
-    Graph.load(opened)  # a mistake in the settings is better told here than in the browser
+    # A mistake in the settings is better told here than in the browser.
+    settings = Graph.load(opened).settings
+    require_dask(settings.cluster)
+    require_database(settings.run_history)
+    if settings.automation.webhook_env:
+        webhook_address(settings.automation.webhook_env)
     _require_free(port)
-    home = dagster_home(opened)
+    home = dagster_home(opened, settings.run_history)
     environment = os.environ | {"DAGSTER_HOME": str(home), PROJECT_VARIABLE: str(opened.root)}
+    # The sensor reads each new delivery, which for a large one takes more than Dagster's usual minute.
+    environment.setdefault("DAGSTER_SENSOR_GRPC_TIMEOUT_SECONDS", "3600")
     # Dagster's advice to use `dg dev` is not for our users.
     command = [
         sys.executable,
@@ -46,6 +58,7 @@ def ui(
     ]
     command += ["--module-name", "credit_pipeline_assets.definitions", "--log-level", "warning"]
     say(f"Dagster is starting at http://{_HOST}:{port}/asset-groups. Ctrl-C stops it.")
+    say(_what_runs(settings.automation))
     # Dagster imports from its working folder, so that must not be one which holds the user's scripts.
     if os.name == "posix":
         # A script's background job ignores SIGINT, and Dagster would then ignore SIGTERM as well.
@@ -54,6 +67,18 @@ def ui(
         os.chdir(home)
         os.execve(sys.executable, command, environment)
     raise typer.Exit(subprocess.call(command, env=environment, cwd=home))
+
+
+def _what_runs(settings: "AutomationSettings") -> str:
+    due = f"on day {settings.due_day} at {settings.due_hour:02d}:00 ({settings.time_zone})"
+    starts = [
+        text
+        for on, text in ((settings.sensor, "when its files have arrived"), (settings.schedule, due))
+        if on
+    ]
+    if not starts:
+        return f"Nothing runs by itself. `automation` in {SETTINGS_FILE} switches that on."
+    return f"A month is refreshed {', or else '.join(starts)}."
 
 
 def _require_free(port: int) -> None:

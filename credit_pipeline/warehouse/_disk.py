@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from credit_pipeline._errors import DataError, PipelineError
+from credit_pipeline._errors import PassingError, PipelineError
 
 _SIGNS = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "database or disk is full")
 NOT_WRITTEN = "A file could not be written"
@@ -27,7 +27,7 @@ def telling_of_full_disk(project: Path) -> Iterator[None]:
         if sign is None and not ("disk I/O error" in str(error) and _free(project) < _MEGABYTE):
             raise
         temporary = Path(tempfile.gettempdir())
-        raise DataError(
+        raise PassingError(
             f"{NOT_WRITTEN}: {sign or _SIGNS[0]}. {project} has {in_bytes(_free(project))} "
             f"free, and {temporary} has {in_bytes(_free(temporary))}.\n"
             "Make room, and run again: finished steps are kept. `credit-pipeline prune` removes what no "

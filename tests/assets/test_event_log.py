@@ -6,12 +6,13 @@ from threading import Barrier
 import dagster as dg
 
 from credit_pipeline._project import Project
+from credit_pipeline._settings import RunHistorySettings
 from credit_pipeline_assets._event_log import connections_kept_open
 from credit_pipeline_assets._instance import dagster_home
 
 
 def test_two_runs_at_once_are_both_seen_by_a_reader_as_they_go(tmp_path):
-    home = str(dagster_home(Project(tmp_path)))
+    home = str(dagster_home(Project(tmp_path), RunHistorySettings()))
     together = Barrier(2, timeout=60)
 
     def run(name):

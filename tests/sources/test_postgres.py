@@ -1,9 +1,6 @@
 """Sources in PostgreSQL, against a real server: the one that .ci/run starts, or else one started here."""
 
-import os
-import subprocess
 import uuid
-from pathlib import Path
 
 import psycopg
 import pytest
@@ -15,27 +12,12 @@ PASSWORD = "an-unlikely-test-password"
 COLUMNS = {name: {} for name in ("as_of_date", "loan_id", "balance", "pd", "secured")}
 
 
-@pytest.fixture(scope="module")
-def port():
-    if given := os.environ.get("TEST_POSTGRES_PORT"):
-        yield int(given)
-        return
-    script = Path(__file__).parents[2] / ".ci" / "postgres"
-    started = subprocess.run([script, "start"], capture_output=True, text=True, check=False)
-    if started.returncode == 3:
-        pytest.skip("needs PostgreSQL's initdb and pg_ctl")
-    assert started.returncode == 0, started.stderr
-    number, folder = started.stdout.split()
-    yield int(number)
-    subprocess.run([script, "stop", folder], check=True)
-
-
 @pytest.fixture
-def database(port, monkeypatch):
+def database(postgres_port, monkeypatch):
     name = f"test_{uuid.uuid4().hex}"
     admin = {
         "host": "127.0.0.1",
-        "port": port,
+        "port": postgres_port,
         "user": "postgres",
         "password": "postgres",
         "autocommit": True,

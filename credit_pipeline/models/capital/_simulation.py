@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 from pandas import DataFrame
 from scipy.special import betaincinv, ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers
-from credit_pipeline.models._threads import cores, in_threads
+from credit_pipeline.models._arrays import Flags, Floats, Integers
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._arranging import arrange
+from credit_pipeline.models.capital._blocks import Workers, workers_at_hand
 from credit_pipeline.models.capital._detours import find_detours
 from credit_pipeline.models.capital._effort import (
     MOST_SCENARIOS,
@@ -91,7 +92,7 @@ def simulate_losses(
     detours = NO_DETOURS
     if effort.importance_sampling:
         detours = find_detours(book, model, aim, confidence)
-    threads, tail = effort.threads or cores(), 1 - confidence
+    workers, tail = workers_at_hand(effort.threads), 1 - confidence
     precision, most = effort.precision or PRECISION, MOST_SCENARIOS
     if not effort.precision:
         defaults = book.pd_along(model.leading, aim.mean)[0].sum() + len(model.bounds)
@@ -101,7 +102,7 @@ def simulate_losses(
     while True:
         rng = np.random.default_rng(effort.seed)
         drawn = aim.draw(count, rng, detours) if effort.importance_sampling else draw_plainly(count, rng)
-        sample = _run(model, detours, drawn, threads)
+        sample = _run(model, detours, drawn, workers)
         error, _, tail_error = sample.errors(tail)
         var = float(sample.distribution.var(np.array(tail)))
         thinness = tail_error / (_TAIL_ERROR * tail)
@@ -123,30 +124,48 @@ def simulate_losses(
 
     def shares() -> tuple[Floats, Floats]:
         sums = np.empty((len(order), 2))
-        sums[order] = _replay(model, detours, sample, tail, threads)
+        sums[order] = _replay(model, detours, sample, tail, workers)
         return scaled_to(sums[:, 0], var), scaled_to(sums[:, 1], table.expected_shortfall[confidence])
 
     return Losses(confidence, expected, table, shares, count, warnings=tuple(warnings))
 
 
-def _simulate(model: Model, detours: Detours, drawn: Scenarios, numbers: Integers, replay: Replay) -> Floats:
-    leading, tilted, taken = drawn.leading[numbers], drawn.tilted[numbers], drawn.detours[numbers]
-    return simulate(model, numbers, leading, tilted, taken, detours, replay)
+class _Block(NamedTuple):
+    """Some scenarios, with all that a worker needs to know of them."""
+
+    numbers: Integers
+    leading: Floats
+    tilted: Flags
+    detours: Integers
+
+    @classmethod
+    def of(cls, drawn: Scenarios, numbers: Integers) -> "_Block":
+        return cls(numbers, drawn.leading[numbers], drawn.tilted[numbers], drawn.detours[numbers])
 
 
-def _run(model: Model, detours: Detours, drawn: Scenarios, threads: int) -> _Sample:
-    def work(numbers: Integers) -> Floats:
-        return _simulate(model, detours, drawn, numbers, NO_REPLAY)
+def _simulate(model: Model, detours: Detours, block: _Block) -> Floats:
+    return simulate(model, *block, detours, NO_REPLAY)
 
-    # Later scenarios are worse years, and slower, so they are shared out in small pieces.
-    pieces = np.array_split(np.arange(len(drawn.leading)), 32 * threads)
-    losses, log_ratios, detour_ratios = np.concatenate(in_threads(work, pieces, threads)).T
+
+def _simulate_again(model: Model, detours: Detours, part: tuple[_Block, Replay]) -> Floats:
+    (block, replay), sums = part, np.zeros((len(model.borrowers), 2))
+    simulate(model, *block, detours, replay._replace(sums=sums))
+    return sums
+
+
+def _run(model: Model, detours: Detours, drawn: Scenarios, workers: Workers) -> _Sample:
+    blocks = [
+        _Block.of(drawn, own) for own in np.array_split(np.arange(len(drawn.leading)), workers.blocks())
+    ]
+    losses, log_ratios, detour_ratios = np.concatenate(
+        workers.map(partial(_simulate, model, detours), blocks)
+    ).T
     order = np.argsort(losses, kind="stable")
     probabilities = drawn.probabilities(log_ratios, detour_ratios)[order]
     return _Sample(drawn, order, probabilities, Distribution(losses[order], probabilities))
 
 
-def _replay(model: Model, detours: Detours, sample: _Sample, tail: float, threads: int) -> Floats:
+def _replay(model: Model, detours: Detours, sample: _Sample, tail: float, workers: Workers) -> Floats:
     """Run the worst scenarios again, for each borrower's loss near VaR and in the tail."""
     losses = sample.distribution.losses
     low, var, high = sample.distribution.var(tail * np.array([1.5, 1, 1 / 1.5]))
@@ -168,14 +187,12 @@ def _replay(model: Model, detours: Detours, sample: _Sample, tail: float, thread
     at_var, held = sample.in_tail(tail)
     atom_share = float(held[0] / sample.probabilities[at_var])
 
-    def work(part: int) -> Floats:
-        own, sums = np.arange(part, len(places), _PARTS), np.zeros((len(model.borrowers), 2))
-        band = float(var), float(bandwidth), atom_share, float(largest)
-        replay = Replay(weights[own], *band, ratios, classes, quantiles[own], sums)
-        _simulate(model, detours, sample.drawn, sample.numbers[places[own]], replay)
-        return sums
-
-    return reduce(np.add, in_threads(work, range(_PARTS), threads))
+    band, parts = (float(var), float(bandwidth), atom_share, float(largest)), []
+    for part in range(_PARTS):
+        own = np.arange(part, len(places), _PARTS)
+        replay = Replay(weights[own], *band, ratios, classes, quantiles[own], NO_REPLAY.sums)
+        parts.append((_Block.of(sample.drawn, sample.numbers[places[own]]), replay))
+    return reduce(np.add, workers.map(partial(_simulate_again, model, detours), parts))
 
 
 def _thin(probabilities: Floats, count: int) -> tuple[Integers, Floats]:

@@ -1,0 +1,169 @@
+"""A Dask cluster: reaching it, waiting on it, and lending its workers to the simulation."""
+
+import pickle
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from credit_pipeline._errors import DataError, PassingError
+from credit_pipeline._project import SETTINGS_FILE
+from credit_pipeline._settings import ClusterSettings
+from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models.capital._blocks import Block
+from credit_pipeline.warehouse._code import code_hash
+from credit_pipeline.warehouse._manifest import digest
+from credit_pipeline_assets._asset import Asset
+from credit_pipeline_assets._graph import ASSETS
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+_BLOCKS_PER_THREAD = 4
+_PATIENCE_SECONDS = 2  # between looks at whether there are still workers
+
+
+def require_dask(settings: ClusterSettings) -> None:
+    if settings.scheduler and not find_spec("distributed"):
+        raise DataError(
+            f"{SETTINGS_FILE} names cluster.scheduler, and Dask is not installed.\n"
+            'Install the extra with `pip install -c constraints.txt ".[cluster]"`, or set it to null.'
+        )
+
+
+class Cluster:
+    """Connects when it is first given work, so that a run with nothing to compute needs no scheduler."""
+
+    def __init__(self, settings: ClusterSettings) -> None:
+        self._settings = settings
+        self._lock = threading.Lock()
+        self._client: Client | None = None
+        self._unreachable: str | None = None
+
+    def call(self, name: str, function: Callable[..., Any], *arguments: object) -> Any:
+        """The function's result on some worker. If that worker dies, another starts it again."""
+        from distributed import KilledWorker
+        from distributed.comm import CommClosedError
+
+        client, key = self._connected(), f"{name}-{uuid.uuid4().hex}"
+        try:
+            # As bytes, so that the scheduler needs none of our code and Dask does not search the arguments.
+            work = pickle.dumps((function, arguments))
+            outcome = self._wait(client, client.submit(_attempt, code_version(), work, key=key))
+            if isinstance(outcome, Exception):
+                raise outcome
+        except KilledWorker:
+            raise PassingError(
+                f"Each worker that took {name} died. Look in their logs, and give them more memory."
+            ) from None
+        except (CancelledError, OSError) as error:
+            if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+                raise
+            raise PassingError(self._problem("went away during the run")) from None
+        return outcome
+
+    def close(self) -> None:
+        if self._client:
+            self._client.close()
+
+    def _connected(self) -> "Client":
+        from distributed import Client
+
+        with self._lock:
+            if not self._client and not self._unreachable:
+                try:
+                    self._client = Client(
+                        self._settings.scheduler, timeout=self._settings.timeout_seconds, set_as_default=False
+                    )
+                except OSError:
+                    self._unreachable = self._problem(f"did not answer in {self._settings.timeout_seconds} s")
+                except (
+                    RuntimeError,
+                    TypeError,
+                ) as error:  # which is how Dask tells of TLS that is not set up
+                    raise DataError(self._problem(f"could not be used: {str(error).rstrip('.')}")) from None
+            if not self._client:
+                raise PassingError(self._unreachable)
+            return self._client
+
+    def _wait(self, client: "Client", future: "Future[Any]") -> Any:
+        staffed = time.monotonic()
+        while True:
+            try:
+                return future.result(_PATIENCE_SECONDS)
+            except TimeoutError:
+                if client.status != "running":
+                    raise CancelledError from None
+                if client.nthreads():
+                    staffed = time.monotonic()
+                elif time.monotonic() - staffed > self._settings.timeout_seconds:
+                    raise PassingError(
+                        f"The Dask scheduler at {self._settings.scheduler} has no worker.\n"
+                        f"Start one with `dask worker {self._settings.scheduler}`."
+                    ) from None
+
+    def _problem(self, what: str) -> str:
+        return (
+            f"The Dask scheduler at {self._settings.scheduler} {what}.\n"
+            f"Start it, or correct cluster.scheduler in {SETTINGS_FILE}. null runs on this machine."
+        )
+
+
+def code_version() -> str:
+    """Of all that a worker may run, with its numerical libraries."""
+    return digest([code_hash(Asset.compute), *(code_hash(asset.function) for asset in ASSETS.values())])
+
+
+def _require_code(version: str) -> None:
+    from distributed import get_worker
+
+    if version != code_version():
+        raise DataError(
+            f"The Dask worker at {get_worker().address} has another release of credit-pipeline or of a "
+            "numerical library, so its figures could differ.\nInstall the same there, and restart it."
+        )
+
+
+def _attempt(version: str, work: bytes) -> Any:
+    """An error of the user's comes back as a result, which keeps its text out of the cluster's logs."""
+    try:
+        _require_code(version)
+        function, arguments = pickle.loads(work)
+        return function(*arguments)
+    except DataError as error:
+        return error
+
+
+@dataclass(frozen=True)
+class FellowWorkers:
+    """The whole cluster, as an asset that is running on one of its workers sees it."""
+
+    def blocks(self) -> int:
+        from distributed import get_client
+
+        return _BLOCKS_PER_THREAD * max(sum(get_client().nthreads().values()), 1)
+
+    def map(self, work: Callable[[Block], Floats], blocks: Sequence[Block]) -> list[Floats]:
+        from distributed import worker_client
+
+        warnings.filterwarnings("ignore", "Sending large graph")
+        # The asset gives up its thread while it waits, so one worker with one thread is enough.
+        with worker_client() as client:
+            # The book is sent once, as a task. Scattered data would be lost with the worker that held it.
+            book = client.submit(bytes, pickle.dumps(work), key=f"book_to_simulate-{uuid.uuid4().hex}")
+            version, name = code_version(), f"scenarios-{uuid.uuid4().hex}"
+            futures = [
+                client.submit(_run_block, version, book, pickle.dumps(block), key=(name, number))
+                for number, block in enumerate(blocks)
+            ]
+            return client.gather(futures)
+
+
+def _run_block(version: str, work: bytes, block: bytes) -> Floats:
+    _require_code(version)
+    return pickle.loads(work)(pickle.loads(block))
