@@ -83,6 +83,12 @@ class Asset:
     def upstream(self) -> tuple[str, ...]:
         return tuple(n for n, kind in self._parameters.items() if kind is Table or _is_frame(kind))
 
+    @property
+    def is_timeless(self) -> bool:
+        """Whether it is given nothing from which it could tell the month."""
+        others = self._parameters.keys() - {*self.upstream, *self._settings}
+        return all(self._parameters[name] in (Database, Notes, PinnedModel) for name in others)
+
     def reads(self, settings: Settings, pinned: PinnedModel) -> dict[str, Any]:
         tables = [table_contracts()[name].spec for name in (self.name, *self.also, *self.provenance)]
         return {

@@ -139,6 +139,7 @@ class Refresh:
                 self.graph.pinned_model,
                 {n: self.chain.current(n) for n in inputs},
             ),
+            asset.is_timeless,
         )
 
     def _source_reads(self, asset: str) -> dict[str, Any]:

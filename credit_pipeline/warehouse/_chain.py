@@ -22,6 +22,7 @@ class Recipe:
     reads: Callable[[], dict[str, Any]]
     code: str
     compute: Callable[[], Output]
+    timeless: bool = False  # it cannot tell the month, so months with the same inputs share its work
 
 
 class Chain:
@@ -34,7 +35,13 @@ class Chain:
     def build(self, asset: str) -> tuple[Manifest, bool]:
         """The asset's current version, and whether it had to be computed."""
         recipe = self._recipe_for(asset)
-        manifest, computed = reuse_or_compute(self._store, self._wanted(asset, recipe), recipe.compute)
+        wanted = self._wanted(asset, recipe)
+        manifest, computed = self._store.find(wanted), False
+        if manifest is None and recipe.timeless:
+            shared, computed = reuse_or_compute(self._store, replace(wanted, month=None), recipe.compute)
+            self._store.record(manifest := replace(shared, month=self._month))
+        elif manifest is None:
+            manifest, computed = reuse_or_compute(self._store, wanted, recipe.compute)
         self._current[asset] = manifest
         return manifest, computed
 
