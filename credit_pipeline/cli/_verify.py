@@ -32,14 +32,14 @@ def verify(
     from credit_pipeline.warehouse._publication import revision_label
 
     opened = Project.open(project)
-    chosen = month and str(Month.parse(month))
-    verdict = _verification.verify(opened, chosen or None)
+    chosen = None if month is None else str(Month.parse(month))
+    verdict = _verification.verify(opened, chosen)
     mended: list[Fault] = []
     if repair and (found := verdict.faults):
         from credit_pipeline_assets import _repair
 
         _repair.repair(opened, found, lambda text: say(text, "dim", stderr=True))
-        verdict = _verification.verify(opened, chosen or None)
+        verdict = _verification.verify(opened, chosen)
         mended = [fault for fault in found if fault.path not in {left.path for left in verdict.faults}]
 
     if as_json:

@@ -10,7 +10,11 @@ from pathlib import Path
 
 from credit_pipeline._errors import PassingError, PipelineError
 
-_SIGNS = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "database or disk is full")
+_SIGNS = (
+    *map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)),
+    "database or disk is full",
+    "No usable temporary directory",
+)
 NOT_WRITTEN = "A file could not be written"
 _MEGABYTE = 1_000_000
 
@@ -26,10 +30,11 @@ def telling_of_full_disk(project: Path) -> Iterator[None]:
         sign = next((sign for sign in _SIGNS if sign in str(error)), None)
         if sign is None and not ("disk I/O error" in str(error) and _free(project) < _MEGABYTE):
             raise
-        temporary = Path(tempfile.gettempdir())
+        # Python has no temporary folder if it could write in none.
+        folders = [project, *([Path(tempfile.tempdir)] if tempfile.tempdir else [])]
+        free = " and ".join(f"{in_bytes(_free(folder))} in {folder}" for folder in folders)
         raise PassingError(
-            f"{NOT_WRITTEN}: {sign or _SIGNS[0]}. {project} has {in_bytes(_free(project))} "
-            f"free, and {temporary} has {in_bytes(_free(temporary))}.\n"
+            f"{NOT_WRITTEN}: {sign or _SIGNS[0]}. Free space is {free}.\n"
             "Make room, and run again: finished steps are kept. `credit-pipeline prune` removes what no "
             "revision needs, and TMPDIR moves the temporary files."
         ) from None

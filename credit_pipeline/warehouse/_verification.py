@@ -49,7 +49,10 @@ def verify(project: Project, month: str | None = None) -> Verdict:
     needs: dict[str, str] = {}
     users: dict[str, set[Named]] = defaultdict(set)
     revisions, wanted = 0, set()
-    for each in sorted({*published_months(store), *signed_months(store)}):
+    months = sorted({*published_months(store), *signed_months(store)})
+    if month and month not in months:
+        raise DataError(f"{month} has not been published. Name another month, or none.")
+    for each in months:
         whole, found = _records(project, store, each)
         for revision in whole:
             needs |= (own := revision.needs)

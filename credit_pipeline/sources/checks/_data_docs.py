@@ -67,5 +67,8 @@ def write_data_docs(store: Store, folder: Path, month: Month, pages: Mapping[str
 def _write(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_name(f".{uuid.uuid4().hex}.part")
-    unfinished.write_text(text, encoding="utf-8")
-    move_into_place(unfinished, path)
+    try:
+        unfinished.write_text(text, encoding="utf-8")
+        move_into_place(unfinished, path)
+    finally:
+        unfinished.unlink(missing_ok=True)
