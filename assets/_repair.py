@@ -1,5 +1,6 @@
 """Mending what `verify` found. A file is put back only if it has the hash that the revision recorded."""
 
+import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -46,7 +47,7 @@ def repair(project: Project, faults: list[Fault], tell: Callable[[str], None]) -
 def _set_aside(store: Store, path: Path) -> None:
     """Out of every run's way, and still there for whoever asks what was changed."""
     (folder := store.root / "damaged").mkdir(exist_ok=True)
-    path.replace(folder / f"{uuid.uuid4().hex[:8]}-{path.name}")
+    shutil.move(path, folder / f"{uuid.uuid4().hex[:8]}-{path.name}")
 
 
 def _computed(revision: Revision) -> set[str]:

@@ -13,7 +13,7 @@ from credit_pipeline._project import Project
 from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
-from credit_pipeline.cli._run import execute, under_way
+from credit_pipeline.cli._run import NOT_PUBLISHED, execute, under_way
 
 if TYPE_CHECKING:
     from credit_pipeline.warehouse._manifest import Manifest
@@ -110,7 +110,7 @@ class _Backfill:
             return
         by_cause: dict[str, list[str]] = {}
         for month, message in self.failures.items():
-            by_cause.setdefault(message.rpartition("\n\n")[0], []).append(str(month))
+            by_cause.setdefault(message.removesuffix(f"\n\n{month} {NOT_PUBLISHED}."), []).append(str(month))
         causes = [f"{', '.join(months)} failed:\n{cause}" for cause, months in by_cause.items()]
         remedy = "Any earlier revision stands. Mend that, and run the same command: finished work is reused."
         raise DataError("\n\n".join([*causes, remedy]))

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from credit_pipeline_assets._refresh import Published
     from credit_pipeline_assets._run import Run
 
+NOT_PUBLISHED = "was not published, and any earlier revision stands"
+
 
 def run(
     month: Annotated[
@@ -93,7 +95,7 @@ def execute(refresh: "Run", reason: str | None) -> "Published":
     except DataError as error:
         now = revision_numbers(refresh.store, str(refresh.month))
         stands = (
-            "was not published, and any earlier revision stands"
+            NOT_PUBLISHED
             if now == before
             else f"stands whole at revision {now[-1]}, but this run did not finish"
         )
