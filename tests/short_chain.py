@@ -1,4 +1,4 @@
-"""A month of five assets, for the tests that run one many times. Storage and publication are the real ones."""
+"""A month of five assets, for the tests that run one many times. Storage and publication are real."""
 
 from types import SimpleNamespace
 

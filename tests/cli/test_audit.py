@@ -10,10 +10,10 @@ import pytest
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
+from credit_pipeline._tables import TableContract
 from credit_pipeline.cli._run import under_way
 from credit_pipeline.sources import _deliveries
 from credit_pipeline.warehouse import _store
-from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._publication import load_revision, revision_numbers
 from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets import _refresh
@@ -64,21 +64,25 @@ def flip(path):
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and "locks" not in path.parts}
+    return {
+        path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and "locks" not in path.parts
+    }
 
 
 def test_a_backfill_goes_past_a_failed_month_reads_each_file_once_and_resumes(tmp_path, monkeypatch):
     write_snapshots(tmp_path, {"2024-01.csv": snapshot(20), "2024-02.csv": snapshot(20, balance=900)})
     read, read_cells = [], _deliveries.read_cells
-    monkeypatch.setattr(_deliveries, "read_cells", lambda *a, **k: read.append(a[0].name) or read_cells(*a, **k))
+    monkeypatch.setattr(
+        _deliveries, "read_cells", lambda *a, **k: read.append(a[0].name) or read_cells(*a, **k)
+    )
     result = cli("backfill", "2023-12", "2024-02", "--project", tmp_path)
     assert result.exit_code == 1
     assert "[1/3] 2023-12  failed: No loan is dated on or before 2023-12-31" in result.stdout
     assert "3 months: 2 published, 1 failed." in result.stdout
     assert result.stderr.startswith("2023-12 failed:\nNo loan")
     assert read == ["2024-01.csv", "2024-02.csv"]
-    sql = "SELECT month, sum(balance) FROM loans WHERE strftime(as_of_date, '%Y-%m') = month GROUP BY 1 ORDER BY 1"
-    assert rows(tmp_path, sql) == [("2024-01", 20_000), ("2024-02", 18_000)]
+    sql = "SELECT month, sum(balance) FROM loans WHERE starts_with(as_of_date::TEXT, month) GROUP BY 1"
+    assert sorted(rows(tmp_path, sql)) == [("2024-01", 20_000), ("2024-02", 18_000)]
     again = cli("backfill", "2024-01", "2024-02", "--project", tmp_path)
     assert (again.exit_code, again.stdout.count("unchanged at revision 1: 0 computed")) == (0, 2)
 
@@ -115,7 +119,12 @@ def test_history_says_what_differs_from_the_revision_before(project, monkeypatch
     assert (second["changes"]["code"], second["changes"]["contracts"]) == ([], [])
     assert "loans" in second["changes"]["tables"]
     told = cli("history", MONTH, "--project", project).stdout.partition("Revision 3")[2]
-    for line in ("read from its kept copy", 'name: "Test" to "Renamed"', "changed in 6 assets", "No table changed"):
+    for line in (
+        "read from its kept copy",
+        'name: "Test" to "Renamed"',
+        "changed in 6 assets",
+        "No table changed",
+    ):
         assert line in told
 
 
@@ -206,11 +215,15 @@ def test_a_lost_copy_of_a_deleted_snapshot_stops_the_run_and_is_not_passed_over(
 @pytest.mark.parametrize("damage", ["edited", "cut short", "first lost", "last lost"])
 def test_verify_finds_a_revisions_record_that_is_edited_or_lost(project, damage):
     cli("sign-off", MONTH, "--by", "Risk", "--project", project)
-    path = project / "warehouse" / "published" / MONTH / ("0002.json" if damage == "last lost" else "0001.json")
+    path = (
+        project / "warehouse" / "published" / MONTH / ("0002.json" if damage == "last lost" else "0001.json")
+    )
     text = path.read_text()
     path.unlink()
     if "lost" not in damage:
-        path.write_text(text.replace('"reason": null', '"reason": "None"') if damage == "edited" else text[:99])
+        path.write_text(
+            text.replace('"reason": null', '"reason": "None"') if damage == "edited" else text[:99]
+        )
         assert "is damaged" in cli("prune", "--project", project).stderr
     faults = answer(project, "verify", status=1)["faults"]
     assert project / faults[0]["file"] == path and "backup" in faults[0]["remedy"]
@@ -231,15 +244,16 @@ def test_a_past_revision_is_rebuilt_from_what_it_kept_and_nothing_is_written(pro
 
 
 def test_a_rebuild_by_other_code_says_so_and_says_which_figures_differ(restated, monkeypatch):
-    make = Database.make
+    select = TableContract.select
 
-    def otherwise(db, name, **parameters):
-        table = make(db, name, **parameters)
-        if name == "loans":
-            db.connection.execute("UPDATE loans SET balance = balance * 1.25 WHERE loan_id = 'L003'")
-        return table
+    def otherwise(contract, relation):
+        raised = "if(loan_id = 'L003', 1.25, 1) * balance AS balance"
+        return select(
+            contract,
+            f"(SELECT * REPLACE ({raised}) FROM {relation})" if contract.name == "loans" else relation,
+        )
 
-    monkeypatch.setattr(Database, "make", otherwise)
+    monkeypatch.setattr(TableContract, "select", otherwise)
     monkeypatch.setattr(_refresh, "code_hash", lambda function: "another release")
     result = cli("rebuild", MONTH, "--project", restated)
     assert result.exit_code == 1
@@ -251,7 +265,11 @@ def test_a_rebuild_by_other_code_says_so_and_says_which_figures_differ(restated,
 def test_an_earlier_revisions_report_and_inputs_are_retrieved(restated, tmp_path):
     assert cli("retrieve", MONTH, tmp_path, "--revision", 1, "--inputs", "--project", restated).exit_code == 0
     page = (tmp_path / "report.html").read_bytes()
-    assert page == stored(restated, "report.html", 1).read_bytes() != stored(restated, "report.html", 2).read_bytes()
+    assert (
+        page
+        == stored(restated, "report.html", 1).read_bytes()
+        != stored(restated, "report.html", 2).read_bytes()
+    )
     assert (tmp_path / "inputs" / "inbox" / "tape" / f"{MONTH}.csv").read_text() == snapshot(20) + "\n"
     assert "days_past_due" not in (tmp_path / "inputs" / "credit-pipeline.yaml").read_text()
 

@@ -28,7 +28,9 @@ def test_format_1_is_queried_listed_verified_and_run_again(project):
     assert rows(project, EXPOSURE) == figures
     listed = json.loads(cli("history", "--json", "--project", project).stdout)["revisions"]
     assert [(r["month"], r["revision"]) for r in listed] == [("2024-01", 1), ("2024-01", 2), ("2024-02", 1)]
-    assert listed[1]["changes"]["settings"] == [{"name": "capital.confidence", "before": 0.999, "after": 0.995}]
+    assert listed[1]["changes"]["settings"] == [
+        {"name": "capital.confidence", "before": 0.999, "after": 0.995}
+    ]
     assert [change["name"] for change in listed[1]["changes"]["contracts"]] == ["data_contracts/tape.yaml"]
     assert "nothing to remove" in cli("prune", "--project", project).stdout
     assert "3 revisions and 139 stored files: all intact" in cli("verify", "--project", project).stdout
@@ -49,7 +51,11 @@ def test_a_revision_of_format_1_is_rebuilt_from_a_file_that_has_left_the_inbox(p
     shorten(monkeypatch)
     rebuilt = json.loads(cli("rebuild", "2024-01", "--revision", 1, "--json", "--project", project).stdout)
     outcomes = {table["table"]: table["outcome"] for table in rebuilt["tables"]}
-    assert (outcomes["loans"], outcomes["capital"], rebuilt["identical"]) == ("identical", "not rebuilt", False)
+    assert (outcomes["loans"], outcomes["capital"], rebuilt["identical"]) == (
+        "identical",
+        "not rebuilt",
+        False,
+    )
     assert "loans" in rebuilt["changed_code"]
 
 
