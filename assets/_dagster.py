@@ -26,6 +26,7 @@ from credit_pipeline_assets._report import REPORT_FILE
 
 JOB = "monthly_refresh"
 REASON = "reason"  # the tag of a run that the schedule or the sensor started
+RESTATEMENT = "restatement_reason"  # the tag by which a person states what --reason does
 
 _ALIVE = "sign_of_life"
 
@@ -109,6 +110,8 @@ def _definition(
             refresh = refresh_for(context)
             if unwatched:
                 require_settled(refresh.graph)
+            refresh.cause = context.run.tags.get(REASON)
+            refresh.reason = refresh.reason or context.run.tags.get(RESTATEMENT, "").strip() or None
             return _publish(refresh) if name == PUBLICATION else _build(refresh, name)
 
     return materialise

@@ -36,6 +36,7 @@ class Published:
 
 class Refresh:
     reason: str | None = None  # why the month is restated, which it needs once it is signed off
+    cause: str | None = None  # why the schedule or the sensor started the run, which unlocks nothing
 
     def __init__(self, graph: Graph, month: Month | None) -> None:
         """With no month, it is the last whole one that the data covers."""
@@ -80,6 +81,7 @@ class Refresh:
                 documents=self.graph.documents,
                 reports=self.graph.project.reports(self.month),
                 reason=self.reason,
+                cause=self.cause,
             )
             for asset, contract in self.graph.sources.items():
                 used = [f for f in self._files(asset) if f.label in manifests[asset].output.files]

@@ -51,6 +51,7 @@ def history(
                     "published_at": revision.published_at,
                     "latest": number == numbers[-1],
                     "reason": revision.reason,
+                    "cause": revision.cause,
                     "sign_off": sign_off and {"by": sign_off.by, "at": sign_off.at, "note": sign_off.note},
                     "release": revision.manifests["report"].reads.get("release"),
                     "data_version": revision.content,
@@ -61,6 +62,7 @@ def history(
                 continue
             say(f"  Revision {number}, published {when(revision.published_at)}")
             lines = [f"Reason: {revision.reason}"] if revision.reason else []
+            lines += [f"Started automatically: {revision.cause}"] if revision.cause else []
             lines += changes.lines() if changes else ()
             if sign_off:
                 note = f": {sign_off.note}" if sign_off.note else ""

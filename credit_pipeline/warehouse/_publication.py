@@ -31,7 +31,8 @@ class Revision:
     published_at: str
     manifests: dict[str, Manifest]
     documents: dict[str, str]  # the stored settings and contracts, by their names in the project
-    reason: str | None = None
+    reason: str | None = None  # as a person stated it
+    cause: str | None = None  # as the schedule or the sensor saw it
 
     @property
     def content(self) -> str:
@@ -92,9 +93,8 @@ def load_revision(store: Store, month: str, number: int | None = None) -> Revisi
     try:
         manifests = {asset: read_manifest(path, manifest) for asset, manifest in record["manifests"].items()}
         if (record["month"], record["revision"]) == (month, number) and "report" in manifests:
-            return Revision(
-                month, number, record["published_at"], manifests, record["documents"], record.get("reason")
-            )
+            why = record.get("reason"), record.get("cause")
+            return Revision(month, number, record["published_at"], manifests, record["documents"], *why)
     except (KeyError, AttributeError):
         pass
     raise damaged(path)
@@ -112,6 +112,7 @@ def publish(
     documents: Mapping[str, str],
     reports: Path,
     reason: str | None = None,
+    cause: str | None = None,
 ) -> tuple[Revision, bool]:
     """Publish the month, unless its latest revision holds the same. Says whether the revision is new.
 
@@ -124,7 +125,7 @@ def publish(
         # A lost revision's number is not given out again, if a sign-off names it.
         number = max([latest.number if latest else 0, *sign_off_paths(store, month)]) + 1
         kept = {name: store.keep_text(text) for name, text in documents.items()}
-        revision = Revision(month, number, _now(), dict(manifests), kept, reason)
+        revision = Revision(month, number, _now(), dict(manifests), kept, reason, cause)
         if latest and latest.content == revision.content:
             with _copied_out(store, latest, reports):  # mends a run that died just after it published
                 return latest, False
@@ -135,6 +136,7 @@ def publish(
             "revision": number,
             "published_at": revision.published_at,
             "reason": reason,
+            "cause": cause,
             "documents": kept,
             "manifests": {asset: manifest.to_json() for asset, manifest in manifests.items()},
         }

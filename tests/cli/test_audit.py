@@ -148,6 +148,25 @@ def test_a_month_that_is_signed_off_is_restated_only_with_a_reason(project):
         refresh(write_settings(project, name="Renamed"), MONTH)
 
 
+def test_the_sensors_cause_unlocks_nothing_and_a_persons_tag_does(project):
+    from credit_pipeline_assets._dagster import JOB, REASON, RESTATEMENT, build_definitions
+
+    cli("sign-off", MONTH, "--by", "Risk", "--project", project)
+    graph = Graph.load(
+        Project.open(write_settings(project, name="Renamed", automation={"settle_seconds": 0}))
+    )
+
+    def succeeds(tags):
+        work = _refresh.Refresh(graph, Month.parse(MONTH))
+        job = build_definitions(graph, lambda context: work).resolve_job_def(JOB)
+        return job.execute_in_process(partition_key=MONTH, tags=tags, raise_on_error=False).success
+
+    assert not succeeds({REASON: "correction"})
+    assert succeeds({REASON: "correction", RESTATEMENT: "A new name"})
+    told = cli("history", "--project", project).stdout.partition("Revision 3")[2]
+    assert "Reason: A new name\n    Started automatically: correction" in told
+
+
 def test_a_damaged_revision_cannot_be_signed_off_or_retrieved(project):
     flip(stored(project, "report.html", 2))
     for arguments in (("sign-off", MONTH), ("retrieve", MONTH, project / "out")):
