@@ -53,7 +53,7 @@ class Changes:
         if self.code:
             yield f"Code or libraries changed in {counted(len(self.code), 'asset')}: {some(self.code)}"
         if self.tables:
-            yield f"{counted(len(self.tables), 'table')} changed: {some(self.tables)}"
+            yield f"{counted(len(self.tables), 'table')} changed, added or removed: {some(self.tables)}"
         else:
             yield "No table changed, only the report"
 
