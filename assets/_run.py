@@ -91,6 +91,6 @@ class Run(SpreadRefresh):
         if self._failures:
             raise DataError("\n\n".join(dict.fromkeys(map(str, self._failures))))
         if self._published is None:
-            errors = [e.step_failure_data.error for e in result.all_events if e.is_step_failure]
+            errors = filter(None, (getattr(e.event_specific_data, "error", None) for e in result.all_events))
             raise RuntimeError(f"Dagster did not finish the run. {' '.join(map(str, errors))}")
         return self._published

@@ -1,6 +1,7 @@
 """credit-pipeline run"""
 
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from credit_pipeline_assets._run import Run
 
 NOT_PUBLISHED = "was not published, and any earlier revision stands"
+# Ctrl-C comes wrapped by Dagster or by DuckDB, if it finds one of them at work.
+_INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError", "Query interrupted")
 
 
 def run(
@@ -92,13 +95,20 @@ def execute(refresh: "Run", reason: str | None) -> "Published":
     try:
         with telling_of_full_disk(refresh.graph.project.root):
             return refresh.execute()
-    except DataError as error:
+    except BaseException as error:
+        told = "".join(traceback.format_exception(error))
+        interrupted = any(sign in told for sign in _INTERRUPTS)
+        if not interrupted and not isinstance(error, DataError):
+            raise
         now = revision_numbers(refresh.store, str(refresh.month))
         stands = (
             NOT_PUBLISHED
             if now == before
             else f"stands whole at revision {now[-1]}, but this run did not finish"
         )
+        if interrupted:
+            say(f"Interrupted. {refresh.month} {stands}. Run the same command to resume.", stderr=True)
+            raise typer.Exit(130) from None
         raise DataError(f"{error}\n\n{refresh.month} {stands}.") from None
 
 

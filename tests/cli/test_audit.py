@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import time
 
 import pytest
@@ -85,6 +86,16 @@ def test_a_backfill_goes_past_a_failed_month_reads_each_file_once_and_resumes(tm
     assert sorted(rows(tmp_path, sql)) == [("2024-01", 20_000), ("2024-02", 18_000)]
     again = cli("backfill", "2024-01", "2024-02", "--project", tmp_path)
     assert (again.exit_code, again.stdout.count("unchanged at revision 1: 0 computed")) == (0, 2)
+
+
+def test_ctrl_c_ends_a_backfill_with_a_sentence(project, monkeypatch):
+    def interrupted(*_):
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(_refresh, "ingest", interrupted)
+    result = cli("backfill", MONTH, "2024-02", "--project", project)
+    assert result.exit_code == 130
+    assert f"Interrupted. {MONTH} was not published" in result.stderr and "2024-02" not in result.stdout
 
 
 @pytest.mark.parametrize(
