@@ -1,19 +1,22 @@
 """What the sensor does next: the earliest month that is new or corrected, one month at a time."""
 
 import time
-from collections.abc import Callable, Sequence
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from credit_pipeline._errors import DataError, PassingError, PipelineError
 from credit_pipeline._months import Month
+from credit_pipeline._project import Project
 from credit_pipeline.sources._deliveries import Delivery, read_deliveries
 from credit_pipeline.sources._inbox import delivered_files
 from credit_pipeline.warehouse._manifest import digest
 from credit_pipeline.warehouse._publication import Revision, load_revision, published_months, revision_numbers
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.warehouse._store import Store, move_into_place
 from credit_pipeline_assets._arrivals import awaited, inbox_state, local_time, require_settled, table_content
 from credit_pipeline_assets._corrections import (
     FromFiles,
@@ -43,12 +46,27 @@ class _Table(BaseModel):
 
 
 class Memory(BaseModel):
-    """The sensor's cursor."""
+    """What the sensor keeps between looks. If it is lost, the published months are examined again."""
 
     first: str | None = None  # no earlier month is run unless it has been published
     months: dict[str, _Published] = {}
     tables: dict[str, _Table] = {}
     at_rest: tuple[str, str] | None = None  # a state of the project in which there is nothing to do, and why
+
+
+@contextmanager
+def remembered(project: Project) -> Iterator[Memory]:
+    path = project.dagster_home / "sensor.json"
+    try:
+        memory = Memory.model_validate_json(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
+        memory = Memory()
+    before = memory.model_dump_json()
+    yield memory
+    if (after := memory.model_dump_json()) != before:
+        path.parent.mkdir(exist_ok=True)
+        (unfinished := path.with_suffix(f".{uuid.uuid4().hex}")).write_text(after, encoding="utf-8")
+        move_into_place(unfinished, path)
 
 
 @dataclass(frozen=True)
@@ -170,7 +188,7 @@ class Agenda:
             elif start := self._try(wanted, tries, delivered):
                 return start
             else:
-                remarks.append(f"{month} failed, and its run says why. Mend its files, contract or settings.")
+                remarks.append(f"{month} stopped, and its run says why. Mend that, or run it by hand.")
                 if may_hold:
                     return " ".join(remarks)
         return " ".join([*remarks, at_end])

@@ -13,7 +13,7 @@ from credit_pipeline._months import Month
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline.warehouse._publication import revision_numbers
 from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets._agenda import Agenda, Memory, Try
+from credit_pipeline_assets._agenda import Agenda, Try, remembered
 from credit_pipeline_assets._arrivals import freshness, local_time
 from credit_pipeline_assets._dagster import JOB, REASON
 from credit_pipeline_assets._faults import Failure, runs_under_way
@@ -25,6 +25,8 @@ ON_TIME = dg.AssetCheckKey(dg.AssetKey(PUBLICATION), "published_on_time")
 _PARTITION = "dagster/partition"
 # The UI hides tags with this prefix.
 _CAUSE, _STATE, _NOTIFIED = (f".dagster/credit_pipeline_{name}" for name in ("cause", "state", "notified"))
+# The UI keeps every event. The service's log would get some hundreds of lines for each run.
+_QUIET = {"loggers": {"console": {"config": {"log_level": "WARNING"}}}}
 _OLDEST_NOTICE_SECONDS = 7 * 24 * 3600
 
 
@@ -65,9 +67,7 @@ def build_automation(graph: Graph) -> dg.Definitions:
         if not automatic:
             return _switched_off("sensor or automation.schedule")
         passed, _, finding = freshness(graph, local_time(settings))
-        # A run from the lineage graph takes in the check, and if it fails, leaves it with no result.
-        shown = context.instance.get_latest_asset_check_evaluation_record(ON_TIME)
-        if finding == context.cursor and shown and shown.status.value != "PLANNED":
+        if finding == context.cursor and _is_shown(context.instance):
             return dg.SkipReason(finding)
         evaluation = dg.AssetCheckEvaluation(
             ON_TIME.asset_key,
@@ -104,6 +104,15 @@ def build_automation(graph: Graph) -> dg.Definitions:
     )
 
 
+def _is_shown(instance: dg.DagsterInstance) -> bool:
+    """The UI drops the check's result at each publication, and when a run that takes it in fails."""
+    result = instance.get_latest_asset_check_evaluation_record(ON_TIME)
+    if not result or result.status.value == "PLANNED":
+        return False
+    published = instance.get_latest_materialization_event(ON_TIME.asset_key)
+    return not published or published.timestamp < result.create_timestamp
+
+
 def _switched_off(setting: str) -> dg.SkipReason:
     return dg.SkipReason(f"Set automation.{setting} in {SETTINGS_FILE}, and restart `credit-pipeline ui`.")
 
@@ -122,7 +131,7 @@ def _when_due(loaded: Graph, context: dg.ScheduleEvaluationContext) -> dg.RunReq
         return dg.SkipReason(f"{month} is already published.")
     if any(run.tags.get(_PARTITION) == str(month) for run in runs_under_way(context.instance, graph.project)):
         return dg.SkipReason(f"{month} is already running.")
-    return dg.RunRequest(partition_key=str(month), tags={REASON: "month due"})
+    return dg.RunRequest(run_config=_QUIET, partition_key=str(month), tags={REASON: "month due"})
 
 
 def _when_arrived(loaded: Graph, context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
@@ -134,15 +143,18 @@ def _when_arrived(loaded: Graph, context: dg.SensorEvaluationContext) -> dg.RunR
             return dg.SkipReason("A source was added or removed. Press Reload definitions.")
         if runs_under_way(context.instance, graph.project):
             return dg.SkipReason("A run is under way.")
-        memory = Memory.model_validate_json(context.cursor or "{}")
-        found = Agenda(graph, memory, partial(_tries, context.instance)).next()
+        with remembered(graph.project) as memory:
+            found = Agenda(graph, memory, partial(_tries, context.instance)).next()
     except PipelineError as error:
         raise dg.Failure(str(error)) from None
-    context.update_cursor(memory.model_dump_json(exclude_none=True))
+    # The sensor's page shows the cursor at its top, so it says how things stand.
+    context.update_cursor(found if isinstance(found, str) else f"Started {found.month}: {found.reason}.")
     if isinstance(found, str):
         return dg.SkipReason(found)
     return dg.RunRequest(
-        partition_key=str(found.month), tags={REASON: found.reason, _CAUSE: found.cause, _STATE: found.state}
+        run_config=_QUIET,
+        partition_key=str(found.month),
+        tags={REASON: found.reason, _CAUSE: found.cause, _STATE: found.state},
     )
 
 

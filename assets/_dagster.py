@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import dagster as dg
@@ -11,7 +11,7 @@ from credit_pipeline._errors import PipelineError
 from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.warehouse._manifest import Check
 from credit_pipeline_assets._arrivals import require_settled
-from credit_pipeline_assets._event_log import pool_connections
+from credit_pipeline_assets._event_log import connections_kept_open, pool_connections
 from credit_pipeline_assets._faults import PASSING, alive, may_pass
 from credit_pipeline_assets._graph import ASSETS, PUBLICATION, REPORT, Graph
 from credit_pipeline_assets._metadata import (
@@ -47,12 +47,16 @@ def build_definitions(graph: Graph, refresh_for: RefreshFor, *, retries: int = 0
         description="Refresh a month, from its deliveries to its published report.",
     )
 
-    @dg.resource(description="A lock that tells a run under way from one whose process is gone.")
+    @dg.resource(description="The run's connections, and a lock that shows that its process is alive.")
     def sign_of_life(context: dg.InitResourceContext) -> Iterator[None]:
         assert context.run and context.instance
         if graph.settings.run_history.host:
             pool_connections(context.instance)
-        with alive(graph.project, context.run.run_id):
+        # A run at the prompt has no origin, and has kept them open from its first event.
+        kept_open = (
+            connections_kept_open(context.instance) if context.run.remote_job_origin else nullcontext()
+        )
+        with alive(graph.project, context.run.run_id), kept_open:
             yield
 
     # A process for each asset would pay for the imports each time.

@@ -1,5 +1,6 @@
 """The Dagster definitions of the project that CREDIT_PIPELINE_PROJECT names, or else of the demo."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from credit_pipeline_assets._dagster import build_definitions
 from credit_pipeline_assets._graph import Graph
 from credit_pipeline_assets._refresh import Refresh
 from credit_pipeline_assets._spread import SpreadRefresh
+
+# As at the prompt: searching the libraries' many lasting objects for garbage would cost each run seconds.
+gc.set_threshold(100_000)
 
 _named = os.environ.get(PROJECT_VARIABLE)
 _project = Project.open(Path(_named)) if _named else open_demo(DEFAULT_FOLDER)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from credit_pipeline._settings import OPERATIONAL, parse_settings
 from credit_pipeline.sources._contracts import parse_contract
 from credit_pipeline.sources._terms import Terms, Thresholds
 from support import Built, deliver, refresh, rows, write_settings
@@ -48,6 +49,14 @@ def test_the_example_contract_does_what_it_shows_and_a_loan_traces_to_its_row(tm
     refresh(tmp_path)
     traced = rows(tmp_path, block("operating.md", "sql"))
     assert [(*row[:3], row[-1]) for row in traced] == [("1", 1_000_000, 0.02, 3), ("2", 250_000, 0.04, 4)]
+
+
+def test_the_production_page_has_valid_settings_and_names_every_operational_one():
+    example = block("production.md", 'yaml title="credit-pipeline.yaml"')
+    settings = parse_settings(f"name: Test\nfirst_month: 2024-01\n{example}")
+    text = (DOCS / "production.md").read_text("utf-8")
+    names = [name for section in OPERATIONAL for name, _ in getattr(settings, section)]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
 
 
 def test_the_example_for_postgresql_is_a_valid_contract():

@@ -9,9 +9,11 @@ import threading
 import time
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import dagster as dg
+import psycopg
 import pytest
 from dagster._core.definitions.run_request import InstigatorType
 from dagster._core.remote_origin import (
@@ -26,8 +28,8 @@ from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.warehouse._publication import published_months, revision_numbers
 from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets import _faults
-from credit_pipeline_assets._agenda import Agenda, Memory, Try
+from credit_pipeline_assets import _agenda, _faults
+from credit_pipeline_assets._agenda import Agenda, Try, remembered
 from credit_pipeline_assets._arrivals import freshness
 from credit_pipeline_assets._automation import ON_TIME, build_automation
 from credit_pipeline_assets._dagster import JOB, build_definitions
@@ -176,12 +178,11 @@ class Sensor:
     """The sensor's decisions, with runs whose outcome the test gives."""
 
     def __init__(self, folder):
-        self.folder, self.cursor, self.tries = folder, "{}", {}
+        self.folder, self.tries = folder, {}
 
     def look(self):
-        memory = Memory.model_validate_json(self.cursor)
-        self.found = Agenda(load(self.folder), memory, lambda cause: self.tries.get(cause, [])).next()
-        self.cursor = memory.model_dump_json(exclude_none=True)
+        with remembered(Project(self.folder)) as memory:
+            self.found = Agenda(load(self.folder), memory, lambda cause: self.tries.get(cause, [])).next()
         return self.found if isinstance(self.found, str) else (self.found.month, self.found.reason)
 
     def ends(self, outcome):
@@ -204,6 +205,31 @@ def test_a_month_waits_for_every_source_that_is_due_and_for_files_being_written(
     automate(bank, settle_seconds=600)
     assert "may still be arriving" in sensor.look()
     automate(bank)
+    assert sensor.look() == (LAST, "new month")
+
+
+def test_a_table_has_arrived_when_two_readings_agree(tmp_path, run_history, monkeypatch):
+    login = {key: run_history[key] for key in ("host", "port", "database")}
+    write_snapshots(
+        tmp_path,
+        {},
+        server={"type": "postgresql"} | login,
+        table="tape",
+        properties={name: {} for name in ("as_of_date", "loan_id", "balance")},
+        as_of_from="as_of_date",
+        user=run_history["user"],
+        password_env=run_history["password_env"],
+    )
+    automate(tmp_path, table_poll_seconds=1)
+    sensor, login["dbname"] = Sensor(tmp_path), login.pop("database")
+    clock = iter(range(0, 10**6, 2))
+    monkeypatch.setattr(_agenda, "time", SimpleNamespace(time=lambda: next(clock), monotonic=time.monotonic))
+    password = os.environ["HISTORY_PASSWORD"]
+    with psycopg.connect(**login, user=run_history["user"], password=password, autocommit=True) as database:
+        database.execute("CREATE TABLE tape (as_of_date date, loan_id text, balance numeric)")
+        for loan in "AB":
+            database.execute("INSERT INTO tape VALUES (%s, %s, 1000)", [LAST.end, loan])
+            assert "tape may still be loading" in sensor.look()
     assert sensor.look() == (LAST, "new month")
 
 
@@ -243,13 +269,13 @@ def test_bad_data_is_tried_once_and_holds_up_later_months_until_it_is_mended(ban
     deliver(bank, "tape", {f"{SECOND}.csv": snapshot(10)})
     assert sensor.look() == (SECOND, "correction")
     sensor.ends("failed")
-    assert sensor.look().startswith(f"{SECOND} failed")
+    assert sensor.look().startswith(f"{SECOND} stopped")
     deliver(bank, "tape", {f"{SECOND}.csv": snapshot()})
     assert sensor.look() == (LAST, "new month")
     for _ in range(4):
         assert sensor.look() == (LAST, "new month")
         sensor.ends("passing")
-    assert sensor.look().startswith(f"{LAST} failed")
+    assert sensor.look().startswith(f"{LAST} stopped")
 
 
 def test_a_new_full_history_or_a_new_setting_restates_only_months_whose_rows_changed(tmp_path):
@@ -270,17 +296,11 @@ def test_a_new_full_history_or_a_new_setting_restates_only_months_whose_rows_cha
     assert Sensor(bank).look() == (SECOND, "correction")
 
 
-def test_the_month_after_one_that_was_restated_follows_it(tmp_path):
-    def tape(balance):
-        lines = (f"L{n},2020-01-15,1000,240,{balance},0.02,0.4" for n in range(20))
-        return "\n".join(["loan_id,origination_date,original_amount,term_months,balance,pd,lgd", *lines])
-
-    files = {f"{FIRST}.csv": tape(900), f"{SECOND}.csv": tape(890)}
-    automate(bank := write_source(tmp_path, "tape", "loans", files, shape="life"))
-    refresh(bank, str(SECOND))
-    sensor = Sensor(bank)
+def test_a_month_follows_a_change_in_the_published_month_before_it(bank):
+    sensor, first = Sensor(bank), bank / "warehouse" / "published" / str(FIRST)
+    aside = first.rename(bank / "aside")
     assert sensor.look() == f"Waiting for the files of {LAST}."
-    refresh(bank, str(FIRST))
+    aside.rename(first)
     assert sensor.look() == (SECOND, "month before restated")
     sensor.ends("done")
     assert sensor.look() == f"Waiting for the files of {LAST}."
