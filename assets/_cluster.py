@@ -97,6 +97,8 @@ class Cluster:
             try:
                 return future.result(_PATIENCE_SECONDS)
             except TimeoutError:
+                if future.done():  # the time-out may be the task's own
+                    return future.result()
                 if client.status != "running":
                     raise CancelledError from None
                 if client.nthreads():
