@@ -8,8 +8,11 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
+
+from threadpoolctl import threadpool_limits
 
 from credit_pipeline._errors import DataError, PassingError
 from credit_pipeline._project import SETTINGS_FILE
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 _BLOCKS_PER_THREAD = 4
 _PATIENCE_SECONDS = 2  # between looks at whether there are still workers
+_PARSING = threading.Lock()  # Python 3.11 can fail if two threads parse source at once
 
 
 def require_dask(settings: ClusterSettings) -> None:
@@ -118,7 +122,8 @@ class Cluster:
 
 def code_version() -> str:
     """Of all that a worker may run, with its numerical libraries."""
-    return digest([code_hash(Asset.compute), *(code_hash(asset.function) for asset in ASSETS.values())])
+    with _PARSING:
+        return digest([code_hash(Asset.compute), *(code_hash(asset.function) for asset in ASSETS.values())])
 
 
 def _require_code(version: str) -> None:
@@ -131,10 +136,19 @@ def _require_code(version: str) -> None:
         )
 
 
+@cache
+def _one_blas_thread() -> None:
+    """For good. Some assets ask for one while they run, and the first to end would undo it for the rest."""
+    import scipy.linalg  # noqa: F401 (only a library that is loaded can be limited)
+
+    threadpool_limits(1, "blas")
+
+
 def _attempt(version: str, work: bytes) -> Any:
     """An error of the user's comes back as a result, which keeps its text out of the cluster's logs."""
     try:
         _require_code(version)
+        _one_blas_thread()
         function, arguments = pickle.loads(work)
         return function(*arguments)
     except DataError as error:

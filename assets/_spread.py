@@ -49,6 +49,8 @@ class SpreadRefresh(Refresh):
     def _run_ahead(self) -> None:
         """Start on every asset that has not been built."""
         wait(self._ahead.values())
+        for asset in filter(self._goes_ahead, self.graph.inputs):
+            self._recipe(asset)  # which parses its code, and threads must not do that side by side
         cluster = self._cluster = Cluster(self.graph.settings.cluster)
         for asset, inputs in self.graph.inputs.items():
             if self._goes_ahead(asset) and (asset not in self._ahead or self._ahead[asset].exception()):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -49,9 +50,9 @@ class Dask:
             command = [sys.executable, "-m", "dask", *map(str, arguments), *local]
             return subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log)
 
-    def add_worker(self, name):
+    def add_worker(self, name, threads):
         self.workers[name] = self._start(
-            "worker", self.address, "--name", name, "--nthreads", 1, "--no-nanny"
+            "worker", self.address, "--name", name, "--nthreads", threads, "--no-nanny"
         )
 
     def stop(self):
@@ -78,8 +79,8 @@ def contents(folder):
 
 
 def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, dask, run_history):
-    dask.add_worker("first")
-    dask.add_worker("second")
+    dask.add_worker("first", 1)
+    dask.add_worker("second", 2)
     local = write_snapshots(tmp_path / "local", {"2025-12.csv": snapshot(300)})
     write_settings(local, simulation={"scenarios": 100_000}, capital={"lgd_variance": 0.25})
     spread = Path(shutil.copytree(local, tmp_path / "spread"))
@@ -138,9 +139,10 @@ def test_a_cluster_with_no_worker_other_code_or_no_scheduler_left_says_so(dask, 
         cluster = _cluster.Cluster(ClusterSettings(scheduler=dask.address, timeout_seconds=1))
         with pytest.raises(PassingError, match="has no worker"):
             cluster.call("sum", sum, [1, 2])
-        dask.add_worker("only")
+        dask.add_worker("only", 4)
         client.wait_for_workers(1, timeout=60)
-    assert cluster.call("sum", sum, [1, 2]) == 3
+    with ThreadPoolExecutor(4) as pool:  # a fresh worker's first tasks all hash the code
+        assert list(pool.map(lambda n: cluster.call("sum", sum, [n, 2]), range(4))) == [2, 3, 4, 5]
     with monkeypatch.context() as patch, pytest.raises(DataError, match="another release"):
         patch.setattr(_cluster, "code_version", lambda: "other")
         cluster.call("sum", sum, [1, 2])
