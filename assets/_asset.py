@@ -7,6 +7,8 @@ A function says what it reads by its parameters, and each of them enters its key
 - a settings class gives that section, and the name of a top-level setting its value;
 - `Sources` gives the project's sources of the `kinds` that the asset names;
 - `PinnedModel` gives the text of the PD model that the settings pin, which is empty if they pin none;
+- `Settings` gives the sections that the asset names in `settings`, and the defaults of all others;
+- `Earlier` gives the tables that it names in `earlier`, of those of the last `months` that are published;
 - `Month`, `Database` and `Notes` give the month, a DuckDB session, and a place for what the report must say.
 
 It returns its table, or None for an empty one.
@@ -30,6 +32,7 @@ from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._manifest import Manifest, Output, Part, digest
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline.warehouse._store import Store
+from credit_pipeline_assets._earlier import Earlier
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,6 +54,9 @@ class Asset:
     provenance: tuple[str, ...]
     kinds: tuple[str, ...]
     own_checks: Mapping[str, str]
+    sections: tuple[str, ...] = ()
+    earlier: tuple[str, ...] = ()
+    months: int = 1
 
     @property
     def name(self) -> str:
@@ -89,12 +95,18 @@ class Asset:
         others = self._parameters.keys() - {*self.upstream, *self._settings}
         return all(self._parameters[name] in (Database, Notes, PinnedModel) for name in others)
 
-    def reads(self, settings: Settings, pinned: PinnedModel) -> dict[str, Any]:
+    def reads(self, settings: Settings, pinned: PinnedModel, earlier: Earlier) -> dict[str, Any]:
         tables = [table_contracts()[name].spec for name in (self.name, *self.also, *self.provenance)]
-        return {
-            "settings": settings.model_dump(mode="json", include=set(self._settings.values())),
-            "tables": digest(tables),
-        } | ({"pinned_model": digest(pinned)} if PinnedModel in self._parameters.values() else {})
+        return (
+            {
+                "settings": settings.model_dump(
+                    mode="json", include={*self._settings.values(), *self.sections}
+                ),
+                "tables": digest(tables),
+            }
+            | ({"earlier": earlier.months} if self.earlier else {})
+            | ({"pinned_model": digest(pinned)} if PinnedModel in self._parameters.values() else {})
+        )
 
     def compute(
         self,
@@ -103,6 +115,7 @@ class Asset:
         settings: Settings,
         pinned: PinnedModel,
         inputs: Mapping[str, Manifest],
+        earlier: Earlier,
     ) -> Output:
         notes = Notes()
         with Database() as db:
@@ -111,6 +124,10 @@ class Asset:
             raw = {name: manifest for name, manifest in inputs.items() if name not in upstream}
             given = {
                 PinnedModel: pinned,
+                Settings: Settings.model_construct(
+                    **{name: getattr(settings, name) for name in self.sections}
+                ),
+                Earlier: earlier,
                 Month: month,
                 Database: db,
                 Notes: notes,
@@ -159,12 +176,17 @@ def monthly_asset(
     provenance: tuple[str, ...] = (),
     kinds: tuple[str, ...] = (),
     checks: Mapping[str, str] | None = None,
+    settings: tuple[str, ...] = (),
+    earlier: tuple[str, ...] = (),
+    months: int = 1,
 ) -> Callable[[Callable[..., Any]], Asset]:
     """`also` and `provenance` name side tables that the function leaves in the database.
 
     Provenance is outside the data version. `checks` describes those that the function adds to its notes.
     """
-    return lambda function: Asset(function, group, also, provenance, kinds, checks or {})
+    return lambda function: Asset(
+        function, group, also, provenance, kinds, checks or {}, settings, earlier, months
+    )
 
 
 def load_rows(db: Database, name: str, frames: Sequence["DataFrame"]) -> Table:

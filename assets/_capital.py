@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from credit_pipeline._duck import literal
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._settings import (
@@ -19,6 +18,7 @@ from credit_pipeline.models.correlation._boost import boost_segments
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
+from credit_pipeline_assets._books import place_correlations
 from credit_pipeline_assets._by_borrower import by_borrower
 
 
@@ -28,6 +28,7 @@ def book(
     exposures: Table,
     loan_segments: Table,
     borrower_pd: Table,
+    borrower_overrides: Table,
     segment_lgd: Table,
     settings: LgdSettings,
     notes: Notes,
@@ -81,6 +82,7 @@ def correlations_in_use(
     correlations: Table,
     borrower_terms: Table,
     loan_segments: Table,
+    borrower_overrides: Table,
     settings: CorrelationSettings,
     sectors: SectorSettings,
     notes: Notes,
@@ -94,6 +96,12 @@ def correlations_in_use(
         else:
             notes.warn(f"The whole book's correlation is in doubt: {whole['remark']}.")
     if not chosen.count(f"segmentation = '{WHOLE_BOOK}' AND basis = 'own'"):
+        notes.count(
+            borrower_overrides.count("field = 'correlation'"),
+            "borrower",
+            "with an override of the correlation that has no effect, since no model uses an estimate",
+            warning=True,
+        )
         return None
     notes.count(
         chosen.count("basis = 'parent'"), "segment", "with no estimate, so given the parent's correlation"
@@ -105,7 +113,6 @@ def correlations_in_use(
             "Nothing is boosted, because the book's estimate is already at or above the target of "
             f"{target:.2%}."
         )
-    boosted, by = db.load("boosted", table), sectors.segmentation or "industry"
-    sector_levels = levels(by) if loan_segments.count(f"segmentation = {literal(by)}") else [""]
-    db.make("borrower_correlations", book_levels=levels(settings.segmentation), sector_levels=sector_levels)
+    boosted = db.load("boosted", table)
+    place_correlations(db, settings, sectors)
     return boosted

@@ -41,7 +41,7 @@ def asymptotic_capital(
     if not borrower_terms.count():
         return None
     runs, measures = LossRuns(db, notes), _measures(settings)
-    factor = _factor(settings)
+    factor = Factor.of(settings)
 
     def granular(book: Borrowers, correlation: Floats, *, closed: bool = False) -> Losses | None:
         if not has_systematic_risk(book, correlation):
@@ -91,7 +91,7 @@ def simulated_capital(
     simulate = partial(
         simulate_asset_values,
         effort=Effort(simulation.scenarios, simulation.precision, seed),
-        factor=_factor(settings),
+        factor=Factor.of(settings),
         lgd_variance=settings.lgd_variance,
         **_measures(settings),
     )
@@ -176,14 +176,10 @@ def estimation_error(
         counts=default_counts,
         method=correlations_in_use.value("min(method)"),
         confidence=settings.confidence,
-        factor=_factor(settings),
+        factor=Factor.of(settings),
         seed=seed,
     )
     return DataFrame([{"role": role, "standard_error": error(rows)} for role, rows in held.groupby("role")])
-
-
-def _factor(settings: CapitalSettings) -> Factor:
-    return NORMAL if settings.factor == "normal" else Factor(settings.factor, settings.factor_shape)
 
 
 def _measures(settings: CapitalSettings) -> dict[str, Any]:

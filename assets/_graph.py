@@ -10,15 +10,18 @@ from credit_pipeline._project import SETTINGS_FILE, Project
 from credit_pipeline._settings import Settings, parse_settings
 from credit_pipeline.sources._contracts import SourceContract, load_contracts
 from credit_pipeline_assets import (
+    _backtest,
     _capital,
     _comparison,
     _correlation,
     _economic,
     _loan_lives,
     _market,
+    _overrides,
     _pd,
     _quality,
     _regulatory,
+    _review,
     _segments,
     _statements,
     _volatility,
@@ -38,11 +41,14 @@ ASSETS = {
         _correlation,
         _statements,
         _market,
+        _overrides,
         _pd,
         _capital,
         _regulatory,
         _economic,
         _comparison,
+        _review,
+        _backtest,
     )
     for asset in vars(group).values()
     if isinstance(asset, Asset)

@@ -8,13 +8,14 @@ import pandas
 
 from credit_pipeline._settings import SectorSettings
 from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models.capital._borrowers import Borrowers, Sectors, estimated_sectors, evenly_correlated
+from credit_pipeline.models.capital._borrowers import Borrowers, Sectors
 from credit_pipeline.models.capital._creditriskplus import Calibration
 from credit_pipeline.models.capital._losses import BreakdownError, Losses
 from credit_pipeline.models.correlation._pairs import default_correlation
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import load_rows
+from credit_pipeline_assets._books import sectors_of
 from credit_pipeline_assets._by_borrower import by_borrower
 
 Model = Callable[[Borrowers, Floats], Losses | None]
@@ -76,22 +77,13 @@ class LossRuns:
     def sectors(self, settings: SectorSettings) -> Sectors | None:
         if (estimates := self._estimates("sectors")).empty:
             return None
-        codes, names = pandas.factorize(estimates.sector, sort=True)
-        if len(names) < 2:
-            return None
-        if settings.correlation is not None:
-            return Sectors(evenly_correlated(len(names), settings.correlation), codes)
-        chosen = "segmentation = (SELECT min(sectors) FROM borrower_correlations)"
-        pairs = self._db.view("pairs", f"FROM factor_correlations WHERE {chosen}").frame()
-        if pairs.empty:
-            return None
-        matrix = pairs.pivot(index="segment", columns="other_segment", values="correlation")
-        places = matrix.index.get_indexer(names)[codes]
-        pooled = (
-            "in a sector too thin for a factor of its own, so given the mean of the other sectors' factors"
+        sectors, pooled = sectors_of(self._db, estimates.sector, settings)
+        self._notes.count(
+            pooled,
+            "borrower",
+            "in a sector too thin for a factor of its own, so given the mean of the other sectors' factors",
         )
-        self._notes.count(int((places < 0).sum()), "borrower", pooled)
-        return estimated_sectors(matrix.to_numpy(), places)
+        return sectors
 
     def implied_correlations(
         self, table: str, calibration: Callable[[Borrowers, Floats], Calibration]

@@ -3,7 +3,7 @@
 from credit_pipeline._duck import literal
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE
-from credit_pipeline._settings import PdSettings, levels
+from credit_pipeline._settings import PD_ORDER, PdSettings, levels
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
@@ -17,10 +17,11 @@ def borrower_pd(
     segment_pd: Table,
     statement_pd: Table,
     market_pd: Table,
+    borrower_overrides: Table,
     settings: PdSettings,
     notes: Notes,
 ) -> Table:
-    order = list(settings.order or ("lender", "rating_scale", "market", "statements", "segment"))
+    order = list(settings.order or PD_ORDER)
     table = db.make(
         "borrower_pd",
         pd_order=order,

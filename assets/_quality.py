@@ -106,16 +106,10 @@ def default_index(sources: Sources, notes: Notes) -> Table | None:
     return sources.known("default_index", notes)
 
 
-@monthly_asset(group="quality", kinds=("overrides",))
-def overrides(sources: Sources, notes: Notes) -> Table | None:
-    return _checked_only(sources, "overrides", notes, warning=True)
-
-
-def _checked_only(sources: Sources, kind: str, notes: Notes, *, warning: bool = False) -> Table | None:
-    if table := sources.known(kind, notes):
-        notes.count(
-            table.count(), "row", f"of {kind} checked and stored, but used in no figure", warning=warning
-        )
+@monthly_asset(group="quality", kinds=("overrides",), provenance=("overrides_provenance",))
+def overrides(db: Database, sources: Sources, notes: Notes) -> Table | None:
+    if table := sources.known("overrides", notes):
+        db.view("overrides_provenance", f"SELECT *, _file AS file, _row AS row_number FROM {table}")
     return table
 
 

@@ -15,6 +15,8 @@ from credit_pipeline.warehouse._changes import is_contract
 from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline.warehouse._publication import Revision
 from credit_pipeline.warehouse._store import Store
+from credit_pipeline_assets._asset import Asset
+from credit_pipeline_assets._earlier import Earlier
 from credit_pipeline_assets._graph import PUBLICATION, Graph
 from credit_pipeline_assets._refresh import Refresh
 
@@ -54,6 +56,11 @@ class Rebuild(Refresh):
             else:
                 self.left_out.append(label)
         return files
+
+    def _earlier(self, asset: Asset) -> Earlier:
+        """The earlier months as they then stood, whatever has been restated since."""
+        made = self.revision.manifests.get(asset.name)
+        return Earlier(self.kept, made.reads.get("earlier", {}) if made else {})
 
     def _intact(self, name: str, content: str) -> Path:
         if not self.kept.holds(content):

@@ -1,5 +1,6 @@
 """One month of one project: each asset's recipe, and the publication. Dagster calls it asset by asset."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,9 +20,10 @@ from credit_pipeline.warehouse._code import code_hash
 from credit_pipeline.warehouse._disk import telling_of_full_disk
 from credit_pipeline.warehouse._locks import Pause, at_work
 from credit_pipeline.warehouse._manifest import Manifest, digest
-from credit_pipeline.warehouse._publication import Revision, publish
+from credit_pipeline.warehouse._publication import Revision, latest_revision, publish
 from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets._asset import Asset
+from credit_pipeline_assets._earlier import Earlier
 from credit_pipeline_assets._graph import ASSETS, REPORT, Graph
 from credit_pipeline_assets._report import report, report_reads
 
@@ -45,6 +47,7 @@ class Refresh:
         self.store = Store(graph.project.warehouse)
         # A source is looked at once, so that every asset of a run sees the same files.
         self._files = cache(self._find_files)
+        self._published_as = cache(partial(latest_revision, self.store))  # and the same earlier months
         self.pause: Pause | None = Pause(self.store.root)
         self.month = month or self._last_covered_month()
         if self.month < Month.parse(first := graph.settings.first_month):
@@ -83,6 +86,7 @@ class Refresh:
                 reason=self.reason,
                 cause=self.cause,
             )
+            shutil.rmtree(self.graph.project.draft(self.month), ignore_errors=True)
             for asset, contract in self.graph.sources.items():
                 used = [f for f in self._files(asset) if f.label in manifests[asset].output.files]
                 remember(self.store, contract.name, used)
@@ -99,6 +103,10 @@ class Refresh:
 
     def _find_files(self, asset: str) -> list[DeliveredFile]:
         return delivered_files(self.graph.project, self.graph.sources[asset], self.store)
+
+    def _earlier(self, asset: Asset) -> Earlier:
+        months = (str(self.month.plus(-back)) for back in range(asset.months, 0, -1)) if asset.earlier else ()
+        return Earlier.of(self.store, filter(None, map(self._published_as, months)), asset.earlier)
 
     def _last_covered_month(self) -> Month:
         """The latest that any loan source reaches, so that one which lags is told of and not passed over."""
@@ -132,7 +140,7 @@ class Refresh:
         asset = ASSETS[name]
         return Recipe(
             inputs,
-            partial(asset.reads, settings, self.graph.pinned_model),
+            lambda: asset.reads(settings, self.graph.pinned_model, self._earlier(asset)),
             digest([code_hash(asset.function), code_hash(Asset.compute)]),
             lambda: asset.compute(
                 self.store,
@@ -140,6 +148,7 @@ class Refresh:
                 settings,
                 self.graph.pinned_model,
                 {n: self.chain.current(n) for n in inputs},
+                self._earlier(asset),
             ),
             asset.is_timeless,
         )

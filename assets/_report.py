@@ -16,9 +16,9 @@ REPORT_FILE = "report.html"
 
 
 def report_reads(settings: Settings, manifests: Mapping[str, Manifest]) -> dict[str, Any]:
-    """The report prints checks and notes, which are outside the assets' data versions."""
+    """The report prints checks, notes and the code's hash, which are outside the assets' data versions."""
     said = {
-        asset: [m.output.content, *map(asdict, m.output.checks), *map(asdict, m.output.notes)]
+        asset: [m.output.content, m.code, *map(asdict, m.output.checks), *map(asdict, m.output.notes)]
         for asset, m in manifests.items()
     }
     return {
@@ -30,9 +30,15 @@ def report_reads(settings: Settings, manifests: Mapping[str, Manifest]) -> dict[
 
 def report(store: Store, month: Month, settings: Settings, manifests: Mapping[str, Manifest]) -> Output:
     from credit_pipeline.report._page import render_report
+    from credit_pipeline.report._refresh import Refresh
+    from credit_pipeline.report._workbook import workbook
 
     with Database() as db:
         open_tables(db, store, {asset: m for asset, m in manifests.items() if not asset.startswith("raw_")})
-        page = render_report(db, month=month, settings=settings, manifests=manifests)
-        texts = {REPORT_FILE: page, "pd_model.json": db.table("pd_model").value("min(document)")}
-    return Output(files={name: store.keep_text(text) for name, text in texts.items() if text})
+        refresh = Refresh(db, month, settings, manifests)
+        texts = {
+            REPORT_FILE: render_report(refresh),
+            "pd_model.json": db.table("pd_model").value("min(document)"),
+        }
+        files = {name: text.encode() for name, text in texts.items() if text} | workbook(refresh)
+    return Output(files={name: store.keep_bytes(content) for name, content in files.items()})

@@ -54,6 +54,9 @@ class Project:
     def reports(self, month: Month) -> Path:
         return self.root / "reports" / str(month)
 
+    def draft(self, month: Month) -> Path:
+        return self.reports(month) / "draft"
+
     def label(self, path: Path) -> str:
         """A path as messages and tables give it, which stays true when the project is moved."""
         return path.relative_to(self.root).as_posix()

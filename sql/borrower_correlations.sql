@@ -25,4 +25,12 @@ nearest AS (
     GROUP BY role, borrower_id, finest
 )
 
-FROM nearest JOIN boosted USING (segmentation, segment)
+SELECT
+    * REPLACE (
+        coalesce(value, asset_correlation) AS asset_correlation, coalesce(value, boosted_correlation) AS boosted_correlation,
+        coalesce(value, lower) AS lower, coalesce(value, upper) AS upper
+    ),
+    value IS NOT NULL AS overridden
+FROM nearest
+JOIN boosted USING (segmentation, segment)
+LEFT JOIN (SELECT borrower_id, value FROM borrower_overrides WHERE field = 'correlation') USING (borrower_id)

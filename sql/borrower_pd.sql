@@ -1,4 +1,4 @@
--- Each performing borrower's PD, from the first source in the order that has one.
+-- Each performing borrower's PD, from the first source in the order that has one, unless it is overridden.
 -- A borrower's PD is its worst. A segment with no history takes its nearest parent's rate.
 WITH performing AS (
     FROM exposures WHERE status = 'performing'
@@ -37,4 +37,11 @@ chosen AS (
     QUALIFY row_number() OVER (PARTITION BY borrower_id ORDER BY list_position($pd_order, pd_source)) = 1
 )
 
-FROM (SELECT DISTINCT borrower_id FROM performing) LEFT JOIN chosen USING (borrower_id)
+SELECT
+    borrower_id, coalesce(value, chosen.pd) AS pd,
+    CASE WHEN value IS NULL THEN chosen.pd_source ELSE 'override' END AS pd_source,
+    CASE WHEN value IS NULL THEN chosen.pd_basis ELSE chosen.pd_source END AS pd_basis,
+    CASE WHEN value IS NOT NULL THEN chosen.pd END AS pd_before_override
+FROM (SELECT DISTINCT borrower_id FROM performing)
+LEFT JOIN chosen USING (borrower_id)
+LEFT JOIN (FROM borrower_overrides WHERE field = 'pd') USING (borrower_id)

@@ -13,7 +13,7 @@ SELECT
     undrawn_amount,
     coalesce(guaranteed_share, 0) AS guaranteed_share,
     (maturity_date - day) / 365.25 AS maturity_years,
-    secured, annual_sales, asset_class, rating,
+    secured, annual_sales, asset_class, rating, connected_group,
     pd AS lender_pd,
     lgd AS lender_lgd
 FROM positions

@@ -3,9 +3,11 @@
 import contextlib
 import io
 import json
+import random
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from statistics import NormalDist
 
 import yaml
 
@@ -136,3 +138,56 @@ def deliver(folder, source, files):
         path = folder / "inbox" / source / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("".join(line.strip() + "\n" for line in text.strip().splitlines()), encoding="utf-8")
+
+
+LOAN_COLUMNS = "loan_id,borrower_id,balance,undrawn_amount,pd,lgd,days_past_due,industry,connected_group"
+
+
+def lender_loans(count=150):
+    """Synthetic live loans with their own PDs, as the cells of each. One borrower in ten has two."""
+    rng, loans = random.Random(0), {}
+    for n in range(count):
+        owner = n - (n % 10 == 1)
+        loans[f"L{n:03d}"] = {
+            "loan_id": f"L{n:03d}",
+            "borrower_id": f"B{owner:03d}",
+            "balance": round(rng.lognormvariate(12.5, 0.8)),
+            "undrawn_amount": 10_000 * (n % 3 == 0),
+            "pd": (0.004, 0.01, 0.03, 0.08)[owner % 4],
+            "lgd": (0.3, 0.5)[n % 2],
+            "days_past_due": 0,
+            "industry": ("Retail", "Mining", "Farming")[owner % 3],
+            "connected_group": "Family" if owner < 4 else "",
+        }
+    return loans
+
+
+def as_tape(loans):
+    return "\n".join([LOAN_COLUMNS, *(",".join(map(str, loan.values())) for loan in loans.values())])
+
+
+def yearly_counts(swing=1.0):
+    """Fifteen synthetic years of three industries, which share most of their bad years."""
+    rng, lines = random.Random(1), ["period,segmentation,segment,obligors,defaults"]
+    for year in range(2008, 2023):
+        shared = rng.gauss(0, 1)
+        for industry in "Retail", "Mining", "Farming":
+            rate = NormalDist().cdf(-2.05 + swing * (0.2 * shared + 0.15 * rng.gauss(0, 1)))
+            lines.append(f"{year}-12,industry,{industry},2000,{round(2000 * rate)}")
+    return "\n".join(lines)
+
+
+LENDER = {"segments": {"segmentations": ["industry"]}, "headline": {"economic": "simulation"}}
+
+
+def write_lender(folder, **settings):
+    """A lender whose November and December of 2023 are the same."""
+    write_settings(folder, **LENDER | settings)
+    write_source(folder, "counts", "default_counts", {"2023-01-31.csv": yearly_counts()})
+    tape = as_tape(lender_loans())
+    return write_snapshots(folder, {"2023-11-30.csv": tape, "2023-12-31.csv": tape})
+
+
+def write_overrides(folder, *lines):
+    header = "borrower_id,segmentation,segment,field,value,reason,approver,valid_from,valid_until"
+    return write_source(folder, "overrides", "overrides", {"2023-12-31.csv": "\n".join([header, *lines])})

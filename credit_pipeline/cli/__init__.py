@@ -14,10 +14,13 @@ from credit_pipeline.cli import (
     _capital,
     _correlate,
     _demo,
+    _diff,
+    _explain,
     _history,
     _init,
     _market,
     _merton,
+    _price,
     _prune,
     _query,
     _rebuild,
@@ -29,6 +32,7 @@ from credit_pipeline.cli import (
     _ui,
     _verify,
     _volatility,
+    _whatif,
 )
 from credit_pipeline.cli._console import say
 
@@ -47,6 +51,10 @@ for _command in (
     _backfill.backfill,
     _ui.ui,
     _query.query,
+    _explain.explain,
+    _diff.diff,
+    _whatif.whatif,
+    _price.price,
     _history.history,
     _sign_off.sign_off,
     _verify.verify,

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ def plain(value: Any) -> Any:
         return plain(value.to_dict("records"))
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
+    if isinstance(value, Decimal):
+        return float(value)
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -29,7 +32,7 @@ def plain(value: Any) -> Any:
 
 
 def print_json(answer: Row) -> None:
-    print(json.dumps(plain(answer), indent=1))
+    print(json.dumps(plain(answer), indent=1, default=str))
 
 
 def print_rows(rows: Sequence[Row], columns: Mapping[str, Callable[[Any], str]]) -> None:

@@ -25,6 +25,7 @@ def demo(
     ] = None,
 ) -> None:
     """Make a synthetic lender, run it, and print where its report is."""
+    from credit_pipeline.demo._parameters import LAST_MONTH
     from credit_pipeline.demo._project import DEFAULT_FOLDER, DEFAULT_LOANS, open_demo
 
     folder = folder or DEFAULT_FOLDER
@@ -37,4 +38,9 @@ def demo(
         )
     refresh_month(project, None)
     say(f"The lender is synthetic, and its true parameters are in {project.root / 'truth.json'}.")
-    say(f"To look around in Dagster: credit-pipeline ui --project {shlex.quote(str(folder))}")
+    where = f"--project {shlex.quote(str(folder))}"
+    say(
+        f"To see what changed since the month before: credit-pipeline backfill {LAST_MONTH.plus(-1)} "
+        f"{LAST_MONTH} {where}"
+    )
+    say(f"To look around in Dagster: credit-pipeline ui {where}")

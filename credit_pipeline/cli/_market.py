@@ -48,12 +48,12 @@ def market(
     from credit_pipeline.models.market._shocks import after_market_fall, shocked
     from credit_pipeline.warehouse._database import Database
     from credit_pipeline.warehouse._store import Store
-    from credit_pipeline.warehouse._views import open_views
+    from credit_pipeline_assets._earlier import open_revision
 
     store = Store(Project.open(project).warehouse)
     revision = chosen_revision(store, month)
     with Database() as db:
-        open_views(db, store, revision.manifests, ("market_pd", "market_model"))
+        open_revision(db, store, revision, ("market_pd", "market_model"))
         firms, document = db.table("market_pd").frame(), db.table("market_model").value("min(document)")
     if firms.empty:
         raise DataError(f"{revision.month} has no PD from markets. Add a source of prices, and run it again.")

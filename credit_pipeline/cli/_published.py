@@ -2,19 +2,40 @@
 
 from typing import TYPE_CHECKING
 
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, UsageError
 
 if TYPE_CHECKING:
+    from credit_pipeline._settings import Settings
+    from credit_pipeline.warehouse._database import Database
     from credit_pipeline.warehouse._publication import Revision
     from credit_pipeline.warehouse._store import Store
 
 
-def chosen_revision(store: "Store", month: str | None) -> "Revision":
-    """The latest revision of that month, or of the latest month."""
+def chosen_revision(store: "Store", month: str | None, number: int | None = None) -> "Revision":
+    """By default the latest revision, of the latest month."""
     from credit_pipeline._months import Month
     from credit_pipeline.warehouse._publication import load_revision, published_months
 
     chosen = str(Month.parse(month)) if month else max(published_months(store), default=None)
     if chosen is None:
         raise DataError("No month has been published. Run `credit-pipeline run` first.")
-    return load_revision(store, chosen)
+    return load_revision(store, chosen, number)
+
+
+def open_book(db: "Database", store: "Store", revision: "Revision", *more: str) -> "Settings":
+    """Make views of what a changed book is worked out from, and give the revision's settings."""
+    from credit_pipeline_assets._earlier import open_revision
+    from credit_pipeline_assets._scenarios import TABLES
+
+    settings = open_revision(db, store, revision, (*TABLES, *more))
+    if not db.table("capital").count():
+        raise DataError(f"{revision.label} has no performing loan, and so no capital.")
+    return settings
+
+
+def segment_pairs(texts: list[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    for name, sign, value in pairs:
+        if not (name.strip() and value):
+            raise UsageError(f'--segment is "{name}{sign}{value}". Write it like industry=Retail.')
+    return {name.strip(): value for name, _, value in pairs}

@@ -12,11 +12,10 @@ from typing import Any
 from rich.cells import cell_len
 
 from credit_pipeline._duck import Connection
+from credit_pipeline._text import as_text_cell
 from credit_pipeline.cli._console import printable, say
 
 _TABLE_ROWS = 1000
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
 def write_table(result: Connection) -> None:
@@ -79,9 +78,8 @@ def _shown(value: object) -> str:
 
 
 def as_cell(value: object) -> object:
-    """A spreadsheet would run text that looks like a formula, unless it starts with an apostrophe."""
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return f"'{value}"
+    if isinstance(value, str):
+        return as_text_cell(value)
     return _as_json(value) if isinstance(value, bool | dict | list | Decimal) else value
 
 

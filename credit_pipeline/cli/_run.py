@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline._text import counted
@@ -19,7 +19,6 @@ from credit_pipeline.report._wording import share, short_money
 
 if TYPE_CHECKING:
     from credit_pipeline.warehouse._manifest import Manifest
-    from credit_pipeline.warehouse._publication import Revision
     from credit_pipeline.warehouse._store import Store
     from credit_pipeline_assets._refresh import Published
     from credit_pipeline_assets._run import Run
@@ -36,15 +35,23 @@ def run(
             metavar="YYYY-MM", help="The month.", show_default="the last whole one that the data covers"
         ),
     ] = None,
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Write the report for review, and publish nothing.")
+    ] = False,
     reason: ReasonOption = None,
     project: ProjectOption = Path(),
 ) -> None:
     """Refresh a month, and publish its tables and report."""
     chosen = None if month is None else Month.parse(month)
-    refresh_month(Project.open(project), chosen, reason)
+    if draft and reason:
+        raise UsageError("A draft restates nothing, so it takes no --reason.")
+    refresh_month(Project.open(project), chosen, reason, draft=draft)
 
 
-def refresh_month(project: Project, month: Month | None, reason: str | None = None) -> None:
+def refresh_month(
+    project: Project, month: Month | None, reason: str | None = None, *, draft: bool = False
+) -> None:
+    from credit_pipeline_assets._draft import write_draft
     from credit_pipeline_assets._graph import Graph
     from credit_pipeline_assets._report import REPORT_FILE
     from credit_pipeline_assets._run import Run
@@ -60,14 +67,21 @@ def refresh_month(project: Project, month: Month | None, reason: str | None = No
     with under_way(project):
         refresh = Run(graph, month, progress)
         say(f"{graph.settings.name}, {refresh.month.in_words}", "bold")
-        published = execute(refresh, reason)
-    _summary(refresh.store, published.revision)
-    outcome = "is published as" if published.is_new else "is unchanged, and stays at"
+        if draft:
+            refresh.pause = None
+            manifests, page = write_draft(refresh)
+            outcome = "is a draft, and nothing is published"
+        else:
+            published = execute(refresh, reason)
+            manifests, page = published.revision.manifests, project.reports(refresh.month) / REPORT_FILE
+            state = "is published as" if published.is_new else "is unchanged, and stays at"
+            outcome = f"{state} revision {published.revision.number}"
+    _summary(refresh.store, manifests)
     say(
-        f"\n{refresh.month} {outcome} revision {published.revision.number}: {sum(computed)} computed, "
+        f"\n{refresh.month} {outcome}: {sum(computed)} computed, "
         f"{computed.count(False)} reused, in {time.perf_counter() - started:.1f} s."
     )
-    say(f"Report: {project.reports(refresh.month) / REPORT_FILE}", "bold")
+    say(f"Report: {page}", "bold")
 
 
 @contextmanager
@@ -122,10 +136,9 @@ def _progress_line(manifest: "Manifest", computed: bool, seconds: float) -> str:
     return f"  {manifest.asset:<24} {state:<17}{rows:>15}  {remark}".rstrip()
 
 
-def _summary(store: "Store", revision: "Revision") -> None:
+def _summary(store: "Store", manifests: dict[str, "Manifest"]) -> None:
     from credit_pipeline.warehouse._database import Database
 
-    manifests = revision.manifests
     warnings = [
         f"{a}, {c.name}: {c.message}" for a, m in manifests.items() for c in m.output.checks if not c.passed
     ]

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtrit
 
+from credit_pipeline._settings import CapitalSettings
 from credit_pipeline.models._arrays import Floats
 
 Family = Literal["normal", "t", "gamma"]
@@ -22,6 +23,10 @@ class Factor:
     family: Family = "normal"
     #: The degrees of freedom of t, above 2, or the shape of gamma, whose long tail is on the side of loss.
     shape: float = 5
+
+    @classmethod
+    def of(cls, settings: CapitalSettings) -> "Factor":
+        return NORMAL if settings.factor == "normal" else cls(settings.factor, settings.factor_shape)
 
     def __str__(self) -> str:
         return "normal" if self.family == "normal" else f"{self.family}({self.shape:g})"

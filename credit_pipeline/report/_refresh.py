@@ -23,8 +23,17 @@ def weighted_by_exposure(column: str) -> str:
     return f"{total} / nullif(sum(exposure), 0)"
 
 
+def names_among(borrowers: str) -> str:
+    """SQL for the latest name of each borrower of a table."""
+    latest = "arg_max(borrower_name, (coalesce(as_of_date, origination_date), loan_id))"
+    named = f"FROM loans SEMI JOIN {borrowers} USING (borrower_id) WHERE borrower_name IS NOT NULL"
+    return f"SELECT borrower_id, {latest} AS name {named} GROUP BY borrower_id"
+
+
 @dataclass(frozen=True)
 class Refresh:
+    """`db` has a view for each of the month's tables, and the manifests are in the chain's order."""
+
     db: Database
     month: Month
     settings: Settings
@@ -64,6 +73,25 @@ class Refresh:
         by_headline = {row["headline"]: row for row in self.models.values()}
         return {n: by_headline[n] for n in ("regulatory", "calibrated", "boosted") if n in by_headline}
 
+    @property
+    def expected_loss(self) -> float | None:
+        """IRB's is on floored PDs and LGDs. The standardised row has the book's own."""
+        return self.models.get("standardised", {}).get("expected_loss")
+
+    def history(self, figure: str) -> dict[str, float]:
+        """A model's capital, or the book's exposure or expected_loss, in each month of the trend."""
+        own = figure in ("exposure", "expected_loss")
+        model, column = ("standardised", figure) if own else (figure, "capital")
+        return {row["period"]: float(row[column]) for row in self._trend if row["model"] == model}
+
+    @cached_property
+    def _trend(self) -> list[Row]:
+        return self.db.rows("FROM trend ORDER BY period")
+
+    @cached_property
+    def has_loans(self) -> bool:
+        return bool(self.db.table("loan_sources").count())
+
     @cached_property
     def currency(self) -> str | None:
         """The currency, if the settings or every loan name it."""
@@ -75,7 +103,7 @@ class Refresh:
     def why_no_book(self) -> str | None:
         if self.book["loans"]:
             return None
-        if not self.db.table("loan_sources").count():
+        if not self.has_loans:
             return "The project has no source of loans."
         return f"No loan was performing at the end of {self.month.in_words}."
 

@@ -1,19 +1,48 @@
-"""The first screen: the book, the three headlines, and what the reader must know before using them."""
+"""The first screen: the book, the three headlines, why they moved, and what the reader must know of them."""
 
 from typing import Any
 
 from credit_pipeline._settings import WHOLE_BOOK
+from credit_pipeline.models.portfolio._closed_forms import EXPECTED_LOSS
+from credit_pipeline.report._changes import largest_causes
 from credit_pipeline.report._refresh import Refresh
+from credit_pipeline.warehouse._manifest import Check
 
 
 def summary(refresh: Refresh) -> dict[str, Any]:
-    # IRB's expected loss is on floored PDs and LGDs. The standardised row has the book's own.
-    unfloored = refresh.models.get("standardised")
+    failed: dict[str, list[Check]] = {}
+    for origin, check in refresh.checks:
+        if not check.passed:
+            failed.setdefault(origin, []).append(check)
+    figures = {"exposure": "exposure", EXPECTED_LOSS: EXPECTED_LOSS}
+    figures |= {name: row["model"] for name, row in refresh.headlines.items()}
     return {
-        "expected_loss": unfloored["expected_loss"] if unfloored else None,
         "why_no_estimate": refresh.why_no_book or _why_no_correlation(refresh),
-        "failed": [(origin, check) for origin, check in refresh.checks if not check.passed],
+        "failed": failed,
+        "blocked": any(check.blocking for checks in failed.values() for check in checks),
+        "trends": {name: _trend(refresh, figure) for name, figure in figures.items()},
+        "causes": largest_causes(refresh),
+        "compared": bool(refresh.db.table("attribution").count()),
+        "firms": refresh.row("""
+            SELECT
+                (SELECT count(DISTINCT borrower_id) FROM statements) AS firms, count(*) AS scored,
+                median(pd_1y) AS pd, (SELECT count(*) FROM market_pd WHERE status = 'current') AS valued,
+                (
+                    SELECT {'ratio': accuracy_ratio, 'test': test} FROM pd_validation
+                    WHERE model = 'scorecard' AND test <> 'shuffled' ORDER BY horizon_years, test DESC LIMIT 1
+                ) AS power
+            FROM statement_pd WHERE status = 'current'
+        """),
     }
+
+
+def _trend(refresh: Refresh, figure: str) -> dict[str, Any]:
+    history = refresh.history(figure)
+    months = [str(refresh.month.plus(back)) for back in range(-12, 1)]
+    values = [history.get(month) for month in months if history and month >= min(history)]
+    before, now = (history.get(month) for month in months[-2:])
+    change = None if before is None or now is None else now - before
+    return {"path": values, "before": before, "change": change, "since": min(history, default=None)}
 
 
 def _why_no_correlation(refresh: Refresh) -> str:

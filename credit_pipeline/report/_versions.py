@@ -1,12 +1,12 @@
 """All that is needed to make the same figures again."""
 
-import json
 from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-from credit_pipeline._settings import OPERATIONAL, Section
+from credit_pipeline._settings import OPERATIONAL, Section, as_written
 from credit_pipeline.report._refresh import RAW, Refresh
+from credit_pipeline.warehouse._manifest import digest
 
 
 def versions(refresh: Refresh) -> dict[str, Any]:
@@ -19,6 +19,7 @@ def versions(refresh: Refresh) -> dict[str, Any]:
         ],
         "assets": {asset: manifest.output.content for asset, manifest in refresh.manifests.items()},
         "settings": dict(_settings(refresh.settings, "")),
+        "code": digest({asset: manifest.code for asset, manifest in refresh.manifests.items()}),
         "package": version("credit-pipeline"),
     }
 
@@ -30,4 +31,7 @@ def _settings(section: Section, prefix: str) -> Iterator[tuple[str, str]]:
         if isinstance(value, Section):
             yield from _settings(value, f"{prefix}{name}.")
         else:
-            yield f"{prefix}{name}", json.dumps(value, ensure_ascii=False, sort_keys=True)
+            yield (
+                f"{prefix}{name}",
+                as_written(dict(sorted(value.items())) if isinstance(value, dict) else value),
+            )

@@ -32,6 +32,11 @@ def short_money(value: Number) -> str:
     return _written(rounded / size, f",.{max(4 - whole_digits, 0)}f") + unit
 
 
+def signed(value: Number, short: bool = False) -> str:
+    """A change in money."""
+    return "+" * (value is not None and value > 0) + (short_money if short else money)(value)
+
+
 def percent(value: Number, places: int = 2) -> str:
     """A rate that is not 0 never reads as 0."""
     if value is not None and 0 < float(value) < 0.5 * 10 ** -(places + 2):
@@ -72,5 +77,18 @@ def _written(value: Number, form: str) -> str:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     f.__name__: f
-    for f in (number, money, short_money, percent, share, ratio, level, counted, crossing, decimal, p_value)
+    for f in (
+        number,
+        money,
+        short_money,
+        signed,
+        percent,
+        share,
+        ratio,
+        level,
+        counted,
+        crossing,
+        decimal,
+        p_value,
+    )
 }

@@ -20,8 +20,13 @@ _TYPES: dict[str, ValueType] = {
 _ALWAYS = ("borrower_id", "guaranteed_share")
 
 
-def read_book(path: Path, options: ReadOptions, columns: Sequence[str]) -> tuple[DataFrame, list[str]]:
-    """`columns` are the optional ones that the model can use. The models themselves check the values."""
+def read_book(
+    path: Path, options: ReadOptions, columns: Sequence[str], texts: Sequence[str] = ()
+) -> tuple[DataFrame, list[str]]:
+    """`columns` are the optional ones that the model can use, and `texts` more that hold labels.
+
+    The models themselves check the values.
+    """
     delivered: list[str] = []
 
     def wanted(headers: Sequence[str]) -> dict[str, Wanted]:
@@ -34,7 +39,11 @@ def read_book(path: Path, options: ReadOptions, columns: Sequence[str]) -> tuple
             for n in (*_ALWAYS, *columns)
             if n != "weight_"
         }
-        return dict.fromkeys(("exposure", "pd", "lgd", *weights), Wanted()) | optional
+        return (
+            dict.fromkeys(("exposure", "pd", "lgd", *weights), Wanted())
+            | dict.fromkeys(texts, Wanted("text", required=False, filled=False))
+            | optional
+        )
 
     table = read_table(path, wanted, options)
     names = {name: "weight_" + name[7:].strip() for name in table.rows if name.lower().startswith("weight")}

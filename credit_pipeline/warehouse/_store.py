@@ -137,8 +137,11 @@ class Store:
             return self.keep(copy)
 
     def keep_text(self, text: str) -> str:
+        return self.keep_bytes(text.encode())
+
+    def keep_bytes(self, content: bytes) -> str:
         with self.scratch() as path:
-            path.write_bytes(text.encode())
+            path.write_bytes(content)
             return self.keep(path)
 
     def keep_rows(self, connection: Connection, query: str, *, file: str | None = None) -> Part:

@@ -1,9 +1,8 @@
 """Stored tables as views, also those that an earlier release wrote."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from credit_pipeline._tables import table_contracts
-from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Manifest, Part
 from credit_pipeline.warehouse._store import Store
 
@@ -21,9 +20,3 @@ def relation(store: Store, tables: Mapping[str, list[Part]], name: str) -> str:
         if (parts := tables.get(name))
         else f"({empty})"
     )
-
-
-def open_views(db: Database, store: Store, manifests: Mapping[str, Manifest], names: Iterable[str]) -> None:
-    tables = stored_tables(manifests)
-    for name in names:
-        db.view(name, f"FROM {relation(store, tables, name)}")

@@ -68,6 +68,15 @@ schema:
         description: The Basel class, where the lender assigns it.
         logicalType: string
         physicalType: VARCHAR
+      - name: exposure_before_override
+        description: The exposure that an override replaced.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: lgd_before_override
+        description: The LGD that an override replaced.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
 
   - name: standardised_capital
     description: Each borrower's capital under Basel's standardised approach.

@@ -168,6 +168,10 @@ schema:
         logicalType: string
         physicalType: VARCHAR
         tags: [segment]
+      - name: connected_group
+        description: The group of connected borrowers that the borrower belongs to.
+        logicalType: string
+        physicalType: VARCHAR
       - name: attributes
         description: The other columns that the source's contract tags as segments.
         logicalType: object

@@ -106,6 +106,11 @@ schema:
         physicalType: DOUBLE
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: overridden
+        description: Whether an override gives all four correlations.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
 
   - name: basel_cases
     description: >-

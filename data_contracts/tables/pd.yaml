@@ -20,14 +20,19 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: pd_source
-        description: lender, rating_scale, combined, market, statements, private_firm or segment.
+        description: lender, rating_scale, combined, market, statements, private_firm, segment or override.
         logicalType: string
         physicalType: VARCHAR
         required: true
       - name: pd_basis
-        description: The rating, the price's day, the statement's year end or the segment that gave the PD.
+        description: The rating, the price's day, the statement's year end or the segment that gave the PD, or the source overridden.
         logicalType: string
         physicalType: VARCHAR
+      - name: pd_before_override
+        description: The PD that an override replaced.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
 
   - name: pd_model
     description: The PD model in force. It has one row, or none if there are too few defaults.

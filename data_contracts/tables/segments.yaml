@@ -66,6 +66,14 @@ schema:
         description: The lender's own LGD.
         logicalType: number
         physicalType: DOUBLE
+      - name: undrawn_amount
+        description: The undrawn limit.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: connected_group
+        description: The borrower's group of connected borrowers.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: loan_segments
     description: The segments of each performing loan at the month's end.

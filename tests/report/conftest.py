@@ -9,6 +9,7 @@ from credit_pipeline._months import Month
 from credit_pipeline._settings import Settings
 from credit_pipeline._tables import table_contracts
 from credit_pipeline.report._page import render_report
+from credit_pipeline.report._refresh import Refresh
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Manifest, Output
 
@@ -92,9 +93,7 @@ class Results:
                 names, marks = ", ".join(f'"{column}"' for column in row), ", ".join("?" * len(row))
                 db.connection.execute(f'INSERT INTO "{name}" ({names}) VALUES ({marks})', list(row.values()))
         manifests = {name: Manifest(name, "2023-12", {}, {}, "", out) for name, out in self.outputs.items()}
-        return render_report(
-            db, month=Month(2023, 12), settings=Settings(**self.settings), manifests=manifests
-        )
+        return render_report(Refresh(db, Month(2023, 12), Settings(**self.settings), manifests))
 
     def page(self):
         return _parse(self.html())

@@ -74,6 +74,9 @@ _OF_KIND = {
         "guaranteed_amount": "guaranteed amount, guarantee amount",
         "secured": "is secured, secured flag, collateral, collateralised, collateralized, has collateral",
         "annual_sales": "sales, revenue, annual revenue, turnover, annual turnover",
+        "connected_group": "group id, borrower group, customer group, obligor group, parent id, parent "
+        "company, "
+        "ultimate parent",
         "rating": "grade, risk rating, risk grade, internal rating, credit rating, credit grade, risk class",
     },
     "statements": {

@@ -1,0 +1,23 @@
+"""A month that is reported and not published. A later run reuses all of its work."""
+
+import shutil
+from pathlib import Path
+
+from credit_pipeline.warehouse._manifest import Manifest
+from credit_pipeline_assets._graph import PUBLICATION, REPORT
+from credit_pipeline_assets._report import REPORT_FILE
+from credit_pipeline_assets._run import Run
+
+
+def write_draft(run: Run) -> tuple[dict[str, Manifest], Path]:
+    """Gives the assets' versions, and the page."""
+    from credit_pipeline.report._page import as_draft
+
+    manifests = {asset: run.build(asset)[0] for asset in run.graph.inputs if asset != PUBLICATION}
+    folder = run.graph.project.draft(run.month)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    for name, content in run.chain.current(REPORT).output.files.items():
+        stored = run.store.path(content).read_bytes()
+        (folder / name).write_bytes(as_draft(stored.decode()).encode() if name == REPORT_FILE else stored)
+    return manifests, folder / REPORT_FILE

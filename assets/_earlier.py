@@ -1,0 +1,46 @@
+"""Tables of published revisions, as an asset reads those of earlier months and a command those of any."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from credit_pipeline._project import SETTINGS_FILE
+from credit_pipeline._settings import Settings, parse_settings
+from credit_pipeline.warehouse._database import Database
+from credit_pipeline.warehouse._manifest import Part
+from credit_pipeline.warehouse._publication import Revision
+from credit_pipeline.warehouse._store import Store
+from credit_pipeline.warehouse._views import relation, stored_tables
+
+
+@dataclass(frozen=True)
+class Earlier:
+    store: Store
+    #: For each month, its stored settings and tables. This enters the key, and a rebuild reads it back.
+    months: Mapping[str, Mapping[str, Any]]
+
+    @classmethod
+    def of(cls, store: Store, revisions: Iterable[Revision], tables: Iterable[str]) -> "Earlier":
+        months = {}
+        for revision in revisions:
+            stored = stored_tables(revision.manifests)
+            months[revision.month] = {
+                "settings": revision.documents[SETTINGS_FILE],
+                "tables": {name: [asdict(part) for part in stored.get(name, ())] for name in tables},
+            }
+        return cls(store, months)
+
+    def relation(self, month: str, table: str) -> str:
+        parts = [Part(**part) for part in self.months[month]["tables"].get(table, ())]
+        return relation(self.store, {table: parts}, table)
+
+    def open(self, db: Database, month: str) -> Settings:
+        """Make its tables views, in place of any of the same name."""
+        for table in self.months[month]["tables"]:
+            db.view(table, f"FROM {self.relation(month, table)}")
+        return parse_settings(self.store.path(self.months[month]["settings"]).read_text(encoding="utf-8"))
+
+
+def open_revision(db: Database, store: Store, revision: Revision, tables: Iterable[str]) -> Settings:
+    """Make views of these tables, and give the settings that the revision was made with."""
+    return Earlier.of(store, [revision], tables).open(db, revision.month)

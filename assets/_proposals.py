@@ -1,0 +1,183 @@
+"""A published book with loans added or removed, for the commands `whatif` and `price`."""
+
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+from pandas import DataFrame
+
+from credit_pipeline._errors import UsageError
+from credit_pipeline._settings import CROSS, WHOLE_BOOK, Settings
+from credit_pipeline._text import counted
+from credit_pipeline.models.capital._given import GivenBook
+from credit_pipeline.models.portfolio._book import Book
+from credit_pipeline.models.portfolio._closed_forms import closed_forms, is_exact
+from credit_pipeline.models.portfolio._pricing import break_even
+from credit_pipeline.warehouse._database import Database
+from credit_pipeline_assets._books import place_correlations
+
+#: What a file of proposed loans may have beside exposure, pd, lgd, borrower_id and guaranteed_share.
+OPTIONAL = ("maturity_years", "annual_sales", "asset_class", "secured", "correlation")
+
+
+def segment_columns(settings: Settings) -> list[str]:
+    names = (name for name in settings.segments.with_parents if name != WHOLE_BOOK)
+    return list(dict.fromkeys(column for name in names for column in name.split(CROSS)))
+
+
+def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:
+    """Each id is a borrower's, or else a loan's. Gives what the user must be told."""
+    db.load("named", DataFrame({"id": list(ids)}))
+    for row in db.rows("""
+        SELECT id FROM named ANTI JOIN book ON id = borrower_id ANTI JOIN book AS b ON id = b.loan_id LIMIT 1
+    """):
+        raise UsageError(f'The book has no performing borrower or loan "{row["id"]}".')
+    before = db.table("book").count()
+    loans = "SELECT id FROM named ANTI JOIN book ON id = borrower_id"
+    _replace(db, "book", f"FROM book WHERE borrower_id NOT IN (FROM named) AND loan_id NOT IN ({loans})")
+    return [f"{counted(before - db.table('book').count(), 'loan')} removed."]
+
+
+def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str]:
+    """A borrower of the book keeps its segments and correlation, and takes the higher of the two PDs."""
+    given = GivenBook(proposed)
+    given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
+    loans, ids = given.loans, [f"proposed loan {row}" for row in proposed.index]
+    columns = [name for name in segment_columns(settings) if name in proposed]
+    db.load(
+        "proposed",
+        DataFrame(
+            {
+                "loan_id": ids,
+                "borrower_id": proposed.borrower_id.astype(str).to_numpy()
+                if "borrower_id" in proposed
+                else ids,
+                "guaranteed_share": given.numbers("guaranteed_share")
+                if "guaranteed_share" in proposed
+                else 0.0,
+                "correlation": given.numbers("correlation", optional=True).copy(),
+            }
+            | {
+                n: getattr(loans, n).copy()
+                for n in (
+                    "exposure",
+                    "pd",
+                    "lgd",
+                    "maturity_years",
+                    "annual_sales",
+                    "secured",
+                    "stated_retail",
+                )
+            }
+        ),
+    )
+    notes = [*given.notes, f"{counted(len(ids), 'loan')} added."]
+    raised = "FROM proposed AS p SEMI JOIN book AS b ON b.borrower_id = p.borrower_id AND b.pd <> p.pd"
+    if differ := db.view("differing", raised).count():
+        notes.append(
+            f"{counted(differ, 'loan')} to a borrower with another PD. All its loans take the higher."
+        )
+    known = set(
+        db.connection.sql("SELECT borrower_id FROM proposed SEMI JOIN book USING (borrower_id)")
+        .df()
+        .borrower_id
+    )
+    borrowers = db.table("proposed").frame().borrower_id
+    labels = proposed[columns].astype("string").set_axis(borrowers.to_numpy())
+    notes += _place(db, labels[~labels.index.duplicated() & ~labels.index.isin(known)], settings)
+    asset_class = "CASE stated_retail WHEN 1 THEN 'retail' WHEN 0 THEN 'corporate' END AS asset_class"
+    _replace(
+        db,
+        "book",
+        f"FROM book UNION ALL BY NAME SELECT * EXCLUDE (guaranteed_share, correlation), {asset_class} FROM "
+        "proposed",
+    )
+    _replace(
+        db,
+        "exposures",
+        "FROM exposures UNION ALL BY NAME SELECT loan_id, borrower_id, guaranteed_share FROM proposed",
+    )
+    return notes
+
+
+def price_loan(
+    db: Database, before: Book, after: Book, headlines: dict[str, str], settings: Settings
+) -> DataFrame:
+    """The one proposed loan's spread on each headline. Its capital is what it adds to the closed form."""
+    [loan] = db.rows("FROM proposed")
+    old, new = (closed_forms(book, headlines.values()) for book in (before, after))
+    published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
+    volatilities = db.rows("""
+        SELECT DISTINCT segmentation, segment, default_volatility FROM default_volatility
+        SEMI JOIN (SELECT segmentation, borrower_segment AS segment FROM loan_segments SEMI JOIN proposed
+            USING (borrower_id))
+            USING (segmentation, segment)
+        WHERE rank IS NOT NULL ORDER BY len(string_split(segmentation, ' x ')) DESC, default_volatility DESC
+    """)
+    rows: list[dict[str, Any]] = []
+    for headline, model in headlines.items():
+        scale = 1 if is_exact(model, before) or not old[model] else published[model] / old[model]
+        rows.append(
+            {"headline": headline, "model": model, "marginal_capital": scale * (new[model] - old[model])}
+        )
+    priced = DataFrame(rows).assign(
+        pd=db.table("book").value("max(pd) FILTER (borrower_id IN (SELECT borrower_id FROM proposed))"),
+        loss_rate=loan["lgd"] * (1 - loan["guaranteed_share"]),
+        expected_loss_rate=(after.expected_loss - before.expected_loss) / loan["exposure"],
+        default_volatility=volatilities[0]["default_volatility"] if volatilities else float("nan"),
+    )
+    return break_even(
+        priced.assign(capital_rate=priced.marginal_capital / loan["exposure"]), settings.pricing
+    )
+
+
+def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
+    """Give new borrowers their segments, and the correlations that a run would give them."""
+    rows = [
+        (
+            borrower,
+            name,
+            WHOLE_BOOK if name == WHOLE_BOOK else CROSS.join(own[column] for column in name.split(CROSS)),
+        )
+        for borrower, own in ((borrower, row.dropna()) for borrower, row in labels.iterrows())
+        for name in settings.segments.with_parents
+        if name == WHOLE_BOOK or set(name.split(CROSS)) <= set(own.index)
+    ]
+    if not rows:
+        return []
+    db.load("borrower_segments", DataFrame(rows, columns=["borrower_id", "segmentation", "segment"]))
+    notes = [
+        f'The book has no borrower whose {row["segmentation"]} is "{row["segment"]}".'
+        for row in db.rows("""
+            SELECT DISTINCT segmentation, segment FROM borrower_segments
+            ANTI JOIN loan_segments USING (segmentation, segment) ORDER BY ALL LIMIT 5
+        """)
+    ]
+    _replace(
+        db,
+        "loan_segments",
+        "FROM loan_segments UNION ALL BY NAME SELECT *, segment AS borrower_segment FROM borrower_segments",
+    )
+    if db.table("borrower_correlations").count():
+        _replace(db, "held_correlations", "FROM borrower_correlations")
+        db.view("borrower_terms", "FROM proposed")
+        db.view("boosted", "FROM correlations_in_use")
+        db.view(
+            "borrower_overrides",
+            "SELECT borrower_id, 'correlation' AS field, max(correlation) AS value FROM proposed GROUP BY "
+            "ALL",
+        )
+        db.connection.execute("DROP VIEW borrower_correlations")
+        placed = place_correlations(db, settings.correlation, settings.sectors)
+        general = "role = 'book' AND segmentation = 'all' AND NOT overridden"
+        if settings.correlation.segmentation != WHOLE_BOOK and (count := placed.count(general)):
+            notes.append(f"{counted(count, 'new borrower')} given the whole book's correlation.")
+        db.connection.execute("INSERT INTO borrower_correlations BY NAME FROM held_correlations")
+    return notes
+
+
+def _replace(db: Database, name: str, query: str) -> None:
+    """The query may read the view that it replaces."""
+    copy = f"{name}_{uuid.uuid4().hex}"
+    db.connection.execute(f"CREATE TEMP TABLE {copy} AS {query}")
+    db.view(name, f"FROM {copy}")

@@ -1,0 +1,67 @@
+"""A book under a scenario. The asset `stress` and the command `whatif` share it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from credit_pipeline._duck import literal
+from credit_pipeline._errors import DataError, suggestion
+from credit_pipeline._settings import WHOLE_BOOK, Scenario
+from credit_pipeline.models._arrays import Flags
+from credit_pipeline.models.portfolio._book import Book
+from credit_pipeline.models.portfolio._stress import Stressed, WorstYear, stressed
+from credit_pipeline.warehouse._database import Database
+from credit_pipeline_assets import _books
+
+TABLES = (*_books.TABLES, "loan_segments", "default_counts", "segment_lgd")
+
+
+class UnfitError(DataError):
+    """The month lacks what a scenario needs."""
+
+
+def under(db: Database, book: Book, scenario: Scenario) -> Stressed:
+    """`book` has the borrowers of the table book_borrowers."""
+    worst = _worst_year(db, book) if scenario.worst_year else None
+    return stressed(book, scenario, chosen=_chosen(db, scenario), worst=worst)
+
+
+def figures(book: Book, headlines: Mapping[str, str]) -> dict[str, Any]:
+    found: dict[str, Any] = {"exposure": float(book.exposure.sum())}
+    for headline, model in headlines.items():
+        found[f"{headline}_capital"], found[f"{headline}_standard_error"] = book.capital(model)
+    return found
+
+
+def _chosen(db: Database, scenario: Scenario) -> Flags:
+    if scenario.segment is None:
+        return np.ones(db.table("book_borrowers").count(), bool)
+    here = f"segmentation = {literal(str(scenario.segmentation))}"
+    named = f"borrower_segment = {literal(scenario.segment)}"
+    inside = f"SELECT borrower_id FROM loan_segments WHERE {here} AND {named}"
+    chosen = db.connection.sql(
+        f"SELECT borrower_id IN ({inside}) AS chosen FROM book_borrowers ORDER BY borrower_id"
+    ).df()
+    if not chosen.chosen.any():
+        known = db.table("loan_segments").value(f"list(DISTINCT borrower_segment) FILTER ({here})") or []
+        hint = suggestion(scenario.segment, known) if known else "segments.segmentations does not list it."
+        raise UnfitError(f'No borrower has the {scenario.segmentation} "{scenario.segment}". {hint}'.strip())
+    return np.asarray(chosen.chosen, bool)
+
+
+def _worst_year(db: Database, book: Book) -> WorstYear:
+    years = db.rows(f"""
+        SELECT period, defaults / obligors AS rate, sum(defaults) OVER () / sum(obligors) OVER () AS pooled
+        FROM default_counts WHERE segmentation = '{WHOLE_BOOK}' AND obligors > 0
+        ORDER BY rate DESC, period DESC
+    """)
+    if len(years) < 2 or not 0 < years[0]["pooled"] < 1:
+        raise UnfitError("A replay of the worst year needs two years of history, with some defaults.")
+    times = db.table("segment_lgd").value(
+        f"min(downturn_lgd / nullif(lgd, 0)) FILTER (segmentation = '{WHOLE_BOOK}')"
+    )
+    worst = years[0]
+    return WorstYear(
+        worst["period"], worst["rate"], worst["pooled"], None if book.settings.lgd.use_downturn else times
+    )

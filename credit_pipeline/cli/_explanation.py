@@ -1,0 +1,155 @@
+"""What `explain` has traced, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from credit_pipeline._text import counted, on_one_line
+from credit_pipeline.cli._console import say
+from credit_pipeline.models.market._statuses import STATUSES
+from credit_pipeline.report._book import SOURCES
+from credit_pipeline.report._wording import decimal, money, percent
+
+Row = dict[str, Any]
+
+
+def print_explanation(found: Row) -> None:
+    parts = {
+        "Capital": _capital,
+        "PD": _pd,
+        "Loans": _loans,
+        "Correlation": _correlation,
+        "Overrides": _overrides,
+        "Statement": _statement,
+        "Market": _market,
+        "History": _history,
+    }
+    for title, write in parts.items():
+        if lines := list(write(found)):
+            say(f"\n{title}", "bold")
+            for line in lines:
+                say(f"  {on_one_line(line)}")
+
+
+def _at(row: Row, prefix: str = "") -> str:
+    return f"{row[f'{prefix}file']}, row {row[f'{prefix}row_number']}"
+
+
+def _segment(row: Row) -> str:
+    return (
+        "the whole book"
+        if row["segmentation"] == "all"
+        else f"{row['segmentation'] or 'the segment'} {row['segment']}"
+    )
+
+
+def _capital(found: Row) -> Iterator[str]:
+    rows = {row["headline"] or row["model"]: row for row in found["capital"]}
+    if not rows:
+        yield "None, since it has no performing loan."
+    for name in ("regulatory", "calibrated", "boosted"):
+        if row := rows.get(name):
+            part = f"{percent(row['share'])} of the book's"
+            yield f"{name.capitalize()}: {money(row['capital'])}, which is {part} ({row['model']})"
+    for row in found["capital"]:
+        if row["model"] == "standardised":
+            yield f"Expected loss: {money(row['expected_loss'])}"
+
+
+def _pd(found: Row) -> Iterator[str]:
+    if pd := found["pd"]:
+        source, basis = pd["pd_source"], pd["pd_basis"]
+        detail = f" ({basis})" if basis and source != "override" else ""
+        yield f"{percent(pd['pd'], 3)}. {SOURCES['pd_source'][source]}{detail}."
+        if pd["pd_before_override"] is not None:
+            yield f"Without it, {percent(pd['pd_before_override'], 3)} from the source {basis}."
+        if pd["obligors"]:
+            counts = f"{counted(pd['defaults'], 'default')} in {pd['obligors']:,} borrower-years"
+            takes = {"parent": ", so takes its parent's rate", "upper_bound": ", so takes an upper bound"}
+            yield f"The segment has {counts}{takes.get(pd['basis'], '')}."
+        for loan in found["loans"]:
+            if (source, pd["pd"]) == ("lender", loan["lender_pd"]) or (source, basis) == (
+                "rating_scale",
+                loan["rating"],
+            ):
+                yield f"From the loan {loan['loan_id']}: {_at(loan)}"
+    for row in found["defaults"]:
+        cured = f", and was cured on {row['cure_date']}" if row["cure_date"] else ""
+        day = row["default_date"] or "an unknown day"
+        yield f"The loan {row['loan_id']} defaulted on {day} ({row['cause']}){cured}."
+
+
+def _loans(found: Row) -> Iterator[str]:
+    for loan in found["loans"]:
+        yield f"{loan['loan_id']}, {loan['status']}: {_at(loan)}"
+        how = SOURCES["exposure_source"][loan["exposure_source"]]
+        if loan["exposure_before_override"] is not None:
+            how = f"An override of {money(loan['exposure_before_override'])}"
+        guaranteed = (
+            f" {percent(loan['guaranteed_share'], 0)} is guaranteed." if loan["guaranteed_share"] else ""
+        )
+        yield f"- Exposure {money(loan['exposure'])}. {how}.{guaranteed}"
+        if (source := loan["lgd_source"]) is not None:
+            how = SOURCES["lgd_source"][source]
+            if source == "override":
+                how += f" of {percent(loan['lgd_before_override'], 1)}"
+            elif source in ("segment", "book") and (segment := loan["lgd_segment"]):
+                how += f" ({_segment(segment)}, {counted(segment['losses'], 'loss figure')})"
+            yield f"- LGD {percent(loan['lgd'], 1)}. {how}."
+
+
+def _correlation(found: Row) -> Iterator[str]:
+    if row := found["correlation"]:
+        if row["overridden"]:
+            yield f"{percent(row['asset_correlation'])}, calibrated and boosted. An override."
+        elif row["asset_correlation"] is not None:
+            yield f"{percent(row['asset_correlation'])}, estimated by {row['method']} on {_segment(row)}."
+            yield f"{percent(row['boosted_correlation'])} when boosted."
+        yield f"{percent(row['basel_correlation'])} by Basel's formula."
+
+
+def _overrides(found: Row) -> Iterator[str]:
+    for row in found["overrides"]:
+        value = money(row["value"]) if row["field"] == "exposure" else percent(row["value"])
+        whose = f" for {_segment(row)}" if row["segment"] else ""
+        span = f"from {row['valid_from']}" + (f" until {row['valid_until']}" if row["valid_until"] else "")
+        yield f"{row['field']} {value}{whose}, {span}: {_at(row)}"
+        yield f"- Approved by {row['approver']}: {row['reason']}"
+
+
+def _statement(found: Row) -> Iterator[str]:
+    if row := found["statement"]:
+        yield f"The year to {row['period_end']}, filed on {row['filed_date']}: {_at(row)}"
+        yield f"Its PD is {percent(row['pd_1y'], 3)}, graded {row['grade']}. Its status is {row['status']}."
+        for ratio in found["ratios"][:3]:
+            if ratio["contribution"]:
+                moves = "raises" if ratio["contribution"] > 0 else "lowers"
+                value, weight = decimal(ratio["value"], 3), percent(abs(ratio["contribution"]), 0)
+                yield f"- {ratio['ratio']} of {value} {moves} it, with a weight of {weight}."
+
+
+def _market(found: Row) -> Iterator[str]:
+    if not (row := found["market"]):
+        return
+    if row["status"] != "current":
+        yield f"No PD, as a firm {STATUSES[row['status']][0]}."
+        return
+    if row["file"]:
+        yield f"Equity of {money(row['equity'])} on {row['price_date']}: {_at(row)}"
+    yield f"A default point of {money(row['default_point'])}: {_at(row, 'statement_')}"
+    yield (
+        f"Assets of {money(row['asset_value'])} with a volatility of {percent(row['asset_volatility'], 1)} "
+        "are "
+        f"{decimal(row['distance_to_default'], 2)} deviations from default."
+    )
+    yield f"Its PD by the {row['model'].replace('_', '-')} model is {percent(row['pd_1y'], 3)}."
+
+
+def _history(found: Row) -> Iterator[str]:
+    estimated = (
+        (found["pd"] or {}).get("obligors")
+        or (found["correlation"] or {}).get("method")
+        or any(loan["lgd_source"] in ("segment", "book") for loan in found["loans"])
+    )
+    if estimated and (files := found["history_files"]):
+        listed = ", ".join(files) if len(files) < 4 else f"{len(files)} files, from {files[0]} to {files[-1]}"
+        yield f"The segments' figures are estimated from {listed}."

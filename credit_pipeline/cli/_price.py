@@ -1,0 +1,100 @@
+"""credit-pipeline price"""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from credit_pipeline._errors import UsageError
+from credit_pipeline._project import Project
+from credit_pipeline.cli._console import say
+from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption
+from credit_pipeline.cli._published import chosen_revision, open_book, segment_pairs
+
+_PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate", "spread")
+
+
+def price(
+    exposure: Annotated[float, typer.Option(help="The loan's exposure.")],
+    pd: Annotated[float, typer.Option(help="The borrower's one-year PD: 0.02 for 2%.")],
+    lgd: Annotated[float, typer.Option(help="The loan's LGD: 0.4 for 40%.")],
+    borrower: Annotated[str | None, typer.Option(metavar="ID", help="If it is in the book already.")] = None,
+    segment: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE", help="A new borrower's segment: industry=Retail. It may be repeated."
+        ),
+    ] = None,
+    maturity_years: Annotated[float | None, typer.Option(help="For IRB.")] = None,
+    annual_sales: Annotated[float | None, typer.Option(help="The borrower's, for the SME rules.")] = None,
+    guaranteed_share: Annotated[float, typer.Option(help="The share that a third party guarantees.")] = 0,
+    secured: Annotated[bool, typer.Option("--secured", help="For IRB.")] = False,
+    month: PublishedOption = None,
+    as_json: JsonOption = False,
+    project: ProjectOption = Path(),
+) -> None:
+    """Work out the break-even spread of a proposed loan, from the capital that it would add to the book."""
+    if not 0 < exposure < 1e14:
+        raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
+    for name, value in {"pd": pd, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
+        if not 0 <= value <= 1 or (name == "pd" and value == 1):
+            raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
+    for name, value in {"maturity-years": maturity_years or 0, "annual-sales": annual_sales or 0}.items():
+        if not 0 <= value <= (100 if name == "maturity-years" else 1e14):
+            raise UsageError(f"--{name} is {value:g}, which is out of range.")
+
+    from pandas import DataFrame
+
+    from credit_pipeline._duck import literal
+    from credit_pipeline._settings import load_settings
+    from credit_pipeline.cli._answers import print_json, print_notes, print_rows
+    from credit_pipeline.report._wording import money, percent
+    from credit_pipeline.warehouse._database import Database
+    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline_assets import _proposals
+    from credit_pipeline_assets._books import headline_models, read_book
+
+    opened, labels = Project.open(project), segment_pairs(segment or [])
+    store = Store(opened.warehouse)
+    revision = chosen_revision(store, month)
+    loan = {
+        "exposure": exposure,
+        "pd": pd,
+        "lgd": lgd,
+        "guaranteed_share": guaranteed_share,
+        "secured": secured,
+    }
+    optional = {"borrower_id": borrower, "maturity_years": maturity_years, "annual_sales": annual_sales}
+    with Database() as db:
+        settings = open_book(db, store, revision, "default_volatility")
+        if unknown := labels.keys() - (known := _proposals.segment_columns(settings)):
+            raise UsageError(
+                f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
+            )
+        if borrower is not None and not db.table("book").count(f"borrower_id = {literal(borrower)}"):
+            raise UsageError(
+                f'The book has no performing borrower "{borrower}". For a new one, leave it out.'
+            )
+        before = read_book(db, settings)
+        row = labels | loan | {name: value for name, value in optional.items() if value is not None}
+        notes = [n for n in _proposals.add_loans(db, DataFrame([row]), settings) if n != "1 loan added."]
+        priced = _proposals.price_loan(
+            db, before, read_book(db, settings), headline_models(db), load_settings(opened)
+        )
+    if math.isnan(priced.default_volatility[0]):
+        notes.append(
+            "No segment of the borrower has a ranked default volatility, so there is no load for it."
+        )
+    print_notes(notes)
+    if as_json:
+        print_json({"month": revision.month, "prices": priced})
+        return
+    say(
+        f"A loan of {money(exposure)} on the book of {revision.month}. Rates are yearly shares of it.\n",
+        "bold",
+    )
+    print_rows(
+        priced.to_dict("records"),
+        {"headline": str, "marginal_capital": money, **dict.fromkeys(_PARTS, percent)},
+    )

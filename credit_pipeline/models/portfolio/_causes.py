@@ -1,0 +1,17 @@
+"""The causes of a change in capital, with their titles."""
+
+SETTINGS, METHOD, NOISE = "settings", "method", "simulation_noise"
+CAUSES = {
+    "new_loans": "New loans",
+    "repayments_and_exits": "Repayments and exits",
+    "defaults": "Defaults, less cures",
+    "balances": "Balances",
+    "pd": "PD",
+    "lgd": "LGD",
+    "terms": "Maturity and other terms",
+    "correlation": "Correlation",
+    "overrides": "Overrides",
+    SETTINGS: "Settings",
+    METHOD: "The release",
+    NOISE: "Simulation noise",
+}

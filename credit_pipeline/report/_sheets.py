@@ -1,0 +1,110 @@
+"""What the workbook holds. A sheet named after a table is that table, as `query` gives it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from credit_pipeline._duck import identifier, literal
+from credit_pipeline._tables import table_contracts
+from credit_pipeline.report._refresh import Refresh, names_among, weighted_by_exposure
+from credit_pipeline.report._versions import versions
+
+_TABLES = """
+    capital attribution attribution_causes trend watchlist override_status stress reverse_stress pricing
+    backtest capital_by_segment capital_tests loss_distribution basel_cases creditriskplus_correlations
+    concentration segment_shares largest_borrowers default_counts default_accounting segment_pd segment_lgd
+    vintage_curves rating_migration default_volatility correlations correlations_in_use shared_correlations
+    factor_correlations correlation_tests correlation_cycle estimator_bias statement_pd pd_inputs
+    pd_validation pd_calibration pd_segment_power pd_monitoring market_pd paths_to_default reconciliation
+    quarantine flagged_values
+"""
+_INTERVALS = ("lower", "upper")
+#: Columns that are rates, though their names do not say so.
+_RATES = {
+    "watchlist": ("value", "reference"),
+    "attribution_causes": ("mean_before", "mean_after"),
+    "paths_to_default": ("lower_quartile", "median", "upper_quartile", "median_of_all"),
+    "default_volatility": ("noise_floor", "noise_limit", "excess_high", "excess_low", "share_above"),
+    **dict.fromkeys(("segment_pd", "segment_lgd", "vintage_curves", "rating_migration"), _INTERVALS),
+    **dict.fromkeys(("correlations", "correlations_in_use", "shared_correlations"), _INTERVALS),
+    **dict.fromkeys(("correlation_cycle", "factor_correlations"), (*_INTERVALS, "estimate")),
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    description: str
+    query: str
+    rates: tuple[str, ...] = ()
+
+
+def sheets(refresh: Refresh) -> Iterator[Sheet]:
+    yield Sheet(
+        "headlines",
+        "The figures of the report's first screen.",
+        _values(
+            {"figure": "VARCHAR", "amount": "DOUBLE", "last_month_amount": "DOUBLE", "change": "DOUBLE"},
+            list(_headlines(refresh)),
+        ),
+    )
+    yield Sheet(
+        "borrowers",
+        "Each performing borrower's figures, and its share of each headline.",
+        _borrowers(refresh),
+    )
+    for name in _TABLES.split():
+        contract = table_contracts()[name]
+        yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
+    texts = dict.fromkeys(("origin", "kind", "text"), "VARCHAR")
+    said = [(origin, "passed" if c.passed else "failed", c.message) for origin, c in refresh.checks]
+    for level in ("warning", "caveat", "absent", "note"):
+        said += [(", ".join(origins), level, text) for text, origins in refresh.notes(level).items()]
+    yield Sheet("checks_and_notes", "Every check, warning, caveat and assumption.", _values(texts, said))
+    made = versions(refresh)
+    listed = [
+        ("release", "credit-pipeline", made["package"]),
+        *(("file", f["label"], f["sha256"]) for f in made["files"]),
+    ]
+    listed += [(kind, name, value) for kind in ("settings", "assets") for name, value in made[kind].items()]
+    yield Sheet(
+        "versions",
+        "The release, input files, settings and data versions.",
+        _values(dict.fromkeys(("kind", "name", "value"), "VARCHAR"), listed),
+    )
+
+
+def _headlines(refresh: Refresh) -> Iterator[tuple[object, ...]]:
+    figures = {"Exposure": "exposure", "Expected loss": "expected_loss"}
+    figures |= {f"{name.capitalize()} capital": row["model"] for name, row in refresh.headlines.items()}
+    for title, figure in figures.items():
+        now, before = (refresh.history(figure).get(str(refresh.month.plus(back))) for back in (0, -1))
+        if now is not None:
+            yield title, now, before, None if before is None else now - before
+
+
+def _borrowers(refresh: Refresh) -> str:
+    figures = [("expected_loss", "standardised", "expected_loss")]
+    figures += [("capital", row["model"], f"{name}_capital") for name, row in refresh.headlines.items()]
+    shares = ", ".join(
+        f"max({column}) FILTER (model = {literal(model)}) AS {name}" for column, model, name in figures
+    )
+    return f"""
+        SELECT borrower_id, name AS borrower_name, * EXCLUDE (borrower_id, name)
+        FROM (
+            SELECT
+                borrower_id, count(*) AS loans, sum(exposure) AS exposure, max(pd) AS pd,
+                min(pd_source) AS pd_source, {weighted_by_exposure("lgd")} AS lgd
+            FROM book GROUP BY borrower_id
+        )
+        LEFT JOIN (SELECT borrower_id, {shares} FROM capital_contributions GROUP BY ALL) USING (borrower_id)
+        LEFT JOIN ({names_among("book")}) USING (borrower_id)
+        ORDER BY exposure DESC, borrower_id
+    """
+
+
+def _values(columns: dict[str, str], rows: list[tuple[object, ...]] | list[tuple[str, str, str]]) -> str:
+    def cell(value: object, kind: str) -> str:
+        return f"CAST({'NULL' if value is None else literal(str(value))} AS {kind})"
+
+    lines = (", ".join(map(cell, row, columns.values())) for row in rows or [(None,) * len(columns)])
+    return f"FROM (VALUES ({'), ('.join(lines)})) AS listed ({', '.join(columns)}) LIMIT {len(rows)}"
