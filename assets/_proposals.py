@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from pandas import DataFrame
@@ -105,6 +106,9 @@ def price_loan(
 ) -> DataFrame:
     """The one proposed loan's spread on each headline. Its capital is what it adds to the closed form."""
     [loan] = db.rows("FROM proposed")
+    # The boost's target is a mean over borrowers, which one small loan would move for all the others.
+    held = before.settings.correlation.model_copy(update={"boost_target": before.boost_target})
+    after = replace(after, settings=before.settings.model_copy(update={"correlation": held}))
     old, new = (closed_forms(book, headlines.values()) for book in (before, after))
     published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
     volatilities = db.rows("""

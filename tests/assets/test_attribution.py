@@ -7,6 +7,7 @@ import shutil
 import pytest
 from pytest import approx
 
+from pages import faults
 from support import (
     LENDER,
     Built,
@@ -192,3 +193,20 @@ def test_many_changes_add_up_and_diff_gives_the_same_either_way(folder):
 def test_a_first_month_says_that_it_has_nothing_to_compare_with(november):
     assert query(november, "FROM attribution") == []
     assert "2023-10 is not published" in (november / "reports/2023-11/report.html").read_text()
+
+
+def test_a_borrower_named_as_a_script_stays_text_in_a_report_with_every_change(folder, page):
+    name = "<script>alert(1)</script>"
+    on_tape(
+        lambda loans: [change(loans) for change in (lend, repay, default, times("pd", 2), times("lgd", 1.4))]
+    )(folder)
+    tape = folder / "inbox/tape/2023-12-31.csv"
+    tape.write_text(tape.read_text().replace("B000", name).replace("Family", name))
+    CHANGES["settings"](folder)
+    override(folder)
+    refresh(folder, "2023-12")
+    assert faults(page, folder / "reports/2023-12/report.html") == []
+    assert name in page.locator("#watchlist").inner_text()
+    assert page.locator("script").count() == 0
+    assert page.locator(".causes li").count() == 3
+    assert page.locator("#summary .spark").count() == 5

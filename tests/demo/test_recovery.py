@@ -15,6 +15,7 @@ from scipy.stats import norm
 import support
 from credit_pipeline.demo._project import DEFAULT_LOANS, write_demo
 from credit_pipeline.models.correlation._moments import pooled_moments
+from pages import faults
 
 ERRORS = 3.5
 
@@ -186,3 +187,7 @@ def test_market_pds_are_in_force_and_rise_before_default(query):
     assert (book.pd == book.pd_1y).all()
     path = query("FROM paths_to_default").set_index("months_before")
     assert path["median"][1] > path["median"][24] > path.median_of_all[1]
+
+
+def test_the_report_is_sound_in_a_browser(folder, page):
+    assert faults(page, folder / "reports/2025-12/report.html") == []

@@ -9,6 +9,7 @@ from pytest import approx
 
 from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import load_contracts
+from pages import faults
 from support import Built, cli, rows, write_settings
 
 ESTIMATES = (
@@ -30,6 +31,8 @@ def tape(shared):
 def bank(tape, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sba") / "bank"
     assert cli("init", folder, tape).exit_code == 0
+    settings = folder / "credit-pipeline.yaml"
+    settings.write_text(settings.read_text().replace("calibrated_until: null", 'calibrated_until: "2007-12"'))
     result = cli("run", "--month", "2013-12", "--project", folder)
     assert result.exit_code == 0, result.stderr
     return folder
@@ -141,3 +144,7 @@ def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from
         )
     # A data version is a hash of the stored bytes, so every figure is the same to the last digit.
     assert versions[0] == versions[1] == versions[2]
+
+
+def test_the_report_is_sound_in_a_browser(bank, page):
+    assert faults(page, bank / "reports/2013-12/report.html") == []

@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from support import Built, cli, write_settings
+from pages import faults
+from support import Built, cli, refresh, write_settings
 
 
 def validated(folder, files, month, **settings):
@@ -41,8 +42,18 @@ def test_shuffled_outcomes_have_no_power(us):
         assert us["shuffled", horizon, "scorecard"]["accuracy_ratio"] == approx(0, abs=0.07)
 
 
-def test_the_polish_firms_give_the_reference_figures_and_their_leak_is_not_used(shared, tmp_path):
-    found = validated(tmp_path, [shared / "data/polish_firms_5_year_horizon.arff"], "2012-12")
+@pytest.fixture(scope="module")
+def polish(shared, tmp_path_factory):
+    validated(
+        folder := tmp_path_factory.mktemp("polish"),
+        [shared / "data/polish_firms_5_year_horizon.arff"],
+        "2012-12",
+    )
+    return folder
+
+
+def test_the_polish_firms_give_the_reference_figures_and_their_leak_is_not_used(polish):
+    found = validated(polish, [], "2012-12")
     ratio = {model: row["accuracy_ratio"] for (test, _, model), row in found.items() if test != "shuffled"}
     assert ratio["income_less_leverage"] == approx(0.37, abs=0.005)
     assert ratio["scorecard"] == approx(0.50, abs=0.005)
@@ -59,3 +70,12 @@ def test_on_the_us_firms_the_market_beats_its_reference_models(us):
     assert found["private_firm"]["lower"] > 0.5
     for model in "distance_to_default", "combined", "private_firm":
         assert us["shuffled", 1, model]["lower"] < 0.05
+
+
+def test_a_report_from_statements_alone_is_sound_in_a_browser(polish, page):
+    refresh(polish, "2012-12")
+    assert faults(page, polish / "reports/2012-12/report.html") == []
+    assert page.locator("section").evaluate_all("all => all.map(each => each.id)")[:2] == [
+        "summary",
+        "statements",
+    ]

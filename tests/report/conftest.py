@@ -213,6 +213,14 @@ def results():
             "borrower_id model status map equity asset_value distance_to_default pd_1y grade",
             ("B1", "market", "current", "paper", 3e6, 12e6, 2.8, 0.01, "Ba1"),
         ),
+        "statements": _rows("borrower_id", ("B1",)),
+        "watchlist": _rows(
+            "list level rank subject exposure value reference", ("tail", "borrower", 1, "B1", 8e6, 0.7, 0.8)
+        ),
+        "stress": _rows(
+            "place scenario shocks loss regulatory_capital calibrated_capital boosted_capital",
+            (1, "Recession", "PD × 2", 184_000, 800_000, 350_000, 800_000),
+        ),
         "largest_borrowers": _rows("rank borrower_id", (1, "B1"), (2, "B2")),
         "rating_migration": _rows(
             "from_rating outcome to_rating borrowers share",

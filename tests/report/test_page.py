@@ -16,7 +16,7 @@ def test_first_screen_has_the_book_and_the_three_headlines(results):
     assert page.first("h1").text == "Test Bank"
     assert "December 2023" in page.first("header").text
     totals = [each.text for each in page.first(".totals").all("dd")]
-    assert totals == ["10.00m", "3 and 1 in default", "2", "92,000 0.92% of exposure"]
+    assert totals == ["10.00m 3 loans to 2 borrowers, and 1 more in default", "92,000 0.92% of exposure"]
     regulatory, calibrated, boosted = (each.text for each in page.all(".headline"))
     assert "800,000 8.00% of exposure" in regulatory
     assert "230,000 2.30% of exposure" in calibrated
@@ -146,12 +146,14 @@ def test_a_failed_blocking_check_comes_before_the_figures(nothing):
 
 def test_hostile_text_stays_text(results):
     ours = {"headline", "method", "basis", "period", "as_of_date", "status", "outcome"}
-    ours |= {"known_by", "first_filing", "last_filing", "grade", "ratio"}
+    ours |= {"known_by", "first_filing", "last_filing", "grade", "ratio", "list", "level", "cause"}
     charges = results.tables.pop("capital_by_segment")
     for rows in results.tables.values():
         for row in rows:
             row |= {
-                k: v + HOSTILE for k, v in row.items() if isinstance(v, str) and k not in ours and v != "all"
+                k: v + HOSTILE
+                for k, v in row.items()
+                if isinstance(v, str) and k not in ours and v not in ("all", "standardised", "market")
             }
     names = {"asrf_calibrated", "asrf_boosted"}
     results.tables["capital_by_segment"] = [
@@ -170,6 +172,7 @@ def test_hostile_text_stays_text(results):
     assert not page.all("script") + page.all("img")
     assert page.first("h1").text == HOSTILE
     assert all(HOSTILE in svg.text for svg in page.first("#capital").all("svg"))
+    assert len(page.all("section")) == 17
     for section in page.all("section"):
         assert HOSTILE in section.text, section.attributes["id"]
 
@@ -246,6 +249,7 @@ def test_an_empty_book_says_so(nothing):
 
 def test_a_project_with_no_loans_says_so(nothing):
     page = nothing.page()
-    assert all("no source of loans" in headline.text for headline in page.all(".headline"))
+    assert "no source of loans" in page.first("#summary").text
+    assert not page.all(".headline") + page.all("#capital")
     assert all(section.all("p") for section in page.all("section"))
     assert not re.search(r"\bNone\b|\bnan\b", page.first("main").text)

@@ -91,6 +91,10 @@ class Book:
         counts = np.bincount(self.owner, minlength=len(self.pd))
         return self.by_borrower(self.loans.basel_correlation(self._rules.regime)) / counts
 
+    @property
+    def boost_target(self) -> float:
+        return self.settings.correlation.boost_target or float(self.basel_correlation.mean())
+
     def correlation(self, model: str) -> Floats:
         """The asset correlations of a loss model."""
         if model.endswith("_basel"):
@@ -105,8 +109,7 @@ class Book:
         )
         if not model.endswith("_boosted"):
             return estimate
-        target, floor, ceiling = chosen.boost_target, chosen.boost_floor, chosen.boost_ceiling
-        target = target or float(self.basel_correlation.mean())
+        target, floor, ceiling = self.boost_target, chosen.boost_floor, chosen.boost_ceiling
         if self.overall < target:  # a changed book can take the target beyond what a run would refuse
             target = min(max(target, floor), ceiling - 1e-12)
         boosted = boost(estimate, overall=self.overall, target=target, floor=floor, ceiling=ceiling)
