@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from credit_pipeline._text import counted
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import Mapping, Match, is_readable
+from credit_pipeline.sources.adding._matching import MULTIPLES, Mapping, Match, is_readable
 from credit_pipeline.sources.adding._naming import snake_case
 from credit_pipeline.sources.adding._outline import Outline, Property, Question, is_among
 from credit_pipeline.sources.adding._profile import Profile
@@ -59,6 +59,8 @@ def draft_columns(
         _status(outline, mapping, evidence)
     if "loss" in matches and not mapping.is_own:
         _zero_losses(outline, matches["loss"], evidence)
+    if kind.name == "prices":
+        _price_and_shares(outline, mapping)
     if kind.name in ("loans", "statements"):
         _offer_segments(outline, mapping, unused)
 
@@ -129,6 +131,24 @@ def _term(outline: Outline, match: Match, evidence: Evidence) -> None:
             "term" if 40 < longest <= 600 else None,
         )
     outline.add(Property("term_months", logic=logic))
+
+
+def _price_and_shares(outline: Outline, mapping: Mapping) -> None:
+    """The contract's amount_unit reaches neither."""
+    for name in ("price", "shares"):
+        if (match := mapping.matches.get(name)) and match.unit in MULTIPLES:
+            outline.properties[name].logic = f"{name} * {MULTIPLES[match.unit]}"
+            outline.assumed.append(f"{_named(match)} is in {match.unit}, as its header says.")
+        elif match and match.header.casefold() == "shrout":
+            outline.properties[name].logic = Question(
+                f"{_named(match)} is usually in thousands. Write shares * 1000 if it is, or else shares.",
+                "shares * 1000",
+            )
+    if not mapping.given & {"shares", "market_value"}:
+        outline.caveats.append(
+            "The file has no count of shares and no market value. Prices alone serve for an index, and give "
+            "a firm no PD."
+        )
 
 
 def _status(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:

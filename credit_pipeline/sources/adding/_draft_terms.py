@@ -8,7 +8,7 @@ from credit_pipeline._months import Month
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import Mapping
+from credit_pipeline.sources.adding._matching import MULTIPLES, Mapping
 from credit_pipeline.sources.adding._naming import inbox_name
 from credit_pipeline.sources.adding._outline import Outline, Property, Question
 from credit_pipeline.sources.adding._request import Request
@@ -16,7 +16,6 @@ from credit_pipeline.sources.reading._delivery import shown
 
 _USUAL_INTEREST_RATE = 0.06
 _USUAL_FILING_LAG = 120
-_UNITS = {"thousands": "1000", "millions": "1000000"}
 _CHOICES = {
     "date_order": "Write dmy, mdy or ymd.",
     "decimal_mark": 'Write "." or "," for the mark before the decimals, with its quotes.',
@@ -236,12 +235,13 @@ def _filing_lag(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
 
 
 def _amount_unit(outline: Outline, mapping: Mapping) -> None:
-    scaled = [match for match in mapping.matches.values() if match.unit in _UNITS]
+    amounts = (match for name, match in mapping.matches.items() if name not in ("price", "shares"))
+    scaled = [match for match in amounts if match.unit in MULTIPLES]
     if scaled:
         outline.terms["amount_unit"] = Question(
             f'"{shown(scaled[0].header)}" seems to be in {scaled[0].unit}. By what is every amount to be '
             "multiplied? If the columns differ, write 1 and scale each in its transformLogic.",
-            _UNITS[scaled[0].unit or ""],
+            MULTIPLES[scaled[0].unit or ""],
         )
     elif mapping.kind.name == "statements" and not mapping.is_own:
         outline.terms["amount_unit"] = Question(

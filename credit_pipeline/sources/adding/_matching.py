@@ -10,6 +10,8 @@ from credit_pipeline.sources.adding._vocabulary import column_types, usual_names
 from credit_pipeline.sources.reading._cells import normal_name
 from credit_pipeline.sources.reading._values import ValueType
 
+#: The units in a header that stand for a multiple.
+MULTIPLES = {"thousands": "1000", "millions": "1000000"}
 _UNITS = {
     "percent": r"%|pct|percent|percentage",
     "basis points": r"bps?",
@@ -79,10 +81,19 @@ def best_mappings(profiles: Sequence[Profile], kind: str | None) -> list[Mapping
     def score(mapping: Mapping) -> float:
         return len(mapping.matches) + (0 if mapping.missing else 1.5)
 
+    if any(mapping.kind.name == "prices" and not mapping.missing for mapping in mappings):
+        mappings = [mapping for mapping in mappings if not _has_no_accounts(mapping)]
     best = max(mappings, key=score)
     # One name in common says little, and most files are loan tapes.
     name = best.kind.name if len(best.matches) > 1 else mappings[0].kind.name
     return [mapping for mapping in mappings if mapping.kind.name == name]
+
+
+def _has_no_accounts(mapping: Mapping) -> bool:
+    """Firms, dates and market values fit statements too, but are prices."""
+    types = column_types(mapping.kind)
+    figures = {name for name in mapping.matches if types[name] in ("number", "money")}
+    return mapping.kind.name == "statements" and figures <= {"market_value"}
 
 
 def is_readable(profile: Profile, value_type: ValueType) -> bool:

@@ -127,3 +127,19 @@ def test_a_sheet_is_chosen_with_set(bank, tmp_path):
             sheet.write_row(1, 0, ["a", balance])
     bank.add(tmp_path / "x_2024-03.xlsx", "--set", "sheet=No")
     assert bank.select("x", "SELECT balance FROM kept") == [(2,)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Close,Shares", "2.5,4000000"),
+        ("Close,Shares outstanding (000s)", "2.5,4000"),
+        ("Close,SHROUT", "2.5,4000"),
+        ("Sector,Market cap (millions)", "Retail,10"),
+    ],
+)
+def test_a_file_of_prices_gives_the_market_value_whatever_its_units(bank, headers, cells):
+    bank.add(bank.file("x.csv", f"Ticker,Date,{headers}\nAAA,2023-12-28,{cells}\nAAA,2023-12-29,{cells}"))
+    bank.decide("x")
+    value = "market_value" if "cap" in headers else "price * shares"
+    assert bank.select("x", f"SELECT DISTINCT {value} FROM kept WHERE date > '2023-12-01'") == [(1e7,)]
