@@ -17,19 +17,23 @@ from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import load_rows, monthly_asset
 
+_KINDS = {MARKET: "listed firm", PRIVATE: "private firm"}
 _EVENTS = {
     "split": "on the day of a split, which is no return",
     "mistimed_split": "on the day of a split that reached the count of shares on another day, so the count "
-    "is "
-    "moved to it",
+    "is moved to it",
     "shares_carried": "with no count of shares, so given the one before",
 }
-_LACKING = {
+_ASSUMED = {
     "current_liabilities": "with no current liabilities stated, so with all of them in the default point",
     "interest_expense": "with no interest expense stated, so taken to pay out none",
     "dividends": "with no dividends stated, so taken to pay none",
     "conversion_share": "with convertible debt but no conversion_share, so with that debt taken as plain",
+    "short_term": "with current liabilities above the total, so with them held at the total",
+    "convertible": "with more convertible debt than long-term liabilities, so with the rest taken as plain",
 }
+# Equity over book assets is seldom outside these, unless a unit is mistaken.
+_LEAST_TO_BOOK, _MOST_TO_BOOK = 0.005, 100
 
 
 @monthly_asset(group="pd")
@@ -82,8 +86,16 @@ def firm_values(
     values = value_firms(points.frame(), days.frame(), settings)
 
     now = values[(values.date == str(month.end)) & (values.status == "current")]
-    for column, firms in now.lacking.explode().value_counts().sort_index().items():
-        notes.count(firms, "firm", _LACKING[column])
+    for column, firms in now.assumed.explode().value_counts().sort_index().items():
+        notes.count(firms, "firm", _ASSUMED[column])
+    to_book = now.equity / now.total_assets.where(now.total_assets > 0)
+    odd = now.borrower_id[(to_book < _LEAST_TO_BOOK) | (to_book > _MOST_TO_BOOK)]
+    if len(odd):
+        notes.warn(
+            f"{counted(len(odd), 'firm')} with equity under {_LEAST_TO_BOOK:.1%} of book assets or over "
+            f'{_MOST_TO_BOOK} times them, such as "{odd.iloc[0]}". Check the units of prices, shares and '
+            "statements."
+        )
     for rows, what in (
         (now.basis == "statements", "with a market value only on each statement"),
         (
@@ -136,8 +148,8 @@ def market_model(
     for name, maps in model.maps.items():
         if maps and (lacking := [str(year) for year in YEARS if year not in maps]):
             notes.note(
-                f"The {name} map has too few defaults at {', '.join(lacking)} years, where it keeps the "
-                "yearly rate of the nearest horizon."
+                f"The map from distance to PD of {_KINDS[name]}s could not be fitted at every horizon. At "
+                f"years {', '.join(lacking)} it keeps the yearly rate of the nearest that could."
             )
     if not model.combined:
         notes.absent(
@@ -174,7 +186,7 @@ def market_pd(
     for status, count in firms.status.value_counts().sort_index().drop("current", errors="ignore").items():
         why, is_fault = STATUSES[status]
         notes.count(count, "firm", f"{why}, so with no PD from markets", warning=is_fault)
-    for name, kind in ((MARKET, "listed firm"), (PRIVATE, "private firm")):
+    for name, kind in _KINDS.items():
         notes.count(
             int(((firms.model == name) & (firms["map"] == "paper")).sum()),
             kind,

@@ -20,6 +20,8 @@ SELECT
         CASE WHEN current_liabilities IS NULL THEN 'current_liabilities' END,
         CASE WHEN coalesce(interest_expense < 0, true) THEN 'interest_expense' END,
         CASE WHEN dividends IS NULL THEN 'dividends' END,
-        CASE WHEN convertible_debt > 0 AND conversion_share IS NULL THEN 'conversion_share' END
-    ], lambda name: name IS NOT NULL) AS lacking
+        CASE WHEN convertible_debt > 0 AND conversion_share IS NULL THEN 'conversion_share' END,
+        CASE WHEN current_liabilities > total_liabilities THEN 'short_term' END,
+        CASE WHEN convertible_debt > long_term THEN 'convertible' END
+    ], lambda name: name IS NOT NULL) AS assumed
 FROM latest

@@ -63,6 +63,8 @@ SELECT
     ln(value / lag(value) OVER so_far) AS value_move,
     CASE
         WHEN event = 'suspected_split' OR upper(currency) <> upper(lag(currency) OVER so_far) THEN NULL
+        -- A stated value may be rounded or stale, and would hide returns.
+        WHEN valued.market_value IS NOT NULL AND abs(value_move - price_move) <= 0.2 THEN price_move
         WHEN abs(value_move) < abs(price_move) THEN value_move
         ELSE coalesce(price_move, value_move)
     END AS log_return

@@ -29,13 +29,19 @@ def market_model(refresh: Refresh) -> dict[str, Any]:
     return {
         "groups": refresh.db.rows("""
             SELECT
-                model, count(*) AS firms, min(map) AS map, count(*) FILTER (pd_source = model) AS in_force,
+                model, count(*) AS firms, count(*) FILTER (pd_source = model) AS in_force,
                 count(*) FILTER (basis = 'statements') AS yearly, median(asset_volatility) AS volatility,
                 median(distance_to_default) AS distance,
                 [median(pd_1y), median(pd_2y), median(pd_3y), median(pd_4y), median(pd_5y)] AS pds
             FROM market_pd LEFT JOIN borrower_pd USING (borrower_id)
             WHERE status = 'current' GROUP BY model ORDER BY model
         """),
+        "fitted": {
+            row["model"]: row["years"]
+            for row in refresh.db.rows(
+                "SELECT model, list_sort(list(DISTINCT horizon_years)) AS years FROM market_map GROUP BY ALL"
+            )
+        },
         "firms": refresh.db.table("market_pd").count(),
         "riskiest": _riskiest(refresh),
         "falls": refresh.db.rows("""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from credit_pipeline.models.market._solvers import solve_assets
 from support import Built, cli, query, refresh, write_settings, write_snapshots, write_source
 
 DAYS = np.busday_offset("2023-12-29", np.arange(-399, 1))
@@ -38,6 +39,8 @@ PRICES = {
     "early": quotes("early", PRICE / after(300, 1.5), 1e5 * after(295, 1.5)),
     "sparse": quotes("sparse", PRICE / after(200, 2), np.where(STEP % 180, np.nan, 1e5 * after(200, 2))),
     "issue": quotes("issue", PRICE, 0.5e5 * after(300, 2)),
+    "lagging": quotes("lagging", shares=None, value=1e5 * PRICE[STEP | 1]),
+    "thousands": quotes("thousands", shares=100),
     "crash": quotes("crash", PRICE / after(200, 2)),
     "weekly": quotes("weekly", keep=STEP % 5 == 4),
     "monthly": quotes("monthly", keep=STEP % 21 == 0),
@@ -105,6 +108,16 @@ def test_an_issue_of_shares_is_no_return_and_a_crash_is_one(firms):
     assert firms["crash"]["pd_1y"] > 2 * plain["pd_1y"]
 
 
+def test_a_market_value_that_is_updated_less_often_than_the_price_hides_no_return(firms):
+    assert firms["lagging"]["equity_volatility"] == approx(firms["plain"]["equity_volatility"])
+
+
+def test_shares_in_thousands_are_warned_of(folder):
+    [warning] = query(folder, "FROM notes WHERE level = 'warning' AND text LIKE '%Check the units%'")
+    assert warning["text"].startswith("1 firm with equity under 0.5% of book assets")
+    assert '"thousands"' in warning["text"]
+
+
 def test_fewer_prices_lean_further_on_the_prior(firms):
     for name, returns in {"plain": 252, "weekly": 79, "monthly": 19, "new": 0}.items():
         firm, weight = firms[name], returns / (returns + 20)
@@ -153,6 +166,20 @@ def test_the_currencys_unit_changes_no_pd(tmp_path):
     )
     assert large == approx((small[0], small[1] * 1e6), rel=1e-9)
     assert "given a prior volatility of 30%" in found[0].notes
+
+
+def test_the_other_settings_give_the_papers_simple_firm(tmp_path):
+    market = {"solver": "equations", "equity_model": "call", "distance": "simple", "index": "unshared"}
+    prices = {name: PRICES[name] for name in ("plain", "unshared")}
+    built = Built(write_project(tmp_path, prices, market=market), "2023-12", "market_pd")
+    firms = {row["borrower_id"]: row for row in built.db.rows("FROM market_pd")}
+    assert set(firms) == {"plain", "private"}
+    firm = firms["plain"]
+    alone = solve_assets(equity=3e6, equity_volatility=firm["equity_volatility"], debt=1e7, rate=0.03)
+    assert firm["own_volatility"] == approx(alone.asset_volatility[0])
+    assets, sigma = firm["asset_value"], firm["asset_volatility"]
+    assert firm["distance_to_default"] == approx((assets - 8e6) / (assets * sigma))
+    assert firm["beta"] == approx(1)
 
 
 def what_if(folder, *arguments):
