@@ -24,7 +24,8 @@ _FAULTS = """() => {
             }
         }
     }
-    if (/\\b(None|nan|undefined)\\b/.test(document.querySelector("main").innerText)) faults.push("a hole");
+    const hole = document.querySelector("main").innerText.match(/\\b(None(?! is| of)|nan|undefined)\\b.*/);
+    if (hole) faults.push("a hole: " + hole[0]);
     return faults;
 }"""
 

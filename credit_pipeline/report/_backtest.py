@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline.report._charts import COLOURS, INK, MUTED, NEUTRAL, Spec, chart
+from credit_pipeline.report._charts import COLOURS, INK, NEUTRAL, Spec, chart
 from credit_pipeline.report._refresh import Refresh, Row
 from credit_pipeline.report._wording import ratio
 
@@ -13,6 +13,7 @@ MODELS = {
     "basel": "Basel’s correlations",
     "regulatory": "Regulatory",
 }
+_BASEL = "#9a7fc4"
 
 
 def backtest(refresh: Refresh) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def _draw(years: list[Row], width: int) -> Spec:
     shown = [model for model in MODELS if any(model in year["models"] for year in years)]
     scale = {
         "domain": [MODELS[model] for model in shown],
-        "range": [COLOURS.get(model, MUTED) for model in shown],
+        "range": [COLOURS.get(model, _BASEL) for model in shown],
     }
     legend = {"orient": "top", "title": None, "labelFontSize": 12, "labelColor": INK, "columns": width // 160}
     return {

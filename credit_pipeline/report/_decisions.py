@@ -55,4 +55,6 @@ def pricing(refresh: Refresh) -> dict[str, Any]:
         "whole": whole,
         "tables": {name: [*found[name].values(), *whole] for name in as_listed(found, refresh.settings)},
         "most": _MOST_SEGMENTS,
+        "shared_pd": refresh.settings.pd.segmentation == WHOLE_BOOK
+        and refresh.db.table("book").value("sum(exposure) FILTER (pd_source = 'segment') / sum(exposure)"),
     }

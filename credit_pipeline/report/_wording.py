@@ -34,6 +34,8 @@ def short_money(value: Number) -> str:
 
 def signed(value: Number, short: bool = False) -> str:
     """A change in money."""
+    if value is not None and abs(float(value)) < 0.005:
+        return "0"
     return "+" * (value is not None and value > 0) + (short_money if short else money)(value)
 
 

@@ -148,3 +148,16 @@ def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from
 
 def test_the_report_is_sound_in_a_browser(bank, page):
     assert faults(page, bank / "reports/2013-12/report.html") == []
+
+
+def test_capital_calibrated_until_2007_covered_no_later_year_and_the_others_every_one(bank):
+    sql = "SELECT model, count(*), count(*) FILTER (covered) FROM backtest "
+    sql += "WHERE calibration = 'frozen' GROUP BY model"
+    assert sorted(rows(bank, sql)) == [
+        ("basel", 6, 6),
+        ("boosted", 6, 6),
+        ("calibrated", 6, 0),
+        ("regulatory", 6, 6),
+    ]
+    counts = "SELECT DISTINCT period, obligors, defaults FROM "
+    assert rows(bank, f"{counts} backtest EXCEPT {counts} default_counts WHERE segmentation = 'all'") == []

@@ -42,7 +42,11 @@ def stressed(book: Book, scenario: Scenario, *, chosen: Flags, worst: WorstYear 
         remarks.append(
             f"In the year to {worst.period}, {worst.default_rate:.2%} defaulted, against "
             f"{worst.long_run_rate:.2%} in all years. "
-            + (f"LGDs are times {worst.lgd_times:.2f}." if worst.lgd_times else "LGDs stay as they are.")
+            + (
+                f"LGDs are {worst.lgd_times:.2f} times as high."
+                if worst.lgd_times
+                else "LGDs stay as they are."
+            )
         )
     if scenario.factor:
         pd = in_bad_year(replace(book, pd=pd), scenario.factor, _reach(book, chosen))
@@ -54,7 +58,9 @@ def stressed(book: Book, scenario: Scenario, *, chosen: Flags, worst: WorstYear 
     raised = np.where(chosen[book.owner], lgd + scenario.lgd_plus, lgd)
     lgd = np.clip(raised, 0, np.maximum(lgd, 1))
     if held := int((lgd != raised).sum()):
-        remarks.append(f"{counted(held, 'loan')} with an LGD held at 0 or 100%.")
+        remarks.append(
+            f"{counted(held, 'loan')} whose LGD the shock would take beyond 0 or 100%, so it stops short."
+        )
 
     book = replace(book, pd=np.minimum(pd, 1), lgd=lgd)
     if scenario.correlation_times != 1:
