@@ -83,7 +83,9 @@ def _chosen(firms: "DataFrame", borrower: str | None, month: str, *, price_chang
     from credit_pipeline.models.market._statuses import STATUSES
 
     if borrower is None:
-        return firms[firms.status == "current"]
+        if (valued := firms[firms.status == "current"]).empty:
+            raise DataError(f"No firm has a PD from markets in {month}. The status in market_pd says why.")
+        return valued
     if (own := firms[firms.borrower_id == borrower]).empty:
         raise UsageError(
             f'{month} has no price or statement of "{borrower}". The table market_pd has the ids.'
