@@ -20,6 +20,9 @@ def changes(refresh: Refresh) -> dict[str, Any]:
         "effects": effects,
         "columns": {title: model for title, model in columns.items() if model in effects},
         "causes": {cause: title for cause, title in CAUSES.items() if cause in moved},
+        "shown": {
+            cause for model in columns.values() for cause, change in effects.get(model, {}).items() if change
+        },
         "levels": {model: [refresh.history(model).get(month) for month in months] for model in effects},
         "others": {model: label(model) for model in in_family_order(effects) if model != EXPECTED_LOSS},
         "months": months,

@@ -46,7 +46,7 @@ def _with(*tables: str) -> Callable[[Refresh], bool]:
 
 _HISTORY = _with("loan_sources", "default_counts")
 SECTIONS = (
-    Section("changes", "What changed", changes, _with("attribution", "override_status")),
+    Section("changes", "Changes and overrides", changes, _with("attribution", "override_status")),
     Section("watchlist", "Watchlist", watchlist, _with("capital")),
     Section("stress", "Stress", stress, _with("capital")),
     Section("pricing", "Pricing", pricing, _with("pricing")),

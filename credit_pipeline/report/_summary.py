@@ -21,6 +21,13 @@ def summary(refresh: Refresh) -> dict[str, Any]:
         "failed": failed,
         "blocked": any(check.blocking for checks in failed.values() for check in checks),
         "trends": {name: _trend(refresh, figure) for name, figure in figures.items()},
+        "missed": {
+            row["model"]: row
+            for row in refresh.db.rows("""
+            SELECT model, count(*) FILTER (NOT covered) AS years, count(*) AS tested FROM backtest
+            WHERE calibration = 'rolling' GROUP BY model HAVING years > 0
+        """)
+        },
         "causes": largest_causes(refresh),
         "compared": bool(refresh.db.table("attribution").count()),
         "firms": refresh.row("""
