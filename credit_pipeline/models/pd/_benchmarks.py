@@ -43,13 +43,13 @@ def probit_scores(training: DataFrame, outcomes: Floats, scored: DataFrame) -> d
         levels.append(np.clip(both, *np.interp([0.02, 0.98], table.ranks, table.ratios)))
         ranks.append(table.rank(both) - 0.5)
 
+    def standardised(column: Floats) -> Floats:
+        missing = np.isnan(column)
+        known = column[: len(training)][~missing[: len(training)]]
+        return np.where(missing, 0, (column - known.mean()) / (known.std() + 1e-12))
+
     def fitted(columns: list[Floats]) -> Floats:
-        inputs = np.reshape(columns, (-1, len(training) + len(scored)))
-        known = inputs[:, : len(training)]
-        inputs = np.nan_to_num(
-            (inputs - np.nanmean(known, axis=1, keepdims=True))
-            / (np.nanstd(known, axis=1, keepdims=True) + 1e-12)
-        )
+        inputs = np.reshape([standardised(each) for each in columns], (-1, len(training) + len(scored)))
         return fit_probit(inputs[:, : len(training)], outcomes).score(inputs[:, len(training) :])
 
     return {

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models._loops import cdf_and_density
 from credit_pipeline.models.pd._probit import fit_probit
 from credit_pipeline.models.pd._stored import Stored, rounded
 
@@ -46,6 +47,8 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
     probits = np.r_[0, (np.maximum(slopes, _LEAST_SLOPE) * np.diff(knots)).cumsum()]
     mapped, target = np.interp(score, knots, probits), central_tendency or outcomes.mean()
     shift = brentq(
-        lambda each: ndtr(mapped + each).mean() - target, ndtri(target) - probits[-1], ndtri(target)
+        lambda each: cdf_and_density(mapped + each)[0].mean() - target,
+        ndtri(target) - probits[-1],
+        ndtri(target),
     )
     return Calibration(scores=rounded(knots), probits=rounded(probits + shift))

@@ -4,7 +4,7 @@ Both take some forty ratios, and no market value. Neither can learn from whether
 """
 
 import json
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pandas import DataFrame
@@ -13,9 +13,13 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models._loops import interpolate
 from credit_pipeline.models.pd._percentiles import Percentiles
 from credit_pipeline.models.pd._scorecard import is_usable, usable_inputs
 from credit_pipeline.models.pd._stored import Stored, rounded
+
+if TYPE_CHECKING:
+    from xgboost import Booster
 
 MORE_INPUTS = (
     *(
@@ -95,15 +99,10 @@ class Challenger(Stored):
     def log_odds(self, ratios: DataFrame) -> Floats:
         from xgboost import Booster
 
-        additive, filled = np.zeros(len(ratios)), np.empty((len(self.terms), len(ratios)), np.float32)
-        for row, (name, term) in zip(filled, self.terms.items(), strict=True):
-            missing = np.isnan(ratio := _ratio(ratios, name))
-            additive += np.where(missing, 0, np.interp(ratio, term.percentiles.ratios, term.effects))
-            row[:] = np.where(missing, term.percentiles.median, ratio)
         if not len(ratios):
-            return additive
-        trees = Booster(model_file=bytearray(json.dumps(self.trees).encode()))
-        return (additive + trees.inplace_predict(np.ascontiguousarray(filled.T), predict_type="margin")) / 2
+            return np.zeros(0)
+        trees = Booster({"nthread": 1}, model_file=bytearray(json.dumps(self.trees).encode()))
+        return _log_odds(self.terms, trees, {name: _ratio(ratios, name) for name in self.terms})
 
 
 def fit_challenger(
@@ -126,17 +125,27 @@ def fit_challenger(
     signs = tuple((name in _RAISE_RISK) - (name in _LOWER_RISK) for name in columns)
     options = _BOOSTING | {"monotone_constraints": signs, "seed": seed % 2**31}
     trees = train(options, DMatrix(for_trees.T, observed, nthread=1), _TREES)
-    model = Challenger(
-        statements=len(outcomes),
-        defaults=len(failed),
-        constant=0,
-        terms=_fit_terms(columns, observed),
-        trees=json.loads(trees.save_raw("json")),
-    )
-    log_odds, weights = model.log_odds(sample), np.where(observed, 1, len(survivors) / len(drawn))
+    terms = _fit_terms(columns, observed)
+    log_odds, weights = _log_odds(terms, trees, columns), np.where(observed, 1, len(survivors) / len(drawn))
     target = central_tendency or outcomes.mean()
     constant = brentq(lambda shift: np.average(expit(log_odds + shift), weights=weights) - target, -50, 50)
-    return model.model_copy(update={"constant": rounded(constant)})
+    return Challenger(
+        statements=len(outcomes),
+        defaults=len(failed),
+        constant=rounded(constant),
+        terms=terms,
+        trees=json.loads(trees.save_raw("json")),
+    )
+
+
+def _log_odds(terms: dict[str, Term], trees: "Booster", columns: dict[str, Floats]) -> Floats:
+    additive, filled = [], []
+    for name, term in terms.items():
+        missing = np.isnan(ratio := columns[name])
+        additive.append(np.where(missing, 0, interpolate(ratio, term.percentiles.ratios, term.effects)))
+        filled.append(np.where(missing, term.percentiles.median, ratio))
+    margins = trees.inplace_predict(np.stack(filled, axis=1, dtype=np.float32), predict_type="margin")
+    return np.asarray((sum(additive) + margins) / 2)
 
 
 def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
@@ -145,7 +154,7 @@ def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
     centred = [2 * tables[name].rank(ratio) - 1 for name, ratio in columns.items()]
     inputs = np.array([each**power for each in centred for power in (1, 2)])
     means = np.nanmean(inputs, axis=1)
-    design = np.vstack([np.ones(len(outcomes)), np.nan_to_num(inputs - means[:, None])])
+    design = np.vstack([np.ones(len(outcomes)), np.where(np.isnan(inputs), 0, inputs - means[:, None])])
     pull, beta = np.r_[0, np.full(len(inputs), _RIDGE)], np.zeros(len(design))
     beta[0] = np.log(outcomes.mean() / (1 - outcomes.mean()))
     for _ in range(30):

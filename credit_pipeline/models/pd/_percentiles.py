@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models._loops import interpolate
 from credit_pipeline.models.pd._stored import Stored, rounded
 
 _POINTS = np.linspace(0.005, 0.995, 100)
@@ -32,7 +33,7 @@ class Percentiles(Stored):
         )
 
     def rank(self, ratio: Floats) -> Floats:
-        return np.where(np.isnan(ratio), np.nan, np.interp(ratio, self.ratios, self.ranks))
+        return interpolate(ratio, self.ratios, self.ranks)
 
     @property
     def median(self) -> float:

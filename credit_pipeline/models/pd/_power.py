@@ -1,6 +1,7 @@
 """How well a score separates the firms that defaulted (the paper's section VIII). Higher is riskier."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import entr, kolmogorov, ndtr
@@ -25,11 +26,11 @@ class Power:
         _, place = np.unique(score, return_inverse=True)
         return cls(place, outcomes, sums(place, outcomes), sums(place, 1 - outcomes))
 
-    @property
+    @cached_property
     def accuracy_ratio(self) -> float:
         return float((self.bad * _rank(self.good)).sum() / self.bad.sum() * 2 - 1)
 
-    @property
+    @cached_property
     def influence(self) -> Floats:
         """Each statement's part in the accuracy ratio's error (DeLong)."""
         area = (self.accuracy_ratio + 1) / 2

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models._factors import normal_density
+from credit_pipeline.models._loops import cdf_and_density, gram
 
 _ENTRY = 1  # the square of the t-statistic that earns an input its place
 
@@ -22,8 +22,7 @@ class Probit:
 
 def working(score: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
     """The log likelihood's derivative in each score, and the information in it."""
-    score = np.clip(score, -7, 7)
-    pd, density = ndtr(score), normal_density(score)
+    pd, density = cdf_and_density(score.clip(-7, 7))
     ratio = density / (pd * (1 - pd))
     return (outcomes - pd) * ratio, density * ratio
 
@@ -37,7 +36,7 @@ def fit_probit(
     beta = np.r_[ndtri(outcomes.mean()), np.zeros(len(inputs))] if start is None else start
     for _ in range(50):
         slope, weight = working(beta @ design, outcomes)
-        covariance = np.linalg.inv((design * weight) @ design.T + np.diag(pull))
+        covariance = np.linalg.inv(gram(design, weight) + np.diag(pull))
         gradient = design @ slope - pull * (beta - centre)
         step = covariance @ gradient
         beta = beta + step / max(1, np.abs(step @ design).max() / 3)
@@ -52,9 +51,9 @@ def select_forward(inputs: Floats, outcomes: Floats) -> tuple[list[int], Probit]
     fit = fit_probit(inputs[:0], outcomes)
     while True:
         slope, weight = working(fit.score(inputs[chosen]), outcomes)
-        gram, held = (design * weight) @ design.T, [0, *(place + 1 for place in chosen)]
-        unexplained = gram.diagonal() - (
-            gram[held] * np.linalg.solve(gram[np.ix_(held, held)], gram[held])
+        products, held = gram(design, weight), [0, *(place + 1 for place in chosen)]
+        unexplained = products.diagonal() - (
+            products[held] * np.linalg.solve(products[np.ix_(held, held)], products[held])
         ).sum(axis=0)
         gradient = design @ slope
         tests = (np.maximum(gradient, 0) ** 2 / (np.maximum(unexplained, 0) + 1))[1:]

@@ -66,15 +66,18 @@ class Scorecard(Stored):
 
 def is_usable(ratio: Floats, outcomes: Floats) -> bool:
     known = ~np.isnan(ratio)
-    enough = has_enough(outcomes[known], FEWEST) and known.sum() >= 10 * FEWEST
-    return bool(enough and ratio[known].min() < ratio[known].max())
+    enough = np.count_nonzero(known) >= 10 * FEWEST and has_enough(outcomes[known], FEWEST)
+    return bool(enough and np.nanmin(ratio) < np.nanmax(ratio))
 
 
 def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
     """A stand-in is taken if it is known for a tenth more of the statements."""
     found = []
     for names in inputs:
-        known = {n: ratios[n].count() for n in names if is_usable(ratios[n].to_numpy(float), outcomes)}
+        columns = {name: ratios[name].to_numpy(float) for name in names}
+        known = {
+            n: np.count_nonzero(~np.isnan(each)) for n, each in columns.items() if is_usable(each, outcomes)
+        }
         found += [name for name in known if 1.1 * known[name] >= max(known.values())][:1]
     return found
 

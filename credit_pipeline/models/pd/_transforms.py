@@ -8,6 +8,7 @@ from pydantic import model_validator
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models._arrays import Floats, sums
+from credit_pipeline.models._loops import interpolate
 from credit_pipeline.models.pd._probit import working
 from credit_pipeline.models.pd._stored import Stored, rounded
 
@@ -33,7 +34,7 @@ class Transform(Stored):
 
     def excess(self, ratio: Floats) -> Floats:
         """The transform less its mean."""
-        return np.where(np.isnan(ratio), 0, np.interp(ratio, self.ratios, self.values) - self.mean)
+        return np.where(np.isnan(ratio), 0, interpolate(ratio, self.ratios, self.values) - self.mean)
 
     def table(self) -> DataFrame:
         columns = {"value": self.ratios, "default_rate": self.frequencies, "smoothed_rate": ndtr(self.values)}
