@@ -7,9 +7,11 @@ which the percentiles of a bootstrap do not.
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from credit_pipeline.models._arrays import Floats, Integers
+from credit_pipeline.models._factors import normal_density
+from credit_pipeline.models._loops import cdf_and_density
 from credit_pipeline.models.correlation._moments import Statistic
 from credit_pipeline.models.correlation._pairs import default_rate_variance
 from credit_pipeline.models.correlation._scale import Scale
@@ -76,12 +78,12 @@ def _rates_pooling_to(pd: float, shocks: Floats, obligors: Integers) -> Floats:
     # With the worst year at `pd`, the pooled rate starts too low but cannot underflow.
     probits = shocks - shocks.max(axis=1, keepdims=True) + ndtri(pd)
     for _ in range(20):
-        rates = ndtr(probits)
-        pooled = (rates * weights).sum(axis=1)
+        rates, densities = cdf_and_density(probits)
+        pooled = np.einsum("st,t->s", rates, weights)
         if np.all(np.abs(pooled - pd) < 0.01 * pd):
             break
         # Newton's step on the probit of the pooled rate, which is nearly linear in the shift.
         level = ndtri(np.minimum(pooled, 1 - 1e-12))
-        slope = (np.exp((level[:, None] ** 2 - probits**2) / 2) * weights).sum(axis=1)
+        slope = np.einsum("st,t->s", densities, weights) / normal_density(level)
         probits += ((ndtri(pd) - level) / np.maximum(slope, 0.2))[:, None]
     return rates

@@ -55,4 +55,4 @@ def noisy_joint_moments(defaults: Integers, obligors: Integers, weights: Floats)
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:
-    return np.asarray((values * weights).sum(axis=-1) / weights.sum(axis=-1))
+    return np.asarray(np.einsum("...t,...t->...", values, weights) / weights.sum(axis=-1))
