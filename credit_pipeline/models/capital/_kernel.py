@@ -23,6 +23,8 @@ _CDF = ndtr(GRID) + GRID * np.exp(-(GRID**2) / 2) / np.sqrt(2 * np.pi) / (12 * _
 _CDF[0] = 0
 _CERTAIN = 1 - 1e-16
 _HAZARD = -np.log1p(-np.minimum(_CDF, _CERTAIN))
+# So many scenarios are shared out together, to so many borrowers at a time, who then stay in the cache.
+_TOGETHER, _ROWS = 64, 256
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -71,10 +73,12 @@ class Replay(NamedTuple):
     """What is needed to share out VaR and the shortfall. Sums are by borrower, and are added to."""
 
     weights: Floats  # of each scenario
+    losses: Floats  # that each came to
     var: float
     bandwidth: float  # how near to VaR a loss must be to count as at it
     atom_share: float  # of the losses that equal VaR, how much is in the tail
     largest_smoothed: float
+    far: float  # a loss above which no share depends on who defaulted
     lgd_ratios: Floats  # quantiles of an LGD over its mean, by class. Empty if all LGDs are fixed.
     lgd_classes: Integers  # of each borrower
     lgd_quantiles: Integers  # the one that each scenario takes
@@ -82,7 +86,9 @@ class Replay(NamedTuple):
 
 
 _NONE = np.empty(0, np.int64)
-NO_REPLAY = Replay(np.empty(0), 0.0, 0.0, 0.0, 0.0, np.empty((0, 0)), _NONE, _NONE, np.empty((0, 2)))
+NO_REPLAY = Replay(
+    np.empty(0), np.empty(0), 0.0, 0.0, 0.0, 0.0, 0.0, np.empty((0, 0)), _NONE, _NONE, np.empty((0, 2))
+)
 
 
 @compiled()
@@ -175,12 +181,16 @@ def simulate(
     detours: Detours,
     replay: Replay,
 ) -> Floats:
-    """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and `_detour_ratio`."""
+    """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and `_detour_ratio`.
+
+    A replay adds to its sums, and what it returns is not to be read.
+    """
     borrowers, shapes, starts, bounds = model.borrowers, model.lgd_shapes, model.starts, model.bounds
     tilts, probit, outcomes = model.tilts, model.probit, np.empty((len(scenarios), 3))
     replaying, random_lgd, detouring = len(replay.weights) > 0, len(shapes) > 0, len(detours.shares) > 0
     factors, normals = np.empty(len(model.leading)), np.empty(model.others.shape[1])
-    lost, detour_tilts = np.zeros(len(borrowers) if replaying else 0), detours.tilts
+    room, detour_tilts = len(borrowers) if replaying else 0, detours.tilts
+    fallen, lost, waiting = np.empty(room, np.int64), np.empty((room, 2)), np.empty((_TOGETHER, len(factors)))
     draws = np.empty((len(bounds), 3))  # each bucket's size, chance of a candidate, and candidates
 
     for scenario in range(len(scenarios)):
@@ -201,10 +211,16 @@ def simulate(
             place = _place(normal)
             low, high = model.factor[int(place)], model.factor[int(place) + 1]
             factors[sector] = low + (place - int(place)) * (high - low)
+            waiting[scenario % _TOGETHER, sector] = factors[sector]
+        if replaying:
+            if (scenario + 1) % _TOGETHER == 0 or scenario + 1 == len(scenarios):
+                _share_out(model, waiting, scenario - scenario % _TOGETHER, scenario + 1, replay)
+            if replay.losses[scenario] > replay.far:
+                continue
 
         # The hazard still to pass before the next candidate. It has no memory, so it carries over buckets.
         state += _GOLDEN
-        wait, loss = -math.log(_uniform(state)), 0.0
+        wait, loss, count = -math.log(_uniform(state)), 0.0, 0
         for bucket in range(len(bounds)):
             factor = factors[model.sectors[bucket]]
             shift = factor - bounds[bucket, 0]
@@ -243,7 +259,8 @@ def simulate(
                 if random_lgd and defaults:
                     amount *= _lgd_over_mean(shapes[row, 0], shapes[row, 1], state)
                 if replaying:
-                    lost[row] = amount
+                    fallen[count], lost[count, 0], lost[count, 1] = row, amount, factor
+                    count += defaults
                 loss += amount
                 log_ratio += tilt
                 candidates += 1
@@ -254,41 +271,87 @@ def simulate(
             _detour_ratio(detours, leading[scenario], normals, draws) if detouring else 0.0
         )
         if replaying:
-            _share_out(model, factors, loss, lost, scenario, replay)
+            _correct(model, fallen[:count], lost, scenario, replay)
     return outcomes
 
 
 @compiled()
-def _share_out(
-    model: Model, factors: Floats, loss: float, lost: Floats, scenario: int, replay: Replay
-) -> None:
-    """Add a scenario to each borrower's mean loss near VaR and in the tail, and clear `lost`.
+def _share_out(model: Model, factors: Floats, start: int, end: int, replay: Replay) -> None:
+    """Add some scenarios to each borrower's mean loss near VaR and in the tail, as if it survived in them.
 
     In place of whether a borrower defaulted, this takes its chance of doing so, and the loss that the book
     would then have had. The mean is the same and the noise far less. That needs the scenarios that lie below
-    VaR by up to the borrower's own loss, so a loss that is too large for it is counted as it fell.
+    VaR by up to the borrower's own loss, so a loss that is too large for it is left to `_correct`.
     A random LGD is taken at the same quantile for every borrower, and at another in each scenario.
     """
-    borrowers, sums, probit = model.borrowers, replay.sums, model.probit
-    weight, random_lgd = replay.weights[scenario], len(replay.lgd_ratios) > 0
-    ratios = replay.lgd_ratios[replay.lgd_quantiles[scenario]] if random_lgd else np.empty(0)
-    classes, largest, atom_share = replay.lgd_classes, replay.largest_smoothed, replay.atom_share
-    rounding, narrowness, excess = 1e-9 * replay.var, 1 / replay.bandwidth, loss - replay.var
-    for bucket in range(len(model.sectors)):
-        factor = factors[model.sectors[bucket]]
-        for row in range(np.uint64(model.starts[bucket]), np.uint64(model.starts[bucket + 1])):
-            amount, fell = borrowers[row, 2], lost[row]
-            own = amount * ratios[classes[row]] if random_lgd else amount
-            if own <= largest:
-                amount *= _pd(borrowers[row, 0] + borrowers[row, 1] * factor, probit)
-                near, in_tail = _standing(excess + (own - fell), narrowness, rounding, atom_share)
-                sums[row, 0] += weight * amount * near
-                sums[row, 1] += weight * amount * in_tail
-            if fell > largest:
-                near, in_tail = _standing(excess, narrowness, rounding, atom_share)
-                sums[row, 0] += weight * fell * near
-                sums[row, 1] += weight * fell * in_tail
-            lost[row] = 0
+    borrowers, sums, ratios, classes = model.borrowers, replay.sums, replay.lgd_ratios, replay.lgd_classes
+    largest, atom_share = replay.largest_smoothed, replay.atom_share
+    rounding, narrowness = 1e-9 * replay.var, 1 / replay.bandwidth
+    table = np.empty(len(_CDF))  # a copy, or its look-ups become vector gathers, which are slower
+    for point in range(len(table)):
+        table[point] = _CDF[point]
+    level, slope, own, pd = np.empty(_ROWS), np.empty(_ROWS), np.empty(_ROWS), np.empty(_ROWS)
+    near_var, beyond_var, below = np.empty(_ROWS), np.empty(_ROWS), np.empty(_ROWS, np.int64)
+    bucket = top = 0
+    while top < len(borrowers):
+        sector = model.sectors[bucket]
+        while bucket + 1 < len(model.sectors) and model.sectors[bucket + 1] == sector:
+            bucket += 1
+        size = min(model.starts[bucket + 1] - top, _ROWS)
+        for row in range(size):
+            level[row], slope[row] = borrowers[top + row, 0], borrowers[top + row, 1]
+            own[row], near_var[row], beyond_var[row] = borrowers[top + row, 2], 0.0, 0.0
+        for scenario in range(start, end):
+            weight, excess = replay.weights[scenario], replay.losses[scenario] - replay.var
+            factor = factors[scenario - start, sector]
+            # This is `_pd`, in loops so plain that the processor takes several borrowers at once.
+            if model.probit:
+                for row in range(size):
+                    place = _place(level[row] + slope[row] * factor)
+                    below[row], pd[row] = np.int32(place), place - np.int32(place)
+                for row in range(size):
+                    low, high = table[np.uint64(below[row])], table[np.uint64(below[row] + 1)]
+                    pd[row] = low + pd[row] * (high - low)
+            else:
+                for row in range(size):
+                    pd[row] = min(level[row] + slope[row] * factor, 1.0)
+            if len(ratios):
+                quantile = replay.lgd_quantiles[scenario]
+                for row in range(size):
+                    own[row] = borrowers[top + row, 2] * ratios[quantile, classes[top + row]]
+            for row in range(size):
+                chance = weight * pd[row] if own[row] <= largest else 0.0
+                near, in_tail = _standing(excess + own[row], narrowness, rounding, atom_share)
+                near_var[row] += chance * near
+                beyond_var[row] += chance * in_tail
+        for row in range(size):
+            sums[top + row, 0] += borrowers[top + row, 2] * near_var[row]
+            sums[top + row, 1] += borrowers[top + row, 2] * beyond_var[row]
+        top += size
+        bucket += top == model.starts[bucket + 1]
+
+
+@compiled()
+def _correct(model: Model, rows: Integers, lost: Floats, scenario: int, replay: Replay) -> None:
+    """Put `_share_out` right for the borrowers who did default. `lost` has each one's loss and factor."""
+    borrowers, sums, ratios, classes = model.borrowers, replay.sums, replay.lgd_ratios, replay.lgd_classes
+    weight, excess = replay.weights[scenario], replay.losses[scenario] - replay.var
+    largest, quantile = replay.largest_smoothed, replay.lgd_quantiles[scenario]
+    narrowness, rounding, atom_share = 1 / replay.bandwidth, 1e-9 * replay.var, replay.atom_share
+    for place in range(len(rows)):
+        row, fell, factor = rows[place], lost[place, 0], lost[place, 1]
+        amount = borrowers[row, 2]
+        own = amount * ratios[quantile, classes[row]] if len(ratios) else amount
+        if own <= largest:
+            amount *= weight * _pd(borrowers[row, 0] + borrowers[row, 1] * factor, model.probit)
+            right = _standing(excess + (own - fell), narrowness, rounding, atom_share)
+            taken = _standing(excess + own, narrowness, rounding, atom_share)
+            sums[row, 0] += amount * (right[0] - taken[0])
+            sums[row, 1] += amount * (right[1] - taken[1])
+        if fell > largest:
+            near, in_tail = _standing(excess, narrowness, rounding, atom_share)
+            sums[row, 0] += weight * fell * near
+            sums[row, 1] += weight * fell * in_tail
 
 
 @compiled(inline="always")

@@ -175,22 +175,24 @@ def _replay(model: Model, detours: Detours, sample: _Sample, tail: float, worker
     spare = _SMOOTHING // len(model.borrowers)
     first = min(int(np.searchsorted(losses, var - 1.5 * bandwidth)), max(len(losses) - spare, 0))
     places, weights = np.arange(first, len(losses)), sample.probabilities[first:]
-    lowest = max(
-        int(np.searchsorted(losses, var - bandwidth - _greatest_loss(model))), first - _THINNEST * spare
-    )
+    greatest = _greatest_loss(model)
+    lowest = max(int(np.searchsorted(losses, var - bandwidth - greatest)), first - _THINNEST * spare)
     if lowest < first:
         lower, held = _thin(sample.probabilities[lowest:first], spare)
         places, weights = np.append(lowest + lower, places), np.append(held, weights)
         first = lowest
     largest = var - bandwidth - losses[first - 1] if first else np.inf
+    far = var + bandwidth + greatest if greatest < largest else np.inf
     quantiles = np.arange(len(places)) * _LGD_STRIDE % len(_LGD_QUANTILES)
     at_var, held = sample.in_tail(tail)
     atom_share = float(held[0] / sample.probabilities[at_var])
 
-    band, parts = (float(var), float(bandwidth), atom_share, float(largest)), []
+    band, parts = (float(var), float(bandwidth), atom_share, float(largest), float(far)), []
     for part in range(_PARTS):
         own = np.arange(part, len(places), _PARTS)
-        replay = Replay(weights[own], *band, ratios, classes, quantiles[own], NO_REPLAY.sums)
+        replay = Replay(
+            weights[own], losses[places[own]], *band, ratios, classes, quantiles[own], NO_REPLAY.sums
+        )
         parts.append((_Block.of(sample.drawn, sample.numbers[places[own]]), replay))
     return reduce(np.add, workers.map(partial(_simulate_again, model, detours), parts))
 
