@@ -232,8 +232,7 @@ def _span_of_events(
         first = str(Month.of(events.value("min(default_date)")))
         notes.note(
             "No source of defaults states history_complete_from, so the PD model learns only from "
-            "statements "
-            f"filed since {first}, the month of the first default."
+            f"statements filed since {first}, the month of the first default."
         )
     return f"{first}-01", min(str(month.end), *(max(each["as_of"].values()) for each in facts))
 
@@ -253,8 +252,7 @@ def _approved(text: str, label: str, cpi: Table, month: Month) -> PdModel:
     ):
         raise DataError(
             f"{label} deflates assets by a price index that stood at {model.cpi:g} on {model.last_filing}, "
-            "and "
-            f"this project {f'has {here:g}' if here else 'has none'} for that day.\n"
+            f"and this project {f'has {here:g}' if here else 'has none'} for that day.\n"
             "Add that index as the source of cpi, or set statements.pinned_model to null."
         )
     return model

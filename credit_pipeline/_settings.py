@@ -171,8 +171,7 @@ class RatioSettings(Section):
             "531???",
         ),
         description="Those whose industry has a word that starts with one of these, or is one of these "
-        "codes. ? is any "
-        "digit.",
+        "codes. ? is any digit.",
     )
 
     @property
@@ -411,8 +410,7 @@ class CreditRiskPlusSettings(Section):
         gt=0,
         le=10,
         description="A fixed ratio of deviation to mean for each sector, such as 0.5, to which the "
-        "borrowers' "
-        "weights are calibrated. null gives every weight 1, and calibrates the ratio.",
+        "borrowers' weights are calibrated. null gives every weight 1, and calibrates the ratio.",
     )
     loss_unit: float | None = Field(
         default=None, gt=0, description="The width of a band of losses. null chooses one too fine to matter."

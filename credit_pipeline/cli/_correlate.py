@@ -96,9 +96,8 @@ def _print(answer: dict[str, Any]) -> None:
             say(f"\n--json gives the matrix between the {len(names)} segments' factors.")
         say(
             f"\nOf {matrix['pairs']:,} pairs, {matrix['pairs_filled']:,} had no estimate (in brackets) and "
-            f"{matrix['pairs_clipped']:,} "
-            "were held to ±1. Making the matrix valid then moved an entry by at most "
-            f"{matrix['largest_change']:.3f}."
+            f"{matrix['pairs_clipped']:,} were held to ±1. Making the matrix valid then moved an entry by at "
+            f"most {matrix['largest_change']:.3f}."
         )
     if tests := [test for test in answer["tests"] if test["test"] in _TESTS]:
         say()

@@ -80,9 +80,8 @@ def score(
         notes += missing_inputs(model, ratios[~blank], "statement")
         if shared := db.table("statements").value("count(DISTINCT borrower_id) FILTER (source <> 'scored')"):
             notes.append(
-                f"{counted(shared, 'id')} also in the project, whose other years give the growth. If they "
-                "are "
-                "other firms, give them other ids."
+                f"{counted(shared, 'id')} also in the project, whose other years give the growth. "
+                "If they are other firms, give them other ids."
             )
         if len(model.scorecards) == 1:
             notes.append(
@@ -115,8 +114,8 @@ def _open_month(db: "Database", project: Project, month: str | None) -> str:
     chosen = str(Month.parse(month)) if month else max(published_months(store), default=None)
     if chosen is None or (revision := latest_revision(store, chosen)) is None:
         raise DataError(
-            f"{chosen or 'No month'} {'has not' if chosen else 'has'} been published. Run `credit-pipeline "
-            "run` first."
+            f"{chosen or 'No month'} {'has not' if chosen else 'has'} been published. "
+            "Run `credit-pipeline run` first."
         )
     for view, asset in (("pd_model", "pd_model"), ("known_statements", "statements"), ("cpi", "cpi")):
         if asset in revision.manifests:

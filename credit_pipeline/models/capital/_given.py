@@ -101,8 +101,8 @@ class GivenBook:
                 :300
             ]
             raise DataError(
-                f"{self.label}: it has no column {name}, which {why}. Its columns are: {columns}.\nAdd or "
-                "rename it."
+                f"{self.label}: it has no column {name}, which {why}. Its columns are: {columns}.\n"
+                "Add or rename it."
             )
         return self.frame[name]
 

@@ -75,8 +75,7 @@ _OF_KIND = {
         "secured": "is secured, secured flag, collateral, collateralised, collateralized, has collateral",
         "annual_sales": "sales, revenue, annual revenue, turnover, annual turnover",
         "connected_group": "group id, borrower group, customer group, obligor group, parent id, parent "
-        "company, "
-        "ultimate parent",
+        "company, ultimate parent",
         "rating": "grade, risk rating, risk grade, internal rating, credit rating, credit grade, risk class",
     },
     "statements": {
