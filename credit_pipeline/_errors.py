@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from credit_pipeline._text import counted
+
 
 class PipelineError(Exception):
     """Something that the user can mend. The message says where, what and what to do."""
@@ -22,6 +24,12 @@ class UsageError(PipelineError):
     """A command that was called wrongly."""
 
     exit_status = 2
+
+
+def bad_cells(place: str, what: str, remedy: str, count: int) -> DataError:
+    """For the first of so many cells that have one fault."""
+    more = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
+    return DataError(f"{place}: {what}.{more}\n{remedy}.")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -1,25 +1,26 @@
 """The settings in credit-pipeline.yaml. An asset names the sections it reads, and they enter its key."""
 
-import json
 import re
-import textwrap
-from collections.abc import Iterator
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from credit_pipeline._documents import parse_yaml, read_text, validate
-from credit_pipeline._errors import DataError
 from credit_pipeline._months import MONTH_PATTERN, Month
 from credit_pipeline._project import SETTINGS_FILE, Project
+from credit_pipeline._settings_operational import OPERATIONAL as OPERATIONAL
+from credit_pipeline._settings_operational import AutomationSettings as AutomationSettings
+from credit_pipeline._settings_operational import ClusterSettings as ClusterSettings
+from credit_pipeline._settings_operational import RunHistorySettings as RunHistorySettings
+from credit_pipeline._settings_operational import Variable as Variable
+from credit_pipeline._settings_section import Section as Section
+from credit_pipeline._settings_section import as_written as as_written
+from credit_pipeline._settings_section import commented_yaml as commented_yaml
 
 WHOLE_BOOK = "all"
 CROSS = " x "
 #: What new projects choose, where settings that are silent keep to an earlier release's way.
 FOR_NEW_PROJECTS = {"correlation": {"method": "likelihood"}, "headline": {"economic": "simulation"}}
-#: The sections that say when and where a month runs. They change no figure, and enter no key and no report.
-OPERATIONAL = {"automation", "cluster", "run_history"}
 
 
 def _month(text: str) -> str:
@@ -40,39 +41,12 @@ def _in_order(span: tuple[str, str]) -> tuple[str, str]:
     return span
 
 
-def _time_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError("Name a time zone like UTC or America/New_York") from None
-    return name
-
-
-def _no_secret(pattern: str, remedy: str) -> AfterValidator:
-    """For a setting into which a secret may be pasted by mistake. The error does not repeat the value."""
-
-    def check(text: str, info: ValidationInfo) -> str:
-        if not re.fullmatch(pattern, text):
-            raise DataError(f"{SETTINGS_FILE}: {info.field_name} must be {remedy}.")
-        return text
-
-    return AfterValidator(check)
-
-
-Variable = Annotated[
-    str,
-    _no_secret(r"[A-Z_][A-Z0-9_]*", "the name of an environment variable, in capitals, and not its value"),
-]
 MonthText = Annotated[str, AfterValidator(_month)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 OpenFraction = Annotated[float, Field(gt=0, lt=1)]
 PD_ORDER = ("lender", "rating_scale", "market", "statements", "segment")
 PdSource = Literal["lender", "rating_scale", "combined", "market", "statements", "private_firm", "segment"]
 Segmentation = Annotated[str, AfterValidator(lambda name: CROSS.join(re.split(r"\s+[x×]\s+", name.strip())))]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
 class DefaultSettings(Section):
@@ -503,73 +477,6 @@ class BacktestSettings(Section):
     )
 
 
-class AutomationSettings(Section):
-    """What runs by itself while `credit-pipeline ui` is up."""
-
-    sensor: bool = Field(
-        default=False,
-        description="Whether to refresh a month once its files have arrived, and to restate the published "
-        "months that a correction affects.",
-    )
-    schedule: bool = Field(
-        default=False, description="Whether to refresh last month when it is due, if it is not yet published."
-    )
-    time_zone: Annotated[str, AfterValidator(_time_zone)] = Field(
-        default="UTC", description="The project's time zone, such as America/New_York."
-    )
-    due_day: int = Field(default=5, ge=1, le=28, description="The day on which last month is due.")
-    due_hour: int = Field(default=6, ge=0, le=23, description="The hour of that day.")
-    poll_seconds: int = Field(default=60, ge=1, description="How often the sensors look.")
-    settle_seconds: int = Field(
-        default=300, ge=0, description="How long a file must stay unchanged to count as fully arrived."
-    )
-    table_poll_seconds: int = Field(
-        default=1800, ge=1, description="How often the sensor reads a source that is in PostgreSQL."
-    )
-    retries: int = Field(
-        default=3, ge=0, le=5, description="How often to try again after a passing fault. Bad data never is."
-    )
-    retry_seconds: int = Field(default=30, ge=0, description="The wait before the first retry.")
-    webhook_env: Variable | None = Field(
-        default=None,
-        description="The environment variable with the address for notices of failure. null sends none.",
-    )
-
-
-class ClusterSettings(Section):
-    """A Dask cluster for the assets and the blocks of scenarios."""
-
-    scheduler: (
-        Annotated[
-            str,
-            _no_secret(
-                r"(tcp|tls)://([\w.-]+|\[[0-9a-fA-F:]+\]):\d{1,5}",
-                "like tcp://10.0.0.5:8786 or tls://dask:8786",
-            ),
-        ]
-        | None
-    ) = Field(
-        default=None, description="Its address, such as tcp://10.0.0.5:8786. null runs on this machine."
-    )
-    timeout_seconds: int = Field(
-        default=30, ge=1, description="How long to wait for the scheduler to answer, or for a worker to join."
-    )
-
-
-class RunHistorySettings(Section):
-    """A PostgreSQL database for Dagster's history of runs."""
-
-    host: Annotated[str, _no_secret(r"[\w.-]+", "a server's name or IPv4 address alone")] | None = Field(
-        default=None, description="Its server. null keeps the history in the folder .dagster."
-    )
-    port: int = Field(default=5432, ge=1, le=65535, description="The server's port.")
-    database: str = Field(default="dagster", pattern=r"^[\w.-]+$", description="One for this project alone.")
-    user: str = Field(default="dagster", min_length=1, description="The role to log in as.")
-    password_env: Variable | None = Field(
-        default=None, description="The environment variable that holds the password."
-    )
-
-
 class Settings(Section):
     name: str = Field(description="The lender's name, as the report prints it.")
     first_month: MonthText = Field(description="The first month that can be run.")
@@ -632,27 +539,3 @@ def levels(segmentation: str) -> list[str]:
     """A segmentation and its parents, from the whole book down: all, rating, rating x size."""
     columns = [] if segmentation == WHOLE_BOOK else segmentation.split(CROSS)
     return [WHOLE_BOOK, *(CROSS.join(columns[: depth + 1]) for depth in range(len(columns)))]
-
-
-def commented_yaml(settings: Settings) -> str:
-    """The settings as a file for the user to edit, each under its description."""
-    return "\n".join(_lines(settings, "")) + "\n"
-
-
-def _lines(section: Section, indent: str) -> Iterator[str]:
-    prefix = f"{indent}# "
-    for name, field in type(section).model_fields.items():
-        value = getattr(section, name)
-        if isinstance(value, Section):
-            yield from ("", f"{prefix}{value.__doc__}", f"{indent}{name}:")
-            yield from _lines(value, indent + "  ")
-        else:
-            yield from textwrap.wrap(
-                field.description or "", 100, initial_indent=prefix, subsequent_indent=prefix
-            )
-            yield f"{indent}{name}: {as_written(value)}"
-
-
-def as_written(value: object) -> str:
-    """A setting's value on one line, as the file can hold it."""
-    return json.dumps(value, ensure_ascii=False, default=lambda part: part.model_dump(exclude_defaults=True))

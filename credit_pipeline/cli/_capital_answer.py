@@ -1,13 +1,12 @@
 """What `capital` prints and writes."""
 
-import csv
 from dataclasses import fields
 from pathlib import Path
 
 from credit_pipeline.capital import Capital
 from credit_pipeline.cli._answers import print_json, print_notes, print_rows
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._results import as_cell
+from credit_pipeline.cli._results import as_cell, write_rows
 from credit_pipeline.report._wording import level, money, number, share
 
 _SHOWN_LEVELS = (0.95, 0.99, 0.995, 0.999, 0.9997)
@@ -43,7 +42,5 @@ def write_contributions(result: Capital, path: Path) -> None:
         result.contributions.dropna(axis=1, how="all") if len(result.contributions) else result.contributions
     )
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(table.columns)
         ids, *amounts = (table[column].tolist() for column in table)
-        writer.writerows(zip(map(as_cell, ids), *amounts, strict=True))
+        write_rows(file, table.columns, zip(map(as_cell, ids), *amounts, strict=True))

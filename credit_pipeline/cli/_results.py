@@ -5,9 +5,9 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, TextIO
 
 from rich.cells import cell_len
 
@@ -39,9 +39,14 @@ def print_aligned(lines: list[list[str]], numeric: list[bool]) -> None:
 
 
 def write_csv(result: Connection) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(as_cell, _names(result)))
-    writer.writerows(map(as_cell, row) for row in _rows(result))
+    write_rows(sys.stdout, _names(result), (map(as_cell, row) for row in _rows(result)))
+
+
+def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    """As CSV. Any text of the user's in the rows must have been through `as_cell`."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(as_cell, names))
+    writer.writerows(rows)
 
 
 def write_json(result: Connection) -> None:

@@ -10,8 +10,9 @@ import typer
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import Project
-from credit_pipeline._text import counted
-from credit_pipeline.cli._options import ProjectOption, ReadOption
+from credit_pipeline._text import as_text_cell, counted
+from credit_pipeline.cli._options import ProjectOption, PublishedOption, ReadOption
+from credit_pipeline.cli._published import chosen_revision
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -23,10 +24,7 @@ _COLUMNS = ["pd_1y", "pd_5y", "grade", "pd_1y_challenger"]
 
 def score(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Financial statements. It needs no outcomes.")],
-    month: Annotated[
-        str | None,
-        typer.Option(metavar="YYYY-MM", help="Whose model to use. By default the latest published."),
-    ] = None,
+    month: PublishedOption = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Add each ratio, its percentile and its contributions.")
     ] = False,
@@ -45,7 +43,7 @@ def score(
 
     opened = Project.open(project)
     with Database() as db:
-        label = _open_month(db, opened, month)
+        label = _open_model(db, opened, month)
         model = read_model(db.table("pd_model").value("min(document)"), label)
         notes = read_statements(db, file, load_contracts(opened), read_options(assignments or ()))
         db.view("statements", f"FROM {db.make_view('scored_statements')}")
@@ -94,9 +92,7 @@ def score(
 
 def _write(db: "Database", table: "DataFrame") -> None:
     """By DuckDB's writer, which is ten times as fast as Python's. The id is the only text of the user's."""
-    from credit_pipeline.cli._results import as_cell
-
-    db.load("scores", table.assign(borrower_id=table.borrower_id.map(as_cell)))
+    db.load("scores", table.assign(borrower_id=table.borrower_id.map(as_text_cell)))
     rows = db.connection.sql("SELECT * REPLACE (CAST(period_end AS DATE) AS period_end) FROM scores")
     with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
         rows.write_csv(str(path := Path(scratch) / "scores.csv"))
@@ -104,25 +100,18 @@ def _write(db: "Database", table: "DataFrame") -> None:
             shutil.copyfileobj(text, sys.stdout)
 
 
-def _open_month(db: "Database", project: Project, month: str | None) -> str:
+def _open_model(db: "Database", project: Project, month: str | None) -> str:
     """Make the month's pd_model, known_statements and cpi, and give a name for its model."""
-    from credit_pipeline._months import Month
-    from credit_pipeline.warehouse._publication import latest_revision, published_months
     from credit_pipeline.warehouse._store import Store
 
     store = Store(project.warehouse)
-    chosen = str(Month.parse(month)) if month else max(published_months(store), default=None)
-    if chosen is None or (revision := latest_revision(store, chosen)) is None:
-        raise DataError(
-            f"{chosen or 'No month'} {'has not' if chosen else 'has'} been published. "
-            "Run `credit-pipeline run` first."
-        )
+    revision = chosen_revision(store, month)
     for view, asset in (("pd_model", "pd_model"), ("known_statements", "statements"), ("cpi", "cpi")):
         if asset in revision.manifests:
             db.view(view, f"FROM {store.relation(revision.manifests[asset].output.tables[asset])}")
     if "pd_model" not in revision.manifests or not db.table("pd_model").count():
         raise DataError(
-            f"{chosen} has no PD model. It needs a source of statements with enough defaults, or a pinned "
-            "model, and then a run. The month's report says what was lacking."
+            f"{revision.month} has no PD model. It needs a source of statements with enough defaults, or a "
+            "pinned model, and then a run. The month's report says what was lacking."
         )
-    return f"The PD model of {chosen}"
+    return f"The PD model of {revision.month}"

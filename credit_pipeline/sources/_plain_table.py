@@ -8,8 +8,7 @@ from pathlib import Path
 from pandas import DataFrame, Series
 
 from credit_pipeline._duck import Connection, connect, identifier, read_parquet
-from credit_pipeline._errors import DataError, UsageError, suggestion
-from credit_pipeline._text import counted
+from credit_pipeline._errors import DataError, UsageError, bad_cells, suggestion
 from credit_pipeline.sources._fields import SQL_TYPES
 from credit_pipeline.sources._period_labels import are_labels, sortable
 from credit_pipeline.sources._periods import parse_with_periods
@@ -163,8 +162,7 @@ def _refuse_first(connection: Connection, cells: Cells, faults: list[tuple[str, 
 
 
 def _error(label: str, row: int, header: str, what: str, remedy: str, count: int) -> DataError:
-    more = f" The same goes for {counted(count - 1, 'more row')}." if count > 1 else ""
-    return DataError(f"{place(label, row, header)}: {what}.{more}\n{remedy}.")
+    return bad_cells(place(label, row, header), what, remedy, count)
 
 
 def _has_labels(connection: Connection, cells: Cells, header: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas
 from pandas import DataFrame
 
-from credit_pipeline._errors import DataError
+from credit_pipeline._errors import DataError, bad_cells
 from credit_pipeline._text import counted, on_one_line
 from credit_pipeline.models._arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital._borrowers import Borrowers
@@ -81,7 +81,7 @@ class GivenBook:
 
     def refuse(self, bad: Flags, column: str, what: str, remedy: str = "Correct the cell") -> None:
         if np.any(bad):
-            place, others = int(np.argmax(bad)), int(np.count_nonzero(bad)) - 1
+            place, count = int(np.argmax(bad)), int(np.count_nonzero(bad))
             value = self.frame[column].iloc[place]
             header = self.frame.attrs.get("headers", {}).get(column, column)
             shown = (
@@ -91,15 +91,13 @@ class GivenBook:
                 if isinstance(value, float)
                 else f'"{value}"'
             )
-            more = f" The same goes for {counted(others, 'more row')}." if others else ""
-            where = f'{self.label}, row {self.frame.index[place]}, column "{header}": {shown} {what}.{more}'
-            raise DataError(f"{on_one_line(where)}\n{remedy}.")
+            where = f'{self.label}, row {self.frame.index[place]}, column "{header}"'
+            raise bad_cells(on_one_line(where), on_one_line(f"{shown} {what}"), remedy, count)
 
     def column(self, name: str, why: str = "every model needs") -> Any:
         if name not in self.frame:
-            columns = on_one_line(", ".join(map(str, self.frame.attrs.get("columns", self.frame.columns))))[
-                :300
-            ]
+            names = self.frame.attrs.get("columns", self.frame.columns)
+            columns = on_one_line(", ".join(map(str, names)))[:300]
             raise DataError(
                 f"{self.label}: it has no column {name}, which {why}. Its columns are: {columns}.\n"
                 "Add or rename it."
