@@ -1,24 +1,19 @@
-"""A synthetic million-row CSV read, typed, checked and stored, beside DuckDB's bare copy of it to Parquet.
+"""A synthetic million-row CSV read, typed, checked and stored, beside DuckDB's bare copy of it to Parquet."""
 
-python benchmarks/ingest.py
-"""
-
-import argparse
 import tempfile
-import time
-from collections.abc import Callable
-from functools import partial
+from itertools import count
 from pathlib import Path
-from statistics import median
 
 import duckdb
+from _page import Found, Row
+from _timing import Effort, in_turns
 
 from credit_pipeline._duck import literal
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import parse_contract
 from credit_pipeline.sources._inbox import delivered_files
-from credit_pipeline.sources._ingest import ingest
+from credit_pipeline.sources._ingest import ingest as ingest_files
 from credit_pipeline.warehouse._store import Store
 
 COLUMNS = {
@@ -71,34 +66,28 @@ def bare(tape: Path, out: Path, *, european: bool) -> None:
 def ours(tape: Path, out: Path, *, rows: int) -> None:
     """All that the asset raw_tape does, into a new warehouse."""
     contract, store = parse_contract(CONTRACT, "tape.yaml"), Store(out)
-    output = ingest(store, contract, delivered_files(Project(tape.parent), contract, store), Month(2024, 3))
+    output = ingest_files(
+        store, contract, delivered_files(Project(tape.parent), contract, store), Month(2024, 3)
+    )
     assert output.tables["typed_tape"][0].rows == rows and all(check.passed for check in output.checks)
 
 
-def seconds(work: Callable[[Path, Path], None], tape: Path) -> float:
+def ingest(effort: Effort) -> Found:
+    rows, found = 2000 if effort.small else 1_000_000, []
     with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        work(tape, Path(folder) / "out")
-        return time.perf_counter() - started
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=5)
-    options = parser.parse_args()
-    print("| file | MB | DuckDB, s | ours, s | ratio |\n|---|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        tape = Path(folder) / "tape_2024-03.csv"
+        tape, outs = Path(folder) / "tape_2024-03.csv", (Path(folder) / f"out_{n}" for n in count())
         write_tape(tape, 1000, european=False)
-        seconds(partial(ours, rows=1000), tape)  # this pays for the imports
-        for name, european in (("plain", False), ("semicolons, decimal commas, dotted dates", True)):
-            write_tape(tape, options.rows, european=european)
-            both = partial(bare, european=european), partial(ours, rows=options.rows)
-            rounds = [[seconds(work, tape) for work in both] for _ in range(options.rounds)]
-            peer, own = map(median, zip(*rounds, strict=True))
-            print(f"| {name} | {tape.stat().st_size / 1e6:.0f} | {peer:.2f} | {own:.2f} | {own / peer:.1f} |")
-
-
-if __name__ == "__main__":
-    main()
+        ours(tape, next(outs), rows=1000)  # this pays for the imports
+        for job, european in (
+            (f"A CSV of {rows:,} loans, checked and stored", False),
+            ("The same with semicolons, decimal commas and dotted dates", True),
+        ):
+            write_tape(tape, rows, european=european)
+            jobs = {
+                "peer": lambda european=european: bare(tape, next(outs), european=european),
+                "ours": lambda: ours(tape, next(outs), rows=rows),
+            }
+            seconds, _ = in_turns(jobs, effort.rounds)
+            size = f"a file of {tape.stat().st_size / 1e6:.0f} MB"
+            found.append(Row(job, seconds["ours"], "DuckDB's bare copy", seconds["peer"], also=size))
+    return Found(found)

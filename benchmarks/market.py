@@ -1,15 +1,8 @@
-"""Asset volatility by iteration on synthetic firms with 252 days of prices, beside the `merton` package.
-
-    pip install merton
-    python benchmarks/market.py
-
-Imports and compilation are not timed. The peer solves 50 of the firms, since all would take it most of an
-hour.
-"""
-
-import time
+"""Asset volatility by iteration on synthetic firms with 252 days of prices, beside the `merton` package."""
 
 import numpy as np
+from _page import Found, Row
+from _timing import Effort, in_turns
 from merton.calibration.vassalou_xing import vassalou_xing
 from scipy.special import ndtr
 
@@ -20,14 +13,14 @@ from credit_pipeline.models.market._solvers import (
     volatility_by_iteration,
 )
 
-FIRMS, DAYS, PEER_FIRMS, RATE = 10_000, 252, 50, 0.03
+DAYS, RATE = 252, 0.03
 
 
-def draw() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def draw(firms: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each day's equity as a one-year call, the debts, and the true asset volatilities."""
     rng = np.random.default_rng(0)
-    sigma, debt = rng.uniform(0.15, 0.5, (FIRMS, 1)), rng.uniform(10, 80, (FIRMS, 1))
-    assets = 100 * np.exp((sigma / np.sqrt(252) * rng.standard_normal((FIRMS, DAYS))).cumsum(axis=1))
+    sigma, debt = rng.uniform(0.15, 0.5, (firms, 1)), rng.uniform(10, 80, (firms, 1))
+    assets = 100 * np.exp((sigma / np.sqrt(252) * rng.standard_normal((firms, DAYS))).cumsum(axis=1))
     upper = (np.log(assets / debt) + RATE) / sigma + sigma / 2
     return assets * ndtr(upper) - debt * np.exp(-RATE) * ndtr(upper - sigma), debt, sigma[:, 0]
 
@@ -42,35 +35,31 @@ def ours(equity: np.ndarray, debt: np.ndarray, pricing: Pricing) -> np.ndarray:
 
 
 def peer(equity: np.ndarray, debt: np.ndarray) -> np.ndarray:
-    pairs = zip(equity[:PEER_FIRMS], debt[:PEER_FIRMS, 0], strict=True)
+    pairs = zip(equity, debt[:, 0], strict=True)
     return np.array([vassalou_xing(equity=path, debt=owed, rf=RATE, T=1).asset_vol for path, owed in pairs])
 
 
-def main() -> None:
-    equity, debt, truth = draw()
-    jobs = {
-        "merton": lambda rows: peer(equity[rows], debt[rows]),
-        "ours, as a call": lambda rows: ours(equity[rows], debt[rows], Pricing(RATE, 1.0)),
-        "ours, perpetual": lambda rows: ours(equity[rows], debt[rows], Pricing(RATE)),
-    }
-    seconds, found = {name: [] for name in jobs}, {}
-    for job in jobs.values():
-        job(slice(1))
-    for _ in range(3):
-        for name, job in jobs.items():
-            started = time.perf_counter()
-            found[name] = job(slice(None))
-            seconds[name].append(time.perf_counter() - started)
-    each = {name: np.median(times) / len(found[name]) for name, times in seconds.items()}
-    print("| | firms | seconds | ms a firm | × faster than merton |\n|---|--:|--:|--:|--:|")
-    for name, one in each.items():
-        firms = len(found[name])
-        print(f"| {name} | {firms:,} | {one * firms:.2f} | {one * 1e3:.3g} | {each['merton'] / one:,.0f} |")
-    call = found["ours, as a call"]
-    print(f"\nMedian gap to the peer: {np.median(np.abs(call[:PEER_FIRMS] / found['merton'] - 1)):.2%}")
-    print(f"Mean error against the truth: {np.mean(call / truth - 1):.2%}")
-    print(f"Not converged: {sum(int(np.isnan(values).sum()) for values in found.values())}")
+def market(effort: Effort) -> Found:
+    firms, peer_firms = (20, 2) if effort.small else (10_000, 50)
+    equity, debt, truth = draw(firms)
 
+    def jobs(firms: int, peer_firms: int) -> dict:
+        return {
+            "peer": lambda: peer(equity[:peer_firms], debt[:peer_firms]),
+            "call": lambda: ours(equity[:firms], debt[:firms], Pricing(RATE, 1.0)),
+            "perpetual": lambda: ours(equity[:firms], debt[:firms], Pricing(RATE)),
+        }
 
-if __name__ == "__main__":
-    main()
+    in_turns(jobs(1, 1), 1)  # this pays for compiling
+    seconds, found = in_turns(jobs(firms, peer_firms), effort.rounds, once=["peer"])
+    theirs = f"merton, scaled from {peer_firms} of the firms", seconds["peer"] * firms / peer_firms
+    failed = {name: f"{np.isnan(values).sum()} not converged" for name, values in found.items()}
+    gap = np.median(np.abs(found["call"][:peer_firms] / found["peer"] - 1))
+    errors = f"median gap to the peer {gap:.2%}, mean error {np.mean(found['call'] / truth - 1):.2%}"
+    job = f"Asset volatility of {firms:,} firms, with equity as a call"
+    return Found(
+        [
+            Row(job, seconds["call"], *theirs, also=f"{errors}, {failed['call']}"),
+            Row("The same with perpetual equity", seconds["perpetual"], *theirs, also=failed["perpetual"]),
+        ]
+    )

@@ -1,19 +1,17 @@
-"""A month of the SBA 504 sample and its repeat, each as a whole command, beside an empty Dagster job.
+"""A month of the SBA 504 sample and its repeat, beside an empty Dagster job, and the demo."""
 
-python benchmarks/month.py ../shared/data/sba_504_sample.csv
-"""
-
-import argparse
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from statistics import median
+
+from _page import Found, Row
+from _timing import Effort, command, compile_kernels, python
 
 from credit_pipeline._project import Project
 from credit_pipeline_assets._graph import Graph
+
+TAPE = Path(__file__).resolve().parents[2] / "shared" / "data" / "sba_504_sample.csv"
 
 # What any pipeline on these two libraries pays: their imports, and Dagster's record of each asset.
 PEER = """
@@ -25,50 +23,34 @@ with dg.DagsterInstance.from_config(sys.argv[2]) as instance:
 """
 
 
-def measure(*arguments: object) -> tuple[float, float]:
-    """Seconds and peak megabytes of one Python process."""
-    with tempfile.TemporaryFile("w+") as log:
-        started = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            log.seek(0)
-            sys.exit(log.read())
-    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def one_round(tape: Path, folder: Path) -> dict[str, tuple[float, float]]:
-    bank, home = folder / "bank", folder / "peer"
-    measure("-m", "credit_pipeline", "init", bank, tape)
-    assets = len(Graph.load(Project.open(bank)).inputs)
+def empty_job(project: Path, home: Path) -> tuple[str, float]:
+    """The peer's name and seconds, with as many assets as the project has."""
+    assets = len(Graph.load(Project.open(project)).inputs)
     home.mkdir()
     (home / "dagster.yaml").write_text("telemetry: {enabled: false}", encoding="utf-8")
-    run = ("-m", "credit_pipeline", "run", "--month", "2013-12", "--project", bank)
-    return {
-        f"{assets} empty Dagster assets": measure("-c", PEER, assets, home),
-        "the month": measure(*run),
-        "the repeat": measure(*run),
-    }
+    return f"{assets} empty Dagster assets", python("-c", PEER, assets, home).seconds
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tape", type=Path)
-    parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
+def month(effort: Effort) -> Found:
+    if not TAPE.is_file():
+        sys.exit(f"month needs the SBA 504 sample at {TAPE}. Put it there, or name other benchmarks.")
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    rounds = []
-    for _ in range(options.rounds):
-        with tempfile.TemporaryDirectory() as folder:
-            rounds.append(one_round(options.tape, Path(folder)))
-    seconds = {name: median(each[name][0] for each in rounds) for name in rounds[0]}
-    peer, month, _ = seconds.values()
-    print("| | seconds | × the empty job | × the month | peak MB |\n|---|--:|--:|--:|--:|")
-    for name, taken in seconds.items():
-        peak = max(each[name][1] for each in rounds)
-        print(f"| {name} | {taken:.1f} | {taken / peer:.2f} | {taken / month:.2f} | {peak:,.0f} |")
-
-
-if __name__ == "__main__":
-    main()
+    compile_kernels(effort)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, tape = Path(scratch), TAPE
+        if effort.small:
+            tape = folder / TAPE.name
+            tape.write_bytes(b"".join(TAPE.read_bytes().splitlines(keepends=True)[::40]))
+        command("init", folder / "bank", tape)
+        peer = empty_job(folder / "bank", folder / "peer")
+        first, repeat = (command("run", "--month", "2013-12", "--project", folder / "bank") for _ in range(2))
+        demo = command("demo", folder / "demo", *(["--loans", 300] if effort.small else []))
+        demo_peer = empty_job(folder / "demo", folder / "demo_peer")
+    share = f"{repeat.seconds / first.seconds:.0%} of the month's time"
+    return Found(
+        [
+            Row("A month of the SBA 504 sample", first.seconds, *peer, first.peak_mb),
+            Row("The same month again", repeat.seconds, *peer, repeat.peak_mb, share),
+            Row("The demo, made and run", demo.seconds, *demo_peer, demo.peak_mb),
+        ]
+    )

@@ -1,19 +1,12 @@
-"""The PD model on synthetic statements: its fit beside optbinning's scorecard, and a million scores.
+"""The PD model on synthetic statements: its fit beside optbinning's scorecard, and a million scores."""
 
-    pip install optbinning
-    python benchmarks/pd.py
-
-Imports are not timed, except for the whole command.
-"""
-
-import subprocess
-import sys
 import tempfile
-import time
 from datetime import date
 from pathlib import Path
 
 import numpy as np
+from _page import Found, Row
+from _timing import Cost, Effort, command, in_turns
 from optbinning import BinningProcess, Scorecard
 from pandas import DataFrame, Timestamp
 from sklearn.linear_model import LogisticRegression
@@ -24,7 +17,6 @@ from credit_pipeline.models.pd._power import Power
 from credit_pipeline.models.pd._scorecard import INPUTS, fit_scorecard
 
 NAMES = [names[0] for names in INPUTS]
-COMMAND = [sys.executable, "-m", "credit_pipeline"]
 
 
 def draw(size: int, seed: int) -> tuple[DataFrame, np.ndarray]:
@@ -35,12 +27,7 @@ def draw(size: int, seed: int) -> tuple[DataFrame, np.ndarray]:
     return DataFrame(np.sinh(signals), columns=NAMES), (rng.standard_normal(size) < score).astype(float)
 
 
-def timed(work):
-    started = time.perf_counter()
-    return work(), time.perf_counter() - started
-
-
-def whole_command(size: int) -> float:
+def whole_command(size: int) -> Cost:
     """Fit a project on 50,000 statements, then score a file of so many: two years of each firm."""
     rng = np.random.default_rng(0)
     leverage, income, sales = rng.standard_normal((3, size))
@@ -61,44 +48,44 @@ def whole_command(size: int) -> float:
         history.head(50_000).to_csv(known, index=False)
         table.to_csv(new, index=False)
         project = Path(folder) / "project"
-        for arguments in (["init", project, known], ["run", "--project", project]):
-            subprocess.run([*COMMAND, *arguments], check=True, capture_output=True)
-        score = [*COMMAND, "score", new, "--project", project]
-        return np.median(
-            [timed(lambda: subprocess.run(score, check=True, capture_output=True))[1] for _ in range(3)]
-        )
+        command("init", project, known)
+        command("run", "--project", project)
+        return command("score", new, "--project", project)
 
 
-def main() -> None:
-    (ratios, outcomes), (million, later) = draw(80_000, 0), draw(1_000_000, 1)
+def pd(effort: Effort) -> Found:
+    fitted, scored = (4000, 4000) if effort.small else (80_000, 1_000_000)
+    (ratios, outcomes), (new, later) = draw(fitted, 0), draw(scored, 1)
     absent = dict.fromkeys(set(ALL_INPUTS) - set(NAMES), np.nan)
     sample = ratios.assign(**absent, filed_date=Timestamp("2010-12-31"), excluded=None)
-    sample, wide = sample.assign(defaulted_1y=outcomes, defaulted_5y=outcomes), million.assign(**absent)
-    seconds = []
-    for _ in range(3):
-        peer = Scorecard(BinningProcess(NAMES), LogisticRegression())
-        _, peer_fit = timed(lambda peer=peer: peer.fit(ratios, outcomes))
-        card, fit = timed(lambda: fit_scorecard(sample, outcomes))
-        model, whole_fit = timed(
-            lambda: fit_model(sample, known_by=date(2020, 12, 31), settings=StatementSettings(), seed=0)
-        )
-        theirs, peer_score = timed(lambda peer=peer: peer.predict_proba(million)[:, 1])
-        ours, score = timed(lambda card=card: card.pd(million))
-        _, whole_score = timed(lambda model=model: model.score(wide))
-        seconds.append([[peer_fit, peer_score], [fit, score], [whole_fit, whole_score]])
-    seconds = np.median(seconds, axis=0)
-    print("| | fit on 80,000, s | × the peer | a million scores, s | × the peer |\n|---|--:|--:|--:|--:|")
-    names = (
-        "optbinning's scorecard",
-        "our scorecard",
-        "ours at both horizons, with grades and the challenger",
+    sample, wide = sample.assign(defaulted_1y=outcomes, defaulted_5y=outcomes), new.assign(**absent)
+    fits = {
+        "peer": lambda: Scorecard(BinningProcess(NAMES), LogisticRegression()).fit(ratios, outcomes),
+        "card": lambda: fit_scorecard(sample, outcomes),
+        "model": lambda: fit_model(sample, known_by=date(2020, 12, 31), settings=StatementSettings(), seed=0),
+    }
+    fit, models = in_turns(fits, effort.rounds)
+    scorings = {
+        "peer": lambda: models["peer"].predict_proba(new)[:, 1],
+        "card": lambda: models["card"].pd(new),
+        "model": lambda: models["model"].score(wide),
+    }
+    score, pds = in_turns(scorings, effort.rounds)
+    ours, theirs = (Power.of(pds[name], later).accuracy_ratio for name in ("card", "peer"))
+    power, whole = f"accuracy ratio {ours:.3f}, and the peer's {theirs:.3f}", whole_command(scored)
+    peer, model = "optbinning's scorecard", "The same at both horizons, with grades and the challenger"
+    return Found(
+        [
+            Row(f"The scorecard, fitted on {fitted:,} statements", fit["card"], peer, fit["peer"]),
+            Row(model, fit["model"], peer, fit["peer"]),
+            Row(
+                f"The scorecard's PDs for {scored:,} statements",
+                score["card"],
+                peer,
+                score["peer"],
+                also=power,
+            ),
+            Row(model, score["model"], peer, score["peer"]),
+            Row("The whole command `score`, on a file of as many", whole.seconds, peak_mb=whole.peak_mb),
+        ]
     )
-    for name, (fit, score), (first, second) in zip(names, seconds, seconds / seconds[0], strict=True):
-        print(f"| {name} | {fit:.2f} | {first:.2f} | {score:.2f} | {second:.2f} |")
-    ours, theirs = (Power.of(each, later).accuracy_ratio for each in (ours, theirs))
-    print(f"\nAccuracy ratio on the million: ours {ours:.3f}, optbinning {theirs:.3f}")
-    print(f"The command score on a file of a million statements: {whole_command(1_000_000):.1f} s")
-
-
-if __name__ == "__main__":
-    main()

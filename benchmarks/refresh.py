@@ -1,17 +1,14 @@
-"""The whole refresh of a synthetic lender at several sizes, with time and peak memory by asset. Linux only.
+"""The whole refresh of a synthetic lender, with time and peak memory by asset. Linux only."""
 
-python benchmarks/refresh.py
-"""
-
-import argparse
 import json
 import re
+import sys
 import tempfile
-from itertools import pairwise
 from pathlib import Path
 
 import duckdb
-from month import measure
+from _page import Found, Row
+from _timing import Effort, compile_kernels, python
 
 from credit_pipeline._duck import literal
 from credit_pipeline._months import Month
@@ -23,8 +20,8 @@ from credit_pipeline.demo._project import _settings, write_demo
 
 Costs = dict[str, tuple[float, float]]  # seconds and peak megabytes
 
-MONTHS = 120
-WHOLE, REST, OTHERS = "**the whole command**", "imports, Dagster and publishing", "the other assets"
+MONTHS, COSTLIEST = 120, 12
+WHOLE, REST, OTHERS = "the whole command", "imports, Dagster and publishing", "the other assets"
 
 # The command itself, which also notes what each asset took. Linux lets a process reset its peak memory.
 RUN = """
@@ -102,7 +99,7 @@ def write_snapshots(folder: Path, loans: int) -> list[Path]:
 
 def run(folder: Path, month: Month) -> Costs:
     noted = folder / "costs.json"
-    seconds, _ = measure("-c", RUN, folder, month, noted)
+    seconds = python("-c", RUN, folder, month, noted).seconds
     costs = json.loads(noted.read_text(encoding="utf-8"))
     peak = max(megabytes for _, megabytes in costs.values())
     costs[REST] = seconds - sum(taken for taken, _ in costs.values()), costs.pop("")[1]
@@ -111,48 +108,52 @@ def run(folder: Path, month: Month) -> Costs:
     }
 
 
-def print_table(runs: dict[str, Costs], *, least_share: float) -> None:
-    """An asset has a row of its own if it takes this share of some run. `runs` are the columns."""
-    assets = dict.fromkeys(name for costs in runs.values() for name in costs if name not in (WHOLE, REST))
-    shown = [
-        name
-        for name in assets
-        if any(name in costs and costs[name][0] >= least_share * costs[WHOLE][0] for costs in runs.values())
-    ]
-    rows = {name: [name] for name in shown} | {OTHERS: [name for name in assets if name not in shown]}
-    print(f"| seconds (peak MB) | {' | '.join(runs)} |\n|---|{'--:|' * len(runs)}")
-    for label, names in (rows | {REST: [REST], WHOLE: [WHOLE]}).items():
+def by_asset(runs: dict[str, Costs]) -> str:
+    """The assets that cost most in the last run, and then the rest. `runs` are the columns."""
+    *_, last = runs.values()
+    assets = {name for costs in runs.values() for name in costs} - {WHOLE, REST}
+    shown = sorted(assets & set(last), key=lambda name: -last[name][0])[:COSTLIEST]
+    rows = {name: [name] for name in shown} | {OTHERS: assets - set(shown), REST: [REST]}
+    table = f"| seconds (peak MB) | {' | '.join(runs)} |\n|---|{'--:|' * len(runs)}\n"
+    for label, names in rows.items():
         found = [[costs[name] for name in names if name in costs] for costs in runs.values()]
         cells = [f"{sum(s for s, _ in f):.1f} ({max(mb for _, mb in f):,.0f})" if f else "" for f in found]
-        print(f"| {label} | {' | '.join(cells)} |")
-    totals = [costs[WHOLE][0] for costs in runs.values()]
-    ratios = [f"{after / before:.2f}" for before, after in pairwise(totals)]
-    print(f"| × the column before | {' | '.join(['', *ratios])} |\n", flush=True)
+        table += f"| {label} | {' | '.join(cells)} |\n"
+    return table
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--loans", type=int, nargs="*", default=[10_000, 100_000, 1_000_000])
-    parser.add_argument("--snapshot-loans", type=int, default=100_000, help="0 leaves the snapshots out")
-    parser.add_argument("--least-share", type=float, default=0.04, help="0 gives every asset its row")
-    options = parser.parse_args()
-    if options.loans:
-        with tempfile.TemporaryDirectory() as folder:  # so that no size pays for compiling the kernels
-            run(write_demo(Path(folder), loans=1000, seed=0).root, LAST_MONTH)
-        runs = {}
-        for loans in options.loans:
-            with tempfile.TemporaryDirectory() as folder:
-                runs[f"{loans:,} loans"] = run(write_demo(Path(folder), loans=loans, seed=0).root, LAST_MONTH)
-        print_table(runs, least_share=options.least_share)
-    if options.snapshot_loans:
+def in_a_row(runs: dict[str, Costs]) -> Found:
+    """Each run's peer is the one before it."""
+    rows, before = [], ()
+    for name, costs in runs.items():
+        seconds, peak = costs[WHOLE]
+        rows.append(Row(f"A refresh of {name}", seconds, *before, peak_mb=peak))
+        before = f"ours, on {name}", seconds
+    return Found(rows, by_asset(runs))
+
+
+def prepare(effort: Effort) -> None:
+    if sys.platform != "linux":
+        sys.exit("This benchmark reads each asset's peak memory from /proc, and so needs Linux.")
+    compile_kernels(effort)
+
+
+def refresh(effort: Effort) -> Found:
+    prepare(effort)
+    runs = {}
+    for loans in (300,) if effort.small else (10_000, 100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as folder:
-            last = write_snapshots(Path(folder), options.snapshot_loans)[-1]
-            waiting = last.rename(Path(folder) / last.name)
-            runs = {f"the first {MONTHS - 1} snapshots": run(Path(folder), LAST_MONTH.plus(-1))}
-            waiting.rename(last)
-            runs["one more"] = run(Path(folder), LAST_MONTH)
-        print_table(runs, least_share=options.least_share)
+            runs[f"{loans:,} loans"] = run(write_demo(Path(folder), loans=loans, seed=0).root, LAST_MONTH)
+    return in_a_row(runs)
 
 
-if __name__ == "__main__":
-    main()
+def snapshots(effort: Effort) -> Found:
+    prepare(effort)
+    loans = 200 if effort.small else 100_000
+    with tempfile.TemporaryDirectory() as folder:
+        last = write_snapshots(Path(folder), loans)[-1]
+        waiting = last.rename(Path(folder) / last.name)
+        runs = {f"{MONTHS - 1} snapshots of {loans:,} loans": run(Path(folder), LAST_MONTH.plus(-1))}
+        waiting.rename(last)
+        runs["one more snapshot"] = run(Path(folder), LAST_MONTH)
+    return in_a_row(runs)
