@@ -21,7 +21,7 @@ from credit_pipeline.models.correlation._panel import Panel
 from credit_pipeline.models.correlation._valid_matrix import accept_matrix
 
 OSFI = REGIMES["osfi2011"]
-REBUILT = runpy.run_path(Path(__file__).resolve().parents[2] / "benchmarks/haddad.py")
+MAKER = runpy.run_path(Path(__file__).resolve().parents[2] / "docs/published.py")
 
 
 @pytest.fixture(scope="module")
@@ -33,12 +33,12 @@ def segments(shared):
 @pytest.fixture(scope="module")
 def books(shared):
     """Synthetic, and fitted to the tables of the thesis, whose own book is private."""
-    return REBUILT["books"](shared / "reference")
+    return MAKER["haddad_books"](shared / "reference")
 
 
 @pytest.fixture(scope="module")
 def capital(shared):
-    return REBUILT["figures"](shared / "reference")
+    return MAKER["haddad_capital"](shared / "reference")
 
 
 def test_pd_and_variance_give_the_correlations_of_table_4_2(segments):
@@ -81,6 +81,13 @@ def test_every_capital_figure_is_the_independent_implementations(capital):
     assert (len(formulas), len(distributions)) == (14, 10)
     assert dict(formulas.ours) == approx(dict(formulas.rebuilt_book_pct), abs=0.01)
     assert dict(distributions.ours) == approx(dict(distributions.rebuilt_book_pct), rel=0.02)
+
+
+def test_the_page_of_published_figures_is_what_its_command_writes(shared):
+    """It stands here to share the simulations of the book."""
+    assert MAKER["PAGE"].read_text("utf-8") == MAKER["page"](shared), (
+        "Run python docs/published.py ../shared."
+    )
 
 
 def test_cases_7b_and_10_are_the_asset_value_model(books, capital):
