@@ -276,7 +276,7 @@ def standard_and_poors(counts: Path) -> Iterator[Row]:
 def crosbie() -> Iterator[Row]:
     for debt, printed, remark in (
         (10, "12.5116; 9.61; 2.8; 25", "The paper states a drift of 7%, and computes with 5%, as we do."),
-        (15, "17.267; 6.9; 2.7; 34", "Its 6.9 is what cutting off our second decimal gives."),
+        (15, "17.267; 6.9; 2.7; 34", "The paper's 6.9 seems cut off, not rounded."),
     ):
         firm = solve_assets(equity=3, equity_volatility=0.4, debt=debt, rate=0.05)
         assets, volatility = firm.asset_value[0], 100 * firm.asset_volatility[0]
