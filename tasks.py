@@ -47,8 +47,6 @@ def install(*, developer: bool) -> None:
     call(sys.executable, "-m", "venv", VENV)
     pip = [BIN / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     call(*pip, "--constraint", "constraints.txt", "--editable", ".[dev]" if developer else ".")
-    if developer:  # pyproject.toml says why
-        call(*pip, "--constraint", "constraints.txt", "--no-deps", "dagster-postgres")
     stamp.write_text(f"{state} {developer}")
 
 

@@ -77,7 +77,7 @@ def require_database(history: RunHistorySettings) -> None:
     if not (find_spec("dagster_postgres") and find_spec("psycopg2")):
         raise DataError(
             f"{SETTINGS_FILE} names run_history.host, and dagster-postgres is not installed.\n"
-            'Install the extra with `pip install ".[postgres]"`, or set it to null.'
+            'Install the extra with `pip install -c constraints.txt ".[postgres]"`, or set it to null.'
         )
     import psycopg
 
