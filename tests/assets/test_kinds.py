@@ -135,7 +135,7 @@ def test_a_project_with_every_other_kind_and_no_loans_is_published(tmp_path):
         write_source(tmp_path, kind, kind, {"file.csv": text}, as_of_from=dated_by)
     result = cli("run", "--month", "2024-03", "--project", tmp_path)
     assert result.exit_code == 0, result.stderr
-    assert "overrides checked and stored, but used in no figure" in result.stdout
+    assert "not applied, for naming no performing borrower" in result.stdout
     assert rows(tmp_path, "SELECT price FROM prices") == [(5,)]
     assert rows(tmp_path, "SELECT period, cpi FROM cpi") == [("2024-03-31", 310.5)]
     assert rows(tmp_path, "SELECT size, default_rate FROM default_index") == [("all", 0.02)]

@@ -11,6 +11,7 @@ from credit_pipeline.demo._project import write_demo
 from support import cli, deliver, refresh, rows, snapshot, write_snapshots
 
 MONTH = "2025-12"
+REVIEW = ("trend", "attribution", "stress", "pricing", "watchlist", "backtest")
 
 
 @pytest.fixture(scope="module")
@@ -67,12 +68,13 @@ def test_dagsters_home_and_the_reports_can_be_deleted_without_loss(project):
                 "capital",
                 "capital_contributions",
                 "capital_by_segment",
+                *REVIEW,
             },
         ),
-        ({"headline": {"regulatory": "irb_advanced"}}, {"capital"}),
+        ({"headline": {"regulatory": "irb_advanced"}}, {"capital", *REVIEW}),
         ({"name": "Another name"}, set()),
         # No loan of the demo is in arrears, so the unchanged table stops the recomputation there.
-        ({"default": {"days_past_due": 60}}, {"defaults"}),
+        ({"default": {"days_past_due": 60}}, {"defaults", "attribution"}),
     ],
 )
 def test_a_changed_setting_recomputes_only_what_reads_it(project, settings, readers):

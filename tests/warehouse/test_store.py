@@ -70,7 +70,8 @@ def test_publication_looks_for_itself_at_the_chain_and_its_checks(tmp_path):
 def test_a_table_that_breaks_its_contract_is_blocked(tmp_path):
     store, db = Store(tmp_path), Database()
     values = "('a', 1.5::DOUBLE, 'x', ''), ('a', 'nan', NULL, '')"
-    sql = f"FROM (VALUES {values}) AS t (borrower_id, pd, pd_source, pd_basis)"
+    sql = f"SELECT *, 0.1 AS pd_before_override FROM (VALUES {values}) "
+    sql += "AS t (borrower_id, pd, pd_source, pd_basis)"
     check = conformity(db, store, {"borrower_pd": [store.keep_rows(db.connection, sql)]})
     assert (check.passed, check.blocking) == (False, True)
     for fault in (
