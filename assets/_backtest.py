@@ -55,6 +55,10 @@ def backtest(
         "ON p.loan_id = loans.loan_id AND p.as_of_date IS NOT DISTINCT FROM loans.as_of_date",
     )
     table = load_rows(db, "backtest", list(_years(db, years, frozen, default_counts, settings, month)))
+    if not table.count():
+        notes.absent(
+            "There is no back-test. The tape has no book at the start of any year that could be tested."
+        )
     rolling = "model = 'basel' AND calibration = 'rolling'"
     notes.count(
         table.value(f"sum(unresolved) FILTER ({rolling})"),
@@ -87,17 +91,21 @@ def _years(
         cutoffs = {"rolling": str(start)} | ({"frozen": frozen} if frozen and frozen <= str(start) else {})
         for calibration, until in cutoffs.items() if len(loans) else ():
             known = known_by(until)
-            book = _book(loans, known, settings)
+            whole = _book(loans, known, settings)
+            performing = whole.pd[whole.owner] < 1  # a PD of 1 is a default, as in the month's own book
+            if not performing.any():
+                continue
+            book, held = whole.only(performing), loans[performing]
             yield judge_year(
                 book,
-                defaults=int(loans.owner[loans.defaulted].nunique()),
-                loss=float(loans.loss.sum() + (loans.unresolved * book.lgd).sum()),
+                defaults=int(held.owner[held.defaulted].nunique()),
+                loss=float(held.loss.sum() + (held.unresolved * book.lgd).sum()),
                 regulatory=settings.headline.regulatory,
             ).assign(
                 calibration=calibration,
                 period=period,
-                unresolved=int(loans.unresolved.count()),
-                lgd_source="lender" if loans.lgd.notna().all() else known["lgd_source"],
+                unresolved=int(held.unresolved.count()),
+                lgd_source="lender" if held.lgd.notna().all() else known["lgd_source"],
             )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from pandas import DataFrame
 
+from credit_pipeline._duck import literal
 from credit_pipeline._errors import UsageError
 from credit_pipeline._settings import CROSS, WHOLE_BOOK, Settings
 from credit_pipeline._text import counted
@@ -33,17 +34,28 @@ def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:
         SELECT id FROM named ANTI JOIN book ON id = borrower_id ANTI JOIN book AS b ON id = b.loan_id LIMIT 1
     """):
         raise UsageError(f'The book has no performing borrower or loan "{row["id"]}".')
-    before = db.table("book").count()
     loans = "SELECT id FROM named ANTI JOIN book ON id = borrower_id"
-    _replace(db, "book", f"FROM book WHERE borrower_id NOT IN (FROM named) AND loan_id NOT IN ({loans})")
-    return [f"{counted(before - db.table('book').count(), 'loan')} removed."]
+    _replace(
+        db, "removed", f"SELECT loan_id FROM book WHERE borrower_id IN (FROM named) OR loan_id IN ({loans})"
+    )
+    _replace(db, "book", "FROM book ANTI JOIN removed USING (loan_id)")
+    _replace(db, "exposures", "FROM exposures ANTI JOIN removed USING (loan_id)")
+    return [f"{counted(db.table('removed').count(), 'loan')} removed."]
 
 
 def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str]:
-    """A borrower of the book keeps its segments and correlation, and takes the higher of the two PDs."""
+    """A borrower of the book takes the higher of the two PDs.
+
+    It keeps its segments and correlation, even if its loans have just been removed.
+    """
     given = GivenBook(proposed)
     given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
     loans, ids = given.loans, [f"proposed loan {row}" for row in proposed.index]
+    if "borrower_id" in proposed:
+        failed = _ids(db, "FROM exposures ANTI JOIN book USING (loan_id)")
+        given.refuse(
+            proposed.borrower_id.isin(failed).to_numpy(), "borrower_id", "is in default", "Remove the row"
+        )
     columns = [name for name in segment_columns(settings) if name in proposed]
     db.load(
         "proposed",
@@ -78,11 +90,15 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
         notes.append(
             f"{counted(differ, 'loan')} to a borrower with another PD. All its loans take the higher."
         )
-    known = set(
-        db.connection.sql("SELECT borrower_id FROM proposed SEMI JOIN book USING (borrower_id)")
-        .df()
-        .borrower_id
-    )
+    known = _ids(db, "FROM proposed SEMI JOIN loan_segments USING (borrower_id)")
+    unused = "correlation IS NOT NULL"
+    if db.table("borrower_correlations").count():
+        unused += " AND borrower_id IN (SELECT borrower_id FROM loan_segments)"
+    if count := db.table("proposed").count(unused):
+        notes.append(
+            f"{counted(count, 'loan')} with a correlation that is not used. Only a new borrower's is, "
+            "and only in place of an estimate."
+        )
     borrowers = db.table("proposed").frame().borrower_id
     labels = proposed[columns].astype("string").set_axis(borrowers.to_numpy())
     notes += _place(db, labels[~labels.index.duplicated() & ~labels.index.isin(known)], settings)
@@ -99,6 +115,19 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
         "FROM exposures UNION ALL BY NAME SELECT loan_id, borrower_id, guaranteed_share FROM proposed",
     )
     return notes
+
+
+def reassess(db: Database, borrower: str, pd: float | None) -> tuple[float, list[str]]:
+    """Give a borrower's loans this PD before another is priced, or that one would pay for the change."""
+    own = f"borrower_id = {literal(borrower)}"
+    if (held := db.table("book").value(f"max(pd) FILTER ({own})")) is None:
+        raise UsageError(f'The book has no performing borrower "{borrower}". For a new one, leave it out.')
+    if pd is None or pd == held:
+        return held, []
+    _replace(
+        db, "book", f"SELECT * REPLACE (CASE WHEN {own} THEN {pd!r}::DOUBLE ELSE pd END AS pd) FROM book"
+    )
+    return pd, [f"The borrower's PD in the book is {held:.3%}. What the change costs is not in this price."]
 
 
 def price_loan(
@@ -125,9 +154,9 @@ def price_loan(
             {"headline": headline, "model": model, "marginal_capital": scale * (new[model] - old[model])}
         )
     priced = DataFrame(rows).assign(
-        pd=db.table("book").value("max(pd) FILTER (borrower_id IN (SELECT borrower_id FROM proposed))"),
+        pd=loan["pd"],
         loss_rate=loan["lgd"] * (1 - loan["guaranteed_share"]),
-        expected_loss_rate=(after.expected_loss - before.expected_loss) / loan["exposure"],
+        expected_loss_rate=loan["pd"] * loan["lgd"] * (1 - loan["guaranteed_share"]),
         default_volatility=volatilities[0]["default_volatility"] if volatilities else float("nan"),
     )
     return break_even(
@@ -178,6 +207,10 @@ def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
             notes.append(f"{counted(count, 'new borrower')} given the whole book's correlation.")
         db.connection.execute("INSERT INTO borrower_correlations BY NAME FROM held_correlations")
     return notes
+
+
+def _ids(db: Database, rows: str) -> set[str]:
+    return {borrower for (borrower,) in db.connection.sql(f"SELECT borrower_id {rows}").fetchall()}
 
 
 def _replace(db: Database, name: str, query: str) -> None:

@@ -54,6 +54,8 @@ def _worst_year(db: Database, book: Book) -> WorstYear:
     years = db.rows(f"""
         SELECT period, defaults / obligors AS rate, sum(defaults) OVER () / sum(obligors) OVER () AS pooled
         FROM default_counts WHERE segmentation = '{WHOLE_BOOK}' AND obligors > 0
+        -- As in worst_years.sql, a cohort of under a tenth of the mean size has its rate by chance.
+        QUALIFY 10 * obligors >= avg(obligors) OVER ()
         ORDER BY rate DESC, period DESC
     """)
     if len(years) < 2 or not 0 < years[0]["pooled"] < 1:

@@ -89,9 +89,10 @@ def _print(models: list[dict[str, Any]], *, every_model: bool) -> None:
     named = {model["headline"] or model["model"]: model for model in models}
     shown = {m["model"]: m for m in models} if every_model else {n: named[n] for n in order if n in named}
     causes = [cause for cause in models[0]["causes"] if any(m["causes"][cause] for m in shown.values())]
-    lines = [["", "before", *causes, "after"]]
+    lines = [["", "before", *causes, "after", "change"]]
     for name, model in shown.items():
         effects = (signed(model["causes"][cause]) if model["causes"][cause] else "" for cause in causes)
-        lines.append([name, money(model["before"]), *effects, money(model["after"])])
+        change = signed(model["after"] - model["before"])
+        lines.append([name, money(model["before"]), *effects, money(model["after"]), change])
     lines = lines if every_model else [list(line) for line in zip(*lines, strict=True)]
     print_aligned(lines, [place > 0 for place in range(len(lines[0]))])

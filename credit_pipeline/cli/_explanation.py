@@ -48,8 +48,8 @@ def _capital(found: Row) -> Iterator[str]:
         yield "None, since it has no performing loan."
     for name in ("regulatory", "calibrated", "boosted"):
         if row := rows.get(name):
-            part = f"{percent(row['share'])} of the book's"
-            yield f"{name.capitalize()}: {money(row['capital'])}, which is {part} ({row['model']})"
+            part = "" if row["share"] is None else f", which is {percent(row['share'])} of the book's"
+            yield f"{name.capitalize()}: {money(row['capital'])}{part} ({row['model']})"
     for row in found["capital"]:
         if row["model"] == "standardised":
             yield f"Expected loss: {money(row['expected_loss'])}"
@@ -58,7 +58,8 @@ def _capital(found: Row) -> Iterator[str]:
 def _pd(found: Row) -> Iterator[str]:
     if pd := found["pd"]:
         source, basis = pd["pd_source"], pd["pd_basis"]
-        detail = f" ({basis})" if basis and source != "override" else ""
+        named = "the whole book" if basis == "all: all" else basis
+        detail = f" ({named})" if basis and source != "override" else ""
         yield f"{percent(pd['pd'], 3)}. {SOURCES['pd_source'][source]}{detail}."
         if pd["pd_before_override"] is not None:
             yield f"Without it, {percent(pd['pd_before_override'], 3)} from the source {basis}."
@@ -93,7 +94,8 @@ def _loans(found: Row) -> Iterator[str]:
             if source == "override":
                 how += f" of {percent(loan['lgd_before_override'], 1)}"
             elif source in ("segment", "book") and (segment := loan["lgd_segment"]):
-                how += f" ({_segment(segment)}, {counted(segment['losses'], 'loss figure')})"
+                where = f"{_segment(segment)}, " if source == "segment" else ""
+                how += f" ({where}{counted(segment['losses'], 'loss figure')})"
             yield f"- LGD {percent(loan['lgd'], 1)}. {how}."
 
 

@@ -17,8 +17,10 @@ _PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate"
 
 def price(
     exposure: Annotated[float, typer.Option(help="The loan's exposure.")],
-    pd: Annotated[float, typer.Option(help="The borrower's one-year PD: 0.02 for 2%.")],
     lgd: Annotated[float, typer.Option(help="The loan's LGD: 0.4 for 40%.")],
+    pd: Annotated[
+        float | None, typer.Option(help="The one-year PD: 0.02 for 2%. By default that of --borrower.")
+    ] = None,
     borrower: Annotated[str | None, typer.Option(metavar="ID", help="If it is in the book already.")] = None,
     segment: Annotated[
         list[str] | None,
@@ -37,7 +39,11 @@ def price(
     """Work out the break-even spread of a proposed loan, from the capital that it would add to the book."""
     if not 0 < exposure < 1e14:
         raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
-    for name, value in {"pd": pd, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
+    if pd is None and borrower is None:
+        raise UsageError("Give --pd, or --borrower for one that is in the book.")
+    if borrower is not None and segment:
+        raise UsageError("A borrower of the book keeps its segments. Give --borrower or --segment, not both.")
+    for name, value in {"pd": pd or 0, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
         if not 0 <= value <= 1 or (name == "pd" and value == 1):
             raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
     for name, value in {"maturity-years": maturity_years or 0, "annual-sales": annual_sales or 0}.items():
@@ -46,7 +52,6 @@ def price(
 
     from pandas import DataFrame
 
-    from credit_pipeline._duck import literal
     from credit_pipeline._settings import load_settings
     from credit_pipeline.cli._answers import print_json, print_notes, print_rows
     from credit_pipeline.report._wording import money, percent
@@ -60,7 +65,6 @@ def price(
     revision = chosen_revision(store, month)
     loan = {
         "exposure": exposure,
-        "pd": pd,
         "lgd": lgd,
         "guaranteed_share": guaranteed_share,
         "secured": secured,
@@ -72,13 +76,17 @@ def price(
             raise UsageError(
                 f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
             )
-        if borrower is not None and not db.table("book").count(f"borrower_id = {literal(borrower)}"):
-            raise UsageError(
-                f'The book has no performing borrower "{borrower}". For a new one, leave it out.'
-            )
+        notes: list[str] = []
+        if borrower is not None:
+            pd, notes = _proposals.reassess(db, borrower, pd)
         before = read_book(db, settings)
-        row = labels | loan | {name: value for name, value in optional.items() if value is not None}
-        notes = [n for n in _proposals.add_loans(db, DataFrame([row]), settings) if n != "1 loan added."]
+        row = (
+            labels
+            | loan
+            | {"pd": pd}
+            | {name: value for name, value in optional.items() if value is not None}
+        )
+        notes += [n for n in _proposals.add_loans(db, DataFrame([row]), settings) if n != "1 loan added."]
         priced = _proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(opened)
         )

@@ -95,7 +95,9 @@ def whatif(
             about | {"shocks": shocks.in_words, "before": old, "after": new, "reverse_stress": reverse}
         )
     else:
-        say(f"{revision.label}, with {shocks.in_words}. Nothing is published.\n", "bold")
+        changes = [words for words, asked in (("loans removed", remove), ("loans added", add)) if asked]
+        changes += [shocks.in_words] if shocks != type(shocks)() or not changes else []
+        say(f"{revision.label}, with {', '.join(changes)}. Nothing is published.\n", "bold")
         _print(old, new, reverse)
 
 
@@ -133,7 +135,7 @@ def _print(old: dict[str, Any], new: dict[str, Any], reverse: list[dict[str, Any
         rows, columns | ({"its standard error": money} if any(r["its standard error"] for r in rows) else {})
     )
     if reverse:
-        say(f"\nEach of these alone would use up {money(reverse[0]['capital'])}:")
+        say(f"\nEach of these alone, on the whole book, would use up {money(reverse[0]['capital'])}:")
         for row in reverse:
             size = "none is enough" if row["size"] is None else f"{row['size']:.6g}"
             say(f"  --{row['shock'].replace('_', '-'):<17}{size}")

@@ -15,7 +15,7 @@ TABLES = (
 
 def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) -> dict[str, Any] | None:
     """None if the borrower has no open loan, statement or price."""
-    own = f"borrower_id = {literal(borrower)}"
+    own, levels = f"borrower_id = {literal(borrower)}", f"[{', '.join(map(literal, lgd_levels))}]"
 
     def one(query: str) -> dict[str, Any] | None:
         return next(iter(db.rows(query)), None)
@@ -46,10 +46,11 @@ def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) ->
                 USING (loan_id)
             LEFT JOIN (
                 SELECT loan_id, arg_max(
-                    {{'segmentation': segmentation, 'segment': segment, 'losses': losses}}, len(segmentation)
+                    {{'segmentation': segmentation, 'segment': segment, 'losses': losses}},
+                    list_position({levels}, segmentation)
                 ) AS lgd_segment
                 FROM loan_segments JOIN segment_lgd USING (segmentation, segment)
-                WHERE {own} AND basis = 'own' AND segmentation IN ({", ".join(map(literal, lgd_levels))})
+                WHERE {own} AND basis = 'own' AND segmentation IN {levels}
                 GROUP BY loan_id
             ) USING (loan_id)
             ORDER BY loan_id

@@ -5,11 +5,16 @@ import shutil
 import zipfile
 
 import pytest
+from pandas import DataFrame
 from pytest import approx
 from python_calamine import CalamineWorkbook
 from scipy.stats import norm
 
+from credit_pipeline._errors import DataError
+from credit_pipeline._settings import Settings
 from credit_pipeline.report import _workbook
+from credit_pipeline.warehouse._database import Database
+from credit_pipeline_assets._proposals import add_loans
 from support import (
     LOAN_COLUMNS,
     Built,
@@ -173,6 +178,7 @@ def test_adding_and_removing_loans_gives_what_a_run_on_that_tape_gives(folder, t
     for name in "L010", "L011", "L020":
         del loans[name]
     new = {"N1": ("B012", 900_000, 0.004, 0.4, "Retail"), "N2": ("Z", 2_000_000, 0.05, 0.6, "Farming")}
+    new["N3"] = ("B010", 500_000, 0.01, 0.7, "Mining")  # refinanced: all its other loans are removed
     for name, (owner, balance, pd, lgd, industry) in new.items():
         loans[name] = dict(
             zip(LOAN_COLUMNS.split(","), (name, owner, balance, 0, pd, lgd, 0, industry, ""), strict=True)
@@ -188,6 +194,15 @@ def test_adding_and_removing_loans_gives_what_a_run_on_that_tape_gives(folder, t
     assert rows(folder, "SELECT DISTINCT revision FROM publication") == [(1,)]
 
 
+def test_a_loan_to_a_borrower_in_default_is_refused():
+    proposed = DataFrame({"borrower_id": ["A", "B"], "exposure": 1.0, "pd": 0.1, "lgd": 0.4})
+    with Database() as db:
+        db.view("exposures", "FROM (VALUES ('1', 'A'), ('2', 'B')) AS open (loan_id, borrower_id)")
+        db.view("book", "FROM exposures WHERE borrower_id = 'A'")
+        with pytest.raises(DataError, match='"B" is in default'):
+            add_loans(db, proposed, Settings(name="Test", first_month="2020-01"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "text"),
     [
@@ -197,6 +212,7 @@ def test_adding_and_removing_loans_gives_what_a_run_on_that_tape_gives(folder, t
         (["whatif", "--factor", 1, "--segment", "state=TX"], 1, "does not list it"),
         (["price", "--exposure", 1, "--pd", 2, "--lgd", 0.4], 2, "Give a fraction"),
         (["price", "--exposure", 1, "--pd", 0.1, "--lgd", 0.4, "--segment", "state=TX"], 2, "not segmented"),
+        (["price", "--exposure", 1, "--lgd", 0.4], 2, "Give --pd, or --borrower"),
         (["explain", "L001"], 1, 'belongs to the borrower "B000"'),
         (["explain", "x'; DROP TABLE book; --"], 1, "no open loan"),
     ],
@@ -222,6 +238,17 @@ def test_spreads_follow_the_stated_formula(folder, borrowers, headlines):
     assert small["regulatory"]["spread"] == approx((0.008 + 0.12 * 0.06 + 0.01) / 0.98)  # retail, at 75%
     assert 0 < small["calibrated"]["capital_rate"] < small["boosted"]["capital_rate"]
     assert large["calibrated"]["capital_rate"] > 3 * small["calibrated"]["capital_rate"]
+
+
+def test_a_loan_does_not_pay_for_a_change_in_its_borrowers_pd(folder):
+    def price(*more):
+        found = answer(folder, "price", "--exposure", 1000, "--lgd", 0.4, "--borrower", "B000", *more)
+        return {row["headline"]: row for row in found["prices"]}
+
+    held, worse = price(), price("--pd", 0.02)
+    assert (held["boosted"]["pd"], worse["boosted"]["pd"]) == (0.004, 0.02)
+    assert worse["boosted"]["expected_loss_rate"] == approx(0.008)
+    assert held["boosted"]["spread"] < worse["boosted"]["spread"] < 0.1
 
 
 def test_the_watchlist_has_every_breach_and_the_tail(folder):

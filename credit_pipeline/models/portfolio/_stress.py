@@ -37,7 +37,8 @@ def stressed(book: Book, scenario: Scenario, *, chosen: Flags, worst: WorstYear 
     """`chosen` are the borrowers that the scenario is about."""
     pd, lgd, remarks = book.pd, book.lgd, []
     if scenario.worst_year and worst:
-        pd = np.where(chosen, ndtr(ndtri(pd) + ndtri(worst.default_rate) - ndtri(worst.long_run_rate)), pd)
+        moved, pd = chosen & (pd > 0), pd.copy()
+        pd[moved] = ndtr(ndtri(pd[moved]) + ndtri(worst.default_rate) - ndtri(worst.long_run_rate))
         lgd = np.where(chosen[book.owner], lgd * (worst.lgd_times or 1), lgd)
         remarks.append(
             f"In the year to {worst.period}, {worst.default_rate:.2%} defaulted, against "

@@ -8,12 +8,13 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from credit_pipeline._settings import Settings
+from credit_pipeline._settings import Scenario, Settings
 from credit_pipeline.models._factors import NORMAL
 from credit_pipeline.models.portfolio._attribution import Figure, Pair, attribute
 from credit_pipeline.models.portfolio._backtest import forecasts
 from credit_pipeline.models.portfolio._book import BY_BORROWER, BY_LOAN, Book
 from credit_pipeline.models.portfolio._causes import CAUSES
+from credit_pipeline.models.portfolio._stress import WorstYear, stressed
 
 COUNT = 800
 FIELDS = {"exposure": "balances", "pd": "pd", "lgd": "lgd", "estimate": "correlation"}
@@ -60,6 +61,13 @@ def test_causes_are_near_their_mean_over_every_order_in_the_model_itself(book, m
     figure = Figure(capital[frozenset()], capital[frozenset(slow)])
     found = attribute(pair, {model: figure})[model]
     assert {cause: found[cause] for cause in slow} == approx(slow, abs=share * (figure.after - figure.before))
+
+
+def test_the_worst_year_leaves_a_pd_of_0_even_if_all_defaulted_in_it(book):
+    safe = replace(book, pd=np.where(book.owner < 5, 0, book.pd))
+    worst = WorstYear("2009-12", 1, 0.02, lgd_times=2)
+    after = stressed(safe, Scenario(worst_year=True), chosen=book.owner >= 0, worst=worst)
+    assert after.loss == approx(0.9 * book.exposure[5:].sum())
 
 
 def test_the_back_tests_forecast_is_that_of_simulated_years(book):
