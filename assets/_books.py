@@ -32,8 +32,9 @@ def read_book(db: Database, settings: Settings) -> Book:
     loans = db.connection.sql(
         f"SELECT owner, {', '.join(BY_LOAN)} FROM {db.make('book_loans')} ORDER BY borrower_id, loan_id"
     ).df()
+    columns = ", ".join("sector_name" if name == "sector" else name for name in BY_BORROWER)
     borrowers = db.connection.sql(
-        f"SELECT * EXCLUDE (borrower_id, pd_source) FROM {db.make('book_borrowers')} ORDER BY borrower_id"
+        f"SELECT {columns} FROM {db.make('book_borrowers')} ORDER BY borrower_id"
     ).df()
     sectors = sectors_of(db, borrowers.sector_name, settings.sectors)[0] or ONE_SECTOR
     borrowers["sector"] = 0 if sectors.codes is None else sectors.codes

@@ -51,9 +51,11 @@ def read_side(db: Database, side: str, settings: Settings) -> Side:
     """Keep what the present views hold as the side `before` or `after`."""
     for name in ("book_loans", "book_borrowers", "left_out"):
         db.connection.execute(f"ALTER TABLE {db.make(name)} RENAME TO {name}_{side}")
-    db.connection.execute(
-        f"CREATE TEMP TABLE defaults_{side} AS SELECT loan_id, borrower_id, default_date FROM defaults"
-    )
+    for name, rows in {
+        "defaults": "loan_id, borrower_id, default_date FROM defaults",
+        "estimates": "[segmentation, segment] AS estimated_on, asset_correlation FROM correlations_in_use",
+    }.items():
+        db.connection.execute(f"CREATE TEMP TABLE {name}_{side} AS SELECT {rows}")
     names = db.connection.sql(f"SELECT DISTINCT sector_name FROM book_borrowers_{side}").df().sector_name
     sectors = _books.sectors_of(db, names, settings.sectors)[0] or ONE_SECTOR
     capital = {row["model"]: row for row in db.rows("FROM capital ORDER BY model")}

@@ -1,7 +1,8 @@
 -- The book's borrowers in the same way.
 SELECT
     borrower_id, terms.pd, pd_source, annual_sales, own.asset_correlation AS estimate, sectors.asset_correlation AS sector_estimate,
-    sectors.sector AS sector_name, coalesce(own.overridden, false) AS is_fixed, CAST(1 AS DOUBLE) AS correlation_times
+    sectors.sector AS sector_name, coalesce(own.overridden, false) AS is_fixed, CAST(1 AS DOUBLE) AS correlation_times,
+    [own.segmentation, own.segment] AS estimated_on, [sectors.segmentation, sectors.segment] AS sector_estimated_on
 FROM (
     SELECT borrower_id, max(pd) AS pd, min(pd_source) AS pd_source, CAST(max(annual_sales) AS DOUBLE) AS annual_sales
     FROM book

@@ -89,14 +89,18 @@ def _happened(cause: str, extent: Row | None) -> str:
         return f"The mean {name} of {loans} {moved} from {percent(old, places)} to {percent(new, places)}."
     if cause == "settings":
         return f"The settings changed: {extent['remark']}."
+    if cause == "defaults" and after:
+        cured = f"of {short_money(after)} were cured"
+        return (
+            f"Loans of {short_money(before)} defaulted, and loans {cured}." if before else f"Loans {cured}."
+        )
+    moved = f"{'rose' if after > before else 'fell'} by {short_money(abs(after - before))}"
     return {
         "new_loans": f"{loans} of {short_money(after)} joined the book.",
         "repayments_and_exits": f"{loans} of {short_money(before)} left the book without default.",
-        "defaults": f"{loans} of {short_money(before)} left the book in default."
-        if not after
-        else f"Loans of {short_money(before)} defaulted, and loans of {short_money(after)} were cured.",
-        "balances": f"The balances of {loans} {'rose' if after > before else 'fell'} by "
-        f"{short_money(abs(after - before))}.",
+        "defaults": f"{loans} of {short_money(before)} left the book in default.",
+        "balances": f"The balances of {loans} "
+        f"{moved if abs(after - before) > 0.005 else 'moved, to one total'}.",
         "terms": f"The maturity, guarantee or class of {loans} changed.",
         "overrides": f"Overrides changed the figures of {loans}.",
     }[cause]

@@ -149,6 +149,8 @@ class TypedRows:
                 yield name, f"CAST({name} AS {wide}) * {terms.amount_unit:f}"
             elif name == contract.kind.month_column:
                 yield name, f"last_day({name})"
+            elif (contract.kind.name, name) == ("overrides", "field"):
+                yield name, "lower(field)"
             elif name == "filed_date" and terms.filing_lag_days is not None:
                 yield name, f"coalesce(filed_date, period_end + {terms.filing_lag_days})"
 

@@ -20,6 +20,7 @@ from support import (
     write_lender,
     write_overrides,
     write_settings,
+    write_snapshots,
     yearly_counts,
 )
 
@@ -210,3 +211,28 @@ def test_a_borrower_named_as_a_script_stays_text_in_a_report_with_every_change(f
     assert page.locator("script").count() == 0
     assert page.locator(".causes li").count() == 3
     assert page.locator("#summary .spark").count() == 5
+
+
+def test_a_new_estimate_leaves_boosted_capital_alone_also_beside_new_and_repaid_loans(folder):
+    on_tape(lambda loans: [lend(loans), repay(loans)])(folder)
+    recount(folder)
+    found = {model: causes for model, causes, *_ in attributed(folder)}
+    assert found["asrf_calibrated"]["correlation"] > 10_000
+    assert found["asrf_boosted"]["correlation"] == approx(0, abs=1e-3)
+
+
+def test_a_cure_and_a_guarantee_each_have_their_cause(tmp_path):
+    write_lender(tmp_path)
+    default(loans := lender_loans(60))
+    header, *before = as_tape(loans).splitlines()
+    _, *after = as_tape(lender_loans(60)).splitlines()
+    # The third clean snapshot cures.
+    months = {"09-30": (before, 0), "10-31": (after, 0), "11-30": (after, 0), "12-31": (after, 0.5)}
+    tapes = {
+        f"2023-{day}.csv": "\n".join([f"{header},guaranteed_share", *(f"{line},{share}" for line in lines)])
+        for day, (lines, share) in months.items()
+    }
+    refresh(write_snapshots(tmp_path, tapes), "2023-11")
+    for model, causes, change, _ in attributed(tmp_path):
+        assert causes.pop("simulation_noise") + causes["defaults"] + causes["terms"] == approx(change), model
+        assert causes["defaults"] > 0 > causes["terms"], model

@@ -53,7 +53,7 @@ def folder(tmp_path_factory):
         f"B005,,,pd,0.3,{FORMULA},Risk,2023-12-01,",
         "B000,,,exposure,3000000,Guarantee given,Risk,2023-12-01,",
         ",industry,Mining,lgd,0.7,Prices fell,Board,2023-12-01,2023-12-31",
-        "B004,,,lgd,0.1,Cash cover,Board,2023-01-01,",
+        "B004,,,LGD,0.1,Cash cover,Board,2023-01-01,",
         "B002,,,correlation,0.25,One customer,Risk,2023-12-01,",
         "B008,,,pd,0.5,Over,Risk,2023-01-01,2023-12-30",
         "B009,,,pd,0.5,Not yet,Risk,2024-01-01,",

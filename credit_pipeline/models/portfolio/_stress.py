@@ -57,7 +57,7 @@ def stressed(book: Book, scenario: Scenario, *, chosen: Flags, worst: WorstYear 
     if certain := int((pd >= 1).sum()):
         remarks.append(f"{counted(certain, 'borrower')} with a PD that reaches 1, so in default.")
     raised = np.where(chosen[book.owner], lgd + scenario.lgd_plus, lgd)
-    lgd = np.clip(raised, 0, np.maximum(lgd, 1))
+    lgd = np.clip(raised, 0, _highest(book.lgd, lgd))
     if held := int((lgd != raised).sum()):
         remarks.append(
             f"{counted(held, 'loan')} whose LGD the shock would take beyond 0 or 100%, so it stops short."
@@ -93,12 +93,17 @@ def reverse_stress(book: Book, capital: float) -> list[dict[str, Any]]:
     sizes = {
         "pd_times": solved(lambda k: (borrowers.loss * np.minimum(k * book.pd, 1)).sum(), 1, 1e6),
         "lgd_plus": solved(
-            lambda x: (net * pd * np.minimum(book.lgd + x, np.maximum(book.lgd, 1))).sum(), 0, 1
+            lambda x: (net * pd * np.minimum(book.lgd + x, _highest(book.lgd, book.lgd))).sum(), 0, 1
         ),
         "factor": solved(lambda z: (borrowers.loss * in_bad_year(book, z)).sum(), 0, 40),
         "largest_default": float(np.searchsorted(excess, capital) + 1) if excess[-1] >= capital else None,
     }
     return [{"shock": shock, "size": size, "capital": capital} for shock, size in sizes.items()]
+
+
+def _highest(today: Floats, reached: Floats) -> Floats:
+    """A shock takes no LGD past 100%, unless it is past that today, as costs and interest can make it."""
+    return np.where(today > 1, np.inf, np.maximum(reached, 1))
 
 
 def _largest_first(book: Book, chosen: Flags) -> Any:
