@@ -20,7 +20,18 @@ BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 
 TASKS = {
     "demo": [["credit-pipeline", "demo"]],
-    "test": [["pytest", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]],
+    "test": [
+        [
+            "pytest",
+            "--numprocesses",
+            "auto",
+            "--maxprocesses",
+            "4",
+            "--dist",
+            "loadfile",
+            "--no-loadscope-reorder",
+        ]
+    ],
     "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
     "docs": [["python", "docs/tables.py"]],
     "dev": [["dagster", "dev"]],

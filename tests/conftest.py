@@ -7,6 +7,33 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+#: These start first, so that no core is left to finish one alone.
+SLOWEST = (
+    *(
+        "test_sba_504",
+        "test_statement_pd",
+        "test_attribution",
+        "test_automation",
+        "test_recovery",
+        "test_browser",
+    ),
+    *(
+        "test_installed",
+        "test_simulation",
+        "test_histories",
+        "test_versions",
+        "test_review",
+        "test_scale_out",
+    ),
+)
+
+# The tests already use every core, and idle threads of these libraries would spin on them.
+for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
+    os.environ.setdefault(variable, "1")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: (*SLOWEST, item.path.stem).index(item.path.stem))
 
 
 @pytest.fixture(scope="session")

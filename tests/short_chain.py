@@ -12,10 +12,13 @@ MONTH = "2024-01"
 TOTAL = "SELECT sum(balance) FROM loans WHERE month = '2024-01'"
 
 
-def shorten(patch):
+def shorten(patch, *, checks=False):
+    """`checks` keeps Great Expectations at work."""
     for name in _graph.ASSETS.keys() - {"fx_rates", "default_events", "loans", "defaults"}:
         patch.delitem(_graph.ASSETS, name)
     patch.setattr(_refresh, "report", report)
+    if checks:
+        return
     patch.setattr(_ingest, "judge", judge)
     patch.setattr(_ingest, "source_checks", lambda contract: dict.fromkeys(source_checks(contract), id))
     patch.setattr(_ingest, "validation_page", lambda source, month, *_: f"{source} in {month}")

@@ -177,7 +177,11 @@ def yearly_counts(swing=1.0):
     return "\n".join(lines)
 
 
-LENDER = {"segments": {"segmentations": ["industry"]}, "headline": {"economic": "simulation"}}
+LENDER = {
+    "segments": {"segmentations": ["industry"]},
+    "headline": {"economic": "simulation"},
+    "simulation": {"scenarios": 2000},
+}
 
 
 def write_lender(folder, **settings):

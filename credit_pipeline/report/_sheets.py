@@ -7,6 +7,7 @@ from credit_pipeline._duck import identifier, literal
 from credit_pipeline._tables import table_contracts
 from credit_pipeline.report._refresh import Refresh, names_among, weighted_by_exposure
 from credit_pipeline.report._versions import versions
+from credit_pipeline.warehouse._views import stored_tables
 
 _TABLES = """
     capital attribution attribution_causes trend watchlist override_status stress reverse_stress pricing
@@ -52,7 +53,8 @@ def sheets(refresh: Refresh) -> Iterator[Sheet]:
         "Each performing borrower's figures, and its share of each headline.",
         _borrowers(refresh),
     )
-    for name in _TABLES.split():
+    stored = stored_tables(refresh.manifests)
+    for name in (name for name in _TABLES.split() if any(part.rows for part in stored[name])):
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
     texts = dict.fromkeys(("origin", "kind", "text"), "VARCHAR")

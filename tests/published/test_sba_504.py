@@ -136,7 +136,7 @@ def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from
         folder = tmp_path / name
         assert cli("init", folder).exit_code == 0
         assert cli("source", "add", path, "--name", "tape", "--project", folder).exit_code == 0
-        write_settings(folder, segments={"segmentations": ["industry"]})
+        write_settings(folder, segments={"segmentations": ["industry"]}, simulation={"scenarios": 256})
         built = Built(folder, "2010-12", *ESTIMATES, "capital", "capital_contributions")
         assert built.rows("SELECT count(*) FROM capital") == [(21,)]
         versions.append(

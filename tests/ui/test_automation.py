@@ -9,6 +9,7 @@ import threading
 import time
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
@@ -100,11 +101,38 @@ def webhook(monkeypatch):
         server.shutdown()
 
 
+_ON_IMPORT = """
+import sys
+from importlib.machinery import PathFinder
+
+
+class Shortening:
+    def find_spec(self, name, path, target=None):
+        if name != "credit_pipeline_assets.definitions":
+            return None
+        import pytest, short_chain
+
+        short_chain.shorten(pytest.MonkeyPatch(), checks=True)
+        return PathFinder.find_spec(name, path)
+
+
+sys.meta_path.insert(0, Shortening())
+"""
+
+
+@pytest.fixture
+def short_runs(tmp_path, monkeypatch):
+    """The daemon's runs have few assets. test_browser.py has it run them all."""
+    (folder := tmp_path / "site").mkdir()
+    (folder / "sitecustomize.py").write_text(_ON_IMPORT)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(str, (folder, Path(__file__).parents[1]))))
+
+
 def test_the_daemon_runs_what_is_due_tells_of_a_failure_and_restates_in_order(
-    bank, webhook, run_history, serve
+    bank, webhook, run_history, serve, short_runs
 ):
     automation = AT_ONCE | {"schedule": True, "due_day": 1, "due_hour": 0, "webhook_env": "HOOK"}
-    automation |= {"poll_seconds": 1, "settle_seconds": 1}
+    automation |= {"poll_seconds": 2, "settle_seconds": 1}
     write_settings(bank, automation=automation, simulation={"scenarios": 100}, run_history=run_history)
     webhook.statuses.append(503)
     graph = load(bank)
@@ -167,7 +195,11 @@ def test_the_daemon_runs_what_is_due_tells_of_a_failure_and_restates_in_order(
         ]
         server.wait_for(lambda: on_time() == "SUCCEEDED")
     assert revisions(bank) == {FIRST: 1, SECOND: 2, LAST: 1}
-    exposures = rows(bank, "SELECT sum(exposure) FROM book GROUP BY month ORDER BY month")
+    exposures = rows(
+        bank,
+        "SELECT sum(balance) FROM loans WHERE as_of_date = last_day(CAST(month || '-01' AS DATE)) GROUP BY "
+        "month ORDER BY month",
+    )
     assert exposures == [(100_000,), (110_000,), (120_000,)]
     assert len(told("run_failed")) == 1
     files = [server.log, *(file for file in bank.rglob("*") if file.is_file())]

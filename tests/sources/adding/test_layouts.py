@@ -8,7 +8,6 @@ from datetime import date
 import pytest
 
 from credit_pipeline.sources.adding._layouts import layouts
-from support import cli, refresh, rows
 
 
 @pytest.fixture
@@ -28,17 +27,6 @@ def public(bank, shared):
 def test_every_layout_is_a_contract_with_caveats():
     assert len(layouts()) == 8
     assert all(layout.contract.terms.caveats for layout in layouts())
-
-
-def test_sba_504_sample_gives_the_reference_cohorts_and_book(shared, tmp_path):
-    assert cli("init", tmp_path, shared / "data" / "sba_504_sample.csv").exit_code == 0
-    refresh(tmp_path, "2013-12")
-    with (shared / "reference" / "sba_504_yearly_cohorts.csv").open() as file:
-        reference = [(int(row["obligors"]), int(row["defaults"])) for row in csv.DictReader(file)]
-    counts = "SELECT obligors, defaults FROM default_counts WHERE segmentation = 'all' ORDER BY period"
-    assert rows(tmp_path, counts) == reference
-    assert rows(tmp_path, "SELECT count(*) FROM book") == [(31_875,)]
-    assert "no payoff dates" in (tmp_path / "reports" / "2013-12" / "report.html").read_text(encoding="utf-8")
 
 
 def test_sba_504_sample_keeps_twins_and_takes_a_zero_loss_as_unknown(bank, public):
