@@ -32,6 +32,15 @@ for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
     os.environ.setdefault(variable, "1")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def few_threads():
+    """On small tables, and beside other tests, DuckDB's threads cost more than they give."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        from credit_pipeline._duck import session
+
+        session().execute("SET threads = 1")
+
+
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (*SLOWEST, item.path.stem).index(item.path.stem))
 

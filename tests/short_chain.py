@@ -14,8 +14,11 @@ TOTAL = "SELECT sum(balance) FROM loans WHERE month = '2024-01'"
 
 def shorten(patch, *, checks=False):
     """`checks` keeps Great Expectations at work."""
-    for name in _graph.ASSETS.keys() - {"fx_rates", "default_events", "loans", "defaults"}:
+    kept = {name: _graph.ASSETS[name] for name in ("fx_rates", "default_events", "loans", "defaults")}
+    for name in list(_graph.ASSETS)[::-1]:  # so that they come back in their order
         patch.delitem(_graph.ASSETS, name)
+    for name, asset in kept.items():
+        patch.setitem(_graph.ASSETS, name, asset)
     patch.setattr(_refresh, "report", report)
     if checks:
         return

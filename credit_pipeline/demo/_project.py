@@ -69,6 +69,7 @@ def _settings(seed: int) -> Settings:
                 "segmentations": ["rating", "size", "industry", "state", "secured", "rating x size"]
             },
             "pd": {"segmentation": "rating"},
+            "statements": {"walk_forward_years": 5},
             "lgd": {"segmentation": "secured"},
             **FOR_NEW_PROJECTS,
         }

@@ -4,6 +4,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 #: How long a run that Dagster takes step by step still counts as under way after a step.
 PAUSE_SECONDS = 600
+_held: ContextVar[Path | None] = ContextVar("held", default=None)  # by this thread, further out
 
 
 def month_lock(warehouse: Path, month: str) -> "BaseFileLock":
@@ -22,13 +24,18 @@ def month_lock(warehouse: Path, month: str) -> "BaseFileLock":
 @contextmanager
 def at_work(warehouse: Path) -> Iterator[None]:
     """Keep `alone` from being true. Any number can be at work at once."""
+    if _held.get() == warehouse:
+        yield
+        return
     path = warehouse / "locks" / "at_work" / uuid.uuid4().hex
     own = _lock(path)
     with _gate(warehouse):
         own.acquire()
+    outer = _held.set(warehouse)
     try:
         yield
     finally:
+        _held.reset(outer)
         own.release()
         with suppress(OSError):
             path.unlink()

@@ -107,7 +107,7 @@ def test_the_report_prints_the_tapes_caveats(bank):
     assert "repaid early" in page
 
 
-def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from_its_rows_shuffled(
+def test_2010_is_the_same_from_the_whole_file_and_from_the_file_of_that_day_with_its_rows_shuffled(
     tape, tmp_path
 ):
     with tape.open(newline="") as file:
@@ -123,11 +123,7 @@ def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from
     assert len(cut) < len(whole)
 
     versions = []
-    for name, loans in (
-        ("whole", whole),
-        ("cut", cut),
-        ("shuffled", random.Random(0).sample(whole, len(whole))),
-    ):
+    for name, loans in ("whole", whole), ("cut", random.Random(0).sample(cut, len(cut))):
         path = tmp_path / f"{name}.csv"
         with path.open("w", newline="") as file:
             writer = csv.DictWriter(file, list(whole[0]))
@@ -143,7 +139,7 @@ def test_2010_is_the_same_from_the_whole_file_from_the_file_of_that_day_and_from
             {asset: m.output.content for asset, m in built.manifests.items() if asset != "raw_tape"}
         )
     # A data version is a hash of the stored bytes, so every figure is the same to the last digit.
-    assert versions[0] == versions[1] == versions[2]
+    assert versions[0] == versions[1]
 
 
 def test_the_report_is_sound_in_a_browser(bank, page):

@@ -29,6 +29,7 @@ def test_the_lineage_reads_left_to_right_and_a_month_can_be_rerun(tmp_path, page
     dialog.get_by_role("textbox").press("Enter")
     dialog.get_by_role("button", name="Launch 1 run").click()
     page.get_by_text("Launched run").wait_for()
+    page.goto("about:blank")  # drawing the run's progress takes more of the machine than the run
 
     def ended():
         runs = server.ask("{runsOrError {... on Runs {results {status}}}}")["runsOrError"]["results"]

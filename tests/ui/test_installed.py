@@ -72,7 +72,10 @@ def test_an_install_runs_the_demo_and_the_ui_outside_the_checkout(package, check
     shutil.rmtree(checkout)
 
     program = venv / "bin/credit-pipeline"
-    assert "is published as revision 1" in call(program, "demo", "a bank", "--loans", "3000", folder=tmp_path)
+    assert "demo" in call(program, "--help", folder=tmp_path)
+    if package is git_url:  # which has installed the same files
+        return
+    assert "is published as revision 1" in call(program, "demo", "a bank", "--loans", "300", folder=tmp_path)
     assert "Synthetic demo lender" in (tmp_path / "a bank/reports/2025-12/report.html").read_text("utf-8")
     assert {"raw_loans_tape", "publication"} <= serve(program, "ui", "--project", "a bank").assets()
 

@@ -82,6 +82,8 @@ def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, dict[str, 
     orders = {cause: (frozenset({cause}), acting - {cause}) for cause in acting}
     subsets = {frozenset[str](), acting, *(each for both in orders.values() for each in both)}
     values = {subset: closed_forms(pair.mixed(subset), figures) for subset in subsets}
+    # These can move a model in ways that its closed form does not see.
+    unseen = next((cause for cause in (SETTINGS, "correlation") if cause in acting), METHOD)
     found = {}
     for model, figure in figures.items():
         start, end = values[frozenset()][model], values[acting][model]
@@ -92,7 +94,7 @@ def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, dict[str, 
             cause: (scaled[first] - scaled[frozenset()] + scaled[acting] - scaled[others]) / 2
             for cause, (first, others) in orders.items()
         }
-        found[model] = _settled(effects, figure, scaled[acting] - scaled[frozenset()], exact=exact)
+        found[model] = _settled(effects, figure, scaled[acting] - scaled[frozenset()], unseen, exact=exact)
     return found
 
 
@@ -109,7 +111,9 @@ def _scales(pair: Pair, model: str, figure: Figure, start: float, end: float) ->
     return both, both
 
 
-def _settled(effects: dict[str, float], figure: Figure, foreseen: float, *, exact: bool) -> dict[str, float]:
+def _settled(
+    effects: dict[str, float], figure: Figure, foreseen: float, unseen: str, *, exact: bool
+) -> dict[str, float]:
     """Make the effects add up. What is not noise goes to the causes by their size."""
     change, size = figure.after - figure.before, max(abs(figure.before), abs(figure.after))
     effects = {cause: effect if abs(effect) > 1e-13 * size else 0.0 for cause, effect in effects.items()}
@@ -121,5 +125,5 @@ def _settled(effects: dict[str, float], figure: Figure, foreseen: float, *, exac
     rest = change - math.fsum(effects.values())
     if whole := math.fsum(sizes.values()):
         return {cause: effect + rest * sizes[cause] / whole for cause, effect in effects.items()}
-    last = NOISE if figure.standard_error else METHOD
+    last = NOISE if figure.standard_error else unseen
     return effects | {last: effects[last] + rest * (abs(rest) > 1e-13 * size)}
