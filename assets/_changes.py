@@ -155,13 +155,14 @@ def _extents(pair: Pair) -> Iterator[dict[str, Any]]:
     """How many loans each cause touched, and for a figure of theirs its mean before and after."""
     old, new = pair.before, pair.after
     for cause in pair.acting():
-        touched = pair.touched(cause)
+        is_figure = cause in ("pd", "lgd", "correlation")
+        touched = pair.touched(cause) & pair.held[1] if is_figure else pair.touched(cause)
         weights = [
             book.exposure[touched] * held[touched] for book, held in zip((old, new), pair.held, strict=True)
         ]
         row = {"cause": cause, "loans": int(touched.sum())}
         row |= {"exposure_before": weights[0].sum(), "exposure_after": weights[1].sum()}
-        if cause in ("pd", "lgd", "correlation") and weights[1].sum():
+        if is_figure and weights[1].sum():
             for side, book in (("before", old), ("after", new)):
                 figure = {"pd": book.pd, "correlation": book.estimate}.get(cause)
                 by_loan = book.lgd if figure is None else figure[book.owner]

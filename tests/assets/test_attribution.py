@@ -124,7 +124,7 @@ def test_changing_one_thing_puts_the_whole_change_on_it(folder, cause):
         assert causes.pop(cause) + noise == approx(change, rel=1e-12, abs=1e-6), model
         assert set(causes.values()) == {0}, model
         moved += abs(change) > 100
-    assert moved > 10
+    assert moved >= 8  # the models on estimated correlations, which every one of these moves
 
 
 def test_another_seed_is_noise_and_no_cause(folder):
