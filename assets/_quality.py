@@ -137,19 +137,20 @@ def loans(
         raise DataError(
             f"No loan is dated on or before {month.end}. Run a later month, or deliver earlier loans."
         )
-    known = db.make_on_disk("known_loans", month_end=month.end)
+    known = db.make_view("known_loans", month_end=month.end)
+    unnamed, ownerless = known.count("loan_id IS NULL"), known.count("borrower_id IS NULL")
+    if unnamed or ownerless:
+        known = db.make_on_disk("named_loans")
+    else:  # a copy would cost more than reading the deliveries a few times
+        known = db.view("named_loans", f"FROM {known}")
     sources.refuse_overlap(known, ("loan_id",), what="loan")
     find_rates(db, known, currency, month, notes)
     db.make("loan_events")
     note_life_tapes(known, month, notes)
     find_quarantined_snapshots(sources)
     db.view("loans_provenance", f"FROM {known}")
-    notes.count(delivered.count("loan_id IS NULL"), "row", "of loans with no id, so given one from the terms")
-    notes.count(
-        delivered.count("borrower_id IS NULL"),
-        "row",
-        "of loans with no borrower id, so each its own borrower",
-    )
+    notes.count(unnamed, "row", "of loans with no id, so given one from the terms")
+    notes.count(ownerless, "row", "of loans with no borrower id, so each its own borrower")
     return db.make_view("loans")
 
 

@@ -122,12 +122,17 @@ def by_asset(runs: dict[str, Costs]) -> str:
     return table
 
 
-def in_a_row(runs: dict[str, Costs]) -> Found:
+def report_sizes(folder: Path) -> str:
+    page, workbook = (folder / "reports" / str(LAST_MONTH) / f"report.{end}" for end in ("html", "xlsx"))
+    return f"a page of {page.stat().st_size / 1e6:.1f} MB, a workbook of {workbook.stat().st_size / 1e6:.0f}"
+
+
+def in_a_row(runs: dict[str, Costs], also: dict[str, str]) -> Found:
     """Each run's peer is the one before it."""
     rows, before = [], ()
     for name, costs in runs.items():
         seconds, peak = costs[WHOLE]
-        rows.append(Row(f"A refresh of {name}", seconds, *before, peak_mb=peak))
+        rows.append(Row(f"A refresh of {name}", seconds, *before, peak_mb=peak, also=also.get(name, "")))
         before = f"ours, on {name}", seconds
     return Found(rows, by_asset(runs))
 
@@ -140,11 +145,13 @@ def prepare(effort: Effort) -> None:
 
 def refresh(effort: Effort) -> Found:
     prepare(effort)
-    runs = {}
+    runs, sizes = {}, {}
     for loans in (300,) if effort.small else (10_000, 100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as folder:
-            runs[f"{loans:,} loans"] = run(write_demo(Path(folder), loans=loans, seed=0).root, LAST_MONTH)
-    return in_a_row(runs)
+            name, root = f"{loans:,} loans", write_demo(Path(folder), loans=loans, seed=0).root
+            runs[name] = run(root, LAST_MONTH)
+            sizes[name] = report_sizes(root)
+    return in_a_row(runs, sizes)
 
 
 def snapshots(effort: Effort) -> Found:
@@ -156,4 +163,4 @@ def snapshots(effort: Effort) -> Found:
         runs = {f"{MONTHS - 1} snapshots of {loans:,} loans": run(Path(folder), LAST_MONTH.plus(-1))}
         waiting.rename(last)
         runs["one more snapshot"] = run(Path(folder), LAST_MONTH)
-    return in_a_row(runs)
+    return in_a_row(runs, {})

@@ -11,7 +11,7 @@ WITH spans AS (
             last_day(max(as_of_date) FILTER (NOT closed) + INTERVAL 1 MONTH),
             max(maturity_date + to_months(CAST(grace_months AS INTEGER))) FILTER (as_of_date IS NULL)
         ) AS ended
-    FROM known_loans
+    FROM named_loans
     JOIN loan_sources USING (source)
     WHERE EXISTS (FROM default_events)
     GROUP BY loan_id, borrower_id, source

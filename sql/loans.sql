@@ -1,6 +1,6 @@
 -- The loans in the book's currency. On a life tape, a loan takes the first default event delivered for it.
 WITH converted AS (
-    SELECT known_loans.* REPLACE (
+    SELECT named_loans.* REPLACE (
         coalesce(CAST(original_amount * rate AS DECIMAL(18, 4)), original_amount) AS original_amount,
         coalesce(CAST(balance * rate AS DECIMAL(18, 4)), balance) AS balance,
         coalesce(CAST(undrawn_amount * rate AS DECIMAL(18, 4)), undrawn_amount) AS undrawn_amount,
@@ -10,8 +10,8 @@ WITH converted AS (
         coalesce(CAST(loss * rate AS DECIMAL(18, 4)), loss) AS loss,
         coalesce(CAST(annual_sales * rate AS DECIMAL(18, 4)), annual_sales) AS annual_sales
     )
-    FROM known_loans
-    LEFT JOIN currency_rates ON currency_rates.currency = upper(known_loans.currency)
+    FROM named_loans
+    LEFT JOIN currency_rates ON currency_rates.currency = upper(named_loans.currency)
 ),
 
 first_events AS (
