@@ -90,6 +90,22 @@ def test_the_simulation_agrees_with_the_exact_distribution_within_its_stated_err
     )
 
 
+@pytest.mark.parametrize(
+    ("large", "correlation"), [((3, 100, 0.0003), 0.03), ((5, 170, 0.00003), 0.03), ((2, 700, 0.0002), 0.15)]
+)
+def test_the_rare_default_of_a_large_loan_among_many_small_ones_is_not_missed(large, correlation):
+    groups = [(3000, 1, 0.02), large]
+    var, shortfall, _, in_tail = measures(*exact(groups, correlation))
+    book = book_of(groups, correlation)
+    for seed in range(4):
+        found = capital.simulation(book, scenarios=30_000, seed=seed, threads=1)
+        assert found.var == approx(var, abs=3.5 * found.var_standard_error + 1)
+        assert found.expected_shortfall == approx(shortfall, abs=3.5 * found.shortfall_standard_error)
+        assert found.shortfall_standard_error < 0.02 * shortfall
+    shares = found.contributions.expected_shortfall.groupby(book.group.values).sum()
+    assert list(shares) == approx(list(in_tail), abs=0.04 * shortfall)
+
+
 def test_independent_sectors_are_the_convolution_of_their_exact_distributions():
     total = fftconvolve(*(exact([group], 0.25)[0] for group in EVEN[1:3]))
     book = book_of(EVEN[1:3], 0.25).rename(columns={"group": "sector"})

@@ -1,4 +1,4 @@
-"""Other ways for a book with sectors to reach VaR than the one aimed at, such as one sector's collapse.
+"""Other ways for a book to reach VaR than the one aimed at, such as one sector's collapse.
 
 They are looked for in a sketch of the book, whose loss is normal given the factors. A point in it is the
 leading variable, the other factors, and last the borrowers' own luck, all standard normal. The sketch only
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import factorial, ndtr, ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers, sums
+from credit_pipeline.models._arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._kernel import NO_DETOURS, Detours, Model
 from credit_pipeline.models.capital._sampling import Aim
@@ -46,26 +46,37 @@ class _Sketch:
         score = level[:, None] + slope[:, None] * book.factor.from_normal(_YEARS)
         pd = ndtr(score) if book.probit else np.clip(score, 0, 1)
         self.loadings = loadings
-        self.means, self.variances = np.zeros((2, len(loadings), len(_YEARS)))
+        self.means = np.zeros((len(loadings), len(_YEARS)))
         np.add.at(self.means, sector, sums(group, book.loss)[:, None] * pd)
-        np.add.at(self.variances, sector, sums(group, book.loss**2)[:, None] * pd * (1 - pd))
-        # The size of the losses that make up each sector's variance.
-        squares, cubes = (
-            sums(sector, sums(group, book.loss**n) * pd[:, _POOR], len(loadings)) for n in (2, 3)
-        )
-        self.sizes = np.divide(cubes, squares, out=np.ones(len(loadings)), where=cubes > 0)
 
-    def _by_sector(self, points: Floats) -> list[tuple[Floats, Floats]]:
-        """The loss's mean and then its variance, each with its rise. Unlike BLAS, einsum has no threads."""
+        def spread(loss: Floats) -> tuple[Floats, Floats]:
+            """Each sector's variance by year, and the size of the losses that make it up."""
+            variances = np.zeros_like(self.means)
+            np.add.at(variances, sector, sums(group, loss**2)[:, None] * pd * (1 - pd))
+            squares, cubes = (
+                sums(sector, sums(group, loss**n) * pd[:, _POOR], len(loadings)) for n in (2, 3)
+            )
+            return variances, np.divide(cubes, squares, out=np.ones(len(loadings)), where=cubes > 0)
+
+        self.variances, self.sizes = spread(book.loss)
+        # Many small loans can hide a few large ones, which are then looked at alone.
+        largest = np.zeros(len(loadings))
+        np.maximum.at(largest, book.sector, book.loss)
+        least = np.where(_is_lumpy(self.variances, self.sizes), 0, largest / 3)
+        self.lump_variances, self.lump_sizes = spread(book.loss * (book.loss >= least[book.sector]))
+
+    def _by_sector(self, points: Floats, table: Floats) -> tuple[Floats, Floats]:
+        """A table's value at each point, and its rise. Unlike BLAS, einsum has no threads."""
         years = np.einsum("pf,sf->ps", points[:, :-1], self.loadings)
         place = np.clip((years - _YEARS[0]) / _STEP, 0, len(_YEARS) - 1.001)
         sectors, below = np.arange(len(self.loadings)), place.astype(np.int64)
-        ends = [(table[sectors, below], table[sectors, below + 1]) for table in (self.means, self.variances)]
-        return [(low + (place - below) * (high - low), (high - low) / _STEP) for low, high in ends]
+        low, high = table[sectors, below], table[sectors, below + 1]
+        return low + (place - below) * (high - low), (high - low) / _STEP
 
     def at(self, points: Floats) -> tuple[Floats, Floats]:
         """The loss at each point, and its gradient."""
-        (means, mean_rise), (variances, variance_rise) = self._by_sector(points)
+        means, mean_rise = self._by_sector(points, self.means)
+        variances, variance_rise = self._by_sector(points, self.variances)
         deviation, luck = np.sqrt(variances.sum(axis=1) + 1e-100), points[:, -1]
         rise = mean_rise + (luck / deviation / 2)[:, None] * variance_rise
         gradient = np.column_stack([np.einsum("ps,sf->pf", rise, self.loadings), deviation])
@@ -96,7 +107,7 @@ class _Sketch:
     def by_bad_years(self, directions: Floats, var: float, bad: float, tilt: float) -> _Routes:
         distances = self._distances(directions, var, bad, bad + 4)
         points = distances[:, None] * directions
-        variances, luck = self._by_sector(points)[1][0], points[:, -1]
+        variances, luck = self._by_sector(points, self.variances)[0], points[:, -1]
         growth, sectors = luck / np.sqrt(variances.sum(axis=1) + 1e-100), variances.argmax(axis=1)
         own_luck, sizes = growth * np.sqrt(variances.max(axis=1)), self.sizes[sectors]
         tilts = np.log1p(growth * sizes) / sizes
@@ -104,25 +115,30 @@ class _Sketch:
 
     def by_large_loans(self, best: Floats, var: float, bad: float, aim: Aim) -> _Routes:
         """A few rare defaults in one sector, in a year that is just bad enough to make up the rest of VaR."""
-        lumpy = np.flatnonzero(self.variances[:, _POOR] < 0.5 * self.sizes**2)[:_MOST_STARTS]
+        lumpy = np.flatnonzero(_is_lumpy(self.lump_variances, self.lump_sizes))[:_MOST_STARTS]
         sectors, counts = np.repeat(lumpy, _MOST_LUMPS), np.tile(np.arange(_MOST_LUMPS) + 1, len(lumpy))
-        sizes, directions = self.sizes[sectors], np.tile(best, (len(sectors), 1))
+        sizes, directions = self.lump_sizes[sectors], np.tile(best, (len(sectors), 1))
         distances = self._distances(directions, var - sizes * counts.astype(float), -bad, bad)
         points = np.maximum(distances, 0)[:, None] * directions
         # The defaults make a bad year for their own sector likelier.
         own = np.arange(len(sectors)), sectors
-        variances, rise = (each[own] for each in self._by_sector(points)[1])
+        variances, rise = (each[own] for each in self._by_sector(points, self.lump_variances))
         aside = np.column_stack([self.loadings[sectors], np.zeros(len(sectors))])
         aside -= (aside * best).sum(axis=1, keepdims=True) * best
         aside *= np.clip(counts * rise / (variances + 1e-100), 0, bad)[:, None]
         points += aside
-        rates = np.clip(self._by_sector(points)[1][0][own] / sizes**2, 1e-100, 1)
+        rates = np.clip(self._by_sector(points, self.lump_variances)[0][own] / sizes**2, 1e-100, 1)
         chances = ndtr(-distances) * np.exp(-(aside**2).sum(axis=1) / 2) * rates**counts / factorial(counts)
         growth, tilt = np.log(counts / rates), _luck(aim, bad)
         luck = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
         chances[aim.tilt * sizes > growth / 2] = 0  # the aim's own tilt makes these common enough
         aimed = np.minimum(aim.tilt * sizes, growth) * counts + tilt * (points[:, -1] - tilt / 2)
         return _Routes(points[:, :-1], chances, sectors, luck, growth / sizes, aimed)
+
+
+def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
+    """Whether even a poor year seldom has a default of the size that makes up the variance."""
+    return variances[:, _POOR] < 0.5 * sizes**2
 
 
 def _luck(aim: Aim, bad: float) -> float:
@@ -133,7 +149,7 @@ def _luck(aim: Aim, bad: float) -> float:
 def find_detours(book: Defaults, model: Model, aim: Aim, confidence: float) -> Detours:
     """A shift of the factors to each route that neither the aim nor an earlier detour samples enough."""
     bad, tail = float(ndtri(confidence)), 1 - confidence
-    if len(model.leading) == 1 or bad <= 1:
+    if bad <= 1:
         return NO_DETOURS
     sketch = _Sketch(book, np.column_stack([model.leading, model.others]))
     directions, best, var = sketch.climb(bad)
