@@ -6,7 +6,13 @@ from pathlib import Path
 
 from credit_pipeline._errors import DataError
 from credit_pipeline.warehouse._locks import PAUSE_SECONDS, alone, is_paused
-from credit_pipeline.warehouse._publication import load_revision, published_months, revision_numbers
+from credit_pipeline.warehouse._publication import (
+    load_revision,
+    months_ever_published,
+    revision_numbers,
+    revision_path,
+)
+from credit_pipeline.warehouse._receipts import receipts, require_record
 from credit_pipeline.warehouse._store import Store, read_json, read_manifest
 
 
@@ -38,7 +44,10 @@ def prune(store: Store, *, dry_run: bool) -> Pruned:
 def _unneeded(store: Store) -> Pruned:
     needed = {read_json(path)["content"] for path in store.delivery_paths()}
     revisions = 0
-    for month in published_months(store):
+    for month in months_ever_published(store):
+        # Only its record can tell which files a revision needs.
+        for number in sorted(receipts(store, month, "published")):
+            require_record(store, month, number, "published", revision_path(store, month, number))
         for number in revision_numbers(store, month):
             needed |= load_revision(store, month, number).needs.keys()
             revisions += 1

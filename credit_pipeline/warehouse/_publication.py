@@ -12,6 +12,7 @@ from credit_pipeline.warehouse._chain import require_passed
 from credit_pipeline.warehouse._changes import Changes, changes
 from credit_pipeline.warehouse._locks import month_lock
 from credit_pipeline.warehouse._manifest import Manifest, digest
+from credit_pipeline.warehouse._receipts import leave_receipt, receipts
 from credit_pipeline.warehouse._sign_offs import SignOff, record_sign_off, sign_off_paths, sign_offs
 from credit_pipeline.warehouse._store import (
     Store,
@@ -76,6 +77,18 @@ def revision_numbers(store: Store, month: str) -> list[int]:
     return list(numbered_records(store.root / "published" / month))
 
 
+def months_ever_published(store: Store) -> list[str]:
+    """Also those whose records are all lost."""
+    traces = ((store.root / folder).glob("*/[0-9]*") for folder in ("receipts", "sign_offs"))
+    return sorted({*published_months(store), *(path.parent.name for paths in traces for path in paths)})
+
+
+def numbers_given_out(store: Store, month: str) -> range:
+    """Of every revision that the month has had, also one whose record is lost."""
+    known = [*receipts(store, month, "published"), *sign_off_paths(store, month)]
+    return range(1, max([0, *known, *revision_numbers(store, month)]) + 1)
+
+
 def revision_path(store: Store, month: str, number: int) -> Path:
     return store.root / "published" / month / f"{number:04d}.json"
 
@@ -122,13 +135,13 @@ def publish(
     _require_whole(store, month, manifests)
     with month_lock(store.root, month):
         latest = latest_revision(store, month)
-        # A lost revision's number is not given out again, if a sign-off names it.
-        number = max([latest.number if latest else 0, *sign_off_paths(store, month)]) + 1
+        number = len(numbers_given_out(store, month)) + 1
         kept = {name: store.keep_text(text) for name, text in documents.items()}
         revision = Revision(month, number, _now(), dict(manifests), kept, reason, cause)
         if latest and latest.content == revision.content:
             with _copied_out(store, latest, reports):  # mends a run that died just after it published
-                return latest, False
+                leave_receipt(store, month, latest.number, "published")
+            return latest, False
         if not reason:
             _require_unlocked(store, revision, latest)
         record = {
@@ -145,6 +158,7 @@ def publish(
             for name in latest.reports.keys() - revision.reports.keys() if latest else ():
                 (reports / name).unlink(missing_ok=True)
             store.write_json(revision_path(store, month, number), record)
+        leave_receipt(store, month, number, "published")
     return revision, True
 
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
+from credit_pipeline.warehouse._receipts import leave_receipt, receipts, require_record
 from credit_pipeline.warehouse._store import Store, damaged, numbered_records, read_json
 
 
@@ -16,11 +17,9 @@ class SignOff:
 
 
 def sign_off_paths(store: Store, month: str) -> dict[int, Path]:
-    return numbered_records(store.root / "sign_offs" / month)
-
-
-def signed_months(store: Store) -> list[str]:
-    return sorted({path.parent.name for path in (store.root / "sign_offs").glob("*/[0-9]*.json")})
+    """By the revision's number, oldest first. A record that is lost is among them."""
+    lost = {number: _path(store, month, number) for number in receipts(store, month, "signed")}
+    return dict(sorted((lost | numbered_records(store.root / "sign_offs" / month)).items()))
 
 
 def read_sign_off(path: Path) -> SignOff:
@@ -33,8 +32,16 @@ def read_sign_off(path: Path) -> SignOff:
 
 def sign_offs(store: Store, month: str) -> dict[int, SignOff]:
     """By the revision's number, oldest first."""
-    return {number: read_sign_off(path) for number, path in sign_off_paths(store, month).items()}
+    paths = sign_off_paths(store, month)
+    for number, path in paths.items():
+        require_record(store, month, number, "signed", path)
+    return {number: read_sign_off(path) for number, path in paths.items()}
 
 
 def record_sign_off(store: Store, month: str, signed: SignOff) -> None:
-    store.write_json(store.root / "sign_offs" / month / f"{signed.revision:04d}.json", asdict(signed))
+    store.write_json(_path(store, month, signed.revision), asdict(signed))
+    leave_receipt(store, month, signed.revision, "signed")
+
+
+def _path(store: Store, month: str, number: int) -> Path:
+    return store.root / "sign_offs" / month / f"{number:04d}.json"

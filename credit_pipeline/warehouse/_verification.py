@@ -15,11 +15,12 @@ from credit_pipeline._project import Project
 from credit_pipeline.warehouse._publication import (
     Revision,
     load_revision,
-    published_months,
+    months_ever_published,
+    numbers_given_out,
     revision_numbers,
     revision_path,
 )
-from credit_pipeline.warehouse._sign_offs import read_sign_off, sign_off_paths, signed_months
+from credit_pipeline.warehouse._sign_offs import read_sign_off, sign_off_paths
 from credit_pipeline.warehouse._store import Store, has_content, read_json, read_manifest
 
 Named = tuple[str, int]  # a month, and a revision's number
@@ -49,7 +50,7 @@ def verify(project: Project, month: str | None = None) -> Verdict:
     needs: dict[str, str] = {}
     users: dict[str, set[Named]] = defaultdict(set)
     revisions, wanted = 0, set()
-    months = sorted({*published_months(store), *signed_months(store)})
+    months = months_ever_published(store)
     if month and month not in months:
         raise DataError(f"{month} has not been published. Name another month, or none.")
     for each in months:
@@ -81,11 +82,11 @@ def verify(project: Project, month: str | None = None) -> Verdict:
 
 def _records(project: Project, store: Store, month: str) -> tuple[list[Revision], list[Fault]]:
     """The month's revisions that can be read, and the faults of its records and of its copy of the report."""
-    signed = sign_off_paths(store, month)
+    signed, given_out = sign_off_paths(store, month), numbers_given_out(store, month)
     numbers = revision_numbers(store, month)
     whole: dict[int, Revision] = {}
     faults = []
-    for number in range(1, max([0, *numbers, *signed]) + 1):
+    for number in given_out:
         try:
             if number in numbers:
                 whole[number] = load_revision(store, month, number)
@@ -98,13 +99,13 @@ def _records(project: Project, store: Store, month: str) -> tuple[list[Revision]
         harms = ((month, number),)
         try:
             content = read_sign_off(path).content
-        except DataError:
-            faults.append(Fault(path, "changed", "record", "the sign-off", harms))
+        except (DataError, FileNotFoundError):
+            faults.append(Fault(path, _state(path), "record", "the sign-off", harms))
             continue
         if number in whole and whole[number].content != content:
             what = "the revision's record, which is not the one that was signed off"
             faults.append(Fault(revision_path(store, month, number), "changed", "record", what, harms))
-    if numbers and (latest := whole.get(numbers[-1])):
+    if given_out and (latest := whole.get(given_out[-1])):
         for name, content in latest.reports.items():
             path = project.reports(Month.parse(month)) / name
             if path.exists() and not has_content(path, content):

@@ -261,6 +261,31 @@ def test_verify_finds_a_revisions_record_that_is_edited_or_lost(project, damage)
     assert answer(project, "verify")["intact"]
 
 
+@pytest.mark.parametrize("lost", ["0002.json", "*"], ids=["the last", "all"])
+def test_the_loss_of_records_that_nobody_signed_is_found_and_nothing_is_pruned(project, lost):
+    records = sorted((project / "warehouse" / "published" / MONTH).glob(lost))
+    for path in records:
+        path.unlink()
+    faults = answer(project, "verify", status=1)["faults"]
+    assert [(project / f["file"], f["state"]) for f in faults] == [(path, "missing") for path in records]
+    before = contents(project)
+    assert "is missing. Restore it" in cli("prune", "--project", project).stderr
+    assert contents(project) == before
+    refresh(project, MONTH)
+    assert revision_numbers(Store(project / "warehouse"), MONTH)[-1] == 3
+
+
+def test_the_loss_of_a_sign_off_is_found_and_unlocks_nothing(project):
+    cli("sign-off", MONTH, "--by", "Risk", "--project", project)
+    (project / "warehouse" / "sign_offs" / MONTH / "0002.json").unlink()
+    (fault,) = answer(project, "verify", status=1)["faults"]
+    assert (fault["what"], fault["state"]) == ("the sign-off", "missing")
+    with pytest.raises(DataError, match=r"sign_offs.* is missing"):
+        refresh(write_settings(project, name="Renamed"), MONTH)
+    (project / "warehouse" / "receipts" / MONTH / "0002.signed").unlink()  # as the error offers
+    assert refresh(project, MONTH) == []
+
+
 def test_a_past_revision_is_rebuilt_from_what_it_kept_and_nothing_is_written(project):
     shutil.rmtree(project / "inbox")
     shutil.rmtree(project / "data_contracts")
