@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._settings import Settings, parse_settings
 from credit_pipeline.warehouse._database import Database
@@ -32,13 +33,21 @@ class Earlier:
 
     def relation(self, month: str, table: str) -> str:
         parts = [Part(**part) for part in self.months[month]["tables"].get(table, ())]
+        self._require_intact(month, *(part.content for part in parts))
         return relation(self.store, {table: parts}, table)
 
     def open(self, db: Database, month: str) -> Settings:
         """Make its tables views, in place of any of the same name."""
         for table in self.months[month]["tables"]:
             db.view(table, f"FROM {self.relation(month, table)}")
-        return parse_settings(self.store.path(self.months[month]["settings"]).read_text(encoding="utf-8"))
+        self._require_intact(month, settings := self.months[month]["settings"])
+        return parse_settings(self.store.path(settings).read_text(encoding="utf-8"))
+
+    def _require_intact(self, month: str, *contents: str) -> None:
+        if not all(map(self.store.holds, contents)):
+            raise DataError(
+                f"A stored file of {month} is changed or missing. Run `credit-pipeline verify --repair`."
+            )
 
 
 def open_revision(db: Database, store: Store, revision: Revision, tables: Iterable[str]) -> Settings:

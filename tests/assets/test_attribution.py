@@ -7,6 +7,9 @@ import shutil
 import pytest
 from pytest import approx
 
+from credit_pipeline._errors import DataError
+from credit_pipeline.warehouse._publication import load_revision
+from credit_pipeline.warehouse._store import Store
 from pages import faults
 from support import (
     LENDER,
@@ -189,6 +192,17 @@ def test_many_changes_add_up_and_diff_gives_the_same_either_way(folder):
     refresh(folder, "2023-11")
     assert diff("2023-11:1", "2023-11:2")["standardised"]["settings"] < 0
     assert cli("rebuild", "2023-12", "--project", folder).exit_code == 0
+
+
+def test_a_damaged_table_of_last_month_is_told_and_not_compared_with(folder):
+    on_tape(repay)(folder)  # or December would write the same table, and so mend it
+    store = Store(folder / "warehouse")
+    [part] = load_revision(store, "2023-11").manifests["capital"].output.tables["capital"]
+    store.path(part.content).write_bytes(b"PAR1")
+    with pytest.raises(DataError, match="A stored file of 2023-11 is changed or missing"):
+        Built(folder, "2023-12", "trend")
+    store.path(part.content).unlink()
+    assert "verify --repair" in cli("explain", "B000", "--project", folder).stderr
 
 
 def test_a_first_month_says_that_it_has_nothing_to_compare_with(november):
