@@ -1,12 +1,14 @@
 """Which faults may pass, how a run ended, and runs whose process is gone."""
 
 import errno
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import dagster as dg
+import duckdb
 from filelock import FileLock, Timeout
 
 from credit_pipeline._errors import PassingError
@@ -28,7 +30,11 @@ _UNDER_WAY = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELI
 def may_pass(error: BaseException) -> bool:
     if isinstance(error, PassingError | ConnectionError | TimeoutError | MemoryError):
         return True
-    return isinstance(error, OSError) and error.errno in _PASSING_NUMBERS
+    if isinstance(error, duckdb.IOException):  # which has the system's words, and not its number
+        return any(os.strerror(number) in str(error) for number in _PASSING_NUMBERS)
+    if isinstance(error, OSError):
+        return error.errno in _PASSING_NUMBERS
+    return isinstance(error, duckdb.OutOfMemoryException)
 
 
 @dataclass(frozen=True)
