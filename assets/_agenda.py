@@ -25,16 +25,19 @@ from credit_pipeline_assets._corrections import (
     published_files,
     published_inputs,
 )
-from credit_pipeline_assets._graph import Graph
+from credit_pipeline_assets._earlier import Earlier
+from credit_pipeline_assets._graph import ASSETS, Graph
 
 #: A sensor that is switched on catches up at most so many months. A longer gap is for `backfill`.
 CATCH_UP_MONTHS = 12
 _SECONDS_PER_LOOK = 40
+_UNPUBLISHED = ("", "")
+_MONTHS_READ = max(asset.months for asset in ASSETS.values())
 
 
 class _Published(BaseModel):
     revision: int
-    before: tuple[str, str] | None = None  # the files and inputs of the month before, when this one was seen
+    earlier: dict[str, tuple[str, str]] = {}  # the files and inputs of earlier months, when this one was seen
     examined: str | None = None  # the files that were last compared with it
     correction: str | None = None  # and what came of that
 
@@ -100,6 +103,7 @@ class Agenda:
         self._first = Month.parse(graph.settings.first_month)
         self._published = [m for m in map(Month.parse, published_months(self._store)) if m >= self._first]
         self._deadline = time.monotonic() + _SECONDS_PER_LOOK
+        self._made_from: dict[str, tuple[str, str]] = {}
 
     def next(self) -> Start | str:
         """The run to start, or why there is none."""
@@ -228,11 +232,13 @@ class Agenda:
         return months, f"Waiting for {what}."
 
     def _remember(self, revisions: dict[Month, Revision]) -> None:
+        self._made_from = {str(month): _made_from(revision) for month, revision in revisions.items()}
         for month, revision in revisions.items():
             known = self._memory.months.get(str(month))
             if not known or known.revision != revision.number:
                 known = self._memory.months[str(month)] = _Published(revision=revision.number)
-            known.before = known.before or _made_from(revisions.get(month.plus(-1)))
+            for earlier in (str(month.plus(-back)) for back in range(1, _MONTHS_READ + 1)):
+                known.earlier.setdefault(earlier, self._made_from.get(earlier, _UNPUBLISHED))
 
     def _restatement(
         self, month: Month, revisions: dict[Month, Revision], deliveries: dict[str, list[Delivery]]
@@ -244,15 +250,37 @@ class Agenda:
             known.correction, known.examined = correction(self._graph, revision, deliveries), files
         if known.correction:
             return Start(month, "correction", digest([month, revision.number, known.correction]))
-        # Its attribution starts from the month before, as that was published.
-        before = _made_from(revisions.get(month.plus(-1)))
-        if known.before and all(then != now for then, now in zip(known.before, before, strict=True)):
-            wanted = Start(month, "month before restated", digest([month, revision.number, before]))
-            if not self._tries(wanted.cause) and (after := self._memory.months.get(str(month.plus(1)))):
-                after.before = None  # this month's own rows stay as they were, so it stops here
-            return wanted
-        return None
+        return self._sequel(month, revisions)
+
+    def _sequel(self, month: Month, revisions: dict[Month, Revision]) -> Start | None:
+        """Its attribution starts from the month before, and its trend from a year, as they were published."""
+        revision, before = revisions[month], str(month.plus(-1))
+        corrected = {
+            earlier: now
+            for earlier, then in self._memory.months[str(month)].earlier.items()
+            if (now := self._made_from.get(earlier))
+            # Other files alone are a new full history, and other inputs alone a new setting or release.
+            and all(old != new for old, new in zip(then, now, strict=True))
+            and (earlier == before or self._has_read_otherwise(revision, revisions[Month.parse(earlier)]))
+        }
+        if not corrected:
+            return None
+        reason = "month before restated" if before in corrected else "earlier month restated"
+        wanted = Start(month, reason, digest([month, revision.number, corrected]))
+        if not self._tries(wanted.cause):
+            for later in self._memory.months.values():
+                later.earlier.pop(str(month), None)  # its own rows stay as they were, so none follows it
+        return wanted
+
+    def _has_read_otherwise(self, revision: Revision, earlier: Revision) -> bool:
+        """Whether a table that it read of the earlier month has changed since."""
+        for manifest in revision.manifests.values():
+            if then := manifest.reads.get("earlier", {}).get(earlier.month):
+                now = Earlier.of(self._store, [earlier], then["tables"]).months[earlier.month]
+                if now["tables"] != then["tables"]:
+                    return True
+        return False
 
 
-def _made_from(revision: Revision | None) -> tuple[str, str]:
-    return (digest(published_files(revision))[:16], published_inputs(revision)[:16]) if revision else ("", "")
+def _made_from(revision: Revision) -> tuple[str, str]:
+    return digest(published_files(revision))[:16], published_inputs(revision)[:16]

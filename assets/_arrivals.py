@@ -24,7 +24,7 @@ from credit_pipeline_assets._graph import Graph
 
 # What browsers and transfer programs call a file until it is whole.
 _UNFINISHED = (".crdownload", ".download", ".filepart", ".part", ".partial", ".tmp")
-_TIME_TO_RUN = timedelta(hours=1)
+TIME_TO_RUN = timedelta(hours=1)
 
 
 def local_time(settings: AutomationSettings) -> datetime:
@@ -42,7 +42,7 @@ def freshness(graph: Graph, now: datetime) -> tuple[bool, Month, str]:
     """Whether the last month that is due has been published, that month, and a sentence that says so."""
     settings = graph.settings.automation
     month = Month.of(now).plus(-1)
-    if now < due_at(month, settings) + _TIME_TO_RUN:
+    if now < due_at(month, settings) + TIME_TO_RUN:
         month = month.plus(-1)
     if month < Month.parse(graph.settings.first_month):
         return True, month, "No month is due yet."

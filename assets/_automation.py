@@ -14,7 +14,7 @@ from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline.warehouse._publication import revision_numbers
 from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets._agenda import Agenda, Try, remembered
-from credit_pipeline_assets._arrivals import freshness, local_time
+from credit_pipeline_assets._arrivals import TIME_TO_RUN, freshness, local_time
 from credit_pipeline_assets._dagster import JOB, REASON
 from credit_pipeline_assets._faults import Failure, runs_under_way
 from credit_pipeline_assets._graph import PUBLICATION, Graph
@@ -180,7 +180,10 @@ def _notify(graph: Graph, context: dg.SensorEvaluationContext) -> dg.SkipReason:
         context.update_cursor(json.dumps(cursor))
         return dg.SkipReason("Watching from now on.")
     last, sent = json.loads(context.cursor), 0
-    running = runs_under_way(instance, graph.project)
+    running = {run.run_id for run in runs_under_way(instance, graph.project)}
+    # A run that hangs must not keep an overdue month quiet.
+    lately = dg.RunsFilter(created_after=datetime.fromtimestamp(now, UTC) - TIME_TO_RUN)
+    may_publish = running.intersection(instance.get_run_ids(lately))
     try:
         for run in _untold(instance, max(last["since"], now - _OLDEST_NOTICE_SECONDS)):
             failure, month = Failure.of(instance, run.run_id), run.tags.get(_PARTITION)
@@ -198,7 +201,7 @@ def _notify(graph: Graph, context: dg.SensorEvaluationContext) -> dg.SkipReason:
             instance.add_run_tags(run.run_id, {_NOTIFIED: "true"})
             sent += 1
         overdue = last["overdue"]
-        if (settings.automation.sensor or settings.automation.schedule) and not running:
+        if (settings.automation.sensor or settings.automation.schedule) and not may_publish:
             on_time, due, finding = freshness(graph, local_time(settings.automation))
             if not on_time and overdue != str(due):
                 send_notice(settings, finding, event="month_overdue", month=(overdue := str(due)))

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import dagster as dg
+import duckdb
 import psycopg
 import pytest
 from dagster._core.definitions.run_request import InstigatorType
@@ -29,15 +30,18 @@ from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.warehouse._publication import published_months, revision_numbers
 from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets import _agenda, _faults
+from credit_pipeline_assets import _agenda, _automation, _corrections, _faults
 from credit_pipeline_assets._agenda import Agenda, Try, remembered
 from credit_pipeline_assets._arrivals import freshness
+from credit_pipeline_assets._asset import monthly_asset
 from credit_pipeline_assets._automation import ON_TIME, build_automation
 from credit_pipeline_assets._dagster import JOB, build_definitions
-from credit_pipeline_assets._graph import Graph
+from credit_pipeline_assets._earlier import Earlier
+from credit_pipeline_assets._graph import ASSETS, Graph
 from credit_pipeline_assets._instance import dagster_home
 from credit_pipeline_assets._notices import send_notice
 from credit_pipeline_assets._refresh import Refresh
+from short_chain import shorten
 from support import cli, deliver, refresh, rows, snapshot, write_settings, write_snapshots, write_source
 
 ZONE = "Pacific/Auckland"
@@ -338,11 +342,58 @@ def test_a_month_follows_a_change_in_the_published_month_before_it(bank):
     assert sensor.look() == f"Waiting for the files of {LAST}."
 
 
+def test_a_correction_reaches_each_month_whose_trend_shows_it_and_goes_no_further(tmp_path, monkeypatch):
+    @monthly_asset(group="report", earlier=("loans",), months=3)
+    def trend(earlier: Earlier) -> None:
+        return None
+
+    def tape(balance):  # whose balances serve only the month of its delivery
+        loans = (f"L{n},2020-01-15,2000,120,{balance}" for n in range(20))
+        return "\n".join(["loan_id,origination_date,original_amount,term_months,balance", *loans])
+
+    shorten(monkeypatch)
+    monkeypatch.setitem(ASSETS, "trend", trend)
+    monkeypatch.setattr(_corrections, "INPUTS", ["loans"])
+    months = [LAST.plus(step) for step in range(-4, 1)]
+    files = {f"{month}.csv": tape(1000) for month in months}
+    automate(write_source(tmp_path, "tape", "loans", files, shape="life", assumed_interest_rate=0.05))
+    for month in months:
+        refresh(tmp_path, str(month))
+    sensor = Sensor(tmp_path)
+    assert sensor.look().startswith("Waiting for")
+    deliver(tmp_path, "tape", {f"{months[0]}.csv": tape(1100)})
+    reasons = ["correction", "month before restated", *["earlier month restated"] * 2]
+    for month, reason in zip(months[:-1], reasons, strict=True):
+        assert sensor.look() == (month, reason)
+        refresh(tmp_path, str(month))
+        sensor.ends("done")
+    assert sensor.look().startswith("Waiting for")
+
+
+def test_a_run_that_hangs_does_not_keep_an_overdue_month_quiet(tmp_path, webhook, monkeypatch):
+    graph = load(write_settings(tmp_path, automation=AT_ONCE | {"webhook_env": "HOOK"}))
+    with dg.DagsterInstance.ephemeral() as instance:
+        run = instance.add_run(dg.DagsterRun(JOB, status=dg.DagsterRunStatus.STARTED))
+        context, notices = dg.build_sensor_context(instance), build_automation(graph).sensors[-1]
+        with _faults.alive(graph.project, run.run_id):
+            notices(context)
+            assert notices(context).skip_message == "There is nothing to tell."
+            monkeypatch.setattr(_automation, "time", SimpleNamespace(time=lambda: time.time() + 3700))
+            notices(context)
+    assert [notice["event"] for notice in webhook.notices] == ["month_overdue"]
+
+
 @pytest.mark.parametrize(
     ("errors", "calls", "passing"),
     [
         ([PassingError("no answer"), OSError(errno.ESTALE, "stale")], 3, None),
         ([ConnectionResetError()] * 3, 3, True),
+        (
+            [duckdb.IOException(f"Cannot read: {os.strerror(errno.EIO)}"), duckdb.OutOfMemoryException()],
+            3,
+            None,
+        ),
+        ([duckdb.IOException("No files found")], 1, False),
         ([DataError("bad cell")], 1, False),
         ([PermissionError(errno.EACCES, "denied")], 1, False),
     ],
