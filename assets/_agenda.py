@@ -227,9 +227,8 @@ class Agenda:
             self._memory.first = str(self._published[-1].plus(1) if near else last)
         following = max([last, *self._published]).plus(1)
         first = max(Month.parse(self._memory.first), self._first)
-        months = [first.plus(step) for step in range(last.since(first) + 1)]
         what = f"{following} to end" if following > self._ended else f"the files of {following}"
-        return months, f"Waiting for {what}."
+        return first.through(last), f"Waiting for {what}."
 
     def _remember(self, revisions: dict[Month, Revision]) -> None:
         self._made_from = {str(month): _made_from(revision) for month, revision in revisions.items()}

@@ -6,9 +6,10 @@ import os
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -52,6 +53,12 @@ def _shared(process: int) -> Connection:
     database.execute("SET enable_external_file_cache = false")
     atexit.register(database.close)
     return database
+
+
+def streamed_rows(result: Connection) -> Iterator[tuple[Any, ...]]:
+    """The rows of the query that was last executed, without holding them all."""
+    while rows := result.fetchmany(10_000):
+        yield from rows
 
 
 def identifier(name: str) -> str:

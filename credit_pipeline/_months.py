@@ -56,5 +56,8 @@ class Month:
     def since(self, earlier: "Month") -> int:
         return self.number - earlier.number
 
+    def through(self, last: "Month") -> list["Month"]:
+        return [self.plus(step) for step in range(last.since(self) + 1)]
+
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.month:02d}"

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,6 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
+from credit_pipeline._duck import Connection, streamed_rows
 from credit_pipeline._text import as_text_cell
 from credit_pipeline.report._refresh import Refresh
 from credit_pipeline.report._sheets import Sheet, sheets
@@ -75,7 +76,7 @@ def workbook(refresh: Refresh) -> dict[str, bytes]:
 
 
 def _write(
-    page: Any, sheet: Sheet, result: Any, widths: Sequence[int], count: int, formats: _Formats
+    page: Any, sheet: Sheet, result: Connection, widths: Sequence[int], count: int, formats: _Formats
 ) -> None:
     writers = []
     for place, (name, kind, *_) in enumerate(result.description):
@@ -93,7 +94,7 @@ def _write(
         writers.append((place, write, style))
     page.freeze_panes(1, 1)
     page.autofilter(0, 0, count, len(writers) - 1)
-    for number, row in enumerate(_rows(result), 1):
+    for number, row in enumerate(streamed_rows(result), 1):
         for place, write, style in writers:
             if (value := row[place]) is not None:
                 write(number, place, value, style)
@@ -139,17 +140,13 @@ def _write_contents(
         page.write_string(number, 2, description)
 
 
-def _as_csv(result: Any) -> bytes:
+def _as_csv(result: Connection) -> bytes:
+    """For Excel to open, and so with a byte order mark and its line ends, unlike a command's CSV."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(column[0] for column in result.description)
     writer.writerows(
         [as_text_cell(v) if isinstance(v, str) else f"{v:f}" if isinstance(v, Decimal) else v for v in row]
-        for row in _rows(result)
+        for row in streamed_rows(result)
     )
     return text.getvalue().encode("utf-8-sig")
-
-
-def _rows(result: Any) -> Iterator[tuple[Any, ...]]:
-    while rows := result.fetchmany(10_000):
-        yield from rows

@@ -32,7 +32,7 @@ class DeliveredFile:
 
 def delivered_files(project: Project, contract: SourceContract, store: Store) -> list[DeliveredFile]:
     """The present files, then the kept ones from the last published, less those replaced or withdrawn."""
-    records = list(map(read_json, _records(store, contract.name).glob("*.json")))
+    records = list(map(read_json, store.delivery_folder(contract.name).glob("*.json")))
     present = _present(project, contract, store, records)
     labels, seen = {file.label for file in present}, {(file.name, file.content) for file in present}
     files = list(present)
@@ -67,11 +67,8 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
                 "stamp": file.stamp,
                 "published_ns": time.time_ns(),
             }
-            store.write_json(_records(store, source) / f"{digest([file.name, file.content])}.json", record)
-
-
-def _records(store: Store, source: str) -> Path:
-    return store.root / "deliveries" / source
+            name = f"{digest([file.name, file.content])}.json"
+            store.write_json(store.delivery_folder(source) / name, record)
 
 
 def _present(

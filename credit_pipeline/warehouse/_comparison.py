@@ -8,8 +8,9 @@ from credit_pipeline._duck import identifier
 from credit_pipeline._text import counted
 from credit_pipeline.warehouse._changes import some
 from credit_pipeline.warehouse._database import Database
-from credit_pipeline.warehouse._manifest import Manifest, Part
+from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline.warehouse._store import Store
+from credit_pipeline.warehouse._views import stored_tables
 
 Outcome = Literal["identical", "different", "not rebuilt", "new"]
 
@@ -25,7 +26,7 @@ class Compared:
 def compare_tables(
     kept: Store, published: Mapping[str, Manifest], fresh: Store, rebuilt: Mapping[str, Manifest]
 ) -> list[Compared]:
-    before, after = _tables(published), _tables(rebuilt)
+    before, after = stored_tables(published), stored_tables(rebuilt)
     compared = []
     for name, parts in (after | before).items():
         outcome: Outcome
@@ -43,11 +44,6 @@ def compare_tables(
             outcome, detail = _compare_rows(kept.relation(parts), fresh.relation(after[name]))
         compared.append(Compared(name, outcome, sum(part.rows for part in parts), detail))
     return compared
-
-
-def _tables(manifests: Mapping[str, Manifest]) -> dict[str, list[Part]]:
-    outputs = (manifest.output for manifest in manifests.values())
-    return {name: parts for output in outputs for name, parts in (output.tables | output.provenance).items()}
 
 
 def _compare_rows(published: str, rebuilt: str) -> tuple[Outcome, str]:

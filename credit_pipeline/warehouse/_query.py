@@ -9,8 +9,9 @@ import duckdb
 
 from credit_pipeline._duck import Connection, connect, identifier, literal
 from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline.warehouse._publication import Revision, latest_revision, published_months
+from credit_pipeline.warehouse._publication import Revision, load_revision, published_months
 from credit_pipeline.warehouse._store import Store
+from credit_pipeline.warehouse._views import stored_tables
 
 _LISTS_TABLES = {"show", "information_schema", "duckdb_views", "duckdb_columns"}
 _IF_DAMAGED = "If the file is in the warehouse, run `credit-pipeline verify --repair`."
@@ -48,19 +49,16 @@ def run_query(store: Store, sql: str) -> Iterator[Connection]:
 def _published_tables(store: Store) -> dict[str, list[str]]:
     selects = defaultdict(list)
     for month in published_months(store):
-        revision = latest_revision(store, month)
-        assert revision is not None
-        for name, relation in _relations(store, revision):
+        for name, relation in _relations(store, load_revision(store, month)):
             selects[name].append(f"SELECT {literal(month)} AS month, * FROM {relation}")
     return selects
 
 
 def _relations(store: Store, revision: Revision) -> Iterator[tuple[str, str]]:
+    for name, parts in stored_tables(revision.manifests).items():
+        if parts:
+            yield name, store.relation(parts)
     outputs = {asset: manifest.output for asset, manifest in revision.manifests.items()}
-    for output in outputs.values():
-        for name, parts in (output.tables | output.provenance).items():
-            if parts:
-                yield name, store.relation(parts)
     listed: dict[str, tuple[str, list[tuple[object, ...]]]] = {
         "publication": (
             "revision, published_at, asset, key, data_version",

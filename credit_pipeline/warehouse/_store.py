@@ -92,6 +92,9 @@ class Store:
     def manifest_paths(self) -> list[Path]:
         return sorted((self.root / "manifests").glob("*/*.json"))
 
+    def delivery_folder(self, source: str) -> Path:
+        return self.root / "deliveries" / source
+
     def delivery_paths(self) -> list[Path]:
         return sorted((self.root / "deliveries").glob("*/*.json"))
 

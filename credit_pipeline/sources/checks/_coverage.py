@@ -27,7 +27,7 @@ def missing_months(subject: Subject) -> Measure:
     if not subject.months:
         return Measure(None, "There is no snapshot yet.")
     first, last = subject.months[0], subject.months[-1]
-    missing = sorted({first.plus(step) for step in range(last.since(first))} - set(subject.months))
+    missing = sorted(set(first.through(last)) - set(subject.months))
     if not missing:
         return Measure(0, f"There is a snapshot for every month from {first} to {last}.")
     listed = ", ".join(map(str, missing[:6])) + (f" and {len(missing) - 6} more" if len(missing) > 6 else "")
