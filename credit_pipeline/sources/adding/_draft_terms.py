@@ -42,6 +42,9 @@ def choose_shape(mappings: Sequence[Mapping], evidence: Evidence, request: Reque
     if evidence.value("count(DISTINCT last_day(as_of_date))") > 1 and not snapshot.missing:
         return snapshot, True
     if snapshot.missing:
+        # Arrears or an undrawn amount, and no dates of ending: a day's book whose balance has a rare name.
+        if life.given & _OF_THE_DAY and not (life.is_own or life.given & {"default_date", "closing_date"}):
+            return snapshot, False
         has_dates = life.given & {"origination_date", "default_date", "closing_date"}
         return (life if has_dates else snapshot), not life.missing
     if life.missing or not life.given & {"default_date", "closing_date"}:
@@ -95,9 +98,11 @@ def _shape(outline: Outline, mapping: Mapping, is_plain: bool) -> None:
         has = "some" if shape == "life" else "none"
         outline.assumed.append(f"shape: {shape}, since {has} of the loans in the file have been repaid.")
     elif not is_plain:
+        other = "snapshot" if shape == "life" else "life"
         outline.terms["shape"] = Question(
             "Write life if the file has one row for each loan ever made, repaid ones included, or snapshot "
-            "if it has the loans that were open at a month's end.",
+            "if it has the loans that were open at a month's end. The other questions take it for "
+            f"{shape}, so if it is not, remove this contract and add the file with --set shape={other}.",
             shape,
         )
 

@@ -21,6 +21,18 @@ _UNITS = {
     "millions": r"mm|mn|mio|millions?|m(?:usd|eur)",
     "money": r"usd|eur|gbp|cad|aud|chf|pln|sek|nok|dkk",
 }
+_SHORTENED = {
+    "acct": "account",
+    "amt": "amount",
+    "bal": "balance",
+    "cur": "current",
+    "curr": "current",
+    "dt": "date",
+    "guar": "guarantee",
+    "nbr": "number",
+    "orig": "original",
+    "prin": "principal",
+}
 # 0 and 1 look like no and yes.
 _READABLE: dict[ValueType, tuple[Looks, ...]] = {
     "text": ("text", "numbers", "yes or no"),
@@ -125,7 +137,7 @@ def _mapping(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
     balances = usual_names(kind, "balance") | {"balance"}
     for name, value_type in types.items():
         usual = usual_names(kind, name) | {normal_name(name)}
-        if name == "as_of_date" and any(text in balances for text, _ in bare.values()):
+        if name == "as_of_date" and any(names & balances for names, _ in bare.values()):
             usual.add("date")
         # A column for a flag that holds words is a status.
         flags = usual_names(kind, "defaulted") | {"defaulted"} if name == "status" else set()
@@ -134,7 +146,7 @@ def _mapping(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
             [
                 Match(p, is_own=False, unit=bare[p.header][1])
                 for p in profiles
-                if (usual | flags) & {normal_name(p.header), bare[p.header][0]}
+                if (usual | flags) & {normal_name(p.header), *bare[p.header][0]}
                 and (is_readable(p, value_type) or (p.looks == "nothing" and name != "status"))
             ],
         )
@@ -143,11 +155,12 @@ def _mapping(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
     return Mapping(kind, matches, len(profiles))
 
 
-def _without_unit(header: str) -> tuple[str, str | None]:
-    """The header "Rate (%)" is the name "rate" and the unit "percent"."""
+def _without_unit(header: str) -> tuple[set[str], str | None]:
+    """The header "Orig Amt (USD)" has the names "origamt" and "originalamount", and the unit "money"."""
     words, unit = re.findall(r"%|[^\W_]+", header.casefold()), None
     for name, pattern in _UNITS.items():
         rest = [word for word in words if not re.fullmatch(pattern, word)]
         if rest and rest != words:
             words, unit = [word for word in rest if word != "in" or word != rest[-1]], unit or name
-    return normal_name("".join(words)), unit
+    in_full = [_SHORTENED.get(word, word) for word in words]
+    return {normal_name("".join(each)) for each in (words, in_full)}, unit

@@ -41,6 +41,13 @@ def misfits(settings: Settings, added: Added) -> Iterator[str]:
     start = None if _is_reference(added) else _first_month(added)
     if start and start < Month.parse(settings.first_month):
         yield f"It starts in {start}. To run a month before {settings.first_month}, change first_month."
+    if start and added.contract and added.contract.kind.shape == "snapshot":
+        since = added.contract.terms.history_complete_from
+        if since and start < Month.parse(since):
+            yield (
+                f"Default rates are counted from {since}. If the files now hold every default since an "
+                f"earlier month, change history_complete_from in {added.label}."
+            )
     used = {column for name in settings.segments.segmentations for column in name.split(CROSS)}
     unused = [column for column in _segmentations(added) if column not in used]
     if added.proposal and unused:

@@ -30,7 +30,7 @@ _ANY_KIND = {
     "loss": "loss amount, net loss, final loss, realised loss, realized loss, charge off amount, "
     "charged off amount, write off amount, net charge off",
     "industry": "sector, industry sector, industry group, industry code, naics, naics code, nace, "
-    "nace code, sic",
+    "nace code, sic, naics sector, nace section",
     "state": "province, region, borrower state, property state, state code",
     "size": "size class, size band, size group, size category, business size, firm size",
     "market_value": "market cap, market capitalisation, market capitalization, market value of equity",
@@ -55,7 +55,8 @@ _OF_KIND = {
         "disbursed amount, amount financed, principal",
         "balance": "outstanding, outstanding balance, outstanding amount, outstanding principal, bal, "
         "current balance, curr bal, cur bal, principal balance, principal outstanding, unpaid balance, upb, "
-        "drawn, drawn amount, book value, exposure",
+        "current principal, current principal balance, unpaid principal, unpaid principal balance, "
+        "loan balance, ledger balance, book balance, drawn, drawn amount, book value, exposure",
         "undrawn_amount": "undrawn, unused, unused commitment, unused amount, unfunded, available credit",
         "credit_limit": "limit, commitment, committed amount, facility limit, line amount",
         "interest_rate": "rate, int rate, interest, coupon, note rate, apr, annual rate",
@@ -70,7 +71,7 @@ _OF_KIND = {
         "one year pd, internal pd",
         "lgd": "loss given default, internal lgd",
         "guaranteed_share": "guarantee, guaranteed, guarantee share, guarantee rate, guarantee cover, "
-        "guaranty",
+        "guaranty, sba guarantee, sba guaranty, sba guaranteed",
         "guaranteed_amount": "guaranteed amount, guarantee amount",
         "secured": "is secured, secured flag, collateral, collateralised, collateralized, has collateral",
         "annual_sales": "sales, revenue, annual revenue, turnover, annual turnover",

@@ -143,3 +143,30 @@ def test_a_file_of_prices_gives_the_market_value_whatever_its_units(bank, header
     bank.decide("x")
     value = "market_value" if "cap" in headers else "price * shares"
     assert bank.select("x", f"SELECT DISTINCT {value} FROM kept WHERE date > '2023-12-01'") == [(1e7,)]
+
+
+TRIAL_BALANCE = """
+    Note Nbr,Orig Dt,Maturity Dt,Orig Amt,{balance},DPD,SBA Guar %
+    1,2021-03-04,2031-03-04,120000,90000,0,75
+    2,2022-05-06,2029-05-06,80000,70000,35,0
+"""
+
+
+def test_shortened_headers_are_understood(bank):
+    bank.add(bank.file("x_2023-12.csv", TRIAL_BALANCE.format(balance="Curr Prin Bal")))
+    bank.decide("x")
+    read = "SELECT loan_id, year(origination_date), year(maturity_date), balance, guaranteed_share"
+    assert bank.select("x", f"{read} FROM kept WHERE _row = 2") == [("1", 2021, 2031, 90_000, 0.75)]
+
+
+def test_a_tape_with_arrears_is_not_taken_for_a_life_tape_for_want_of_a_balance(bank):
+    said = bank.add(bank.file("x_2023-12.csv", TRIAL_BALANCE.format(balance="GL Net")))
+    assert "add the file with --set shape=life. Likely: snapshot" in said
+    assert "Which column gives balance?" in said
+
+
+def test_an_earlier_snapshot_says_that_the_history_could_start_sooner(bank):
+    rows = "loan_id,balance,days_past_due\nL1,{},0"
+    bank.add(bank.file("x_2023-12.csv", rows.format(90)))
+    assert "counted from 2023-12" in bank.add(bank.file("x_2023-11.csv", rows.format(100)))
+    assert "counted from" not in bank.add(bank.file("x_2024-01.csv", rows.format(80)))
