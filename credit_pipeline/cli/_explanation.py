@@ -34,11 +34,11 @@ def _at(row: Row, prefix: str = "") -> str:
     return f"{row[f'{prefix}file']}, row {row[f'{prefix}row_number']}"
 
 
-def _segment(row: Row) -> str:
+def _segment(row: Row, between: str = " ") -> str:
     return (
         "the whole book"
         if row["segmentation"] == "all"
-        else f"{row['segmentation'] or 'the segment'} {row['segment']}"
+        else f"{row['segmentation'] or 'the segment'}{between}{row['segment']}"
     )
 
 
@@ -74,7 +74,8 @@ def _pd(found: Row) -> Iterator[str]:
             ):
                 yield f"From the loan {loan['loan_id']}: {_at(loan)}"
     for row in found["defaults"]:
-        cured = f", and was cured on {row['cure_date']}" if row["cure_date"] else ""
+        # The loan itself may have been written off.
+        cured = f", which kept the borrower in default until {row['cure_date']}" if row["cure_date"] else ""
         day = row["default_date"] or "an unknown day"
         yield f"The loan {row['loan_id']} defaulted on {day} ({row['cause']}){cured}."
 
@@ -94,7 +95,7 @@ def _loans(found: Row) -> Iterator[str]:
             if source == "override":
                 how += f" of {percent(loan['lgd_before_override'], 1)}"
             elif source in ("segment", "book") and (segment := loan["lgd_segment"]):
-                where = f"{_segment(segment)}, " if source == "segment" else ""
+                where = f"{_segment(segment, ': ')}, " if source == "segment" else ""
                 how += f" ({where}{counted(segment['losses'], 'loss figure')})"
             yield f"- LGD {percent(loan['lgd'], 1)}. {how}."
 
