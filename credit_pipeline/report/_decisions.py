@@ -4,8 +4,9 @@ from statistics import NormalDist
 from typing import Any
 
 from credit_pipeline._settings import WHOLE_BOOK
-from credit_pipeline.report._order import as_listed
+from credit_pipeline.report._order import along_scale, as_listed
 from credit_pipeline.report._refresh import Refresh, Row, names_among, query_command
+from credit_pipeline.report._wording import percent
 
 _MOST = {"borrower": 10, "group": 5, "segment": 5}
 _MOST_BREACHES, _MOST_SEGMENTS = 30, 15
@@ -18,6 +19,8 @@ def watchlist(refresh: Refresh) -> dict[str, Any]:
         FROM watchlist LEFT JOIN ({named}) ON level = 'borrower' AND subject = borrower_id
         WHERE rank <= {_MOST_BREACHES} ORDER BY level, rank
     """):
+        if row["list"] == "pd_rise" and percent(row["value"]) == percent(row["reference"]):
+            continue  # too small to show
         if row["list"] == "limit" or row["rank"] <= _MOST[row["level"]]:
             lists[row["list"]].append(row)
     return {
@@ -53,7 +56,10 @@ def pricing(refresh: Refresh) -> dict[str, Any]:
     whole = list(found.pop(WHOLE_BOOK, {}).values())
     return {
         "whole": whole,
-        "tables": {name: [*found[name].values(), *whole] for name in as_listed(found, refresh.settings)},
+        "tables": {
+            name: [*along_scale(name, list(found[name].values()), refresh.settings), *whole]
+            for name in as_listed(found, refresh.settings)
+        },
         "most": _MOST_SEGMENTS,
         "shared_pd": refresh.settings.pd.segmentation == WHOLE_BOOK
         and refresh.db.table("book").value("sum(exposure) FILTER (pd_source = 'segment') / sum(exposure)"),

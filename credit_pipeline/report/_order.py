@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from credit_pipeline._settings import Settings
 from credit_pipeline.models.segments._sizes import bucket_names
@@ -22,6 +23,14 @@ def in_order(segments: Iterable[str], settings: Settings) -> list[str]:
             known.sort(key=lambda name: places[name.lower()])
             break
     return known + ["unknown"] * ("unknown" in names)
+
+
+def along_scale(segmentation: str, rows: list[dict[str, Any]], settings: Settings) -> list[dict[str, Any]]:
+    """Ratings and sizes in their own order. Other segments stay in the order given."""
+    if segmentation not in ("rating", "size"):
+        return rows
+    order = in_order((row["segment"] for row in rows), settings)
+    return sorted(rows, key=lambda row: order.index(row["segment"]))
 
 
 def _natural(name: str) -> tuple[str, str]:

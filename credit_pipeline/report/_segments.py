@@ -4,7 +4,7 @@ from typing import Any
 
 from credit_pipeline._duck import literal
 from credit_pipeline._settings import WHOLE_BOOK
-from credit_pipeline.report._order import as_listed
+from credit_pipeline.report._order import along_scale, as_listed
 from credit_pipeline.report._refresh import Refresh, Row, query_command, weighted_by_exposure
 
 MOST_ROWS = 15
@@ -53,7 +53,7 @@ def segment_tables(refresh: Refresh) -> dict[str, Any]:
             {
                 "name": name,
                 "whole": name == WHOLE_BOOK,
-                "segments": found[name],
+                "segments": along_scale(name, found[name], settings),
                 "rest": _rest(refresh, name, found[name]),
                 "feeds": [figure for figure, chosen in feeds.items() if chosen == name],
             }

@@ -253,3 +253,19 @@ def test_a_project_with_no_loans_says_so(nothing):
     assert not page.all(".headline") + page.all("#capital")
     assert all(section.all("p") for section in page.all("section"))
     assert not re.search(r"\bNone\b|\bnan\b", page.first("main").text)
+
+
+def test_ratings_go_from_good_to_bad_and_a_rise_too_small_to_see_is_left_out(results):
+    results.settings["segments"] = {"segmentations": ["rating"]}
+    results.tables["loan_segments"] += [
+        {"loan_id": loan, "segmentation": "rating", "segment": rating}
+        for loan, rating in (("L1", "BB"), ("L2", "B"), ("L3", "AA"))
+    ]
+    rise = {"list": "pd_rise", "level": "borrower", "exposure": 1e6, "reference": 0.02}
+    results.tables["watchlist"] += [
+        rise | {"rank": 1, "subject": "B2", "value": 0.03},
+        rise | {"rank": 2, "subject": "B1", "value": 0.020001},
+    ]
+    page = results.page()
+    assert [row[0] for row in page.all(".segments")[1].rows()] == ["AA", "BB", "B"]
+    assert [row[0] for row in page.first(".pd_rise").rows()] == ["B2"]
