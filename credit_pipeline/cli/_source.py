@@ -48,6 +48,8 @@ def add(
     from credit_pipeline.sources.adding._request import Request, parse_as_of, parse_properties
     from credit_pipeline.sources.adding._suited_settings import misfits
     from credit_pipeline.sources.adding._summary import added_lines
+    from credit_pipeline.warehouse._publication import published_months
+    from credit_pipeline.warehouse._store import Store
 
     request = Request(file, name, kind, parse_as_of(as_of), parse_properties(assignments or ()), replace)
     opened = Project.open(project)
@@ -55,9 +57,18 @@ def add(
     added = add_file(opened, request)
     for text, style in added_lines(added, misfits(settings, added)):
         say(text, style)
-    step = f"make those decisions, then credit-pipeline source check {added.name}"
+    step = "credit-pipeline run"
+    if added.decisions:
+        step = f"make those decisions, then credit-pipeline source check {added.name}"
+    elif added.corrects:
+        # `run` alone would leave the corrected month as it was published.
+        months = [m for m in published_months(Store(opened.warehouse)) if m >= str(added.corrects)]
+        if len(months) > 1:
+            step = f"credit-pipeline backfill {months[0]} {months[-1]}"
+        elif months:
+            step = f"credit-pipeline run --month {months[0]}"
     where = "" if project == Path() else f" --project {shlex.quote(str(project))}"
-    say(f"\nNext: {step if added.decisions else 'credit-pipeline run'}{where}")
+    say(f"\nNext: {step}{where}")
 
 
 @app.command()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from credit_pipeline._documents import read_text
 from credit_pipeline._errors import DataError, UsageError
+from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import SourceContract, contract_paths, parse_contract
 from credit_pipeline.sources._deliveries import Delivery, read_deliveries, read_delivery
@@ -23,7 +24,7 @@ from credit_pipeline.sources.adding._proposal import Proposal
 from credit_pipeline.sources.adding._request import SET_OPTION, Request
 from credit_pipeline.sources.adding._tally import Tally, scratch_store, tally
 from credit_pipeline.sources.adding._yaml_text import with_property
-from credit_pipeline.sources.reading._cells import read_cells
+from credit_pipeline.sources.reading._cells import normal_name, read_cells
 from credit_pipeline.warehouse._store import Store, file_hash
 
 
@@ -38,6 +39,7 @@ class Added:
     decisions: tuple[Decision, ...] = ()
     remarks: tuple[str, ...] = ()
     was_there: bool = False
+    corrects: Month | None = None  # the first month that a replacing file describes
 
 
 def add_file(project: Project, request: Request) -> Added:
@@ -79,7 +81,8 @@ def _add_source(project: Project, name: str, request: Request, content: str) -> 
         except DataError as error:
             hint = f"{label} was not written. Give a custom property for it with --set NAME=VALUE."
             raise DataError(f"{error}\n{hint}") from None
-        added = replace(added, contract=contract, tally=counted, remarks=_lookalikes(project, contract))
+        added = replace(added, contract=contract, tally=counted)
+    added = replace(added, remarks=_lookalikes(project, added, proposal))
     if others := len(_names_in(folder)) - bool(twin):
         remark = f"inbox/{name} holds {others} more, which will be read as deliveries of this source."
         added = replace(added, remarks=(*added.remarks, remark))
@@ -140,6 +143,8 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
         edit = (with_property(text, "replaces", replaces, label), path)
         parse_contract(edit[0], label)
         remarks.append(f"It replaces {rival.file.name}, as {label} now says.")
+        by_month = contract.terms.delivery == "period" and counted.first_day
+        added = replace(added, corrects=Month.of(by_month or delivery.as_of))
     _commit((request.file, target), edit)
     return replace(added, tally=counted, remarks=tuple(remarks))
 
@@ -211,19 +216,28 @@ def _cautions(contract: SourceContract, new: Delivery, earlier: list[Delivery]) 
     return []
 
 
-def _lookalikes(project: Project, contract: SourceContract) -> tuple[str, ...]:
+def _lookalikes(project: Project, added: Added, proposal: Proposal) -> tuple[str, ...]:
     """Next month's file under a new name would otherwise become a second book unnoticed."""
     remarks = []
     for path in contract_paths(project):
         with suppress(DataError):
             other = parse_contract(read_text(path, path.name), project.label(path))
-            if other.kind.name == contract.kind.name and other.headers == contract.headers:
+            if _is_alike(other, added.contract, proposal):
                 remarks.append(
                     f"{other.name} has the same columns, and both sources will be used. If this is its next "
-                    f"delivery, remove {contract.label} and {contract.origin}, and add it with "
-                    f"--name {other.name}."
+                    f"delivery, remove {added.label} and inbox/{added.name}, and add it with "
+                    f"--name {other.name}. If it corrects one, give --replace too."
                 )
     return tuple(remarks)
+
+
+def _is_alike(other: SourceContract, contract: SourceContract | None, proposal: Proposal) -> bool:
+    if contract:
+        return other.kind.name == contract.kind.name and other.headers == contract.headers
+    # The other's user may have mapped more of the columns than a draft does.
+    every = {normal_name(column.header) for column in proposal.columns}
+    used = {normal_name(column.header) for column in proposal.columns if column.use}
+    return other.headers <= every and 2 * len(other.headers & used) > len(used)
 
 
 def _wrongly_named(project: Project, twin: Path, name: str, request: Request) -> UsageError:

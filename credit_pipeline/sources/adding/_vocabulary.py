@@ -45,7 +45,7 @@ _OF_KIND = {
         "period",
         "origination_date": "originated, origination, orig date, originated on, start date, open date, "
         "opened, date opened, booking date, booked, issue date, funding date, funded date, "
-        "disbursement date, approval date, loan date, note date",
+        "disbursement date, approval date, loan date, note date, orig dt",
         "term_months": "tenor months, months, duration months, original term months, loan term months",
         "term": "term, tenor, duration, original term, orig term, loan term",
         "maturity_date": "maturity, matures, mat date, final maturity, expiry date, expiration date",

@@ -120,3 +120,26 @@ def test_settings_that_do_not_suit_a_source_are_pointed_out_and_left(bank):
 def test_setting_a_property_keeps_the_rest_of_a_contract(written, expected):
     edited = with_property(f"customProperties:{written}schema: []\n", "b", 2, "x.yaml")
     assert edited == f"customProperties:{expected}schema: []\n"
+
+
+def test_a_draft_with_the_columns_of_a_source_is_pointed_out(bank):
+    rows = "Account No,Outstanding,Grade\na,{},A"
+    bank.add(bank.file("tape_2024-03.csv", rows.format(100)))
+    bank.decide("tape")
+    assert "tape has the same columns" in bank.add(bank.file("tape_2024-03_fixed.csv", rows.format(90)))
+    other = bank.file("leases_2024-03.csv", "Contract No,Outstanding\nb,5")
+    assert "same columns" not in bank.add(other)
+
+
+@pytest.mark.parametrize(
+    ("published", "step"),
+    [
+        (["2024-02"], "run --project"),
+        (["2024-02", "2024-03"], "run --month 2024-03"),
+        (["2024-02", "2024-03", "2024-05"], "backfill 2024-03 2024-05"),
+    ],
+)
+def test_a_correction_says_which_months_to_run_again(bank, march, monkeypatch, published, step):
+    monkeypatch.setattr("credit_pipeline.warehouse._publication.published_months", lambda store: published)
+    said = bank.add(bank.file("Tape 2024-03.csv", snapshot(90)), "--replace")
+    assert f"Next: credit-pipeline {step}" in said
