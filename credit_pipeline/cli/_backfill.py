@@ -50,7 +50,7 @@ def _months(first: Month, last: Month) -> list[Month]:
         raise UsageError(f"{first} is after {last}. Put the earlier month first.")
     if last > Month.of(date.today()):
         raise UsageError(f"{last} has not begun. End with an earlier month.")
-    return [first.plus(step) for step in range(last.since(first) + 1)]
+    return first.through(last)
 
 
 class _Backfill:

@@ -5,13 +5,13 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, TextIO
+from typing import TextIO
 
 from rich.cells import cell_len
 
-from credit_pipeline._duck import Connection
+from credit_pipeline._duck import Connection, streamed_rows
 from credit_pipeline._text import as_text_cell
 from credit_pipeline.cli._console import printable, say
 
@@ -39,7 +39,7 @@ def print_aligned(lines: list[list[str]], numeric: list[bool]) -> None:
 
 
 def write_csv(result: Connection) -> None:
-    write_rows(sys.stdout, _names(result), (map(as_cell, row) for row in _rows(result)))
+    write_rows(sys.stdout, _names(result), (map(as_cell, row) for row in streamed_rows(result)))
 
 
 def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -52,7 +52,7 @@ def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[objec
 def write_json(result: Connection) -> None:
     names = _names(result)
     sys.stdout.write("[")
-    for index, row in enumerate(_rows(result)):
+    for index, row in enumerate(streamed_rows(result)):
         sys.stdout.write(("," if index else "") + "\n" + _as_json(dict(zip(names, row, strict=True))))
     sys.stdout.write("\n]\n")
 
@@ -65,11 +65,6 @@ def _names(result: Connection) -> list[str]:
             name += "_"
         names.append(name)
     return names
-
-
-def _rows(result: Connection) -> Iterator[tuple[Any, ...]]:
-    while rows := result.fetchmany(10_000):
-        yield from rows
 
 
 def _is_number(value: object) -> bool:
