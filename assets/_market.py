@@ -194,6 +194,8 @@ def market_pd(
         )
     bounds = f"whose one-year PD from markets is held at {LEAST:.2%} or {MOST:.0%}"
     notes.count(int(firms.bounded.sum()), "firm", bounds)
+    floored = int((firms.pd_1y_combined == LEAST).sum())
+    notes.count(floored, "firm", f"whose one-year PD from the combined model is raised to {LEAST:.2%}")
     notes.count(
         int(listed.beta.isna().sum()), "listed firm", "with too few monthly returns, so with a beta of 1"
     )

@@ -189,5 +189,13 @@ def test_market_pds_are_in_force_and_rise_before_default(query):
     assert path["median"][1] > path["median"][24] > path.median_of_all[1]
 
 
+def test_the_combined_model_takes_no_firm_below_the_floor(folder, query):
+    firms = query("SELECT pd_1y_combined, pd_5y_combined FROM market_pd WHERE pd_1y_combined IS NOT NULL")
+    assert firms.pd_1y_combined.min() == 0.0002 < firms.pd_1y_combined.max()
+    assert firms.pd_5y_combined.min() == approx(1 - 0.9998**5)
+    said = f"{(firms.pd_1y_combined == 0.0002).sum()} firms whose one-year PD from the combined model is"
+    assert said in (folder / "reports/2025-12/report.html").read_text()
+
+
 def test_the_report_is_sound_in_a_browser(folder, page):
     assert faults(page, folder / "reports/2025-12/report.html") == []

@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 
 from credit_pipeline._settings import MarketSettings
 from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models.market._map import YEARS, DistanceMap, fit_map, term_structure
+from credit_pipeline.models.market._map import LEAST, YEARS, DistanceMap, fit_map, term_structure
 from credit_pipeline.models.market._values import as_private, distance
-from credit_pipeline.models.pd._grades import grade
+from credit_pipeline.models.pd._grades import at_constant_hazard, grade
 from credit_pipeline.models.pd._model import at_both_horizons
 from credit_pipeline.models.pd._samples import HORIZONS, has_enough, matured, outcomes
 from credit_pipeline.models.pd._scorecard import INPUTS, Scorecard, fit_scorecard
@@ -50,9 +50,10 @@ class MarketModel(Stored):
         )
 
     def score_combined(self, firms: DataFrame) -> DataFrame:
-        """`firms` are listed, and have their ratios too."""
+        """`firms` are listed, and have their ratios too. A fit is no evidence of a PD below the floor."""
         unknown = np.full(len(firms), np.nan)
         one, five, _ = at_both_horizons(self.combined, firms) if self.combined else (unknown,) * 3
+        one, five = np.maximum(one, LEAST), np.maximum(five, at_constant_hazard(np.array(LEAST), 5))
         return DataFrame({"pd_1y_combined": one, "pd_5y_combined": five}, firms.index)
 
 
