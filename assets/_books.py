@@ -6,7 +6,14 @@ import numpy as np
 import pandas
 
 from credit_pipeline._duck import literal
-from credit_pipeline._settings import WHOLE_BOOK, CorrelationSettings, SectorSettings, Settings, levels
+from credit_pipeline._settings import (
+    HEADLINES,
+    WHOLE_BOOK,
+    CorrelationSettings,
+    SectorSettings,
+    Settings,
+    levels,
+)
 from credit_pipeline.models.capital._borrowers import (
     ONE_SECTOR,
     Sectors,
@@ -52,7 +59,7 @@ def overall_estimate(db: Database) -> float:
 
 def headline_models(db: Database) -> dict[str, str]:
     found = {row["headline"]: row["model"] for row in db.rows("FROM capital")}
-    return {name: found[name] for name in ("regulatory", "calibrated", "boosted") if name in found}
+    return {name: found[name] for name in HEADLINES if name in found}
 
 
 def sectors_of(db: Database, names: pandas.Series, settings: SectorSettings) -> tuple[Sectors | None, int]:

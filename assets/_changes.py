@@ -14,7 +14,7 @@ from credit_pipeline.models._arrays import Floats
 from credit_pipeline.models.capital._borrowers import ONE_SECTOR
 from credit_pipeline.models.portfolio._attribution import Figure, Pair, attribute
 from credit_pipeline.models.portfolio._book import BY_BORROWER, BY_LOAN, Book
-from credit_pipeline.models.portfolio._causes import CAUSES
+from credit_pipeline.models.portfolio._causes import CAUSES, CODES
 from credit_pipeline.models.portfolio._closed_forms import EXPECTED_LOSS
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline_assets import _books
@@ -36,7 +36,6 @@ READS = (
     ),
     *("regulatory", "capital", "sectors", "simulation", "creditriskplus", "seed"),
 )
-_CODES = {cause: code for code, cause in enumerate(CAUSES)}
 
 
 @dataclass(frozen=True)
@@ -140,12 +139,12 @@ def _pair(db: Database, before: Side, after: Side) -> Pair:
         )
 
     def linked(*figures: str) -> int:
-        return _CODES["settings" if set(figures) & set(by_settings) else "correlation"]
+        return CODES["settings" if set(figures) & set(by_settings) else "correlation"]
 
-    causes: dict[str, Any] = dict.fromkeys((*BY_LOAN, *BY_BORROWER), _CODES["terms"])
+    causes: dict[str, Any] = dict.fromkeys((*BY_LOAN, *BY_BORROWER), CODES["terms"])
     causes |= {name: loans[f"{name}_cause"].to_numpy() for name in ("exposure", "lgd")}
     causes |= {name: borrowers[f"{name}_cause"].to_numpy() for name in ("pd", "estimate", "sector_estimate")}
-    causes |= {"is_fixed": _CODES["overrides"], "settings": _CODES["settings"]}
+    causes |= {"is_fixed": CODES["overrides"], "settings": CODES["settings"]}
     causes |= {"overall": linked("correlation"), "matrix": linked("sectors"), "sector": linked("sectors")}
     held = loans.held_before.to_numpy(), loans.held_after.to_numpy()
     return Pair(book("before", before), book("after", after), causes, held)

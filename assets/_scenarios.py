@@ -53,12 +53,10 @@ def _chosen(db: Database, scenario: Scenario) -> Flags:
 def _worst_year(db: Database, book: Book) -> WorstYear:
     years = db.rows(f"""
         SELECT period, defaults / obligors AS rate, sum(defaults) OVER () / sum(obligors) OVER () AS pooled
-        FROM default_counts WHERE segmentation = '{WHOLE_BOOK}' AND obligors > 0
-        -- As in worst_years.sql, a cohort of under a tenth of the mean size has its rate by chance.
-        QUALIFY 10 * obligors >= avg(obligors) OVER ()
-        ORDER BY rate DESC, period DESC
+        FROM default_counts WHERE segmentation = '{WHOLE_BOOK}'
+        QUALIFY period IN (FROM {db.make("worst_years", years=1)})
     """)
-    if len(years) < 2 or not 0 < years[0]["pooled"] < 1:
+    if not years or not 0 < years[0]["pooled"] < 1:
         raise UnfitError("A replay of the worst year needs two years of history, with some defaults.")
     times = db.table("segment_lgd").value(
         f"min(downturn_lgd / nullif(lgd, 0)) FILTER (segmentation = '{WHOLE_BOOK}')"

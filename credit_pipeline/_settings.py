@@ -19,6 +19,7 @@ from credit_pipeline._settings_section import commented_yaml as commented_yaml
 
 WHOLE_BOOK = "all"
 CROSS = " x "
+HEADLINES = ("regulatory", "calibrated", "boosted")
 #: What new projects choose, where settings that are silent keep to an earlier release's way.
 FOR_NEW_PROJECTS = {"correlation": {"method": "likelihood"}, "headline": {"economic": "simulation"}}
 

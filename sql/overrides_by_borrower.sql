@@ -22,7 +22,7 @@ reached AS (
 ),
 
 owed AS (
-    SELECT borrower_id, sum(exposure) AS exposure, count(*) AS loans FROM exposures WHERE status = 'performing' GROUP BY ALL
+    SELECT borrower_id, sum(exposure) AS exposure FROM exposures WHERE status = 'performing' GROUP BY ALL
 )
 
 SELECT

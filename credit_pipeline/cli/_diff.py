@@ -82,10 +82,11 @@ def _named(store: "Store", text: str) -> "Revision":
 
 
 def _print(models: list[dict[str, Any]], *, every_model: bool) -> None:
+    from credit_pipeline._settings import HEADLINES
     from credit_pipeline.cli._results import print_aligned
     from credit_pipeline.report._wording import money, signed
 
-    order = ["expected_loss", "regulatory", "calibrated", "boosted"]
+    order = ["expected_loss", *HEADLINES]
     named = {model["headline"] or model["model"]: model for model in models}
     shown = {m["model"]: m for m in models} if every_model else {n: named[n] for n in order if n in named}
     causes = [cause for cause in models[0]["causes"] if any(m["causes"][cause] for m in shown.values())]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from credit_pipeline._settings import HEADLINES
 from credit_pipeline._text import counted, on_one_line
 from credit_pipeline.cli._console import say
 from credit_pipeline.models.market._statuses import STATUSES
@@ -46,7 +47,7 @@ def _capital(found: Row) -> Iterator[str]:
     rows = {row["headline"] or row["model"]: row for row in found["capital"]}
     if not rows:
         yield "None, since it has no performing loan."
-    for name in ("regulatory", "calibrated", "boosted"):
+    for name in HEADLINES:
         if row := rows.get(name):
             part = "" if row["share"] is None else f", which is {percent(row['share'])} of the book's"
             yield f"{name.capitalize()}: {money(row['capital'])}{part} ({row['model']})"

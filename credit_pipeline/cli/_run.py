@@ -137,6 +137,7 @@ def _progress_line(manifest: "Manifest", computed: bool, seconds: float) -> str:
 
 
 def _summary(store: "Store", manifests: dict[str, "Manifest"]) -> None:
+    from credit_pipeline._settings import HEADLINES
     from credit_pipeline.warehouse._database import Database
 
     warnings = [
@@ -154,7 +155,7 @@ def _summary(store: "Store", manifests: dict[str, "Manifest"]) -> None:
         return
     loans = manifests["book"].output.tables["book"][0].rows
     say(f"\n  {'Exposure':<20}{short_money(models[0]['exposure']):>9}  in {counted(loans, 'loan')}")
-    for headline in ("regulatory", "calibrated", "boosted"):
+    for headline in HEADLINES:
         figure = f"{'none':>9}  the report says why"
         for model in models:
             if model["headline"] == headline:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from credit_pipeline._months import Month
-from credit_pipeline._settings import Settings
+from credit_pipeline._settings import HEADLINES, Settings
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Check, Manifest
 
@@ -71,7 +71,7 @@ class Refresh:
     @cached_property
     def headlines(self) -> dict[str, Row]:
         by_headline = {row["headline"]: row for row in self.models.values()}
-        return {n: by_headline[n] for n in ("regulatory", "calibrated", "boosted") if n in by_headline}
+        return {n: by_headline[n] for n in HEADLINES if n in by_headline}
 
     @property
     def expected_loss(self) -> float | None:

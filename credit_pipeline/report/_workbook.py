@@ -56,13 +56,12 @@ def workbook(refresh: Refresh) -> dict[str, bytes]:
     contents, listed = book.add_worksheet("contents"), []
     for sheet in sheets(refresh):
         rows = refresh.db.view("sheet", sheet.query)
-        if not (count := rows.count()):
+        longest = "coalesce(max(length(CAST(COLUMNS(*) AS VARCHAR))), 0)"
+        [(count, *widths)] = refresh.db.connection.execute(
+            f"SELECT count(*), {longest} FROM {rows}"
+        ).fetchall()
+        if not count:
             continue
-        longest = "max(length(CAST(COLUMNS(*) AS VARCHAR)))"
-        widths = [
-            width or 0
-            for width in refresh.db.connection.execute(f"SELECT {longest} FROM {rows}").fetchall()[0]
-        ]
         result = refresh.db.connection.execute(sheet.query)
         if fits := count <= MOST_ROWS and max(widths) <= _MOST_CHARACTERS:
             _write(book.add_worksheet(sheet.name), sheet, result, widths, count, formats)

@@ -25,6 +25,10 @@ class Borrowers:
     def at_risk(self) -> Flags:
         return self.expected_loss > 0
 
+    def loss_variance(self, lgd_variance: float) -> Floats:
+        """On default, where the LGD has the variance lgd_variance × LGD × (1 − LGD)."""
+        return lgd_variance * self.loss * np.maximum(self.exposure - self.loss, 0)
+
 
 @dataclass(frozen=True)
 class Sectors:

@@ -51,11 +51,9 @@ class _Sketch:
 
         def spread(loss: Floats) -> tuple[Floats, Floats]:
             """Each sector's variance by year, and the size of the losses that make it up."""
-            variances = np.zeros_like(self.means)
-            np.add.at(variances, sector, sums(group, loss**2)[:, None] * pd * (1 - pd))
-            squares, cubes = (
-                sums(sector, sums(group, loss**n) * pd[:, _POOR], len(loadings)) for n in (2, 3)
-            )
+            variances, powers = np.zeros_like(self.means), [sums(group, loss**n) for n in (2, 3)]
+            np.add.at(variances, sector, powers[0][:, None] * pd * (1 - pd))
+            squares, cubes = (sums(sector, each * pd[:, _POOR], len(loadings)) for each in powers)
             return variances, np.divide(cubes, squares, out=np.ones(len(loadings)), where=cubes > 0)
 
         self.variances, self.sizes = spread(book.loss)

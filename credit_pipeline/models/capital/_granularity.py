@@ -46,7 +46,7 @@ def granular_losses(
     at_var, in_tail = fine.shares()
     adjust, rates = _in_the_model if form == "model" else _closed_form, Rates.of(book.pd, correlation, factor)
     square = book.loss**2
-    second = square + lgd_variance * book.loss * np.maximum(book.exposure - book.loss, 0)
+    second = square + book.loss_variance(lgd_variance)
     to_var, to_shortfall = adjust(rates, book.loss, square, second, ndtri(confidence))
 
     table = fine.levels[fine.levels.index >= min(_LOWEST_LEVEL, confidence)].copy()

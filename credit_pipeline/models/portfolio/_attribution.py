@@ -10,10 +10,8 @@ import numpy as np
 
 from credit_pipeline.models._arrays import Flags, Integers
 from credit_pipeline.models.portfolio._book import BY_BORROWER, BY_LOAN, READS, Book
-from credit_pipeline.models.portfolio._causes import CAUSES, METHOD, NOISE, SETTINGS
+from credit_pipeline.models.portfolio._causes import CAUSES, CODES, METHOD, NOISE, SETTINGS
 from credit_pipeline.models.portfolio._closed_forms import closed_forms, is_exact
-
-_CODES = {cause: code for code, cause in enumerate(CAUSES)}
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Pair:
 
     def touched(self, cause: str) -> Flags:
         """The loans of which it changed some figure, or some figure of their borrower."""
-        code = _CODES[cause]
+        code = CODES[cause]
         found = (self.held[0] != self.held[1]) & (self.causes["exposure"] == code)
         for name in (*BY_LOAN, *BY_BORROWER):
             changed = self._differs[name] & (self.causes[name] == code)
@@ -61,7 +59,7 @@ class Pair:
             "matrix": np.array_equal(old.matrix, new.matrix),
         }
         on_all = [self.causes[name] for name in same if not same[name]]
-        return [cause for cause in CAUSES if _CODES[cause] in on_all or self.touched(cause).any()]
+        return [cause for cause in CAUSES if CODES[cause] in on_all or self.touched(cause).any()]
 
     @cached_property
     def _differs(self) -> dict[str, Flags]:

@@ -40,11 +40,7 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
     """Of the number of defaults, and of the loss."""
     borrowers, ones = book.borrowers, np.ones(len(book.pd))
     square = borrowers.loss**2
-    spread = (
-        book.settings.capital.lgd_variance
-        * borrowers.loss
-        * np.maximum(borrowers.exposure - borrowers.loss, 0)
-    )
+    spread = borrowers.loss_variance(book.settings.capital.lgd_variance)
     rates, (count, loss, squares, spreads) = Rates.of(book.pd, correlation, factor).pooled(
         ones, borrowers.loss, square, spread
     )

@@ -15,3 +15,4 @@ CAUSES = {
     METHOD: "The release",
     NOISE: "Simulation noise",
 }
+CODES = {cause: code for code, cause in enumerate(CAUSES)}

@@ -51,7 +51,7 @@ def _parts(book: Book, model: str) -> tuple[float, float, float]:
         correlation > 0, conditional_pd(book.pd, correlation, confidence=measure.confidence), book.pd
     )
     capital = loss * (stressed - book.pd)
-    second = loss**2 + measure.lgd_variance * loss * np.maximum(borrowers.exposure - loss, 0)
+    second = loss**2 + borrowers.loss_variance(measure.lgd_variance)
     # At the geometric mean of the two PDs, this is close to the granularity adjustment where that holds.
     names = ndtri(measure.confidence) ** 2 * (second * np.sqrt(book.pd * stressed)).sum()
     return float(capital.sum()), float((sums(book.sector, capital) ** 2).sum()), float(names)
