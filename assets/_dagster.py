@@ -151,7 +151,7 @@ def _result(check: Check) -> dg.AssetCheckResult:
         check_name=check.name,
         passed=check.passed,
         severity=dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN,
-        metadata={"finding": dg.MetadataValue.text(check.message)},
+        metadata={"outcome": check.outcome, "finding": dg.MetadataValue.text(check.message)},
     )
 
 

@@ -58,7 +58,7 @@ def sheets(refresh: Refresh) -> Iterator[Sheet]:
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
     texts = dict.fromkeys(("origin", "kind", "text"), "VARCHAR")
-    said = [(origin, "passed" if c.passed else "failed", c.message) for origin, c in refresh.checks]
+    said = [(origin, c.outcome, c.message) for origin, c in refresh.checks]
     for level in ("warning", "caveat", "absent", "note"):
         said += [(", ".join(origins), level, text) for text, origins in refresh.notes(level).items()]
     yield Sheet("checks_and_notes", "Every check, warning, caveat and assumption.", _values(texts, said))

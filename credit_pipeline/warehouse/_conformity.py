@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from credit_pipeline._duck import identifier
 from credit_pipeline._tables import TableContract, table_contracts
 from credit_pipeline.warehouse._database import Database
-from credit_pipeline.warehouse._manifest import Check, Part
+from credit_pipeline.warehouse._manifest import NOT_TESTED, Check, Part
 from credit_pipeline.warehouse._store import Store
 
 MATCHES_CONTRACT = "matches_contract"
@@ -14,10 +14,11 @@ _OUTSIDE = {"minimum": "<", "exclusiveMinimum": "<=", "maximum": ">", "exclusive
 
 
 def conformity(db: Database, store: Store, tables: Mapping[str, list[Part]]) -> Check:
+    filled = {name: parts for name, parts in tables.items() if any(part.rows for part in parts)}
+    if not filled:
+        return Check(MATCHES_CONTRACT, True, True, f"{NOT_TESTED} There are no rows.", tested=False)
     problems = []
-    for name, parts in tables.items():
-        if not any(part.rows for part in parts):
-            continue
+    for name, parts in filled.items():
         faults = dict(_faults(table_contracts()[name]))
         [counts] = db.connection.execute(
             f"SELECT {', '.join(faults.values())} FROM {store.relation(parts)}"

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 from credit_pipeline._duck import literal
 
+NOT_TESTED = "Not tested."  # how the message of such a check begins
+
 
 def digest(value: object) -> str:
     """The hash of anything that JSON can hold."""
@@ -32,6 +34,15 @@ class Check:
     passed: bool
     blocking: bool
     message: str
+    tested: bool = (
+        True  # False where there was nothing to test. Such a check stops nothing, so `passed` holds.
+    )
+
+    @property
+    def outcome(self) -> str:
+        if not self.tested:
+            return "not tested"
+        return "passed" if self.passed else "failed"
 
 
 @dataclass(frozen=True)

@@ -69,8 +69,12 @@ def _relations(store: Store, revision: Revision) -> Iterator[tuple[str, str]]:
         ),
         "report": ("file, sha256", list(outputs["report"].files.items())),
         "checks": (
-            "asset, name, passed, blocking, message",
-            [(a, c.name, c.passed, c.blocking, c.message) for a, o in outputs.items() for c in o.checks],
+            "asset, name, passed, blocking, message, outcome",
+            [
+                (a, c.name, c.passed, c.blocking, c.message, c.outcome)
+                for a, o in outputs.items()
+                for c in o.checks
+            ],
         ),
         "notes": ("asset, level, text", [(a, n.level, n.text) for a, o in outputs.items() for n in o.notes]),
     }

@@ -79,8 +79,11 @@ def trial_lines(trial: Trial) -> Iterator[Line]:
     yield from _preview_lines(trial.tally)
     yield from _tally_lines(trial.tally, brief=False)
     failed = [check for check in trial.checks if not check.passed]
-    passed = len(trial.checks) - len(failed)
-    yield f"\nChecks for {trial.month}: {passed} of {len(trial.checks)} passed.", "bold"
+    untested = [check.name for check in trial.checks if not check.tested]
+    tested = len(trial.checks) - len(untested)
+    yield f"\nChecks for {trial.month}: {tested - len(failed)} of {tested} passed.", "bold"
+    if untested:
+        yield f"  Not tested, for want of anything to test: {', '.join(untested)}.", None
     for check in sorted(failed, key=lambda check: not check.blocking):
         level, style = ("blocks", "red") if check.blocking else ("warns ", "yellow")
         yield f"  {level} {check.name}", style

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from credit_pipeline.warehouse._manifest import Check
+from credit_pipeline.warehouse._manifest import NOT_TESTED, Check
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,15 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Measure:
-    value: float | None  # None where there is nothing to measure, which passes
+    value: float | None  # None where there is nothing to measure, so that the check is not tested
     finding: str
     remedy: str = ""
     may_block: bool = True
+
+    def message(self, *, failed: bool) -> str:
+        if self.value is None:
+            return f"{NOT_TESTED} {self.finding}"
+        return f"{self.finding} {self.remedy}".strip() if failed else self.finding
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ def judge(suite: str, measured: Mapping[Expectation, Measure]) -> Verdict:
             e.name,
             e.name not in failed,
             e.blocking and measure.may_block,
-            f"{measure.finding} {measure.remedy}".strip() if e.name in failed else measure.finding,
+            measure.message(failed=e.name in failed),
+            tested=measure.value is not None,
         )
         for e, measure in measured.items()
     ]

@@ -7,7 +7,7 @@ from credit_pipeline.sources.checks._catalogue import adjusted
 from credit_pipeline.sources.checks._expectations import Expectation, Measure, judge
 from credit_pipeline.sources.checks._subject import of, share
 from credit_pipeline.warehouse._database import Table
-from credit_pipeline.warehouse._manifest import Check
+from credit_pipeline.warehouse._manifest import NOT_TESTED, Check
 
 REFERRING_KINDS = ("defaults", "statements", "prices", "overrides")
 REFERENCE_CHECKS = {
@@ -29,8 +29,10 @@ def reference_checks(sources: Sources, references: Table) -> list[Check]:
     for kind, name in zip(REFERRING_KINDS, REFERENCE_CHECKS, strict=True):
         own = [by_source[source.name] for source in sources.of_kind(kind) if source.name in by_source]
         failed = [check for check in own if not check.passed]
-        message = " ".join(check.message for check in failed or own) or "There is nothing to match."
-        checks.append(Check(name, not failed, any(check.blocking for check in failed or own), message))
+        told = failed or [check for check in own if check.tested]
+        message = " ".join(check.message for check in told) or f"{NOT_TESTED} There is nothing to match."
+        blocking = any(check.blocking for check in told)
+        checks.append(Check(name, not failed, blocking, message, tested=bool(told)))
     return checks
 
 
@@ -42,7 +44,7 @@ def _measure(source: Source, row: dict[str, object], month: Month) -> Measure:
     named, unmatched = int(str(row["named"])), int(str(row["unmatched"]))
     example = f', such as "{str(row["example"])[:80]}"' if unmatched else ""
     return Measure(
-        share(unmatched, named),
+        share(unmatched, named) if named else None,
         f"{of(unmatched, named, 'ids')} in {source.name} are in no other source{example}.",
         "Check that the sources write their ids alike.",
         may_block=str(month) not in source.facts["references"]["accepted"],
