@@ -1,7 +1,7 @@
 """Revisions of a month. Each is one file, so readers see the old month or the new one and never a mix."""
 
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -126,14 +126,17 @@ def publish(
     reports: Path,
     reason: str | None = None,
     cause: str | None = None,
+    before_writing: Callable[[], None] = lambda: None,
 ) -> tuple[Revision, bool]:
     """Publish the month, unless its latest revision holds the same. Says whether the revision is new.
 
     `documents` are the texts of the settings and contracts, which the revision keeps. A month that is
-    signed off gets no new revision without a `reason`.
+    signed off gets no new revision without a `reason`. `before_writing` is called under the month's lock,
+    and stops the publication by raising.
     """
     _require_whole(store, month, manifests)
     with month_lock(store.root, month):
+        before_writing()
         latest = latest_revision(store, month)
         number = len(numbers_given_out(store, month)) + 1
         kept = {name: store.keep_text(text) for name, text in documents.items()}
