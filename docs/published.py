@@ -211,9 +211,12 @@ def haddad_book(reference: Path) -> Iterator[Row]:
         yield row(5, figure, (f"{name}_creditriskplus_{form}" for form in forms))
     books = haddad_books(reference)
     found = [capital.creditriskplus(books[f"{name}_boosted"]) for name in ("rg", "rg_sg")]
-    ours = listed((100 * each.capital / each.exposure for each in found), ".2f")
-    figure = "Boosted CreditRisk+ by risk group; by risk and size"
-    yield "Haddad, Table 6.5", figure, "6.4; 6.2", ours, "We cannot explain the second gap."
+    by_risk, by_size = found
+    ours = f"{100 * by_risk.capital / by_risk.exposure:.2f}"
+    yield "Haddad, Table 6.5", "Boosted CreditRisk+ by risk group: capital", "6.4", ours, ""
+    ours = listed((100 * each / by_size.exposure for each in (by_size.var, by_size.capital)), ".2f")
+    figure = "Boosted CreditRisk+ by risk and size: VaR; capital"
+    yield "Haddad, Table 6.4", figure, "6.2; 5.1", ours, "Table 6.5 prints this VaR as if it were capital."
 
 
 def bams(reference: Path) -> Iterator[Row]:
@@ -227,7 +230,8 @@ def bams(reference: Path) -> Iterator[Row]:
             for own in (False, True)
         ]
         both = printed.k_regulatory_pct, printed.k_model_pct
-        yield source, *worst(f"Regulatory and model capital as {asset_class}, %", both, ours, ".2f"), ""
+        remark = "Basel's formula on their printed PDs and correlations. It does not test our estimators."
+        yield source, *worst(f"Regulatory and model capital as {asset_class}, %", both, ours, ".2f"), remark
         statistics.append(paired_test((both[0] - both[1]).values)["t_statistic"])
     figure = "Paired t of the printed capital as retail; as corporate"
     yield source, figure, "41.65; 0.88", listed(statistics, ".2f"), ""

@@ -111,12 +111,12 @@ def test_the_granularity_adjustment_gives_the_finite_book(books, capital, name):
 
 
 @pytest.mark.parametrize("simulated", [False, True])
-@pytest.mark.parametrize(
-    ("grouping", "rebuilt"), [("rg", 0.0635), ("rg_sg", 0.0509)]
-)  # printed: 6.4% and 6.2%
-def test_boosted_creditriskplus_of_table_6_5(books, grouping, rebuilt, simulated):
+@pytest.mark.parametrize(("grouping", "rebuilt"), [("rg", 0.0635), ("rg_sg", 0.0509)])
+def test_boosted_creditriskplus_of_tables_6_4_and_6_5(books, grouping, rebuilt, simulated):
     found = models.creditriskplus(books[f"{grouping}_boosted"], simulated=simulated)
-    assert found.capital / found.exposure == approx(rebuilt, rel=0.02)
+    assert found.capital / found.exposure == approx(rebuilt, rel=0.02)  # printed: 6.4% and 5.1%
+    if grouping == "rg_sg":  # Table 6.4's VaR, which Table 6.5 prints as capital
+        assert found.var / found.exposure == approx(0.062, rel=0.02)
 
 
 @pytest.mark.parametrize(
