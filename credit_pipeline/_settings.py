@@ -453,7 +453,9 @@ class PricingSettings(Section):
         default=0.01, description="The yearly cost of a loan, as a share of exposure."
     )
     volatility_load: float = Field(
-        default=1, ge=0, description="How many times its segment's default volatility is added to its PD."
+        default=1,
+        ge=0,
+        description="How many times its segment's swing in default rate, beyond chance, is added to its PD.",
     )
 
 

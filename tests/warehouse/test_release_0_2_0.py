@@ -49,7 +49,9 @@ def test_it_opens_and_verifies(project):
     assert [(r["month"], r["revision"]) for r in listed] == [("2025-12", 1), ("2026-01", 1), ("2026-01", 2)]
     assert command(project, "history").count("Credit risk") == 2
     command(project, "retrieve", "2026-01", project / "out")
-    assert (project / "out/report.html").read_bytes() == (project / "reports/2026-01/report.html").read_bytes()
+    assert (project / "out/report.html").read_bytes() == (
+        project / "reports/2026-01/report.html"
+    ).read_bytes()
 
 
 def test_its_months_answer_questions(project):
