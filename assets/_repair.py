@@ -11,6 +11,7 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.sources._inbox import files_in
+from credit_pipeline.warehouse._delivery_records import recorded_uses
 from credit_pipeline.warehouse._disk import NOT_WRITTEN, telling_of_full_disk
 from credit_pipeline.warehouse._locks import at_work
 from credit_pipeline.warehouse._publication import Revision, load_revision, restore_reports
@@ -25,6 +26,8 @@ def repair(project: Project, faults: list[Fault], tell: Callable[[str], None]) -
         for fault in faults:
             if fault.state == "changed" and fault.kind != "record":
                 _set_aside(store, fault.path)
+        for path in (fault.path for fault in faults if fault.kind == "delivery"):
+            store.write_json(path, recorded_uses(store)[path][-1].record)
         lost = {fault.path.name for fault in faults if fault.kind == "object" and fault.harms}
         harmed = sorted({named for fault in faults if fault.kind == "object" for named in fault.harms})
         revisions = [load_revision(store, month, number) for month, number in harmed]

@@ -13,6 +13,7 @@ from credit_pipeline._project import Project
 from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
+from credit_pipeline.cli._published import warn_of_outdated
 from credit_pipeline.cli._run import NOT_PUBLISHED, execute, under_way
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def backfill(
 ) -> None:
     """Refresh and publish a range of months, oldest first. Run it again to resume."""
     from credit_pipeline.warehouse._disk import NOT_WRITTEN
+    from credit_pipeline.warehouse._restatements import outdated_months
+    from credit_pipeline.warehouse._store import Store
     from credit_pipeline_assets._graph import Graph
 
     months = _months(Month.parse(first), Month.parse(last))
@@ -42,6 +45,7 @@ def backfill(
             work.refresh(month)
             if NOT_WRITTEN in work.failures.get(month, ""):
                 break
+    warn_of_outdated(outdated_months(Store(opened.warehouse), [str(month) for month in months]))
     work.conclude()
 
 

@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING
 
 from credit_pipeline._errors import DataError, UsageError
+from credit_pipeline.cli._console import say
 
 if TYPE_CHECKING:
     from credit_pipeline._settings import Settings
     from credit_pipeline.warehouse._database import Database
     from credit_pipeline.warehouse._publication import Revision
+    from credit_pipeline.warehouse._restatements import Outdated
     from credit_pipeline.warehouse._store import Store
 
 
@@ -20,6 +22,13 @@ def chosen_revision(store: "Store", month: str | None, number: int | None = None
     if chosen is None:
         raise DataError("No month has been published. Run `credit-pipeline run` first.")
     return load_revision(store, chosen, number)
+
+
+def warn_of_outdated(outdated: list["Outdated"]) -> None:
+    from credit_pipeline.warehouse._restatements import outdated_warnings
+
+    for warning in outdated_warnings(outdated):
+        say(f"Warning: {warning}", "yellow")
 
 
 def open_book(db: "Database", store: "Store", revision: "Revision", *more: str) -> "Settings":

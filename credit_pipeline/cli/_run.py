@@ -15,6 +15,7 @@ from credit_pipeline._project import Project
 from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
+from credit_pipeline.cli._published import warn_of_outdated
 from credit_pipeline.report._wording import share, short_money
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def run(
 def refresh_month(
     project: Project, month: Month | None, reason: str | None = None, *, draft: bool = False
 ) -> None:
+    from credit_pipeline.warehouse._restatements import outdated_months
     from credit_pipeline_assets._draft import write_draft
     from credit_pipeline_assets._graph import Graph
     from credit_pipeline_assets._report import REPORT_FILE
@@ -81,6 +83,8 @@ def refresh_month(
         f"\n{refresh.month} {outcome}: {sum(computed)} computed, "
         f"{computed.count(False)} reused, in {time.perf_counter() - started:.1f} s."
     )
+    if not draft:
+        warn_of_outdated(outdated_months(refresh.store, [str(refresh.month)]))
     say(f"Report: {page}", "bold")
 
 

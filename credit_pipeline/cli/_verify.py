@@ -1,6 +1,7 @@
 """credit-pipeline verify"""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from credit_pipeline._project import Project
 from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
+from credit_pipeline.cli._published import warn_of_outdated
 
 if TYPE_CHECKING:
     from credit_pipeline.warehouse._verification import Fault
@@ -30,6 +32,8 @@ def verify(
     from credit_pipeline.warehouse import _verification
     from credit_pipeline.warehouse._changes import some
     from credit_pipeline.warehouse._publication import revision_label
+    from credit_pipeline.warehouse._restatements import outdated_months
+    from credit_pipeline.warehouse._store import Store
 
     opened = Project.open(project)
     chosen = None if month is None else str(Month.parse(month))
@@ -41,6 +45,7 @@ def verify(
         _repair.repair(opened, found, lambda text: say(text, "dim", stderr=True))
         verdict = _verification.verify(opened, chosen)
         mended = [fault for fault in found if fault.path not in {left.path for left in verdict.faults}]
+    outdated = outdated_months(Store(opened.warehouse), [chosen] if chosen else None)
 
     if as_json:
         faults = [
@@ -55,7 +60,8 @@ def verify(
         ]
         counts = {"intact": not faults, "revisions": verdict.revisions, "files": verdict.files}
         repaired = [opened.label(fault.path) for fault in mended]
-        print(json.dumps(counts | {"faults": faults, "repaired": repaired}, indent=1))
+        lists = {"faults": faults, "repaired": repaired, "outdated": [asdict(each) for each in outdated]}
+        print(json.dumps(counts | lists, indent=1))
     else:
         for fault in mended:
             say(f"{'Put back' if fault.harms else 'Set aside'}: {opened.label(fault.path)}, {fault.what}.")
@@ -66,12 +72,13 @@ def verify(
         outcome = counted(len(verdict.faults), "fault") if verdict.faults else "all intact"
         checked = f"{counted(verdict.revisions, 'revision')} and {counted(verdict.files, 'stored file')}"
         say(f"Checked {checked}: {outcome}.", "bold")
+        warn_of_outdated(outdated)
     raise typer.Exit(1 if verdict.faults else 0)
 
 
 def _remedy(fault: "Fault", tried: bool) -> str:
     if fault.kind == "record":
-        return "Restore it from a backup of the project."
+        return fault.remedy or "Restore it from a backup of the project."
     if not tried:
         backup = ", or restore it from a backup" if fault.harms else ""
         return f"Run `credit-pipeline verify --repair`{backup}."

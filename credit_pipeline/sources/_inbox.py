@@ -10,8 +10,8 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._postgres import extract
-from credit_pipeline.warehouse._manifest import digest
-from credit_pipeline.warehouse._store import Store, file_hash, read_json
+from credit_pipeline.warehouse._delivery_records import delivery_records, record_path
+from credit_pipeline.warehouse._store import Store, file_hash
 
 # Some file systems keep times to two seconds, so a newer file could change again and keep its times.
 _SETTLED_NS = 3 * 10**9
@@ -32,7 +32,7 @@ class DeliveredFile:
 
 def delivered_files(project: Project, contract: SourceContract, store: Store) -> list[DeliveredFile]:
     """The present files, then the kept ones from the last published, less those replaced or withdrawn."""
-    records = list(map(read_json, store.delivery_folder(contract.name).glob("*.json")))
+    records = delivery_records(store, contract.name)
     present = _present(project, contract, store, records)
     labels, seen = {file.label for file in present}, {(file.name, file.content) for file in present}
     files = list(present)
@@ -67,8 +67,7 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
                 "stamp": file.stamp,
                 "published_ns": time.time_ns(),
             }
-            name = f"{digest([file.name, file.content])}.json"
-            store.write_json(store.delivery_folder(source) / name, record)
+            store.write_json(record_path(store, source, file.label, file.content), record)
 
 
 def _present(

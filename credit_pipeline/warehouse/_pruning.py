@@ -8,7 +8,7 @@ from credit_pipeline._errors import DataError
 from credit_pipeline.warehouse._locks import PAUSE_SECONDS, alone, is_paused
 from credit_pipeline.warehouse._publication import (
     load_revision,
-    months_ever_published,
+    published_months,
     revision_numbers,
     revision_path,
 )
@@ -44,7 +44,7 @@ def prune(store: Store, *, dry_run: bool) -> Pruned:
 def _unneeded(store: Store) -> Pruned:
     needed = {read_json(path)["content"] for path in store.delivery_paths()}
     revisions = 0
-    for month in months_ever_published(store):
+    for month in published_months(store):
         # Only its record can tell which files a revision needs.
         for number in sorted(receipts(store, month, "published")):
             require_record(store, month, number, "published", revision_path(store, month, number))

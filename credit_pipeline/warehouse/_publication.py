@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline.warehouse._chain import require_passed
@@ -60,6 +61,11 @@ class Revision:
             needs |= {content: f"the copy of {label}" for label, content, _ in manifest.delivered}
         return needs
 
+    @property
+    def earlier_reads(self) -> dict[str, Any]:
+        """What each asset read of earlier months."""
+        return {asset: m.reads["earlier"] for asset, m in self.manifests.items() if "earlier" in m.reads}
+
     def changes_from(self, earlier: "Revision") -> Changes:
         return changes(earlier.manifests, self.manifests, earlier.documents, self.documents)
 
@@ -69,18 +75,15 @@ def revision_label(month: str, number: int) -> str:
 
 
 def published_months(store: Store) -> list[str]:
-    return sorted({path.parent.name for path in (store.root / "published").glob("*/[0-9]*.json")})
+    """Also those whose records are all lost, so that no reader passes over one."""
+    traces = ("published/*/[0-9]*.json", "receipts/*/[0-9]*.published", "receipts/*/[0-9]*.signed")
+    found = (path for trace in (*traces, "sign_offs/*/[0-9]*.json") for path in store.root.glob(trace))
+    return sorted({path.parent.name for path in found})
 
 
 def revision_numbers(store: Store, month: str) -> list[int]:
-    """The month's revisions, oldest first."""
+    """Of the month's revisions whose records are there, oldest first."""
     return list(numbered_records(store.root / "published" / month))
-
-
-def months_ever_published(store: Store) -> list[str]:
-    """Also those whose records are all lost."""
-    traces = ((store.root / folder).glob("*/[0-9]*") for folder in ("receipts", "sign_offs"))
-    return sorted({*published_months(store), *(path.parent.name for paths in traces for path in paths)})
 
 
 def numbers_given_out(store: Store, month: str) -> range:
@@ -93,16 +96,23 @@ def revision_path(store: Store, month: str, number: int) -> Path:
     return store.root / "published" / month / f"{number:04d}.json"
 
 
+def confirmation_path(store: Store, month: str, number: int) -> Path:
+    """Says that the revision came out the same from earlier months that were restated after it."""
+    return store.root / "confirmations" / month / f"{number:04d}.json"
+
+
 def load_revision(store: Store, month: str, number: int | None = None) -> Revision:
     """A revision that a user named. With no number it is the month's latest."""
-    numbers = revision_numbers(store, month)
+    numbers = numbers_given_out(store, month)
     if not numbers:
         raise DataError(f"{month} has not been published. Run `credit-pipeline run --month {month}` first.")
     if number is None:
         number = numbers[-1]
     elif number not in numbers:
         raise UsageError(f"{month} has no revision {number}. It has {', '.join(map(str, numbers))}.")
-    record = read_json(path := revision_path(store, month, number))
+    if not (path := revision_path(store, month, number)).exists():
+        raise _lost(store, month, number)
+    record = read_json(path)
     try:
         manifests = {asset: read_manifest(path, manifest) for asset, manifest in record["manifests"].items()}
         if (record["month"], record["revision"]) == (month, number) and "report" in manifests:
@@ -114,7 +124,29 @@ def load_revision(store: Store, month: str, number: int | None = None) -> Revisi
 
 
 def latest_revision(store: Store, month: str) -> Revision | None:
-    return load_revision(store, month) if revision_numbers(store, month) else None
+    """None if the month was never published. It raises if the latest record is lost."""
+    return load_revision(store, month) if numbers_given_out(store, month) else None
+
+
+def last_kept_revision(store: Store, month: str) -> Revision | None:
+    """The newest whose record is there. It is for a run of that month, which makes good a lost one."""
+    numbers = revision_numbers(store, month)
+    return load_revision(store, month, numbers[-1]) if numbers else None
+
+
+def lost_record_remedy(store: Store, month: str, number: int) -> str:
+    remedy = "Restore it from a backup of the project."
+    if number != numbers_given_out(store, month)[-1]:
+        return remedy
+    reason = ' --reason "..."' if sign_off_paths(store, month) else ""
+    return f"{remedy} If there is none, publish the month again: credit-pipeline run --month {month}{reason}"
+
+
+def _lost(store: Store, month: str, number: int) -> DataError:
+    return DataError(
+        f"The record of {revision_label(month, number)} is lost, and no other revision stands in for it: "
+        f"{revision_path(store, month, number)} is missing.\n{lost_record_remedy(store, month, number)}"
+    )
 
 
 def publish(
@@ -137,13 +169,16 @@ def publish(
     _require_whole(store, month, manifests)
     with month_lock(store.root, month):
         before_writing()
-        latest = latest_revision(store, month)
+        latest = last_kept_revision(store, month)
         number = len(numbers_given_out(store, month)) + 1
         kept = {name: store.keep_text(text) for name, text in documents.items()}
         revision = Revision(month, number, _now(), dict(manifests), kept, reason, cause)
-        if latest and latest.content == revision.content:
+        if latest and latest.number == number - 1 and latest.content == revision.content:
             with _copied_out(store, latest, reports):  # mends a run that died just after it published
                 leave_receipt(store, month, latest.number, "published")
+            confirmation = confirmation_path(store, month, latest.number)
+            if revision.earlier_reads != latest.earlier_reads:
+                store.write_json(confirmation, {"earlier": revision.earlier_reads})
             return latest, False
         if not reason:
             _require_unlocked(store, revision, latest)
@@ -183,6 +218,7 @@ def sign_off(
                 f"`credit-pipeline history {month}`, and sign that off."
             )
         if earlier := sign_offs(store, month).get(revision.number):
+            leave_receipt(store, month, revision.number, "signed")  # a killed sign-off may have left none
             return earlier, False
         if not all(map(store.holds, revision.needs)):
             raise DataError(

@@ -12,10 +12,12 @@ from typing import Literal
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
+from credit_pipeline.warehouse._delivery_records import recorded_uses
 from credit_pipeline.warehouse._publication import (
     Revision,
     load_revision,
-    months_ever_published,
+    published_months,
+    lost_record_remedy,
     numbers_given_out,
     revision_numbers,
     revision_path,
@@ -30,10 +32,12 @@ Named = tuple[str, int]  # a month, and a revision's number
 class Fault:
     path: Path
     state: Literal["changed", "missing"]
-    #: An object is named by its hash. A record is the only copy of what it says, and a manifest is not.
-    kind: Literal["object", "record", "manifest", "report"]
+    #: An object is named by its hash. A record is the only copy of what it says, and a manifest is not,
+    #: nor is the record of a delivery.
+    kind: Literal["object", "record", "delivery", "manifest", "report"]
     what: str
     harms: tuple[Named, ...] = ()
+    remedy: str | None = None  # where it is not the usual one for its kind
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def verify(project: Project, month: str | None = None) -> Verdict:
     needs: dict[str, str] = {}
     users: dict[str, set[Named]] = defaultdict(set)
     revisions, wanted = 0, set()
-    months = months_ever_published(store)
+    months = published_months(store)
     if month and month not in months:
         raise DataError(f"{month} has not been published. Name another month, or none.")
     for each in months:
@@ -66,8 +70,9 @@ def verify(project: Project, month: str | None = None) -> Verdict:
         if month in (None, each):
             revisions += len(revision_numbers(store, each))
             faults += found
+    faults += _delivery_records(project, store, month)
     if month is None:
-        faults += _other_records(store)
+        faults += _manifests(store)
         wanted |= {path.name for path in store.object_paths()}
 
     contents = sorted(wanted)
@@ -94,7 +99,9 @@ def _records(project: Project, store: Store, month: str) -> tuple[list[Revision]
             pass
         if number not in whole:
             path = revision_path(store, month, number)
-            faults.append(Fault(path, _state(path), "record", "the revision's record", ((month, number),)))
+            remedy = None if path.exists() else lost_record_remedy(store, month, number)
+            harms = ((month, number),)
+            faults.append(Fault(path, _state(path), "record", "the revision's record", harms, remedy))
     for number, path in signed.items():
         harms = ((month, number),)
         try:
@@ -114,7 +121,7 @@ def _records(project: Project, store: Store, month: str) -> tuple[list[Revision]
     return list(whole.values()), faults
 
 
-def _other_records(store: Store) -> Iterator[Fault]:
+def _manifests(store: Store) -> Iterator[Fault]:
     for path in store.manifest_paths():
         try:
             read_manifest(path)
@@ -122,11 +129,23 @@ def _other_records(store: Store) -> Iterator[Fault]:
             continue
         except DataError:
             yield Fault(path, "changed", "manifest", f"a note of how {path.parent.name} was computed")
-    for path in store.delivery_paths():
+
+
+def _delivery_records(project: Project, store: Store, month: str | None) -> Iterator[Fault]:
+    recorded = recorded_uses(store)
+    for path in sorted({*recorded, *store.delivery_paths()}):
+        uses = recorded.get(path, [])
+        harms = tuple(sorted({(use.month, use.revision) for use in uses}))
+        if month and month not in dict(harms):
+            continue
         try:
             read_json(path)
-        except DataError:
-            yield Fault(path, "changed", "record", f"the record of a delivery to {path.parent.name}")
+        except (DataError, FileNotFoundError):
+            if not uses:
+                yield Fault(path, _state(path), "record", f"the record of a delivery to {path.parent.name}")
+            # A run writes the record last, so a killed one leaves none. While the file is there, the next does.
+            elif path.exists() or not has_content(project.root / uses[-1].label, uses[-1].content):
+                yield Fault(path, _state(path), "delivery", f"the record of the delivery {uses[-1].label}", harms)
 
 
 def _hashes_of_earlier_months(revision: Revision) -> set[str]:
