@@ -18,7 +18,7 @@ description:
 
 # The folder in which the files arrive, from the project's own.
 servers:
-  - {{server: inbox, type: local, path: inbox/{SOURCE}}}
+  - {{server: inbox, type: local, format: csv, path: inbox/{SOURCE}}}
 
 customProperties:
   # life: one row per loan, with its dates. snapshot: one row per loan and month.
@@ -45,36 +45,39 @@ schema:
     # A row that fails on a required column goes to quarantine. One that fails on another column stays, with
     # that value unknown. The usual rules, such as no negative amounts, need not be written here.
     properties:
-      - {{name: loan_id, physicalName: Loan ID, required: true}}
+      - {{name: loan_id, physicalName: Loan ID, logicalType: string, required: true}}
       # A borrower's loans default together. Without this column each loan is its own borrower.
-      - {{name: borrower_id, physicalName: Customer ID, required: true}}
-      - {{name: origination_date, physicalName: Originated, required: true}}
-      - {{name: term_months, physicalName: Term (months), required: true}}
-      - {{name: original_amount, physicalName: Amount, required: true}}
+      - {{name: borrower_id, physicalName: Customer ID, logicalType: string, required: true}}
+      - {{name: origination_date, physicalName: Originated, logicalType: date, required: true}}
+      - {{name: term_months, physicalName: Term (months), logicalType: integer, required: true}}
+      - {{name: original_amount, physicalName: Amount, logicalType: number, required: true}}
       # Rates and shares are fractions. transformLogic is a DuckDB expression, here on the column's own value.
       - name: interest_rate
         physicalName: Rate (%)
+        logicalType: number
         transformLogic: interest_rate / 100
       # Owed on the as-of date. For an earlier month, the amount is amortised at the loan's rate.
-      - {{name: balance, physicalName: Balance}}
-      - {{name: secured, physicalName: Secured}}
-      - {{name: guaranteed_share, physicalName: Guaranteed share}}
-      - {{name: default_date, physicalName: Default date}}
+      - {{name: balance, physicalName: Balance, logicalType: number}}
+      - {{name: secured, physicalName: Secured, logicalType: boolean}}
+      - {{name: guaranteed_share, physicalName: Guaranteed share, logicalType: number}}
+      - {{name: default_date, physicalName: Default date, logicalType: date}}
       # The day on which the loan was repaid or its workout ended. Empty while it is open.
-      - {{name: closing_date, physicalName: Closing date}}
-      - {{name: exposure_at_default, physicalName: Exposure at default}}
+      - {{name: closing_date, physicalName: Closing date, logicalType: date}}
+      - {{name: exposure_at_default, physicalName: Exposure at default, logicalType: number}}
       # Empty until the workout ends. An empty loss stays out of the LGD, and a loss of 0 counts.
-      - {{name: loss, physicalName: Loss}}
-      - {{name: annual_sales, physicalName: Annual sales}}
+      - {{name: loss, physicalName: Loss, logicalType: number}}
+      - {{name: annual_sales, physicalName: Annual sales, logicalType: number}}
       # credit-pipeline.yaml can segment by these, and by secured. To segment by a column of your own, add
       # - {{name: branch, physicalName: Branch, logicalType: string, tags: [segment]}}
       - name: rating
         physicalName: Rating
+        logicalType: string
         enum: [{", ".join(f"{{value: {rating}}}" for rating in PD_BY_RATING)}]
-      - {{name: size, physicalName: Size}}
-      - {{name: industry, physicalName: Industry}}
+      - {{name: size, physicalName: Size, logicalType: string}}
+      - {{name: industry, physicalName: Industry, logicalType: string}}
       - name: state
         physicalName: State
+        logicalType: string
         logicalTypeOptions: {{pattern: "^[A-Z]{{2}}$"}}
     quality:
       # A rule of your own on each row. `holds` is a DuckDB expression over the names above.

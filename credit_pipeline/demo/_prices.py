@@ -95,7 +95,7 @@ description:
   purpose: The daily share prices of the synthetic lender's listed borrowers.
 
 servers:
-  - {server: inbox, type: local, path: inbox/prices}
+  - {server: inbox, type: local, format: csv, path: inbox/prices}
 
 customProperties:
   - {property: delivery, value: full}
@@ -105,9 +105,9 @@ schema:
   - name: prices
     properties:
       # The id by which the loan tape and the statements know the firm.
-      - {name: borrower_id, physicalName: Customer ID}
-      - {name: date, physicalName: Date}
+      - {name: borrower_id, physicalName: Customer ID, logicalType: string}
+      - {name: date, physicalName: Date, logicalType: date}
       # As traded on the day, and not adjusted for later splits. A market_value may stand in for these two.
-      - {name: price, physicalName: Close}
-      - {name: shares, physicalName: Shares outstanding}
+      - {name: price, physicalName: Close, logicalType: number}
+      - {name: shares, physicalName: Shares outstanding, logicalType: number}
 """

@@ -6,6 +6,7 @@ import numpy as np
 from pandas import DataFrame
 from scipy.special import expit, ndtri
 
+from credit_pipeline._tables import table_contracts
 from credit_pipeline.demo import _parameters as true
 from credit_pipeline.demo._lender import Lender, december
 from credit_pipeline.models._arrays import Floats
@@ -72,7 +73,8 @@ def write_statements(statements: DataFrame, inbox: Path, contracts: Path) -> Non
     statements.to_csv(
         inbox / "statements" / f"statements_{true.LAST_MONTH.end}.csv", index=False, lineterminator="\n"
     )
-    properties = "".join(f"      - {{name: {name}}}\n" for name in statements)
+    types = {column.name: column.spec["logicalType"] for column in table_contracts()["statements"].columns}
+    properties = "".join(f"      - {{name: {name}, logicalType: {types[name]}}}\n" for name in statements)
     (contracts / "statements.yaml").write_text(_CONTRACT + properties, encoding="utf-8", newline="\n")
 
 
@@ -86,7 +88,7 @@ description:
   purpose: The yearly financial statements of some of the synthetic lender's borrowers.
 
 servers:
-  - {server: inbox, type: local, path: inbox/statements}
+  - {server: inbox, type: local, format: csv, path: inbox/statements}
 
 customProperties:
   - {property: delivery, value: full}

@@ -9,7 +9,7 @@ description:
   purpose: A filer's yearly statements from EDGAR, under US GAAP or IFRS.
 
 servers:
-  - {server: inbox, type: local, path: inbox/edgar_company_facts}
+  - {server: inbox, type: local, format: json, path: inbox/edgar_company_facts}
 
 customProperties:
   # Each file is one filer, so a later file adds to the earlier ones.
@@ -23,25 +23,25 @@ customProperties:
 schema:
   - name: statements
     properties:
-      - {name: borrower_id, physicalName: cik}
-      - {name: borrower_name, physicalName: entity_name}
-      - {name: period_start, physicalName: period_start}
-      - {name: period_end, physicalName: period_end}
-      - {name: filed_date, physicalName: filed_date}
-      - {name: currency, physicalName: currency}
-      - {name: total_assets, physicalName: total_assets}
-      - {name: total_liabilities, physicalName: total_liabilities}
-      - {name: equity, physicalName: equity}
-      - {name: current_assets, physicalName: current_assets}
-      - {name: current_liabilities, physicalName: current_liabilities}
-      - {name: cash, physicalName: cash}
-      - {name: inventory, physicalName: inventory}
-      - {name: receivables, physicalName: receivables}
-      - {name: long_term_debt, physicalName: long_term_debt}
-      - {name: retained_earnings, physicalName: retained_earnings}
-      - {name: sales, physicalName: sales}
-      - {name: cost_of_goods_sold, physicalName: cost_of_goods_sold}
-      - {name: ebit, physicalName: ebit}
-      - {name: depreciation, physicalName: depreciation}
-      - {name: interest_expense, physicalName: interest_expense}
-      - {name: net_income, physicalName: net_income}
+      - {name: borrower_id, physicalName: cik, logicalType: string}
+      - {name: borrower_name, physicalName: entity_name, logicalType: string}
+      - {name: period_start, physicalName: period_start, logicalType: date}
+      - {name: period_end, physicalName: period_end, logicalType: date}
+      - {name: filed_date, physicalName: filed_date, logicalType: date}
+      - {name: currency, physicalName: currency, logicalType: string}
+      - {name: total_assets, physicalName: total_assets, logicalType: number}
+      - {name: total_liabilities, physicalName: total_liabilities, logicalType: number}
+      - {name: equity, physicalName: equity, logicalType: number}
+      - {name: current_assets, physicalName: current_assets, logicalType: number}
+      - {name: current_liabilities, physicalName: current_liabilities, logicalType: number}
+      - {name: cash, physicalName: cash, logicalType: number}
+      - {name: inventory, physicalName: inventory, logicalType: number}
+      - {name: receivables, physicalName: receivables, logicalType: number}
+      - {name: long_term_debt, physicalName: long_term_debt, logicalType: number}
+      - {name: retained_earnings, physicalName: retained_earnings, logicalType: number}
+      - {name: sales, physicalName: sales, logicalType: number}
+      - {name: cost_of_goods_sold, physicalName: cost_of_goods_sold, logicalType: number}
+      - {name: ebit, physicalName: ebit, logicalType: number}
+      - {name: depreciation, physicalName: depreciation, logicalType: number}
+      - {name: interest_expense, physicalName: interest_expense, logicalType: number}
+      - {name: net_income, physicalName: net_income, logicalType: number}

@@ -8,7 +8,7 @@ description:
   purpose: Ratios of Polish firms, with their bankruptcies within five years.
 
 servers:
-  - {server: inbox, type: local, path: inbox/polish_firms}
+  - {server: inbox, type: local, format: arff, path: inbox/polish_firms}
 
 customProperties:
   - {property: delivery, value: full}
@@ -25,19 +25,20 @@ customProperties:
 schema:
   - name: statements
     properties:
-      - {name: period_end, transformLogic: DATE '2007-12-31'}
+      - {name: period_end, logicalType: date, transformLogic: DATE '2007-12-31'}
       - {name: observed_until, logicalType: date, tags: [helper], transformLogic: DATE '2012-12-31'}
-      - {name: net_income_to_assets, physicalName: Attr1}
-      - {name: liabilities_to_assets, physicalName: Attr2}
-      - {name: retained_earnings_to_assets, physicalName: Attr6}
+      - {name: net_income_to_assets, physicalName: Attr1, logicalType: number}
+      - {name: liabilities_to_assets, physicalName: Attr2, logicalType: number}
+      - {name: retained_earnings_to_assets, physicalName: Attr6, logicalType: number}
       # The file has sales over last year's.
-      - {name: sales_growth, physicalName: Attr21, transformLogic: sales_growth - 1}
-      - {name: interest_cover, physicalName: Attr27}
-      - {name: log_assets, physicalName: Attr29}
-      - {name: cash_ratio, physicalName: Attr40}
-      - {name: quick_ratio, physicalName: Attr46}
+      - {name: sales_growth, physicalName: Attr21, logicalType: number, transformLogic: sales_growth - 1}
+      - {name: interest_cover, physicalName: Attr27, logicalType: number}
+      - {name: log_assets, physicalName: Attr29, logicalType: number}
+      - {name: cash_ratio, physicalName: Attr40, logicalType: number}
+      - {name: quick_ratio, physicalName: Attr46, logicalType: number}
       # The file has days of inventory.
       - name: inventory_to_cost_of_goods_sold
         physicalName: Attr47
+        logicalType: number
         transformLogic: inventory_to_cost_of_goods_sold / 365
-      - {name: defaulted_within_5y, physicalName: class, required: true}
+      - {name: defaulted_within_5y, physicalName: class, logicalType: boolean, required: true}

@@ -8,7 +8,7 @@ description:
   purpose: US SBA 504 loans as released under FOIA, one row for the life of each.
 
 servers:
-  - {server: inbox, type: local, path: inbox/sba_504_foia}
+  - {server: inbox, type: local, format: csv, path: inbox/sba_504_foia}
 
 customProperties:
   - {property: shape, value: life}
@@ -40,34 +40,38 @@ schema:
         transformLogic: upper(replace(status, ' ', ''))
         # EXEMPT is a loan that is still live.
         enum: [{value: PIF}, {value: CHGOFF}, {value: EXEMPT}, {value: CANCLD}, {value: NOTFUNDED}]
-      - {name: origination_date, physicalName: ApprovalDate}
-      - {name: original_amount, physicalName: GrossApproval}
-      - {name: term_months, physicalName: TermInMonths}
+      - {name: origination_date, physicalName: ApprovalDate, logicalType: date}
+      - {name: original_amount, physicalName: GrossApproval, logicalType: number}
+      - {name: term_months, physicalName: TermInMonths, logicalType: integer}
       # The release gives rates in percent.
       - name: interest_rate
         physicalName: InitialInterestRate
+        logicalType: number
         transformLogic: interest_rate / 100
-      - {name: defaulted, transformLogic: status = 'CHGOFF'}
-      - {name: closed, transformLogic: status = 'PIF'}
-      - {name: default_date, physicalName: ChargeOffDate}
+      - {name: defaulted, logicalType: boolean, transformLogic: status = 'CHGOFF'}
+      - {name: closed, logicalType: boolean, transformLogic: status = 'PIF'}
+      - {name: default_date, physicalName: ChargeOffDate, logicalType: date}
       # A charge-off ends the workout. One after maturity must not keep its loan in later cohorts, which the
       # loans that were repaid have left.
       - name: closing_date
+        logicalType: date
         transformLogic: >-
           CASE WHEN date_sub('month', origination_date, default_date) < term_months THEN default_date END
       - name: loss
         physicalName: GrossChargeOffAmount
+        logicalType: number
         transformLogic: nullif(loss, 0)
       # The NAICS sector.
       - name: industry
         physicalName: NaicsCode
+        logicalType: string
         transformLogic: >-
           CASE
           WHEN left(industry, 2) IN ('31', '32', '33') THEN '31-33'
           WHEN left(industry, 2) IN ('44', '45') THEN '44-45'
           WHEN left(industry, 2) IN ('48', '49') THEN '48-49'
           WHEN regexp_matches(industry, '^[1-9][0-9]') THEN left(industry, 2) END
-      - {name: state, physicalName: BorrState}
+      - {name: state, physicalName: BorrState, logicalType: string}
       - {name: business_type, physicalName: BusinessType, logicalType: string, tags: [segment]}
       # The 7(a) release has the same headers otherwise, and its loans are partly guaranteed.
       - {name: third_party_amount, physicalName: ThirdPartyDollars, logicalType: string, tags: [helper]}

@@ -8,7 +8,7 @@ description:
   purpose: US SBA 504 loans, live ones included, one row for the life of each.
 
 servers:
-  - {server: inbox, type: local, path: inbox/sba_504_sample}
+  - {server: inbox, type: local, format: csv, path: inbox/sba_504_sample}
 
 customProperties:
   - {property: shape, value: life}
@@ -32,20 +32,22 @@ customProperties:
 schema:
   - name: loans
     properties:
-      - {name: as_of_date, physicalName: AsOfDate, required: true}
-      - {name: origination_date, physicalName: ApprovalDate}
-      - {name: original_amount, physicalName: GrossApproval}
-      - {name: term_months, physicalName: TermInMonths}
-      - {name: defaulted, physicalName: ChargedOff}
-      - {name: default_date, physicalName: ChargeOffDate}
+      - {name: as_of_date, physicalName: AsOfDate, logicalType: date, required: true}
+      - {name: origination_date, physicalName: ApprovalDate, logicalType: date}
+      - {name: original_amount, physicalName: GrossApproval, logicalType: number}
+      - {name: term_months, physicalName: TermInMonths, logicalType: integer}
+      - {name: defaulted, physicalName: ChargedOff, logicalType: boolean}
+      - {name: default_date, physicalName: ChargeOffDate, logicalType: date}
       # A charge-off ends the workout. One after maturity must not keep its loan in later cohorts, which the
       # loans that were repaid have left.
       - name: closing_date
+        logicalType: date
         transformLogic: >-
           CASE WHEN date_sub('month', origination_date, default_date) < term_months THEN default_date END
       - name: loss
         physicalName: GrossChargeOffAmount
+        logicalType: number
         transformLogic: nullif(loss, 0)
-      - {name: industry, physicalName: Industry}
-      - {name: state, physicalName: BorrState}
+      - {name: industry, physicalName: Industry, logicalType: string}
+      - {name: state, physicalName: BorrState, logicalType: string}
       - {name: business_type, physicalName: BusinessType, logicalType: string, tags: [segment]}

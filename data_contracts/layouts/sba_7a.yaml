@@ -8,7 +8,7 @@ description:
   purpose: US SBA 7(a) loans, one row for the life of each.
 
 servers:
-  - {server: inbox, type: local, path: inbox/sba_7a}
+  - {server: inbox, type: local, format: csv, path: inbox/sba_7a}
 
 customProperties:
   - {property: shape, value: life}
@@ -38,14 +38,15 @@ customProperties:
 schema:
   - name: loans
     properties:
-      - {name: loan_id, physicalName: LoanNr_ChkDgt}
-      - {name: borrower_name, physicalName: Name}
-      - {name: origination_date, physicalName: ApprovalDate}
+      - {name: loan_id, physicalName: LoanNr_ChkDgt, logicalType: string}
+      - {name: borrower_name, physicalName: Name, logicalType: string}
+      - {name: origination_date, physicalName: ApprovalDate, logicalType: date}
       - {name: fiscal_year, physicalName: ApprovalFY, logicalType: string, tags: [helper]}
-      - {name: original_amount, physicalName: GrAppv}
-      - {name: term_months, physicalName: Term}
+      - {name: original_amount, physicalName: GrAppv, logicalType: number}
+      - {name: term_months, physicalName: Term, logicalType: integer}
       - {name: guaranteed_amount, physicalName: SBA_Appv, logicalType: number, tags: [helper]}
       - name: guaranteed_share
+        logicalType: number
         transformLogic: guaranteed_amount / nullif(original_amount, 0)
       - name: status
         physicalName: MIS_Status
@@ -53,24 +54,28 @@ schema:
         tags: [helper]
         transformLogic: upper(replace(status, ' ', ''))
         enum: [{value: PIF}, {value: CHGOFF}]
-      - {name: defaulted, transformLogic: CASE status WHEN 'CHGOFF' THEN true WHEN 'PIF' THEN false END}
-      - {name: closed, transformLogic: CASE status WHEN 'PIF' THEN true END}
-      - {name: default_date, physicalName: ChgOffDate}
+      - name: defaulted
+        logicalType: boolean
+        transformLogic: CASE status WHEN 'CHGOFF' THEN true WHEN 'PIF' THEN false END
+      - {name: closed, logicalType: boolean, transformLogic: CASE status WHEN 'PIF' THEN true END}
+      - {name: default_date, physicalName: ChgOffDate, logicalType: date}
       # A charge-off ends the workout.
-      - {name: closing_date, transformLogic: default_date}
+      - {name: closing_date, logicalType: date, transformLogic: default_date}
       - name: loss
         physicalName: ChgOffPrinGr
+        logicalType: number
         transformLogic: CASE WHEN defaulted THEN nullif(loss, 0) END
       # The NAICS sector. A code of 0 is unknown.
       - name: industry
         physicalName: NAICS
+        logicalType: string
         transformLogic: >-
           CASE
           WHEN left(industry, 2) IN ('31', '32', '33') THEN '31-33'
           WHEN left(industry, 2) IN ('44', '45') THEN '44-45'
           WHEN left(industry, 2) IN ('48', '49') THEN '48-49'
           WHEN regexp_matches(industry, '^[1-9][0-9]') THEN left(industry, 2) END
-      - {name: state, physicalName: State}
+      - {name: state, physicalName: State, logicalType: string}
       - name: latest_event
         logicalType: date
         tags: [helper]

@@ -8,7 +8,7 @@ description:
   purpose: Standard & Poor's obligors and defaults by year and rating.
 
 servers:
-  - {server: inbox, type: local, path: inbox/sp_default_counts}
+  - {server: inbox, type: local, format: csv, path: inbox/sp_default_counts}
 
 customProperties:
   - {property: delivery, value: full}
@@ -20,8 +20,8 @@ customProperties:
 schema:
   - name: default_counts
     properties:
-      - {name: segmentation, transformLogic: "'rating'"}
-      - {name: segment, physicalName: segment}
-      - {name: period, physicalName: period}
-      - {name: obligors, physicalName: obligors}
-      - {name: defaults, physicalName: defaults}
+      - {name: segmentation, logicalType: string, transformLogic: "'rating'"}
+      - {name: segment, physicalName: segment, logicalType: string}
+      - {name: period, physicalName: period, logicalType: date}
+      - {name: obligors, physicalName: obligors, logicalType: integer}
+      - {name: defaults, physicalName: defaults, logicalType: integer}

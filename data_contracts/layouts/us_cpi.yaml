@@ -8,7 +8,7 @@ description:
   purpose: The US consumer price index, monthly.
 
 servers:
-  - {server: inbox, type: local, path: inbox/us_cpi}
+  - {server: inbox, type: local, format: csv, path: inbox/us_cpi}
 
 customProperties:
   - {property: delivery, value: full}
@@ -20,5 +20,5 @@ customProperties:
 schema:
   - name: cpi
     properties:
-      - {name: period, physicalName: month}
-      - {name: cpi, physicalName: cpi}
+      - {name: period, physicalName: month, logicalType: date}
+      - {name: cpi, physicalName: cpi, logicalType: number}

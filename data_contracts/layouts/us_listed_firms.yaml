@@ -8,7 +8,7 @@ description:
   purpose: Yearly statements of US listed firms, with their bankruptcies.
 
 servers:
-  - {server: inbox, type: local, path: inbox/us_listed_firms}
+  - {server: inbox, type: local, format: csv, path: inbox/us_listed_firms}
 
 customProperties:
   - {property: delivery, value: full}
@@ -26,9 +26,10 @@ customProperties:
 schema:
   - name: statements
     properties:
-      - {name: borrower_id, physicalName: company_name}
+      - {name: borrower_id, physicalName: company_name, logicalType: string}
       - {name: fiscal_year, physicalName: year, logicalType: integer, tags: [helper], required: true}
       - name: period_end
+        logicalType: date
         transformLogic: make_date(fiscal_year, 12, 31)
       - name: status
         physicalName: Company Status
@@ -44,25 +45,26 @@ schema:
         tags: [helper]
         transformLogic: max(fiscal_year) OVER (PARTITION BY borrower_id)
       - name: default_date
+        logicalType: date
         transformLogic: CASE WHEN status = 'failed' THEN make_date(last_year + 1, 12, 31) END
       # The status tells of the year after the statement.
       - name: observed_until
         logicalType: date
         tags: [helper]
         transformLogic: make_date(fiscal_year + 1, 12, 31)
-      - {name: currency, transformLogic: "'USD'"}
-      - {name: total_assets, physicalName: Total Assets}
-      - {name: current_assets, physicalName: Current assets}
-      - {name: receivables, physicalName: Total Receivable}
-      - {name: inventory, physicalName: Inventory}
-      - {name: total_liabilities, physicalName: Total Liabilities}
-      - {name: current_liabilities, physicalName: Total Current Liabilitie}
-      - {name: long_term_debt, physicalName: Total Long-term Debt}
-      - {name: retained_earnings, physicalName: Retained Earnings}
-      - {name: sales, physicalName: Net Sales}
-      - {name: cost_of_goods_sold, physicalName: Cost of goods sold}
-      - {name: depreciation, physicalName: Depreciation and amortization}
-      - {name: ebitda, physicalName: EBDITDA}
-      - {name: ebit, physicalName: EBIT}
-      - {name: net_income, physicalName: Net Income}
-      - {name: market_value, physicalName: Market Value}
+      - {name: currency, logicalType: string, transformLogic: "'USD'"}
+      - {name: total_assets, physicalName: Total Assets, logicalType: number}
+      - {name: current_assets, physicalName: Current assets, logicalType: number}
+      - {name: receivables, physicalName: Total Receivable, logicalType: number}
+      - {name: inventory, physicalName: Inventory, logicalType: number}
+      - {name: total_liabilities, physicalName: Total Liabilities, logicalType: number}
+      - {name: current_liabilities, physicalName: Total Current Liabilitie, logicalType: number}
+      - {name: long_term_debt, physicalName: Total Long-term Debt, logicalType: number}
+      - {name: retained_earnings, physicalName: Retained Earnings, logicalType: number}
+      - {name: sales, physicalName: Net Sales, logicalType: number}
+      - {name: cost_of_goods_sold, physicalName: Cost of goods sold, logicalType: number}
+      - {name: depreciation, physicalName: Depreciation and amortization, logicalType: number}
+      - {name: ebitda, physicalName: EBDITDA, logicalType: number}
+      - {name: ebit, physicalName: EBIT, logicalType: number}
+      - {name: net_income, physicalName: Net Income, logicalType: number}
+      - {name: market_value, physicalName: Market Value, logicalType: number}

@@ -26,7 +26,7 @@ def draft(name: str, cells: Cells, request: Request) -> Proposal:
         )
         evidence = Evidence(connection, cells, mappings[0], request.options)
         mapping, shape_is_plain = choose_shape(mappings, evidence, request)
-        outline = Outline(name, mapping.kind.name)
+        outline = Outline(name, mapping.kind, cells.format)
         draft_columns(outline, mapping, profiles, evidence)
         draft_terms(outline, mapping, evidence, request, shape_is_plain=shape_is_plain)
         dated_by = "period_end" if mapping.kind.name == "statements" else mapping.kind.dated_by

@@ -1,5 +1,6 @@
 """The ready contracts for public layouts, and knowing a file for one of them by what it holds."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -22,9 +23,12 @@ _TELLING_ROWS = {
 
 # The Polish data comes as five files with the same headers, whose class looks from one to five years ahead.
 _POLISH_FIVE_YEAR_ROW = {"Attr1": "0[.,]20055", "Attr2": "0[.,]37951"}
-_POLISH_OUTCOME = "      - {name: defaulted_within_5y, physicalName: class, required: true}"
+_POLISH_OUTCOME = (
+    "      - {name: defaulted_within_5y, physicalName: class, logicalType: boolean, required: true}"
+)
 _POLISH_QUESTION = f"""\
       - name: defaulted_within_5y
+        logicalType: boolean
         required: true
         # This may be one of the set's files with a shorter horizon. Write class if that column means
         # bankruptcy within five years. Otherwise remove this property.
@@ -44,7 +48,8 @@ class Layout:
     def propose(self, name: str, cells: Cells, request: Request) -> Proposal:
         own, properties = self.contract.name, dict(request.properties)
         text = self.contract.text.replace(f"\nid: {own}\n", f"\nid: {name}\n")
-        text = text.replace(f"path: inbox/{own}}}", f"path: inbox/{name}}}")
+        server = f"format: {cells.format}, path: inbox/{name}"
+        text = re.sub(rf"format: \w+, path: inbox/{own}\b", server, text)
         if own == "polish_firms" and not _has_row(cells, _POLISH_FIVE_YEAR_ROW):
             text = text.replace(_POLISH_OUTCOME, _POLISH_QUESTION)
         if request.as_of:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import yaml
 
 from credit_pipeline._duck import literal
+from credit_pipeline.sources._kinds import Kind
 from credit_pipeline.sources._terms import Terms
 from credit_pipeline.sources.adding._decisions import LIKELY, UNDECIDED
 from credit_pipeline.sources.adding._yaml_text import comment, flow
@@ -32,7 +33,8 @@ class Property:
 @dataclass
 class Outline:
     name: str
-    kind: str
+    kind: Kind
+    file_format: str
     terms: dict[str, object] = field(default_factory=dict)
     properties: dict[str, Property] = field(default_factory=dict)
     statuses: tuple[str, ...] = ()
@@ -58,7 +60,8 @@ class Outline:
         yield f"# After a change, try it with: credit-pipeline source check {self.name}"
         yield from ("apiVersion: v3.2.0", "kind: DataContract", f"id: {flow(self.name)}", "version: 1.0.0")
         yield from ("status: active", "", "servers:")
-        yield from (f"  - {{server: inbox, type: local, path: inbox/{self.name}}}", "", "customProperties:")
+        yield f"  - {{server: inbox, type: local, format: {self.file_format}, path: inbox/{self.name}}}"
+        yield from ("", "customProperties:")
         described = Terms.model_fields | ReadOptions.model_fields
         for name, value in self.terms.items():
             if isinstance(value, Question):
@@ -70,7 +73,7 @@ class Outline:
                 yield from (f"  - property: {name}", "    value:", *(f"      - {flow(v)}" for v in value))
             else:
                 yield f"  - {{property: {name}, value: {flow(value)}}}"
-        yield from ("", "schema:", f"  - name: {self.kind}")
+        yield from ("", "schema:", f"  - name: {self.kind.name}")
         yield from comment(
             "`name` is the pipeline's name for a column, and `physicalName` its header in the file. "
             "`transformLogic` is a DuckDB expression over the names.",
@@ -78,7 +81,8 @@ class Outline:
         )
         yield "    properties:"
         for each in self.properties.values():
-            yield from _property_lines(each)
+            logical_type = each.helper_type or self.kind.columns[each.name].spec["logicalType"]
+            yield from _property_lines(each, logical_type)
         if self.offers:
             yield ""
             yield from comment("To segment by one of these, uncomment it and list it in the settings.", 6)
@@ -103,16 +107,17 @@ def is_among(name: str, words: tuple[str, ...]) -> str:
     return f"{name} IN ({', '.join(map(literal, words))})"
 
 
-def _property_lines(each: Property) -> Iterator[str]:
+def _property_lines(each: Property, logical_type: str) -> Iterator[str]:
     yield from comment(each.about, 6)
     if isinstance(each.header, str) and not (each.logic or each.helper_type):
-        yield f"      - {{name: {each.name}, physicalName: {flow(each.header)}}}"
+        yield f"      - {{name: {each.name}, physicalName: {flow(each.header)}, logicalType: {logical_type}}}"
         return
     yield f"      - name: {each.name}"
     if each.header is not None:
         yield from _entry("physicalName", each.header, 8)
+    yield f"        logicalType: {logical_type}"
     if each.helper_type:
-        yield from (f"        logicalType: {each.helper_type}", "        tags: [helper]")
+        yield "        tags: [helper]"
     if each.logic:
         yield from _entry("transformLogic", each.logic, 8)
 

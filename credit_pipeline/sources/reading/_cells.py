@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from credit_pipeline._errors import DataError
@@ -10,6 +11,7 @@ from credit_pipeline.sources.reading._delimited import read_delimited
 from credit_pipeline.sources.reading._delivery import Delivery, shown
 from credit_pipeline.sources.reading._excel import read_workbook
 from credit_pipeline.sources.reading._formats import identify
+from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._header import normal_name, tidy_name
 from credit_pipeline.sources.reading._json import read_json
 from credit_pipeline.sources.reading._options import ReadOptions
@@ -40,6 +42,10 @@ class Cells:
     native: frozenset[str] = frozenset()
     #: The headers as the file spells them, before they were made unique. Empty where they are the same.
     delivered: tuple[str, ...] = ()
+    #: The file's format, as a contract's server states it.
+    format: str = "csv"
+    #: The day from which the file counts a date that is written as a plain number.
+    day_zero: date = DAY_ZERO
 
     def find(self, name: str) -> str | None:
         """The header that is `name`, or else differs from it only in case, spaces and punctuation."""
@@ -76,4 +82,6 @@ def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, setti
         notes=tuple(delivery.notes),
         native=frozenset(header for position, header in stored.headers.items() if position in grid.native),
         delivered=tuple(tidy_name(grid.names[i]) or header for i, header in stored.headers.items()),
+        format="csv" if kind == "delimited" else grid.workbook or kind,
+        day_zero=grid.day_zero,
     )

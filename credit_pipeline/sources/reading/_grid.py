@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import accumulate, islice, zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 CELLS_PER_BATCH = 500_000
+#: Excel's serial days count from here, except in a workbook that says otherwise.
+DAY_ZERO = date(1899, 12, 30)
 
 
 class Row(NamedTuple):
@@ -40,6 +43,10 @@ class Grid:
     laid_out: bool = False
     #: Whether a stray separator can push a row's cells sideways.
     delimited: bool = False
+    #: The kind of workbook, such as xlsx.
+    workbook: str = ""
+    #: The day from which the file counts a date that is written as a plain number.
+    day_zero: date = DAY_ZERO
 
 
 def batches_of(rows: Iterable[Row], width: int) -> Iterator[Batch]:
