@@ -44,9 +44,21 @@ def write_csv(result: Connection) -> None:
 
 def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
     """As CSV. Any text of the user's in the rows must have been through `as_cell`."""
-    writer = csv.writer(file, lineterminator="\n")
+    writer = csv.writer(_Lines(file))
     writer.writerow(map(as_cell, names))
     writer.writerows(rows)
+
+
+class _Lines:
+    """Passes on CSV rows: whole to a file or a pipe, and with control characters spelt out to a terminal."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file, self._is_terminal = file, file.isatty()
+
+    def write(self, row: str) -> None:
+        # The csv module quotes a carriage return in a cell only if its own rows end in one.
+        line = row.removesuffix("\r\n") + "\n"
+        self._file.write(printable(line) if self._is_terminal else line)
 
 
 def write_json(result: Connection) -> None:

@@ -1,6 +1,5 @@
 """credit-pipeline score"""
 
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import Project
 from credit_pipeline._text import as_text_cell, counted
+from credit_pipeline.cli._console import printable
 from credit_pipeline.cli._options import ProjectOption, PublishedOption, ReadOption
 from credit_pipeline.cli._published import chosen_revision
 
@@ -97,7 +97,7 @@ def _write(db: "Database", table: "DataFrame") -> None:
     with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
         rows.write_csv(str(path := Path(scratch) / "scores.csv"))
         with path.open(encoding="utf-8", newline="") as text:
-            shutil.copyfileobj(text, sys.stdout)
+            sys.stdout.writelines(map(printable, text) if sys.stdout.isatty() else text)
 
 
 def _open_model(db: "Database", project: Project, month: str | None) -> str:
