@@ -7,8 +7,9 @@ from functools import cached_property
 from credit_pipeline._duck import identifier, literal
 from credit_pipeline._text import counted
 from credit_pipeline.sources.reading._convention import Evidence, decide
-from credit_pipeline.sources.reading._dates import PLAIN, TIME, DateForm, date_forms, date_value
+from credit_pipeline.sources.reading._dates import PLAIN, TIME, DateForm, date_forms, date_value, local_date
 from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._options import DEFAULT_LATEST_YEAR
 from credit_pipeline.sources.reading._survey import Parser, Survey
 from credit_pipeline.sources.reading._words import among, is_missing_figure, is_missing_word, matches
@@ -17,8 +18,8 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = "a date like 2020-12-31"
 #: A bare number is a date only in a column where this share of the cells are such numbers.
 _BARE_NUMBER_SHARE = 0.25
-# The empty dates of SQL Server, Access and Excel.
-_PLACEHOLDERS = ("1900-01-01", "1753-01-01", "1899-12-30", "1899-12-31")
+# The empty dates of SQL Server, Access and Excel's two calendars.
+_PLACEHOLDERS = ("1900-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1904-01-01")
 _DAY_ZERO = r"(?:0?0\D0?1|0?1\D0?0)\D1900|1900\D01\D00"
 _SIX_DIGITS = r"\d\d[0-3]\d\d\d"
 
@@ -47,7 +48,8 @@ class DateColumns:
 
     @cached_property
     def _forms(self) -> list[DateForm]:
-        return date_forms(self._latest_year, year_first=self.survey.options.date_order == "ymd")
+        year_first = self.survey.options.date_order == "ymd"
+        return date_forms(self._latest_year, year_first=year_first, day_zero=self.survey.cells.day_zero)
 
     def parser(self, header: str) -> Parser:
         tally, cell = self._tally(header), identifier(header)
@@ -61,13 +63,26 @@ class DateColumns:
         described = _ISO
         if forms and tally.forms[forms[0]] > tally.plain:
             described = f"a date like {forms[0].example}" + (f" ({_ORDERS[order]})" if forms[0].order else "")
-        return Parser(value, missing, described, " ".join(self._notes(header, tally, forms, order)) or None)
+        notes = list(self._notes(header, tally, forms, order))
+        zone = self.survey.options.time_zone or "UTC"
+        if zone != "UTC" and (moved := self._count_moved(header, forms, zone)):
+            value = local_date(cell, value, zone)
+            notes.append(
+                f'Column "{shown(header)}" has {counted(moved, "time")} in UTC that fell on another day in '
+                f"{zone}, which is the day read; time_zone in {self.survey.settings_in} changes that."
+            )
+        return Parser(value, missing, described, " ".join(notes) or None)
+
+    def _count_moved(self, header: str, forms: list[DateForm], zone: str) -> int:
+        """The cells in UTC whose date is another in `zone`."""
+        day, timed = _value("cell", forms), f"(FROM {self.survey.column(header)} WHERE contains(cell, ':'))"
+        return self.survey.count(timed, {"moved": f"{local_date('cell', day, zone)} <> {day}"})["moved"]
 
     def _refuse_placeholder(self, header: str, forms: list[DateForm]) -> None:
         """Read as a date, it would put a loan in default. Nor is it surely empty: it may be a lost date."""
         survey, day = self.survey, f"CAST({_value('cell', forms)} AS VARCHAR)"
         test = f"({among(day, _PLACEHOLDERS)} OR {matches('cell', _DAY_ZERO)})"
-        early = f"(FROM {survey.column(header)} WHERE sound AND regexp_matches(cell, '1900|1899|1753'))"
+        early = f"(FROM {survey.column(header)} WHERE sound AND regexp_matches(cell, '190[04]|1899|1753'))"
         if survey.count(early, {"found": test})["found"]:
             raise survey.undecided(
                 header,
@@ -111,7 +126,9 @@ class DateColumns:
                 f"latest_year in {survey.settings_in} moves that window."
             )
         if serials := sum(tally.forms[form] for form in forms if not form.rewrite):
-            yield f"{name} has {counted(serials, 'number')} read as Excel's serial days."
+            zero = survey.cells.day_zero
+            calendar = "" if zero == DAY_ZERO else f", which this workbook counts from {zero}"
+            yield f"{name} has {counted(serials, 'number')} read as Excel's serial days{calendar}."
 
     def _others(self, header: str, *, wanted: bool) -> Iterator[Evidence]:
         for other in self.survey.cells.headers:

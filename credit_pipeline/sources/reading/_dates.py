@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 
 from credit_pipeline._duck import literal
+from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._month_names import month_number
 from credit_pipeline.sources.reading._words import BLANK, matches
 
@@ -13,6 +15,7 @@ TIME = (
     r"(?i:(?:T|:|,? +)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[ap]m)?"
     r"(?: ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?))?)"
 )
+_UTC_TIME = r"(?i)[T ](\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]00(?::?00)?)\s*$"
 
 _YEAR = r"([1-9]\d{3})"
 _NEAR_YEAR = r"((?:19|20)\d\d)"
@@ -39,6 +42,8 @@ class DateForm:
     order: str | None = None
     #: Whether a stray amount or code could pass for the form.
     bare_number: bool = False
+    #: The day from which serial days count.
+    day_zero: date = DAY_ZERO
 
     @property
     def whole_pattern(self) -> str:
@@ -53,7 +58,7 @@ class DateForm:
             f"regexp_replace({cell}, {literal(self.whole_pattern)}, {literal(self.rewrite or chr(92) + '1')})"
         )
         if not self.rewrite:
-            return f"DATE '1899-12-30' + TRY_CAST({text} AS INTEGER)"
+            return f"DATE '{self.day_zero}' + TRY_CAST({text} AS INTEGER)"
         if self.named_month:
             year, name, day = (f"split_part({text}, '-', {part})" for part in (1, 2, 3))
             text = f"{year} || '-' || {month_number(name)} || '-' || {day}"
@@ -61,7 +66,7 @@ class DateForm:
         return f"last_day({day})" if self.month_end else day
 
 
-def date_forms(latest_year: int, *, year_first: bool = False) -> list[DateForm]:
+def date_forms(latest_year: int, *, year_first: bool = False, day_zero: date = DAY_ZERO) -> list[DateForm]:
     """Every form. Two that match the same cell differ in `order`."""
     # `{year}` stands for four digits or two.
     either = [
@@ -95,7 +100,7 @@ def date_forms(latest_year: int, *, year_first: bool = False) -> list[DateForm]:
         DateForm("12/2020", rf"{_MONTH}[-/.]{_NEAR_YEAR}", r"\2-\1-1", month_end=True),
         DateForm("2020 Dec", f"{_YEAR}{_SPACE}{_NAME}", r"\1-\2-1", named_month=True, month_end=True),
         DateForm("202012", f"{_NEAR_YEAR}(0[1-9]|1[0-2])", r"\1-\2-1", month_end=True, bare_number=True),
-        DateForm("44196 (Excel's serial days)", _SERIAL, "", bare_number=True),
+        DateForm("44196 (Excel's serial days)", _SERIAL, "", bare_number=True, day_zero=day_zero),
         *(replace(form, pattern=form.pattern.replace("{year}", _YEAR)) for form in either),
         *(windowed for form in short for windowed in _with_short_years(form, latest_year)),
     ]
@@ -113,6 +118,17 @@ def _with_short_years(form: DateForm, latest_year: int) -> Iterator[DateForm]:
             rewrite=f"{century}{form.rewrite}",
             short_year=True,
         )
+
+
+def local_date(cell: str, day: str, zone: str) -> str:
+    """`day`, the date written in `cell`, as it was in `zone` if the cell is stamped UTC.
+
+    Another offset is the sender's own day. The first and the last second of a day are how exports dress a
+    plain date as a time. Both stay as written.
+    """
+    time = f"TRY_CAST(regexp_extract({cell}, {literal(_UTC_TIME)}, 1) AS TIME)"
+    moved = f"CAST(timezone({literal(zone)}, timezone('UTC', ({day}) + {time})) AS DATE)"
+    return f"CASE WHEN {time} > TIME '00:00:00' AND {time} < TIME '23:59:59' THEN {moved} ELSE {day} END"
 
 
 def date_value(cell: str, forms: Iterable[DateForm]) -> str:

@@ -1,6 +1,7 @@
 """What a user can tell the reader about a file."""
 
 from typing import Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -33,6 +34,9 @@ class ReadOptions(BaseModel):
         description="Two-digit years fall in the 100 years that end in this one, "
         f"by default {DEFAULT_LATEST_YEAR}.",
     )
+    time_zone: str | None = Field(
+        default=None, description="Where a time that is stamped UTC takes its date, such as America/New_York."
+    )
     missing_values: tuple[str, ...] = Field(
         default=(), description="More words that mean a missing value, in any column and any case."
     )
@@ -54,6 +58,16 @@ class ReadOptions(BaseModel):
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
             raise ValueError('must be "tab" or one character, other than a quote or a line end')
         return delimiter
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, zone: str | None) -> str | None:
+        if zone is not None:
+            try:
+                ZoneInfo(zone)
+            except (ZoneInfoNotFoundError, ValueError, OSError):
+                raise ValueError("is not a known time zone, such as America/New_York") from None
+        return zone
 
     @field_validator("encoding")
     @classmethod
