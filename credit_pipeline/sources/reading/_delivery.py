@@ -30,6 +30,9 @@ class Delivery:
     def empty(self) -> DataError:
         return self.error("the file is empty", "Export it again")
 
+    def locked(self) -> DataError:
+        return self.error("the workbook has a password", "Save a copy without one")
+
     def damaged(self, kind: str, cause: object) -> DataError:
         return self.error(
             f"the {kind} is cut short or damaged ({shown(str(cause), 120)})", "Export or copy it again"
@@ -59,8 +62,12 @@ class Delivery:
 
     def note_skipped(self, kind: str, rows: Sequence[int]) -> None:
         if rows:
-            listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
-            self.notes.append(f"Skipped {counted(len(rows), kind)} (row{'s' * (len(rows) > 1)} {listed}).")
+            self.notes.append(f"Skipped {counted(len(rows), kind)} ({listed_rows(rows)}).")
+
+
+def listed_rows(rows: Sequence[int]) -> str:
+    listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
+    return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
 
 
 def place(label: str, row: int | None = None, column: str = "") -> str:

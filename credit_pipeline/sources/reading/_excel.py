@@ -1,130 +1,166 @@
-"""One sheet of a workbook."""
+"""One sheet of a workbook, of whichever kind."""
 
-import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from pathlib import Path
-from typing import Any
 
 from credit_pipeline._errors import DataError, suggestion
 from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery, shown
+from credit_pipeline.sources.reading._delivery import Delivery, listed_rows, shown
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
 from credit_pipeline.sources.reading._header import HEAD_ROWS, find_header, normal_name
 from credit_pipeline.sources.reading._native import has_mark, unmistakable
+from credit_pipeline.sources.reading._ods import open_ods
+from credit_pipeline.sources.reading._sheet import BYTES_PER_CELL, Sheet, Workbook, opened
 from credit_pipeline.sources.reading._totals import is_amount
-from credit_pipeline.sources.reading._xlsx import inspect_sheets, restore_cells
+from credit_pipeline.sources.reading._xls import open_xls
+from credit_pipeline.sources.reading._xlsb import open_xlsb
+from credit_pipeline.sources.reading._xlsx import open_xlsx
 
-Sheet = list[list[Any]]
-Merges = Sequence[tuple[tuple[int, int], tuple[int, int]]]  # the first and last row and column, from 0
+#: More empty rows or columns than this in a run are no part of a table's layout, and are passed over at once.
+_LONGEST_GAP = 100
 
 
 def read_workbook(path: Path, delivery: Delivery) -> Grid:
-    is_zipped = zipfile.is_zipfile(path)
-    faulty_parts = inspect_sheets(path, delivery) if is_zipped else set()
-    name, sheet, merges, other_heads = _chosen_sheet(path, delivery)
-    if is_zipped:
-        restore_cells(path, name, sheet, faulty_parts, delivery)
-    head = sheet[: HEAD_ROWS + (delivery.options.header_row or 0)]
-    header = find_header([Row(i, [*map(_as_text, row)]) for i, row in enumerate(head, 1)], delivery)
-    _refuse_split_table(name, header, other_heads, delivery)
-    _fill_merged(sheet, merges, header, delivery)
-    body = sheet[header.number :]
-    mixed = {i for row in body for i, value in enumerate(row) if isinstance(value, str) and has_mark(value)}
-    rows = (
-        Row(number, [_as_text(value, among_text=i in mixed) for i, value in enumerate(row)])
-        for number, row in enumerate(body, header.number + 1)
+    workbook = _open(path, delivery)
+    name, sheet, others = _chosen_sheet(workbook, delivery)
+    columns = list(_with_short_gaps(sheet.columns, first=0))
+    delivery.check_columns(len(columns))
+    delivery.check_unpacked(len(sheet.rows) * len(columns) * BYTES_PER_CELL)
+
+    def as_row(row: int, mixed: Collection[int] = ()) -> Row:
+        cells = sheet.rows.get(row, {})
+        return Row(
+            row + 1, [_as_text(cells[c], among_text=c in mixed) if c in cells else "" for c in columns]
+        )
+
+    head = range(min(max(sheet.rows) + 1, HEAD_ROWS + (delivery.options.header_row or 0)))
+    header = find_header([as_row(row) for row in head], delivery)
+    headers = dict(zip(columns, header.cells, strict=False))
+    _refuse_split_table(name, header, others, delivery)
+    _fill_merged(sheet, header.number, headers, delivery)
+    body = {row: cells for row, cells in sheet.rows.items() if row >= header.number}
+    rows = list(_with_short_gaps(body, first=header.number))
+    if passed := max(body, default=header.number - 1) + 1 - header.number - len(rows):
+        delivery.notes.append(
+            f"Skipped {counted(passed, 'blank row')} above row {rows[-1] + 1}, the last one."
+        )
+    _note_hidden(sheet.hidden_rows & body.keys(), sheet.hidden_columns & sheet.columns, headers, delivery)
+    mixed = {
+        c
+        for cells in body.values()
+        for c, value in cells.items()
+        if isinstance(value, str) and has_mark(value)
+    }
+    return Grid(
+        header.cells,
+        batches_of((as_row(row, mixed) for row in rows), len(header.cells)),
+        frozenset(position for position, column in enumerate(headers) if column not in mixed),
+        laid_out=True,
+        workbook=workbook.format,
+        day_zero=workbook.day_zero,
     )
-    width = len(header.cells)
-    return Grid(header.cells, batches_of(rows, width), frozenset(range(width)) - mixed, laid_out=True)
 
 
-def _fill_merged(sheet: Sheet, merges: Merges, header: Row, delivery: Delivery) -> None:
+def _open(path: Path, delivery: Delivery) -> Workbook:
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return open_xls(path, delivery)
+    with opened(path, delivery) as archive:
+        parts = archive.namelist()
+    if "xl/workbook.xml" in parts:
+        return open_xlsx(path, delivery)
+    return open_xlsb(path, delivery) if "xl/workbook.bin" in parts else open_ods(path, delivery)
+
+
+def _with_short_gaps(filled: Collection[int], *, first: int) -> Iterator[int]:
+    """The filled rows or columns in order, with the empty ones between them unless those are very many."""
+    for position in sorted(filled):
+        yield from range(first if position - first <= _LONGEST_GAP else position, position + 1)
+        first = position + 1
+
+
+def _note_hidden(
+    rows: Collection[int], columns: Collection[int], headers: Mapping[int, str], delivery: Delivery
+) -> None:
+    """A filter is a way to look at a table, and may have been left on by chance. So nothing is dropped."""
+    if rows:
+        delivery.notes.append(
+            f"Read {counted(len(rows), 'hidden row')} ({listed_rows(sorted(row + 1 for row in rows))}) like "
+            "the others. To leave a row out, delete it: hiding or filtering does not."
+        )
+    if named := [f'"{shown(headers[column])}"' for column in sorted(columns) if headers.get(column)]:
+        delivery.notes.append(
+            f"Read {counted(len(named), 'hidden column')} like the others: {', '.join(named)}."
+        )
+
+
+def _fill_merged(sheet: Sheet, first_row: int, headers: Mapping[int, str], delivery: Delivery) -> None:
     """Text that is merged down a column is each row's. A number could be each row's, or their total."""
-    filled = 0
-    for (top, column), (bottom, last_column) in merges:
-        covered = sheet[top + 1 : bottom + 1]
-        if top < header.number or last_column != column or column >= len(header.cells) or not covered:
+    filled, last_row = 0, max(sheet.rows)
+    for top, column, bottom, last_column in sheet.merges:
+        covered = range(top + 1, min(bottom, last_row) + 1)
+        value = sheet.rows.get(top, {}).get(column)
+        if top < first_row or last_column != column or column not in headers or not covered or value is None:
             continue
-        value = sheet[top][column]
         if type(value) in (int, float) or (isinstance(value, str) and is_amount(value)):
             raise delivery.error(
-                f'the number under "{shown(header.cells[column])}" is merged over {len(covered) + 1} rows',
+                f'the number under "{shown(headers[column])}" is merged over {len(covered) + 1} rows',
                 "Unmerge the cells, and give each row its own value",
                 row=top + 1,
             )
         for row in covered:
-            row[column] = value
-        filled += len(covered) * (value != "")
+            sheet.put(row, column, value)
+        filled += len(covered)
     if filled:
         delivery.notes.append(
             f"Gave {counted(filled, 'merged cell')} the value that Excel shows across them."
         )
 
 
-def _refuse_split_table(name: str, header: Row, other_heads: Mapping[str, Sheet], delivery: Delivery) -> None:
+def _refuse_split_table(name: str, header: Row, others: Mapping[str, Sheet], delivery: Delivery) -> None:
     """Another sheet with the same columns holds more rows or another month, and size cannot say which."""
 
-    def columns(row: Sequence[object]) -> set[str]:
+    def columns(row: Collection[object]) -> set[str]:
         return {normal_name(_as_text(value)) for value in row} - {""}
 
     wanted = columns(header.cells)
-    for other, head in other_heads.items():
-        if wanted in map(columns, head[:-1]):
+    for other, sheet in others.items():
+        if any(columns(sheet.rows[row].values()) == wanted for row in sorted(sheet.rows)[:HEAD_ROWS][:-1]):
             raise delivery.error(
                 f'the sheets "{shown(name)}" and "{shown(other)}" have the same columns',
                 f"Put all the rows on one sheet, or set {delivery.setting('sheet')}",
             )
 
 
-def _chosen_sheet(path: Path, delivery: Delivery) -> tuple[str, Sheet, Merges, dict[str, Sheet]]:
-    """The sheet's name, cells and merges, and the first rows of each sheet that it was preferred to."""
-    from python_calamine import (
-        CalamineError,
-        CalamineWorkbook,
-        PasswordError,
-        SheetTypeEnum,
-        SheetVisibleEnum,
-    )
+def _chosen_sheet(workbook: Workbook, delivery: Delivery) -> tuple[str, Sheet, dict[str, Sheet]]:
+    """The sheet's name and cells, and the sheets that it was preferred to."""
+    if delivery.options.sheet is not None:
+        names, hidden = [_named_sheet(workbook.names, delivery.options.sheet, delivery)], ""
+    else:
+        names = [name for name in workbook.names if name not in workbook.hidden]
+        hidden = _quoted(workbook.hidden)
+    sheets = {name: sheet for name in names if (sheet := workbook.load(name)).rows}
+    setting = delivery.setting("sheet")
+    if not sheets:
+        remedy = f"Export it again, or set {setting}" + (f". These are hidden: {hidden}" if hidden else "")
+        raise delivery.error("the sheet is empty", remedy)
+    name = max(sheets, key=lambda each: len(sheets[each].rows) * len(sheets[each].columns))
+    chosen = sheets.pop(name)
+    if sheets:
+        delivery.notes.append(
+            f'Read the largest sheet, "{shown(name)}", and not {_quoted(sheets)}. '
+            f"To read another, set {setting}."
+        )
+    if hidden:
+        delivery.notes.append(
+            f"Skipped {counted(len(workbook.hidden), 'hidden sheet')}: {hidden}. To read one, set {setting}."
+        )
+    return name, chosen, sheets
 
-    try:
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-            if delivery.options.sheet is not None:
-                names = [_named_sheet(workbook.sheet_names, delivery.options.sheet, delivery)]
-            else:
-                names = [
-                    sheet.name
-                    for sheet in workbook.sheets_metadata
-                    if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-                ]
-            sheets = [sheet for name in names if (sheet := workbook.get_sheet_by_name(name)).height]
-            if not sheets:
-                raise delivery.error(
-                    "the sheet is empty", f"Export it again, or set {delivery.setting('sheet')}"
-                )
-            chosen = max(sheets, key=lambda sheet: sheet.height * sheet.width)
-            delivery.check_columns(chosen.width)
-            heads = {sheet.name: sheet.to_python(nrows=HEAD_ROWS) for sheet in sheets if sheet is not chosen}
-            if others := [f'"{shown(name)}"' for name in heads]:
-                delivery.notes.append(
-                    f'Read the largest sheet, "{shown(chosen.name)}", and not {", ".join(others)}. '
-                    f"To read another, set {delivery.setting('sheet')}."
-                )
-            return (
-                chosen.name,
-                chosen.to_python(skip_empty_area=False),
-                chosen.merged_cell_ranges or (),
-                heads,
-            )
-    except PasswordError:
-        raise delivery.error("the workbook has a password", "Save a copy without one") from None
-    except (CalamineError, OSError, ValueError, OverflowError) as error:
-        raise delivery.damaged("workbook", error) from None
-    except BaseException as error:
-        # Calamine panics on some damaged files, and the exception's class cannot be imported.
-        if type(error).__name__ != "PanicException":
-            raise
-        raise delivery.damaged("workbook", error) from None
+
+def _quoted(names: Collection[str]) -> str:
+    return ", ".join(f'"{shown(name)}"' for name in names)
 
 
 def _named_sheet(names: Sequence[str], wanted: str, delivery: Delivery) -> str:

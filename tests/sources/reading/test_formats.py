@@ -163,7 +163,7 @@ def test_limits_hold_in_every_format(read, form, limit):
         lambda: gzip.compress(CSV * 30_000),
         lambda: zipped({"tape.csv": CSV * 30_000}),
         lambda: parquet({"note": ["x" * 1000] * 2000}),
-        lambda: workbook(Loans=[*ROWS, *[[]] * 100_000, ["far down"]]),
+        lambda: workbook(Loans=[*ROWS, *([None] * (row % 300) + [1] for row in range(300))]),
     ],
     ids=["gzip", "zip", "parquet", "workbook"],
 )
