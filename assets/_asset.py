@@ -11,21 +11,23 @@ A function says what it reads by its parameters, and each of them enters its key
 - `Earlier` gives the tables that it names in `earlier`, of those of the last `months` that are published;
 - `Month`, `Database` and `Notes` give the month, a DuckDB session, and a place for what the report must say.
 
-It returns its table, or None for an empty one.
+It returns its table, or None for an empty one. Its SQL casts amounts to the type `money`.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NewType
 
 import duckdb
 
 from credit_pipeline._errors import DataError
+from credit_pipeline._money import MOST_DIGITS, NARROW_MONEY, WIDE_MONEY
 from credit_pipeline._months import Month
 from credit_pipeline._settings import Section, Settings
-from credit_pipeline._tables import table_contracts
+from credit_pipeline._tables import TableContract, table_contracts
 from credit_pipeline.sources._rows import Sources
 from credit_pipeline.warehouse._conformity import MATCHES_CONTRACT, conformity
 from credit_pipeline.warehouse._database import Database, Table
@@ -117,8 +119,32 @@ class Asset:
         inputs: Mapping[str, Manifest],
         earlier: Earlier,
     ) -> Output:
+        """The asset's output. Its money is narrow, unless some amount does not fit."""
+        for money in (NARROW_MONEY, WIDE_MONEY):
+            try:
+                return self._compute(store, month, settings, pinned, inputs, earlier, money)
+            except duckdb.DataError as error:
+                overflow = str(error).splitlines()[0]
+                if not re.search(r"DECIMAL\((18|22)\b", overflow):
+                    raise
+        raise DataError(
+            f"An amount in {self.name} has more than {MOST_DIGITS} digits. {overflow}\n"
+            "Correct it, or count money in thousands: set amount_unit to 0.001 in each contract."
+        )
+
+    def _compute(
+        self,
+        store: Store,
+        month: Month,
+        settings: Settings,
+        pinned: PinnedModel,
+        inputs: Mapping[str, Manifest],
+        earlier: Earlier,
+        money: str,
+    ) -> Output:
         notes = Notes()
         with Database() as db:
+            db.connection.execute(f"CREATE TEMP TYPE money AS {money}")
             upstream = {name: inputs[name] for name in self.upstream}
             open_tables(db, store, upstream)
             raw = {name: manifest for name, manifest in inputs.items() if name not in upstream}
@@ -139,20 +165,12 @@ class Asset:
                     arguments[name] = db.table(name) if kind is Table else db.table(name).frame()
                 elif name not in arguments:
                     arguments[name] = given[kind]
-            try:
-                result = self.function(**arguments)
-            except duckdb.DataError as error:
-                if "DECIMAL(18" not in str(error):
-                    raise
-                raise DataError(
-                    f"An amount in {self.name} has more than 14 digits. {str(error).splitlines()[0]}\n"
-                    "Correct it, or count money in thousands: set amount_unit to 0.001 in each contract."
-                ) from None
+            result = self.function(**arguments)
             if result is not None and not isinstance(result, Table):
                 result = db.load("result", result)
 
             def keep(name: str) -> list[Part]:
-                contract = table_contracts()[name]
+                contract = _with_money(table_contracts()[name], money)
                 table = result if name == self.name else db.table(name)
                 return [
                     store.keep_rows(
@@ -203,6 +221,11 @@ def open_tables(db: Database, store: Store, manifests: Mapping[str, Manifest]) -
     for manifest in manifests.values():
         for name, parts in manifest.output.tables.items():
             db.view(name, f"FROM {store.relation(parts)}")
+
+
+def _with_money(contract: TableContract, money: str) -> TableContract:
+    columns = (replace(c, type=money) if c.type == NARROW_MONEY else c for c in contract.columns)
+    return replace(contract, columns=tuple(columns))
 
 
 def _is_frame(annotation: object) -> bool:

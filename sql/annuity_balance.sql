@@ -5,5 +5,5 @@ CREATE OR REPLACE TEMP MACRO annuity_balance(amount, rate, term, origination, da
         WHEN rate < 1e-9 THEN 1 - date_sub('month', origination, day) / term
         ELSE (pow(1 + rate / 12, term) - pow(1 + rate / 12, date_sub('month', origination, day)))
             / (pow(1 + rate / 12, term) - 1)
-    END AS DECIMAL(18, 4)
+    END AS money
 )

@@ -15,7 +15,7 @@ WITH realised AS (
 shared AS (
     SELECT
         loan_id,
-        CAST(value * coalesce(exposure / nullif(sum(exposure) OVER own, 0), 1 / count(*) OVER own) AS DECIMAL(18, 4)) AS new_exposure
+        CAST(value * coalesce(exposure / nullif(sum(exposure) OVER own, 0), 1 / count(*) OVER own) AS money) AS new_exposure
     FROM exposures
     JOIN borrower_overrides USING (borrower_id)
     WHERE field = 'exposure' AND status = 'performing'
@@ -24,7 +24,10 @@ shared AS (
 
 SELECT
     * REPLACE (coalesce(new_exposure, exposures.exposure) AS exposure),
-    coalesce(new_exposure, exposures.exposure) * (1 - guaranteed_share) AS net_exposure,
+    CASE guaranteed_share
+        WHEN 0 THEN coalesce(new_exposure, exposures.exposure)  -- exact, however many digits it has
+        ELSE CAST(coalesce(new_exposure, exposures.exposure) * (1 - guaranteed_share) AS money)
+    END AS net_exposure,
     coalesce(new_lgd, lender_lgd, segment_lgd, $fallback) AS lgd,
     CASE
         WHEN new_lgd IS NOT NULL THEN 'override'

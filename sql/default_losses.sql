@@ -2,8 +2,8 @@
 SELECT
     d.loan_id, d.default_date,
     greatest(d.default_date, d.as_of_date, loans.closing_date, e.closing_date) AS known_on,
-    CAST(d.exposure_at_default * (1 - coalesce(guaranteed_share, 0)) AS DECIMAL(18, 4)) AS at_risk,
-    CAST(d.loss * CASE losses WHEN 'net' THEN 1 ELSE 1 - coalesce(guaranteed_share, 0) END AS DECIMAL(18, 4)) AS loss
+    CAST(d.exposure_at_default * (1 - coalesce(guaranteed_share, 0)) AS money) AS at_risk,
+    CAST(d.loss * CASE losses WHEN 'net' THEN 1 ELSE 1 - coalesce(guaranteed_share, 0) END AS money) AS loss
 FROM defaults AS d
 JOIN loan_sources USING (source)
 JOIN loans ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date

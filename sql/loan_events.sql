@@ -32,8 +32,8 @@ matched AS (
 
 SELECT
     loan_id, default_date, source, cure_date, closing_date,
-    CASE WHEN alone THEN CAST(exposure_at_default * coalesce(rate, 1) AS DECIMAL(18, 4)) END AS exposure_at_default,
-    CASE WHEN alone THEN CAST(loss * coalesce(rate, 1) AS DECIMAL(18, 4)) END AS loss
+    CASE WHEN alone THEN CAST(exposure_at_default * coalesce(rate, 1) AS money) END AS exposure_at_default,
+    CASE WHEN alone THEN CAST(loss * coalesce(rate, 1) AS money) END AS loss
 FROM matched
 LEFT JOIN currency_rates USING (currency)
 QUALIFY row_number() OVER (

@@ -1,14 +1,14 @@
 -- The loans in the book's currency. On a life tape, a loan takes the first default event delivered for it.
 WITH converted AS (
     SELECT named_loans.* REPLACE (
-        coalesce(CAST(original_amount * rate AS DECIMAL(18, 4)), original_amount) AS original_amount,
-        coalesce(CAST(balance * rate AS DECIMAL(18, 4)), balance) AS balance,
-        coalesce(CAST(undrawn_amount * rate AS DECIMAL(18, 4)), undrawn_amount) AS undrawn_amount,
-        coalesce(CAST(credit_limit * rate AS DECIMAL(18, 4)), credit_limit) AS credit_limit,
-        coalesce(CAST(amount_past_due * rate AS DECIMAL(18, 4)), amount_past_due) AS amount_past_due,
-        coalesce(CAST(exposure_at_default * rate AS DECIMAL(18, 4)), exposure_at_default) AS exposure_at_default,
-        coalesce(CAST(loss * rate AS DECIMAL(18, 4)), loss) AS loss,
-        coalesce(CAST(annual_sales * rate AS DECIMAL(18, 4)), annual_sales) AS annual_sales
+        coalesce(CAST(original_amount * rate AS money), original_amount) AS original_amount,
+        coalesce(CAST(balance * rate AS money), balance) AS balance,
+        coalesce(CAST(undrawn_amount * rate AS money), undrawn_amount) AS undrawn_amount,
+        coalesce(CAST(credit_limit * rate AS money), credit_limit) AS credit_limit,
+        coalesce(CAST(amount_past_due * rate AS money), amount_past_due) AS amount_past_due,
+        coalesce(CAST(exposure_at_default * rate AS money), exposure_at_default) AS exposure_at_default,
+        coalesce(CAST(loss * rate AS money), loss) AS loss,
+        coalesce(CAST(annual_sales * rate AS money), annual_sales) AS annual_sales
     )
     FROM named_loans
     LEFT JOIN currency_rates ON currency_rates.currency = upper(named_loans.currency)

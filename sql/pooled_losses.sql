@@ -7,7 +7,7 @@ WITH measured AS (
         strftime(d.day + INTERVAL 12 MONTH, '%Y-%m') AS period,
         CAST(
             d.exposure_at_default * CASE losses WHEN 'net' THEN 1 - coalesce(guaranteed_share, 0) ELSE 1 END
-            AS DECIMAL(18, 4)
+            AS money
         ) AS exposure,
         coalesce(d.loss IS NOT NULL AND exposure > 0, false) AS known
     FROM windowed_defaults AS d

@@ -35,7 +35,7 @@ borrowers_in_default AS (
 
 SELECT
     open_loans.* EXCLUDE (drawn, undrawn, amortised, has_defaulted),
-    CAST(coalesce(drawn, amortised) + coalesce($conversion_factor * undrawn, 0) AS DECIMAL(18, 4)) AS exposure,
+    CAST(coalesce(drawn, amortised) + coalesce(CAST($conversion_factor * undrawn AS money), 0) AS money) AS exposure,
     has_defaulted OR borrowers_in_default.day IS NOT NULL AS in_default
 FROM open_loans
 LEFT JOIN borrowers_in_default USING (borrower_id, day)

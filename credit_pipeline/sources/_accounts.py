@@ -13,11 +13,11 @@ def open_row_states(sources: Sources) -> None:
     sources.db.view("files_read", f"FROM (VALUES {read}) AS read (source, files, rows_read)")
     states = [
         f"SELECT {literal(s.name)} AS source, _state, _unknown, "
-        f"CAST({s.kind.amount or 'NULL'} AS DECIMAL(18, 4)) AS amount FROM {sources.store.relation(s.typed)}"
+        f"CAST({s.kind.amount or 'NULL'} AS money) AS amount FROM {sources.store.relation(s.typed)}"
         for s in sources
         if s.typed
     ]
-    nothing = "SELECT '' AS source, '' AS _state, [''] AS _unknown, 0::DECIMAL(18, 4) AS amount WHERE false"
+    nothing = "SELECT '' AS source, '' AS _state, [''] AS _unknown, 0::money AS amount WHERE false"
     sources.db.view("row_states", " UNION ALL ".join([nothing, *states]))
 
 

@@ -56,7 +56,7 @@ def test_a_later_pd_of_1_is_no_default_in_an_earlier_month(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arrears", "then", "vanished"), [(200, "", [("x",)]), (5, "", []), (200, "x,-12.50,0,0,false,", [])]
+    ("arrears", "then", "vanished"), [(200, "", [("x",)]), (5, "", []), (200, "x,unread,0,0,false,", [])]
 )
 def test_trifling_arrears_or_a_row_in_quarantine_make_no_vanished_loan(tmp_path, arrears, then, vanished):
     write_settings(tmp_path, default={"min_amount_past_due": 100})
@@ -78,6 +78,6 @@ def test_a_total_that_passes_for_a_loan_is_warned_of(tmp_path):
 
 
 def test_an_exposure_with_too_many_digits_is_bad_data(tmp_path):
-    write_snapshots(tmp_path, {"2024-03.csv": f"loan_id,balance,undrawn_amount\na,{9 * 10**13},{9 * 10**13}"})
-    with pytest.raises(DataError, match=r"(?s)more than 14 digits.*amount_unit"):
+    write_snapshots(tmp_path, {"2024-03.csv": f"loan_id,balance,undrawn_amount\na,{9 * 10**17},{9 * 10**17}"})
+    with pytest.raises(DataError, match=r"(?s)more than 18 digits.*amount_unit"):
         Built(tmp_path, None, "exposures")

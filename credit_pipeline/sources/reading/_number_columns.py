@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from credit_pipeline._duck import identifier, literal
+from credit_pipeline._money import MOST_DIGITS
 from credit_pipeline._text import counted
 from credit_pipeline.sources.reading._convention import Evidence, decide
 from credit_pipeline.sources.reading._delivery import shown
 from credit_pipeline.sources.reading._numbers import (
     CURRENCY,
+    MAY_BE_WIDE,
     UNMISTAKABLE,
     NumberType,
     number_pattern,
@@ -25,6 +27,8 @@ _FORMS = {
     ("number", ","): "a number like 1.234,5",
     ("money", "."): "an amount like 1,234.50",
     ("money", ","): "an amount like 1.234,50",
+    ("wide money", "."): f"an amount like 1,234.50 of at most {MOST_DIGITS} digits",
+    ("wide money", ","): f"an amount like 1.234,50 of at most {MOST_DIGITS} digits",
 }
 _READS = {mark: matches("cell", number_pattern("number", mark)) for mark in _MARKS}
 _IS_MARKED = r"regexp_matches(cell, '[.,]\d')"
@@ -40,6 +44,8 @@ class _Tally:
     is_plain: Mapping[str, bool]
     #: Whether some cell has more than digits, a minus and a decimal mark, or decimals finer than a cent.
     is_odd: bool = False
+    #: Whether some cell may be too long for narrow money.
+    is_wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,13 +59,16 @@ class NumberColumns:
     def parser(self, header: str, kind: NumberType) -> Parser:
         tally = self._tally(header, kind)
         mark, decision = self._mark(header, tally.evidence)
+        cautions = list(self._cautions(header, kind, mark, tally)) if tally.is_odd else []
+        if kind == "money" and tally.is_wide:
+            kind = "wide money"
         cell = identifier(header)
         value, missing = plain_value(cell, kind, mark), f"({cell} IS NULL)"
         if not tally.is_plain[mark]:
             plain = matches(cell, plain_pattern(kind, mark))
             value = f"CASE WHEN {plain} THEN {value} ELSE {number_value(cell, kind, mark)} END"
             missing = is_missing_figure(cell)
-        notes = [*decision, *(self._cautions(header, kind, mark, tally) if tally.is_odd else ())]
+        notes = [*decision, *cautions]
         return Parser(value, missing, _FORMS.get((kind, mark), "a whole number"), " ".join(notes) or None)
 
     def _mark(self, header: str, evidence: Evidence) -> tuple[str, list[str]]:
@@ -132,6 +141,7 @@ class NumberColumns:
                 "proven ,": f"comma AND {_IS_MARKED_TWICE}",
                 "ambiguous": f"point AND comma AND {_IS_MARKED}",
                 "numbers": "point OR comma",
+                "wide": f"regexp_matches(cell, {literal(MAY_BE_WIDE)})",
                 "filled": f"sound AND (point OR comma OR NOT {is_missing_word('cell')})",
                 **{f"plain {mark}": matches("cell", plain_pattern(kind, mark)) for mark in _MARKS},
             },
@@ -143,7 +153,9 @@ class NumberColumns:
             proven=frozenset(mark for mark in _MARKS if odd[f"proven {mark}"]),
         )
         is_plain = {mark: is_plain[mark] and odd[f"plain {mark}"] == first["odd"] for mark in _MARKS}
-        return _Tally(evidence, first["numbers"] + odd["numbers"], is_plain, is_odd=True)
+        return _Tally(
+            evidence, first["numbers"] + odd["numbers"], is_plain, is_odd=True, is_wide=odd["wide"] > 0
+        )
 
     def _cautions(self, header: str, kind: NumberType, mark: str, tally: _Tally) -> Iterator[str]:
         """What the typed values no longer show."""

@@ -3,11 +3,15 @@
 from typing import Literal
 
 from credit_pipeline._duck import literal
+from credit_pipeline._money import NARROW_MONEY, WIDE_MONEY
 from credit_pipeline.sources.reading._words import BLANK, matches
 
-NumberType = Literal["number", "money", "integer"]
+NumberType = Literal["number", "money", "wide money", "integer"]
 
-SQL_TYPES = {"number": "DOUBLE", "money": "DECIMAL(18, 4)", "integer": "BIGINT"}
+SQL_TYPES = {"number": "DOUBLE", "money": NARROW_MONEY, "wide money": WIDE_MONEY, "integer": "BIGINT"}
+
+#: Finds every amount that may be too long for narrow money: by its digits, its groups or its exponent.
+MAY_BE_WIDE = r"^\D*(?:\d{14}|\d{1,3}(?:\D\d{2,3}){4})|\d[eE]\+?\d"
 
 # Listed, so that "LOT 5" and "ABC123" are not amounts.
 _CODES = (

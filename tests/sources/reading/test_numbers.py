@@ -75,7 +75,7 @@ def test_junk_never_raises_and_a_value_has_its_cells_digits(parse, cells):
         ("number", {"1.5E-3": 0.0015, ".5": 0.5, "1.1%": 0.011, "12,34,567.5": 1234567.5, "$ -": 0}),
         ("number", dict.fromkeys(["", " ", "-", "N/A", "null", "NaN", "#N/A", "n.a.", "?"])),
         ("number", dict.fromkeys(["inf", "1e999", "#REF!", "LOT 5", "1_000", "0x10", "5k"], "unreadable")),
-        ("money", dict.fromkeys(["5%", "1,23,4", "--5", "(-5)", "5 CR", "50¢", "1" * 15], "unreadable")),
+        ("money", dict.fromkeys(["5%", "1,23,4", "--5", "(-5)", "5 CR", "50¢", "1" * 19], "unreadable")),
         ("integer", {"007": 7, "12.0": 12, "1,200.00": 1200, "12.5": "unreadable", "9" * 19: "unreadable"}),
         ("integer", {"9007199254740993": 9007199254740993, "1e3": 1000, "1.55e1": "unreadable"}),
     ],
