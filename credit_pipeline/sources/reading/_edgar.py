@@ -9,17 +9,23 @@ from typing import Any, NamedTuple
 
 from credit_pipeline._text import counted
 from credit_pipeline.sources.reading._delivery import Delivery
-from credit_pipeline.sources.reading._edgar_tags import BALANCES, FLOWS
+from credit_pipeline.sources.reading._edgar_tags import BALANCES, FLOWS, PARTS
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
 
 _KEYS = ("cik", "entity_name", "period_start", "period_end", "filed_date", "currency")
 _FIGURES = (
     *("total_assets", "total_liabilities", "equity", "current_assets", "current_liabilities", "cash"),
-    *("inventory", "receivables", "long_term_debt", "retained_earnings", *FLOWS),
+    *("inventory", "receivables", "long_term_debt", "retained_earnings"),
+    *("sales", "cost_of_goods_sold", "ebit", "depreciation", "interest_expense", "net_income"),
 )
 _ITEMS: dict[str, Sequence[str]] = {**BALANCES, **FLOWS}
 _FLOW_TAGS = {tag for tags in FLOWS.values() for tag in tags}
 _TAGS = {tag for tags in _ITEMS.values() for tag in tags}
+_MADE_OF = PARTS | {
+    "whole_equity": ("owners_equity",),
+    "long_term_debt": ("debt_with_current_part", *PARTS["long_term_debt"]),
+}
+_NEARLY_WHOLE = ("owners_equity", "debt_with_current_part")
 _ANNUAL_FORMS = ("10-K", "20-F", "40-F")
 # Fiscal years of 52 and 53 weeks are both years.
 _DAYS_IN_YEAR = range(350, 381)
@@ -143,15 +149,17 @@ def _restate(known: dict[str, Decimal], stated: Mapping[str, Decimal]) -> None:
     Balances are the exception where the filing has no balance sheet for that year. Its cash and equity are
     then the opening lines of other statements, which are often defined more widely.
     """
-    flows_and_sheet = [
-        *FLOWS.values(),
-        *BALANCES.values(),
-        (*BALANCES["whole_equity"], *BALANCES["owners_equity"]),
-    ]
-    for tags in flows_and_sheet if "Assets" in stated else FLOWS.values():
+    displaced = set()
+    for item, tags in (_ITEMS if "Assets" in stated else FLOWS).items():
         if any(tag in stated and stated[tag] != known.get(tag) for tag in tags):
-            for tag in tags:
-                known.pop(tag, None)
+            displaced.update(tags)
+            # A whole and its parts displace each other, unless a part is stated for the first time.
+            restates = item in _NEARLY_WHOLE or any(tag in known for tag in tags)
+            for whole, parts in _MADE_OF.items():
+                others = parts if item == whole else (whole,) if item in parts and restates else ()
+                displaced.update(tag for other in others for tag in _ITEMS[other])
+    for tag in displaced:
+        known.pop(tag, None)
     known.update(stated)
 
 
@@ -168,6 +176,13 @@ def _figures(known: Mapping[str, Decimal]) -> dict[str, Decimal]:
 
     if "whole_equity" in items or "owners_equity" in items:
         items["equity"] = whole("equity") + whole("temporary_equity")
+    if "debt_with_current_part" in items:
+        noncurrent = items["debt_with_current_part"] - items.get("current_part_of_debt", Decimal())
+        # Some filers give that tag to the noncurrent part alone, which a larger current part shows.
+        items.setdefault("long_term_debt", noncurrent if noncurrent >= 0 else items["debt_with_current_part"])
+    for figure, parts in PARTS.items():
+        if stated := [items[part] for part in parts if part in items]:
+            items.setdefault(figure, sum(stated, Decimal()))
     return {name: items[name] for name in _FIGURES if name in items}
 
 

@@ -3,14 +3,24 @@
 BALANCES = {
     "total_assets": ("Assets",),
     "total_liabilities": ("Liabilities",),
-    "whole_equity": ("StockholdersEquityIncludingPortionAttributableToNoncontrollingInterest", "Equity"),
+    "whole_equity": (
+        "StockholdersEquityIncludingPortionAttributableToNoncontrollingInterest",
+        "PartnersCapitalIncludingPortionAttributableToNoncontrollingInterest",
+        "LimitedLiabilityCompanyLlcMembersEquityIncludingPortionAttributableToNoncontrollingInterest",
+        "Equity",
+    ),
     "owners_equity": (
         "StockholdersEquity",
         "PartnersCapital",
         "MembersEquity",
         "EquityAttributableToOwnersOfParent",
     ),
-    "minority_equity": ("MinorityInterest", "NoncontrollingInterests"),
+    "minority_equity": (
+        "MinorityInterest",
+        "PartnersCapitalAttributableToNoncontrollingInterest",
+        "MembersEquityAttributableToNoncontrollingInterest",
+        "NoncontrollingInterests",
+    ),
     "whole_temporary_equity": (
         "TemporaryEquityCarryingAmountIncludingPortionAttributableToNoncontrollingInterests",
     ),
@@ -37,12 +47,22 @@ BALANCES = {
     "long_term_debt": (
         "LongTermDebtNoncurrent",
         "LongTermDebtAndCapitalLeaseObligations",
-        "LongTermDebt",
-        "ConvertibleDebtNoncurrent",
-        "LongTermNotesPayable",
         "NoncurrentPortionOfNoncurrentBorrowings",
         "LongtermBorrowings",
     ),
+    "debt_with_current_part": (
+        "LongTermDebt",
+        "LongTermDebtAndCapitalLeaseObligationsIncludingCurrentMaturities",
+    ),
+    "current_part_of_debt": (
+        "LongTermDebtCurrent",
+        "LongTermDebtAndCapitalLeaseObligationsCurrent",
+        "LongTermDebtMaturitiesRepaymentsOfPrincipalInNextTwelveMonths",
+    ),
+    "convertible_debt": ("ConvertibleDebtNoncurrent", "ConvertibleLongTermNotesPayable"),
+    "notes_payable": ("LongTermNotesPayable",),
+    "credit_lines": ("LongTermLineOfCredit",),
+    "loans_payable": ("LongTermLoansPayable",),
     "retained_earnings": ("RetainedEarningsAccumulatedDeficit", "RetainedEarnings"),
 }
 
@@ -52,27 +72,27 @@ FLOWS = {
         "RevenueFromContractWithCustomerExcludingAssessedTax",
         "RevenueFromContractWithCustomerIncludingAssessedTax",
         "SalesRevenueNet",
-        "SalesRevenueGoodsNet",
-        "SalesRevenueServicesNet",
         "Revenue",
         "RevenueFromContractsWithCustomers",
     ),
     "cost_of_goods_sold": (
         "CostOfRevenue",
         "CostOfGoodsAndServicesSold",
-        "CostOfGoodsSold",
-        "CostOfServices",
         "CostOfSales",
     ),
+    "sales_of_goods": ("SalesRevenueGoodsNet", "RevenueFromSaleOfGoods"),
+    "sales_of_services": ("SalesRevenueServicesNet", "RevenueFromRenderingOfServices"),
+    "cost_of_goods": ("CostOfGoodsSold",),
+    "cost_of_services": ("CostOfServices",),
+    "depreciation_alone": ("Depreciation", "DepreciationExpense"),
+    "amortisation": ("AmortizationOfIntangibleAssets", "AmortisationExpense"),
     "ebit": ("OperatingIncomeLoss", "ProfitLossFromOperatingActivities"),
     "depreciation": (
         "DepreciationDepletionAndAmortization",
         "DepreciationAndAmortization",
         "DepreciationAmortizationAndAccretionNet",
-        "Depreciation",
         "DepreciationAndAmortisationExpense",
         "AdjustmentsForDepreciationAndAmortisationExpense",
-        "DepreciationExpense",
     ),
     "interest_expense": (
         "InterestExpense",
@@ -82,4 +102,12 @@ FLOWS = {
     ),
     # The owners' share under both standards, and the whole profit only where that is not stated.
     "net_income": ("NetIncomeLoss", "ProfitLossAttributableToOwnersOfParent", "ProfitLoss"),
+}
+
+#: The items that add up to a figure, where a filing does not state the whole.
+PARTS = {
+    "sales": ("sales_of_goods", "sales_of_services"),
+    "cost_of_goods_sold": ("cost_of_goods", "cost_of_services"),
+    "depreciation": ("depreciation_alone", "amortisation"),
+    "long_term_debt": ("convertible_debt", "notes_payable", "credit_lines", "loans_payable"),
 }

@@ -48,3 +48,49 @@ def test_a_restatement_is_a_new_row_and_a_repeat_is_not(read):
 def test_facts_that_give_no_statement_are_refused(read, assets, message):
     with pytest.raises(DataError, match=message):
         read(filer("us-gaap", Assets={"USD": [assets]}))
+
+
+def year_of(read, figure, *filings):
+    """The figure after each filing of one year, whose tags and amounts are given."""
+    tags = {}
+    for filed, amounts in enumerate(filings, 2024):
+        for tag, amount in ({"Assets": 1000} | amounts).items():
+            facts = tags.setdefault(tag, {"USD": []})["USD"]
+            facts.append(fact(amount, 2023, filed=filed, start="2023-01-01", form="10-K"))
+    return read(filer("us-gaap", **tags)).typed(**{figure: "money"})[figure]
+
+
+GOODS_AND_SERVICES = {"SalesRevenueGoodsNet": 100, "SalesRevenueServicesNet": 900}
+WITH_MINORITY = "IncludingPortionAttributableToNoncontrollingInterest"
+
+
+@pytest.mark.parametrize(
+    ("figure", "tags", "amount"),
+    [
+        ("sales", GOODS_AND_SERVICES, 1000),
+        ("sales", GOODS_AND_SERVICES | {"Revenues": 1050}, 1050),
+        ("sales", {"SalesRevenueServicesNet": 900}, 900),
+        ("cost_of_goods_sold", {"CostOfGoodsSold": 60, "CostOfServices": 600}, 660),
+        ("depreciation", {"Depreciation": 30, "AmortizationOfIntangibleAssets": 12}, 42),
+        ("long_term_debt", {"LongTermDebt": 500, "LongTermDebtCurrent": 300}, 200),
+        ("long_term_debt", {"LongTermDebt": 500}, 500),
+        ("long_term_debt", {"LongTermDebtNoncurrent": 200, "LongTermDebtCurrent": 150}, 200),
+        ("long_term_debt", {"ConvertibleDebtNoncurrent": 70, "LongTermLineOfCredit": 20}, 90),
+        ("equity", {f"PartnersCapital{WITH_MINORITY}": 400}, 400),
+        ("total_liabilities", {f"PartnersCapital{WITH_MINORITY}": 400}, 600),
+        ("equity", {"PartnersCapital": 350, "PartnersCapitalAttributableToNoncontrollingInterest": 50}, 400),
+        (
+            "equity",
+            {f"LimitedLiabilityCompanyLlcMembersEquity{WITH_MINORITY}": 400, "MembersEquity": 350},
+            400,
+        ),
+    ],
+)
+def test_a_figure_is_the_whole_and_not_a_part(read, figure, tags, amount):
+    assert year_of(read, figure, tags) == [amount]
+
+
+def test_a_restated_part_displaces_the_whole_and_a_new_one_does_not(read):
+    first = GOODS_AND_SERVICES | {"Revenues": 1000}
+    assert year_of(read, "sales", first, GOODS_AND_SERVICES | {"SalesRevenueGoodsNet": 50}) == [1000, 950]
+    assert year_of(read, "sales", {"Revenues": 1000}, {"SalesRevenueGoodsNet": 100}) == [1000]
