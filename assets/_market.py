@@ -13,6 +13,8 @@ from credit_pipeline.models.market._model import MARKET, PRIVATE, MarketModel, f
 from credit_pipeline.models.market._shocks import after_market_fall, equity_betas
 from credit_pipeline.models.market._statuses import STATUSES
 from credit_pipeline.models.market._values import FARTHEST, PRIOR_RETURNS, value_firms
+from credit_pipeline.models.pd._convergence import watch_convergence
+from credit_pipeline.sources._yearly_statements import make_odd_unit_statements, make_yearly_statements
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import load_rows, monthly_asset
@@ -22,6 +24,7 @@ _EVENTS = {
     "split": "on the day of a split, which is no return",
     "mistimed_split": "on the day of a split that reached the count of shares on another day, so the count "
     "is moved to it",
+    "rescaled": "in another unit than the firm's others, so brought back to theirs",
     "shares_carried": "with no count of shares, so given the one before",
 }
 _ASSUMED = {
@@ -34,6 +37,7 @@ _ASSUMED = {
 }
 # Equity over book assets is seldom outside these, unless a unit is mistaken.
 _LEAST_TO_BOOK, _MOST_TO_BOOK = 0.005, 100
+_FIRMS_NAMED, _DAYS_NAMED = 10, 4
 
 
 @monthly_asset(group="pd")
@@ -43,8 +47,11 @@ def equity_history(db: Database, prices: Table, statements: Table, notes: Notes)
             "There is no PD from markets. A source of prices, with the firms' statements, would add it."
         )
         return None
-    db.make_view("share_prices")
+    db.make("share_prices")
+    db.make("price_units")
+    make_odd_unit_statements(db)
     table = db.make("equity_history")
+    _warn_of_jumps(db, notes)
     for event, what in _EVENTS.items():
         notes.count(table.count(f"event = '{event}'"), "price", what)
     notes.count(
@@ -71,7 +78,7 @@ def firm_values(
             f'market.index in {SETTINGS_FILE} is "{settings.index}", and no price up to {month.end} has that '
             "id.\nDeliver the index among the prices, or set it to null."
         )
-    db.make_view("yearly_statements")
+    make_yearly_statements(db)
     db.make("balance_sheets", excluded_industries=scope.industry_pattern)
     days = db.make("market_days")
     points = db.make(
@@ -133,12 +140,13 @@ def market_model(
 ) -> DataFrame | None:
     if not firm_values.count():
         return None
-    model = fit_market_model(
-        db.make("market_sample").frame(),
-        known_by=fitting.last_refit(month).end,
-        settings=settings,
-        min_defaults=fitting.min_defaults,
-    )
+    with watch_convergence("the market model", notes.warn):
+        model = fit_market_model(
+            db.make("market_sample").frame(),
+            known_by=fitting.last_refit(month).end,
+            settings=settings,
+            min_defaults=fitting.min_defaults,
+        )
     curves = [
         curve.table().assign(model=name, horizon_years=year)
         for name, maps in model.maps.items()
@@ -182,6 +190,12 @@ def market_pd(
     firms = firms.join(model.score(valued)).join(model.score_combined(listed))
     falls = [after_market_fall(valued, model, fall).assign(fall=fall) for fall in model.settings.falls]
     load_rows(db, "market_falls", falls)
+    notes.count(
+        len({firm for after in falls for firm in after.borrower_id[after.pd_1y.isna()]}),
+        "firm",
+        "for which the solver did not converge after a fall in the market, so with no PD after it",
+        warning=True,
+    )
 
     for status, count in firms.status.value_counts().sort_index().drop("current", errors="ignore").items():
         why, is_fault = STATUSES[status]
@@ -218,6 +232,41 @@ def market_paths(
     db.make("firm_defaults")
     db.make("paths_to_default")
     return table
+
+
+def _warn_of_jumps(db: Database, notes: Notes) -> None:
+    """Name the firms and the days on which a value moved as no market moves."""
+    for days, what in (
+        (
+            "price_units WHERE is_settled",
+            "whose price or count of shares is in another unit for a time, so is brought back to its usual one",
+        ),
+        (
+            "price_units WHERE NOT is_settled",
+            "whose value moves by 100 times or more and stays there, as in a change of unit, so with no PD "
+            "from markets since",
+        ),
+        (
+            "equity_history WHERE event = 'suspected_split' "
+            "AND borrower_id NOT IN (SELECT borrower_id FROM price_units)",
+            "whose price moves by a round ratio, which may be a split or a crash",
+        ),
+        (
+            "equity_history WHERE event = 'leap'",
+            "whose price rises over fivefold within a week, which is taken as true",
+        ),
+    ):
+        firms = db.rows(
+            f"SELECT borrower_id, list(date ORDER BY date) AS days FROM {days} GROUP BY 1 ORDER BY 1"
+        )
+        named = "; ".join(
+            f'"{firm["borrower_id"]}" on {", ".join(map(str, firm["days"][-_DAYS_NAMED:]))}'
+            for firm in firms[:_FIRMS_NAMED]
+        )
+        rest = "; and others, in equity_history" if len(firms) > _FIRMS_NAMED else ""
+        notes.count(
+            len(firms), "firm", f"{what}: {named}{rest}. Check the prices of those days", warning=True
+        )
 
 
 def _in_force(market_model: Table) -> MarketModel:

@@ -13,6 +13,7 @@ from credit_pipeline._months import Month
 from credit_pipeline._settings import MarketSettings, RatioSettings, StatementSettings
 from credit_pipeline._text import counted
 from credit_pipeline.models.market._validation import validate_market
+from credit_pipeline.models.pd._convergence import watch_convergence
 from credit_pipeline.models.pd._model import PdModel, fit_model
 from credit_pipeline.models.pd._monitoring import monitor
 from credit_pipeline.models.pd._samples import HORIZONS, matured, outcomes
@@ -20,6 +21,7 @@ from credit_pipeline.models.pd._scorecard import INPUTS
 from credit_pipeline.models.pd._validation import validate
 from credit_pipeline.sources._ratios import RULES, make_statement_ratios, missing_inputs, read_model
 from credit_pipeline.sources._rows import Sources
+from credit_pipeline.sources._yearly_statements import note_doubts
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import PinnedModel, load_rows, monthly_asset
@@ -44,6 +46,7 @@ def ratios(
         notes.empty("There are no statements.")
         return None
     make_statement_ratios(db, settings)
+    note_doubts(db, notes)
     db.make("firm_defaults")
     first, last = (None, None) if loans.count() else _span_of_events(sources, default_events, month, notes)
     table = db.make("ratios", month_end=month.end, events_from=first, events_until=last)
@@ -77,7 +80,9 @@ def pd_model(
         return None
     else:
         known_by = settings.last_refit(month).end
-        if not (fitted := fit_model(ratios, known_by=known_by, settings=settings, seed=seed)):
+        with watch_convergence("the PD model", notes.warn):
+            fitted = fit_model(ratios, known_by=known_by, settings=settings, seed=seed)
+        if not fitted:
             found = max(
                 int(outcomes(matured(ratios, horizon, known_by), horizon).sum()) for horizon in HORIZONS
             )
@@ -180,10 +185,12 @@ def pd_validation(
     notes: Notes,
 ) -> Table | None:
     known_by = settings.last_refit(month).end
-    rows = {} if ratios.empty else validate(ratios, known_by=known_by, settings=settings, seed=seed)
+    with watch_convergence("the validation of the PD model", notes.warn):
+        rows = {} if ratios.empty else validate(ratios, known_by=known_by, settings=settings, seed=seed)
     if firm_values.count():
         sample = db.make("market_sample").frame()
-        more = validate_market(sample, known_by=known_by, settings=settings, market=market, seed=seed)
+        with watch_convergence("the validation of the market model", notes.warn):
+            more = validate_market(sample, known_by=known_by, settings=settings, market=market, seed=seed)
         rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
     if not rows.get("pd_validation"):
         notes.empty("There are too few defaults after the statements to validate a model.")

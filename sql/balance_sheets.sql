@@ -2,7 +2,7 @@
 -- Liabilities that a statement does not divide are all taken as current.
 WITH latest AS (
     FROM yearly_statements
-    WHERE total_liabilities >= 0
+    WHERE total_liabilities >= 0 AND NOT odd_unit
     QUALIFY period_end = max(period_end) OVER (PARTITION BY borrower_id ORDER BY filed_date)
 )
 
@@ -13,7 +13,7 @@ SELECT
     least(current_liabilities, total_liabilities) AS short_term,
     total_liabilities - short_term + coalesce(off_balance_liabilities, 0) AS long_term,
     short_term + long_term + coalesce(preferred_equity, 0) AS claims,
-    greatest(interest_expense, 0) + coalesce(dividends * to_year, 0) AS payouts,
+    greatest(interest_expense, 0) + coalesce(dividends, 0) AS payouts,
     least(coalesce(convertible_debt, 0), long_term) AS convertible,
     coalesce(conversion_share, 0) AS conversion_share,
     list_filter([

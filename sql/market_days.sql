@@ -11,7 +11,7 @@ SELECT
     row_number() OVER (ORDER BY borrower_id, known_on, date) - 1 AS place,
     *,
     log_return IS NULL OR lag(market_value) OVER so_far IS NULL AS starts,
-    bool_or(event IS NOT DISTINCT FROM 'suspected_split') OVER so_far AS in_doubt
+    max(event) FILTER (event IN ('suspected_split', 'suspected_unit')) OVER so_far AS doubt
 FROM equity_history
 ASOF LEFT JOIN sheets USING (borrower_id, known_on)
 WINDOW so_far AS (PARTITION BY borrower_id ORDER BY known_on, date)

@@ -10,7 +10,7 @@ WITH days AS (
 
 quotes AS (
     SELECT
-        borrower_id, known_on, place, basis, in_doubt, date AS price_date, market_value AS equity, currency AS quoted_in
+        borrower_id, known_on, place, basis, doubt, date AS price_date, market_value AS equity, currency AS quoted_in
     FROM market_days
     QUALIFY place = max(place) OVER (PARTITION BY borrower_id, known_on)
 )
@@ -23,7 +23,7 @@ SELECT
         WHEN place IS NULL THEN CASE WHEN financial THEN 'financial' WHEN NOT coalesce(ebitda > 0 AND total_assets > 0, false) THEN 'no_ebitda' END
         WHEN CASE basis WHEN 'prices' THEN date - price_date > $max_price_age ELSE price_date <> period_end END THEN 'stale_price'
         WHEN equity IS NULL THEN 'no_shares'
-        WHEN in_doubt THEN 'suspected_split'
+        WHEN doubt IS NOT NULL THEN doubt
         WHEN upper(quoted_in) <> upper(currency) THEN 'other_currency'
     END AS status
 FROM days

@@ -30,7 +30,8 @@ joined AS (
         * REPLACE (coalesce(in_default, false) AS in_default),
         -- Rows with no id that repeat each other may be one firm.
         CASE WHEN has_ids THEN borrower_id ELSE split_part(borrower_id, '-', 1) END AS firm,
-        CASE WHEN NOT restated AND NOT coalesce(failed, false) THEN greatest(
+        NOT restated AND NOT overlapping AND NOT coalesce(failed, false) AS fit_on,
+        CASE WHEN fit_on THEN greatest(
             CASE WHEN has_default_dates AND coalesce(filed_date + 1 >= observed_from, true) THEN observed_until END,
             CASE WHEN watched THEN $month_end END,
             CASE WHEN filed_date + 1 >= CAST($events_from AS DATE) THEN CAST($events_until AS DATE) END
@@ -53,6 +54,6 @@ SELECT
         AS defaulted_4y,
     CASE
         WHEN filed_date + INTERVAL 5 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 5 YEAR, defaulted_within_5y, false)
-        WHEN NOT restated AND NOT coalesce(failed, false) THEN defaulted_within_5y
+        WHEN fit_on THEN defaulted_within_5y
     END AS defaulted_5y
 FROM joined

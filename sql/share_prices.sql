@@ -59,7 +59,9 @@ valued AS (
 )
 
 SELECT
-    borrower_id, date, currency, value AS market_value, event,
+    borrower_id, date, currency, value AS market_value, event, days, price_move,
+    row_number() OVER so_far AS place,
+    coalesce(upper(currency) = upper(lag(currency) OVER so_far), true) AS same_currency,
     ln(value / lag(value) OVER so_far) AS value_move,
     CASE
         WHEN event = 'suspected_split' OR upper(currency) <> upper(lag(currency) OVER so_far) THEN NULL

@@ -5,11 +5,13 @@ WITH priced AS (
 )
 
 SELECT
-    borrower_id, period_end, filed_date, period_start, days, source, industry, currency,
+    borrower_id, period_end, filed_date, period_start, days, summed, interim, odd_unit, wrong_signs, source, industry, currency,
     default_date, defaulted_within_5y, total_assets, sales, total_liabilities, sales_growth,
     CASE
         WHEN regexp_matches(lower(industry), $excluded_industries) AND $excluded_industries <> '' THEN 'industry'
+        WHEN odd_unit THEN 'odd_unit'
         WHEN total_assets < $min_assets THEN 'small'
+        WHEN unknown_period THEN 'unknown_period'
         WHEN days < 180 THEN 'short_year'
     END AS excluded,
     coalesce(log_assets, ln(nullif(total_assets, 0))) AS log_assets,

@@ -12,6 +12,7 @@ WITH earlier AS (
         ON prior.borrower_id = own.borrower_id AND prior.filed_date <= own.filed_date AND prior.period_end < own.period_end
         AND abs(prior.period_end - coalesce(own.period_start - 1, own.period_end - 365)) <= 15
         AND coalesce(upper(prior.currency) = upper(own.currency), true) AND coalesce(prior.days >= 180, true)
+        AND NOT prior.odd_unit AND NOT own.odd_unit
     GROUP BY ALL
 )
 
@@ -29,7 +30,13 @@ SELECT
     net_income_to_assets - liabilities_to_assets AS income_less_leverage,
     1 - liabilities_to_assets - retained_earnings_to_assets AS paid_in_capital,
     filed_date > min(filed_date) OVER (PARTITION BY borrower_id, period_end) AS restated,
-    before IS NULL AND period_end > min(period_end) OVER (PARTITION BY borrower_id ORDER BY filed_date) AS after_gap,
+    before IS NULL AND NOT interim AND period_end > min(period_end) OVER (PARTITION BY borrower_id ORDER BY filed_date) AS after_gap,
+    -- One default must not count four times, so a year has one statement to fit on.
+    interim AND excluded IS NULL AND (
+        coalesce(period_end - max(period_end) FILTER (NOT interim AND excluded IS NULL) OVER so_far < 350, false)
+        OR period_end > min(period_end) FILTER (excluded IS NULL) OVER (PARTITION BY borrower_id, year(period_end - 14))
+    ) AS overlapping,
     coalesce(before.sales <= 0, false) AS no_earlier_sales
 FROM single_ratios
 LEFT JOIN earlier USING (borrower_id, period_end, filed_date)
+WINDOW so_far AS (PARTITION BY borrower_id ORDER BY period_end)

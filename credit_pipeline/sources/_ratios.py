@@ -9,7 +9,9 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._settings import RatioSettings
 from credit_pipeline._text import counted
 from credit_pipeline.models.pd._model import PdModel
+from credit_pipeline.sources._yearly_statements import make_yearly_statements, note_doubts
 from credit_pipeline.warehouse._database import Database, Table
+from credit_pipeline.warehouse._notes import Notes
 
 _UNKNOWN = "of 0 or less, so without the ratios over it"
 #: What each rule of the table ratio_rules means for a statement.
@@ -22,6 +24,14 @@ RULES = {
     "excluded_industry": "of a firm in one of ratios.excluded_industries, so outside the PD model",
     "excluded_small": "with assets below ratios.min_assets, so outside the PD model",
     "excluded_short_year": "for less than half a year, so outside the PD model",
+    "excluded_unknown_period": "for a period of unknown length, so outside the PD model",
+    "excluded_odd_unit": "in another unit than the firm's others, so outside the PD model",
+    **{
+        f"negative_{name}": f"with {name} below 0, so without the ratios that need it"
+        for name in ("sales", "cost_of_goods_sold", "depreciation", "interest_expense", "long_term_debt")
+    },
+    "summed": "for part of a year, so given the flows of the twelve months to its end",
+    "overlapping": "for part of a year that another covers, so used to score but not to fit",
     "annualised": "for a short or long year, so with its flows scaled to a whole one",
     "after_gap": "with a gap or a change of currency before it, so without growth",
     "restated": "restating an earlier one, so used to score but not to fit",
@@ -32,10 +42,18 @@ RULES = {
 
 def make_statement_ratios(db: Database, settings: RatioSettings) -> Table:
     """From the tables statements and cpi."""
-    db.define("quotient")
-    db.make_view("yearly_statements")
+    make_yearly_statements(db)
     db.make("single_ratios", excluded_industries=settings.industry_pattern, min_assets=settings.min_assets)
     return db.make("statement_ratios")
+
+
+def period_and_unit_notes(db: Database) -> list[str]:
+    """For `score`, after `make_statement_ratios`: what was inferred, and how the flows became a year's."""
+    notes, ratios = Notes(), db.table("statement_ratios")
+    note_doubts(db, notes)
+    for rule, where in (("summed", "summed"), ("annualised", "days NOT BETWEEN 350 AND 380")):
+        notes.count(ratios.count(f"source = 'scored' AND {where}"), "statement", RULES[rule])
+    return [note.text for note in notes.written]
 
 
 def missing_inputs(model: PdModel, ratios: DataFrame, noun: str) -> list[str]:

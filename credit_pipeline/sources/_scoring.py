@@ -52,7 +52,7 @@ def read_statements(
             FROM ({typed.rows}) WHERE _state = 'kept'
         """)
         failures = db.rows(f"""
-            SELECT action, rule, count(*) AS rows,
+            SELECT action, rule, field, count(*) AS rows,
                 arg_min([CAST(_row AS VARCHAR), column_name, value, reason], _row) AS first
             FROM ({typed.failures}) GROUP BY ALL ORDER BY ALL
         """)
@@ -65,12 +65,30 @@ def read_statements(
     for failure in failures:
         row, *rest = failure["first"]
         fate = fates.get(failure["action"], "NOT SCORED")
-        notes.append(
-            f"{counted(failure['rows'], 'row')} {fate}. The first is {example(cells.label, int(row), *rest)}"
-        )
+        first = example(cells.label, int(row), *rest)
+        if rest[-1].startswith("is below 0") and failure["action"] in fates:
+            first = example(cells.label, int(row), *rest[:-1], "is below 0")
+            notes.append(_wrong_sign(failure["field"], failure["rows"], db.table("scored").count(), first))
+        else:
+            notes.append(f"{counted(failure['rows'], 'row')} {fate}. The first is {first}")
     if not db.table("scored").count():
         raise DataError("\n".join([f"{cells.label}: it has no statement that can be scored.", *notes]))
     return notes
+
+
+def _wrong_sign(field: str, rows: int, scored: int, first: str) -> str:
+    """Raises if the file seems to write credits as negative, since its profits and equity are then too."""
+    remedy = (
+        f"If the file reverses that sign, correct it, or give the property `transformLogic: -{field}` in the "
+        "source's contract."
+    )
+    if field in ("sales", "total_liabilities") and rows > scored / 2:
+        raise DataError(
+            f"{first} So it is in {rows:,} of {counted(scored, 'row')}.\n"
+            f"{remedy} Look at the signs of profits and equity too."
+        )
+    fate = "taken as an overdraft" if field == "cash" else "scored without it"
+    return f"{counted(rows, 'row')} with negative {field}, {fate}. The first is {first} {remedy}"
 
 
 def _fitting(cells: Cells, known: Sequence[SourceContract], own: Sequence[SourceContract]) -> SourceContract:

@@ -15,7 +15,7 @@ schema:
         primaryKey: true
         required: true
       - name: period_end
-        description: The last day of the fiscal year.
+        description: The last day of the fiscal year, or of the interim period.
         logicalType: date
         physicalType: DATE
         primaryKey: true
@@ -29,7 +29,7 @@ schema:
         primaryKey: true
         required: true
       - name: period_start
-        description: The first day of the fiscal year.
+        description: The first day of the period that the flows cover.
         logicalType: date
         physicalType: DATE
       - name: borrower_name
@@ -273,6 +273,68 @@ schema:
           holds: current_liabilities <= 1.01 * total_liabilities
           column: current_liabilities
           action: flag
+      - name: sales_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -sales`, and do the same for profits)
+        # Where sales are credits, so are profits, and no ratio of income could be trusted.
+        severity: error
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: sales >= 0
+          column: sales
+          action: flag
+          max_share: 0.5
+      - name: cost_of_goods_sold_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -cost_of_goods_sold`)
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: cost_of_goods_sold >= 0
+          column: cost_of_goods_sold
+          action: flag
+          max_share: 0.01
+      - name: depreciation_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -depreciation`)
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: depreciation >= 0
+          column: depreciation
+          action: flag
+          max_share: 0.01
+      - name: interest_expense_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -interest_expense`)
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: interest_expense >= 0
+          column: interest_expense
+          action: flag
+          max_share: 0.01
+      - name: long_term_debt_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -long_term_debt`)
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: long_term_debt >= 0
+          column: long_term_debt
+          action: flag
+          max_share: 0.01
+      - name: cash_is_not_negative
+        description: >-
+          is below 0 (if the file reverses its sign, give the property `transformLogic: -cash`)
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: cash >= 0
+          column: cash
+          action: flag
+          max_share: 0.2
 
   - name: prices
     description: The equity prices of listed firms up to the month's end.

@@ -70,7 +70,7 @@ schema:
         logicalType: number
         physicalType: DOUBLE
       - name: event
-        description: split, mistimed_split, suspected_split or shares_carried.
+        description: split, mistimed_split, suspected_split, rescaled, suspected_unit, leap or shares_carried.
         logicalType: string
         physicalType: VARCHAR
 

@@ -41,7 +41,7 @@ schema:
         logicalType: string
         physicalType: VARCHAR
       - name: excluded
-        description: Why it is outside the PD model, which is industry, small or short_year.
+        description: Why it is outside the PD model, which is industry, odd_unit, small, unknown_period or short_year.
         logicalType: string
         physicalType: VARCHAR
       - name: in_default

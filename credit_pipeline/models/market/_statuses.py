@@ -7,6 +7,7 @@ STATUSES = {
     "stale_price": ("with no recent market value", False),
     "no_shares": ("with prices but no count of shares", True),
     "suspected_split": ("whose price moved as in a split that the count of shares does not yet show", True),
+    "suspected_unit": ("whose price or count of shares seems to have changed its unit", True),
     "other_currency": ("whose prices and statements are in different currencies", True),
     "not_converged": ("for which the solver did not converge", True),
     "financial": ("with no price and in one of ratios.excluded_industries", False),

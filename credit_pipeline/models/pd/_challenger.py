@@ -14,6 +14,7 @@ from scipy.special import expit
 
 from credit_pipeline.models._arrays import Floats
 from credit_pipeline.models._loops import interpolate
+from credit_pipeline.models.pd._convergence import did_not_converge
 from credit_pipeline.models.pd._percentiles import Percentiles
 from credit_pipeline.models.pd._scorecard import is_usable, usable_inputs
 from credit_pipeline.models.pd._stored import Stored, rounded
@@ -68,6 +69,7 @@ _BOOSTING = {
     "nthread": 1,
 }
 _RIDGE = 30
+_MOST_STEPS = 30
 # Survivors beyond so many, or four for each default if that is more, add time and next to no information.
 _SURVIVORS = 6000
 
@@ -157,13 +159,15 @@ def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
     design = np.vstack([np.ones(len(outcomes)), np.where(np.isnan(inputs), 0, inputs - means[:, None])])
     pull, beta = np.r_[0, np.full(len(inputs), _RIDGE)], np.zeros(len(design))
     beta[0] = np.log(outcomes.mean() / (1 - outcomes.mean()))
-    for _ in range(30):
+    for _ in range(_MOST_STEPS):
         pd = expit(beta @ design)
         gradient = design @ (outcomes - pd) - pull * beta
         step = np.linalg.solve((design * (pd * (1 - pd))) @ design.T + np.diag(pull), gradient)
         beta += step / max(1, np.abs(step @ design).max() / 4)
         if gradient @ step < 1e-3:
             break
+    else:
+        did_not_converge("the challenger's logit")
     terms = {}
     for (name, table), slopes, mean in zip(
         tables.items(), beta[1:].reshape(-1, 2), means.reshape(-1, 2), strict=True

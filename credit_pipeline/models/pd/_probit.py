@@ -7,7 +7,9 @@ from scipy.special import ndtri
 
 from credit_pipeline.models._arrays import Floats
 from credit_pipeline.models._loops import cdf_and_density, gram
+from credit_pipeline.models.pd._convergence import did_not_converge
 
+_MOST_STEPS = 50
 _ENTRY = 1  # the square of the t-statistic that earns an input its place
 
 
@@ -34,7 +36,7 @@ def fit_probit(
     design = np.vstack([np.ones(len(outcomes)), inputs])
     centre, pull = np.r_[0, np.full(len(inputs), prior)], np.r_[1e-9, np.full(len(inputs), precision)]
     beta = np.r_[ndtri(outcomes.mean()), np.zeros(len(inputs))] if start is None else start
-    for _ in range(50):
+    for _ in range(_MOST_STEPS):
         slope, weight = working(beta @ design, outcomes)
         covariance = np.linalg.inv(gram(design, weight) + np.diag(pull))
         gradient = design @ slope - pull * (beta - centre)
@@ -42,6 +44,8 @@ def fit_probit(
         beta = beta + step / max(1, np.abs(step @ design).max() / 3)
         if gradient @ step < 1e-3:
             break
+    else:
+        did_not_converge("a probit")
     return Probit(beta, np.sqrt(covariance.diagonal()))
 
 

@@ -9,11 +9,13 @@ from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models._arrays import Floats, sums
 from credit_pipeline.models._loops import interpolate
+from credit_pipeline.models.pd._convergence import did_not_converge
 from credit_pipeline.models.pd._probit import working
 from credit_pipeline.models.pd._stored import Stored, rounded
 
 BUCKETS = 50
 _STIFFNESS = 1e4
+_FEWEST_STEPS, _MOST_STEPS = 8, 50
 
 
 class Transform(Stored):
@@ -74,7 +76,13 @@ def _smooth(rates: Floats, counts: Floats) -> Floats:
     bends = np.diff(slopes, axis=0) / np.sqrt((steps[1:] + steps[:-1]) / 2)[:, None]
     # The small pull to the level keeps a run of buckets with no default from running away.
     penalty, curve = _STIFFNESS * bends.T @ bends + 0.1 * np.eye(size), np.zeros(size)
-    for _ in range(8):
+    for taken in range(1, _MOST_STEPS + 1):
         slope, weight = (counts * each for each in working(level + curve, rates))
-        curve = curve + np.clip(np.linalg.solve(np.diag(weight) + penalty, slope - penalty @ curve), -1, 1)
+        gradient = slope - penalty @ curve
+        step = np.linalg.solve(np.diag(weight) + penalty, gradient)
+        curve = curve + np.clip(step, -1, 1)
+        if taken >= _FEWEST_STEPS and gradient @ step < 1e-3:
+            break
+    else:
+        did_not_converge("the smoothing of a ratio's default rates")
     return level + curve

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
 from datetime import date
 from typing import Any
 
@@ -85,9 +86,10 @@ def score_splits(sample: DataFrame, truth: Floats, splits: list[Split], scorer: 
 
     if not splits:
         return DataFrame()
+    context = copy_context()  # by which a fit on another thread says that it did not converge
     # The last digits of a matrix product depend on its threads, so the splits are shared out instead.
     with threadpool_limits(1, "blas"):
-        return pandas.concat(in_threads(run, splits)).dropna(axis=1)
+        return pandas.concat(in_threads(lambda split: context.copy().run(run, split), splits)).dropna(axis=1)
 
 
 def _score(
