@@ -57,6 +57,9 @@ class Rebuild(Refresh):
                 self.left_out.append(label)
         return files
 
+    def _require_like_published(self, raw: Manifest, published: Revision | None) -> None:
+        """That was settled when it was published."""
+
     def _earlier(self, asset: Asset) -> Earlier:
         """The earlier months as they then stood, whatever has been restated since."""
         made = self.revision.manifests.get(asset.name)

@@ -25,6 +25,13 @@ from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets._asset import Asset
 from credit_pipeline_assets._earlier import Earlier
 from credit_pipeline_assets._graph import ASSETS, REPORT, Graph
+from credit_pipeline_assets._guard import (
+    nearest_revision,
+    require_latest_month,
+    require_like_published,
+    require_unchanged,
+    revision_records,
+)
 from credit_pipeline_assets._report import report, report_reads
 
 _PUBLIC_SERIES = ("cpi", "fx_rates", "default_index")
@@ -48,6 +55,9 @@ class Refresh:
         # A source is looked at once, so that every asset of a run sees the same files.
         self._files = cache(self._find_files)
         self._published_as = cache(partial(latest_revision, self.store))  # and the same earlier months
+        self._records_at_start = revision_records(self.store)
+        self._is_month_named = month is not None
+        self._nearest = cache(lambda: nearest_revision(self.store, self.month))
         self.pause: Pause | None = Pause(self.store.root)
         self.month = month or self._last_covered_month()
         if self.month < Month.parse(first := graph.settings.first_month):
@@ -60,6 +70,8 @@ class Refresh:
             manifest, computed = self.chain.build(asset)
             if manifest.output.pages:
                 write_data_docs(self.store, self.graph.project.data_docs, self.month, manifest.output.pages)
+            if asset in self.graph.sources and not manifest.output.blockers:
+                self._require_like_published(manifest, self._nearest())
             if self.pause:
                 self.pause.begin()
         return manifest, computed
@@ -85,6 +97,7 @@ class Refresh:
                 reports=self.graph.project.reports(self.month),
                 reason=self.reason,
                 cause=self.cause,
+                before_writing=self._look_again,
             )
             shutil.rmtree(self.graph.project.draft(self.month), ignore_errors=True)
             for asset, contract in self.graph.sources.items():
@@ -95,6 +108,22 @@ class Refresh:
     def share_files(self, other: "Refresh") -> None:
         """See the files that another month saw, without hashing or extracting them again."""
         self._files = other._files
+        self._records_at_start = other._records_at_start
+
+    def _require_like_published(self, raw: Manifest, published: Revision | None) -> None:
+        if not self._is_month_named and raw.asset == self._deciding_sources[0]:
+            require_latest_month(self.store, self.month, self._deciding_sources)
+        require_like_published(self.graph, self.store, raw, self._files(raw.asset), published)
+
+    def _look_again(self) -> None:
+        """Under the month's lock, since the project and what is published may have changed during the run."""
+        files = {asset: self._files(asset) for asset in self.graph.sources}
+        since = revision_records(self.store) - self._records_at_start
+        overtaken = any(path.parent.name == str(self.month) for path in since)
+        require_unchanged(self.graph, self.store, self.month, files, overtaken=overtaken)
+        published = nearest_revision(self.store, self.month)
+        for asset in self.graph.sources:
+            self._require_like_published(self.chain.current(asset), published)
 
     @contextmanager
     def _at_work(self) -> Iterator[None]:
@@ -108,14 +137,18 @@ class Refresh:
         months = (str(self.month.plus(-back)) for back in range(asset.months, 0, -1)) if asset.earlier else ()
         return Earlier.of(self.store, filter(None, map(self._published_as, months)), asset.earlier)
 
-    def _last_covered_month(self) -> Month:
-        """The latest that any loan source reaches, so that one which lags is told of and not passed over."""
+    @property
+    def _deciding_sources(self) -> list[str]:
+        """Those whose dates choose the month, where none is named."""
         sources = self.graph.sources
         # Public series run on past the lender's own data, and would leave all of it stale.
         own = [asset for asset in sources if sources[asset].kind.name not in _PUBLIC_SERIES]
-        deciding = [asset for asset in own if sources[asset].kind.name == "loans"] or own or sources
-        months = []
-        for asset in deciding:
+        return [asset for asset in own if sources[asset].kind.name == "loans"] or own or list(sources)
+
+    def _last_covered_month(self) -> Month:
+        """The latest that any loan source reaches, so that one which lags is told of and not passed over."""
+        sources, months = self.graph.sources, []
+        for asset in self._deciding_sources:
             deliveries = read_deliveries(self.store, sources[asset], self._files(asset))
             require_month_end(sources[asset], deliveries)
             months.append(default_month(sources[asset], deliveries))
@@ -157,7 +190,12 @@ class Refresh:
         contract = self.graph.sources[asset]
         return {
             "contract": digest(
-                [contract.label, contract.document, table_contracts()[contract.kind.table].spec]
+                [
+                    contract.label,
+                    contract.document,
+                    contract.options.model_dump(mode="json"),
+                    table_contracts()[contract.kind.table].spec,
+                ]
             ),
             "files": [[file.label, file.content, file.kept] for file in self._files(asset)],
         }

@@ -45,6 +45,13 @@ class Terms(Section):
     withdrawn: tuple[str, ...] = Field(
         default=(), description="Files that are no longer used, nor their kept copies."
     )
+    accepted_changes: tuple[str, ...] = Field(
+        default=(),
+        description="Large changes to published data that are right, by the codes that a run gave.",
+    )
+    change_limit: Fraction | None = Field(
+        default=None, description="The share by which published data may change unasked. 1 allows any change."
+    )
     caveats: tuple[str, ...] = Field(default=(), description="Sentences that the report prints.")
     amount_unit: Decimal = Field(
         default=Decimal(1), gt=0, description="What amounts are multiplied by: 1000 for a file in thousands."

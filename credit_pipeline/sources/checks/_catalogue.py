@@ -9,6 +9,7 @@ from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._rules import CONSEQUENCE
 from credit_pipeline.sources._terms import Threshold, Thresholds
 from credit_pipeline.sources.checks import _coverage, _drift, _rows
+from credit_pipeline.sources.checks._drift import USUAL_DRIFT
 from credit_pipeline.sources.checks._expectations import Expectation, Measure
 from credit_pipeline.sources.checks._subject import Subject
 
@@ -90,18 +91,23 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[Expectation, Measurer]
         ),
         (
             compared,
-            Expectation("row_drift", "There are about as many rows as last time.", steady, most=0.35),
+            Expectation("row_drift", "There are about as many rows as last time.", steady, most=USUAL_DRIFT),
             _drift.row_drift,
         ),
         (
             compared and _drift.drift_amount(contract),
-            Expectation("amount_drift", "There is about as much money as last time.", steady, most=0.35),
+            Expectation(
+                "amount_drift", "There is about as much money as last time.", steady, most=USUAL_DRIFT
+            ),
             _drift.amount_drift,
         ),
         (
             snapshots,
             Expectation(
-                "earlier_drift", "No earlier snapshot stands out from the one before.", False, most=0.35
+                "earlier_drift",
+                "No earlier snapshot stands out from the one before.",
+                False,
+                most=USUAL_DRIFT,
             ),
             _drift.earlier_drift,
         ),

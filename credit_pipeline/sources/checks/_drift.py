@@ -11,9 +11,10 @@ from credit_pipeline.sources.checks._expectations import Measure
 from credit_pipeline.sources.checks._subject import Subject, share
 from credit_pipeline.warehouse._database import Table
 
+USUAL_DRIFT = 0.35
 # One loan more or less moves a small book a long way. There, only a change of scale blocks.
-_FEW_ROWS = 50
-_CHANGE_OF_SCALE = 0.9
+FEW_ROWS = 50
+CHANGE_OF_SCALE = 0.9
 _REMEDY = "Check that the file is whole, and in the same units and columns as before."
 
 
@@ -64,7 +65,7 @@ def _change(what: str, before: float, now: float, *, since: str, until: str = ""
         value,
         f"{what} went from {went}, a change of {value:.1%} of the larger.",
         _REMEDY,
-        may_block=value >= _CHANGE_OF_SCALE or rows >= _FEW_ROWS,
+        may_block=value >= CHANGE_OF_SCALE or rows >= FEW_ROWS,
     )
 
 
