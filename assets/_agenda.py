@@ -134,7 +134,7 @@ class Agenda:
             last = tables.get(name)
             if not last or time.time() - last.read_at >= self._settings.table_poll_seconds:
                 try:
-                    content = table_content(contract)
+                    content = table_content(self._graph.project, contract)
                 except PassingError:
                     raise
                 except DataError:

@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 
 from credit_pipeline._errors import PassingError
 from credit_pipeline._months import Month
+from credit_pipeline._project import Project
 from credit_pipeline._settings import AutomationSettings
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._deliveries import Delivery
-from credit_pipeline.sources._inbox import files_in
-from credit_pipeline.sources._postgres import extract
+from credit_pipeline.sources._inbox import extract_table, files_in
 from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.sources.checks._subject import Subject
 from credit_pipeline.warehouse._database import Database
@@ -86,11 +86,10 @@ def require_settled(graph: Graph) -> None:
             raise PassingError(f"{name} may still be arriving: it changed in the last {seconds} s.")
 
 
-def table_content(contract: SourceContract) -> str:
+def table_content(project: Project, contract: SourceContract) -> str:
     """The hash of a source in PostgreSQL. No copy is kept, since it may be half loaded."""
-    assert contract.postgres
     with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as folder:
-        return extract(Store(Path(folder)), contract.postgres, contract.options, contract.label)
+        return extract_table(project, contract, Store(Path(folder)))
 
 
 def awaited(graph: Graph, deliveries: Mapping[str, list[Delivery]], month: Month) -> list[str]:

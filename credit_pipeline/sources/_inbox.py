@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from credit_pipeline._documents import parse_yaml, read_text, validate
 from credit_pipeline._errors import DataError
-from credit_pipeline._project import Project
+from credit_pipeline._project import SETTINGS_FILE, Project
+from credit_pipeline._settings_operational import AutomationSettings
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._postgres import extract
 from credit_pipeline.warehouse._delivery_records import delivery_records, record_path
@@ -70,11 +72,21 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
             store.write_json(record_path(store, source, file.label, file.content), record)
 
 
+def extract_table(project: Project, contract: SourceContract, store: Store) -> str:
+    """Store a source that is in PostgreSQL as it stands, and give its hash."""
+    assert contract.postgres
+    settings = {}
+    if project.settings_file.exists():  # `source check` needs no project
+        settings = parse_yaml(read_text(project.settings_file, SETTINGS_FILE), SETTINGS_FILE)
+    automation = validate(AutomationSettings, settings.get("automation") or {}, SETTINGS_FILE)
+    return extract(store, contract.postgres, contract.options, contract.label, automation.time_zone)
+
+
 def _present(
     project: Project, contract: SourceContract, store: Store, records: list[Any]
 ) -> list[DeliveredFile]:
     if contract.postgres:
-        content = extract(store, contract.postgres, contract.options, contract.label)
+        content = extract_table(project, contract, store)
         return [DeliveredFile(contract.origin, store.path(content), content)]
     hashes = {
         (record["label"], record["stamp"]): record["content"] for record in records if record.get("stamp")

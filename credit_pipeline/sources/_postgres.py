@@ -2,7 +2,10 @@
 
 import os
 import re
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from credit_pipeline._duck import connect, identifier, literal, path_literal
@@ -12,6 +15,14 @@ from credit_pipeline.sources.reading._options import ReadOptions
 from credit_pipeline.warehouse._store import Store
 
 _FRACTIONAL = ("numeric", "float4", "float8")
+#: How long a reading waits for a lock, unless the server, the role or PGOPTIONS sets a lock_timeout.
+_LOCK_SECONDS = 10
+#: The pauses before it tries again. Leaving the lock's queue lets those behind it through.
+_RETRY_SECONDS = (1, 4)
+
+
+class _LockedError(PassingError):
+    """Another session holds a lock that keeps readers out."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +41,13 @@ class Postgres:
         return f"postgresql/{self.database}/{'query' if self.query else self.table}"
 
 
-def extract(store: Store, server: Postgres, options: ReadOptions, contract: str) -> str:
-    """Store the rows as Parquet, and give its hash. The same rows give the same hash, in whatever order."""
+def extract(store: Store, server: Postgres, options: ReadOptions, contract: str, time_zone: str) -> str:
+    """Store the rows as Parquet, and give its hash. The same rows give the same hash, in whatever order.
+
+    A timestamptz is written in `time_zone`, whatever the server's is, and that decides its day.
+    """
     with store.scratch() as text, connect() as connection:
-        columns = _copy_out(server, text, options, contract)
+        columns = _once_unlocked(partial(_copy_out, server, text, options, contract, time_zone))
         if len({name.lower() for name, _ in columns}) < len(columns):
             raise DataError(f"{server.label} has two columns of one name. Rename one in {contract}'s query.")
         # 1.234 becomes 1.2340, which the reader cannot take for a thousand and more.
@@ -61,7 +75,18 @@ def error_type(error: Exception) -> type[DataError]:
     return PassingError if isinstance(error, psycopg.OperationalError) and not refused else DataError
 
 
-def _copy_out(server: Postgres, out: Path, options: ReadOptions, contract: str) -> list[tuple[str, bool]]:
+def _once_unlocked(read: Callable[[], list[tuple[str, bool]]]) -> list[tuple[str, bool]]:
+    for pause in _RETRY_SECONDS:
+        try:
+            return read()
+        except _LockedError:
+            time.sleep(pause)
+    return read()
+
+
+def _copy_out(
+    server: Postgres, out: Path, options: ReadOptions, contract: str, time_zone: str
+) -> list[tuple[str, bool]]:
     """Write the rows as CSV. Gives each column's name, and whether it holds numbers with decimals."""
     import psycopg
     from psycopg import sql
@@ -82,12 +107,21 @@ def _copy_out(server: Postgres, out: Path, options: ReadOptions, contract: str) 
             user=server.user,
             password=password,
             connect_timeout=15,
+            # A server that vanishes during the reading is noticed in two minutes, and not in two hours.
+            keepalives_idle=60,
+            keepalives_interval=10,
+            keepalives_count=6,
             client_encoding="utf8",
             application_name="credit-pipeline",
         ) as connection:
             connection.read_only = True
             cursor = connection.cursor()
             cursor.execute("SET LOCAL DateStyle = 'ISO'; SET LOCAL extra_float_digits = 1")
+            cursor.execute("SELECT set_config('TimeZone', %s, true)", [time_zone])
+            cursor.execute(
+                "SELECT set_config('lock_timeout', %s, true) WHERE current_setting('lock_timeout') = '0'",
+                [f"{_LOCK_SECONDS}s"],
+            )
             if server.query and server.schema:
                 cursor.execute(sql.SQL("SET LOCAL search_path = {}").format(sql.Identifier(server.schema)))
             # Preparing it refuses a text that holds more than one statement.
@@ -104,6 +138,11 @@ def _copy_out(server: Postgres, out: Path, options: ReadOptions, contract: str) 
                             f"{server.label} is larger than the limit of {options.max_unpacked_mb:,g} MB. "
                             f"Select fewer rows, or raise max_unpacked_mb in {contract}."
                         )
+    except psycopg.errors.LockNotAvailable:
+        raise _LockedError(
+            f"{server.label} on {server.host} is locked by another session, and still was after "
+            f"{len(_RETRY_SECONDS) + 1} tries.\nRun again when its load or maintenance has finished."
+        ) from None
     except psycopg.Error as error:
         reason = " ".join(str(error).partition("\nLINE")[0].split())
         raise error_type(error)(

@@ -1,12 +1,14 @@
 """Sources in PostgreSQL, against a real server: the one that .ci/run starts, or else one started here."""
 
 import uuid
+from types import SimpleNamespace
 
 import psycopg
 import pytest
 
-from credit_pipeline._errors import DataError
-from support import Built, cli, refresh, rows, write_snapshots
+from credit_pipeline._errors import DataError, PassingError
+from credit_pipeline.sources import _postgres
+from support import Built, cli, refresh, rows, write_settings, write_snapshots
 
 PASSWORD = "an-unlikely-test-password"
 COLUMNS = {name: {} for name in ("as_of_date", "loan_id", "balance", "pd", "secured")}
@@ -91,3 +93,31 @@ def test_a_failure_names_its_cause_and_changes_no_row(tmp_path, database, monkey
         Built(project(tmp_path, database, **change), None, "loans")
     assert "a-wrong-secret" not in str(raised.value)
     assert database.execute('SELECT count(*) FROM "Loan; Tape"').fetchone() == (2,)
+
+
+@pytest.mark.parametrize("servers", ["UTC", "Asia/Tokyo"])
+def test_a_timestamp_falls_on_its_day_in_the_projects_time_zone(tmp_path, database, servers):
+    database.execute(f"""
+        ALTER DATABASE {database.info.dbname} SET TimeZone = '{servers}';
+        ALTER TABLE "Loan; Tape" ALTER as_of_date TYPE timestamptz USING '2024-03-31 23:59 America/New_York'
+    """)
+    project(tmp_path, database)
+    for zone, day in ("America/New_York", "2024-03-31"), ("Europe/London", "2024-04-01"):
+        write_settings(tmp_path, automation={"time_zone": zone})
+        raw = Built(tmp_path, None, "raw_tape").manifests["raw_tape"]
+        assert (raw.month, [*raw.output.facts["as_of"].values()]) == (day[:7], [day])
+
+
+def test_a_locked_table_is_tried_again_and_then_told_as_a_fault_that_may_pass(
+    tmp_path, database, monkeypatch
+):
+    monkeypatch.setattr(_postgres, "_LOCK_SECONDS", 0.05)
+    pauses = []
+    monkeypatch.setattr(_postgres, "time", SimpleNamespace(sleep=pauses.append))
+    project(tmp_path, database)
+    database.execute('BEGIN; LOCK TABLE "Loan; Tape" IN ACCESS EXCLUSIVE MODE')
+    with pytest.raises(PassingError, match="is locked by another session, and still was after 3 tries"):
+        Built(tmp_path, None, "loans")
+    assert pauses == [1, 4]
+    monkeypatch.setattr(_postgres, "time", SimpleNamespace(sleep=lambda _: database.execute("COMMIT")))
+    assert Built(tmp_path, None, "loans").rows("SELECT count(*) FROM loans") == [(2,)]
