@@ -1,7 +1,12 @@
 """Dagster's home inside a project, and its history of runs. That can be deleted without loss."""
 
+import atexit
 import os
+import re
 import shutil
+import sys
+import tempfile
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -23,6 +28,8 @@ _DEFAULTS = {
     # A sensor that finds nothing to do leaves a record each minute.
     "retention": {"sensor": {"purge_after_days": {"skipped": 7}}},
 }
+#: Dagster takes its home's path for a pattern when it looks for dagster.yaml, and for a URL to open SQLite.
+_MISREAD = re.compile(r"[\[*?%]")
 _APPLICATION = "credit-pipeline"
 _CONNECT_SECONDS = 15
 
@@ -34,7 +41,7 @@ def dagster_home(project: Project, history: RunHistorySettings) -> Path:
     file = home / "dagster.yaml"
     label = project.label(file)
     found = parse_yaml(read_text(file, label), label) if file.exists() and file.stat().st_size else {}
-    wanted = dict(found or _DEFAULTS)
+    wanted = {"telemetry": _DEFAULTS["telemetry"], **(found or _DEFAULTS)}
     if history.host:
         wanted["storage"] = _storage(history)
     elif _is_ours(wanted.get("storage")):
@@ -45,6 +52,32 @@ def dagster_home(project: Project, history: RunHistorySettings) -> Path:
         unfinished.write_text(yaml.safe_dump(wanted, sort_keys=False), encoding="utf-8")
         unfinished.replace(file)
     return home
+
+
+def switch_off_statistics() -> None:
+    """For this process and those that it starts, whatever becomes of dagster.yaml."""
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+
+
+@cache
+def path_for_dagster(home: Path) -> Path:
+    """Its own path, or a link to it from the temporary folder if Dagster would misread that."""
+    if not _MISREAD.search(str(home)):
+        return home
+    if _MISREAD.search(tempfile.gettempdir()):
+        raise DataError(
+            f"Dagster cannot work under {home} or {tempfile.gettempdir()}, for a [, *, ? or % in their "
+            "names.\nSet TMPDIR to a folder with none of those."
+        )
+    link = Path(tempfile.mkdtemp(prefix="credit-pipeline-")) / "dagster"
+    atexit.register(shutil.rmtree, link.parent, ignore_errors=True)  # which does not follow the link
+    if sys.platform == "win32":  # where a symbolic link takes a privilege
+        import _winapi
+
+        _winapi.CreateJunction(str(home), str(link))
+    else:
+        link.symlink_to(home)
+    return link
 
 
 def _storage(history: RunHistorySettings) -> dict[str, Any]:

@@ -9,7 +9,13 @@ from credit_pipeline._months import Month
 from credit_pipeline.warehouse._chain import require_passed
 from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline_assets._graph import PUBLICATION, REPORT, Graph
-from credit_pipeline_assets._instance import RECORDED, dagster_home, require_database
+from credit_pipeline_assets._instance import (
+    RECORDED,
+    dagster_home,
+    path_for_dagster,
+    require_database,
+    switch_off_statistics,
+)
 from credit_pipeline_assets._refresh import Published
 from credit_pipeline_assets._spread import SpreadRefresh
 
@@ -68,6 +74,7 @@ class Run(SpreadRefresh):
 
     def _through_dagster(self) -> Published:
         require_database(self.graph.settings.run_history)
+        switch_off_statistics()
         import dagster as dg
         from filelock import FileLock
 
@@ -77,7 +84,7 @@ class Run(SpreadRefresh):
         job = build_definitions(self.graph, lambda context: self).resolve_job_def(JOB)
         home = dagster_home(self.graph.project, self.graph.settings.run_history)
         with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
-            instance = dg.DagsterInstance.from_config(str(home))
+            instance = dg.DagsterInstance.from_config(str(path_for_dagster(home)))
         with instance, connections_kept_open(instance):
             result = job.execute_in_process(
                 partition_key=str(self.month),

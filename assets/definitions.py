@@ -12,11 +12,13 @@ from credit_pipeline.demo._project import DEFAULT_FOLDER, open_demo
 from credit_pipeline_assets._automation import build_automation
 from credit_pipeline_assets._dagster import build_definitions
 from credit_pipeline_assets._graph import Graph
+from credit_pipeline_assets._instance import switch_off_statistics
 from credit_pipeline_assets._refresh import Refresh
 from credit_pipeline_assets._spread import SpreadRefresh
 
 # As at the prompt: searching the libraries' many lasting objects for garbage would cost each run seconds.
 gc.set_threshold(100_000)
+switch_off_statistics()
 
 _named = os.environ.get(PROJECT_VARIABLE)
 _project = Project.open(Path(_named)) if _named else open_demo(DEFAULT_FOLDER)

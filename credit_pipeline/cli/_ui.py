@@ -28,7 +28,12 @@ def ui(
     """Start Dagster's UI and daemon: lineage, checks, reruns, the schedule and the sensors."""
     from credit_pipeline_assets._cluster import require_dask
     from credit_pipeline_assets._graph import Graph
-    from credit_pipeline_assets._instance import dagster_home, require_database
+    from credit_pipeline_assets._instance import (
+        dagster_home,
+        path_for_dagster,
+        require_database,
+        switch_off_statistics,
+    )
     from credit_pipeline_assets._notices import webhook_address
 
     opened = Project.open(project)
@@ -40,7 +45,11 @@ def ui(
         webhook_address(settings.automation.webhook_env)
     _require_free(port)
     home = dagster_home(opened, settings.run_history)
-    environment = os.environ | {"DAGSTER_HOME": str(home), PROJECT_VARIABLE: str(opened.root)}
+    switch_off_statistics()
+    environment = os.environ | {
+        "DAGSTER_HOME": str(path_for_dagster(home)),
+        PROJECT_VARIABLE: str(opened.root),
+    }
     # The sensor reads each new delivery, which for a large one takes more than Dagster's usual minute.
     environment.setdefault("DAGSTER_SENSOR_GRPC_TIMEOUT_SECONDS", "3600")
     # Dagster's advice to use `dg dev` is not for our users.
@@ -60,13 +69,16 @@ def ui(
     say(f"Dagster is starting at http://{_HOST}:{port}/asset-groups. Ctrl-C stops it.")
     say(_what_runs(settings.automation))
     # Dagster imports from its working folder, so that must not be one which holds the user's scripts.
+    # Nor can it be a home that it knows by a link, or it would warn of a dagster.yaml that is not its own.
+    folder = home if path_for_dagster(home) == home else home / "empty"
+    folder.mkdir(exist_ok=True)
     if os.name == "posix":
         # A script's background job ignores SIGINT, and Dagster would then ignore SIGTERM as well.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         sys.stdout.flush()
-        os.chdir(home)
+        os.chdir(folder)
         os.execve(sys.executable, command, environment)
-    raise typer.Exit(subprocess.call(command, env=environment, cwd=home))
+    raise typer.Exit(subprocess.call(command, env=environment, cwd=folder))
 
 
 def _what_runs(settings: "AutomationSettings") -> str:

@@ -1,0 +1,59 @@
+"""Dagster's settings hold, and its history stays in the project, whatever the project's folder is called."""
+
+import os
+
+import dagster as dg
+import pytest
+
+from credit_pipeline._project import Project
+from credit_pipeline._settings import RunHistorySettings
+from credit_pipeline_assets._instance import dagster_home, path_for_dagster
+from short_chain import MONTH, TOTAL, shorten
+from support import cli, rows, snapshot, write_settings, write_snapshots
+
+SWITCH = "DAGSTER_DISABLE_TELEMETRY"
+
+
+@pytest.mark.parametrize("name", ["Risk [Q1]", "is it 100%25? *"])
+def test_a_run_keeps_dagsters_settings_and_history_under_any_path(tmp_path, monkeypatch, name):
+    shorten(monkeypatch)
+    monkeypatch.setenv(SWITCH, "")
+    # As a pattern, the first name matches this folder.
+    (decoy := tmp_path / "Risk Q" / ".dagster").mkdir(parents=True)
+    (decoy / "dagster.yaml").write_text("not: Dagster's")
+    project = write_snapshots(tmp_path / name, {f"{MONTH}.csv": snapshot(20)})
+    assert cli("backfill", MONTH, MONTH, "--project", project).exit_code == 0
+    assert rows(project, TOTAL) == [(20_000,)]
+    assert os.environ[SWITCH] == "1"
+    assert {path.name for path in tmp_path.iterdir()} == {name, "Risk Q"}
+    assert (project / ".dagster" / "history" / "runs.db").is_file()
+    with dg.DagsterInstance.from_config(str(path_for_dagster(project / ".dagster"))) as instance:
+        assert (instance.telemetry_enabled, instance.get_runs_count()) == (False, 1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere `ui` starts Dagster as a child")
+def test_the_ui_starts_dagster_with_its_settings_and_with_its_statistics_off(tmp_path, monkeypatch):
+    started = {}
+
+    def execve(program, command, environment):
+        started.update(environment)
+        raise SystemExit(0)
+
+    monkeypatch.setenv(SWITCH, "")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "execve", execve)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr("credit_pipeline.cli._ui._require_free", lambda port: None)
+    assert cli("ui", "--project", write_settings(tmp_path / "[Q1]")).exit_code == 0
+    assert started[SWITCH] == "1"
+    with dg.DagsterInstance.from_config(started["DAGSTER_HOME"]) as instance:
+        assert not instance.telemetry_enabled
+
+
+def test_a_dagster_yaml_that_says_nothing_of_statistics_has_them_switched_off(tmp_path):
+    file = dagster_home(Project(tmp_path), RunHistorySettings()) / "dagster.yaml"
+    file.write_text("python_logs: {python_log_level: INFO}\n")
+    with dg.DagsterInstance.from_config(
+        str(dagster_home(Project(tmp_path), RunHistorySettings()))
+    ) as instance:
+        assert not instance.telemetry_enabled
