@@ -1,7 +1,7 @@
 """The settings that say when and where a month runs."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, ValidationInfo
@@ -10,7 +10,7 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._settings_section import Section
 
-#: These sections change no figure, and enter no key and no report.
+#: These sections enter no report, and change no figure but by the time zone in which a timestamp is dated.
 OPERATIONAL = {"automation", "cluster", "run_history"}
 
 
@@ -51,7 +51,9 @@ class AutomationSettings(Section):
         default=False, description="Whether to refresh last month when it is due, if it is not yet published."
     )
     time_zone: Annotated[str, AfterValidator(_time_zone)] = Field(
-        default="UTC", description="The project's time zone, such as America/New_York."
+        default="UTC",
+        description="The project's time zone, such as America/New_York. It also decides the day of a "
+        "delivered timestamp with a time zone, and so can move figures.",
     )
     due_day: int = Field(default=5, ge=1, le=28, description="The day on which last month is due.")
     due_hour: int = Field(default=6, ge=0, le=23, description="The hour of that day.")
@@ -69,6 +71,9 @@ class AutomationSettings(Section):
     webhook_env: Variable | None = Field(
         default=None,
         description="The environment variable with the address for notices of failure. null sends none.",
+    )
+    webhook_format: Literal["json", "slack", "teams"] = Field(
+        default="json", description="The body of a notice: json for a program of your own, slack or teams."
     )
 
 
