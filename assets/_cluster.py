@@ -1,6 +1,7 @@
 """A Dask cluster: reaching it, waiting on it, and lending its workers to the simulation."""
 
 import pickle
+import ssl
 import threading
 import time
 import uuid
@@ -47,7 +48,7 @@ class Cluster:
         self._settings = settings
         self._lock = threading.Lock()
         self._client: Client | None = None
-        self._unreachable: str | None = None
+        self._unreachable: DataError | None = None
 
     def call(self, name: str, function: Callable[..., Any], *arguments: object) -> Any:
         """The function's result on some worker. If that worker dies, another starts it again."""
@@ -84,16 +85,43 @@ class Cluster:
                     self._client = Client(
                         self._settings.scheduler, timeout=self._settings.timeout_seconds, set_as_default=False
                     )
-                except OSError:
-                    self._unreachable = self._problem(f"did not answer in {self._settings.timeout_seconds} s")
+                except OSError as error:
+                    self._unreachable = self._not_connected(error)
                 except (
                     RuntimeError,
                     TypeError,
                 ) as error:  # which is how Dask tells of TLS that is not set up
                     raise DataError(self._problem(f"could not be used: {str(error).rstrip('.')}")) from None
-            if not self._client:
-                raise PassingError(self._unreachable)
+            if self._unreachable:
+                raise type(self._unreachable)(str(self._unreachable))  # each asset's thread gets its own
+            assert self._client
             return self._client
+
+    def _not_connected(self, error: OSError) -> DataError:
+        """Dask raises OSError for a wrong certificate as for silence. Only silence may pass."""
+        from distributed.comm.core import CommClosedError, FatalCommClosedError
+
+        causes: list[BaseException] = [error]
+        while cause := causes[-1].__cause__ or causes[-1].__context__:
+            causes.append(cause)
+        tls = next((cause for cause in causes if isinstance(cause, ssl.SSLError)), None)
+        scheduler = f"The Dask scheduler at {self._settings.scheduler}"
+        remedy = "Check the certificates under distributed.comm.tls in Dask's configuration"
+        if isinstance(tls, ssl.SSLCertVerificationError):
+            return DataError(
+                f"{scheduler} has a TLS certificate that is refused: {tls.verify_message}.\n{remedy}."
+            )
+        if error is tls or isinstance(error, FileNotFoundError | PermissionError | IsADirectoryError):
+            return DataError(f"A TLS certificate or key for Dask could not be read: {error}\n{remedy}.")
+        if isinstance(error, FatalCommClosedError) or (tls and "ALERT" in str(tls)):
+            return DataError(f"{scheduler} refused the TLS connection: {tls or error}\n{remedy}.")
+        if isinstance(error, CommClosedError):
+            # Under TLS 1.3, that is often all that a client sees when its certificate is refused.
+            return PassingError(
+                f"{scheduler} answered, and closed the connection.\nIt may be stopping, or it may refuse "
+                f"this machine's TLS certificate, or want tls:// in cluster.scheduler. {remedy}."
+            )
+        return PassingError(self._problem(f"did not answer in {self._settings.timeout_seconds} s"))
 
     def _wait(self, client: "Client", future: "Future[Any]") -> Any:
         staffed = time.monotonic()
