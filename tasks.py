@@ -10,13 +10,22 @@ python3 tasks.py install           only the set-up
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+
+#: Those for which every pinned library has a wheel. Numba has none for an Intel Mac.
+PLATFORMS = {("Linux", "x86_64"), ("Linux", "aarch64"), ("Darwin", "arm64"), ("Windows", "win-amd64")}
+PLATFORMS_IN_WORDS = (
+    "credit-pipeline needs Linux with glibc 2.28 or later (x86-64 or ARM64), a Mac with Apple silicon, "
+    "or Windows on x86-64."
+)
 
 TASKS = {
     "demo": [["credit-pipeline", "demo"]],
@@ -69,13 +78,32 @@ def link_assets() -> None:
     link.symlink_to(ROOT / "assets", target_is_directory=True)
 
 
+def obstacle(python: "tuple[int, int]", system: str, machine: str, glibc: str, free_threaded: bool) -> str:
+    """Why the pinned libraries cannot be installed here, if so. pip would take minutes to fail, obscurely."""
+    if not (3, 11) <= python <= (3, 14) or free_threaded:
+        build = "free-threaded " if free_threaded else ""
+        return (
+            f"credit-pipeline needs a standard Python 3.11 to 3.14. This is {build}{python[0]}.{python[1]}."
+        )
+    if (system, machine) not in PLATFORMS:
+        return f"{PLATFORMS_IN_WORDS} This Python is for {system} on {machine}."
+    if system == "Linux" and (not glibc or [int(part) for part in glibc.split(".")[:2]] < [2, 28]):
+        return f"{PLATFORMS_IN_WORDS} This Linux has {f'glibc {glibc}' if glibc else 'no glibc'}."
+    return ""
+
+
 def main(arguments: list[str]) -> None:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("credit-pipeline needs Python 3.11 or later.")
+    libc, release = platform.libc_ver()
+    # On Windows, platform.machine() names the processor, which may be running a Python made for another.
+    machine = sysconfig.get_platform() if os.name == "nt" else platform.machine()
+    glibc, free_threaded = release if libc == "glibc" else "", sysconfig.get_config_var("Py_GIL_DISABLED")
+    if why := obstacle(sys.version_info[:2], platform.system(), machine, glibc, bool(free_threaded)):
+        sys.exit(why)
     if not arguments or arguments[0] not in TASKS:
         print(__doc__, file=sys.stderr)
         sys.exit(2)
     task, *options = arguments
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     install(developer=task not in ("demo", "dev"))
     if task == "lint":
         link_assets()
