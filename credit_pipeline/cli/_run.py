@@ -165,4 +165,6 @@ def _summary(store: "Store", manifests: dict[str, "Manifest"]) -> None:
             if model["headline"] == headline:
                 rate = share(model["capital"], model["exposure"])
                 figure = f"{short_money(model['capital']):>9}  {rate} of exposure ({model['model']})"
+                if model.get("remark"):
+                    figure += "  IN DOUBT: see the warning above"
         say(f"  {headline.capitalize() + ' capital':<20}{figure}")

@@ -16,9 +16,9 @@ from credit_pipeline.warehouse._delivery_records import recorded_uses
 from credit_pipeline.warehouse._publication import (
     Revision,
     load_revision,
-    published_months,
     lost_record_remedy,
     numbers_given_out,
+    published_months,
     revision_numbers,
     revision_path,
 )
@@ -143,9 +143,11 @@ def _delivery_records(project: Project, store: Store, month: str | None) -> Iter
         except (DataError, FileNotFoundError):
             if not uses:
                 yield Fault(path, _state(path), "record", f"the record of a delivery to {path.parent.name}")
-            # A run writes the record last, so a killed one leaves none. While the file is there, the next does.
+            # A run writes the record last, so a killed one leaves none. If the file stays, the next does.
             elif path.exists() or not has_content(project.root / uses[-1].label, uses[-1].content):
-                yield Fault(path, _state(path), "delivery", f"the record of the delivery {uses[-1].label}", harms)
+                yield Fault(
+                    path, _state(path), "delivery", f"the record of the delivery {uses[-1].label}", harms
+                )
 
 
 def _hashes_of_earlier_months(revision: Revision) -> set[str]:

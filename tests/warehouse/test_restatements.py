@@ -6,14 +6,14 @@ import pytest
 import yaml
 
 from credit_pipeline._errors import DataError
+from credit_pipeline._months import Month
+from credit_pipeline._project import Project
+from credit_pipeline.cli import _run
 from credit_pipeline.warehouse._manifest import Manifest, Output, Part
 from credit_pipeline.warehouse._publication import latest_revision, publish
 from credit_pipeline.warehouse._restatements import Outdated, outdated_months
 from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets._earlier import Earlier
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline.cli import _run
 from credit_pipeline_assets._graph import Graph
 from credit_pipeline_assets._refresh import Refresh
 from credit_pipeline_assets._review import trend
@@ -54,7 +54,9 @@ def test_four_commands_say_that_december_rests_on_the_old_november_until_it_is_r
         assert json.loads(cli(command, "--json", "--project", project).stdout)["outdated"] == [
             {"month": DECEMBER, "revision": 1, "locked": True, "earlier_month": NOVEMBER, "earlier_latest": 2}
         ]
-    assert "rests on" not in cli("run", "--month", DECEMBER, "--reason", "November", "--project", project).stdout
+    assert (
+        "rests on" not in cli("run", "--month", DECEMBER, "--reason", "November", "--project", project).stdout
+    )
     assert outdated_months(Store(project / "warehouse")) == []
 
 
