@@ -9,6 +9,7 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE, Project
 from credit_pipeline._settings import Settings, parse_settings
 from credit_pipeline.sources._contracts import SourceContract, load_contracts
+from credit_pipeline.sources._time_zone import with_time_zone
 from credit_pipeline_assets import (
     _backtest,
     _capital,
@@ -61,6 +62,11 @@ class Graph:
     settings: Settings
     sources: dict[str, SourceContract]  # by the name of their asset
     documents: dict[str, str]  # the texts that the settings and contracts were read from
+
+    def __post_init__(self) -> None:
+        zone = self.settings.automation.time_zone
+        sources = {asset: with_time_zone(contract, zone) for asset, contract in self.sources.items()}
+        object.__setattr__(self, "sources", sources)
 
     @classmethod
     def load(cls, project: Project) -> "Graph":

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from credit_pipeline._documents import parse_yaml, read_text, validate
 from credit_pipeline._errors import DataError
-from credit_pipeline._project import SETTINGS_FILE, Project
-from credit_pipeline._settings_operational import AutomationSettings
+from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._postgres import extract
+from credit_pipeline.sources._time_zone import project_time_zone
 from credit_pipeline.warehouse._delivery_records import delivery_records, record_path
 from credit_pipeline.warehouse._store import Store, file_hash
 
@@ -75,11 +74,8 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
 def extract_table(project: Project, contract: SourceContract, store: Store) -> str:
     """Store a source that is in PostgreSQL as it stands, and give its hash."""
     assert contract.postgres
-    settings = {}
-    if project.settings_file.exists():  # `source check` needs no project
-        settings = parse_yaml(read_text(project.settings_file, SETTINGS_FILE), SETTINGS_FILE)
-    automation = validate(AutomationSettings, settings.get("automation") or {}, SETTINGS_FILE)
-    return extract(store, contract.postgres, contract.options, contract.label, automation.time_zone)
+    time_zone = contract.options.time_zone or project_time_zone(project)
+    return extract(store, contract.postgres, contract.options, contract.label, time_zone)
 
 
 def _present(
