@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 
 from credit_pipeline._text import counted
+from credit_pipeline.sources.adding._draft_names import ask_about_names
+from credit_pipeline.sources.adding._draft_signs import ask_about_signs
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._matching import MULTIPLES, Mapping, Match, is_readable
 from credit_pipeline.sources.adding._naming import snake_case
@@ -45,6 +47,10 @@ def draft_columns(
         elif name in mapping.missing:
             outline.add(Property(name, _which_column(name, mapping, unused)))
 
+    if "borrower_id" in matches:
+        ask_about_names(outline, mapping, evidence)
+    if kind.name == "statements":
+        ask_about_signs(outline, mapping, evidence)
     for name in _FRACTIONS:
         if name in matches:
             _fraction(outline, name, mapping, evidence)

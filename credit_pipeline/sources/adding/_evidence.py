@@ -61,6 +61,12 @@ class Evidence:
     def count(self, condition: str) -> int:
         return self.value(f"count(*) FILTER ({condition})")
 
+    def commonest(self, name: str, *, among: str) -> tuple[str, int]:
+        """The commonest value in the rows that meet a condition, and its count. There must be such a row."""
+        query = f"SELECT {name}, count(*) FROM evidence WHERE {among} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1"
+        [(value, count)] = self._connection.execute(query).fetchall()
+        return value, count
+
     def words(self, name: str, most: int) -> dict[str, int]:
         """The commonest values of a column of text, with their counts."""
         query = (

@@ -11,14 +11,16 @@ HELPERS: dict[str, dict[str, ValueType]] = {
     "statements": {"fiscal_year": "integer"},
 }
 
+#: Headers for borrower_id that as often stand over names.
+NAME_OR_ID = ("borrower", "customer", "client", "obligor", "counterparty", "firm", "company")
+
 _ANY_KIND = {
     "loan_id": "loan, loan no, loan nr, loan number, loan num, loan ref, loan reference, account, "
     "account id, account no, account number, acct, acct no, facility, facility id, facility no, "
     "facility number, contract, contract id, contract no, contract number, note number, exposure id",
     "borrower_id": "borrower no, borrower number, customer id, customer no, customer number, cust id, "
     "cust no, client id, client no, client number, obligor id, obligor no, counterparty id, cif, "
-    "company id, firm id, entity id, cik, gvkey, ticker, symbol, borrower, customer, client, obligor, "
-    "counterparty, firm, company",
+    "company id, firm id, entity id, cik, gvkey, ticker, symbol, " + ", ".join(NAME_OR_ID),
     "borrower_name": "customer name, client name, obligor name, company name, firm name, business name, name",
     "currency": "ccy, curr, currency code, iso currency",
     "default_date": "date of default, default dt, defaulted on, defaulted at, date defaulted, "

@@ -1,0 +1,49 @@
+"""A draft's question on a column that would identify borrowers, but seems to hold their names."""
+
+from credit_pipeline.sources.adding._evidence import Evidence
+from credit_pipeline.sources.adding._matching import Mapping
+from credit_pipeline.sources.adding._outline import Outline, Property, Question
+from credit_pipeline.sources.adding._vocabulary import NAME_OR_ID
+from credit_pipeline.sources.reading._cells import normal_name
+from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.sources.reading._words import matches
+
+# "Acme Ltd", but not "CUST 001".
+_WORDS = r".*\pL[^\d]*\s[^\d]*\pL.*"
+_NO_DIGIT = r"\D+"
+_TICKER = r"[A-Z][A-Z.-]{0,5}"
+# A few words among ids, such as "walk in", are bad cells.
+_STRAY_SHARE = 0.1
+
+
+def ask_about_names(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
+    """Two borrowers can have one name, and one borrower two spellings. Only the user knows if these do."""
+    match, is_tape = mapping.matches["borrower_id"], mapping.kind.name == "loans"
+    if match.is_own or match.rivals:
+        return
+    is_name = matches("borrower_id", _WORDS)
+    if normal_name(match.header) in NAME_OR_ID:
+        is_name += f" OR {matches('borrower_id', _NO_DIGIT)}"
+        if not is_tape:
+            is_name = f"({is_name}) AND NOT {matches('borrower_id', _TICKER)}"
+    if evidence.count(is_name) <= _STRAY_SHARE * evidence.count("borrower_id IS NOT NULL"):
+        return
+
+    example, rows = evidence.commonest("borrower_id", among=is_name)
+    text = f'"{shown(match.header)}" seems to hold names, such as "{shown(example)}"'
+    text += f" on {rows:,} rows. " if rows > 1 else ". "
+    if is_tape:
+        apart = "Write loan_id" if "loan_id" in mapping.matches else "Remove this property"
+        text += (
+            "Loans with the same borrower_id default together, and all take the highest of their PDs. Write "
+            f"borrower_id if each name is one borrower, always spelt alike. {apart} to make each loan its "
+            "own borrower."
+        )
+    else:
+        text += (
+            "Rows with the same borrower_id are one firm, which is found on the loan tape by that id. Write "
+            "borrower_id if each name is one firm, spelt alike here and on the tape. Otherwise deliver ids."
+        )
+    outline.properties["borrower_id"].logic = Question(text)
+    if "borrower_name" in mapping.kind.columns and "borrower_name" not in mapping.matches:
+        outline.add(Property("borrower_name", match.header))
