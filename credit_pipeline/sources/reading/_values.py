@@ -14,6 +14,7 @@ from credit_pipeline.sources.reading._options import ReadOptions
 from credit_pipeline.sources.reading._survey import Parser, Survey
 from credit_pipeline.sources.reading._words import (
     DOUBTFUL,
+    ERROR,
     MISSING_TEXT,
     among,
     boolean_value,
@@ -67,11 +68,10 @@ def parse_columns(
 
 def _text(survey: Survey, header: str, typed: Sequence[str]) -> Parser:
     value = cell = identifier(header)
-    # Ids are the costly columns, since no value repeats, and one pattern clears them of both tests.
+    # Ids are the costly columns, since no value repeats, and one pattern clears them of every test.
     unlike_ids = f"(SELECT DISTINCT cell FROM {survey.column(header)} WHERE NOT {matches('cell', _ID)})"
-    found = survey.count(
-        unlike_ids, {"odd": f"NOT {is_plain_text('cell')}", "doubtful": matches("cell", DOUBTFUL)}
-    )
+    tests = {"doubtful": matches("cell", DOUBTFUL), "errors": matches("cell", ERROR)}
+    found = survey.count(unlike_ids, tests | {"odd": f"NOT {is_plain_text('cell')}"})
     if found["odd"]:
         value = f"CASE WHEN {is_plain_text(cell)} THEN {cell} ELSE {text_value(cell)} END"
     note = None
@@ -81,7 +81,12 @@ def _text(survey: Survey, header: str, typed: Sequence[str]) -> Parser:
         if missing:
             value = f"CASE WHEN NOT {among(trimmed(cell), sorted(missing))} THEN {value} END"
         note = " ".join(_word_notes(header, missing, words - missing, survey.settings_in))
-    return Parser(value, f"({value} IS NULL)", "text", note)
+    is_missing = f"({value} IS NULL)"
+    if found["errors"]:
+        # As an id, #REF! would make one borrower of all those whose lookup failed.
+        value = f"CASE WHEN NOT {matches(cell, ERROR)} THEN {value} END"
+        return Parser(value, is_missing, "text, but a spreadsheet's error", note)
+    return Parser(value, is_missing, "text", note)
 
 
 def _doubtful_words(survey: Survey, header: str) -> set[str]:

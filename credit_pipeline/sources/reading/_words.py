@@ -20,6 +20,8 @@ MISSING_TEXT = ("", "-", "?", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL"
 
 #: In any case, the other words that may or may not mean missing in a column of text.
 DOUBTFUL = f"(?i){BLANK}*(?:{'|'.join(re.escape(word) for word in MISSING if word)}){BLANK}*"
+#: What a spreadsheet shows for a formula that failed. #N/A means missing.
+ERROR = r"#(?:DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|ERROR!?)|Err:\d{3}"
 # How exporters keep a spreadsheet from dropping an id's leading zeros: ="007" and '007.
 _GUARDED_ID = r"""^(?:="([\w ./-]+)"|'(\d+))$"""
 
