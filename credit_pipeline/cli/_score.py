@@ -37,7 +37,13 @@ def score(
     from credit_pipeline.models.pd._model import ALL_INPUTS
     from credit_pipeline.sources._contracts import load_contracts
     from credit_pipeline.sources._plain_table import read_options
-    from credit_pipeline.sources._ratios import RULES, make_statement_ratios, missing_inputs, read_model
+    from credit_pipeline.sources._ratios import (
+        RULES,
+        make_statement_ratios,
+        missing_inputs,
+        period_and_unit_notes,
+        read_model,
+    )
     from credit_pipeline.sources._scoring import read_statements
     from credit_pipeline.warehouse._database import Database
 
@@ -48,6 +54,7 @@ def score(
         notes = read_statements(db, file, load_contracts(opened), read_options(assignments or ()))
         db.view("statements", f"FROM {db.make_view('scored_statements')}")
         make_statement_ratios(db, load_settings(opened).ratios)
+        notes += period_and_unit_notes(db)
         key = "borrower_id, period_end, filed_date"
         ratios = db.view(
             "in_order",
