@@ -21,7 +21,7 @@ money is in the book's own unit. Key columns are in bold.
 |---|---|
 | `raw_<source>` | The source's cells as delivered, as text |
 | `typed_<source>`, `failures_<source>` | Its rows as the contract reads them, and each rule that they fail |
-| `checks` | Every check: `asset`, `name`, `passed`, `blocking`, `message`, and `outcome`: passed, failed or not tested |
+| `checks` | `asset`, `name`, `passed`, `blocking`, `message`, and `outcome`: passed, failed or not tested |
 | `notes` | What each step assumed or left out: `asset`, `level`, `text` |
 | `publication` | Each asset's version: `revision`, `published_at`, `asset`, `key`, `data_version` |
 | `report` | The report's files: `file`, `sha256` |

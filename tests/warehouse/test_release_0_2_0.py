@@ -1,8 +1,8 @@
 """A project that release 0.2.0 made, published and signed off opens, verifies and reruns.
 
 release_0_2_0.tar.xz was written by commit 1aa78c1, and must never be written again. It is a synthetic lender
-of 80 loans, as `init` drafted it, with 26 snapshots, statements, an override and a pinned PD model. 2025-12 was
-published and signed off. 2026-01 was published, restated with a corrected file, and signed off.
+of 80 loans, as `init` drafted it, with 26 snapshots, statements, an override and a pinned PD model.
+2025-12 was published and signed off. 2026-01 was published, restated with a corrected file, and signed off.
 The figures below are those that the release gave.
 """
 
