@@ -10,6 +10,7 @@ from credit_pipeline._months import Month
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._deliveries import Delivery, in_use, read_deliveries, read_delivery
+from credit_pipeline.sources._delivery_dates import month_before_if_early
 from credit_pipeline.sources._inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
@@ -20,6 +21,7 @@ from credit_pipeline.sources.checks._published import (
     changes_since,
     removal,
     require_accepted,
+    require_read_columns,
 )
 from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline.warehouse._publication import Revision, last_kept_revision, published_months
@@ -43,6 +45,7 @@ def require_like_published(
     changes: list[Change] = []
     earlier, removed = _counterparts(graph, published)
     if published and (before := earlier.get(raw.asset)):
+        require_read_columns(store, contract, raw, before)
         now = Holding.of_version(store, contract, contract.name, raw)
         changes += changes_since(published, before, store, now, month)
     if not changes:
@@ -150,7 +153,7 @@ def _gives_the_same(
 
     def is_named_for_later(file: DeliveredFile) -> bool:
         day = date_in_name(file.name) if contract.terms.as_of_from == FILE_NAME else None
-        return bool(day and day > month.plus(1).end.replace(day=7) and not strictly)
+        return bool(day and month_before_if_early(day) > month.end and not strictly)
 
     def used(deliveries: list[Delivery]) -> list[tuple[str, str]]:
         return [(str(d.as_of), d.file.content) for d in in_use(contract, deliveries, month)]

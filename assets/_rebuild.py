@@ -3,14 +3,17 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._project import SETTINGS_FILE, Project
 from credit_pipeline._settings import parse_settings
-from credit_pipeline.sources._contracts import parse_contract
+from credit_pipeline.sources._contracts import SourceContract, parse_contract
 from credit_pipeline.sources._inbox import DeliveredFile
+from credit_pipeline.sources._terms import Threshold
+from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.warehouse._changes import is_contract
 from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline.warehouse._publication import Revision
@@ -34,7 +37,7 @@ class Rebuild(Refresh):
             for name, content in revision.documents.items()
         }
         contracts = [parse_contract(text, name) for name, text in documents.items() if is_contract(name)]
-        sources = {contract.asset: contract for contract in contracts}
+        sources = {contract.asset: _as_published(contract, revision) for contract in contracts}
         graph = Graph(Project(folder), parse_settings(documents[SETTINGS_FILE]), sources, documents)
         super().__init__(graph, Month.parse(revision.month))
 
@@ -69,6 +72,14 @@ class Rebuild(Refresh):
         if not self.kept.holds(content):
             raise DataError(f"The copy of {name} is changed or missing. Run `credit-pipeline verify`.")
         return self.kept.path(content)
+
+
+def _as_published(contract: SourceContract, revision: Revision) -> SourceContract:
+    """A check that the revision's release did not have only warns."""
+    made = {check.name for check in revision.manifests[contract.asset].output.checks}
+    later = {e.name: Threshold(severity="warning") for e in source_checks(contract) if e.name not in made}
+    terms = contract.terms.model_copy(update={"checks": contract.terms.checks.model_copy(update=later)})
+    return replace(contract, terms=terms, is_past=True)
 
 
 @contextmanager

@@ -38,9 +38,9 @@ def report(store, month, settings, manifests, *_, **__):
 
 def published(folder):
     """A month with a balance of 20,000."""
-    refresh(write_snapshots(folder, {f"{MONTH}.csv": snapshot(20)}), MONTH)
+    refresh(write_snapshots(folder, {f"{MONTH}.csv": snapshot(20)}, change_limit=1), MONTH)
     return folder
 
 
 def correct(folder, balance=2000):
-    write_snapshots(folder, {f"{MONTH}.csv": snapshot(20, balance=balance)})
+    write_snapshots(folder, {f"{MONTH}.csv": snapshot(20, balance=balance)}, change_limit=1)

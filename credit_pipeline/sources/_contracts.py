@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from credit_pipeline.sources._fields import VALUE_TYPES, Field, is_amount, stand
 from credit_pipeline.sources._kinds import KINDS, Kind, kind_of
 from credit_pipeline.sources._postgres import Postgres
 from credit_pipeline.sources._rules import Rule, TableRule, compile_rules
-from credit_pipeline.sources._terms import FILE_NAME, Terms
+from credit_pipeline.sources._terms import FILE_NAME, ColumnTerms, Terms
 from credit_pipeline.sources.adding._decisions import refuse_undecided
 from credit_pipeline.sources.reading._header import normal_name
 from credit_pipeline.sources.reading._options import ReadOptions
@@ -41,6 +42,7 @@ class SourceContract:
     fields: dict[str, Field]
     rules: tuple[Rule, ...]
     table_rules: tuple[TableRule, ...]
+    is_past: bool = False  # a revision's own copy, whose deliveries' dates were settled when it was published
 
     @property
     def asset(self) -> str:
@@ -51,6 +53,19 @@ class SourceContract:
         """The properties that can be segmented by."""
         standard = {name for name, column in self.kind.columns.items() if column.is_segment}
         return [name for name, field in self.fields.items() if field.attribute or name in standard]
+
+    @property
+    def essential(self) -> set[str]:
+        """The properties that every file must have."""
+        kind = self.kind
+        alone = kind.one_of if len(self.fields.keys() & set(kind.one_of)) == 1 else ()
+        return self.fields.keys() & {
+            *kind.required,
+            *kind.supplied,
+            *alone,
+            kind.id_column,
+            self.terms.as_of_from,
+        }
 
     @property
     def headers(self) -> set[str]:
@@ -92,7 +107,7 @@ def parse_contract(text: str, label: str) -> SourceContract:
     fields = _fields(table, kind, terms, label)
     rules, table_rules = compile_rules(kind, fields, document["schema"][0], label)
     purpose = standard.description.purpose if standard.description else None
-    return SourceContract(
+    contract = SourceContract(
         name=name,
         label=label,
         text=text,
@@ -107,6 +122,13 @@ def parse_contract(text: str, label: str) -> SourceContract:
         rules=rules,
         table_rules=table_rules,
     )
+    for essential in sorted(contract.essential):
+        if fields[essential].terms.model_fields_set - {"also_named"}:
+            raise DataError(
+                f"{label}: every file needs {essential}, so it cannot start, end or be missing in a month. "
+                "If its header changes, give it also_named."
+            )
+    return contract
 
 
 def _postgres(server: Server, table: SchemaObject, terms: Terms, label: str) -> Postgres:
@@ -197,10 +219,13 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
         if name not in given:
             raise DataError(
                 f'{label} maps no column to "{name}". {kind.columns[name].description}\n'
-                f'Add a property with "name: {name}" and the column\'s header as its physicalName.'
+                f'Add a property with "name: {name}", "logicalType: {kind.columns[name].spec["logicalType"]}" '
+                "and the column's header as its physicalName."
             )
     if kind.one_of and not fields.keys() & set(kind.one_of):
         raise DataError(f"{label} must map a column to {' or '.join(kind.one_of)}. Add such a property.")
+    if terms.early_snapshots and kind.shape != "snapshot":
+        raise DataError(f"{label}: early_snapshots is for snapshots of loans only. Remove it.")
     if terms.delivery == "increment" and kind.shape == "snapshot":
         raise DataError(
             f"{label}: snapshots cannot come as increments, since a loan that is left out counts as gone. "
@@ -246,7 +271,28 @@ def _field(written: SchemaProperty, kind: Kind, label: str) -> Field:
         amount=name in kind.columns and is_amount(kind.columns[name]),
         required=bool(written.required) or name in (*kind.required, *kind.supplied, kind.id_column),
         attribute=segment and name not in kind.columns,
+        terms=_column_terms(written, label),
     )
+
+
+def _column_terms(written: SchemaProperty, label: str) -> ColumnTerms:
+    """Other tools may keep their own entries there."""
+    known, place = list(ColumnTerms.model_fields), f"{label}, property {written.name}"
+    given = {}
+    for custom in written.customProperties or ():
+        key = custom.property or ""
+        if custom.vendor not in (None, "credit-pipeline"):
+            continue
+        if key in given:
+            raise DataError(f'{place}: "{key}" is given twice. Remove one.')
+        if key in known:
+            is_one_of_a_list = key in ("also_named", "missing_in") and isinstance(custom.value, str)
+            given[key] = [custom.value] if is_one_of_a_list else custom.value
+        elif custom.vendor or get_close_matches(key, known, cutoff=0.85):
+            raise DataError(f'{place}: "{key}" is not a known custom property. {suggestion(key, known)}')
+    if given and written.transformLogic and not written.physicalName:
+        raise DataError(f"{place}: it has no physicalName, so {next(iter(given))} says nothing. Give it one.")
+    return validate(ColumnTerms, given, place)
 
 
 def _require_history(kind: Kind, fields: dict[str, Field], label: str) -> None:

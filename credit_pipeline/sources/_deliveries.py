@@ -1,6 +1,8 @@
 """A source's deliveries: reading each file once, and which of them a month uses."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePosixPath
@@ -9,7 +11,15 @@ from credit_pipeline._duck import Connection, identifier, session
 from credit_pipeline._errors import DataError, PassingError
 from credit_pipeline._months import Month
 from credit_pipeline._tables import table_contracts
+from credit_pipeline.sources._columns import Heading, require_columns
 from credit_pipeline.sources._contracts import SourceContract
+from credit_pipeline.sources._delivery_dates import (
+    early_date,
+    from_the_future,
+    is_in_the_future,
+    month_before_if_early,
+    unanswered,
+)
 from credit_pipeline.sources._inbox import DeliveredFile
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
@@ -20,7 +30,7 @@ from credit_pipeline.warehouse._code import code_hash
 from credit_pipeline.warehouse._manifest import Manifest, Note, Output, Part, digest
 from credit_pipeline.warehouse._store import Store, has_content
 
-_TERMS_OF_READING = {"shape", "as_of_from", "amount_unit", "filing_lag_days"}
+_TERMS_OF_READING = {"shape", "as_of_from", "amount_unit", "filing_lag_days", "early_snapshots"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,15 @@ class Delivery:
         """The months of its as-of dates."""
         return [Month.parse(month) for month in self.output.facts["months"]]
 
+    @property
+    def heading(self) -> Heading:
+        return Heading(self.file.label, Month.of(self.as_of), tuple(self.output.facts["headers"]))
+
+    @property
+    def absent(self) -> list[str]:
+        """The mapped properties whose columns it does not have."""
+        return list(self.output.facts["absent"])
+
 
 def read_deliveries(store: Store, contract: SourceContract, files: list[DeliveredFile]) -> list[Delivery]:
     """Every distinct delivery, oldest first. The same file twice counts once."""
@@ -51,6 +70,8 @@ def read_deliveries(store: Store, contract: SourceContract, files: list[Delivere
         delivery = _read_present_or_kept(store, contract, file, present=not next(iter(files)).kept)
         if delivery is None:
             continue
+        if not file.kept:
+            require_sound_date(store, contract, delivery)
         claims: list[date | Month] = (
             [*delivery.months] if contract.terms.delivery == "period" else [delivery.as_of]
         )
@@ -67,19 +88,54 @@ def read_deliveries(store: Store, contract: SourceContract, files: list[Delivere
         if not file.kept or not (clash or (contract.terms.delivery == "full" and delivery.as_of > latest)):
             deliveries.append(delivery)
             claimed |= dict.fromkeys(claims, delivery)
-    return sorted(deliveries, key=lambda delivery: delivery.as_of)
+    deliveries.sort(key=lambda delivery: delivery.as_of)
+    for delivery in deliveries:
+        if delivery.file.kept and (contract.terms.delivery != "full" or delivery is deliveries[-1]):
+            with _as_kept_copy(contract, delivery.file):
+                require_sound_date(store, contract, delivery)
+    require_columns(contract, [delivery.heading for delivery in deliveries])
+    return deliveries
+
+
+def require_sound_date(store: Store, contract: SourceContract, delivery: Delivery) -> None:
+    """It is asked at each use and never stored, since it depends on today's date."""
+    if contract.is_past:
+        return
+    place, column = delivery.file.label, contract.terms.as_of_from
+    if is_in_the_future(contract, delivery.as_of, delivery.months):
+        if column != FILE_NAME:
+            with session() as connection:
+                [(row,)] = connection.execute(
+                    f"SELECT min(_row) FROM {store.relation(delivery.output.tables['rows'])} "
+                    f"WHERE {identifier(column)} = DATE '{delivery.as_of}'"
+                ).fetchall()
+            place += f', row {row}, column "{contract.fields[column].header or column}"'
+        raise from_the_future(contract, place, delivery.as_of)
+    if early := delivery.output.facts["early"]:
+        raise unanswered(contract, place, date.fromisoformat(early))
 
 
 def _read_present_or_kept(
     store: Store, contract: SourceContract, file: DeliveredFile, *, present: bool
 ) -> Delivery | None:
-    try:
+    if not file.kept:
         return read_delivery(store, contract, file)
+    if present and contract.terms.delivery == "full":
+        # An old layout does not matter, since the file that is there holds all the history.
+        with suppress(DataError):
+            delivery = read_delivery(store, contract, file)
+            require_columns(contract, [delivery.heading])
+            return delivery
+        return None
+    with _as_kept_copy(contract, file):
+        return read_delivery(store, contract, file)
+
+
+@contextmanager
+def _as_kept_copy(contract: SourceContract, file: DeliveredFile) -> Iterator[None]:
+    try:
+        yield
     except DataError as error:
-        if not file.kept:
-            raise
-        if present and contract.terms.delivery == "full":
-            return None  # an old layout does not matter, since the file that is there holds all the history
         raise DataError(
             f"{error}\nThat is a kept copy. To stop using it, list kept-{file.content[:8]} under withdrawn "
             f"in {contract.label}."
@@ -100,6 +156,12 @@ def in_use(contract: SourceContract, deliveries: list[Delivery], month: Month) -
     if contract.terms.delivery == "period":
         return [delivery for delivery in deliveries if delivery.months[0] <= month]
     return deliveries
+
+
+def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
+    """The properties that these deliveries do not give. Their month is as if they were not mapped."""
+    read = [name for name, field in contract.fields.items() if not (field.attribute or field.expression)]
+    return {name for name in read if used and all(name in delivery.absent for delivery in used)}
 
 
 def default_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:
@@ -159,6 +221,7 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
             )
         typed = TypedRows(connection, contract, cells, named_date)
         dates = [named_date] if named_date else _as_of_dates(connection, contract, typed, file)
+        early = _early_snapshot(connection, contract, typed, dates)
         tables = {
             "rows": [store.keep_rows(connection, typed.rows, file=file.label)],
             "failures": [store.keep_rows(connection, typed.failures, file=file.label)],
@@ -167,16 +230,34 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
     return Output(
         tables=tables,
         files={file.label: file.content},
-        facts={"as_of": str(max(dates)), "months": sorted({str(Month.of(day)) for day in dates})},
+        facts={
+            "as_of": str(max(dates)),
+            "months": sorted({str(Month.of(day)) for day in dates}),
+            "early": early and str(early),
+            "headers": list(cells.headers),
+            "absent": typed.absent,
+        },
         notes=[Note("note", f"{file.label}: {note}") for note in (*cells.notes, *typed.notes)],
     )
+
+
+def _early_snapshot(
+    connection: Connection, contract: SourceContract, typed: TypedRows, dates: list[date]
+) -> date | None:
+    """A date of which the contract has yet to say which month it stands for."""
+    if contract.kind.shape != "snapshot" or contract.terms.early_snapshots:
+        return None
+    if "as_of_date" in contract.fields and contract.terms.as_of_from != "as_of_date":
+        found = connection.execute(f"SELECT DISTINCT _dated FROM ({typed.rows}) WHERE _state = 'kept'")
+        dates = [day for (day,) in found.fetchall()]
+    return early_date(dates)
 
 
 def _named_date(contract: SourceContract, file: DeliveredFile) -> date | None:
     if contract.terms.as_of_from != FILE_NAME:
         return None
     if found := date_in_name(file.name):
-        return found
+        return month_before_if_early(found) if contract.terms.early_snapshots == "month_before" else found
     raise DataError(
         f"{file.label} must have one date in its name, which {contract.label} takes as the as-of date.\n"
         f"Rename it like {contract.name}_2024-03{PurePosixPath(file.name).suffix}, "

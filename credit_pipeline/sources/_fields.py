@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from credit_pipeline._money import WIDE_MONEY
 from credit_pipeline._tables import Column
+from credit_pipeline.sources._terms import ColumnTerms
 from credit_pipeline.sources.reading._values import ValueType
 
 VALUE_TYPES: dict[str, ValueType] = {
@@ -15,7 +17,7 @@ VALUE_TYPES: dict[str, ValueType] = {
 SQL_TYPES: dict[ValueType, str] = {
     "text": "VARCHAR",
     "number": "DOUBLE",
-    "money": "DECIMAL(18,4)",
+    "money": WIDE_MONEY,
     "integer": "BIGINT",
     "date": "DATE",
     "boolean": "BOOLEAN",
@@ -31,6 +33,12 @@ class Field:
     amount: bool  # money, to which the contract's amount_unit applies
     required: bool
     attribute: bool  # not one of our columns, but kept to segment by
+    terms: ColumnTerms
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        """Those that it may have, of which the first that a file has is read."""
+        return () if self.header is None else (self.header, *self.terms.also_named)
 
 
 def is_amount(column: Column) -> bool:

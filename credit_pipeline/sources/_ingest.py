@@ -5,7 +5,7 @@ from typing import Any
 
 from credit_pipeline._months import Month
 from credit_pipeline.sources._contracts import SourceContract
-from credit_pipeline.sources._deliveries import Delivery, read_deliveries
+from credit_pipeline.sources._deliveries import Delivery, absent_from_all, read_deliveries
 from credit_pipeline.sources._inbox import DeliveredFile
 from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.sources.checks._data_docs import validation_page
@@ -50,7 +50,7 @@ def _facts(contract: SourceContract, used: list[Delivery]) -> dict[str, Any]:
         "shape": contract.kind.shape,
         "delivery": contract.terms.delivery,
         "as_of_from": contract.terms.as_of_from,
-        "fields": sorted(contract.fields),
+        "fields": sorted(contract.fields.keys() - absent_from_all(contract, used)),
         "attributes": sorted(name for name, field in contract.fields.items() if field.attribute),
         "terms": contract.terms.model_dump(mode="json", include=_TERMS_USED_LATER),
         "references": contract.terms.checks.references.model_dump(mode="json"),
@@ -64,6 +64,10 @@ def _notes(contract: SourceContract, used: list[Delivery]) -> Iterator[Note]:
         yield Note(
             "note", f"A statement with no filing date counts from {terms.filing_lag_days} days after its end."
         )
+    if terms.early_snapshots == "month_before":
+        yield Note(
+            "note", "A snapshot dated in a month's first days is the book at the end of the month before."
+        )
     if terms.amount_unit != 1:
         yield Note("note", f"Amounts are multiplied by {terms.amount_unit:,f}.")
     for delivery in used:
@@ -75,3 +79,9 @@ def _notes(contract: SourceContract, used: list[Delivery]) -> Iterator[Note]:
                 f"To stop using it, list it under withdrawn in {contract.label}.",
             )
         yield from delivery.output.notes
+    if ended := [name for name in used[-1].absent if any(name not in d.absent for d in used)] if used else []:
+        yield Note(
+            "warning",
+            f"{used[-1].file.label} has no column for {', '.join(ended)}, as its contract allows. "
+            "Earlier files have, so the months are not alike.",
+        )

@@ -45,6 +45,11 @@ class Rule:
     blocking: bool = False
     max_share: float = 0
 
+    @property
+    def needs_a_value(self) -> bool:
+        """Whether it has nothing to test where its column is empty."""
+        return self.stage == "cell" or not re.search(r"NULL|coalesce", self.holds, re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class TableRule:
@@ -95,7 +100,10 @@ def compile_rules(
         standard_rule = _RowRule(**quality["implementation"])
         applies = standard_rule.shape in (None, kind.shape) and standard_rule.column in (None, *fields)
         if applies and quality["name"] not in own_names:
-            rules.append(_row_rule(quality, None, fields, label))
+            rule = _row_rule(quality, None, fields, label)
+            if any(other.name == rule.name for other in rules):  # the contract's own limits on that column
+                rule = replace(rule, name=f"{rule.name}_as_standard")
+            rules.append(rule)
 
     table_rules = []
     for quality, column in written:

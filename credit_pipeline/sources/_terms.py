@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from credit_pipeline._months import Month
 from credit_pipeline._settings import Fraction, MonthText, Section
 
 FILE_NAME = "file_name"
@@ -31,6 +32,22 @@ class Thresholds(Section):
     category_drift: Threshold = Threshold()
     missing_months: Threshold = Threshold()
     references: Threshold = Threshold()
+    headers: Threshold = Threshold()
+    loan_ids: Threshold = Threshold()
+    borrower_ids: Threshold = Threshold()
+
+
+class ColumnTerms(Section):
+    """What one property says under its own `customProperties`. A file that has the column is always read."""
+
+    also_named: tuple[str, ...] = Field(default=(), description="The column's headers in other files.")
+    first_month: MonthText | None = Field(default=None, description="Earlier files need not have it.")
+    last_month: MonthText | None = Field(default=None, description="Later files need not have it.")
+    missing_in: tuple[MonthText, ...] = Field(default=(), description="Nor need the files of these months.")
+
+    def is_due(self, month: Month) -> bool:
+        text = str(month)
+        return (self.first_month or text) <= text <= (self.last_month or text) and text not in self.missing_in
 
 
 class Terms(Section):
@@ -41,6 +58,12 @@ class Terms(Section):
         description="What one file holds: the full history, its own months, or new and changed rows."
     )
     as_of_from: str = Field(description="file_name, or the date property whose latest value dates a file.")
+    early_snapshots: Literal["month_before", "same_month"] | None = Field(
+        default=None, description="The month whose end a snapshot dated in a month's first days stands for."
+    )
+    ignored_columns: tuple[str, ...] = Field(
+        default=(), description="New headers that are left out on purpose."
+    )
     replaces: dict[str, str] = Field(default={}, description="Corrected files, as {new.csv: old.csv}.")
     withdrawn: tuple[str, ...] = Field(
         default=(), description="Files that are no longer used, nor their kept copies."

@@ -7,12 +7,15 @@ from datetime import date
 import duckdb
 
 from credit_pipeline._duck import Connection, identifier, literal, read_parquet
-from credit_pipeline._errors import DataError, suggestion
+from credit_pipeline._errors import DataError
+from credit_pipeline.sources._columns import missing_column
 from credit_pipeline.sources._contracts import SourceContract
+from credit_pipeline.sources._delivery_dates import month_before_if_early_sql
 from credit_pipeline.sources._fields import SQL_TYPES
 from credit_pipeline.sources._periods import parse_with_periods
 from credit_pipeline.sources._rules import Rule, expression, unreadable
 from credit_pipeline.sources.reading._cells import Cells
+from credit_pipeline.sources.reading._survey import Parser
 
 
 class TypedRows:
@@ -34,6 +37,12 @@ class TypedRows:
             options=contract.options,
             settings_in=contract.label,
         )
+        #: The mapped columns that this file does not have.
+        self.absent = [n for n, field in contract.fields.items() if field.header and n not in self._headers]
+        for name in self.absent:
+            column = contract.kind.columns.get(name)
+            sql_type = column.type if column else SQL_TYPES[contract.fields[name].type]
+            self._parsers[name] = Parser(f"CAST(NULL AS {sql_type})", "true", "")
         self._flags = {rule: f"_fails_{index}" for index, rule in enumerate(contract.rules)}
         self._columns = [
             *contract.kind.columns,
@@ -147,6 +156,8 @@ class TypedRows:
             if field.amount and terms.amount_unit != 1:
                 wide = "DECIMAL(38, 4)" if field.type == "money" else "DOUBLE"
                 yield name, f"CAST({name} AS {wide}) * {terms.amount_unit:f}"
+            elif name in ("as_of_date", terms.as_of_from) and terms.early_snapshots == "month_before":
+                yield name, month_before_if_early_sql(identifier(name))
             elif name == contract.kind.month_column:
                 yield name, f"last_day({name})"
             elif (contract.kind.name, name) == ("overrides", "field"):
@@ -170,7 +181,11 @@ class TypedRows:
 
     def _judge(self, query: str, stage: str) -> str:
         rules = [rule for rule in self._flags if rule.stage == stage]
-        flags = "".join(f", NOT coalesce({rule.holds}, true) AS {self._flags[rule]}" for rule in rules)
+        excused = {f"{name}_is_given": "true" for name in self.absent}
+        flags = "".join(
+            f", NOT coalesce({excused.get(rule.name, rule.holds)}, true) AS {self._flags[rule]}"
+            for rule in rules
+        )
         columns = ["_row", "_cells", "COLUMNS('^_fails_')"]
         for name in self._columns:
             failed = self._any(rule for rule in rules if rule.action == "unknown" and rule.column == name)
@@ -201,7 +216,7 @@ class TypedRows:
         value, reason = "NULL", literal(rule.problem)
         if rule.name == "row_is_whole":
             reason = "_problem"
-        elif name in self._parsers:
+        elif name in self._headers:
             value = identifier(f"{name} cell")
             if rule.name == f"{name}_is_readable":
                 reason = literal(f"is not {self._parsers[name].form}")
@@ -233,15 +248,11 @@ class TypedRows:
 
 
 def _find_headers(contract: SourceContract, cells: Cells) -> dict[str, str]:
+    """Whether the file may lack one of the others depends on its month, which is not known yet."""
     headers = {}
     for name, field in contract.fields.items():
-        if field.header is not None:
-            if (found := cells.find(field.header)) is None:
-                raise DataError(
-                    f'{cells.label} has no column "{field.header}", which gives {name}. '
-                    f"{suggestion(field.header, cells.headers)}\n"
-                    "Deliver the file again with that column, "
-                    f"or change its physicalName in {contract.label}."
-                )
+        if found := next(filter(None, map(cells.find, field.headers)), None):
             headers[name] = found
+        elif field.header is not None and name in contract.essential:
+            raise missing_column(contract, field, cells.label, cells.headers)
     return headers

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import uuid
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,8 +12,9 @@ from credit_pipeline._documents import read_text
 from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
+from credit_pipeline.sources._columns import require_columns, unread_columns
 from credit_pipeline.sources._contracts import SourceContract, contract_paths, parse_contract
-from credit_pipeline.sources._deliveries import Delivery, read_deliveries, read_delivery
+from credit_pipeline.sources._deliveries import Delivery, read_deliveries, read_delivery, require_sound_date
 from credit_pipeline.sources._inbox import DeliveredFile, delivered_files, files_in
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
@@ -24,6 +26,7 @@ from credit_pipeline.sources.adding._proposal import Proposal
 from credit_pipeline.sources.adding._request import SET_OPTION, Request
 from credit_pipeline.sources.adding._tally import Tally, scratch_store, tally
 from credit_pipeline.sources.adding._yaml_text import with_property
+from credit_pipeline.sources.checks._headers import header_changes
 from credit_pipeline.sources.reading._cells import normal_name, read_cells
 from credit_pipeline.warehouse._store import Store, file_hash
 
@@ -131,18 +134,28 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
             f"{name} takes a file's date from its name, and {request.label} has none. Give it with --as-of."
         )
 
+    earlier = _deliveries(project, contract, folder)
     try:
-        delivery, counted = _try(contract, request.file, added.file, content)
+        delivery, counted = _try(contract, request.file, added.file, content, earlier)
     except DataError as error:
         hint = f"Nothing was added to {name}. If this file is another source, give it a --name of its own."
         raise DataError(f"{error}\n{hint}") from None
-    earlier = _deliveries(project, contract, folder)
-    remarks, edit = list(_cautions(contract, delivery, earlier)), None
-    if rival := _rival(contract, delivery, earlier, request):
+    rival = _rival(contract, delivery, earlier, request)
+    remarks, edit = (
+        [*_cautions(contract, delivery, earlier), *_other_headers(contract, delivery, earlier)],
+        None,
+    )
+    if rival:
         replaces = {**contract.terms.replaces, target.name: rival.file.name}
         edit = (with_property(text, "replaces", replaces, label), path)
         parse_contract(edit[0], label)
         remarks.append(f"It replaces {rival.file.name}, as {label} now says.")
+        before = tally(Store(project.warehouse), contract, [rival]).kept
+        if before != counted.kept:
+            remarks.append(
+                f"It has {counted.kept:,} rows where that had {before:,}. After a large change, the run "
+                "stops until you accept it."
+            )
         by_month = contract.terms.delivery == "period" and counted.first_day
         added = replace(added, corrects=Month.of(by_month or delivery.as_of))
     _commit((request.file, target), edit)
@@ -165,9 +178,13 @@ def _require_fit(project: Project, contract: SourceContract, request: Request) -
         raise UsageError(f"{name} has no folder in the project. Copy the file to {contract.origin} yourself.")
 
 
-def _try(contract: SourceContract, file: Path, label: str, content: str) -> tuple[Delivery, Tally]:
+def _try(
+    contract: SourceContract, file: Path, label: str, content: str, earlier: Sequence[Delivery] = ()
+) -> tuple[Delivery, Tally]:
     with scratch_store() as store:
         delivery = read_delivery(store, contract, DeliveredFile(label, file, content))
+        require_sound_date(store, contract, delivery)
+        require_columns(contract, [each.heading for each in (*earlier, delivery)])
         return delivery, tally(store, contract, [delivery])
 
 
@@ -214,6 +231,16 @@ def _cautions(contract: SourceContract, new: Delivery, earlier: list[Delivery]) 
     if new.as_of > latest.as_of:
         return [f"Each file is the full history, so this one is now used in place of {latest.file.label}."]
     return []
+
+
+def _other_headers(contract: SourceContract, new: Delivery, earlier: list[Delivery]) -> Iterator[str]:
+    if before := [old.heading for old in earlier if old.as_of <= new.as_of]:
+        yield from header_changes(before[-1], new.heading)
+        if unread := unread_columns(contract, new.heading, new.heading.beyond(before[0])):
+            yield (
+                f"The run stops until {contract.label} maps or declines {', '.join(unread)}, which would "
+                f"change the figures. `credit-pipeline source check {contract.name}` gives the lines to write."
+            )
 
 
 def _lookalikes(project: Project, added: Added, proposal: Proposal) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from datetime import date
 
 from credit_pipeline._errors import UsageError
 from credit_pipeline._months import Month
+from credit_pipeline.sources._delivery_dates import early_date, early_question, month_before_if_early
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
 from credit_pipeline.sources.adding._evidence import Evidence
@@ -64,6 +65,8 @@ def draft_terms(
         _delivery(outline, mapping, evidence)
     if "as_of_from" not in given:
         _as_of(outline, mapping, request)
+    if kind.shape == "snapshot" and "early_snapshots" not in given:
+        _early_snapshots(outline, evidence, request)
     if kind.shape and "history_complete_from" not in given:
         _history(outline, mapping, evidence, request)
     if kind.shape == "life" and "assumed_interest_rate" not in given:
@@ -157,10 +160,22 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         )
 
 
+def _early_snapshots(outline: Outline, evidence: Evidence, request: Request) -> None:
+    days = evidence.value("list(DISTINCT as_of_date) FILTER (as_of_date IS NOT NULL)")
+    if day := early_date(days or filter(None, [request.as_of or date_in_name(request.file.name)])):
+        # In a file of many months, the 1st is as often just the month's label.
+        is_one_month = len({Month.of(each) for each in days or ()}) < 2
+        outline.terms["early_snapshots"] = Question(
+            early_question(day), "month_before" if is_one_month else None
+        )
+
+
 def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request) -> None:
     names, key = outline.properties.keys(), "history_complete_from"
     if mapping.kind.shape == "snapshot":
         start = evidence.value("min(as_of_date)") or request.as_of or date_in_name(request.file.name)
+        if start and request.properties.get("early_snapshots") == "month_before":
+            start = month_before_if_early(start)
         has_history = "loan_id" in names and bool(names & {"default_date", "defaulted", "days_past_due"})
         lacks = "no sign of default" if "loan_id" in names else "no loan ids"
     else:

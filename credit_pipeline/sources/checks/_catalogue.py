@@ -8,7 +8,7 @@ from credit_pipeline._errors import DataError
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._rules import CONSEQUENCE
 from credit_pipeline.sources._terms import Threshold, Thresholds
-from credit_pipeline.sources.checks import _coverage, _drift, _rows
+from credit_pipeline.sources.checks import _coverage, _drift, _headers, _ids, _rows
 from credit_pipeline.sources.checks._drift import USUAL_DRIFT
 from credit_pipeline.sources.checks._expectations import Expectation, Measure
 from credit_pipeline.sources.checks._subject import Subject
@@ -16,6 +16,7 @@ from credit_pipeline.sources.checks._subject import Subject
 Measurer = Callable[[Subject], Measure]
 
 _IN_MONTHS = ("freshness", "missing_months")
+_GIVING_WAY = {"headers", "loan_ids", "borrower_ids"}
 
 
 def source_checks(contract: SourceContract) -> dict[Expectation, Measurer]:
@@ -35,12 +36,15 @@ def source_checks(contract: SourceContract) -> dict[Expectation, Measurer]:
             bound.name, bound.description, bound.blocking, bound.least, bound.most, bound.strict
         )
         checks[expectation] = partial(_rows.table_measure, bound)
-    own = {*(rule.name for rule in contract.rules), *(rule.name for rule in contract.table_rules)}
-    if clashes := own & Thresholds.model_fields.keys():
+    if clashes := _own_rules(contract) & (Thresholds.model_fields.keys() - _GIVING_WAY):
         raise DataError(
             f'{contract.label}: "{min(clashes)}" is the name of a built-in check. Rename the rule.'
         )
     return checks
+
+
+def _own_rules(contract: SourceContract) -> set[str]:
+    return {*(rule.name for rule in contract.rules), *(rule.name for rule in contract.table_rules)}
 
 
 def adjusted(standard: Expectation, threshold: Threshold) -> Expectation:
@@ -121,13 +125,31 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[Expectation, Measurer]
             Expectation("category_drift", "Each category has about the share it had.", False, most=0.2),
             _drift.category_drift,
         ),
+        (
+            True,
+            Expectation("headers", "No new or lost column goes unnoticed.", True, most=0),
+            _headers.changed_headers,
+        ),
+        (
+            steady and "loan_id" in contract.fields,
+            Expectation("loan_ids", "Loans keep their ids.", True, most=_ids.MOST_CHANGED),
+            _ids.loan_ids,
+        ),
+        (
+            steady and "borrower_id" in contract.fields and (snapshots or "loan_id" in contract.fields),
+            Expectation("borrower_ids", "Borrowers keep their ids.", True, most=_ids.MOST_CHANGED),
+            _ids.borrower_ids,
+        ),
     ):
-        if applies:
+        # A contract's own rule may have had the name first.
+        if applies and not (expectation.name in _GIVING_WAY and expectation.name in _own_rules(contract)):
             yield expectation, measurer
 
 
 def _with_threshold(expectation: Expectation, measurer: Measurer, subject: Subject) -> Measure:
     measure, name, month = measurer(subject), expectation.name, str(subject.month)
+    if name == "headers" and month not in subject.contract.terms.checks.headers.accepted:
+        return measure  # its remedy is to map or decline a column, which lasts beyond the month
     limit = f"{expectation.most:g} months" if name in _IN_MONTHS else f"{(expectation.most or 0) * 100:g}%"
     if month in getattr(subject.contract.terms.checks, name).accepted:
         return replace(

@@ -24,8 +24,8 @@ def months_behind(subject: Subject) -> Measure:
 
 
 def missing_months(subject: Subject) -> Measure:
-    if not subject.months:
-        return Measure(None, "There is no snapshot yet.")
+    if len(subject.months) < 2:
+        return Measure(None, "A gap takes two snapshots.")
     first, last = subject.months[0], subject.months[-1]
     missing = sorted(set(first.through(last)) - set(subject.months))
     if not missing:

@@ -19,7 +19,7 @@ _REMEDY = "Check that the file is whole, and in the same units and columns as be
 
 
 @dataclass(frozen=True)
-class _Pair:
+class Pair:
     """Kept rows that ought to be alike."""
 
     before: Table
@@ -31,7 +31,7 @@ def drift_amount(contract: SourceContract) -> str | None:
     return contract.kind.amount or ("total_assets" if "total_assets" in contract.fields else None)
 
 
-def _pair(subject: Subject) -> _Pair | None:
+def pair_of(subject: Subject) -> Pair | None:
     if subject.contract.kind.shape == "snapshot":
         if len(subject.months) < 2 or subject.months[-1] != subject.month:
             return None
@@ -47,13 +47,11 @@ def _pair(subject: Subject) -> _Pair | None:
         if subject.contract.terms.delivery == "full":  # the two should agree on the days that both cover
             before, now = (f"{rows} AND _dated <= DATE '{earlier[-1].as_of}'" for rows in (before, now))
     kept = "AND _state = 'kept'"
-    return _Pair(
-        subject.db.view("before", f"{before} {kept}"), subject.db.view("now", f"{now} {kept}"), since
-    )
+    return Pair(subject.db.view("before", f"{before} {kept}"), subject.db.view("now", f"{now} {kept}"), since)
 
 
-def _compared(measure: Callable[[Subject, _Pair], Measure], subject: Subject) -> Measure:
-    pair = _pair(subject)
+def _compared(measure: Callable[[Subject, Pair], Measure], subject: Subject) -> Measure:
+    pair = pair_of(subject)
     return measure(subject, pair) if pair else Measure(None, "There is nothing earlier to compare with.")
 
 
@@ -69,21 +67,23 @@ def _change(what: str, before: float, now: float, *, since: str, until: str = ""
     )
 
 
-def _change_in(pair: _Pair, aggregate: str, what: str) -> Measure:
+def _change_in(pair: Pair, aggregate: str, what: str) -> Measure:
     rows = max(pair.before.count(), pair.now.count())
+    if not rows:
+        return Measure(None, f"Neither this delivery nor {pair.since} has a row to compare.")
     return _change(what, pair.before.value(aggregate), pair.now.value(aggregate), since=pair.since, rows=rows)
 
 
-def _rows(subject: Subject, pair: _Pair) -> Measure:
+def _rows(subject: Subject, pair: Pair) -> Measure:
     return _change_in(pair, "count(*)", "The number of rows")
 
 
-def _amount(subject: Subject, pair: _Pair) -> Measure:
+def _amount(subject: Subject, pair: Pair) -> Measure:
     column = drift_amount(subject.contract)
     return _change_in(pair, f"coalesce(sum(CAST(abs({column}) AS DECIMAL(38, 4))), 0)", f"The total {column}")
 
 
-def _empty_cells(subject: Subject, pair: _Pair) -> Measure:
+def _empty_cells(subject: Subject, pair: Pair) -> Measure:
     contract = subject.contract
     # On a life tape, these fill up as time passes.
     later = contract.kind.known_on.keys() - {"balance"}
@@ -94,7 +94,9 @@ def _empty_cells(subject: Subject, pair: _Pair) -> Measure:
         for name, before, now in zip(names, pair.before.value(shares), pair.now.value(shares), strict=True)
         if before is not None and now is not None
     ]
-    value, name, before, now = max(changes, default=(0, "", 0, 0))
+    if not changes:
+        return Measure(None, f"This delivery or {pair.since} has no row to compare.")
+    value, name, before, now = max(changes)
     if not value:
         return Measure(0, f"Every column is as full as in {pair.since}.")
     return Measure(
@@ -102,7 +104,7 @@ def _empty_cells(subject: Subject, pair: _Pair) -> Measure:
     )
 
 
-def _categories(subject: Subject, pair: _Pair) -> Measure:
+def _categories(subject: Subject, pair: Pair) -> Measure:
     """The largest total variation distance: the share of rows that would have to change category."""
     changes = []
     for name in subject.contract.segments:
@@ -114,7 +116,9 @@ def _categories(subject: Subject, pair: _Pair) -> Measure:
                 abs(before.get(k, 0) / totals[0] - now.get(k, 0) / totals[1]) for k in sorted(before | now)
             )
             changes.append((sum(gaps) / 2, name))
-    value, name = max(changes, default=(0, ""))
+    if not changes:
+        return Measure(None, f"No category is filled both here and in {pair.since}.")
+    value, name = max(changes)
     if not value:
         return Measure(0, f"Every category has the share that it had in {pair.since}.")
     return Measure(

@@ -13,10 +13,12 @@ from typing import Any, NamedTuple
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
+from credit_pipeline.sources._columns import Heading, mapping_advice, unread_columns
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._deliveries import Delivery
 from credit_pipeline.sources._terms import Threshold
 from credit_pipeline.sources.checks._drift import CHANGE_OF_SCALE, FEW_ROWS, USUAL_DRIFT, drift_amount
+from credit_pipeline.sources.checks._headers import unread_finding
 from credit_pipeline.sources.checks._subject import share
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Manifest, Part, digest
@@ -127,6 +129,29 @@ def changes_since(revision: Revision, raw: Manifest, kept: Store, now: Holding, 
     return list(one_by_one(then, now, min(published, month))) or [
         Change(now.code, finding) for finding in _history(then, now, published, month, withdrawn)
     ]
+
+
+def require_read_columns(store: Store, contract: SourceContract, raw: Manifest, published: Manifest) -> None:
+    """The check `headers`, for a file that took the place of the one that it would be compared with."""
+    then, now = (version.output.tables[version.asset] for version in (published, raw))
+    threshold = contract.terms.checks.headers
+    is_waived = threshold.severity == "warning" or raw.month in threshold.accepted
+    gone = [part for part in then if part.content not in {each.content for each in now}]
+    if is_waived or not gone or not all(store.holds(part.content) for part in gone):
+        return
+
+    def heading(part: Part, version: Manifest) -> Heading:
+        month = Month.parse(version.output.facts["as_of"][part.file][:7])
+        columns = db.connection.execute(f"FROM {store.relation([part])} LIMIT 0").description
+        return Heading(part.file or "", month, tuple(column[0] for column in columns))
+
+    with Database() as db:
+        before, files = [heading(part, published) for part in gone], [heading(part, raw) for part in now]
+    for part, file in zip(now, files, strict=True):
+        if part not in then and (unread := unread_columns(contract, file, file.beyond(*before))):
+            raise DataError(
+                f"{unread_finding([file.label], unread)} {mapping_advice(contract, unread, files)}"
+            )
 
 
 def changes_by_replacing(old: Holding, new: Holding) -> list[Change]:

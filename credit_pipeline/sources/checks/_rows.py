@@ -4,17 +4,22 @@ from credit_pipeline._duck import identifier, literal
 from credit_pipeline.sources._rules import CONSEQUENCE, Rule, TableRule
 from credit_pipeline.sources.checks._expectations import Measure
 from credit_pipeline.sources.checks._subject import Subject, of, share
+from credit_pipeline.sources.checks._weights import weighed_rows
+from credit_pipeline.warehouse._database import Table
 
 
 def quarantined_rows(subject: Subject) -> Measure:
-    return _quarantined(subject, "1", "rows", "are")
+    return _quarantined(subject, subject.rows, "1", "rows", "are")
 
 
 def quarantined_amount(subject: Subject) -> Measure:
-    return _quarantined(subject, f"abs({subject.contract.kind.amount})", "in money", "is")
+    rows, estimated = weighed_rows(subject)
+    return _quarantined(subject, rows, "_weight", "in money", "is", estimated)
 
 
-def _quarantined(subject: Subject, weight: str, unit: str, verb: str) -> Measure:
+def _quarantined(
+    subject: Subject, rows: Table, weight: str, unit: str, verb: str, remark: str = ""
+) -> Measure:
     scopes = {"": "true"}
     if subject.contract.kind.shape == "snapshot":
         # A long clean history must not hide a bad month. A row with no date goes with its file.
@@ -23,13 +28,16 @@ def _quarantined(subject: Subject, weight: str, unit: str, verb: str) -> Measure
         scopes[f" in {subject.month}"] = f"coalesce({subject.this_month}, {undated})"
     measured = []
     for scope, where in scopes.items():
-        lost, total = subject.rows.value(
+        lost, total = rows.value(
             f"[coalesce(sum({weight}) FILTER (_state = 'quarantined' AND {where}), 0), "
             f"coalesce(sum({weight}) FILTER (_state <> 'excluded' AND {where}), 0)]"
         )
-        measured.append((share(lost, total), f"{of(lost, total, unit)}{scope} {verb} in quarantine."))
+        if total:
+            measured.append((share(lost, total), f"{of(lost, total, unit)}{scope} {verb} in quarantine."))
+    if not measured:
+        return Measure(None, "There are no rows." if weight == "1" else "There are no amounts.")
     value, finding = max(measured, key=lambda pair: pair[0])
-    return Measure(value, finding, _causes(subject, "action = 'quarantine'") if value else "")
+    return Measure(value, finding + remark, _causes(subject, "action = 'quarantine'") if value else "")
 
 
 def unknown_values(subject: Subject) -> Measure:
@@ -49,6 +57,10 @@ def unknown_values(subject: Subject) -> Measure:
             )
             shares.append((row["cells"] / filled, row["field"], row["cells"], filled, scope))
     if not shares:
+        if not any(
+            subject.filled[name] for name, field in subject.contract.fields.items() if not field.required
+        ):
+            return Measure(None, "No optional column has a value.")
         return Measure(0, "No optional value fails its rules.")
     value, field, cells, filled, scope = max(shares)
     return Measure(
@@ -62,6 +74,10 @@ def failing_share(rule: Rule, subject: Subject) -> Measure:
     where = f"rule = {literal(rule.name)}"
     count = subject.failures.count(where)
     if not count:
+        if not subject.row_count:
+            return Measure(None, "There are no rows.")
+        if rule.column and rule.needs_a_value and not subject.filled[rule.column]:
+            return Measure(None, f"No row has a value of {rule.column}.")
         return Measure(0, "No row fails.")
     finding = f"{of(count, subject.row_count, 'rows')} failed, each {CONSEQUENCE[rule.action]}."
     remedy = f"Correct the file, or change the rule in {subject.contract.label}." if rule.blocking else ""
@@ -71,21 +87,30 @@ def failing_share(rule: Rule, subject: Subject) -> Measure:
 
 
 def table_measure(rule: TableRule, subject: Subject) -> Measure:
-    value = subject.db.view("kept", f"FROM {subject.rows} WHERE _state = 'kept'").value(rule.aggregate)
+    kept = subject.db.view("kept", f"FROM {subject.rows} WHERE _state = 'kept'")
+    # That there are no rows is itself what a rule on their number is for.
+    value = kept.value(rule.aggregate) if rule.aggregate == "count(*)" or kept.count() else None
     finding = "There are no rows to measure." if value is None else f"{rule.description} It is {value:,.6g}."
     return Measure(value, finding, f"Correct the file, or change the rule in {subject.contract.label}.")
 
 
 def _causes(subject: Subject, where: str) -> str:
     commonest = subject.db.rows(f"""
-        SELECT rule, count(*) AS rows FROM {subject.failures} WHERE {where}
+        SELECT rule, count(*) AS rows, min(field) AS field, min(reason) AS reason
+        FROM {subject.failures} WHERE {where}
         GROUP BY rule ORDER BY rows DESC, rule LIMIT 3
     """)
     causes = "".join(
         f"\n  {row['rows']:,} × {row['rule']}, as in {_example(subject, 'rule = ' + literal(row['rule']))}"
         for row in commonest
     )
-    return f"{causes}\nCorrect the file or its mapping."
+    remedy = "Correct the file or its mapping."
+    if commonest and commonest[0]["reason"] == "is below 0":
+        remedy += (
+            f" If the file gives it that sign, add `transformLogic: -{commonest[0]['field']}` to the property "
+            f"in {subject.contract.label}."
+        )
+    return f"{causes}\n{remedy}"
 
 
 def _example(subject: Subject, where: str) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from credit_pipeline._duck import identifier
 from credit_pipeline._months import Month
 from credit_pipeline.sources._contracts import SourceContract
 from credit_pipeline.sources._deliveries import Delivery, in_use
@@ -31,6 +32,16 @@ class Subject:
     @cached_property
     def row_count(self) -> int:
         return self.rows.count()
+
+    @cached_property
+    def filled(self) -> dict[str, int]:
+        """For each property, the number of its values that are known by the month's end."""
+        known_on, end = self.contract.kind.known_on, f"DATE '{self.month.end}'"
+        counts = (
+            f"count({identifier(name)}) FILTER (coalesce({known_on.get(name, 'NULL')} <= {end}, true))"
+            for name in self.contract.fields
+        )
+        return dict(zip(self.contract.fields, self.rows.value(f"[{', '.join(counts)}]"), strict=True))
 
     @cached_property
     def failures(self) -> Table:
