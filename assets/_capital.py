@@ -93,8 +93,6 @@ def correlations_in_use(
             notes.absent(
                 f"There is no correlation, and so no calibrated or boosted capital: {whole['remark']}."
             )
-        else:
-            notes.warn(f"The whole book's correlation is in doubt: {whole['remark']}.")
     if not chosen.count(f"segmentation = '{WHOLE_BOOK}' AND basis = 'own'"):
         notes.count(
             borrower_overrides.count("field = 'correlation'"),

@@ -63,6 +63,7 @@ def make_positions(db: Database, settings: ExposureSettings, month: Month, among
     """The loans that are open on each of `days`, which the caller has made."""
     db.view("candidates", f"FROM {among}")
     db.define("annuity_balance")
+    db.make("earlier_ids")
     db.make_view("positions", month_end=month.end, conversion_factor=settings.conversion_factor)
 
 

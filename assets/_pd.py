@@ -8,6 +8,8 @@ from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
 
+_MANY_RAISED = 0.2
+
 
 @monthly_asset(group="pd")
 def borrower_pd(
@@ -22,12 +24,12 @@ def borrower_pd(
     notes: Notes,
 ) -> Table:
     order = list(settings.order or PD_ORDER)
+    scale = {"ratings": list(settings.rating_scale), "rating_pds": list(settings.rating_scale.values())}
     table = db.make(
         "borrower_pd",
         pd_order=order,
         levels=levels(settings.segmentation),
-        ratings=list(settings.rating_scale),
-        rating_pds=list(settings.rating_scale.values()),
+        **scale,
     )
     if missing := table.count("pd IS NULL"):
         raise DataError(
@@ -40,5 +42,13 @@ def borrower_pd(
         f"pd_source = 'segment' AND NOT starts_with(pd_basis, {literal(settings.segmentation + ': ')})"
     )
     notes.count(table.count(fell_back), "borrower", "in a segment with no history, so given its parent's PD")
+    raised = db.make("raised_loans", **scale).count()
+    notes.count(
+        raised,
+        "loan",
+        "whose PD was raised to the borrower's highest. If that joins different borrowers, check the column "
+        "that gives borrower_id",
+        warning=raised > _MANY_RAISED * exposures.count("status = 'performing'"),
+    )
     notes.count(table.count("pd = 1"), "borrower", "with a PD of 1, so treated as in default")
     return table

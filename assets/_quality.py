@@ -6,12 +6,15 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._settings import DefaultSettings
 from credit_pipeline.sources._accounts import all_failures, open_row_states
+from credit_pipeline.sources._events import match_events, refuse_several_losses, separate_recoveries
 from credit_pipeline.sources._kinds import KINDS
 from credit_pipeline.sources._loans import (
     WRITTEN_OFF,
+    check_credit_balances,
     describe_loan_sources,
     find_quarantined_snapshots,
     find_rates,
+    follow_ids,
     note_life_tapes,
 )
 from credit_pipeline.sources._rows import Sources
@@ -22,6 +25,8 @@ from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
 
 _EVERY_KIND = tuple(kind.name for kind in KINDS)
+# Lenders commonly take a payment that is less late than this as on time.
+_GRACE_DAYS = 10
 
 
 @monthly_asset(
@@ -58,9 +63,9 @@ def fx_rates(sources: Sources, notes: Notes) -> Table | None:
     return sources.known("fx_rates", notes)
 
 
-@monthly_asset(group="quality", kinds=("defaults",))
+@monthly_asset(group="quality", kinds=("defaults",), also=("recoveries",))
 def default_events(sources: Sources, notes: Notes) -> Table | None:
-    return sources.known("defaults", notes)
+    return separate_recoveries(sources, notes)
 
 
 @monthly_asset(group="quality", kinds=("default_counts",))
@@ -116,7 +121,7 @@ def overrides(db: Database, sources: Sources, notes: Notes) -> Table | None:
 @monthly_asset(
     group="quality",
     kinds=("loans", "defaults"),
-    also=("loan_sources", "loan_events", "quarantined_snapshots"),
+    also=("loan_sources", "loan_events", "loan_recoveries", "quarantined_snapshots", "borrower_changes"),
     provenance=("loans_provenance",),
 )
 def loans(
@@ -145,17 +150,20 @@ def loans(
         known = db.view("named_loans", f"FROM {known}")
     sources.refuse_overlap(known, ("loan_id",), what="loan")
     find_rates(db, known, currency, month, notes)
-    db.make("loan_events")
+    check_credit_balances(db, known, month, notes)
     note_life_tapes(known, month, notes)
     find_quarantined_snapshots(sources)
-    db.view("loans_provenance", f"FROM {known}")
+    db.view("loans_provenance", f"FROM {follow_ids(db, notes)}")
+    match_events(db)
     notes.count(unnamed, "row", "of loans with no id, so given one from the terms")
     notes.count(ownerless, "row", "of loans with no borrower id, so each its own borrower")
     return db.make_view("loans")
 
 
-@monthly_asset(group="quality", also=("vanished_loans",))
-def defaults(db: Database, loans: Table, settings: DefaultSettings, month: Month, notes: Notes) -> Table:
+@monthly_asset(group="quality", kinds=("defaults",), also=("vanished_loans",))
+def defaults(
+    db: Database, sources: Sources, loans: Table, settings: DefaultSettings, month: Month, notes: Notes
+) -> Table:
     db.define("annuity_balance")
     db.make("snapshot_months")
     marked = db.make(
@@ -165,13 +173,44 @@ def defaults(db: Database, loans: Table, settings: DefaultSettings, month: Month
         "vanished_loans",
         vanished_in_arrears=settings.vanished_in_arrears,
         min_amount=settings.min_amount_past_due,
+        grace_days=_GRACE_DAYS,
     )
     db.make("life_defaults", month_end=month.end)
     db.make("snapshot_defaults")
     notes.count(marked.count("cause = 'written_off'"), "loan", WRITTEN_OFF)
     fate = "defaults" if settings.vanished_in_arrears == "default" else "repaid"
-    notes.count(vanished.count(), "loan", f"left the snapshots in arrears, counted as {fate}", warning=True)
-    return db.make("defaults", month_end=month.end)
+    notes.count(
+        vanished.count("NOT paid_off"),
+        "loan",
+        f"left the snapshots in arrears, counted as {fate}",
+        warning=True,
+    )
+    notes.count(vanished.count("paid_off"), "loan", "left the snapshots only days late, counted as repaid")
+    db.make_view("spells_of_default")
+    losses = db.make("delivered_losses")
+    refuse_several_losses(sources, losses)
+    table = db.make("defaults", month_end=month.end)
+    notes.count(
+        table.count("recovered > 0 AND loss > 0"), "default", "with recoveries, which lessen the loss"
+    )
+    notes.count(
+        table.count("recovered > 0 AND loss = 0"),
+        "default",
+        "recovered in full, so in the LGD with a loss of 0",
+    )
+    notes.count(
+        losses.count("is_recovery AND NOT has_default"),
+        "recovery row",
+        "on a loan with no known default by then, so not used",
+        warning=True,
+    )
+    notes.count(
+        table.count("losses_disagree"),
+        "default",
+        "with one loss on the tape and another in the source of defaults. The tape's is used",
+        warning=True,
+    )
+    return table
 
 
 @monthly_asset(group="quality", kinds=REFERRING_KINDS, checks=REFERENCE_CHECKS)

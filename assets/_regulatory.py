@@ -3,6 +3,7 @@
 import numpy as np
 from pandas import DataFrame
 
+from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._settings import (
     CROSS,
     WHOLE_BOOK,
@@ -11,7 +12,9 @@ from credit_pipeline._settings import (
     levels,
 )
 from credit_pipeline.models._arrays import sums
+from credit_pipeline.models._currency import doubt_about_rate
 from credit_pipeline.models.capital._cases import Estimates, haddad_cases
+from credit_pipeline.models.capital._regimes import REGIMES
 from credit_pipeline.models.capital._regulatory import Charges, Loans, Rules
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
@@ -21,15 +24,31 @@ from credit_pipeline_assets._by_borrower import by_borrower
 
 @monthly_asset(group="capital")
 def standardised_capital(
-    db: Database, book: Table, settings: RegulatorySettings, notes: Notes
+    db: Database, book: Table, loans: Table, settings: RegulatorySettings, currency: str | None, notes: Notes
 ) -> Table | None:
     if not book.count():
         return None
     rules, terms = Rules.of(settings), db.make("loan_terms").frame()
-    notes.note(
+    taken = (
         f"The regime's limits are in {rules.regime.currency}, "
-        f"taken at {settings.currency_rate:g} of the book's money to one."
+        f"taken at {settings.currency_rate:g} of the book's money to one"
     )
+    stated = currency or loans.value("min(upper(currency))")
+    if doubt := doubt_about_rate(
+        settings.currency_rate,
+        book_currency=stated,
+        regime_currency=rules.regime.currency,
+        retail_limit=REGIMES[settings.regime].retail_limit,
+        borrower_exposures=sums(terms.place, terms.exposure.to_numpy()),
+    ):
+        state_it = "" if stated else f", or set currency to {rules.regime.currency} if the book is in that"
+        notes.warn(
+            f"{taken}, but {doubt}. Borrowers may be in the wrong class, and regulatory capital wrong. Set "
+            f"regulatory.currency_rate in {SETTINGS_FILE} to the book's money in one "
+            f"{rules.regime.currency}{state_it}."
+        )
+    else:
+        notes.note(f"{taken}.")
     return _table(db, terms, {"standardised": rules.standardised(Loans.of(terms))}, notes)
 
 

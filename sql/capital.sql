@@ -22,7 +22,8 @@ SELECT
     END AS headline,
     var_at_lower - expected_loss AS capital_at_lower,
     var_at_upper - expected_loss AS capital_at_upper,
-    CASE WHEN NOT starts_with(model, 'creditriskplus') THEN capital + standard_error END AS prudent_capital
+    CASE WHEN NOT starts_with(model, 'creditriskplus') THEN capital + standard_error END AS prudent_capital,
+    CAST(NULL AS VARCHAR) AS remark
 FROM totals
 LEFT JOIN (FROM loss_distribution WHERE confidence = $confidence) USING (model)
 LEFT JOIN estimation_error USING (role)

@@ -20,8 +20,12 @@ settled AS (
     SELECT * REPLACE (
         CASE WHEN written_off THEN closing_date ELSE default_date END AS default_date,
         CASE WHEN written_off THEN true ELSE defaulted END AS defaulted,
-        CASE WHEN in_workout THEN NULL ELSE loss END AS loss
-    )
+        -- A recovery above the loss is a loss of 0, and an overpaid loan has nothing drawn.
+        CASE WHEN in_workout THEN NULL WHEN loss < 0 THEN 0 ELSE loss END AS loss,
+        CASE WHEN balance < 0 THEN 0 ELSE balance END AS balance
+    ),
+    CASE WHEN stated.balance < 0 THEN -stated.balance END AS credit_balance,
+    stated.loss < 0 AS over_recovered
     FROM stated
 ),
 

@@ -1,6 +1,7 @@
--- The loans in the book's currency. On a life tape, a loan takes the first default event delivered for it.
+-- The loans in the book's currency. On a life tape, a loan takes the first default event delivered for it,
+-- and the loss from whichever event gives it.
 WITH converted AS (
-    SELECT named_loans.* REPLACE (
+    SELECT separate_loans.* REPLACE (
         coalesce(CAST(original_amount * rate AS money), original_amount) AS original_amount,
         coalesce(CAST(balance * rate AS money), balance) AS balance,
         coalesce(CAST(undrawn_amount * rate AS money), undrawn_amount) AS undrawn_amount,
@@ -10,11 +11,12 @@ WITH converted AS (
         coalesce(CAST(loss * rate AS money), loss) AS loss,
         coalesce(CAST(annual_sales * rate AS money), annual_sales) AS annual_sales
     )
-    FROM named_loans
-    LEFT JOIN currency_rates ON currency_rates.currency = upper(named_loans.currency)
+    FROM separate_loans
+    LEFT JOIN currency_rates ON currency_rates.currency = upper(separate_loans.currency)
 ),
 
 first_events AS (
+    SELECT * REPLACE (sum(loss) OVER (PARTITION BY loan_id) AS loss)
     FROM loan_events
     SEMI JOIN (FROM loan_sources WHERE shape = 'life') USING (source)
     QUALIFY row_number() OVER (PARTITION BY loan_id ORDER BY default_date) = 1
@@ -26,7 +28,7 @@ SELECT l.* REPLACE (
     coalesce(l.closing_date, e.closing_date) AS closing_date,
     l.closed OR e.closing_date IS NOT NULL AS closed,
     coalesce(l.exposure_at_default, e.exposure_at_default) AS exposure_at_default,
-    coalesce(l.loss, e.loss) AS loss
+    coalesce(nullif(l.loss, 0), CAST(e.loss AS money), l.loss) AS loss
 )
 FROM converted AS l
 LEFT JOIN first_events AS e ON e.loan_id = l.loan_id

@@ -28,8 +28,15 @@ WITH open_loans AS (
 
 borrowers_in_default AS (
     SELECT DISTINCT borrower_id, day
-    FROM defaults
-    JOIN (SELECT DISTINCT day FROM days) ON default_date <= day
+    FROM (
+        SELECT borrower_id, default_date AS since, cure_date FROM defaults
+        UNION ALL
+        -- A loan takes its default with it to its borrower's next id.
+        SELECT moved.borrower_id, moved.as_of_date, cure_date
+        FROM defaults
+        JOIN borrower_changes AS moved ON moved.loan_id = defaults.loan_id AND moved.as_of_date > defaults.as_of_date
+    )
+    JOIN (SELECT DISTINCT day FROM days) ON since <= day
     WHERE coalesce(day < cure_date, true)
 )
 

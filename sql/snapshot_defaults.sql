@@ -1,16 +1,22 @@
 -- Each spell of default in monthly snapshots. Three clean snapshots in a row end a spell.
 WITH last_seen AS (
-    SELECT loan_id, arg_max(borrower_id, as_of_date) AS borrower_id, max(as_of_date) FILTER (NOT closed) AS last_open
+    SELECT
+        loan_id, e.default_date, max(as_of_date) FILTER (NOT closed) AS last_open,
+        coalesce(
+            arg_max(borrower_id, as_of_date) FILTER (as_of_date <= last_day(e.default_date)), arg_min(borrower_id, as_of_date)
+        ) AS borrower_id
     FROM loans
-    SEMI JOIN loan_events USING (loan_id)
-    GROUP BY loan_id
+    JOIN loan_events AS e USING (loan_id)
+    GROUP BY loan_id, e.default_date
 ),
 
 -- A delivered event holds from the next snapshot until its cure, its closing, or the loan's last snapshot.
 event_months AS (
-    SELECT loan_id, borrower_id, source, as_of_date, default_date, exposure_at_default, loss
+    SELECT
+        loan_id, borrower_id, source, as_of_date, default_date, exposure_at_default, last_open,
+        coalesce(as_of_date > last_day(last_open + INTERVAL 1 MONTH), false) AS closed
     FROM loan_events
-    JOIN last_seen USING (loan_id)
+    JOIN last_seen USING (loan_id, default_date)
     JOIN snapshot_months USING (source)
     WHERE as_of_date >= default_date
     QUALIFY as_of_date = min(as_of_date) OVER (PARTITION BY loan_id, default_date)
@@ -26,13 +32,13 @@ signs AS (
     FROM vanished_loans
     WHERE treated_as = 'default'
     UNION ALL BY NAME
-    SELECT * RENAME (loss AS stated_loss), 'event' AS cause, false AS closed FROM event_months
+    SELECT *, 'event' AS cause FROM event_months
 ),
 
 bad_months AS (
     SELECT
         loan_id, source, as_of_date, min(borrower_id) AS borrower_id, min(cause) AS cause, bool_and(closed) AS closed,
-        min(default_date) AS default_date, max(exposure_at_default) AS exposure_at_default, max(stated_loss) AS stated_loss
+        min(default_date) AS default_date, max(exposure_at_default) AS exposure_at_default, max(last_open) AS last_open
     FROM signs
     GROUP BY loan_id, source, as_of_date
 ),
@@ -40,7 +46,8 @@ bad_months AS (
 marked AS (
     SELECT
         *,
-        coalesce(step - lag(step) OVER history > 3, true) AS starts,
+        -- A loan that left the tape in default was not cured, however much later it is charged off.
+        coalesce(step - lag(step) OVER history > 3, true) AND coalesce(last_open > lag(as_of_date) OVER history, true) AS starts,
         -- A date that falls in an earlier spell is that spell's.
         CASE WHEN coalesce(default_date > lag(as_of_date) OVER history, true) THEN default_date END AS own_date
     FROM bad_months
@@ -58,7 +65,6 @@ spells AS (
         lead(first_month) OVER (PARTITION BY loan_id ORDER BY first_month) AS next_spell,
         coalesce(any_value(own_date) FILTER (starts), first_month) AS default_date,
         arg_min(exposure_at_default, as_of_date) AS stated_exposure,
-        arg_max(stated_loss, as_of_date) AS stated_loss,
         -- A written-off loan may linger on the tape. It no longer holds its borrower in default.
         coalesce(max(step) FILTER (NOT closed), min(step)) AS last_step
     FROM (SELECT *, count(*) FILTER (starts) OVER (PARTITION BY loan_id ORDER BY as_of_date) AS spell FROM marked)
@@ -78,8 +84,7 @@ around AS (
 )
 
 SELECT
-    loan_id, default_date, borrower_id, spells.source, cause, around.as_of_date,
-    coalesce(loss, stated_loss) AS loss,
+    loan_id, default_date, borrower_id, spells.source, cause, around.as_of_date, loss,
     cured.as_of_date AS cure_date,
     coalesce(stated_exposure, balance) AS exposure_at_default
 FROM spells

@@ -5,11 +5,15 @@ from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._tables import table_contracts
+from credit_pipeline._text import counted
 from credit_pipeline.sources._rows import Sources
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 
 WRITTEN_OFF = "closed at a loss with no date of default, so taken to have defaulted on closing"
+
+_MOST_CREDIT = 0.05  # of the limits and balances
+_FEW_LOANS = 10
 
 
 def describe_loan_sources(sources: Sources) -> None:
@@ -48,6 +52,54 @@ def find_quarantined_snapshots(sources: Sources) -> None:
     ]
     nothing = table_contracts()["quarantined_snapshots"].empty
     sources.db.view("quarantined_snapshots", " UNION ".join([f"({nothing})", *selects]))
+
+
+def follow_ids(db: Database, notes: Notes) -> Table:
+    """Make separate_loans from named_loans, and borrower_changes."""
+    db.connection.execute("""
+        CREATE TEMP TABLE delivered_months AS
+        SELECT source, as_of_date, row_number() OVER (PARTITION BY source ORDER BY as_of_date) AS step
+        FROM (SELECT DISTINCT source, as_of_date FROM named_loans WHERE as_of_date IS NOT NULL)
+    """)
+    db.make("changed_loans")
+    if reused := db.make("reused_ids").count():
+        separate = db.make_view("separate_loans")
+    else:  # the join would slow every later read
+        separate = db.view("separate_loans", "SELECT *, loan_id AS delivered_id FROM named_loans")
+    notes.count(reused, "loan", "whose id was used again for a new loan, and so counted apart from it")
+    notes.count(
+        db.make("borrower_changes").value("count(DISTINCT earlier_id)"),
+        "borrower",
+        "with a loan that moved to another borrower id, and so followed through that loan",
+    )
+    return separate
+
+
+def check_credit_balances(db: Database, known: Table, month: Month, notes: Notes) -> None:
+    """Count the overpaid loans. Stop where there is so much credit that the sign must be wrong."""
+    ever, now, recovered = known.value(
+        f"[count(credit_balance), count(credit_balance) FILTER (is_current AND horizon = DATE '{month.end}'), "
+        "count(*) FILTER (over_recovered AND loss IS NOT NULL)]"
+    )
+    notes.count(now, "loan", "overpaid, so with nothing drawn and any limit undrawn")
+    notes.count(recovered, "row", "of loans with a negative loss, which counts as 0")
+    if not ever:
+        return
+    for first in db.rows(f"""
+        SELECT source, count(credit_balance) AS loans, sum(credit_balance) AS credit,
+            arg_max((_file, _row), (credit_balance, _file, _row)) FILTER (credit_balance > 0) AS largest
+        FROM {known} WHERE is_current GROUP BY source, horizon
+        HAVING credit > {_MOST_CREDIT} * sum(greatest(balance + coalesce(undrawn_amount, 0), original_amount))
+            OR loans > greatest({_FEW_LOANS}, count(*) FILTER (balance > 0))
+        ORDER BY horizon DESC, source LIMIT 1
+    """):
+        file, row = first["largest"]
+        raise DataError(
+            f"{file} has a negative balance on {counted(first['loans'], 'loan')}, of {first['credit']:,.0f} in "
+            f"all, which is too much for overpayments. The largest is in row {row}.\n"
+            f"In data_contracts/{first['source']}.yaml, give balance the transformLogic -balance if debts are "
+            "written as negative, or greatest(balance, 0) if these are truly in credit."
+        )
 
 
 def note_life_tapes(known: Table, month: Month, notes: Notes) -> None:

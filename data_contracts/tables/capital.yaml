@@ -347,6 +347,10 @@ schema:
         description: The number of scenarios.
         logicalType: integer
         physicalType: BIGINT
+      - name: remark
+        description: Why the figure is in doubt, where it rests on a correlation that the history does not support.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: correlations_in_use
     description: >-

@@ -44,10 +44,11 @@ schema:
         logicalTypeOptions: {minimum: 0}
         tags: [amount]
       - name: loss
-        description: The final loss, known from the closing date or else the day of default.
+        description: >-
+          The final loss, known from the closing date or else the day of default. A row with a negative one is a
+          recovery.
         logicalType: number
         physicalType: DECIMAL(18,4)
-        logicalTypeOptions: {minimum: 0}
         tags: [amount]
     quality:
       - name: defaulter_is_named
@@ -70,6 +71,31 @@ schema:
         implementation:
           holds: closing_date >= default_date
           column: closing_date
+
+  - name: recoveries
+    description: The rows of the sources of defaults that are recoveries, up to the month's end.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: recovery_date
+        description: The day of the recovery.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: amount
+        description: The amount recovered.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
 
   - name: delivered_counts
     description: The default history that was delivered already aggregated, up to the month's end.

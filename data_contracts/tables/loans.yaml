@@ -11,7 +11,8 @@ schema:
     properties:
       - name: loan_id
         description: >-
-          The lender's id, or a hash of the fields known at origination and an occurrence number.
+          The lender's id, or a hash of the fields known at origination and an occurrence number. A loan whose id
+          was used again has its last month after it, as in "L7 (to 2023-05)".
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
@@ -69,10 +70,9 @@ schema:
         physicalType: DECIMAL(18,4)
         logicalTypeOptions: {minimum: 0}
       - name: balance
-        description: The amount owed on the as-of date.
+        description: The amount owed on the as-of date, which is 0 on an overpaid loan.
         logicalType: number
         physicalType: DECIMAL(18,4)
-        logicalTypeOptions: {minimum: 0}
       - name: undrawn_amount
         description: What the borrower may still draw. If not given, the limit less the balance.
         logicalType: number
@@ -113,10 +113,9 @@ schema:
         logicalTypeOptions: {minimum: 0}
       - name: loss
         description: >-
-          The final loss after default, known from the closing date or else the day of default.
+          The final loss after default, known from the closing date or else the day of default. A negative one is 0.
         logicalType: number
         physicalType: DECIMAL(18,4)
-        logicalTypeOptions: {minimum: 0}
       - name: pd
         description: The lender's own one-year probability of default.
         logicalType: number
@@ -178,6 +177,13 @@ schema:
         physicalType: MAP(VARCHAR, VARCHAR)
         tags: [derived]
     quality:
+      - name: balance_is_allowed
+        description: is further below 0 than an overpayment would be
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: balance >= 0 OR -balance <= greatest(100, credit_limit, undrawn_amount, original_amount / 10)
+          column: balance
       - name: term_is_known
         description: has neither a term nor a maturity date
         type: custom
@@ -302,6 +308,53 @@ schema:
         description: The final loss, in the book's currency.
         logicalType: number
         physicalType: DECIMAL(18,4)
+
+  - name: loan_recoveries
+    description: The delivered recoveries, on the loans that they apply to.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: recovery_date
+        description: The day of the recovery.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: amount
+        description: The amount recovered, in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+
+  - name: borrower_changes
+    description: The snapshots that show a loan under another borrower's id than the one before.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The month end of the first snapshot with the new id.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: earlier_id
+        description: The id that it had.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: borrower_id
+        description: The new id.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
 
   - name: loans_provenance
     description: The delivered row behind each row of loans.

@@ -183,7 +183,7 @@ schema:
         logicalType: number
         physicalType: DECIMAL(18,4)
       - name: loss
-        description: The final loss, if it is known.
+        description: The final loss less any recoveries, if it is known.
         logicalType: number
         physicalType: DECIMAL(18,4)
       - name: as_of_date
@@ -221,7 +221,7 @@ schema:
         physicalType: BIGINT
         required: true
       - name: treated_as
-        description: default or repaid, as the settings say.
+        description: repaid if it was only a few days late, and otherwise default or repaid as the settings say.
         logicalType: string
         physicalType: VARCHAR
         required: true

@@ -47,3 +47,42 @@ def test_a_balance_of_15_digits_is_read_to_the_cent(tmp_path, cell):
 def test_an_ordinary_book_keeps_the_quick_type(tmp_path):
     built = Built(write_snapshots(tmp_path, {"2024-03.csv": tape("1234.5600000000001")}), None, "book")
     assert built.rows(WIDTH) == [("DECIMAL(18,4)",)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "blocks"),
+    [("1" * 20, True), ("1e30", True), ("90000.00 CR", True), ("2.5m", True), ("?", False)],
+)
+def test_an_unreadable_amount_counts_towards_the_money_in_quarantine(tmp_path, cell, blocks):
+    built = Built(write_snapshots(tmp_path, {"2024-03.csv": tape(cell)}), None, "raw_tape")
+    assert built.failed.get("quarantined_amount", False) == blocks
+    assert "1 amount that cannot be read is estimated" in built.checks["quarantined_amount"].message
+    assert ("at most 18 digits" in built.checks["balance_is_readable"].message) == cell.startswith("1")
+
+
+def test_an_unreadable_amount_weighs_what_the_loan_last_showed(tmp_path):
+    write_snapshots(tmp_path, {"2024-02.csv": tape(10_000), "2024-03.csv": tape("#VALUE!")})
+    built = Built(tmp_path, None, "raw_tape")
+    assert built.failed["quarantined_amount"]
+    assert "10,000 of 59,500 in money" in built.checks["quarantined_amount"].message
+
+
+@pytest.mark.parametrize(
+    ("currency", "balance", "rate", "weight", "doubt"),
+    [
+        ("JPY", 8_000_000, 1, 1, "the book is in JPY"),
+        ("JPY", 8_000_000, 163, 0.75, None),
+        ("", 8_000_000, 1, 1, "its median borrower owes 8,000,000"),
+        ("", 80_000, 1, 0.75, None),
+        ("EUR", 8_000_000, 1, 1, None),
+    ],
+)
+def test_euro_limits_at_a_rate_of_1_warn_where_the_book_is_not_in_euros(
+    tmp_path, currency, balance, rate, weight, doubt
+):
+    write_settings(tmp_path, regulatory={"currency_rate": rate})
+    write_snapshots(tmp_path, {"2024-03.csv": f"loan_id,balance,pd,currency\na,{balance},0.01,{currency}"})
+    built = Built(tmp_path, None, "standardised_capital")
+    assert built.rows("SELECT risk_weighted_assets FROM standardised_capital") == [(weight * balance,)]
+    notes = built.manifests["standardised_capital"].output.notes
+    assert [doubt in note.text for note in notes if note.level == "warning"] == [True] * bool(doubt)

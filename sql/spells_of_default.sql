@@ -1,0 +1,2 @@
+-- The defaults of both shapes of tape, each with the loss that its tape gives.
+FROM life_defaults UNION ALL BY NAME FROM snapshot_defaults
