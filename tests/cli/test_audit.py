@@ -344,7 +344,7 @@ def test_a_report_file_that_the_new_revision_lacks_does_not_stay_beside_it(proje
 def test_prune_removes_unpublished_work_and_all_revisions_can_still_be_rebuilt(project):
     deliver(project, "tape", {"2024-02.csv": snapshot(20, balance=7)})  # seen by revision 3, and not used
     refresh(write_settings(project, name="Renamed"), MONTH)
-    correct(project, 5)
+    correct(project, 2005)
     unpublished = Built(project, MONTH, "loans").manifests["loans"].output.tables["loans"][0].content
     for path in project.glob("warehouse/locks/paused/*"):
         os.utime(path, (time.time() - 601,) * 2)
@@ -361,7 +361,7 @@ def test_prune_removes_unpublished_work_and_all_revisions_can_still_be_rebuilt(p
 
 
 def test_prune_removes_nothing_during_a_run_or_between_its_steps(project):
-    correct(project, 5)
+    correct(project, 2005)
     with under_way(Project.open(project)):
         assert "A run is under way" in cli("prune", "--project", project).stderr
     work = _refresh.Refresh(Graph.load(Project.open(project)), Month.parse(MONTH))
