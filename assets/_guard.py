@@ -19,6 +19,7 @@ from credit_pipeline.sources.checks._published import (
     Holding,
     changes_by_replacing,
     changes_since,
+    is_alike,
     removal,
     require_accepted,
     require_read_columns,
@@ -27,13 +28,6 @@ from credit_pipeline.warehouse._manifest import Manifest
 from credit_pipeline.warehouse._publication import Revision, last_kept_revision, published_months
 from credit_pipeline.warehouse._store import Store
 from credit_pipeline_assets._graph import Graph
-
-
-def nearest_revision(store: Store, month: Month) -> Revision | None:
-    """The month's own latest, or else that of the latest month before it, or else of the first after it."""
-    months = published_months(store)
-    nearest = [*(m for m in reversed(months) if m <= str(month)), *(m for m in months if m > str(month))]
-    return next(filter(None, (last_kept_revision(store, m) for m in nearest)), None)
 
 
 def require_like_published(
@@ -60,13 +54,6 @@ def require_like_published(
 def _counterparts(graph: Graph, published: Revision | None) -> tuple[dict[str, Manifest], list[Manifest]]:
     """Each source's published version, and those with no source. A renamed source keeps its past."""
     raws = {a: m for a, m in published.manifests.items() if a.startswith("raw_")} if published else {}
-
-    def is_alike(raw: Manifest, contract: SourceContract) -> bool:
-        return (raw.output.facts["kind"], raw.output.facts["shape"]) == (
-            contract.kind.name,
-            contract.kind.shape,
-        )
-
     earlier = {a: raws.pop(a) for a, c in graph.sources.items() if a in raws and is_alike(raws[a], c)}
     for asset, contract in graph.sources.items():
         if asset not in earlier and (old := next((a for a in raws if is_alike(raws[a], contract)), None)):
@@ -126,13 +113,14 @@ def require_unchanged(
     changed = changed or [
         contract.origin
         for asset, contract in graph.sources.items()
-        # A table in use never stands still. Its one reading is consistent, and holds until a later is published.
+        # A table in use never stands still. One reading of it holds until another run has published.
         if (overtaken or not contract.postgres)
         and not _gives_the_same(graph, store, contract, month, files[asset], strictly=overtaken)
     ]
     if changed:
         raise PassingError(
-            f"{' and '.join(changed)} changed during the run, so its figures are out of date. Run {month} again."
+            f"{' and '.join(changed)} changed during the run, so its figures are out of date. "
+            f"Run {month} again."
         )
 
 

@@ -12,7 +12,7 @@ from credit_pipeline._project import SETTINGS_FILE, Project
 from credit_pipeline._settings import parse_settings
 from credit_pipeline.sources._contracts import SourceContract, parse_contract
 from credit_pipeline.sources._inbox import DeliveredFile
-from credit_pipeline.sources._terms import Threshold
+from credit_pipeline.sources._terms import Threshold, Thresholds
 from credit_pipeline.sources.checks._catalogue import source_checks
 from credit_pipeline.warehouse._changes import is_contract
 from credit_pipeline.warehouse._manifest import Manifest
@@ -77,7 +77,8 @@ class Rebuild(Refresh):
 def _as_published(contract: SourceContract, revision: Revision) -> SourceContract:
     """A check that the revision's release did not have only warns."""
     made = {check.name for check in revision.manifests[contract.asset].output.checks}
-    later = {e.name: Threshold(severity="warning") for e in source_checks(contract) if e.name not in made}
+    lacking = Thresholds.model_fields.keys() - made
+    later = {e.name: Threshold(severity="warning") for e in source_checks(contract) if e.name in lacking}
     terms = contract.terms.model_copy(update={"checks": contract.terms.checks.model_copy(update=later)})
     return replace(contract, terms=terms, is_past=True)
 

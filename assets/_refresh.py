@@ -15,6 +15,7 @@ from credit_pipeline.sources._deliveries import default_month, read_deliveries, 
 from credit_pipeline.sources._inbox import DeliveredFile, delivered_files, remember
 from credit_pipeline.sources._ingest import ingest
 from credit_pipeline.sources.checks._data_docs import write_data_docs
+from credit_pipeline.sources.checks._published import nearest_revision
 from credit_pipeline.warehouse._chain import Chain, Recipe
 from credit_pipeline.warehouse._code import code_hash
 from credit_pipeline.warehouse._disk import telling_of_full_disk
@@ -26,7 +27,6 @@ from credit_pipeline_assets._asset import Asset
 from credit_pipeline_assets._earlier import Earlier
 from credit_pipeline_assets._graph import ASSETS, REPORT, Graph
 from credit_pipeline_assets._guard import (
-    nearest_revision,
     require_latest_month,
     require_like_published,
     require_unchanged,

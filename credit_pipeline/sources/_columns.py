@@ -1,4 +1,4 @@
-"""A source's headers over the years: those that come, go and change their names, and how a contract follows."""
+"""A source's headers over the years: how they come, go and change, and how a contract follows them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -92,12 +92,18 @@ def missing_column(contract: SourceContract, field: Field, label: str, headers: 
     unused = [header for header in headers if not is_mapped(contract, header)]
     other = _successor(contract, field, unused) or "the other header"
     entries = _entries(field.terms.model_dump(exclude_defaults=True) | _also_named(field, [other]))
+    starts = (
+        ""
+        if field.name in contract.essential
+        else "\nIf the column only comes in later files, name the first month that has it in that line: "
+        '{property: first_month, value: "YYYY-MM"}'
+    )
     return DataError(
         f'{label} has no column "{field.header}", which gives {field.name}. '
         f"{suggestion(field.header or '', headers)}\n"
         f"Deliver the file again with that column, or change its physicalName in {contract.label}. "
         f"If other files keep the old header, give the property {field.name} this line instead:\n"
-        f"        customProperties: {flow(entries)}"
+        f"        customProperties: {flow(entries)}{starts}"
     )
 
 

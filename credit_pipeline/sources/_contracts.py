@@ -219,8 +219,8 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
         if name not in given:
             raise DataError(
                 f'{label} maps no column to "{name}". {kind.columns[name].description}\n'
-                f'Add a property with "name: {name}", "logicalType: {kind.columns[name].spec["logicalType"]}" '
-                "and the column's header as its physicalName."
+                f'Add a property with "name: {name}", the column\'s header as its physicalName, and '
+                f"the logicalType {kind.columns[name].spec['logicalType']}."
             )
     if kind.one_of and not fields.keys() & set(kind.one_of):
         raise DataError(f"{label} must map a column to {' or '.join(kind.one_of)}. Add such a property.")

@@ -199,3 +199,13 @@ def test_a_file_that_is_overwritten_with_the_next_months_does_not_stop_a_run(tmp
     )
     deliver(tmp_path, "tape", {"tape.csv": tape.format("2024-04-30")})
     assert slow.publish().is_new
+
+
+def test_source_add_and_check_tell_of_half_a_file_before_the_run_does(tmp_path):
+    refresh(write_life(tmp_path, {"2024-03.csv": life()}))
+    (half := tmp_path / "half_2024-03.csv").write_text(life(50))
+    added = cli("source", "add", half, "--name", "tape", "--replace", "--project", tmp_path)
+    assert "It has 50 rows where that had 100" in added.stdout
+    [code] = blocked(tmp_path, "rows is 50")
+    checked = cli("source", "check", "tape", "--project", tmp_path)
+    assert (checked.exit_code, code in checked.stdout) == (1, True)

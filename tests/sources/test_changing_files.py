@@ -53,8 +53,8 @@ def follow(folder, advice):
 
 
 def loans(folder, month):
-    sql = "SELECT month(as_of_date), pd, days_past_due, undrawn_amount FROM loans WHERE loan_id = 'L1' ORDER BY 1"
-    return Built(folder, month, "loans").rows(sql)
+    sql = "SELECT month(as_of_date), pd, days_past_due, undrawn_amount FROM loans WHERE loan_id = 'L1'"
+    return sorted(Built(folder, month, "loans").rows(sql))
 
 
 def test_the_advice_leads_through_columns_that_come_go_and_change_their_names(tmp_path):
@@ -65,7 +65,7 @@ def test_the_advice_leads_through_columns_that_come_go_and_change_their_names(tm
     follow(tmp_path, april.checks["headers"].message)
     assert checked(tmp_path).failed == {"empty_cell_drift": WARNS}
     deliver(tmp_path, "tape", {"2024-05.csv": MAY})
-    with pytest.raises(DataError, match='has no column "pd".*It seems to be "pd_12m"') as stop:
+    with pytest.raises(DataError, match=r'has no column "pd".*It seems to be "pd_12m"') as stop:
         checked(tmp_path)
     follow(tmp_path, str(stop.value))
     assert loans(tmp_path, "2024-05") == [(3, 0.004, None, None), (4, 0.004, 120, 0), (5, 0.005, None, None)]

@@ -18,6 +18,7 @@ from credit_pipeline.sources._deliveries import Delivery, read_deliveries, read_
 from credit_pipeline.sources._inbox import DeliveredFile, delivered_files, files_in
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
+from credit_pipeline.sources._time_zone import project_time_zone, with_time_zone
 from credit_pipeline.sources.adding._decisions import Decision, open_decisions
 from credit_pipeline.sources.adding._draft import draft
 from credit_pipeline.sources.adding._layouts import recognise
@@ -78,7 +79,7 @@ def _add_source(project: Project, name: str, request: Request, content: str) -> 
     target = twin or folder / inbox_name(request.file, name, request.as_of, _names_in(folder))
     added = Added(name, label, project.label(target), None, proposal, None, (*open_decisions(proposal.text),))
     if not added.decisions:
-        contract = parse_contract(proposal.text, label)
+        contract = with_time_zone(parse_contract(proposal.text, label), project_time_zone(project))
         try:
             _, counted = _try(contract, request.file, added.file, content)
         except DataError as error:
@@ -109,7 +110,7 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
     if request.properties:
         raise UsageError(f"--set is for a new source, and {name} is there already. Edit {label} instead.")
     decisions = tuple(open_decisions(text))
-    contract = None if decisions else parse_contract(text, label)
+    contract = None if decisions else with_time_zone(parse_contract(text, label), project_time_zone(project))
     folder = project.root / (contract.origin if contract else f"inbox/{name}")
     if contract:
         _require_fit(project, contract, request)
@@ -239,7 +240,7 @@ def _other_headers(contract: SourceContract, new: Delivery, earlier: list[Delive
         if unread := unread_columns(contract, new.heading, new.heading.beyond(before[0])):
             yield (
                 f"The run stops until {contract.label} maps or declines {', '.join(unread)}, which would "
-                f"change the figures. `credit-pipeline source check {contract.name}` gives the lines to write."
+                f"change the figures. `credit-pipeline source check {contract.name}` says how."
             )
 
 

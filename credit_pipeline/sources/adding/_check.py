@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from credit_pipeline._documents import read_text
-from credit_pipeline._errors import UsageError, suggestion
+from credit_pipeline._errors import DataError, UsageError, suggestion
 from credit_pipeline._months import Month
 from credit_pipeline._project import Project
 from credit_pipeline.sources._contracts import SourceContract, contract_paths, parse_contract
@@ -13,12 +13,20 @@ from credit_pipeline.sources._deliveries import Delivery, default_month, in_use,
 from credit_pipeline.sources._inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources._name_dates import date_in_name
 from credit_pipeline.sources._terms import FILE_NAME
+from credit_pipeline.sources._time_zone import project_time_zone, with_time_zone
 from credit_pipeline.sources.adding._naming import inbox_name
 from credit_pipeline.sources.adding._request import require_file
 from credit_pipeline.sources.adding._tally import Tally, scratch_store, tally
+from credit_pipeline.sources.checks._published import (
+    Holding,
+    changes_since,
+    is_alike,
+    nearest_revision,
+    require_accepted,
+)
 from credit_pipeline.sources.reading._delivery import shown
-from credit_pipeline.warehouse._manifest import Check
-from credit_pipeline.warehouse._store import file_hash
+from credit_pipeline.warehouse._manifest import Check, Manifest
+from credit_pipeline.warehouse._store import Store, file_hash
 
 
 @dataclass(frozen=True)
@@ -45,11 +53,13 @@ def try_contract(
     path, project = _find(wanted, folder)
     label = project.label(path) if project else shown(wanted, 300)
     text = read_text(path, label)
-    contract = parse_contract(text, label)
+    contract = with_time_zone(parse_contract(text, label), project_time_zone(project or Project(folder)))
     with scratch_store() as store:
         if file:
             files = [_delivered(contract, file, as_of)]
-        elif project or contract.postgres:
+        elif project and not contract.postgres:
+            files = delivered_files(project, contract, Store(project.warehouse))  # with its kept copies
+        elif contract.postgres:
             files = delivered_files(project or Project(folder), contract, store)
         else:
             raise UsageError(f"{label} is in no project, so it has no files of its own. Name a FILE to try.")
@@ -58,10 +68,31 @@ def try_contract(
         # It imports Great Expectations, which is slow, so not before the file has been read.
         from credit_pipeline.sources._ingest import ingest
 
-        checks = ingest(store, contract, files, month).checks
+        raw = Manifest(contract.asset, str(month), {}, {}, "", ingest(store, contract, files, month))
+        checks = list(raw.output.checks)
+        # One file of several, or a table without its kept copies, is not all that a run would have.
+        if project and (contract.terms.delivery == "full" or not (file or contract.postgres)):
+            checks += _against_published(Store(project.warehouse), store, contract, raw, month)
         used = in_use(contract, deliveries, month) or deliveries
         labels = tuple(delivery.file.label for delivery in used)
         return Trial(contract, labels, month, tally(store, contract, used), tuple(checks))
+
+
+def _against_published(
+    kept: Store, scratch: Store, contract: SourceContract, raw: Manifest, month: Month
+) -> list[Check]:
+    revision = nearest_revision(kept, month)
+    before = revision.manifests.get(contract.asset) if revision else None
+    if not (revision and before and is_alike(before, contract)):
+        return []
+    changes = changes_since(
+        revision, before, kept, Holding.of_version(scratch, contract, contract.name, raw), month
+    )
+    try:
+        require_accepted(changes, contract, contract.terms.accepted_changes)
+    except DataError as error:
+        return [Check("published_data", False, True, str(error))]
+    return [Check("published_data", True, True, f"It follows on from {revision.label}.")]
 
 
 def _last_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:

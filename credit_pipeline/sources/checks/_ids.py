@@ -97,27 +97,32 @@ def _turnovers(subject: Subject, column: str) -> list[_Turnover]:
     """An id is taken to be there from its first snapshot to its last, which needs no join of months."""
     if len(subject.months) < 2:
         return []
-    end = "coalesce(closing_date, maturity_date, TRY(origination_date + to_months(CAST(term_months AS INTEGER))))"
+    by_term = "TRY(origination_date + to_months(CAST(term_months AS INTEGER)))"
+    end = f"coalesce(closing_date, maturity_date, {by_term})"
+    days = ", ".join(
+        f"(DATE '{before.end}', DATE '{after.end}')" for before, after in pairwise(subject.months)
+    )
     lives = subject.db.rows(f"""
-        SELECT first, last, least(due, DATE '{subject.month.plus(1).end}') AS due, due IS NULL AS is_open_ended,
-            coalesce(greatest(made, first - 400), first - 400) AS made, count(*) AS ids
-        FROM (
+        WITH steps (before, after) AS (VALUES {days}), lives AS (
             SELECT last_day(min(_dated)) AS first, last_day(max(_dated)) AS last,
-                last_day(max({end})) AS due, last_day(min(origination_date)) AS made
+                min(origination_date) AS made, max({end}) AS due
             FROM {subject.rows} WHERE _state = 'kept' AND {column} IS NOT NULL GROUP BY {column}
-        ) GROUP BY ALL
+        )
+        SELECT first, last, count(*) AS ids,
+            count(*) FILTER (coalesce(made <= coming.before, true)) AS old,
+            count(*) FILTER (coalesce(due > leaving.after, true)) AS not_due
+        FROM lives
+        LEFT JOIN steps AS coming ON coming.after = first
+        LEFT JOIN steps AS leaving ON leaving.before = last
+        GROUP BY first, last
     """)
-    previous = {later.end: month.end for month, later in pairwise(subject.months)}
-    following = {day: later for later, day in previous.items()}
     came, left, came_old, left_early = (Counter[Month]() for _ in range(4))
     for life in lives:
         first, last = Month.of(life["first"]), Month.of(life["last"])
         came[first] += life["ids"]
+        came_old[first] += life["old"]
         left[last] += life["ids"]
-        if life["made"] <= previous.get(first.end, first.end):
-            came_old[first] += life["ids"]
-        if life["is_open_ended"] or life["due"] > following.get(last.end, last.end):
-            left_early[last] += life["ids"]
+        left_early[last] += life["not_due"]
     turnovers, ids = [], came[subject.months[0]]
     for before, month in pairwise(subject.months):
         carried = ids - left[before]

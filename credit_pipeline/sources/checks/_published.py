@@ -22,7 +22,7 @@ from credit_pipeline.sources.checks._headers import unread_finding
 from credit_pipeline.sources.checks._subject import share
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._manifest import Manifest, Part, digest
-from credit_pipeline.warehouse._publication import Revision
+from credit_pipeline.warehouse._publication import Revision, last_kept_revision, published_months
 from credit_pipeline.warehouse._store import Store
 
 # A file for the same date has no run-off to explain a loss of rows.
@@ -104,6 +104,18 @@ class Holding:
         with Database() as db:
             rows = f"{self.store.relation(self.parts)} WHERE _state = 'kept' AND _dated IS NOT NULL"
             return db.rows(f"SELECT {columns} FROM {rows} GROUP BY ALL")
+
+
+def nearest_revision(store: Store, month: Month) -> Revision | None:
+    """The month's own latest, or else that of the latest month before it, or else of the first after it."""
+    months = published_months(store)
+    nearest = [*(m for m in reversed(months) if m <= str(month)), *(m for m in months if m > str(month))]
+    return next(filter(None, (last_kept_revision(store, m) for m in nearest)), None)
+
+
+def is_alike(raw: Manifest, contract: SourceContract) -> bool:
+    """Whether a published source is of the contract's kind."""
+    return (raw.output.facts["kind"], raw.output.facts["shape"]) == (contract.kind.name, contract.kind.shape)
 
 
 def changes_since(revision: Revision, raw: Manifest, kept: Store, now: Holding, month: Month) -> list[Change]:
