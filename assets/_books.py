@@ -62,6 +62,11 @@ def headline_models(db: Database) -> dict[str, str]:
     return {name: found[name] for name in HEADLINES if name in found}
 
 
+def headline_doubts(db: Database) -> list[str]:
+    rows = db.rows("FROM capital WHERE headline IS NOT NULL AND remark IS NOT NULL ORDER BY headline DESC")
+    return [f"{row['headline'].capitalize()} capital is in doubt. {row['remark']}" for row in rows]
+
+
 def sectors_of(db: Database, names: pandas.Series, settings: SectorSettings) -> tuple[Sectors | None, int]:
     """From each borrower's sector. Also the number of those whose sector is too thin for the matrix."""
     codes, distinct = pandas.factorize(names, sort=True)

@@ -1,14 +1,17 @@
 """The models side by side. A new one is a parameter of the first two assets."""
 
-from pandas import DataFrame
+from pandas import DataFrame, concat
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._project import SETTINGS_FILE
-from credit_pipeline._settings import WHOLE_BOOK, CapitalSettings, HeadlineSettings
+from credit_pipeline._settings import WHOLE_BOOK, CapitalSettings, HeadlineSettings, RegulatorySettings
 from credit_pipeline.models.capital._comparison import paired_test
+from credit_pipeline.models.capital._regulatory import Loans, Rules
+from credit_pipeline.models.portfolio._book import Approaches, is_regulatory
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import load_rows, monthly_asset
+from credit_pipeline_assets._doubts import with_remarks
 
 
 @monthly_asset(group="capital")
@@ -40,6 +43,9 @@ def capital(
     simulated_capital: Table,
     creditriskplus_capital: Table,
     estimation_error: Table,
+    correlations: Table,
+    correlations_in_use: Table,
+    borrower_terms: Table,
     settings: CapitalSettings,
     headline: HeadlineSettings,
     notes: Notes,
@@ -69,14 +75,23 @@ def capital(
             "The output floor binds, and the regulatory headline leaves it out. To include it, set "
             f"headline.regulatory to {headline.regulatory}_floored."
         )
-    return table
+    return with_remarks(db, table, notes)
 
 
 @monthly_asset(group="capital", also=("capital_tests",))
-def capital_by_segment(db: Database, capital_contributions: Table, loan_segments: Table) -> Table | None:
-    table = db.make("capital_by_segment")
-    if not table.count():
+def capital_by_segment(
+    db: Database,
+    capital_contributions: Table,
+    book: Table,
+    loan_segments: Table,
+    settings: RegulatorySettings,
+) -> Table | None:
+    if not capital_contributions.count():
         return None
+    db.make_view("loan_parts")
+    models = capital_contributions.value("list(DISTINCT model)")
+    _charge_loans(db, db.make("split_loans"), sorted(filter(is_regulatory, models)), Rules.of(settings))
+    table = db.make("capital_by_segment")
     segments = db.view(
         "compared", f"FROM {table} WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0 ORDER BY segment"
     ).frame()
@@ -91,6 +106,29 @@ def capital_by_segment(db: Database, capital_contributions: Table, loan_segments
     ]
     load_rows(db, "capital_tests", [DataFrame(tests)] if tests else [])
     return table
+
+
+def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) -> None:
+    """Make loan_charges. They are worked out on the whole book, since that is what the output floor is on."""
+    if not wanted.count():
+        db.view(
+            "loan_charges", f"SELECT '' AS model, loan_id, 0.0 AS expected_loss, 0.0 AS capital FROM {wanted}"
+        )
+        return
+    approaches = Approaches(Loans.of(db.make("loan_terms").frame()), rules)
+    loans = db.connection.sql(f"""
+        SELECT loan_id, row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place FROM book
+        QUALIFY loan_id IN (SELECT loan_id FROM {wanted})
+    """).df()
+    charges = [
+        loans.assign(
+            model=model,
+            expected_loss=approaches.charges(model).expected_loss[loans.place],
+            capital=approaches.charges(model).capital[loans.place],
+        )
+        for model in models
+    ]
+    db.load("loan_charges", concat(charges, ignore_index=True))
 
 
 def _together(db: Database, name: str, *tables: Table | str) -> Table:

@@ -13,6 +13,7 @@ from credit_pipeline.models.correlation._structure import (
     shared_correlations,
     sound_counts,
 )
+from credit_pipeline.models.segments._doubts import with_doubts
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline.warehouse._notes import Notes
 from credit_pipeline_assets._asset import monthly_asset
@@ -23,7 +24,7 @@ def correlations(db: Database, default_counts: DataFrame, thin: ThinSettings, se
     if default_counts.empty:
         return None
     db.load("shared_correlations", shared_correlations(default_counts))
-    return estimate_correlations(default_counts, thin=thin, seed=seed)
+    return with_doubts(estimate_correlations(default_counts, thin=thin, seed=seed), default_counts)
 
 
 @monthly_asset(group="correlation", also=("factor_repairs",))

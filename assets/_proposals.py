@@ -46,7 +46,8 @@ def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:
 def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str]:
     """A borrower of the book takes the higher of the two PDs.
 
-    It keeps its segments and correlation, even if its loans have just been removed.
+    It keeps its own segments and correlation, even if its loans have just been removed. A new loan is in the
+    segments that it names, or else in its borrower's.
     """
     given = GivenBook(proposed)
     given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
@@ -90,7 +91,6 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
         notes.append(
             f"{counted(differ, 'loan')} to a borrower with another PD. All its loans take the higher."
         )
-    known = _ids(db, "FROM proposed SEMI JOIN loan_segments USING (borrower_id)")
     unused = "correlation IS NOT NULL"
     if db.table("borrower_correlations").count():
         unused += " AND borrower_id IN (SELECT borrower_id FROM loan_segments)"
@@ -99,9 +99,12 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
             f"{counted(count, 'loan')} with a correlation that is not used. Only a new borrower's is, "
             "and only in place of an estimate."
         )
-    borrowers = db.table("proposed").frame().borrower_id
-    labels = proposed[columns].astype("string").set_axis(borrowers.to_numpy())
-    notes += _place(db, labels[~labels.index.duplicated() & ~labels.index.isin(known)], settings)
+    labels = proposed[columns].astype("string").set_axis(ids)
+    if "secured" in labels:  # the book's segments have these names
+        labels["secured"] = labels.secured.mask(labels.secured.notna(), "unsecured").mask(
+            loans.secured, "secured"
+        )
+    notes += _place(db, labels, settings)
     asset_class = "CASE stated_retail WHEN 1 THEN 'retail' WHEN 0 THEN 'corporate' END AS asset_class"
     _replace(
         db,
@@ -140,13 +143,13 @@ def price_loan(
     after = replace(after, settings=before.settings.model_copy(update={"correlation": held}))
     old, new = (closed_forms(book, headlines.values()) for book in (before, after))
     published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
-    volatilities = db.rows("""
-        SELECT DISTINCT segmentation, segment, default_volatility FROM default_volatility
-        SEMI JOIN (SELECT segmentation, borrower_segment AS segment FROM loan_segments SEMI JOIN proposed
-            USING (borrower_id))
-            USING (segmentation, segment)
-        WHERE rank IS NOT NULL ORDER BY len(string_split(segmentation, ' x ')) DESC, default_volatility DESC
+    ranked = db.rows("""
+        SELECT default_volatility, excess_swing FROM default_volatility
+        SEMI JOIN (FROM loan_segments SEMI JOIN proposed USING (loan_id)) USING (segmentation, segment)
+        LEFT JOIN default_swings USING (segmentation, segment)
+        WHERE rank IS NOT NULL ORDER BY excess_swing DESC, default_volatility DESC LIMIT 1
     """)
+    swing = DataFrame(ranked or [{}], columns=["default_volatility", "excess_swing"], dtype=float).iloc[0]
     rows: list[dict[str, Any]] = []
     for headline, model in headlines.items():
         scale = 1 if is_exact(model, before) or not old[model] else published[model] / old[model]
@@ -157,7 +160,8 @@ def price_loan(
         pd=loan["pd"],
         loss_rate=loan["lgd"] * (1 - loan["guaranteed_share"]),
         expected_loss_rate=loan["pd"] * loan["lgd"] * (1 - loan["guaranteed_share"]),
-        default_volatility=volatilities[0]["default_volatility"] if volatilities else float("nan"),
+        default_volatility=swing.default_volatility,
+        excess_swing=swing.excess_swing,
     )
     return break_even(
         priced.assign(capital_rate=priced.marginal_capital / loan["exposure"]), settings.pricing
@@ -165,31 +169,32 @@ def price_loan(
 
 
 def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
-    """Give new borrowers their segments, and the correlations that a run would give them."""
+    """Give the new loans their segments, and new borrowers the correlations that a run would give them."""
     rows = [
         (
-            borrower,
+            loan,
             name,
             WHOLE_BOOK if name == WHOLE_BOOK else CROSS.join(own[column] for column in name.split(CROSS)),
         )
-        for borrower, own in ((borrower, row.dropna()) for borrower, row in labels.iterrows())
+        for loan, own in ((loan, row.dropna()) for loan, row in labels.iterrows())
         for name in settings.segments.with_parents
         if name == WHOLE_BOOK or set(name.split(CROSS)) <= set(own.index)
     ]
-    if not rows:
-        return []
-    db.load("borrower_segments", DataFrame(rows, columns=["borrower_id", "segmentation", "segment"]))
+    db.load("named_segments", DataFrame(rows, columns=["loan_id", "segmentation", "segment"]))
     notes = [
-        f'The book has no borrower whose {row["segmentation"]} is "{row["segment"]}".'
+        f'The book has no loan whose {row["segmentation"]} is "{row["segment"]}".'
         for row in db.rows("""
-            SELECT DISTINCT segmentation, segment FROM borrower_segments
+            SELECT DISTINCT segmentation, segment FROM named_segments
             ANTI JOIN loan_segments USING (segmentation, segment) ORDER BY ALL LIMIT 5
         """)
     ]
+    placed = db.make("proposed_segments")
+    db.view(
+        "borrower_segments",
+        f"SELECT DISTINCT borrower_id, segmentation, borrower_segment AS segment FROM {placed} WHERE is_new",
+    )
     _replace(
-        db,
-        "loan_segments",
-        "FROM loan_segments UNION ALL BY NAME SELECT *, segment AS borrower_segment FROM borrower_segments",
+        db, "loan_segments", f"FROM loan_segments UNION ALL BY NAME SELECT * EXCLUDE (is_new) FROM {placed}"
     )
     if db.table("borrower_correlations").count():
         _replace(db, "held_correlations", "FROM borrower_correlations")

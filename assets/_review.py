@@ -107,7 +107,7 @@ def pricing(
     db: Database,
     capital: Table,
     capital_by_segment: Table,
-    borrower_terms: Table,
+    book: Table,
     loan_segments: Table,
     default_volatility: Table,
     settings: PricingSettings,
@@ -115,12 +115,11 @@ def pricing(
 ) -> DataFrame | None:
     if not capital.count():
         return None
-    db.make_view("borrower_segments")
     priced = break_even(db.make("segment_prices").frame(), settings)
     notes.count(
         int((priced.volatility_load.isna() & (priced.headline == "regulatory")).sum()),
         "segment",
-        "with no ranked default volatility, so priced with no load for it",
+        "with too little history to tell its swing in default rate, so priced with no load for it",
     )
     return priced
 
@@ -130,7 +129,7 @@ def watchlist(
     db: Database,
     capital: Table,
     capital_contributions: Table,
-    borrower_terms: Table,
+    book: Table,
     exposures: Table,
     loan_segments: Table,
     earlier: Earlier,
@@ -140,8 +139,8 @@ def watchlist(
     if not capital.count():
         return None
     books = [earlier.relation(month, "book") for month in earlier.months]
-    db.view("earlier_book", f"FROM {books[0]}" if books else f"FROM {borrower_terms} LIMIT 0")
-    db.make_view("borrower_segments")
+    db.view("earlier_book", f"FROM {books[0]}" if books else f"FROM {book} LIMIT 0")
+    db.make_view("loan_parts")
     table = db.make(
         "watchlist",
         tail_model=headline_models(db).get("calibrated", "simulation_basel"),

@@ -22,9 +22,14 @@ class UnfitError(DataError):
 
 
 def under(db: Database, book: Book, scenario: Scenario) -> Stressed:
-    """`book` has the borrowers of the table book_borrowers."""
+    """`book` has the loans of the table book_loans."""
     worst = _worst_year(db, book) if scenario.worst_year else None
-    return stressed(book, scenario, chosen=_chosen(db, scenario), worst=worst)
+    if scenario.segment is None:
+        return stressed(book, scenario, chosen=np.ones(len(book.owner), bool), worst=worst)
+    chosen, of_members = _in_segment(db, str(scenario.segmentation), scenario.segment)
+    return stressed(
+        book, scenario, chosen=chosen, worst=worst, members=book.by_borrower(of_members.astype(float)) > 0
+    )
 
 
 def figures(book: Book, headlines: Mapping[str, str]) -> dict[str, Any]:
@@ -34,20 +39,20 @@ def figures(book: Book, headlines: Mapping[str, str]) -> dict[str, Any]:
     return found
 
 
-def _chosen(db: Database, scenario: Scenario) -> Flags:
-    if scenario.segment is None:
-        return np.ones(db.table("book_borrowers").count(), bool)
-    here = f"segmentation = {literal(str(scenario.segmentation))}"
-    named = f"borrower_segment = {literal(scenario.segment)}"
-    inside = f"SELECT borrower_id FROM loan_segments WHERE {here} AND {named}"
-    chosen = db.connection.sql(
-        f"SELECT borrower_id IN ({inside}) AS chosen FROM book_borrowers ORDER BY borrower_id"
-    ).df()
-    if not chosen.chosen.any():
-        known = db.table("loan_segments").value(f"list(DISTINCT borrower_segment) FILTER ({here})") or []
-        hint = suggestion(scenario.segment, known) if known else "segments.segmentations does not list it."
-        raise UnfitError(f'No borrower has the {scenario.segmentation} "{scenario.segment}". {hint}'.strip())
-    return np.asarray(chosen.chosen, bool)
+def _in_segment(db: Database, segmentation: str, segment: str) -> tuple[Flags, Flags]:
+    """For each loan, whether it is in the segment, and whether its borrower is."""
+    here = db.view("segmented", f"FROM loan_segments WHERE segmentation = {literal(segmentation)}")
+    loans = db.connection.sql(f"""
+        SELECT
+            segment IS NOT DISTINCT FROM {literal(segment)} AS own,
+            borrower_segment IS NOT DISTINCT FROM {literal(segment)} AS borrowers
+        FROM book_loans LEFT JOIN {here} USING (borrower_id, loan_id) ORDER BY borrower_id, loan_id
+    """).df()
+    if not loans.own.any():
+        known = here.value("list(DISTINCT segment)") or []
+        hint = suggestion(segment, known) if known else "segments.segmentations does not list it."
+        raise UnfitError(f'No loan has the {segmentation} "{segment}". {hint}'.strip())
+    return np.asarray(loans.own, bool), np.asarray(loans.borrowers, bool)
 
 
 def _worst_year(db: Database, book: Book) -> WorstYear:

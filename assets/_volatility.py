@@ -5,10 +5,11 @@ from pandas import DataFrame
 
 from credit_pipeline._months import Month
 from credit_pipeline._settings import CROSS, ExposureSettings, SegmentSettings, ThinSettings
+from credit_pipeline.models.segments._swings import excess_swings
 from credit_pipeline.models.segments._volatility import MONTHS, rank_by_volatility
 from credit_pipeline.warehouse._database import Database, Table
 from credit_pipeline.warehouse._notes import Notes
-from credit_pipeline_assets._asset import monthly_asset
+from credit_pipeline_assets._asset import load_rows, monthly_asset
 from credit_pipeline_assets._cohorts import make_profiles, make_windows, prepare_cohorts, segment_profiles
 
 # The cohorts are counted a few days at a time, with at most about this many loans among them.
@@ -46,7 +47,7 @@ def quarterly_counts(
     return db.make("quarterly_counts", listed=settings.with_parents, month_end=month.end)
 
 
-@monthly_asset(group="segments", also=("size_index",))
+@monthly_asset(group="segments", also=("size_index", "default_swings"))
 def default_volatility(
     db: Database, quarterly_counts: Table, default_index: Table, thin: ThinSettings, seed: int, notes: Notes
 ) -> DataFrame | None:
@@ -86,4 +87,10 @@ def default_volatility(
     notes.count(
         table["rank"].isna().sum(), "segment", "too thin, or short of months, to rank by default volatility"
     )
+    ranked = rates.merge(table.loc[table["rank"].notna(), ["segmentation", "segment"]])
+    swings = [
+        excess_swings(rows, seed=seed).assign(segmentation=name)
+        for name, rows in ranked.groupby("segmentation")
+    ]
+    load_rows(db, "default_swings", swings)
     return table

@@ -24,9 +24,7 @@ def price(
     borrower: Annotated[str | None, typer.Option(metavar="ID", help="If it is in the book already.")] = None,
     segment: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=VALUE", help="A new borrower's segment: industry=Retail. It may be repeated."
-        ),
+        typer.Option(metavar="NAME=VALUE", help="The loan's segment: industry=Retail. It may be repeated."),
     ] = None,
     maturity_years: Annotated[float | None, typer.Option(help="For IRB.")] = None,
     annual_sales: Annotated[float | None, typer.Option(help="The borrower's, for the SME rules.")] = None,
@@ -41,8 +39,6 @@ def price(
         raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
     if pd is None and borrower is None:
         raise UsageError("Give --pd, or --borrower for one that is in the book.")
-    if borrower is not None and segment:
-        raise UsageError("A borrower of the book keeps its segments. Give --borrower or --segment, not both.")
     for name, value in {"pd": pd or 0, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
         if not 0 <= value <= 1 or (name == "pd" and value == 1):
             raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
@@ -58,7 +54,7 @@ def price(
     from credit_pipeline.warehouse._database import Database
     from credit_pipeline.warehouse._store import Store
     from credit_pipeline_assets import _proposals
-    from credit_pipeline_assets._books import headline_models, read_book
+    from credit_pipeline_assets._books import headline_doubts, headline_models, read_book
 
     opened, labels = Project.open(project), segment_pairs(segment or [])
     store = Store(opened.warehouse)
@@ -71,14 +67,15 @@ def price(
     }
     optional = {"borrower_id": borrower, "maturity_years": maturity_years, "annual_sales": annual_sales}
     with Database() as db:
-        settings = open_book(db, store, revision, "default_volatility")
+        settings = open_book(db, store, revision, "default_volatility", "default_swings")
         if unknown := labels.keys() - (known := _proposals.segment_columns(settings)):
             raise UsageError(
                 f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
             )
-        notes: list[str] = []
+        notes = headline_doubts(db)
         if borrower is not None:
-            pd, notes = _proposals.reassess(db, borrower, pd)
+            pd, said = _proposals.reassess(db, borrower, pd)
+            notes += said
         before = read_book(db, settings)
         row = (
             labels
@@ -92,7 +89,12 @@ def price(
         )
     if math.isnan(priced.default_volatility[0]):
         notes.append(
-            "No segment of the borrower has a ranked default volatility, so there is no load for it."
+            "No segment of the loan has the history to tell its swing in default rate, so there is no load."
+        )
+    elif math.isnan(priced.excess_swing[0]):
+        notes.append(
+            f"{revision.label} has no swings in default rate, so there is no load. "
+            "An earlier release made it: run the month again."
         )
     print_notes(notes)
     if as_json:

@@ -31,7 +31,7 @@ def whatif(
         int | None, typer.Option(metavar="N", help="So many of the largest borrowers default.")
     ] = None,
     segment: Annotated[
-        str | None, typer.Option(metavar="NAME=VALUE", help="Shock one segment alone: industry=Retail.")
+        str | None, typer.Option(metavar="NAME=VALUE", help="Shock one segment's loans: industry=Retail.")
     ] = None,
     add: Annotated[Path | None, typer.Option(metavar="FILE", help="Loans to add: exposure, pd, lgd.")] = None,
     remove: Annotated[
@@ -55,7 +55,7 @@ def whatif(
     from credit_pipeline.warehouse._database import Database
     from credit_pipeline.warehouse._store import Store
     from credit_pipeline_assets import _proposals, _scenarios
-    from credit_pipeline_assets._books import headline_models, read_book
+    from credit_pipeline_assets._books import headline_doubts, headline_models, read_book
 
     opened = Project.open(project)
     given: dict[str, Any] = {
@@ -74,6 +74,7 @@ def whatif(
     with Database() as db:
         settings = open_book(db, store, revision)
         headlines, before = headline_models(db), read_book(db, settings)
+        notes += headline_doubts(db)
         if remove:
             notes += _proposals.remove_loans(db, remove)
         if add:

@@ -331,7 +331,7 @@ schema:
         logicalTypeOptions: {minimum: 0}
 
   - name: capital_by_segment
-    description: Each model's contributions, added up by the borrower's segment.
+    description: Each model's contributions, added up by the loan's segment.
     properties:
       - name: model
         description: The method and its variant.
@@ -352,12 +352,12 @@ schema:
         primaryKey: true
         required: true
       - name: borrowers
-        description: The segment's borrowers.
+        description: The borrowers with a loan in the segment.
         logicalType: integer
         physicalType: BIGINT
         required: true
       - name: exposure
-        description: Their exposure.
+        description: The exposure of those loans.
         logicalType: number
         physicalType: DECIMAL(38,4)
         required: true

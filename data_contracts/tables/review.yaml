@@ -190,7 +190,7 @@ schema:
         primaryKey: true
         required: true
       - name: segment
-        description: The borrowers' segment.
+        description: The loans' segment.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
@@ -218,7 +218,7 @@ schema:
         physicalType: DOUBLE
         required: true
       - name: default_volatility
-        description: Its default volatility, if it is ranked.
+        description: Its default volatility, if it is ranked. It does not enter the price.
         logicalType: number
         physicalType: DOUBLE
       - name: capital_rate
@@ -232,7 +232,7 @@ schema:
         physicalType: DOUBLE
         required: true
       - name: volatility_load
-        description: The load for default volatility.
+        description: The load for excess_swing.
         logicalType: number
         physicalType: DOUBLE
       - name: capital_charge
@@ -250,10 +250,49 @@ schema:
         logicalType: number
         physicalType: DOUBLE
         required: true
+      - name: excess_swing
+        description: The swing in its default rate that is beyond chance, if it is ranked.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: default_swings
+    description: How far each ranked segment's trailing default rate swung about its own mean, as prices load it.
+    properties:
+      - name: segmentation
+        description: The columns that divide the book, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segment
+        description: Their values, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: swing
+        description: The volatility about its own mean, less what it shares with the index.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: chance_limit
+        description: The swing that chance alone exceeds once in 100.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: excess_swing
+        description: The swing less that limit, or 0.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
 
   - name: watchlist
     description: >-
-      The 25 sharpest rises in PD and largest shares of the tail at each level, and every breach of a limit.
+      At each level, the 25 rises in PD that add most expected loss and the 25 largest shares of the tail, and
+      every breach of a limit.
     properties:
       - name: list
         description: pd_rise, tail or limit.
@@ -283,12 +322,12 @@ schema:
         physicalType: VARCHAR
         required: true
       - name: borrowers
-        description: The borrowers in it.
+        description: The borrowers with a loan in it.
         logicalType: integer
         physicalType: BIGINT
         required: true
       - name: exposure
-        description: Their exposure.
+        description: The exposure of those loans.
         logicalType: number
         physicalType: DECIMAL(38,4)
         required: true
@@ -301,6 +340,10 @@ schema:
         description: The PD last month, the share of exposure, or the limit.
         logicalType: number
         physicalType: DOUBLE
+      - name: added_expected_loss
+        description: What the change in PD since last month adds to expected loss, at today's exposure and LGD.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
 
   - name: backtest
     description: Each past year's defaults and loss, beside the forecast from what was known at its start.

@@ -1,6 +1,6 @@
 """A month's book with all that its capital follows from, so that any part can be changed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,6 +21,25 @@ BY_BORROWER = ("pd", "annual_sales", "estimate", "sector_estimate", "is_fixed", 
 HIGHEST_SHOCKED = 0.99
 #: The settings that the capital of a book follows from.
 READS = ("regulatory", "capital", "correlation", "sectors", "simulation", "seed")
+
+
+@dataclass(frozen=True)
+class Approaches:
+    """The loans' charges under each regulatory model, worked out when they are first asked for."""
+
+    loans: Loans
+    rules: Rules
+    _found: dict[str, Charges] = field(default_factory=dict)
+
+    def charges(self, model: str) -> Charges:
+        if model not in self._found:
+            plain = model.removesuffix("_floored")
+            self._found[model] = (
+                self.rules.floored(self.charges(plain), self.charges("standardised"))
+                if plain != model
+                else getattr(self.rules, model.removeprefix("irb_"))(self.loans)
+            )
+        return self._found[model]
 
 
 @dataclass(frozen=True)
@@ -117,18 +136,11 @@ class Book:
 
     def charges(self, model: str) -> Charges:
         """Of a regulatory model."""
-        if model not in self._charges:
-            rules, plain = self._rules, model.removesuffix("_floored")
-            self._charges[model] = (
-                rules.floored(self.charges(plain), self.charges("standardised"))
-                if plain != model
-                else getattr(rules, model.removeprefix("irb_"))(self.loans)
-            )
-        return self._charges[model]
+        return self._approaches.charges(model)
 
     @cached_property
-    def _charges(self) -> dict[str, Charges]:
-        return {}
+    def _approaches(self) -> Approaches:
+        return Approaches(self.loans, self._rules)
 
     def capital(self, model: str) -> tuple[float, float | None]:
         """Under any model that can be a headline, as a run would find it, and its standard error."""

@@ -6,13 +6,13 @@ from credit_pipeline._settings import PricingSettings
 
 
 def break_even(loans: DataFrame, settings: PricingSettings) -> DataFrame:
-    """From `pd` and `default_volatility`, and `expected_loss_rate`, `loss_rate` and `capital_rate`.
+    """From `pd` and `excess_swing`, and `expected_loss_rate`, `loss_rate` and `capital_rate`.
 
     The last three are shares of exposure, and `loss_rate` is that lost on default. A loan that defaults
-    pays no spread. With no default volatility there is no load.
+    pays no spread. Where the swing is unknown there is no load.
     """
     priced = loans.assign(
-        volatility_load=settings.volatility_load * loans.default_volatility * loans.loss_rate,
+        volatility_load=settings.volatility_load * loans.excess_swing * loans.loss_rate,
         capital_charge=settings.hurdle_rate * loans.capital_rate,
         cost_rate=settings.cost_rate,
     )

@@ -27,16 +27,21 @@ def volatility(gaps: Floats) -> Floats:
     return np.hypot(*excesses(gaps)[1:])
 
 
-def noise_volatility(variance: Floats, *, defaults: float, rng: np.random.Generator) -> tuple[float, float]:
-    """The mean and the 95th percentile of the volatility of a segment that is just like its index.
+def chance_gaps(variance: Floats, *, defaults: float, rng: np.random.Generator) -> Floats:
+    """The monthly gaps that chance alone makes, with a row for each simulated segment.
 
     `variance` is that of each month's gap, and `defaults` is how many a year would have. A default stays in
     the trailing rate for twelve months, so chance makes long swings that do not cancel.
     """
+    so_far = rng.poisson(defaults / 12, (_SIMULATIONS, len(variance) + 12)).cumsum(axis=1)
+    return np.asarray((so_far[:, 12:] - so_far[:, :-12] - defaults) * np.sqrt(variance / defaults))
+
+
+def noise_volatility(variance: Floats, *, defaults: float, rng: np.random.Generator) -> tuple[float, float]:
+    """The mean and the 95th percentile of the volatility of a segment that is just like its index."""
     if not defaults:
         return 0.0, 0.0
-    so_far = rng.poisson(defaults / 12, (_SIMULATIONS, len(variance) + 12)).cumsum(axis=1)
-    simulated = volatility((so_far[:, 12:] - so_far[:, :-12] - defaults) * np.sqrt(variance / defaults))
+    simulated = volatility(chance_gaps(variance, defaults=defaults, rng=rng))
     return float(simulated.mean()), float(np.quantile(simulated, 0.95))
 
 
@@ -80,4 +85,5 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
     table = DataFrame([{"segment": name} | measure(rows) for name, rows in segments.items()])
     contenders = table.default_volatility.where(table.pop("ranked")).round(14)
     table.insert(2, "rank", contenders.rank(ascending=False, method="min").astype("Int64"))
-    return table.sort_values(["rank", "default_volatility", "segment"], ascending=[True, False, True])
+    order = table.assign(size=-table.default_volatility.round(14)).sort_values(["rank", "size", "segment"])
+    return table.loc[order.index]
