@@ -36,13 +36,19 @@ def _verdicts(years: list[Row]) -> Row:
         if rows := [year["models"][model] for year in years if model in year["models"]]:
             verdicts[model] = {
                 "years": len(rows),
+                "tested": any(row["loss"] for row in rows),
                 "missed": [row["period"][:4] for row in rows if not row["covered"]],
                 "more_defaults": None
-                if model == "regulatory"
+                if model == "regulatory" or not any(row["defaults"] for row in rows)
                 else sum(row["defaults"] > row["default_limit"] for row in rows),
                 "worst": max(ratio(row["loss"], row["var"]) or 0 for row in rows),
             }
-    return {"years": years, "verdicts": verdicts}
+    return {
+        "years": years,
+        "verdicts": verdicts,
+        "untested": [model for model in MODELS if model not in verdicts],
+        "estimated": sum(year["unresolved"] for year in years),
+    }
 
 
 def _draw(years: list[Row], width: int) -> Spec:

@@ -118,6 +118,9 @@ def _segmentation(refresh: Refresh, name: str, phases: list[Row]) -> Row:
         "tests": {row["test"]: row for row in overall if row["segment"] is None},
         "apart": {row["segment"]: row for row in overall if row["segment"] is not None and row["rejected"]},
         "within": within,
+        "flat": not refresh.db.table("correlations").count(
+            f"{here} AND method = 'joint' AND basis = 'own' AND asset_correlation > 0"
+        ),
         "repair": refresh.row(f"FROM factor_repairs WHERE {here}"),
         "matrix": _matrix(refresh, here, shown),
         "phases": {(row["segment"], row["phase"]): row for row in phases if row["segmentation"] == name},

@@ -26,6 +26,7 @@ def watchlist(refresh: Refresh) -> dict[str, Any]:
     return {
         "lists": lists,
         "breaches": refresh.db.table("watchlist").count("list = 'limit'"),
+        "has_groups": bool(refresh.db.table("exposures").count("connected_group IS NOT NULL")),
         "compared": bool(refresh.db.table("attribution").count()),
         "command_text": query_command(f"FROM watchlist WHERE month = '{refresh.month}'"),
     }

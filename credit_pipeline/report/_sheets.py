@@ -16,12 +16,14 @@ _TABLES = """
     vintage_curves rating_migration default_volatility correlations correlations_in_use shared_correlations
     factor_correlations correlation_tests correlation_cycle estimator_bias statement_pd pd_inputs
     pd_validation pd_calibration pd_segment_power pd_monitoring market_pd paths_to_default reconciliation
-    quarantine flagged_values
+    default_swings quarantine flagged_values
 """
 _INTERVALS = ("lower", "upper")
 #: Columns that are rates, though their names do not say so.
 _RATES = {
     "watchlist": ("value", "reference"),
+    "pricing": ("excess_swing",),
+    "default_swings": ("swing", "chance_limit", "excess_swing"),
     "attribution_causes": ("mean_before", "mean_after"),
     "paths_to_default": ("lower_quartile", "median", "upper_quartile", "median_of_all"),
     "default_volatility": ("noise_floor", "noise_limit", "excess_high", "excess_low", "share_above"),
@@ -44,7 +46,9 @@ def sheets(refresh: Refresh) -> Iterator[Sheet]:
         "headlines",
         "The figures of the report's first screen.",
         _values(
-            {"figure": "VARCHAR", "amount": "DOUBLE", "last_month_amount": "DOUBLE", "change": "DOUBLE"},
+            {"figure": "VARCHAR"}
+            | dict.fromkeys(("amount", "last_month_amount", "change"), "DOUBLE")
+            | {"remark": "VARCHAR"},
             list(_headlines(refresh)),
         ),
     )
@@ -81,7 +85,18 @@ def _headlines(refresh: Refresh) -> Iterator[tuple[object, ...]]:
     for title, figure in figures.items():
         now, before = (refresh.history(figure).get(str(refresh.month.plus(back))) for back in (0, -1))
         if now is not None:
-            yield title, now, before, None if before is None else now - before
+            yield title, now, before, None if before is None else now - before, _remark(refresh, figure)
+
+
+def _remark(refresh: Refresh, figure: str) -> str | None:
+    model = refresh.models.get(figure, {})
+    if model.get("remark"):
+        return f"In doubt. {model['remark']}"
+    if model.get("headline") == "regulatory":
+        return "Not a regulatory return. It leaves out buffers, provisions, loans in default and some rules."
+    if model.get("headline") == "boosted" and not refresh.settings.correlation.boost_target:
+        return "The book’s correlation is raised to the mean of Basel’s, if it is lower."
+    return None
 
 
 def _borrowers(refresh: Refresh) -> str:

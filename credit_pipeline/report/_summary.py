@@ -28,6 +28,9 @@ def summary(refresh: Refresh) -> dict[str, Any]:
             WHERE calibration = 'rolling' GROUP BY model HAVING years > 0
         """)
         },
+        "boost_target": refresh.db.table("correlations_in_use").value(
+            f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
+        ),
         "causes": largest_causes(refresh),
         "compared": bool(refresh.db.table("attribution").count()),
         "firms": refresh.row("""

@@ -17,8 +17,9 @@ _CROSSED = f"industry{CROSS}state"
 def default_volatility(refresh: Refresh) -> dict[str, Any]:
     found: dict[str, list[Row]] = {}
     for row in refresh.db.rows("""
-        SELECT *, rank IS NOT NULL AND default_volatility > noise_limit AS beyond_noise
-        FROM default_volatility ORDER BY segmentation, rank NULLS LAST, default_volatility DESC, segment
+        SELECT *, rank IS NOT NULL AND round(default_volatility - noise_limit, 14) > 0 AS beyond_noise
+        FROM default_volatility
+        ORDER BY segmentation, rank NULLS LAST, round(default_volatility, 14) DESC, segment
     """):
         found.setdefault(row["segmentation"], []).append(row)
     leading = (_CROSSED, "industry", "state", *refresh.settings.segments.with_parents, *found)
