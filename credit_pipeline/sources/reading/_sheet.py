@@ -54,7 +54,7 @@ class Sheet:
 @dataclass(frozen=True)
 class Workbook:
     format: str
-    #: Every tab in order, charts included, since that is how a user counts them.
+    #: Every sheet, in the order of the tabs.
     names: Sequence[str]
     hidden: Sequence[str]
     #: Reads the sheet of that name. A chart is an empty sheet.

@@ -25,7 +25,12 @@ def open_xls(path: Path, delivery: Delivery) -> Workbook:
     content = path.read_bytes()
     try:
         book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+            file_contents=content,
+            formatting_info=True,
+            ragged_rows=True,
+            # Some exporters chain the container's sectors loosely, and Excel opens their files all the same.
+            ignore_workbook_corruption=True,
+            logfile=io.StringIO(),
         )
     except Exception as error:  # on a damaged file xlrd raises whatever its parsing runs into
         is_locked = "encrypted" in str(error) or _ENCRYPTED in content
