@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from credit_pipeline._months import Month
 from credit_pipeline._project import SETTINGS_FILE
 from credit_pipeline._settings import CROSS, FOR_NEW_PROJECTS, WHOLE_BOOK, Settings
+from credit_pipeline.sources._delivery_dates import month_before_if_early
 from credit_pipeline.sources.adding._add import Added
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS
 
@@ -92,6 +93,8 @@ def _first_month(added: Added) -> Month | None:
     """The first month on which a source has something to report."""
     if not (added.contract and added.tally):
         day = added.proposal.first_day if added.proposal else None
+        if day and _is_loans(added):
+            day = month_before_if_early(day)  # the user may yet say that it describes that month
         return max(Month.of(day), _EARLIEST) if day else None
     start = Month.of(added.tally.first_day or added.tally.as_of)
     if added.contract.kind.shape == "life":
