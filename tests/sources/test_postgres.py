@@ -101,8 +101,8 @@ def test_a_timestamp_falls_on_its_day_in_the_projects_time_zone(tmp_path, databa
         ALTER DATABASE {database.info.dbname} SET TimeZone = '{servers}';
         ALTER TABLE "Loan; Tape" ALTER as_of_date TYPE timestamptz USING '2024-03-31 23:59 America/New_York'
     """)
-    project(tmp_path, database)
-    for zone, day in ("America/New_York", "2024-03-31"), ("Europe/London", "2024-04-01"):
+    project(tmp_path, database, early_snapshots="same_month")
+    for zone, day in ("America/New_York", "2024-03-31"), ("Asia/Tokyo", "2024-04-01"):
         write_settings(tmp_path, automation={"time_zone": zone})
         raw = Built(tmp_path, None, "raw_tape").manifests["raw_tape"]
         assert (raw.month, [*raw.output.facts["as_of"].values()]) == (day[:7], [day])
