@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pandas import DataFrame
 from scipy.special import ndtri
 
 from credit_pipeline._errors import DataError
@@ -12,9 +13,20 @@ from credit_pipeline.models._arrays import Flags, Floats, Integers
 from credit_pipeline.models._factors import NORMAL, Factor
 from credit_pipeline.models.capital._borrowers import ONE_SECTOR, Borrowers
 from credit_pipeline.models.capital._effort import Effort
-from credit_pipeline.models.capital._fourier import Banding, Sector, choose_unit, in_units, loss_distribution
-from credit_pipeline.models.capital._losses import Losses, level_table, scaled_to, with_levels
+from credit_pipeline.models.capital._fourier import (
+    Banding,
+    Sector,
+    finely_banded,
+    in_units,
+    loss_distribution,
+    measures,
+    up_to,
+)
+from credit_pipeline.models.capital._losses import Losses, below_the_mean, level_table, scaled_to, with_levels
 from credit_pipeline.models.correlation._pairs import default_rate_variance
+
+# A user's loss unit may move VaR, capital or the shortfall by this share of itself with no warning.
+_BANDING_ERROR = 0.01
 
 
 @dataclass(frozen=True)
@@ -88,6 +100,7 @@ def creditriskplus_losses(
     levels: Iterable[float] = (),
 ) -> Losses:
     """With no `matrix` the sectors are independent. With one, they merge at equal variance (eq. 5.25)."""
+    levels = tuple(levels)
     every, expected, volatility = with_levels(confidence, levels), book.expected_loss, calibration.volatility
     if not expected.any():
         zeros = np.zeros(len(every))
@@ -124,19 +137,20 @@ def creditriskplus_losses(
             )
     elif in_sector.any():
         parts.append(Sector(max(systematic.sum(), 0) / in_sector.sum() ** 2, book.loss, book.pd * tied))
-    parts = [
-        Sector(p.variance, p.losses[live], p.rates[live])
-        for p in parts
-        if (live := p.losses * p.rates > 0).any()
-    ]
+    parts = up_to(parts)
 
-    deviation = float(np.sqrt((systematic + expected * book.loss).sum()))
-    unit, coarse = (loss_unit, False) if loss_unit else choose_unit(parts, deviation)
-    distribution = loss_distribution(parts, unit, banding, asked_for=bool(loss_unit))
-    var = distribution.interpolated_var if banding == "workbook" else distribution.var
-    table = level_table(
-        every, var=var(1 - every), expected_shortfall=distribution.expected_shortfall(1 - every)
-    )
+    if loss_unit:
+        unit, table = loss_unit, measures(loss_distribution(parts, loss_unit, banding), every, banding)
+        fine = finely_banded(parts, every, "split")
+        warnings = _moved_by_unit(table, fine, [confidence, *levels], expected.sum(), unit)
+    else:
+        fine = finely_banded(parts, every, banding)
+        unit, table, warnings = fine.unit[confidence], fine[["var", "expected_shortfall"]], []
+    if not loss_unit and fine.coarse[confidence]:
+        warnings.append(
+            f"The loss unit of {unit:,.6g} is coarse for this book, whose tail is too long for a finer one. "
+            "VaR moves in steps of it, and may be too high. Check it by simulation."
+        )
 
     # Each borrower's covariance with the book (eqs. C.3 and C.8) shares out what lies beyond the mean.
     units = in_units(book.loss, unit)
@@ -145,14 +159,6 @@ def creditriskplus_losses(
     at_var, in_tail = (
         expected + scaled_to(covariance, total - expected.sum()) for total in table.loc[confidence]
     )
-    short = np.ceil(units) - units
-    added = unit**2 * (book.pd * short * (units if banding == "workbook" else 1 - short)).sum()
-    warnings = []
-    if coarse or added > 0.02 * deviation**2 or (loss_unit and loss_unit > 0.02 * deviation and added):
-        warnings.append(
-            f"The loss unit of {unit:,.6g} is coarse for this book. VaR moves in steps of it, and it adds "
-            f"{added / deviation**2:.1%} to the variance of the loss."
-        )
     if at_var.sum() > book.loss.sum() * (1 + 1e-9):
         warnings.append(
             f"VaR of {at_var.sum():,.6g} exceeds the exposure's greatest possible loss of "
@@ -166,8 +172,32 @@ def creditriskplus_losses(
         table,
         lambda: (at_var, in_tail),
         notes=calibration.notes,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *below_the_mean(table, confidence, expected)),
     )
+
+
+def _moved_by_unit(
+    table: DataFrame, fine: DataFrame, asked: list[float], expected_loss: float, unit: float
+) -> list[str]:
+    """A warning for the first level asked for, or else of the tail, at which the unit moves a figure."""
+    for level in (*asked, *table.index[table.index >= 0.99]):
+        var, shortfall = fine.loc[level, ["var", "expected_shortfall"]]
+        scale = min(var, abs(var - expected_loss)) if level == asked[0] else var
+        for name, found, right, allowed in (
+            ("VaR", table["var"][level], var, _BANDING_ERROR * scale + fine.unit[level] / 2),
+            ("the shortfall", table.expected_shortfall[level], shortfall, _BANDING_ERROR * shortfall),
+        ):
+            if abs(found - right) > allowed:
+                return [
+                    f"The loss unit of {unit:,.10g} is coarse for this book. It puts {name} at "
+                    f"{_amount(found)} at the {100 * level:g}% level, where a fine unit gives "
+                    f"{_amount(right)}. Choose a smaller unit, or leave it out."
+                ]
+    return []
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
 def simulate_creditriskplus(

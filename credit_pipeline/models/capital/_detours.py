@@ -6,6 +6,7 @@ misses the rare default of a few large loans, so those routes are counted apart.
 sample, so its errors cost precision and bias nothing.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +14,17 @@ from scipy.special import factorial, ndtr, ndtri
 
 from credit_pipeline.models._arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital._aiming import Defaults
+from credit_pipeline.models.capital._giants import YEARS, find_giants
 from credit_pipeline.models.capital._kernel import NO_DETOURS, Detours, Model
 from credit_pipeline.models.capital._sampling import Aim
 
-_STEP = 0.25
-_YEARS = np.arange(-8, 8 + _STEP, _STEP)
-_POOR = int(np.searchsorted(_YEARS, 2))
+_STEP = float(YEARS[1] - YEARS[0])
+_POOR = int(np.searchsorted(YEARS, 2))
 _MOST_STARTS, _CLIMBS, _MOST_LUMPS = 128, 4, 3
 # What a route must add to a scenario's variance, over the tail's probability squared, to be worth a detour.
 _NOISY = 3
 _MOST_SHARE, _STRONGEST = 0.6, 9
+_BY_BORROWER = ("level", "slope", "loss", "sector")
 
 
 class _Routes(NamedTuple):
@@ -43,10 +45,10 @@ class _Sketch:
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         count, sector = np.bincount(group), book.sector[first]
         level, slope = (sums(group, each) / count for each in (level, book.slope))
-        score = level[:, None] + slope[:, None] * book.factor.from_normal(_YEARS)
+        score = level[:, None] + slope[:, None] * book.factor.from_normal(YEARS)
         pd = ndtr(score) if book.probit else np.clip(score, 0, 1)
         self.loadings = loadings
-        self.means = np.zeros((len(loadings), len(_YEARS)))
+        self.means = np.zeros((len(loadings), len(YEARS)))
         np.add.at(self.means, sector, sums(group, book.loss)[:, None] * pd)
 
         def spread(loss: Floats) -> tuple[Floats, Floats]:
@@ -66,7 +68,7 @@ class _Sketch:
     def _by_sector(self, points: Floats, table: Floats) -> tuple[Floats, Floats]:
         """A table's value at each point, and its rise. Unlike BLAS, einsum has no threads."""
         years = np.einsum("pf,sf->ps", points[:, :-1], self.loadings)
-        place = np.clip((years - _YEARS[0]) / _STEP, 0, len(_YEARS) - 1.001)
+        place = np.clip((years - YEARS[0]) / _STEP, 0, len(YEARS) - 1.001)
         sectors, below = np.arange(len(self.loadings)), place.astype(np.int64)
         low, high = table[sectors, below], table[sectors, below + 1]
         return low + (place - below) * (high - low), (high - low) / _STEP
@@ -85,7 +87,7 @@ class _Sketch:
 
         Every step is kept, and not only the last, since the routes can form a ridge.
         """
-        alone = np.array([np.interp(bad + 1, _YEARS, each - each[len(each) // 2]) for each in self.means])
+        alone = np.array([np.interp(bad + 1, YEARS, each - each[len(each) // 2]) for each in self.means])
         starts = self.loadings[np.argsort(-alone, kind="stable")[:_MOST_STARTS]]
         steps, losses = [np.column_stack([starts, np.zeros(len(starts))])], []
         for _ in range(_CLIMBS):
@@ -127,7 +129,7 @@ class _Sketch:
         points += aside
         rates = np.clip(self._by_sector(points, self.lump_variances)[0][own] / sizes**2, 1e-100, 1)
         chances = ndtr(-distances) * np.exp(-(aside**2).sum(axis=1) / 2) * rates**counts / factorial(counts)
-        growth, tilt = np.log(counts / rates), _luck(aim, bad)
+        growth, tilt = np.log(counts / rates), aim.luck(bad)
         luck = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
         chances[aim.tilt * sizes > growth / 2] = 0  # the aim's own tilt makes these common enough
         aimed = np.minimum(aim.tilt * sizes, growth) * counts + tilt * (points[:, -1] - tilt / 2)
@@ -139,21 +141,25 @@ def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
     return variances[:, _POOR] < 0.5 * sizes**2
 
 
-def _luck(aim: Aim, bad: float) -> float:
-    """The standard normal value that the aim's tilt stands for."""
-    return float(np.sqrt(max(bad**2 - aim.mean**2, 0))) if aim.tilt else 0
-
-
-def find_detours(book: Defaults, model: Model, aim: Aim, confidence: float) -> Detours:
-    """A shift of the factors to each route that neither the aim nor an earlier detour samples enough."""
-    bad, tail = float(ndtri(confidence)), 1 - confidence
-    if bad <= 1:
-        return NO_DETOURS
+def find_detours(book: Defaults, model: Model, order: Integers, aim: Aim, confidence: float) -> Detours:
+    """`book` is the one that was aimed at, and `order` has its borrower in each of the model's rows."""
+    bad = max(float(ndtri(confidence)), 1)
     sketch = _Sketch(book, np.column_stack([model.leading, model.others]))
     directions, best, var = sketch.climb(bad)
-    lumps = sketch.by_large_loans(best, var, bad, aim)
-    years = sketch.by_bad_years(directions, var, bad, _luck(aim, bad))
-    routes = _Routes._make(map(np.concatenate, zip(years, lumps, strict=True)))
+    in_rows = replace(book, **{name: getattr(book, name)[order] for name in _BY_BORROWER})
+    losses = np.maximum.accumulate(sketch.at(YEARS[:, None] * best)[0])
+    giants = find_giants(in_rows, model, aim, downturn=best, losses=losses, bad=bad)
+    detours = NO_DETOURS
+    if bad > 1:
+        lumps = sketch.by_large_loans(best, var, bad, aim)
+        years = sketch.by_bad_years(directions, var, bad, aim.luck(bad))
+        routes = _Routes._make(map(np.concatenate, zip(years, lumps, strict=True)))
+        detours = _choose(routes, model, in_rows.loss, aim, 1 - confidence)
+    return detours._replace(shares=detours.shares * (1 - giants.shares.sum()), giants=giants)
+
+
+def _choose(routes: _Routes, model: Model, sizes: Floats, aim: Aim, tail: float) -> Detours:
+    """A shift of the factors to each route that neither the aim nor an earlier detour samples enough."""
     shifts, chances, sectors, own_luck, tilts, aimed_tilts = routes
     ratios = aim.ratios(shifts[:, 0], shifts[:, 1:], aimed_tilts)
     halves, chosen = ((shifts**2).sum(axis=1) + own_luck**2) / 2, []
@@ -173,7 +179,7 @@ def find_detours(book: Defaults, model: Model, aim: Aim, confidence: float) -> D
     total = shares[chosen].sum()
     shares = shares[chosen] * min(1 / (0.6 + total), _MOST_SHARE / total, 1)
     spans = np.searchsorted(model.sectors, sectors[chosen, None] + np.arange(2))
-    losses = np.add.reduceat(model.borrowers[:, 2], model.starts[:-1]) / np.diff(model.starts)
+    losses = np.add.reduceat(sizes, model.starts[:-1]) / np.diff(model.starts)
     buckets = np.minimum(spans[:, :1] + np.arange(np.diff(spans).max()), len(losses) - 1)
     log_growth = np.minimum(tilts[chosen, None] * losses[buckets], _STRONGEST)
     return Detours(shifts[chosen], shares, spans, np.dstack([log_growth, np.expm1(log_growth)]))

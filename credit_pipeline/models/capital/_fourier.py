@@ -5,17 +5,20 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from pandas import DataFrame
 from scipy import fft, special
 
 from credit_pipeline._errors import DataError
 from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models.capital._losses import Distribution
+from credit_pipeline.models.capital._losses import Distribution, level_table
 
 Banding = Literal["split", "workbook"]
 
 _USUAL_POINTS, _MOST_POINTS, _LIMIT = 2**15, 2**22, 2**24
 # The most probability that may lie beyond the grid, from where it would wrap round to the start.
 _BEYOND = 1e-12
+# A loss of so many times a level's VaR is left off that level's grid.
+_FAR_BEYOND = 8
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,78 @@ class Sector:
     rates: Floats  # the expected number of each of those losses
 
 
-def choose_unit(sectors: Sequence[Sector], deviation: float) -> tuple[float, bool]:
+def up_to(sectors: Sequence[Sector], largest: float = np.inf) -> list[Sector]:
+    """The sectors with only the losses that can happen and are no larger, and none that is then empty."""
+    return [
+        Sector(s.variance, s.losses[kept], s.rates[kept])
+        for s in sectors
+        if (kept := (s.losses * s.rates > 0) & (s.losses <= largest)).any()
+    ]
+
+
+def measures(distribution: Distribution, levels: Floats, banding: Banding) -> DataFrame:
+    var = distribution.interpolated_var if banding == "workbook" else distribution.var
+    return level_table(
+        levels, var=var(1 - levels), expected_shortfall=distribution.expected_shortfall(1 - levels)
+    )
+
+
+def finely_banded(sectors: Sequence[Sector], levels: Floats, banding: Banding) -> DataFrame:
+    """VaR and the shortfall, with the `unit` of each level's grid and whether that is `coarse`.
+
+    A grid that holds a huge loan is too coarse for the levels at which it does not default. Those are worked
+    out again on a grid without it, as often as there are such loans.
+    """
+    unit, coarse = _choose_unit(sectors)
+    table = measures(loss_distribution(sectors, unit, banding, asked_for=False), levels, banding)
+    table = table.assign(unit=unit, coarse=coarse)
+    some_loss = levels > np.exp(_log_chance_of_none(sectors, 0))
+    largest = max(sector.losses.max() for sector in sectors)
+    while True:
+        ceilings = 2 * (table["var"] + 8 * table.unit).to_numpy()
+        if not (low := some_loss & (_FAR_BEYOND * ceilings < largest)).any():
+            return table
+        largest = ceilings[low].max()
+        if not (rest := _given_none_above(sectors, largest)):
+            return table
+        unit, coarse = _choose_unit(rest)
+        finer = measures(_with_the_others(sectors, rest, largest, unit, banding), levels, banding)
+        table.loc[low & (finer["var"] < largest)] = finer.assign(unit=unit, coarse=coarse)
+
+
+def _log_chance_of_none(sectors: Sequence[Sector], above: float) -> float:
+    rates = ((s.variance, s.rates[s.losses > above].sum()) for s in sectors)
+    return -float(sum(np.log1p(variance * rate) / variance if variance else rate for variance, rate in rates))
+
+
+def _given_none_above(sectors: Sequence[Sector], largest: float) -> list[Sector]:
+    """If none of the larger loans defaults, each factor is still gamma, with a lower mean."""
+    lowered = [
+        Sector(s.variance, s.losses, s.rates / (1 + s.variance * s.rates[s.losses > largest].sum()))
+        for s in sectors
+    ]
+    return up_to(lowered, largest)
+
+
+def _with_the_others(
+    sectors: Sequence[Sector], rest: Sequence[Sector], largest: float, unit: float, banding: Banding
+) -> Distribution:
+    """The whole book's distribution, true below `largest`. All years with a larger default are one point."""
+    probabilities = _probabilities(rest, unit, banding, asked_for=False)
+    losses, some = unit * np.arange(len(probabilities)), -np.expm1(_log_chance_of_none(sectors, largest))
+    mean = max((_mean(sectors) - (1 - some) * _mean(rest)) / some, largest)
+    place = np.searchsorted(losses, mean)
+    return Distribution(np.insert(losses, place, mean), np.insert((1 - some) * probabilities, place, some))
+
+
+def _mean(sectors: Sequence[Sector]) -> float:
+    return float(sum((sector.losses * sector.rates).sum() for sector in sectors))
+
+
+def _choose_unit(sectors: Sequence[Sector]) -> tuple[float, bool]:
     """A unit whose error is negligible, and whether the grid is too short to hold one."""
     losses, rates = (np.concatenate([getattr(s, name) for s in sectors]) for name in ("losses", "rates"))
+    deviation = np.sqrt((rates * losses**2).sum() + sum(s.variance * _mean([s]) ** 2 for s in sectors))
     reach = _reach(sectors)
     # Splitting a loss between two bands adds a sixth of the unit's square to its variance, on average.
     fine = min(
@@ -52,6 +124,11 @@ def loss_distribution(
     sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool = True
 ) -> Distribution:
     """Either banding keeps every loan and the expected loss. "split" also keeps the number of defaults."""
+    probabilities = _probabilities(sectors, unit, banding, asked_for=asked_for)
+    return Distribution(unit * np.arange(len(probabilities)), probabilities)
+
+
+def _probabilities(sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool) -> Floats:
     rounded_up = [
         Sector(s.variance, np.maximum(np.ceil(in_units(s.losses, unit)), 1), s.rates) for s in sectors
     ]
@@ -74,14 +151,13 @@ def loss_distribution(
         mean = fft.rfft(counts) - counts.sum()
         exponent += -special.log1p(-sector.variance * mean) / sector.variance if sector.variance else mean
     # The transform's rounding leaves noise of either sign, some 1e-17, where there is no probability.
-    return Distribution(unit * np.arange(points), np.maximum(fft.irfft(np.exp(exponent), points), 0))
+    return np.maximum(fft.irfft(np.exp(exponent), points), 0)
 
 
 def _reach(sectors: Sequence[Sector]) -> float:
     """A loss that is all but never exceeded: the best of Chernoff's bounds."""
     largest = max(sector.losses.max() for sector in sectors)
-    total = sum((sector.losses * sector.rates).sum() for sector in sectors)
-    tilts = np.geomspace(1e-4 / max(total, largest), 30 / largest, 120)
+    tilts = np.geomspace(1e-4 / max(_mean(sectors), largest), 30 / largest, 120)
     sizes = largest * 0.99 ** np.arange(2000)
     cumulants = np.zeros_like(tilts)
     for sector in sectors:

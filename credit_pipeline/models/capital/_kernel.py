@@ -57,6 +57,26 @@ class Model(NamedTuple):
     seed: np.uint64
 
 
+_NONE = np.empty(0, np.int64)
+#: How a giant's scenarios are shared among its routes.
+ROUTE_SHARES = (0.25, 0.55, 0.2)
+
+
+class Giants(NamedTuple):
+    """Routes that each force one borrower's default. All the giants' first routes come before the second."""
+
+    places: Integers  # each borrower's first route, or -1. Empty if there are no giants.
+    rows: Integers  # of each route's borrower
+    sectors: Integers  # of that borrower
+    shares: Floats  # of all scenarios
+    leading: Floats  # each route's shift of the leading variable
+    shifts: Floats  # how far it goes along the downturn and along its sector, and half its squared length
+    downturn: Floats  # a direction of the leading variable, and then of the others
+
+
+NO_GIANTS = Giants(_NONE, _NONE, _NONE, np.empty(0), np.empty(0), np.empty((0, 3)), np.empty(0))
+
+
 class Detours(NamedTuple):
     """Shifts of the factors, each of which some scenarios take in place of the aim."""
 
@@ -64,6 +84,7 @@ class Detours(NamedTuple):
     shares: Floats  # of all scenarios
     spans: Integers  # the first bucket in which each also tilts the odds of default, and one past the last
     tilts: Floats  # by detour and by each of those buckets, as in the model
+    giants: Giants = NO_GIANTS  # whose routes are numbered after the shifts
 
 
 NO_DETOURS = Detours(np.empty((0, 1)), np.empty(0), np.empty((0, 2), np.int64), np.empty((0, 0, 2)))
@@ -85,7 +106,6 @@ class Replay(NamedTuple):
     sums: Floats  # near VaR, and in the tail
 
 
-_NONE = np.empty(0, np.int64)
 NO_REPLAY = Replay(
     np.empty(0), np.empty(0), 0.0, 0.0, 0.0, 0.0, 0.0, np.empty((0, 0)), _NONE, _NONE, np.empty((0, 2))
 )
@@ -172,6 +192,16 @@ def _detour_ratio(detours: Detours, leading: float, normals: Floats, draws: Floa
 
 
 @compiled()
+def _giant_ratio(giants: Giants, place: int, pd: float, downturn: float, year: float) -> float:
+    """The same for the routes of a giant that has defaulted. `year` is its sector's normal variable."""
+    shifts, ratio = giants.shifts, 0.0
+    for route in range(place, len(shifts), len(shifts) // len(ROUTE_SHARES)):
+        log_ratio = shifts[route, 0] * downturn + shifts[route, 1] * year - shifts[route, 2]
+        ratio += giants.shares[route] * math.exp(min(log_ratio, 300))
+    return ratio / max(pd, 1e-100)
+
+
+@compiled()
 def simulate(
     model: Model,
     scenarios: Integers,
@@ -181,7 +211,7 @@ def simulate(
     detours: Detours,
     replay: Replay,
 ) -> Floats:
-    """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and `_detour_ratio`.
+    """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and the detours' ratio.
 
     A replay adds to its sums, and what it returns is not to be read.
     """
@@ -192,23 +222,35 @@ def simulate(
     room, detour_tilts = len(borrowers) if replaying else 0, detours.tilts
     fallen, lost, waiting = np.empty(room, np.int64), np.empty((room, 2)), np.empty((_TOGETHER, len(factors)))
     draws = np.empty((len(bounds), 3))  # each bucket's size, chance of a candidate, and candidates
+    giants, years = detours.giants, np.empty(len(factors))
+    places, has_giants = giants.places, len(giants.places) > 0
 
     for scenario in range(len(scenarios)):
         state = _bits(model.seed + np.uint64(scenarios[scenario]) * _GOLDEN)
         log_ratio, detour = 0.0, taken[scenario]
+        route, forced, giant_ratio, downturn = detour - len(detours.shares), -1, 0.0, 0.0
+        if route >= 0:
+            detour, forced = -1, giants.rows[route]
         first, last = (detours.spans[detour, 0], detours.spans[detour, 1]) if detour >= 0 else (0, 0)
         for column, width in enumerate(model.widths):
             state += _GOLDEN
             normals[column] = _normal(state) * (width if tilted[scenario] else 1.0)
             if detour >= 0:
                 normals[column] += detours.shifts[detour, column + 1]
+            elif route >= 0:
+                normals[column] += giants.shifts[route, 0] * giants.downturn[column + 1]
+                normals[column] += giants.shifts[route, 1] * model.others[giants.sectors[route], column]
+            if has_giants:
+                downturn += giants.downturn[column + 1] * normals[column]
             if width > 1:
                 log_ratio += normals[column] ** 2 * (1 - 1 / width**2) / 2 - math.log(width)
+        if has_giants:
+            downturn += giants.downturn[0] * leading[scenario]
         for sector in range(len(factors)):
             normal = model.leading[sector] * leading[scenario]
             for column in range(len(normals)):
                 normal += model.others[sector, column] * normals[column]
-            place = _place(normal)
+            years[sector], place = normal, _place(normal)
             low, high = model.factor[int(place)], model.factor[int(place) + 1]
             factors[sector] = low + (place - int(place)) * (high - low)
             waiting[scenario % _TOGETHER, sector] = factors[sector]
@@ -254,7 +296,14 @@ def simulate(
                 if wait >= _LAYERS[layer + np.uint64(1)]:
                     wait = _off_the_ziggurat(np.int64(layer), wait, state)
                 chance = (np.int64((bits >> np.uint64(8)) & np.uint64(0xFFFFFF)) + 0.5) * highest
-                defaults = chance < _pd(borrowers[row, 0] + borrowers[row, 1] * factor, probit)
+                pd = _pd(borrowers[row, 0] + borrowers[row, 1] * factor, probit)
+                defaults = chance < pd
+                if has_giants and places[row] >= 0:
+                    if position - 1 == forced:
+                        continue
+                    if defaults:
+                        year = years[model.sectors[bucket]]
+                        giant_ratio += _giant_ratio(giants, places[row], pd, downturn, year)
                 amount = borrowers[row, 2] * defaults
                 if random_lgd and defaults:
                     amount *= _lgd_over_mean(shapes[row, 0], shapes[row, 1], state)
@@ -264,10 +313,23 @@ def simulate(
                 loss += amount
                 log_ratio += tilt
                 candidates += 1
+            if starts[bucket] <= forced < end:  # a candidate that defaults, whatever was drawn for it
+                pd = _pd(borrowers[forced, 0] + borrowers[forced, 1] * factor, probit)
+                year, amount = years[model.sectors[bucket]], borrowers[forced, 2]
+                giant_ratio += _giant_ratio(giants, places[forced], pd, downturn, year)
+                if random_lgd:
+                    state += _GOLDEN
+                    amount *= _lgd_over_mean(shapes[forced, 0], shapes[forced, 1], state)
+                if replaying:
+                    fallen[count], lost[count, 0], lost[count, 1] = forced, amount, factor
+                    count += 1
+                loss += amount
+                log_ratio += tilt
+                candidates += 1
             draws[bucket, 2] = candidates
             wait = max(wait - (end - position) * hazard, 0.0)
         outcomes[scenario, 0], outcomes[scenario, 1] = loss, log_ratio
-        outcomes[scenario, 2] = (
+        outcomes[scenario, 2] = giant_ratio + (
             _detour_ratio(detours, leading[scenario], normals, draws) if detouring else 0.0
         )
         if replaying:

@@ -81,5 +81,15 @@ class Distribution:
         return np.interp(-tail, -self._beyond, self.losses)
 
 
+def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tuple[str, ...]:
+    """A warning where VaR hides the book's risk. At a low level it is below the mean in any book."""
+    if confidence < 0.9 or table["var"][confidence] >= expected.sum() * (1 - 1e-9):
+        return ()
+    return (
+        "VaR is below the expected loss, so capital is negative. The book's risk is in losses too rare to "
+        "count at this level, such as the default of one very large loan. Read the expected shortfall.",
+    )
+
+
 def scaled_to(parts: Floats, total: float) -> Floats:
     return parts * (total / whole) if (whole := parts.sum()) else parts

@@ -4,7 +4,7 @@ The sectors' factors are split into the one direction in which the book's loss g
 That leading variable is shifted and stratified. Where the borrowers' own luck matters too, most scenarios
 also tilt each one's odds of default, by more the larger its loss. Where one sector alone can bring the loss
 to VaR, those scenarios widen the other factors too. Where the loss has other routes to VaR, some scenarios
-take a detour to each, and every scenario is weighted against the whole mixture.
+take a detour to each, or force a giant's default, and every scenario is weighted against the whole mixture.
 """
 
 from dataclasses import dataclass
@@ -47,6 +47,10 @@ class Aim:
     tilt: float
     widths: Floats  # of the other factors, in a tilted scenario
 
+    def luck(self, bad: float) -> float:
+        """The standard normal value that the tilt stands for."""
+        return float(np.sqrt(max(bad**2 - self.mean**2, 0))) if self.tilt else 0
+
     def _mixture(self) -> tuple[Floats, Floats, Floats]:
         """The leading variable's distribution at the edges, and each cell's mass and chance of a tilt."""
         # The wide part is for the shortfall and other levels. The unshifted one bounds every weight.
@@ -65,16 +69,18 @@ class Aim:
     def draw(self, count: int, rng: np.random.Generator, detours: Detours) -> Scenarios:
         cumulative, masses, chances = self._mixture()
         strata, batches = np.divmod(np.arange(count), BATCHES)
-        sizes, aimed = np.bincount(batches)[batches], 1 - detours.shares.sum()
+        shares = np.append(detours.shares, detours.giants.shares)
+        shifts = np.append(detours.shifts[:, 0], detours.giants.leading)
+        sizes, aimed = np.bincount(batches)[batches], 1 - shares.sum()
         # The strata run through the aimed scenarios, and then through each detour's.
         place = (strata + rng.random(count)) / sizes
         uniform = cumulative[0] + place / aimed * (cumulative[-1] - cumulative[0])
         leading, cell = np.interp(uniform, cumulative, _EDGES), _cells(cumulative, uniform)
-        starts = aimed + np.cumsum(detours.shares) - detours.shares
+        starts = aimed + np.cumsum(shares) - shares
         taken = np.searchsorted(starts, place) - 1
         away = taken >= 0
-        within = (place[away] - starts[taken[away]]) / detours.shares[taken[away]]
-        leading[away] = detours.shifts[taken[away], 0] + ndtri(np.clip(within, 1e-12, 1 - 1e-12))
+        within = (place[away] - starts[taken[away]]) / shares[taken[away]]
+        leading[away] = shifts[taken[away]] + ndtri(np.clip(within, 1e-12, 1 - 1e-12))
         cell[away] = _cells(_EDGES, leading[away])
         rarities = _true_masses(leading) / masses[cell] / aimed
         tilted = (rng.random(count) < chances[cell]) & ~away

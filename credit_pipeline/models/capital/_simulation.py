@@ -6,9 +6,10 @@ from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Series
 from scipy.special import betaincinv, ndtri
 
+from credit_pipeline._text import counted
 from credit_pipeline.models._arrays import Flags, Floats, Integers
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._arranging import arrange
@@ -21,8 +22,16 @@ from credit_pipeline.models.capital._effort import (
     USUAL_SCENARIOS,
     Effort,
 )
+from credit_pipeline.models.capital._giants import rarest, without_giants
 from credit_pipeline.models.capital._kernel import NO_DETOURS, NO_REPLAY, Detours, Model, Replay, simulate
-from credit_pipeline.models.capital._losses import Distribution, Losses, level_table, scaled_to, with_levels
+from credit_pipeline.models.capital._losses import (
+    Distribution,
+    Losses,
+    below_the_mean,
+    level_table,
+    scaled_to,
+    with_levels,
+)
 from credit_pipeline.models.capital._sampling import BATCHES, Scenarios, draw_plainly
 
 _FIRST_SCENARIOS = 32 * BATCHES
@@ -37,6 +46,9 @@ _LGD_STRIDE = 55  # which takes neighbouring scenarios to distant quantiles
 # The replay adds up in so many parts whatever the threads, so that its rounding is always the same.
 _PARTS = 8
 _LGD_WORK = 20  # of a default with a random LGD, against one with a fixed LGD
+_LOADING_WORK = 0.1  # of a sector's loading on one factor, against the same
+# Plain sampling cannot tell its own error from loans of which it expects fewer defaults than this.
+_FEW_DEFAULTS = 10
 _NORMAL_POINTS = ndtri((np.arange(200) + 0.5) / 200)
 
 
@@ -72,6 +84,17 @@ class _Sample:
         moved = self.distribution.var(np.maximum(tail + of_tail * _NORMAL_POINTS, 0)) - losses[0]
         return float(np.sqrt(np.mean(moved**2))), of_excess / tail, of_tail
 
+    def error_from(self, sizes: Floats, pd: Floats, tail: float) -> float:
+        """What such loans add to the shortfall's standard error in plain sampling, seen or not."""
+        losses, var = self.distribution.losses, self.distribution.var(np.array(tail))
+        # The mean loss beyond each simulated one, which rises one for one below the least of them.
+        beyond = (self.probabilities * losses)[::-1].cumsum() - self.probabilities[::-1].cumsum() * losses[
+            ::-1
+        ]
+        at_var, with_loan = (np.interp(each, losses, beyond[::-1]) for each in (var, var - sizes))
+        added = with_loan - at_var + np.maximum(losses[0] + sizes - var, 0)
+        return float(np.sqrt((pd * added**2).sum() / len(losses)) / tail)
+
     def table(self, levels: Floats) -> DataFrame:
         var_error, shortfall_error, _ = np.transpose([self.errors(1 - level) for level in levels])
         return level_table(
@@ -86,17 +109,19 @@ class _Sample:
 def simulate_losses(
     book: Defaults, expected: Floats, *, confidence: float, effort: Effort, levels: Iterable[float] = ()
 ) -> Losses:
+    workers, tail = workers_at_hand(effort.threads), 1 - confidence
+    aimed_at = without_giants(book, expected, tail)
     model, order, aim = arrange(
-        book, confidence=confidence, seed=effort.seed, shifted=effort.importance_sampling
+        aimed_at, confidence=confidence, seed=effort.seed, shifted=effort.importance_sampling
     )
+    model.borrowers[:, 2] = book.loss[order]
     detours = NO_DETOURS
     if effort.importance_sampling:
-        detours = find_detours(book, model, aim, confidence)
-    workers, tail = workers_at_hand(effort.threads), 1 - confidence
+        detours = find_detours(aimed_at, model, order, aim, confidence)
     precision, most = effort.precision or PRECISION, MOST_SCENARIOS
     if not effort.precision:
         defaults = book.pd_along(model.leading, aim.mean)[0].sum() + len(model.bounds)
-        work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1)
+        work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
         most = int(np.clip(USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, USUAL_SCENARIOS))
     count, warnings = effort.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
     while True:
@@ -121,6 +146,21 @@ def simulate_losses(
         )
 
     table = sample.table(with_levels(confidence, levels))
+    if (
+        not effort.importance_sampling
+        and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any()
+    ):
+        sizes, pd = book.loss[unseen], expected[unseen] / book.loss[unseen]
+        least = Series({level: sample.error_from(sizes, pd, 1 - level) for level in table.index})
+        if least[confidence] > table.shortfall_standard_error[confidence] / 2:
+            warnings.append(
+                f"{count:,} plain scenarios seldom see the default of "
+                f"{counted(len(sizes), 'large, safe loan')}, so the shortfall is unreliable. Use importance "
+                "sampling, which is the default."
+            )
+        table["shortfall_standard_error"] = np.maximum(table.shortfall_standard_error, least)
+
+    warnings += below_the_mean(table, confidence, expected)
 
     def shares() -> tuple[Floats, Floats]:
         sums = np.empty((len(order), 2))
