@@ -10,6 +10,7 @@ from credit_pipeline._settings import SectorSettings
 from credit_pipeline.models._arrays import Floats
 from credit_pipeline.models.capital._borrowers import Borrowers, Sectors
 from credit_pipeline.models.capital._creditriskplus import Calibration
+from credit_pipeline.models.capital._given_sectors import MOST_SECTORS
 from credit_pipeline.models.capital._losses import BreakdownError, Losses
 from credit_pipeline.models.correlation._pairs import default_correlation
 from credit_pipeline.warehouse._database import Database, Table
@@ -76,6 +77,13 @@ class LossRuns:
 
     def sectors(self, settings: SectorSettings) -> Sectors | None:
         if (estimates := self._estimates("sectors")).empty:
+            return None
+        # An estimated matrix is of the largest sectors only, but a given correlation joins them all.
+        if settings.correlation is not None and (count := estimates.sector.nunique()) > MOST_SECTORS:
+            self._notes.warn(
+                f"There is no model with sectors, because the book has {count:,} and sectors.correlation can "
+                f"join at most {MOST_SECTORS:,}. Name a coarser sectors.segmentation."
+            )
             return None
         sectors, pooled = sectors_of(self._db, estimates.sector, settings)
         self._notes.count(

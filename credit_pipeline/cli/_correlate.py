@@ -29,7 +29,7 @@ def correlate(
         Path, typer.Argument(metavar="COUNTS", help="A table of period, segment, obligors and defaults.")
     ],
     method: Annotated[
-        Method, typer.Option(help="joint also gives the matrix between segments.")
+        Method, typer.Option(help="joint also gives the matrix between segments, for up to 300.")
     ] = Method.likelihood,
     bootstrap: Annotated[
         int, typer.Option(min=20, max=100_000, help="The number of bootstrap samples.")

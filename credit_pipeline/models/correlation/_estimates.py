@@ -9,6 +9,7 @@ from credit_pipeline._settings import ThinSettings
 from credit_pipeline._text import counted
 from credit_pipeline.models._arrays import Flags, Floats, Integers
 from credit_pipeline.models.correlation._bootstrap import SAMPLES, resample, standard_error
+from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._inversion import SimulatedHistories
 from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._moments import (
@@ -32,6 +33,7 @@ AT_ZERO = "the rates vary less than chance alone would make them, so the estimat
 SWAYED = "the estimate is swayed by"
 _STRETCHED = "the history is unlike the model's, and the interval is stretched to hold the estimate"
 TOO_WILD = "the rates vary more than any correlation can explain"
+NOT_CONVERGED = "the estimator did not converge"
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,13 @@ def estimate_correlation(
         interval = histories.interval(statistic, correlation) if moments.noise else (None, None)
         return _estimate(pd, correlation, interval, statistic(defaults, obligors, weights).correlation)
 
-    return {method: _with_sway(by(method), method, defaults, obligors) for method in methods}
+    def or_remark(method: str) -> Estimate:
+        try:
+            return _with_sway(by(method), method, defaults, obligors)
+        except ConvergenceError:
+            return Estimate(float(defaults.sum() / obligors.sum()), remark=NOT_CONVERGED)
+
+    return {method: or_remark(method) for method in methods}
 
 
 def reestimate(method: str, defaults: Integers, obligors: Integers, weights: Floats) -> Floats:

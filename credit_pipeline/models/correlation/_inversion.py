@@ -12,12 +12,15 @@ from scipy.special import ndtri
 from credit_pipeline.models._arrays import Floats, Integers
 from credit_pipeline.models._factors import normal_density
 from credit_pipeline.models._loops import cdf_and_density
+from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._moments import Statistic
 from credit_pipeline.models.correlation._pairs import default_rate_variance
 from credit_pipeline.models.correlation._scale import Scale
 
 _SIMULATIONS = 1000
 _STEP = 0.2
+# At a high correlation Newton's method can circle, so after so many steps it gives way to bisection.
+_NEWTON_STEPS, _MOST_STEPS = 10, 100
 
 
 class SimulatedHistories:
@@ -77,13 +80,20 @@ def _rates_pooling_to(pd: float, shocks: Floats, obligors: Integers) -> Floats:
     weights = obligors / obligors.sum()
     # With the worst year at `pd`, the pooled rate starts too low but cannot underflow.
     probits = shocks - shocks.max(axis=1, keepdims=True) + ndtri(pd)
-    for _ in range(20):
-        rates, densities = cdf_and_density(probits)
+    # With the best year there, it is too high.
+    shift, low, high = np.zeros(len(shocks)), np.zeros(len(shocks)), np.ptp(shocks, axis=1)
+    for step in range(_MOST_STEPS):
+        rates, densities = cdf_and_density(probits + shift[:, None])
         pooled = np.einsum("st,t->s", rates, weights)
-        if np.all(np.abs(pooled - pd) < 0.01 * pd):
-            break
+        if (done := np.abs(pooled - pd) < 0.01 * pd).all():
+            return rates
         # Newton's step on the probit of the pooled rate, which is nearly linear in the shift.
         level = ndtri(np.minimum(pooled, 1 - 1e-12))
         slope = np.einsum("st,t->s", densities, weights) / normal_density(level)
-        probits += ((ndtri(pd) - level) / np.maximum(slope, 0.2))[:, None]
-    return rates
+        newton = shift + (ndtri(pd) - level) / np.maximum(slope, 0.2)
+        low, high = (
+            np.where(pooled < pd, np.maximum(shift, low), low),
+            np.where(pooled > pd, np.minimum(shift, high), high),
+        )
+        shift = newton if step < _NEWTON_STEPS else np.where(done, shift, (low + high) / 2)
+    raise ConvergenceError(f"Simulated histories did not converge to the pooled PD of {pd:.3g}.")

@@ -10,11 +10,14 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from credit_pipeline.models._arrays import Floats, Integers
+from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._scale import probit_information
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 # The integrand is followed until its log has fallen this far.
 _DROP = 22
+_MOST_STEPS = 200
+_FAILED = "The likelihood of the default counts did not converge. Check them for impossible years."
 
 
 class Fit(NamedTuple):
@@ -37,7 +40,7 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
     level = np.minimum(typical, ndtri(pooled) * np.sqrt(1 + spread**2) + 2 * spread)
     mode = (spread * trust * (observed - level)).sum(axis=-1)
 
-    for _ in range(200):
+    for _ in range(_MOST_STEPS):
         mode, log_likelihood, slope, bend = _integrate(defaults, obligors, level, spread, mode)
         # With the factor integrated out as if normal, which errs towards short steps.
         total = bend.sum(axis=-1)
@@ -52,6 +55,8 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
         mode = mode - spread[..., 0] * shrink * (bend * step).sum(axis=-1)
         if gain.max() < 1e-5:
             break
+    else:
+        raise ConvergenceError(_FAILED)
     return Fit(
         ndtr(level / np.sqrt(1 + spread**2))[..., 0, :],
         log_likelihood + (slope * step).sum(axis=-1) / 2,
@@ -75,16 +80,18 @@ def _integrate(
         value, slope, bend = _binomial(defaults, obligors, level + spread * z[..., None])
         return value.sum(axis=-1) - z**2 / 2, slope, bend
 
-    for _ in range(100):
+    for _ in range(_MOST_STEPS):
         peak, slope, bend = at(mode)
         width = (1 + deviation**2 * bend.sum(axis=-1)) ** -0.5
         step = (deviation * slope.sum(axis=-1) - mode) * width
         if np.abs(step).max() < 0.2:
             break
         mode = mode + step * width
+    else:
+        raise ConvergenceError(_FAILED)
 
     reach = np.multiply.outer([-1, 1], width * np.sqrt(2 * _DROP))
-    for _ in range(100):
+    for _ in range(_MOST_STEPS):
         value, slope, _ = at(mode + reach)
         drop = np.maximum(peak - value, 1e-9)
         if ((drop > 0.8 * _DROP) & (drop < 1.5 * _DROP)).all():
@@ -92,6 +99,8 @@ def _integrate(
         # Newton's step on the root of the drop, which is exact for a bell.
         steepness = np.maximum((mode + reach - deviation * slope.sum(axis=-1)) * reach, 1e-9)
         reach = reach * np.clip(1 + 2 * (np.sqrt(_DROP * drop) - drop) / steepness, 0.3, 3)
+    else:
+        raise ConvergenceError(_FAILED)
 
     value, slope, bend = at(mode + np.multiply.outer((_NODES + 1) / 2, reach))
     mass = np.exp(value - peak) * np.multiply.outer(_WEIGHTS / 2, np.abs(reach))

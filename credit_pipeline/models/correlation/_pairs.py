@@ -4,8 +4,11 @@ import numpy as np
 from scipy.special import ndtri, owens_t
 
 from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models.correlation._convergence import ConvergenceError
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+# After so many steps Newton's method gives way to bisection, which needs 30 more at most.
+_NEWTON_STEPS, _MOST_STEPS = 30, 100
 
 
 def default_rate_variance(pd: Floats | float, correlation: Floats | float) -> Floats:
@@ -50,7 +53,7 @@ def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
     t = guess / (1 + np.sqrt(1 - guess**2))
     result, index = np.empty_like(t), np.arange(len(t))
     low, high = np.where(both > apart, 0.0, -1.0), np.where(both > apart, 1.0, 0.0)
-    for _ in range(60):
+    for step in range(_MOST_STEPS):
         area = sum(
             w * _density(t * (x + 1) / 2, squares, product) for x, w in zip(_NODES, _WEIGHTS, strict=True)
         )
@@ -58,7 +61,7 @@ def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
         low, high = np.where(reached < both, t, low), np.where(reached < both, high, t)
         with np.errstate(all="ignore"):
             newton = t + np.log(both / reached) * reached / _density(t, squares, product)
-        safe = (newton >= low) & (newton <= high) & (np.abs(newton) < 1)
+        safe = (newton >= low) & (newton <= high) & (np.abs(newton) < 1) & (step < _NEWTON_STEPS)
         going = np.where(safe, np.abs(newton - t) > 1e-5, high - low > 1e-9)
         result[index] = t = np.where(safe, newton, (low + high) / 2)
         if not going.any():
@@ -66,6 +69,11 @@ def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
         index = index[going]
         t, low, high, both, apart, squares, product = (
             each[going] for each in (t, low, high, both, apart, squares, product)
+        )
+    else:
+        raise ConvergenceError(
+            f"The asset correlation between default rates of {p[index[0]]:.3g} and {q[index[0]]:.3g} did not "
+            "converge. Check those default counts."
         )
     return 2 * result / (1 + result**2)
 

@@ -18,6 +18,9 @@ from credit_pipeline.models.correlation._estimates import (
 from credit_pipeline.models.segments._parents import inherit
 
 FIGURES = ["asset_correlation", "default_correlation", "lower", "upper", "standard_error"]
+#: A run estimates so many segments of a segmentation, and `correlate` compares so many with each other.
+MOST_ESTIMATED = 300
+BEYOND_THE_MOST = f"it is not among the {MOST_ESTIMATED} segments with the most defaults"
 
 
 def estimate_segments(
@@ -30,14 +33,19 @@ def estimate_segments(
     keys: tuple[str, ...] = ("segment",),
     skips_thin: bool = False,
 ) -> DataFrame:
-    """A row for each segment and method. Every segment starts the same stream, so none depends on another."""
+    """A row for each segment and method. Every segment starts the same stream, so none depends on another.
+
+    `skips_thin` leaves a thin segment with no estimate, and those beyond the most of their segmentation.
+    """
+    beyond = _beyond_the_most(counts, thin) if skips_thin else set()
 
     def estimate(item: tuple[tuple[str, ...], DataFrame]) -> list[dict[str, Any]]:
         names, rows = dict(zip(keys, item[0], strict=True)), item[1]
         defaults, obligors = rows.defaults.to_numpy(), rows.obligors.to_numpy()
         too_thin = thin_remark(defaults.sum(), obligors.sum(), thin)
-        if too_thin and skips_thin and names.get("segmentation") != WHOLE_BOOK:
-            found = dict.fromkeys(methods, Estimate(defaults.sum() / obligors.sum(), remark=too_thin))
+        skipped = BEYOND_THE_MOST if item[0] in beyond else too_thin
+        if skipped and skips_thin and names.get("segmentation") != WHOLE_BOOK:
+            found = dict.fromkeys(methods, Estimate(defaults.sum() / obligors.sum(), remark=skipped))
         else:
             found = estimate_correlation(defaults, obligors, methods=methods, seed=seed, samples=samples)
         totals = {"periods": len(rows), "obligors": obligors.sum(), "defaults": defaults.sum()}
@@ -55,6 +63,13 @@ def estimate_segments(
     segments = counts.sort_values("period").groupby(list(keys))
     rows = [row for found in in_threads(estimate, segments) for row in found]
     return DataFrame(rows).astype(dict.fromkeys(FIGURES, float))
+
+
+def _beyond_the_most(counts: DataFrame, thin: ThinSettings) -> set[tuple[str, ...]]:
+    totals = counts.groupby(["segmentation", "segment"])[["obligors", "defaults"]].sum()
+    sound = totals[(totals.obligors >= thin.min_obligors) & (totals.defaults >= thin.min_defaults)]
+    ranks = sound.groupby("segmentation").defaults.rank(method="first", ascending=False)
+    return set(sound.index[ranks > MOST_ESTIMATED])
 
 
 def estimate_correlations(default_counts: DataFrame, *, thin: ThinSettings, seed: int) -> DataFrame:

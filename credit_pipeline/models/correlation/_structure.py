@@ -7,6 +7,7 @@ from typing import Any
 
 from pandas import DataFrame, concat
 
+from credit_pipeline._errors import DataError
 from credit_pipeline._settings import CROSS, WHOLE_BOOK, ThinSettings
 from credit_pipeline._text import counted
 from credit_pipeline.models.correlation._estimates import MIN_PERIODS, STATISTICS, short_remark, why_none
@@ -14,7 +15,7 @@ from credit_pipeline.models.correlation._factor_matrix import factor_matrix
 from credit_pipeline.models.correlation._hypotheses import equal_loadings, independent_years, single_factor
 from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._panel import Panel
-from credit_pipeline.models.correlation._segments import estimate_segments
+from credit_pipeline.models.correlation._segments import MOST_ESTIMATED, estimate_segments
 
 #: The work on a matrix grows with the square of its segments, and a history tells little of so many.
 MOST_SEGMENTS = 100
@@ -107,13 +108,26 @@ def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
 
 def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -> dict[str, Any]:
     """All that one method says of one segmentation. A thin segment keeps its estimate, with a remark."""
+    usable = estimable(counts, ["segment"])
+    if (size := usable.segment.nunique()) > MOST_ESTIMATED and method.startswith("joint"):
+        raise DataError(
+            f"The counts have {size:,} segments with a history, and --method joint takes at most "
+            f"{MOST_ESTIMATED}, since it estimates every pair.\n"
+            "Merge some segments, or use --method moments for each one's own correlation."
+        )
     estimates = estimate_segments(counts, thin=ThinSettings(), seed=seed, methods=(method,), samples=samples)
     in_order = (
         estimates.drop(columns="method").set_index("segment").loc[counts.segment.unique()].reset_index()
     )
     rows = in_order.astype(object).where(in_order.notna(), None).to_dict("records")
     answer: dict[str, Any] = {"method": method, "segments": rows, "tests": [], "notes": []}
-    whole, usable = Panel.of(counts), estimable(counts, ["segment"])
+    if size > MOST_ESTIMATED:
+        answer["notes"].append(
+            f"The {size:,} segments are not compared with each other. The tests and the shared "
+            f"correlation take at most {MOST_ESTIMATED}."
+        )
+        return answer
+    whole = Panel.of(counts)
     is_total = [
         (2 * each == each.sum(axis=1, keepdims=True)).all(axis=0) for each in (whole.obligors, whole.defaults)
     ]

@@ -4,9 +4,11 @@ import numpy as np
 
 from credit_pipeline._errors import DataError
 from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models.correlation._convergence import ConvergenceError
 
 #: The most that a repair may move an entry of a matrix that a user gave: what rounding could explain.
 NEARLY_VALID = 0.02
+_MOST_STEPS = 5000  # a hundred segments that are far from valid take some 600
 
 
 def nearest_correlation_matrix(matrix: Floats) -> Floats:
@@ -14,7 +16,7 @@ def nearest_correlation_matrix(matrix: Floats) -> Floats:
     if np.linalg.eigvalsh(matrix)[0] > -1e-10:
         return matrix
     unit, correction = matrix, np.zeros_like(matrix)
-    for _ in range(2000):
+    for _ in range(_MOST_STEPS):
         values, vectors = np.linalg.eigh(unit - correction)
         definite = (vectors * np.maximum(values, 0)) @ vectors.T
         correction = definite - (unit - correction)
@@ -22,6 +24,11 @@ def nearest_correlation_matrix(matrix: Floats) -> Floats:
         np.fill_diagonal(unit, 1)
         if np.abs(np.diag(definite) - 1).max() < 1e-8:
             break
+    else:
+        raise ConvergenceError(
+            f"The search for the nearest valid matrix of {len(matrix):,} segments did not converge in "
+            f"{_MOST_STEPS:,} steps. Merge some of the segments."
+        )
     scale = np.sqrt(np.diag(definite))
     # The last digits depend on the number of threads in the linear algebra.
     return np.round((definite + definite.T) / 2 / np.outer(scale, scale), 11)

@@ -1,0 +1,7 @@
+"""What an iteration raises if it reaches its last step with no answer."""
+
+from credit_pipeline._errors import DataError
+
+
+class ConvergenceError(DataError):
+    """A segment's estimate becomes a remark. Anywhere else it stops the work, with its message."""
