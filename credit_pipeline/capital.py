@@ -13,14 +13,14 @@ import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline._errors import DataError, UsageError, suggestion
-from credit_pipeline._text import counted
+from credit_pipeline._text import counted, on_one_line
 from credit_pipeline.models._factors import NORMAL, Factor
 from credit_pipeline.models.capital import _asset_value, _asymptotic, _creditriskplus, _granularity
 from credit_pipeline.models.capital._effort import FEWEST_SCENARIOS, MOST_SCENARIOS, Effort
 from credit_pipeline.models.capital._given import GivenBook
 from credit_pipeline.models.capital._given_sectors import matrix_between, sectors_of, weights_of
 from credit_pipeline.models.capital._losses import Losses
-from credit_pipeline.models.capital._regimes import REGIMES
+from credit_pipeline.models.capital._regimes import REGIMES, Regime
 from credit_pipeline.models.capital._regulatory import Charges, Rules
 
 __all__ = [
@@ -64,11 +64,19 @@ class Capital:
 
 
 def standardised(
-    book: DataFrame, *, regime: str = "basel3", currency_rate: float = 1, guarantor_risk_weight: float = 0
+    book: DataFrame,
+    *,
+    regime: str = "basel3",
+    currency_rate: float | None = None,
+    guarantor_risk_weight: float = 0,
 ) -> Capital:
-    """Basel's standardised approach for unrated businesses."""
-    given = GivenBook(book)
-    return _regulatory(given, _rules(regime, currency_rate, guarantor_risk_weight).standardised(given.loans))
+    """Basel's standardised approach for unrated businesses.
+
+    `currency_rate` is the book's money in one unit of the regime's, such as 163 yen to the euro. With none it
+    is 1, with a warning if the regime's limits decide anything.
+    """
+    given, rules = GivenBook(book), _rules(regime, currency_rate, guarantor_risk_weight)
+    return _regulatory(given, rules, rules.standardised(given.loans), currency_rate)
 
 
 def irb(
@@ -77,7 +85,7 @@ def irb(
     regime: str = "basel3",
     foundation: bool = False,
     own_correlation: bool = False,
-    currency_rate: float = 1,
+    currency_rate: float | None = None,
     guarantor_risk_weight: float = 0,
 ) -> Capital:
     """Advanced or foundation IRB. `own_correlation` puts the book's column in place of Basel's formula."""
@@ -87,7 +95,7 @@ def irb(
     charges = (
         rules.foundation(given.loans) if foundation else rules.advanced(given.loans, correlation=correlation)
     )
-    result = _regulatory(given, charges)
+    result = _regulatory(given, rules, charges, currency_rate)
     if not rules.regime.output_floor:
         return result
     own, least = float(charges.risk_weighted_assets.sum()), rules.least_assets(given.loans)
@@ -207,12 +215,12 @@ def _require(holds: bool, otherwise: str) -> None:
         raise UsageError(f"{otherwise}.")
 
 
-def _rules(regime: str, currency_rate: float, guarantor_risk_weight: float) -> Rules:
+def _rules(regime: str, currency_rate: float | None, guarantor_risk_weight: float) -> Rules:
     if regime not in REGIMES:
         raise UsageError(f'"{regime}" is not a regime. {suggestion(str(regime), REGIMES)}')
-    _require(0 < currency_rate < np.inf, "currency_rate must be above 0")
+    _require(currency_rate is None or 0 < currency_rate < np.inf, "currency_rate must be above 0")
     _require(0 <= guarantor_risk_weight <= 12.5, "guarantor_risk_weight must be from 0 to 12.5")
-    return Rules(REGIMES[regime].in_book_money(currency_rate), guarantor_risk_weight)
+    return Rules(REGIMES[regime].in_book_money(currency_rate or 1), guarantor_risk_weight)
 
 
 def _measures(confidence: float, levels: Iterable[float]) -> dict[str, Any]:
@@ -274,7 +282,22 @@ def _result(
     )
 
 
-def _regulatory(given: GivenBook, charges: Charges) -> Capital:
+def _no_rate(given: GivenBook, regime: Regime) -> tuple[str, ...]:
+    """A warning, unless the limits decide nothing or the book says that it is in the regime's currency."""
+    stated, decided = given.currencies, given.loans.decided_by_limits()
+    if not decided or stated == [regime.currency]:
+        return ()
+    money = f", though it is in {on_one_line(', '.join(stated))[:60]}" if stated else ""
+    return (
+        f"No currency rate was given, so the book is taken to be in {regime.currency}{money}. The limits "
+        f"of {regime.currency} {regime.retail_limit:,.0f} for retail and {regime.large_sales:,.0f} of "
+        f"sales for an SME decide the treatment of {counted(decided, 'loan')}. Give --currency-rate "
+        f"(currency_rate in Python): the book's money in one {regime.currency}, which is 1 for a book in "
+        f"{regime.currency}.",
+    )
+
+
+def _regulatory(given: GivenBook, rules: Rules, charges: Charges, currency_rate: float | None) -> Capital:
     return _result(
         given,
         lambda: {
@@ -282,6 +305,7 @@ def _regulatory(given: GivenBook, charges: Charges) -> Capital:
             "expected_loss": given.summed(charges.expected_loss),
         },
         (f"{counted(loans, 'loan')} {what}." for what, loans in charges.assumed.items() if loans),
+        warnings=() if currency_rate else _no_rate(given, rules.regime),
         **{
             name: float(getattr(charges, name).sum())
             for name in ("expected_loss", "capital", "risk_weighted_assets")

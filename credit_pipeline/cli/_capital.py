@@ -52,7 +52,7 @@ def capital(
         bool, _option(_RULES, "IRB on the book's correlation column.", "--own-correlation")
     ] = False,
     currency_rate: Annotated[
-        float | None, _option(_RULES, "The book's money in one of the regime's. By default 1.")
+        float | None, _option(_RULES, "The book's money in one of the regime's, such as 163 yen to the euro.")
     ] = None,
     guarantor_risk_weight: Annotated[
         float | None, _option(_RULES, "For any guaranteed_share. By default 0.")
@@ -126,7 +126,8 @@ def capital(
     if "sector_correlation" in used:
         used["sector_correlation"] = _number_or_table(used["sector_correlation"], options)
 
-    loans, notes = read_book(book, options, _COLUMNS[model] + ("correlation",) * own_correlation)
+    texts = ["currency"] if model in ("standardised", "irb") and currency_rate is None else []
+    loans, notes = read_book(book, options, _COLUMNS[model] + ("correlation",) * own_correlation, texts)
     result = run(loans, **used)
     notes += [f"--{name.replace('_', '-')} has no effect on this model." for name in sorted(idle)]
     if contributions:

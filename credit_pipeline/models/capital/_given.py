@@ -147,6 +147,12 @@ class GivenBook:
             return np.flatnonzero(self.performing)
         return np.asarray(pandas.unique(self.owner[self.performing]))
 
+    @property
+    def currencies(self) -> list[str]:
+        """Those that the column `currency` names, if there is one."""
+        named = self.frame["currency"].dropna().unique() if "currency" in self.frame else ()
+        return sorted({str(name).strip().upper() for name in named} - {""})
+
     @cached_property
     def borrowers(self) -> Borrowers:
         pd = self.pd

@@ -44,6 +44,11 @@ class Loans:
         by_size = regime.is_retail(self.borrower_exposure, self.annual_sales)
         return (self.stated_retail == 1) | (by_size & np.isnan(self.stated_retail))
 
+    def decided_by_limits(self) -> int:
+        """How many have their class, or their treatment as an SME, from the regime's amounts of money."""
+        by_sales = (self.stated_retail == 0) & ~np.isnan(self.annual_sales)
+        return self.count(np.isnan(self.stated_retail) | by_sales)
+
     def basel_correlation(self, regime: Regime) -> Floats:
         return basel_correlation(
             self.pd, retail=self.retail(regime), annual_sales=self.annual_sales, regime=regime
