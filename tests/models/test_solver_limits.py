@@ -109,7 +109,7 @@ def test_a_run_estimates_the_segments_with_the_most_defaults_and_says_so_of_the_
     )
     left_out = found[found.asset_correlation.isna()]
     assert list(left_out.segment) == [counts.groupby("segment").defaults.sum().idxmin()]
-    assert list(left_out.remark) == [_segments.BEYOND_THE_MOST]
+    assert _segments.passed_over(found) == {_segments.BEYOND_THE_MOST: 1, NOT_CONVERGED: 0}
 
 
 def test_a_run_with_too_many_sectors_warns_and_keeps_its_other_models(tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from credit_pipeline.models._threads import in_threads
 from credit_pipeline.models.correlation._bootstrap import SAMPLES
 from credit_pipeline.models.correlation._estimates import (
     METHODS,
+    NOT_CONVERGED,
     Estimate,
     estimate_correlation,
     remarks,
@@ -80,3 +81,11 @@ def estimate_correlations(default_counts: DataFrame, *, thin: ThinSettings, seed
     )
     result = inherit(own.assign(basis="own"), own.asset_correlation.isna(), FIGURES, within=("method",))
     return result.assign(basis=result.basis.where(result.asset_correlation.notna(), "none"))
+
+
+def passed_over(estimates: DataFrame) -> dict[str, int]:
+    """How many segments lack an estimate that their history would allow, for each reason."""
+    return {
+        reason: len(estimates[estimates.remark == reason].drop_duplicates(["segmentation", "segment"]))
+        for reason in (BEYOND_THE_MOST, NOT_CONVERGED)
+    }
