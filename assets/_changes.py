@@ -19,7 +19,7 @@ from credit_pipeline.models.portfolio._closed_forms import EXPECTED_LOSS
 from credit_pipeline.warehouse._database import Database
 from credit_pipeline_assets import _books
 
-TABLES = (*_books.TABLES, "borrower_pd", "defaults")
+TABLES = (*_books.TABLES, "borrower_pd", "defaults", "borrower_changes")
 #: The sections of the settings that feed a book or its capital.
 READS = (
     *(
@@ -52,6 +52,7 @@ def read_side(db: Database, side: str, settings: Settings) -> Side:
         db.connection.execute(f"ALTER TABLE {db.make(name)} RENAME TO {name}_{side}")
     for name, rows in {
         "defaults": "loan_id, borrower_id, default_date FROM defaults",
+        "borrower_changes": "earlier_id, borrower_id FROM borrower_changes",
         "estimates": "[segmentation, segment] AS estimated_on, asset_correlation FROM correlations_in_use",
     }.items():
         db.connection.execute(f"CREATE TEMP TABLE {name}_{side} AS SELECT {rows}")
@@ -122,6 +123,12 @@ def _fed_by_settings(before: Settings, after: Settings) -> list[str]:
 
 
 def _pair(db: Database, before: Side, after: Side) -> Pair:
+    renamed = db.make("renamed_borrowers")
+    for table in ("book_loans_before", "book_borrowers_before"):
+        db.connection.execute(
+            f"UPDATE {table} SET borrower_id = new.borrower_id FROM {renamed} AS new "
+            f"WHERE earlier_id = {table}.borrower_id"
+        )
     by_settings = _fed_by_settings(before.settings, after.settings)
     loans, borrowers = (
         db.make(name, causes=list(CAUSES), by_settings=["", *by_settings]).frame()

@@ -31,6 +31,7 @@ def attribution(
     book: Table,
     exposures: Table,
     borrower_pd: Table,
+    loans: Table,
     defaults: Table,
     correlations_in_use: Table,
     factor_correlations: Table,

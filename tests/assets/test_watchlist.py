@@ -5,6 +5,7 @@ from pytest import approx
 
 from credit_pipeline._tables import table_contracts
 from credit_pipeline.warehouse._database import Database
+from support import Built, refresh, write_settings, write_snapshots
 
 
 def rises(*borrowers):
@@ -16,7 +17,7 @@ def rises(*borrowers):
             "book",
             f"SELECT *, borrower_id AS loan_id, {money} AS exposure, {money} AS net_exposure FROM given",
         )
-        db.view("earlier_book", "SELECT borrower_id, earlier_pd AS pd FROM given")
+        db.view("earlier_book", "SELECT borrower_id, borrower_id AS loan_id, earlier_pd AS pd FROM given")
         for name in "capital_contributions", "exposures", "loan_segments":
             db.view(name, table_contracts()[name].empty)
         db.make_view("loan_parts")
@@ -48,3 +49,17 @@ def test_the_same_downgrade_puts_the_largest_first_and_cuts_the_smallest():
 def test_equal_additions_go_by_exposure_and_name_whatever_the_last_digit():
     found = rises(("A", 1e9, 0.4, 0.2, 0.3), ("B", 1e9, 0.4, 0.7, 0.8), ("C", 2e9, 0.2, 0.6, 0.7))
     assert list(found) == ["C", "A", "B"]
+
+
+def test_a_borrower_with_a_new_id_is_followed_through_its_loan(tmp_path):
+    others = "".join(f"\nL{n},B{n},1000,0.02,0.5" for n in range(1, 30))
+    header = "loan_id,borrower_id,balance,pd,lgd\n"
+    files = {"2025-03-31.csv": "L0,old,1000,0.02,0.5", "2025-04-30.csv": "L0,new,1000,0.06,0.5"}
+    write_settings(tmp_path, simulation={"scenarios": 2000})
+    refresh(
+        write_snapshots(tmp_path, {name: header + row + others for name, row in files.items()}), "2025-03"
+    )
+    built = Built(tmp_path, "2025-04", "watchlist", "attribution")
+    sql = "SELECT subject, added_expected_loss FROM watchlist WHERE list = 'pd_rise' AND level = 'borrower'"
+    assert built.rows(sql) == [("new", 20)]
+    assert built.rows("SELECT cause, loans FROM attribution_causes") == [("pd", 1)]
