@@ -154,7 +154,7 @@ def loans(
     note_life_tapes(known, month, notes)
     find_quarantined_snapshots(sources)
     db.view("loans_provenance", f"FROM {follow_ids(db, notes)}")
-    match_events(db)
+    match_events(db, notes)
     notes.count(unnamed, "row", "of loans with no id, so given one from the terms")
     notes.count(ownerless, "row", "of loans with no borrower id, so each its own borrower")
     return db.make_view("loans")

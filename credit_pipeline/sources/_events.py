@@ -35,15 +35,17 @@ def separate_recoveries(sources: Sources, notes: Notes) -> Table | None:
     )
 
 
-def match_events(db: Database) -> None:
+def match_events(db: Database, notes: Notes) -> None:
     """Make loan_events and loan_recoveries."""
     matched = db.make("matched_events")
     db.view("loan_events", f"FROM {matched} WHERE NOT is_recovery")
-    db.view(
+    placed = db.view(
         "loan_recoveries",
         f"SELECT loan_id, default_date AS recovery_date, -loss AS amount FROM {matched} "
         "WHERE is_recovery AND loss IS NOT NULL",
     )
+    unplaced = db.table("recoveries").count() - placed.count()
+    notes.count(unplaced, "recovery row", "of no known loan, or of several, so not used", warning=True)
 
 
 def refuse_several_losses(sources: Sources, losses: Table) -> None:

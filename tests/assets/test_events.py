@@ -78,12 +78,13 @@ def test_a_recovery_is_no_default_and_lessens_the_loss_as_far_as_0(tmp_path):
     history(tmp_path, bad_loan("part"), bad_loan("over"), bad_loan("only"))
     charged = ["part,2024-03-15,80", "over,2024-03-15,80"]
     recovered = ["part,2024-06-15,-20", "part,2024-11-15,-30", "over,2024-11-15,-90", "only,2024-05-15,-5"]
-    events(tmp_path, *charged, *recovered, "steady,2024-05-15,-5")
+    events(tmp_path, *charged, *recovered, "steady,2024-05-15,-5", "nobody,2024-05-15,-5")
     built = Built(tmp_path, "2024-12", "segment_lgd")
     assert built.rows("SELECT loan_id, loss FROM defaults") == [("only", 0), ("over", 0), ("part", 30)]
     assert built.rows(COUNTS) == [(4, 3)]
     assert built.rows("SELECT losses, lgd FROM segment_lgd") == [(3, approx(0.1))]
     assert "1 recovery row on a loan with no known default" in built.notes
+    assert "1 recovery row of no known loan" in built.notes
     earlier = Built(tmp_path, "2024-06", "defaults")
     assert earlier.rows("SELECT loan_id, loss FROM defaults") == [("only", 0), ("over", 80), ("part", 60)]
 
