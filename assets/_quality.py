@@ -185,7 +185,11 @@ def defaults(
         f"left the snapshots in arrears, counted as {fate}",
         warning=True,
     )
-    notes.count(vanished.count("paid_off"), "loan", "left the snapshots only days late, counted as repaid")
+    notes.count(
+        vanished.count("paid_off"),
+        "loan",
+        "left the snapshots only days late, or with the borrower still in good standing, counted as repaid",
+    )
     db.make_view("spells_of_default")
     losses = db.make("delivered_losses")
     refuse_several_losses(sources, losses)

@@ -1,5 +1,5 @@
 -- Loans that left the snapshots while in arrears, but before they were in default.
--- One was repaid if it owed nothing, was only a few days late, or was under 30 days late and its borrower stays in good
+-- One was repaid if it owed nothing, was only a few days late, or was under 60 days late and its borrower stays in good
 -- standing. The settings decide for the others.
 WITH last_seen AS (
     SELECT loan_id, max(as_of_date) AS as_of_date FROM loans WHERE as_of_date IS NOT NULL GROUP BY loan_id
@@ -37,7 +37,7 @@ standing AS (
 
 SELECT
     vanished.*,
-    balance = 0 OR days_past_due < CASE WHEN is_good THEN 30 ELSE $grace_days END AS paid_off,
+    balance = 0 OR days_past_due < CASE WHEN is_good THEN 60 ELSE $grace_days END AS paid_off,
     CASE WHEN paid_off THEN 'repaid' ELSE $vanished_in_arrears END AS treated_as
 FROM vanished
 LEFT JOIN standing USING (loan_id)

@@ -221,7 +221,9 @@ schema:
         physicalType: BIGINT
         required: true
       - name: treated_as
-        description: repaid if it was only a few days late, and otherwise default or repaid as the settings say.
+        description: >-
+          repaid if it was only days late or its borrower stays in good standing. Otherwise default or repaid,
+          as the settings say.
         logicalType: string
         physicalType: VARCHAR
         required: true

@@ -103,7 +103,7 @@ def test_a_loan_that_is_paid_off_or_refinanced_some_days_late_is_repaid(tmp_path
     history(
         tmp_path,
         leaves("paid off", "A", 4) + stretch("other", "A"),
-        leaves("refinanced", "B", 25) + stretch("new", "B", 11),
+        leaves("refinanced", "B", 45) + stretch("new", "B", 11),
         leaves("only loan", "C", 3),
         leaves("long overdue", "D", 60) + stretch("kept", "D"),
         leaves("with a bad one", "E", 20) + stretch("bad", "E", late=45),
