@@ -12,7 +12,9 @@ def test_a_change_of_zone_dates_the_same_file_anew(tmp_path, own, day):
     def as_of():
         return [*Built(tmp_path, "2024-04", "raw_tape").manifests["raw_tape"].output.facts["as_of"].values()]
 
-    write_snapshots(tmp_path, {"tape.csv": TAPE}, as_of_from="as_of_date", **own)
+    write_snapshots(
+        tmp_path, {"tape.csv": TAPE}, as_of_from="as_of_date", early_snapshots="same_month", **own
+    )
     assert as_of() == ["2024-04-01"]
     write_settings(tmp_path, automation={"time_zone": "America/New_York"})
     assert as_of() == [day]
