@@ -239,7 +239,7 @@ def _warn_of_jumps(db: Database, notes: Notes) -> None:
     for days, what in (
         (
             "price_units WHERE is_settled",
-            "whose price or count of shares is in another unit for a time, so is brought back to its usual one",
+            "whose price or count of shares is in another unit for a time, and is scaled back",
         ),
         (
             "price_units WHERE NOT is_settled",
@@ -252,7 +252,7 @@ def _warn_of_jumps(db: Database, notes: Notes) -> None:
             "whose price moves by a round ratio, which may be a split or a crash",
         ),
         (
-            "equity_history WHERE event = 'leap'",
+            "equity_history WHERE event = 'leap' AND date > (SELECT max(date) FROM prices) - INTERVAL 1 YEAR",
             "whose price rises over fivefold within a week, which is taken as true",
         ),
     ):

@@ -218,3 +218,21 @@ def test_a_pinned_model_needs_the_price_index_that_it_was_fitted_with(tmp_path):
     index(100)
     with pytest.raises(DataError, match="stood at 250 on 2021-03-31, and this project has 100"):
         model_of(tmp_path, "2022-12")
+
+
+def test_score_adds_quarters_up_to_a_year_and_says_so(published, tmp_path):
+    lines = [f"q,2022-{end},8000000,2000000,100000" for end in ("03-31", "06-30", "09-30", "12-31")]
+    text = "\n".join(["borrower_id,period_end,total_assets,sales,net_income", *lines])
+    found, notes = score(published, tmp_path / "new.csv", text, "--explain")
+    assert list(found.net_income_to_assets_value) == approx([0.05] * 4)
+    assert "give the source a period_start" in " ".join(notes.split())
+
+
+def test_score_names_a_wrong_sign_and_refuses_credits_written_as_negative(published, tmp_path):
+    header = "borrower_id,period_end,total_assets,total_liabilities,interest_expense\n"
+    _, notes = score(published, tmp_path / "new.csv", header + "n,2022-12-31,5000000,3000000,-150000")
+    assert "1 row with negative interest_expense, scored without it" in notes
+    assert "-interest_expense" in notes
+    (tmp_path / "new.csv").write_text(header + "n,2022-12-31,5000000,-3000000,150000")
+    result = cli("score", tmp_path / "new.csv", "--project", published)
+    assert (result.exit_code, "-total_liabilities" in result.stderr) == (1, True)
