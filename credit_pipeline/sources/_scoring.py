@@ -63,11 +63,11 @@ def read_statements(
     if unused := [header for header in cells.headers if normal_name(header) not in contract.headers]:
         notes.append(f"Not used: {shown(', '.join(unused), 300)}.")
     for failure in failures:
-        row, *rest = failure["first"]
+        row, column, value, reason = failure["first"]
         fate = fates.get(failure["action"], "NOT SCORED")
-        first = example(cells.label, int(row), *rest)
-        if rest[-1].startswith("is below 0") and failure["action"] in fates:
-            first = example(cells.label, int(row), *rest[:-1], "is below 0")
+        first = example(cells.label, int(row), column, value, reason)
+        if reason.startswith("is below 0") and failure["action"] in fates:
+            first = example(cells.label, int(row), column, value, "is below 0")
             notes.append(_wrong_sign(failure["field"], failure["rows"], db.table("scored").count(), first))
         else:
             notes.append(f"{counted(failure['rows'], 'row')} {fate}. The first is {first}")

@@ -100,6 +100,13 @@ def test_an_inferred_period_is_warned_of_with_the_remedy(built):
     assert not any('"stated_' in text for text in warnings)
 
 
+def test_the_remedy_ends_the_warning(tmp_path):
+    lines = [line.replace(",,", ",") for line in firm("quarters", *SHAPES["quarters"])]
+    derived = {"period_start": {"transformLogic": "period_end + 1 - INTERVAL 3 MONTH"}}
+    built = build(tmp_path, lines, HEADER.replace("period_start,", ""), properties=derived)
+    assert (ratios(built, "quarters")[-1], "period_start" in built.notes) == (approx((0.05,)), False)
+
+
 def test_with_no_sales_to_go_by_the_flows_are_not_used(built):
     found = ratios(built, "no_sales", "net_income_to_assets, excluded")
     assert found == [(0.05, None), (0.05, None), (None, "unknown_period")]
@@ -135,10 +142,7 @@ def test_negative_costs_give_no_ratio_until_the_remedy_is_followed(tmp_path):
         "interest_expense_is_not_negative": False,
     }
     assert "transformLogic: -interest_expense" in str(built.checks["interest_expense_is_not_negative"])
-    turned = {
-        name: {"physicalName": name, "transformLogic": f"-{name}"}
-        for name in ("cost_of_goods_sold", "interest_expense")
-    }
+    turned = {name: {"transformLogic": f"-{name}"} for name in ("cost_of_goods_sold", "interest_expense")}
     built = build(tmp_path, NEGATIVE, COSTS, properties=turned)
     assert (ratios(built, "N0", MARGINS), built.failed) == ([(0.6, 4)], {})
 

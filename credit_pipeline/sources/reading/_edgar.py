@@ -149,7 +149,7 @@ def _restate(known: dict[str, Decimal], stated: Mapping[str, Decimal]) -> None:
     Balances are the exception where the filing has no balance sheet for that year. Its cash and equity are
     then the opening lines of other statements, which are often defined more widely.
     """
-    displaced = set()
+    displaced: set[str] = set()
     for item, tags in (_ITEMS if "Assets" in stated else FLOWS).items():
         if any(tag in stated and stated[tag] != known.get(tag) for tag in tags):
             displaced.update(tags)
