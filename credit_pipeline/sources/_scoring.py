@@ -79,8 +79,8 @@ def read_statements(
 def _wrong_sign(field: str, rows: int, scored: int, first: str) -> str:
     """Raises if the file seems to write credits as negative, since its profits and equity are then too."""
     remedy = (
-        f"If the file reverses that sign, correct it, or give the property `transformLogic: -{field}` in the "
-        "source's contract."
+        "If the file reverses that sign, correct it, or give the property its header as physicalName, and "
+        f"`transformLogic: -{field}`, in the source's contract."
     )
     if field in ("sales", "total_liabilities") and rows > scored / 2:
         raise DataError(

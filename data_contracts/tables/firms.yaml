@@ -275,7 +275,8 @@ schema:
           action: flag
       - name: sales_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -sales`, and do the same for profits)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -sales`, and do the same for profits)
         # Where sales are credits, so are profits, and no ratio of income could be trusted.
         severity: error
         type: custom
@@ -287,7 +288,8 @@ schema:
           max_share: 0.5
       - name: cost_of_goods_sold_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -cost_of_goods_sold`)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -cost_of_goods_sold`)
         type: custom
         engine: credit-pipeline
         implementation:
@@ -297,7 +299,8 @@ schema:
           max_share: 0.01
       - name: depreciation_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -depreciation`)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -depreciation`)
         type: custom
         engine: credit-pipeline
         implementation:
@@ -307,7 +310,8 @@ schema:
           max_share: 0.01
       - name: interest_expense_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -interest_expense`)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -interest_expense`)
         type: custom
         engine: credit-pipeline
         implementation:
@@ -317,7 +321,8 @@ schema:
           max_share: 0.01
       - name: long_term_debt_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -long_term_debt`)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -long_term_debt`)
         type: custom
         engine: credit-pipeline
         implementation:
@@ -327,7 +332,8 @@ schema:
           max_share: 0.01
       - name: cash_is_not_negative
         description: >-
-          is below 0 (if the file reverses its sign, give the property `transformLogic: -cash`)
+          is below 0 (if the file reverses its sign, give the property its header as physicalName, and
+          `transformLogic: -cash`)
         type: custom
         engine: credit-pipeline
         implementation:

@@ -142,7 +142,10 @@ def test_negative_costs_give_no_ratio_until_the_remedy_is_followed(tmp_path):
         "interest_expense_is_not_negative": False,
     }
     assert "transformLogic: -interest_expense" in str(built.checks["interest_expense_is_not_negative"])
-    turned = {name: {"transformLogic": f"-{name}"} for name in ("cost_of_goods_sold", "interest_expense")}
+    turned = {
+        name: {"physicalName": name, "transformLogic": f"-{name}"}
+        for name in ("cost_of_goods_sold", "interest_expense")
+    }
     built = build(tmp_path, NEGATIVE, COSTS, properties=turned)
     assert (ratios(built, "N0", MARGINS), built.failed) == ([(0.6, 4)], {})
 
