@@ -61,7 +61,8 @@ class DefaultSettings(Section):
     )
     vanished_in_arrears: Literal["default", "repaid"] = Field(
         default="default",
-        description="What became of a loan that left the tape in arrears: default or repaid.",
+        description="What became of a loan that left the tape in arrears: default or repaid. One that was "
+        "only days late, or whose borrower stays in good standing, was repaid.",
     )
 
 

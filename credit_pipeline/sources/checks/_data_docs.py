@@ -27,13 +27,16 @@ def validation_page(
     checks = {check.name: check for check in verdict.checks}
     described = {expectation.name: expectation.description for expectation in measured}
     position = {name: (check.passed, index) for index, (name, check) in enumerate(checks.items())}
-    results = sorted(verdict.validation.results, key=lambda result: position[_name(result)])
-    table: Any = ValidationResultsTableContentBlockRenderer.render(results)
-    table.header_row += ["Severity", "Finding"]
-    for row, name in zip(table.table, map(_name, results), strict=True):
-        finding = f"<small>{html.escape(described[name])}</small>{html.escape(checks[name].message)}"
-        row += ["blocker" if checks[name].blocking else "warning", finding]
-    document = RenderedDocumentContent(sections=[RenderedSectionContent(content_blocks=[table])])
+    results, sections = [], []
+    if verdict.validation:
+        results = sorted(verdict.validation.results, key=lambda result: position[_name(result)])
+        table: Any = ValidationResultsTableContentBlockRenderer.render(results)
+        table.header_row += ["Severity", "Finding"]
+        for row, name in zip(table.table, map(_name, results), strict=True):
+            finding = f"<small>{html.escape(described[name])}</small>{html.escape(checks[name].message)}"
+            row += ["blocker" if checks[name].blocking else "warning", finding]
+        sections.append(RenderedSectionContent(content_blocks=[table]))
+    document = RenderedDocumentContent(sections=sections)
     return DefaultJinjaPageView(custom_views_directory=str(_TEMPLATES)).render(
         document,
         template="validation.j2",
