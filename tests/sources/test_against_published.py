@@ -209,3 +209,34 @@ def test_source_add_and_check_tell_of_half_a_file_before_the_run_does(tmp_path):
     [code] = blocked(tmp_path, "rows is 50")
     checked = cli("source", "check", "tape", "--project", tmp_path)
     assert (checked.exit_code, code in checked.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("month", [MARCH, "2024-04"])
+def test_a_tape_that_loses_its_defaults_blocks(tmp_path, month):
+    def tape(day):
+        header, *loans = life().splitlines()
+        return "\n".join(
+            [f"{header},default_date", *(f"{loan},{day if n < 8 else ''}" for n, loan in enumerate(loans))]
+        )
+
+    refresh(write_life(tmp_path, {"2024-03.csv": tape("2024-01-15")}))
+    blocked(write_life(tmp_path, {f"{month}.csv": tape("")}), "defaulted is 0 .* which had 8", month)
+
+
+def test_a_table_is_read_again_only_if_another_run_has_published(tmp_path, monkeypatch):
+    table = {"balance": 100}
+
+    def extract(store, *_, **__):
+        return store.keep_text(f"as_of_date,loan_id,balance\n2024-03-31,a,{table['balance']}\n")
+
+    monkeypatch.setattr("credit_pipeline.sources._inbox.extract", extract)
+    server = {"type": "postgresql", "host": "127.0.0.1", "database": "bank"}
+    columns = {name: {} for name in ("as_of_date", "loan_id", "balance")}
+    write_snapshots(tmp_path, {}, properties=columns, server=server, table="loans", as_of_from="as_of_date")
+    slow = unfinished(tmp_path)
+    table["balance"] = 110
+    quick = unfinished(tmp_path)
+    table["balance"] = 120
+    assert quick.publish().is_new
+    with pytest.raises(PassingError, match="changed during the run"):
+        slow.publish()

@@ -9,7 +9,7 @@ import yaml
 
 from credit_pipeline._errors import DataError
 from credit_pipeline._months import Month
-from credit_pipeline.sources.checks import _expectations
+from credit_pipeline.sources.checks import _catalogue, _expectations
 from short_chain import shorten
 from support import Built, cli, deliver, refresh, snapshot, write_settings, write_snapshots, write_source
 
@@ -222,3 +222,27 @@ def test_a_check_with_nothing_to_test_is_not_tested(tmp_path):
         *(f"{what}_drift" for what in ("row", "amount", "earlier", "empty_cell", "category")),
     }
     assert [name for name, check in checked(tmp_path, "2024-02").checks.items() if check.tested] == []
+
+
+@pytest.mark.parametrize(("last_balance", "blocks"), [(0, False), (100, True)])
+def test_closed_loans_that_stay_in_a_panel_with_no_balance_do_not_block(tmp_path, last_balance, blocks):
+    def panel(balance):
+        return "\n".join(["loan_id,balance", *(f"L{n},{balance if n < 3 else 100}" for n in range(20))])
+
+    built = checked(write_snapshots(tmp_path, months(panel(last_balance), panel(""))))
+    assert ("quarantined_rows" in built.failed) == blocks
+    assert built.failed["balance_is_given"] == WARNS
+
+
+def test_a_revision_from_before_these_checks_is_rebuilt_as_it_was(tmp_path, monkeypatch):
+    shorten(monkeypatch, checks=True)
+    write_snapshots(tmp_path, {"2024-03.csv": MARCH, "2024-04-01.csv": APRIL})
+    with monkeypatch.context() as earlier_release:
+        checks = _catalogue._built_in
+        earlier_release.setattr(
+            _catalogue, "_built_in", lambda c: (x for x in checks(c) if x[0].name != "headers")
+        )
+        earlier_release.setattr("credit_pipeline.sources._deliveries.require_sound_date", lambda *_: None)
+        refresh(tmp_path)
+    result = cli("rebuild", "2024-04", "--project", tmp_path)
+    assert result.exit_code == 0, result.stdout + result.stderr

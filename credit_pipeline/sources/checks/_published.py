@@ -42,6 +42,7 @@ class _Size(NamedTuple):
     rows: int
     amount: float
     balance: float
+    defaults: int
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,10 @@ class Holding:
     def _sizes(self) -> list[dict[str, Any]]:
         amount = drift_amount(self.contract) or "0"
         balance = "balance" if self.contract.kind.shape else "0"
+        defaulted = "defaulted OR default_date IS NOT NULL" if self.contract.kind.shape else "false"
         return self._kept(
             f"_file AS file, last_day(_dated) AS day, count(*) AS rows, {_total(amount)} AS amount, "
-            f"{_total(balance)} AS balance"
+            f"{_total(balance)} AS balance, count(*) FILTER ({defaulted}) AS defaults"
         )
 
     @property
@@ -91,8 +93,8 @@ class Holding:
         first, last = (month.end, month.end) if month else (date.min, until.end if until else date.max)
         named = set(self.dates if files is None else files)
         sizes = [size for size in self._sizes if first <= size["day"] <= last and size["file"] in named]
-        rows, amount, balance = (sum(size[name] for size in sizes) for name in _Size._fields)
-        return _Size(rows, float(amount), float(balance))
+        rows, amount, balance, defaults = (sum(size[name] for size in sizes) for name in _Size._fields)
+        return _Size(rows, float(amount), float(balance), defaults)
 
     def median(self, column: str, until: Month) -> float:
         found = self._kept(f"median(abs({column})) FILTER (_dated <= DATE '{until.end}') AS median")
@@ -247,6 +249,14 @@ def _corrected(contract: SourceContract, before: _Size, after: _Size, what: str)
         and _moved(before.balance, after.balance, rows, usual)
     ):
         yield _went("The total balance", before.balance, after.balance, what)
+    yield from _lost_defaults(contract, before, after, what)
+
+
+def _lost_defaults(contract: SourceContract, before: _Size, after: _Size, what: str) -> Iterator[str]:
+    """A tape with all its rows and an empty column of defaults would show a lender that never lost a loan."""
+    lost, limit = before.defaults - after.defaults, contract.terms.change_limit
+    if lost >= _HANDFUL and share(lost, before.defaults) > (USUAL_DRIFT if limit is None else limit):
+        yield _went("The number of loans marked as defaulted", before.defaults, after.defaults, what)
 
 
 def _history(
@@ -288,6 +298,7 @@ def _history(
         before, after = then.size(), now.size()
         if before.balance and after.balance and _moved(before.balance, after.balance, 0, most):
             yield _went("The total balance", before.balance, after.balance, what)
+        yield from _lost_defaults(contract, before, after, what)
     elif column := drift_amount(contract):
         old, new = then.median(column, last), now.median(column, last)
         if old and new and _moved(old, new, 0, most):

@@ -1,6 +1,7 @@
 """Measures of the rows that fail a contract's rules."""
 
 from credit_pipeline._duck import identifier, literal
+from credit_pipeline._text import counted
 from credit_pipeline.sources._rules import CONSEQUENCE, Rule, TableRule
 from credit_pipeline.sources.checks._expectations import Measure
 from credit_pipeline.sources.checks._subject import Subject, of, share
@@ -9,7 +10,29 @@ from credit_pipeline.warehouse._database import Table
 
 
 def quarantined_rows(subject: Subject) -> Measure:
-    return _quarantined(subject, subject.rows, "1", "rows", "are")
+    measure = _quarantined(subject, subject.rows, "1", "rows", "are")
+    if not measure.value or subject.contract.kind.shape != "snapshot":
+        return measure
+    # A panel may keep its closed loans, with a balance of 0 and then none.
+    blank = f"SELECT (_file, _row) FROM {subject.failures} WHERE rule = 'balance_is_given'"
+    rows = subject.db.view(
+        "rows_and_closed",
+        f"""
+        SELECT delivered.*, coalesce(
+            _state = 'quarantined' AND balance IS NULL AND _dated > closed.since
+            AND (_file, _row) IN ({blank}),
+            false
+        ) AS _was_closed
+        FROM {subject.rows} AS delivered LEFT JOIN (
+            SELECT loan_id, max(_dated) AS since FROM {subject.rows} WHERE _state = 'kept'
+            GROUP BY loan_id HAVING arg_max(balance, _dated) = 0
+        ) AS closed USING (loan_id)
+        """,
+    )
+    if not (closed := rows.count("_was_closed")):
+        return measure
+    remark = f" That leaves out {counted(closed, 'row')} with no balance, of loans whose last balance was 0."
+    return _quarantined(subject, rows, "CAST(NOT _was_closed AS INTEGER)", "rows", "are", remark)
 
 
 def quarantined_amount(subject: Subject) -> Measure:
@@ -35,7 +58,7 @@ def _quarantined(
         if total:
             measured.append((share(lost, total), f"{of(lost, total, unit)}{scope} {verb} in quarantine."))
     if not measured:
-        return Measure(None, "There are no rows." if weight == "1" else "There are no amounts.")
+        return Measure(None, "There are no rows." if unit == "rows" else "There are no amounts.")
     value, finding = max(measured, key=lambda pair: pair[0])
     return Measure(value, finding + remark, _causes(subject, "action = 'quarantine'") if value else "")
 

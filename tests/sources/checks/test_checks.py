@@ -29,7 +29,10 @@ def march(folder, text, **terms):
         (snapshot(rating="AAAB"), {"category_drift": WARNS}),
         (snapshot().replace(",1000,", ",x,", 2), {"balance_is_readable": WARNS}),
         # Too few to block by the whole history, but not by the month.
-        (snapshot().replace(",1000,", ",,", 7), {"balance_is_given": WARNS, "quarantined_rows": BLOCKS}),
+        (
+            snapshot().replace(",1000,", ",,", 7),
+            {"balance_is_given": WARNS, "quarantined_rows": BLOCKS, "quarantined_amount": BLOCKS},
+        ),
         (
             snapshot().replace(",1000,", ",-9000,", 1),
             {"balance_is_allowed": WARNS, "quarantined_amount": BLOCKS},
