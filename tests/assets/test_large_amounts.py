@@ -86,3 +86,8 @@ def test_euro_limits_at_a_rate_of_1_warn_where_the_book_is_not_in_euros(
     assert built.rows("SELECT risk_weighted_assets FROM standardised_capital") == [(weight * balance,)]
     notes = built.manifests["standardised_capital"].output.notes
     assert [doubt in note.text for note in notes if note.level == "warning"] == [True] * bool(doubt)
+
+
+def test_a_file_in_millions_may_come_to_15_digits(tmp_path):
+    write_snapshots(tmp_path, {"2024-03.csv": tape(120_000_000)}, amount_unit=1_000_000)
+    assert Built(tmp_path, None, "loans").rows("SELECT max(balance) FROM loans") == [(1.2e14,)]
