@@ -1,4 +1,4 @@
-"""The two widths of money. DuckDB is far quicker with the narrow one, so only books that need it get the wide."""
+"""The two widths of money. The narrow is far quicker in DuckDB, so the wide is used only where needed."""
 
 NARROW_MONEY = "DECIMAL(18,4)"
 WIDE_MONEY = "DECIMAL(22,4)"

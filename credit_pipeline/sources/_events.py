@@ -31,7 +31,8 @@ def separate_recoveries(sources: Sources, notes: Notes) -> Table | None:
     )
     return db.view(
         "events",
-        f"SELECT * REPLACE (CASE WHEN loss < 0 THEN 0 ELSE loss END AS loss) FROM {rows} WHERE NOT is_recovery",
+        f"SELECT * REPLACE (CASE WHEN loss < 0 THEN 0 ELSE loss END AS loss) FROM {rows} "
+        "WHERE NOT is_recovery",
     )
 
 
@@ -54,7 +55,8 @@ def refuse_several_losses(sources: Sources, losses: Table) -> None:
         SELECT loan_id, count(*) OVER () AS defaults, list(CAST(day AS VARCHAR)) AS days,
             string_agg(format('{{:,.2f}} on {{}}', CAST(loss AS DOUBLE), day), ' and ' ORDER BY day) AS listed
         FROM (
-            SELECT *, lag(cure_date) OVER (PARTITION BY loan_id, default_date ORDER BY day) <= day AS was_cured
+            SELECT *, lag(cure_date) OVER (PARTITION BY loan_id, default_date ORDER BY day) <= day
+                AS was_cured
             FROM {losses} WHERE loss > 0 AND has_default
         )
         GROUP BY loan_id, default_date HAVING count(*) - count(*) FILTER (was_cured) > 1
@@ -73,7 +75,8 @@ def _rows_of(sources: Sources, loan: str, days: list[str]) -> str:
         SELECT _file, string_agg(_row, ' and ' ORDER BY _row) AS rows
         FROM {sources.delivered("defaults", Notes())}
         WHERE loss > 0 AND default_date IN ({", ".join(map(literal, days))}) AND CASE
-            WHEN loan_id IS NULL THEN borrower_id IN (SELECT borrower_id FROM loans WHERE loan_id = {literal(loan)})
+            WHEN loan_id IS NULL
+                THEN borrower_id IN (SELECT borrower_id FROM loans WHERE loan_id = {literal(loan)})
             ELSE loan_id = {literal(loan)} OR starts_with({literal(loan)}, loan_id || ' (to ')
         END
         GROUP BY _file ORDER BY _file

@@ -78,7 +78,8 @@ def follow_ids(db: Database, notes: Notes) -> Table:
 def check_credit_balances(db: Database, known: Table, month: Month, notes: Notes) -> None:
     """Count the overpaid loans. Stop where there is so much credit that the sign must be wrong."""
     ever, now, recovered = known.value(
-        f"[count(credit_balance), count(credit_balance) FILTER (is_current AND horizon = DATE '{month.end}'), "
+        "[count(credit_balance), "
+        f"count(credit_balance) FILTER (is_current AND horizon = DATE '{month.end}'), "
         "count(*) FILTER (over_recovered AND loss IS NOT NULL)]"
     )
     notes.count(now, "loan", "overpaid, so with nothing drawn and any limit undrawn")
@@ -95,10 +96,11 @@ def check_credit_balances(db: Database, known: Table, month: Month, notes: Notes
     """):
         file, row = first["largest"]
         raise DataError(
-            f"{file} has a negative balance on {counted(first['loans'], 'loan')}, of {first['credit']:,.0f} in "
-            f"all, which is too much for overpayments. The largest is in row {row}.\n"
-            f"In data_contracts/{first['source']}.yaml, give balance the transformLogic -balance if debts are "
-            "written as negative, or greatest(balance, 0) if these are truly in credit."
+            f"{file} has a negative balance on {counted(first['loans'], 'loan')}, of "
+            f"{first['credit']:,.0f} in all, which is too much for overpayments. The largest is in "
+            f"row {row}.\n"
+            f"In data_contracts/{first['source']}.yaml, give balance the transformLogic -balance if "
+            "debts are written as negative, or greatest(balance, 0) if these are truly in credit."
         )
 
 
