@@ -130,8 +130,8 @@ def _causes(subject: Subject, where: str) -> str:
     remedy = "Correct the file or its mapping."
     if commonest and commonest[0]["reason"] == "is below 0":
         remedy += (
-            f" If the file gives it that sign, add `transformLogic: -{commonest[0]['field']}` to the "
-            f"property in {subject.contract.label}."
+            " If the file gives it that sign, give the property its header as physicalName, and "
+            f"`transformLogic: -{commonest[0]['field']}`, in {subject.contract.label}."
         )
     return f"{causes}\n{remedy}"
 
