@@ -8,7 +8,7 @@ import pandas
 import pytest
 from pandas import DataFrame
 from pytest import approx
-from scipy import stats
+from scipy import optimize, special, stats
 
 from credit_pipeline import capital
 from credit_pipeline._errors import DataError
@@ -65,6 +65,27 @@ def test_a_run_stops_at_a_likelihood_that_does_not_converge(tmp_path, monkeypatc
     monkeypatch.setattr(_mixture, "_MOST_STEPS", 1)
     with pytest.raises(DataError, match="likelihood of the default counts did not converge"):
         Built(write_lender(tmp_path), "2023-12", "correlations")
+
+
+def test_the_levels_of_unlike_classes_reach_the_best_likelihood_where_newtons_method_circles():
+    defaults = np.transpose([[1, 0, 0, 1, 0, 0, 0], [13, 2, 17, 8, 6, 21, 5], [0, 0, 0, 1, 1, 0, 2]])
+    obligors = np.transpose(
+        [
+            [45, 30, 16, 30, 32, 19, 52],
+            [11_785, 10_566, 13_244, 10_212, 6274, 21_000, 6850],
+            [1636, 1248, 0, 640, 1493, 1972, 2639],
+        ]
+    )
+    years = np.linspace(-2, 2, 1001)[:, None, None]
+
+    def misfit(levels):
+        probits = levels + 6 * years
+        terms = defaults * special.log_ndtr(probits) + (obligors - defaults) * special.log_ndtr(-probits)
+        return -special.logsumexp(terms.sum(axis=2) - years[..., 0] ** 2 / 2, axis=0, b=0.004).sum()
+
+    best = optimize.minimize(misfit, np.full(3, -3.0))
+    found = _mixture.fit_levels(defaults, obligors, np.array([6.0]))
+    assert found.log_likelihood.sum() == approx(-best.fun, abs=0.01)
 
 
 def test_simulated_histories_reach_their_pd_where_newtons_method_circles():

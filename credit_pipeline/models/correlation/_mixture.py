@@ -17,7 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 # The integrand is followed until its log has fallen this far.
 _DROP = 22
 _MOST_STEPS = 200
-_FAILED = "The likelihood of the default counts did not converge. Check them for impossible years."
+_FAILED = "The likelihood of the default counts did not converge. Check them, or merge the thinnest segments."
 
 
 class Fit(NamedTuple):
@@ -40,6 +40,7 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
     level = np.minimum(typical, ndtri(pooled) * np.sqrt(1 + spread**2) + 2 * spread)
     mode = (spread * trust * (observed - level)).sum(axis=-1)
 
+    best, taken = np.array(-np.inf), np.zeros(1)
     for _ in range(_MOST_STEPS):
         mode, log_likelihood, slope, bend = _integrate(defaults, obligors, level, spread, mode)
         # With the factor integrated out as if normal, which errs towards short steps.
@@ -50,10 +51,16 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
         gradient = slope.sum(axis=-2)
         step = np.linalg.solve(information, gradient[..., None])[..., 0]
         gain = (gradient * step).sum(axis=-1) / 2
-        step = np.clip(step[..., None, :], -1 - spread, 1 + spread)
+        step = step[..., None, :]
+        step /= np.maximum(np.abs(step).max(axis=-1, keepdims=True) / (1 + spread), 1)
+        # With several classes a step can overshoot, and the method would circle. Half of it is taken back.
+        reached = log_likelihood.sum(axis=-1)[..., None, None]
+        overshot = reached < best - 0.01
+        best, taken = np.maximum(best, reached), np.where(overshot, taken / 2, step)
+        step = np.where(overshot, -taken, step)
         level = level + step
         mode = mode - spread[..., 0] * shrink * (bend * step).sum(axis=-1)
-        if gain.max() < 1e-5:
+        if gain.max() < 1e-5 and not overshot.any():
             break
     else:
         raise ConvergenceError(_FAILED)
