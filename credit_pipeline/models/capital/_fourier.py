@@ -125,7 +125,7 @@ def loss_distribution(
 ) -> Distribution:
     """Either banding keeps every loan and the expected loss. "split" also keeps the number of defaults."""
     probabilities = _probabilities(sectors, unit, banding, asked_for=asked_for)
-    return Distribution(unit * np.arange(len(probabilities)), probabilities)
+    return Distribution(np.arange(len(probabilities), dtype=float) * unit, probabilities)
 
 
 def _probabilities(sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool) -> Floats:

@@ -130,7 +130,7 @@ def find_giants(
     loans = _only(loans, neglected[np.argsort(sizes[loans.rows[neglected]], kind="stable")])
     places = np.full(len(sizes), -1)
     places[loans.rows] = np.arange(len(loans.rows))
-    rows, alike = (np.tile(each, len(ROUTE_SHARES)) for each in (loans.rows, loans.alike))
+    rows, alike = np.tile(loans.rows, len(ROUTE_SHARES)), np.tile(loans.alike, len(ROUTE_SHARES))
     distances = np.outer([0, 1, 0], loans.distances).ravel()
     years = np.concatenate([loans.mild_years, loans.years, loans.collapses])
     squared = distances**2 * (downturn[:-1] ** 2).sum() + 2 * distances * years * alike + years**2
