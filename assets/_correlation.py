@@ -4,7 +4,7 @@ from pandas import DataFrame
 
 from credit_pipeline._settings import WHOLE_BOOK, CycleSettings, ThinSettings
 from credit_pipeline.models.correlation._bias import estimator_errors
-from credit_pipeline.models.correlation._segments import estimate_correlations
+from credit_pipeline.models.correlation._segments import estimate_correlations, passed_over
 from credit_pipeline.models.correlation._spans import correlation_over_time
 from credit_pipeline.models.correlation._structure import (
     MOST_SEGMENTS,
@@ -20,11 +20,16 @@ from credit_pipeline_assets._asset import monthly_asset
 
 
 @monthly_asset(group="correlation", also=("shared_correlations",))
-def correlations(db: Database, default_counts: DataFrame, thin: ThinSettings, seed: int) -> DataFrame | None:
+def correlations(
+    db: Database, default_counts: DataFrame, thin: ThinSettings, seed: int, notes: Notes
+) -> DataFrame | None:
     if default_counts.empty:
         return None
     db.load("shared_correlations", shared_correlations(default_counts))
-    return with_doubts(estimate_correlations(default_counts, thin=thin, seed=seed), default_counts)
+    found = estimate_correlations(default_counts, thin=thin, seed=seed)
+    for reason, segments in passed_over(found).items():
+        notes.count(segments, "segment", f"with no correlation of its own, because {reason}", warning=True)
+    return with_doubts(found, default_counts)
 
 
 @monthly_asset(group="correlation", also=("factor_repairs",))
