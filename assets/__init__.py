@@ -1,1 +1,1 @@
-"""Dagster wiring, one file per asset group. Installed as `credit_pipeline_assets`."""
+"""The assets by group, and their Dagster wiring. Installed as `credit_pipeline_assets`."""

@@ -14,12 +14,12 @@ from itertools import product
 import numpy as np
 from scipy.signal import lfilter
 
-from credit_pipeline._settings import ThinSettings
-from credit_pipeline.models._factors import Factor
-from credit_pipeline.models.correlation._cycle import estimate_over
-from credit_pipeline.models.correlation._estimates import METHODS, estimate_correlation
-from credit_pipeline.models.correlation._hypotheses import equal_loadings, single_factor
-from credit_pipeline.models.correlation._panel import Panel
+from credit_pipeline.models.correlation.cycle import estimate_over
+from credit_pipeline.models.correlation.estimates import METHODS, estimate_correlation
+from credit_pipeline.models.correlation.hypotheses import equal_loadings, single_factor
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.factors import Factor
+from credit_pipeline.settings.segments import ThinSettings
 
 PD, CORRELATION = 0.02, 0.05
 YEARS = (10, 20, 40)

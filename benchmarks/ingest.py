@@ -8,13 +8,13 @@ import duckdb
 from _page import Found, Row
 from _timing import Effort, in_turns
 
-from credit_pipeline._duck import literal
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline.sources._contracts import parse_contract
-from credit_pipeline.sources._inbox import delivered_files
-from credit_pipeline.sources._ingest import ingest as ingest_files
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.sources.contracts import parse_contract
+from credit_pipeline.sources.inbox import delivered_files
+from credit_pipeline.sources.ingest import ingest as ingest_files
+from credit_pipeline.warehouse.store import Store
 
 COLUMNS = {
     "loan_id": "printf('L%08d', n)",

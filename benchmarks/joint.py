@@ -11,9 +11,9 @@ from pandas import DataFrame
 from scipy import integrate, optimize
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models._factors import Factor
-from credit_pipeline.models.correlation._factor_matrix import factor_matrix
-from credit_pipeline.models.correlation._panel import Panel
+from credit_pipeline.models.correlation.factor_matrix import factor_matrix
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.factors import Factor
 
 PERIODS = 24
 

@@ -6,7 +6,7 @@ from _timing import Effort, in_turns
 from merton.calibration.vassalou_xing import vassalou_xing
 from scipy.special import ndtr
 
-from credit_pipeline.models.market._solvers import (
+from credit_pipeline.models.market.solvers import (
     Pricing,
     asset_value,
     capital_structure,

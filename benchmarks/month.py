@@ -8,8 +8,8 @@ from pathlib import Path
 from _page import Found, Row
 from _timing import Effort, command, compile_kernels, python
 
-from credit_pipeline._project import Project
-from credit_pipeline_assets._graph import Graph
+from credit_pipeline.core.project import Project
+from credit_pipeline_assets.pipeline import load_graph
 
 TAPE = Path(__file__).resolve().parents[2] / "shared" / "data" / "sba_504_sample.csv"
 
@@ -25,7 +25,7 @@ with dg.DagsterInstance.from_config(sys.argv[2]) as instance:
 
 def empty_job(project: Path, home: Path) -> tuple[str, float]:
     """The peer's name and seconds, with as many assets as the project has."""
-    assets = len(Graph.load(Project.open(project)).inputs)
+    assets = len(load_graph(Project.open(project)).inputs)
     home.mkdir()
     (home / "dagster.yaml").write_text("telemetry: {enabled: false}", encoding="utf-8")
     return f"{assets} empty Dagster assets", python("-c", PEER, assets, home).seconds

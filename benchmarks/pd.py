@@ -11,10 +11,10 @@ from optbinning import BinningProcess, Scorecard
 from pandas import DataFrame, Timestamp
 from sklearn.linear_model import LogisticRegression
 
-from credit_pipeline._settings import StatementSettings
-from credit_pipeline.models.pd._model import ALL_INPUTS, fit_model
-from credit_pipeline.models.pd._power import Power
-from credit_pipeline.models.pd._scorecard import INPUTS, fit_scorecard
+from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
+from credit_pipeline.models.pd.power import Power
+from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
+from credit_pipeline.settings.pd import StatementSettings
 
 NAMES = [names[0] for names in INPUTS]
 

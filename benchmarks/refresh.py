@@ -10,13 +10,13 @@ import duckdb
 from _page import Found, Row
 from _timing import Effort, compile_kernels, python
 
-from credit_pipeline._duck import literal
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._settings import commented_yaml
-from credit_pipeline.demo._lender import AS_OF, draw_lender
-from credit_pipeline.demo._parameters import LAST_MONTH
-from credit_pipeline.demo._project import _settings, write_demo
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.demo.lender import AS_OF, draw_lender
+from credit_pipeline.demo.parameters import LAST_MONTH
+from credit_pipeline.demo.project import demo_settings, write_demo
+from credit_pipeline.settings.section import commented_yaml
 
 Costs = dict[str, tuple[float, float]]  # seconds and peak megabytes
 
@@ -83,7 +83,7 @@ def write_snapshots(folder: Path, loans: int) -> list[Path]:
     (project.inbox / "tape").mkdir(parents=True)
     project.contracts.mkdir()
     (project.contracts / "tape.yaml").write_text(CONTRACT, encoding="utf-8")
-    project.settings_file.write_text(commented_yaml(_settings(0)), encoding="utf-8")
+    project.settings_file.write_text(commented_yaml(demo_settings(0)), encoding="utf-8")
     files = [project.inbox / "tape" / f"{LAST_MONTH.plus(-back)}.csv" for back in range(MONTHS)]
     select = ", ".join(f"{value} AS {name}" for name, value in COLUMNS.items())
     with duckdb.connect() as connection:

@@ -12,16 +12,22 @@ from typing import Any, Literal
 import numpy as np
 from pandas import DataFrame
 
-from credit_pipeline._errors import DataError, UsageError, suggestion
-from credit_pipeline._text import counted, on_one_line
-from credit_pipeline.models._factors import NORMAL, Factor
-from credit_pipeline.models.capital import _asset_value, _asymptotic, _creditriskplus, _granularity
-from credit_pipeline.models.capital._effort import FEWEST_SCENARIOS, MOST_SCENARIOS, Effort
-from credit_pipeline.models.capital._given import GivenBook
-from credit_pipeline.models.capital._given_sectors import matrix_between, sectors_of, weights_of
-from credit_pipeline.models.capital._losses import Losses
-from credit_pipeline.models.capital._regimes import REGIMES, Regime
-from credit_pipeline.models.capital._regulatory import Charges, Rules
+from credit_pipeline.core.errors import DataError, UsageError, suggestion
+from credit_pipeline.core.text import counted, on_one_line
+from credit_pipeline.models.capital import asset_value, asymptotic
+from credit_pipeline.models.capital import creditriskplus as _creditriskplus
+from credit_pipeline.models.capital import granularity as _granularity
+from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.models.capital.given_sectors import matrix_between, sectors_of, weights_of
+from credit_pipeline.models.capital.losses import Losses
+from credit_pipeline.models.capital.regimes import REGIMES, Regime
+from credit_pipeline.models.capital.regulatory import Charges, Rules
+from credit_pipeline.models.capital.simulation_options import (
+    FEWEST_SCENARIOS,
+    MOST_SCENARIOS,
+    SimulationOptions,
+)
+from credit_pipeline.models.factors import NORMAL, Factor
 
 __all__ = [
     "Capital",
@@ -123,7 +129,7 @@ def asrf(
         "factor": _factor(factor, factor_shape, lgd_variance)
     }
     if granularity is None:
-        return _economic(given, _asymptotic.asymptotic_losses(given.borrowers, correlation, **options))
+        return _economic(given, asymptotic.asymptotic_losses(given.borrowers, correlation, **options))
     options |= {"form": granularity, "lgd_variance": lgd_variance}
     return _economic(given, _granularity.granular_losses(given.borrowers, correlation, **options))
 
@@ -145,7 +151,7 @@ def simulation(
 ) -> Capital:
     """The asset value model of the book as it is. `precision` is VaR's standard error as a share of VaR."""
     given = GivenBook(book, by_id=True)
-    losses = _asset_value.simulate_asset_values(
+    losses = asset_value.simulate_asset_values(
         given.borrowers,
         given.of_largest(_correlations(given), "correlation"),
         effort=_effort(scenarios, precision, seed, threads, importance_sampling),
@@ -240,14 +246,14 @@ def _factor(family: Any, shape: float, lgd_variance: float) -> Factor:
 
 def _effort(
     scenarios: int | None, precision: float | None, seed: int, threads: int | None, shifted: bool
-) -> Effort:
+) -> SimulationOptions:
     _require(scenarios is None or precision is None, "Ask for scenarios or for a precision, not both")
     in_range = scenarios is None or FEWEST_SCENARIOS <= scenarios <= 5 * MOST_SCENARIOS
     _require(in_range, f"scenarios must be from {FEWEST_SCENARIOS} to {5 * MOST_SCENARIOS:,}")
     _require(precision is None or 0 < precision < 1, "precision must be between 0 and 1, such as 0.01")
     _require(threads is None or threads >= 1, "threads must be 1 or more")
     _require(seed >= 0, "seed must be 0 or more")
-    return Effort(scenarios and int(scenarios), precision, seed, threads, shifted)
+    return SimulationOptions(scenarios and int(scenarios), precision, seed, threads, shifted)
 
 
 def _correlations(given: GivenBook) -> Any:

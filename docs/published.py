@@ -13,22 +13,22 @@ import numpy as np
 from pandas import DataFrame, read_csv
 
 from credit_pipeline import capital
-from credit_pipeline.models.capital._cases import haddad_cases
-from credit_pipeline.models.capital._comparison import paired_test
-from credit_pipeline.models.capital._creditriskplus import Weights, calibrate
-from credit_pipeline.models.capital._given import GivenBook
-from credit_pipeline.models.capital._regimes import REGIMES
-from credit_pipeline.models.capital._regulatory import Rules
-from credit_pipeline.models.correlation._boost import boost
-from credit_pipeline.models.correlation._factor_matrix import factor_matrix
-from credit_pipeline.models.correlation._pairs import default_correlation, implied_correlation
-from credit_pipeline.models.correlation._panel import Panel
-from credit_pipeline.models.correlation._structure import analyse_counts
-from credit_pipeline.models.market._distances import simple_distance
-from credit_pipeline.models.market._map import annualised
-from credit_pipeline.models.market._solvers import solve_assets
-from credit_pipeline.sources._plain_files import read_counts
-from credit_pipeline.sources._plain_table import read_options
+from credit_pipeline.models.capital.cases import haddad_cases
+from credit_pipeline.models.capital.comparison import paired_test
+from credit_pipeline.models.capital.creditriskplus import Weights, calibrate
+from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.regulatory import Rules
+from credit_pipeline.models.correlation.boost import boost
+from credit_pipeline.models.correlation.factor_matrix import factor_matrix
+from credit_pipeline.models.correlation.pairs import default_correlation, implied_correlation
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.correlation.structure import analyse_counts
+from credit_pipeline.models.market.distances import simple_distance
+from credit_pipeline.models.market.map import annualised
+from credit_pipeline.models.market.solvers import solve_assets
+from credit_pipeline.sources.plain_files import read_counts
+from credit_pipeline.sources.plain_table import read_options
 
 PAGE = Path(__file__).with_suffix(".md")
 Row = tuple[str, str, str, str, str]  # source, figure, published, ours, remark

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from credit_pipeline._tables import TableContract, table_contracts
-from credit_pipeline_assets._graph import ASSETS
+from credit_pipeline.core.tables import TableContract, table_contracts
+from credit_pipeline_assets.pipeline import PIPELINE
 
 PAGE = Path(__file__).with_suffix(".md")
 
@@ -22,7 +22,7 @@ money is in the book's own unit. Key columns are in bold.
 | `raw_<source>` | The source's cells as delivered, as text |
 | `typed_<source>`, `failures_<source>` | Its rows as the contract reads them, and each rule that they fail |
 | `checks` | `asset`, `name`, `passed`, `blocking`, `message`, and `outcome`: passed, failed or not tested |
-| `notes` | What each step assumed or left out: `asset`, `level`, `text` |
+| `notes` | What each step assumed or left out: `asset`, `level`, `text`, and a `code` to go by |
 | `publication` | Each asset's version: `revision`, `published_at`, `asset`, `key`, `data_version` |
 | `report` | The report's files: `file`, `sha256` |
 """
@@ -30,7 +30,7 @@ money is in the book's own unit. Key columns are in bold.
 
 def page() -> str:
     groups: dict[str, list[str]] = {}
-    for asset in ASSETS.values():
+    for asset in PIPELINE.assets.values():
         groups.setdefault(asset.group, []).extend((asset.name, *asset.also, *asset.provenance))
     lines = [_OPENING]
     for group, names in groups.items():

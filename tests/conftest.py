@@ -36,7 +36,7 @@ for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
 def few_threads():
     """On small tables, and beside other tests, DuckDB's threads cost more than they give."""
     if "PYTEST_XDIST_WORKER" in os.environ:
-        from credit_pipeline._duck import session
+        from credit_pipeline.core.duck import session
 
         session().execute("SET threads = 1")
 

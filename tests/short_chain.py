@@ -2,29 +2,26 @@
 
 from types import SimpleNamespace
 
-from credit_pipeline.sources import _ingest
-from credit_pipeline.sources.checks._catalogue import source_checks
-from credit_pipeline.warehouse._manifest import Check, Output
-from credit_pipeline_assets import _graph, _refresh
+from credit_pipeline.engine.graph import Pipeline
+from credit_pipeline.sources import ingest
+from credit_pipeline.sources.checks.catalogue import source_checks
+from credit_pipeline.warehouse.manifest import Check, Output
+from credit_pipeline_assets import pipeline
 from support import refresh, snapshot, write_snapshots
 
 MONTH = "2024-01"
 TOTAL = "SELECT sum(balance) FROM loans WHERE month = '2024-01'"
 
 
-def shorten(patch, *, checks=False):
-    """`checks` keeps Great Expectations at work."""
-    kept = {name: _graph.ASSETS[name] for name in ("fx_rates", "default_events", "loans", "defaults")}
-    for name in list(_graph.ASSETS)[::-1]:  # so that they come back in their order
-        patch.delitem(_graph.ASSETS, name)
-    for name, asset in kept.items():
-        patch.setitem(_graph.ASSETS, name, asset)
-    patch.setattr(_refresh, "report", report)
+def shorten(patch, *more, checks=False):
+    """`more` are further assets, and `checks` keeps Great Expectations at work."""
+    kept = [pipeline.PIPELINE.assets[name] for name in ("fx_rates", "default_events", "loans", "defaults")]
+    patch.setattr(pipeline, "PIPELINE", Pipeline.of([*kept, *more], report))
     if checks:
         return
-    patch.setattr(_ingest, "judge", judge)
-    patch.setattr(_ingest, "source_checks", lambda contract: dict.fromkeys(source_checks(contract), id))
-    patch.setattr(_ingest, "validation_page", lambda source, month, *_: f"{source} in {month}")
+    patch.setattr(ingest, "judge", judge)
+    patch.setattr(ingest, "source_checks", lambda contract: dict.fromkeys(source_checks(contract), id))
+    patch.setattr(ingest, "validation_page", lambda source, month, *_: f"{source} in {month}")
 
 
 def judge(source, measured):

@@ -11,12 +11,13 @@ from statistics import NormalDist
 
 import yaml
 
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
 from credit_pipeline.cli import main
-from credit_pipeline.warehouse._database import Database
-from credit_pipeline_assets._graph import PUBLICATION, Graph
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.graph import PUBLICATION
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline_assets.pipeline import load_graph
 
 
 @dataclass
@@ -39,7 +40,7 @@ def cli(*arguments):
 
 def refresh(folder, month=None):
     """Build and publish a month as `run` does, less Dagster's bookkeeping. Gives the computed assets."""
-    graph = Graph.load(Project.open(folder))
+    graph = load_graph(Project.open(folder))
     work = Refresh(graph, month and Month.parse(month))
     computed = [asset for asset in graph.inputs if asset != PUBLICATION and work.build(asset)[1]]
     work.publish()
@@ -50,15 +51,17 @@ class Built:
     """Some assets of a month and those before them, built and not published."""
 
     def __init__(self, folder, month, *assets):
-        graph = Graph.load(Project.open(folder))
+        graph = load_graph(Project.open(folder))
         work = Refresh(graph, month and Month.parse(month))
-        self.manifests = {}
+        self.manifests, self.computed = {}, []
 
         def build(asset):
             if asset not in self.manifests:
                 for earlier in graph.inputs[asset]:
                     build(earlier)
-                self.manifests[asset] = work.build(asset)[0]
+                self.manifests[asset], computed = work.build(asset)
+                if computed:
+                    self.computed.append(asset)
 
         for asset in assets:
             build(asset)
@@ -70,6 +73,11 @@ class Built:
         self.checks = {check.name: check for output in outputs for check in output.checks}
         self.failed = {name: check.blocking for name, check in self.checks.items() if not check.passed}
         self.notes = "\n".join(note.text for output in outputs for note in output.notes)
+        self.said = [note for output in outputs for note in output.notes]
+
+    def note(self, code):
+        """The texts of the notes with that code, a line each. Empty if there is none."""
+        return "\n".join(note.text for note in self.said if note.code == code)
 
     def rows(self, sql):
         """Dates as text and money as floats, to be compared with literals."""

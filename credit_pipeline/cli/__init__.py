@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import PipelineError
 from credit_pipeline.cli import (
     _backfill,
     _capital,
@@ -36,6 +35,7 @@ from credit_pipeline.cli import (
     _whatif,
 )
 from credit_pipeline.cli._console import say
+from credit_pipeline.core.errors import PipelineError
 
 __all__ = ["main"]
 

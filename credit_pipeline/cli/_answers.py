@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas
 
-from credit_pipeline._text import on_one_line
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._results import print_aligned
+from credit_pipeline.core.text import on_one_line
 
 Row = Mapping[str, Any]
 

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
 from credit_pipeline.cli._published import warn_of_outdated
 from credit_pipeline.cli._run import NOT_PUBLISHED, execute, under_way
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._manifest import Manifest
-    from credit_pipeline_assets._graph import Graph
-    from credit_pipeline_assets._run import Run
+    from credit_pipeline.engine.graph import Graph
+    from credit_pipeline.engine.refresh import Inbox
+    from credit_pipeline.warehouse.manifest import Manifest
 
 
 def backfill(
@@ -29,14 +29,14 @@ def backfill(
     project: ProjectOption = Path(),
 ) -> None:
     """Refresh and publish a range of months, oldest first. Run it again to resume."""
-    from credit_pipeline.warehouse._disk import NOT_WRITTEN
-    from credit_pipeline.warehouse._restatements import outdated_months
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets._graph import Graph
+    from credit_pipeline.warehouse.disk import NOT_WRITTEN
+    from credit_pipeline.warehouse.restatements import outdated_months
+    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline_assets.pipeline import load_graph
 
     months = _months(Month.parse(first), Month.parse(last))
     opened = Project.open(project)
-    graph = Graph.load(opened)
+    graph = load_graph(opened)
     graph.require_sources()
     say(f"{graph.settings.name}, {months[0].in_words} to {months[-1].in_words}", "bold")
     work = _Backfill(graph, months, reason)
@@ -63,10 +63,10 @@ class _Backfill:
         self.failures: dict[Month, str] = {}
         self._is_new: list[bool] = []
         self._seconds: list[float] = []  # of each month that computed something
-        self._first: Run | None = None
+        self._inbox: Inbox | None = None  # shared, so that no file is hashed or extracted twice
 
     def refresh(self, month: Month) -> None:
-        from credit_pipeline_assets._run import Run
+        from credit_pipeline.engine.refresh import Inbox, Refresh
 
         started, total = time.perf_counter(), len(self.months)
         done = self.months.index(month) + 1
@@ -77,9 +77,8 @@ class _Backfill:
             computed.append(is_new)
             show(f"{place}  {len(computed)} of {len(self.graph.inputs) - 1} assets")
 
-        run = Run(self.graph, month, progress)
-        self._first = self._first or run
-        run.share_files(self._first)
+        self._inbox = self._inbox or Inbox(self.graph)
+        run = Refresh(self.graph, month, files=self._inbox, progress=progress, in_steps=False)
         try:
             with status_line() as show:
                 published = execute(run, self.reason)

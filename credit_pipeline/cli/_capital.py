@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_pipeline._errors import UsageError
 from credit_pipeline.cli._options import JsonOption, ReadOption
+from credit_pipeline.core.errors import UsageError
 
 if TYPE_CHECKING:
-    from credit_pipeline.sources.reading._options import ReadOptions
+    from credit_pipeline.sources.reading.options import ReadOptions
 
 Model = StrEnum("Model", ["standardised", "irb", "asrf", "simulation", "creditriskplus"])
 Regime = StrEnum("Regime", ["basel2", "basel3", "osfi2011"])
@@ -103,8 +103,8 @@ def capital(
     asked = {name: value for name, value in locals().items() if value is not None and value is not False}
     from credit_pipeline import capital as models
     from credit_pipeline.cli._capital_answer import print_answer, write_contributions
-    from credit_pipeline.sources._book_file import read_book
-    from credit_pipeline.sources._plain_table import read_options
+    from credit_pipeline.sources.book_file import read_book
+    from credit_pipeline.sources.plain_table import read_options
 
     run, options = getattr(models, model), read_options(assignments or ())
     if (
@@ -136,7 +136,7 @@ def capital(
 
 
 def _number_or_table(text: str, options: "ReadOptions") -> Any:
-    from credit_pipeline.sources._book_file import read_matrix
+    from credit_pipeline.sources.book_file import read_matrix
 
     try:
         return float(text)

@@ -7,7 +7,7 @@ from credit_pipeline.capital import Capital
 from credit_pipeline.cli._answers import print_json, print_notes, print_rows
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._results import as_cell, write_rows
-from credit_pipeline.report._wording import level, money, number, share
+from credit_pipeline.report.wording import level, money, number, share
 
 _SHOWN_LEVELS = (0.95, 0.99, 0.995, 0.999, 0.9997)
 

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from credit_pipeline._errors import UsageError
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ReadOption, SeedOption
+from credit_pipeline.core.errors import UsageError
 
 _WIDEST_MATRIX = 12
 _TESTS = {
@@ -46,9 +46,9 @@ def correlate(
     if keep_noise and method is not Method.joint:
         raise UsageError("--keep-noise goes with --method joint.")
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.models.correlation._structure import analyse_counts
-    from credit_pipeline.sources._plain_files import read_counts
-    from credit_pipeline.sources._plain_table import read_options
+    from credit_pipeline.models.correlation.structure import analyse_counts
+    from credit_pipeline.sources.plain_files import read_counts
+    from credit_pipeline.sources.plain_table import read_options
 
     table = read_counts(counts, read_options(assignments or ()))
     chosen = "joint_with_noise" if keep_noise else str(method)
@@ -67,7 +67,7 @@ def _entry(correlation: float, estimate: float) -> str:
 
 def _print(answer: dict[str, Any]) -> None:
     from credit_pipeline.cli._answers import print_rows
-    from credit_pipeline.report._wording import number, percent
+    from credit_pipeline.report.wording import number, percent
 
     say(
         f"Asset correlation by the {answer['method'].replace('_', ' ')} estimator, with 95% intervals\n",

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import UsageError
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._run import refresh_month
+from credit_pipeline.core.errors import UsageError
 
 
 def demo(
@@ -25,8 +25,8 @@ def demo(
     ] = None,
 ) -> None:
     """Make a synthetic lender, run it, and print where its report is."""
-    from credit_pipeline.demo._parameters import LAST_MONTH
-    from credit_pipeline.demo._project import DEFAULT_FOLDER, DEFAULT_LOANS, open_demo
+    from credit_pipeline.demo.parameters import LAST_MONTH
+    from credit_pipeline.demo.project import DEFAULT_FOLDER, DEFAULT_LOANS, open_demo
 
     folder = folder or DEFAULT_FOLDER
     project = open_demo(folder, loans=loans or DEFAULT_LOANS, seed=seed or 0)

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._publication import Revision
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.publication import Revision
+    from credit_pipeline.warehouse.store import Store
 
 
 def diff(
@@ -28,10 +28,10 @@ def diff(
 ) -> None:
     """Say why expected loss and capital differ between two published months or revisions."""
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets import _changes
-    from credit_pipeline_assets._earlier import open_revision
+    from credit_pipeline.portfolio import changes as _changes
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.earlier import open_revision
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     old, new = (_named(store, text) for text in (first, second))
@@ -74,7 +74,7 @@ def diff(
 
 
 def _named(store: "Store", text: str) -> "Revision":
-    from credit_pipeline.warehouse._publication import load_revision
+    from credit_pipeline.warehouse.publication import load_revision
 
     if not (match := re.fullmatch(r"(\d{4}-\d\d)(?:[:@/#]r?(\d{1,9}))?", text)):
         raise UsageError(f'"{text}" is neither a month, like 2013-11, nor a revision, like 2013-11:2.')
@@ -82,9 +82,9 @@ def _named(store: "Store", text: str) -> "Revision":
 
 
 def _print(models: list[dict[str, Any]], *, every_model: bool) -> None:
-    from credit_pipeline._settings import HEADLINES
     from credit_pipeline.cli._results import print_aligned
-    from credit_pipeline.report._wording import money, signed
+    from credit_pipeline.report.wording import money, signed
+    from credit_pipeline.settings.capital import HEADLINES
 
     order = ["expected_loss", *HEADLINES]
     named = {model["headline"] or model["model"]: model for model in models}

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import on_one_line
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption, RevisionOption
 from credit_pipeline.cli._published import chosen_revision
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import on_one_line
 
 
 def explain(
@@ -22,14 +22,14 @@ def explain(
     project: ProjectOption = Path(),
 ) -> None:
     """Trace a borrower's capital to its PD, LGD and correlation, and those to their files and rows."""
-    from credit_pipeline._duck import literal
-    from credit_pipeline._settings import levels
     from credit_pipeline.cli._answers import print_json
     from credit_pipeline.cli._explanation import print_explanation
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline.warehouse._tracing import TABLES, trace
-    from credit_pipeline_assets._earlier import open_revision
+    from credit_pipeline.core.duck import literal
+    from credit_pipeline.core.segmentations import levels
+    from credit_pipeline.portfolio.tracing import TABLES, trace
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.earlier import open_revision
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     published = chosen_revision(store, month, revision)

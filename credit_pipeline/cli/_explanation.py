@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from credit_pipeline._settings import HEADLINES
-from credit_pipeline._text import counted, on_one_line
 from credit_pipeline.cli._console import say
-from credit_pipeline.models.market._statuses import STATUSES
-from credit_pipeline.report._book import SOURCES
-from credit_pipeline.report._wording import decimal, money, percent
+from credit_pipeline.core.text import counted, on_one_line
+from credit_pipeline.models.market.statuses import STATUSES
+from credit_pipeline.report.book import SOURCES
+from credit_pipeline.report.wording import decimal, money, percent
+from credit_pipeline.settings.capital import HEADLINES
 
 Row = dict[str, Any]
 

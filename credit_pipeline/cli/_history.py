@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import on_one_line
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
 from credit_pipeline.cli._published import warn_of_outdated
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import on_one_line
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.store import Store
 
 
 def history(
@@ -28,9 +28,9 @@ def history(
     project: ProjectOption = Path(),
 ) -> None:
     """List the revisions: when, why, what differs from the one before, and who signed it off."""
-    from credit_pipeline.warehouse._publication import load_revision, numbers_given_out, published_months
-    from credit_pipeline.warehouse._restatements import outdated_months
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.publication import load_revision, numbers_given_out, published_months
+    from credit_pipeline.warehouse.restatements import outdated_months
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     months = [str(Month.parse(month))] if month else published_months(store)
@@ -50,8 +50,8 @@ def history(
 
 def _listed(store: "Store", month: str, quiet: bool) -> Iterator[dict[str, Any]]:
     """The month's revisions as JSON has them. Each is also printed, unless `quiet`."""
-    from credit_pipeline.warehouse._publication import load_revision, numbers_given_out, revision_numbers
-    from credit_pipeline.warehouse._sign_offs import sign_offs
+    from credit_pipeline.warehouse.publication import load_revision, numbers_given_out, revision_numbers
+    from credit_pipeline.warehouse.sign_offs import sign_offs
 
     def show(text: str, style: str | None = None) -> None:
         if not quiet:

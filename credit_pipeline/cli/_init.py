@@ -19,10 +19,10 @@ def init(
     assignments: SetOption = None,
 ) -> None:
     """Make a project, and add each file to it as a source."""
-    from credit_pipeline._errors import UsageError
-    from credit_pipeline.sources.adding._new_project import create_project
-    from credit_pipeline.sources.adding._request import Request, parse_as_of, parse_properties
-    from credit_pipeline.sources.adding._summary import added_lines
+    from credit_pipeline.core.errors import UsageError
+    from credit_pipeline.sources.adding.new_project import create_project
+    from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
+    from credit_pipeline.sources.adding.summary import added_lines
 
     if (as_of or assignments) and len(files or ()) != 1:
         raise UsageError(

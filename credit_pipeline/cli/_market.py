@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption
 from credit_pipeline.cli._published import chosen_revision
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,11 +44,11 @@ def market(
         raise UsageError(f"--volatility is {volatility:g}. Give a fraction, such as 0.4 for 40%.")
 
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.models.market._model import MarketModel
-    from credit_pipeline.models.market._shocks import after_market_fall, shocked
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets._earlier import open_revision
+    from credit_pipeline.models.market.model import MarketModel
+    from credit_pipeline.models.market.shocks import after_market_fall, shocked
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.earlier import open_revision
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     revision = chosen_revision(store, month)
@@ -80,7 +80,7 @@ def market(
 
 
 def _chosen(firms: "DataFrame", borrower: str | None, month: str, *, price_changes: bool) -> "DataFrame":
-    from credit_pipeline.models.market._statuses import STATUSES
+    from credit_pipeline.models.market.statuses import STATUSES
 
     if borrower is None:
         if (valued := firms[firms.status == "current"]).empty:
@@ -101,7 +101,7 @@ def _chosen(firms: "DataFrame", borrower: str | None, month: str, *, price_chang
 
 def _print_one(firm: dict[str, Any], month: str) -> None:
     from credit_pipeline.cli._answers import print_rows
-    from credit_pipeline.report._wording import decimal, money, percent
+    from credit_pipeline.report.wording import decimal, money, percent
 
     def written(name: str, value: Any) -> str:
         if name == "grade":
@@ -120,7 +120,7 @@ def _print_one(firm: dict[str, Any], month: str) -> None:
 
 def _print_all(firms: list[dict[str, Any]], month: str) -> None:
     from credit_pipeline.cli._answers import print_rows
-    from credit_pipeline.report._wording import percent
+    from credit_pipeline.report.wording import percent
 
     rows = [
         firm | {side: firm[side]["pd_1y"] for side in ("before", "after")}

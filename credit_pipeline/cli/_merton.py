@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption
+from credit_pipeline.core.errors import DataError, UsageError
 
 
 def merton(
@@ -35,9 +35,9 @@ def merton(
         raise UsageError(f"--equity-vol is {equity_vol:g}. Give a fraction, such as 0.4 for 40%.")
 
     from credit_pipeline.cli._answers import print_json, print_rows
-    from credit_pipeline.models.market._map import paper_pd
-    from credit_pipeline.models.market._solvers import solve_assets
-    from credit_pipeline.report._wording import decimal, percent
+    from credit_pipeline.models.market.map import paper_pd
+    from credit_pipeline.models.market.solvers import solve_assets
+    from credit_pipeline.report.wording import decimal, percent
 
     firm = solve_assets(
         equity=equity,

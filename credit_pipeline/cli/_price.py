@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import UsageError
-from credit_pipeline._project import Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption
 from credit_pipeline.cli._published import chosen_revision, open_book, segment_pairs
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.project import Project
 
 _PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate", "spread")
 
@@ -48,13 +48,13 @@ def price(
 
     from pandas import DataFrame
 
-    from credit_pipeline._settings import load_settings
     from credit_pipeline.cli._answers import print_json, print_notes, print_rows
-    from credit_pipeline.report._wording import money, percent
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets import _proposals
-    from credit_pipeline_assets._books import headline_doubts, headline_models, read_book
+    from credit_pipeline.portfolio import proposals
+    from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
+    from credit_pipeline.report.wording import money, percent
+    from credit_pipeline.settings.project import load_settings
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.store import Store
 
     opened, labels = Project.open(project), segment_pairs(segment or [])
     store = Store(opened.warehouse)
@@ -68,13 +68,13 @@ def price(
     optional = {"borrower_id": borrower, "maturity_years": maturity_years, "annual_sales": annual_sales}
     with Database() as db:
         settings = open_book(db, store, revision, "default_volatility", "default_swings")
-        if unknown := labels.keys() - (known := _proposals.segment_columns(settings)):
+        if unknown := labels.keys() - (known := proposals.segment_columns(settings)):
             raise UsageError(
                 f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
             )
         notes = headline_doubts(db)
         if borrower is not None:
-            pd, said = _proposals.reassess(db, borrower, pd)
+            pd, said = proposals.reassess(db, borrower, pd)
             notes += said
         before = read_book(db, settings)
         row = (
@@ -83,8 +83,8 @@ def price(
             | {"pd": pd}
             | {name: value for name, value in optional.items() if value is not None}
         )
-        notes += [n for n in _proposals.add_loans(db, DataFrame([row]), settings) if n != "1 loan added."]
-        priced = _proposals.price_loan(
+        notes += [n for n in proposals.add_loans(db, DataFrame([row]), settings) if n != "1 loan added."]
+        priced = proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(opened)
         )
     if math.isnan(priced.default_volatility[0]):

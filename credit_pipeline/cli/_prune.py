@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 
 def prune(
@@ -20,12 +20,12 @@ def prune(
     project: ProjectOption = Path(),
 ) -> None:
     """Remove the stored files that no published revision needs."""
-    from credit_pipeline.warehouse import _pruning
-    from credit_pipeline.warehouse._disk import in_bytes
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse import pruning
+    from credit_pipeline.warehouse.disk import in_bytes
+    from credit_pipeline.warehouse.store import Store
 
     opened = Project.open(project)
-    pruned = _pruning.prune(Store(opened.warehouse), dry_run=dry_run)
+    pruned = pruning.prune(Store(opened.warehouse), dry_run=dry_run)
     size = sum(pruned.sizes.values())
     if as_json:
         files = [opened.label(path) for path in pruned.sizes]

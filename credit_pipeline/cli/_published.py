@@ -2,21 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from credit_pipeline._errors import DataError, UsageError
 from credit_pipeline.cli._console import say
+from credit_pipeline.core.errors import DataError, UsageError
 
 if TYPE_CHECKING:
-    from credit_pipeline._settings import Settings
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._publication import Revision
-    from credit_pipeline.warehouse._restatements import Outdated
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.settings.project import Settings
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.publication import Revision
+    from credit_pipeline.warehouse.restatements import Outdated
+    from credit_pipeline.warehouse.store import Store
 
 
 def chosen_revision(store: "Store", month: str | None, number: int | None = None) -> "Revision":
     """By default the latest revision, of the latest month."""
-    from credit_pipeline._months import Month
-    from credit_pipeline.warehouse._publication import load_revision, published_months
+    from credit_pipeline.core.months import Month
+    from credit_pipeline.warehouse.publication import load_revision, published_months
 
     chosen = str(Month.parse(month)) if month else max(published_months(store), default=None)
     if chosen is None:
@@ -25,7 +25,7 @@ def chosen_revision(store: "Store", month: str | None, number: int | None = None
 
 
 def warn_of_outdated(outdated: list["Outdated"]) -> None:
-    from credit_pipeline.warehouse._restatements import outdated_warnings
+    from credit_pipeline.warehouse.restatements import outdated_warnings
 
     for warning in outdated_warnings(outdated):
         say(f"Warning: {warning}", "yellow")
@@ -33,8 +33,8 @@ def warn_of_outdated(outdated: list["Outdated"]) -> None:
 
 def open_book(db: "Database", store: "Store", revision: "Revision", *more: str) -> "Settings":
     """Make views of what a changed book is worked out from, and give the revision's settings."""
-    from credit_pipeline_assets._earlier import open_revision
-    from credit_pipeline_assets._scenarios import TABLES
+    from credit_pipeline.portfolio.scenarios import TABLES
+    from credit_pipeline.warehouse.earlier import open_revision
 
     settings = open_revision(db, store, revision, (*TABLES, *more))
     if not db.table("capital").count():

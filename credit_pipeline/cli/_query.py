@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._project import Project
 from credit_pipeline.cli._options import ProjectOption
+from credit_pipeline.core.project import Project
 
 
 class Format(StrEnum):
@@ -27,8 +27,8 @@ def query(
 ) -> None:
     """Read the published tables. Each has a month column, and holds every month's latest revision."""
     from credit_pipeline.cli import _results
-    from credit_pipeline.warehouse._query import run_query
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.query import run_query
+    from credit_pipeline.warehouse.store import Store
 
     write = {
         Format.table: _results.write_table,

@@ -8,12 +8,12 @@ from typing import Any
 
 import typer
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import JsonOption, MonthArgument, ProjectOption, RevisionOption
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 
 def rebuild(
@@ -23,21 +23,22 @@ def rebuild(
     project: ProjectOption = Path(),
 ) -> None:
     """Compute a revision again from its kept inputs and settings, and compare. Nothing is published."""
-    from credit_pipeline.warehouse._changes import changed_code
-    from credit_pipeline.warehouse._comparison import compare_tables
-    from credit_pipeline.warehouse._publication import load_revision
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets._rebuild import rebuilding
+    from credit_pipeline.engine.rebuild import rebuilding
+    from credit_pipeline.warehouse.changes import changed_code
+    from credit_pipeline.warehouse.comparison import compare_tables
+    from credit_pipeline.warehouse.publication import load_revision
+    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline_assets.pipeline import PIPELINE
 
     store = Store(Project.open(project).warehouse)
     published = load_revision(store, str(Month.parse(month)), revision)
     made_by = published.manifests["report"].reads.get("release")
     rebuilt = {}
     try:
-        with rebuilding(store, published) as work, status_line() as show:
-            for manifest in work.versions():
-                rebuilt[manifest.asset] = manifest
-                show(f"Rebuilding {published.label}: {len(rebuilt)} of {len(work.assets)} assets")
+        with rebuilding(PIPELINE, store, published) as (work, left_out), status_line() as show:
+            for asset in (assets := work.graph.built_assets):
+                rebuilt[asset] = work.build(asset)[0]
+                show(f"Rebuilding {published.label}: {len(rebuilt)} of {len(assets)} assets")
             tables = compare_tables(store, published.manifests, work.store, rebuilt)
     except DataError as error:
         raise DataError(
@@ -51,7 +52,7 @@ def rebuild(
         "made_by": made_by,
         "rebuilt_by": rebuilt["report"].reads.get("release"),
         "changed_code": changed_code(published.manifests, rebuilt),
-        "left_out": work.left_out,
+        "left_out": left_out,
         "tables": [asdict(table) for table in tables],
         "reports": [
             {"file": name, "identical": reports.get(name) == content}
@@ -66,7 +67,7 @@ def rebuild(
 
 
 def _print(label: str, answer: dict[str, Any]) -> None:
-    from credit_pipeline.warehouse._changes import some
+    from credit_pipeline.warehouse.changes import some
 
     say(f"{label}, rebuilt from its kept inputs, settings and contracts", "bold")
     width = max(len(table["table"]) for table in answer["tables"])

@@ -11,9 +11,9 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from credit_pipeline._duck import Connection, streamed_rows
-from credit_pipeline._text import as_text_cell
 from credit_pipeline.cli._console import printable, say
+from credit_pipeline.core.duck import Connection, streamed_rows
+from credit_pipeline.core.text import as_text_cell
 
 _TABLE_ROWS = 1000
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import MonthArgument, ProjectOption, RevisionOption
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._publication import Revision
+    from credit_pipeline.warehouse.publication import Revision
 
 
 def retrieve(
@@ -27,8 +27,8 @@ def retrieve(
     project: ProjectOption = Path(),
 ) -> None:
     """Copy out the report of any revision, as it was published."""
-    from credit_pipeline.warehouse._publication import load_revision
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.publication import load_revision
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     published = load_revision(store, str(Month.parse(month)), revision)

@@ -4,25 +4,25 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
 from credit_pipeline.cli._published import warn_of_outdated
-from credit_pipeline.report._wording import share, short_money
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
+from credit_pipeline.report.wording import share, short_money
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._manifest import Manifest
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets._refresh import Published
-    from credit_pipeline_assets._run import Run
+    from credit_pipeline.engine.refresh import Published, Refresh
+    from credit_pipeline.warehouse.manifest import Manifest
+    from credit_pipeline.warehouse.store import Store
 
 NOT_PUBLISHED = "was not published, and any earlier revision stands"
 # Ctrl-C comes wrapped by Dagster or by DuckDB, if it finds one of them at work.
@@ -52,11 +52,11 @@ def run(
 def refresh_month(
     project: Project, month: Month | None, reason: str | None = None, *, draft: bool = False
 ) -> None:
-    from credit_pipeline.warehouse._restatements import outdated_months
-    from credit_pipeline_assets._draft import write_draft
-    from credit_pipeline_assets._graph import Graph
-    from credit_pipeline_assets._report import REPORT_FILE
-    from credit_pipeline_assets._run import Run
+    from credit_pipeline.engine.draft import write_draft
+    from credit_pipeline.engine.graph import REPORT_FILE
+    from credit_pipeline.engine.refresh import Refresh
+    from credit_pipeline.warehouse.restatements import outdated_months
+    from credit_pipeline_assets.pipeline import load_graph
 
     started = time.perf_counter()
     computed = []
@@ -65,12 +65,17 @@ def refresh_month(
         computed.append(is_new)
         say(_progress_line(manifest, is_new, seconds), None if is_new else "dim")
 
-    graph = Graph.load(project)
+    graph = load_graph(project)
     with under_way(project):
-        refresh = Run(graph, month, progress)
+        # The lock of `under_way` covers the time between steps, and unlike a pause it ends with a kill.
+        refresh = Refresh(graph, month, progress=progress, in_steps=False)
+        if refresh.month > Month.of(date.today()):
+            raise UsageError(
+                f"{refresh.month} has not begun. Name an earlier month with --month"
+                + ("." if month else ", and look for a wrong date in the deliveries.")
+            )
         say(f"{graph.settings.name}, {refresh.month.in_words}", "bold")
         if draft:
-            refresh.pause = None
             manifests, page = write_draft(refresh)
             outcome = "is a draft, and nothing is published"
         else:
@@ -91,9 +96,9 @@ def refresh_month(
 @contextmanager
 def under_way(project: Project) -> Iterator[None]:
     """Clear up after runs that were killed, and keep `prune` away from this one."""
-    from credit_pipeline.warehouse._disk import telling_of_full_disk
-    from credit_pipeline.warehouse._locks import at_work
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.disk import telling_of_full_disk
+    from credit_pipeline.warehouse.locks import at_work
+    from credit_pipeline.warehouse.store import Store
 
     with telling_of_full_disk(project.root):
         Store(project.warehouse).sweep()
@@ -101,18 +106,17 @@ def under_way(project: Project) -> Iterator[None]:
             yield
 
 
-def execute(refresh: "Run", reason: str | None) -> "Published":
+def execute(refresh: "Refresh", reason: str | None) -> "Published":
     """Run the month. An error ends by saying what stands."""
-    from credit_pipeline.warehouse._disk import telling_of_full_disk
-    from credit_pipeline.warehouse._publication import revision_numbers
+    from credit_pipeline.warehouse.disk import telling_of_full_disk
+    from credit_pipeline.warehouse.publication import revision_numbers
+    from credit_pipeline_assets.orchestration.run import run_month
 
     refresh.reason = reason
-    # The lock of `under_way` covers the time between steps, and unlike a pause it ends with a kill.
-    refresh.pause = None
     before = revision_numbers(refresh.store, str(refresh.month))
     try:
         with telling_of_full_disk(refresh.graph.project.root):
-            return refresh.execute()
+            return run_month(refresh)
     except BaseException as error:
         told = "".join(traceback.format_exception(error))
         interrupted = any(sign in told for sign in _INTERRUPTS)
@@ -141,8 +145,8 @@ def _progress_line(manifest: "Manifest", computed: bool, seconds: float) -> str:
 
 
 def _summary(store: "Store", manifests: dict[str, "Manifest"]) -> None:
-    from credit_pipeline._settings import HEADLINES
-    from credit_pipeline.warehouse._database import Database
+    from credit_pipeline.settings.capital import HEADLINES
+    from credit_pipeline.warehouse.database import Database
 
     warnings = [
         f"{a}, {c.name}: {c.message}" for a, m in manifests.items() for c in m.output.checks if not c.passed

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._project import Project
-from credit_pipeline._text import as_text_cell, counted
 from credit_pipeline.cli._console import printable
 from credit_pipeline.cli._options import ProjectOption, PublishedOption, ReadOption
 from credit_pipeline.cli._published import chosen_revision
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import as_text_cell, counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from credit_pipeline.warehouse._database import Database
+    from credit_pipeline.warehouse.database import Database
 
 _COLUMNS = ["pd_1y", "pd_5y", "grade", "pd_1y_challenger"]
 
@@ -32,27 +32,28 @@ def score(
     project: ProjectOption = Path(),
 ) -> None:
     """Print each statement's PDs and grade as CSV, by the project's model."""
-    from credit_pipeline._settings import load_settings
     from credit_pipeline.cli._answers import print_notes
-    from credit_pipeline.models.pd._model import ALL_INPUTS
-    from credit_pipeline.sources._contracts import load_contracts
-    from credit_pipeline.sources._plain_table import read_options
-    from credit_pipeline.sources._ratios import (
+    from credit_pipeline.models.pd.model import ALL_INPUTS
+    from credit_pipeline.settings.project import load_settings
+    from credit_pipeline.sources.contracts import load_contracts
+    from credit_pipeline.sources.plain_table import read_options
+    from credit_pipeline.sources.ratios import (
         RULES,
         make_statement_ratios,
         missing_inputs,
         period_and_unit_notes,
         read_model,
     )
-    from credit_pipeline.sources._scoring import read_statements
-    from credit_pipeline.warehouse._database import Database
+    from credit_pipeline.sources.scoring import read_statements
+    from credit_pipeline.warehouse.database import Database
 
     opened = Project.open(project)
     with Database() as db:
         label = _open_model(db, opened, month)
         model = read_model(db.table("pd_model").value("min(document)"), label)
         notes = read_statements(db, file, load_contracts(opened), read_options(assignments or ()))
-        db.view("statements", f"FROM {db.make_view('scored_statements')}")
+        given = {name: db.table(name) for name in ("scored", "known_statements")}
+        db.view("statements", f"FROM {db.make_view('ratios/scored_statements', **given)}")
         make_statement_ratios(db, load_settings(opened).ratios)
         notes += period_and_unit_notes(db)
         key = "borrower_id, period_end, filed_date"
@@ -109,7 +110,7 @@ def _write(db: "Database", table: "DataFrame") -> None:
 
 def _open_model(db: "Database", project: Project, month: str | None) -> str:
     """Make the month's pd_model, known_statements and cpi, and give a name for its model."""
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse.store import Store
 
     store = Store(project.warehouse)
     revision = chosen_revision(store, month)

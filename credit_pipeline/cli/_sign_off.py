@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline._errors import UsageError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._history import when
 from credit_pipeline.cli._options import MonthArgument, ProjectOption, not_blank
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
 
 
 def sign_off(
@@ -30,12 +30,12 @@ def sign_off(
     project: ProjectOption = Path(),
 ) -> None:
     """Sign off a month's latest revision. From then on, restating the month needs --reason."""
-    from credit_pipeline.warehouse import _publication
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse import publication
+    from credit_pipeline.warehouse.store import Store
 
     chosen, store = str(Month.parse(month)), Store(Project.open(project).warehouse)
-    signed, is_new = _publication.sign_off(store, chosen, revision, by=by or _login_name(), note=note)
-    label = _publication.revision_label(chosen, signed.revision)
+    signed, is_new = publication.sign_off(store, chosen, revision, by=by or _login_name(), note=note)
+    label = publication.revision_label(chosen, signed.revision)
     if is_new:
         say(f"{label} is signed off by {signed.by}. Restating the month now needs --reason.")
     else:

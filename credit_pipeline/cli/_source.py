@@ -42,14 +42,14 @@ def add(
     project: ProjectOption = Path(),
 ) -> None:
     """Add a file as a new source, or as the next delivery of the source of that name."""
-    from credit_pipeline._project import Project
-    from credit_pipeline._settings import load_settings
-    from credit_pipeline.sources.adding._add import add_file
-    from credit_pipeline.sources.adding._request import Request, parse_as_of, parse_properties
-    from credit_pipeline.sources.adding._suited_settings import misfits
-    from credit_pipeline.sources.adding._summary import added_lines
-    from credit_pipeline.warehouse._publication import published_months
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.core.project import Project
+    from credit_pipeline.settings.project import load_settings
+    from credit_pipeline.sources.adding.add import add_file
+    from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
+    from credit_pipeline.sources.adding.suited_settings import misfits
+    from credit_pipeline.sources.adding.summary import added_lines
+    from credit_pipeline.warehouse.publication import published_months
+    from credit_pipeline.warehouse.store import Store
 
     request = Request(file, name, kind, parse_as_of(as_of), parse_properties(assignments or ()), replace)
     opened = Project.open(project)
@@ -86,11 +86,11 @@ def check(
     project: ProjectOption = Path(),
 ) -> None:
     """Try a contract on a file, and store nothing."""
-    from credit_pipeline._errors import DataError
-    from credit_pipeline._months import Month
-    from credit_pipeline.sources.adding._check import try_contract
-    from credit_pipeline.sources.adding._request import parse_as_of
-    from credit_pipeline.sources.adding._summary import trial_lines
+    from credit_pipeline.core.errors import DataError
+    from credit_pipeline.core.months import Month
+    from credit_pipeline.sources.adding.check import try_contract
+    from credit_pipeline.sources.adding.request import parse_as_of
+    from credit_pipeline.sources.adding.summary import trial_lines
 
     day, wanted = parse_as_of(as_of), Month.parse(month) if month else None
     trial = try_contract(contract, file, folder=project, as_of=day, month=wanted)

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._errors import UsageError
-from credit_pipeline._project import PROJECT_VARIABLE, SETTINGS_FILE, Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.project import PROJECT_VARIABLE, SETTINGS_FILE, Project
 
 if TYPE_CHECKING:
-    from credit_pipeline._settings import AutomationSettings
+    from credit_pipeline.settings.operational import AutomationSettings
 
 _HOST = "127.0.0.1"
 
@@ -26,19 +26,19 @@ def ui(
     project: ProjectOption = Path(),
 ) -> None:
     """Start Dagster's UI and daemon: lineage, checks, reruns, the schedule and the sensors."""
-    from credit_pipeline_assets._cluster import require_dask
-    from credit_pipeline_assets._graph import Graph
-    from credit_pipeline_assets._instance import (
+    from credit_pipeline.automation.notices import webhook_address
+    from credit_pipeline.engine.cluster import require_dask
+    from credit_pipeline_assets.orchestration.instance import (
         dagster_home,
         path_for_dagster,
         require_database,
         switch_off_statistics,
     )
-    from credit_pipeline_assets._notices import webhook_address
+    from credit_pipeline_assets.pipeline import load_graph
 
     opened = Project.open(project)
     # A mistake in the settings is better told here than in the browser.
-    settings = Graph.load(opened).settings
+    settings = load_graph(opened).settings
     require_dask(settings.cluster)
     require_database(settings.run_history)
     if settings.automation.webhook_env:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._text import counted
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
 from credit_pipeline.cli._published import warn_of_outdated
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.text import counted
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse._verification import Fault
+    from credit_pipeline.warehouse.verification import Fault
 
 
 def verify(
@@ -29,21 +29,22 @@ def verify(
     project: ProjectOption = Path(),
 ) -> None:
     """Check every stored file against its hash, and name the revisions that a fault harms."""
-    from credit_pipeline.warehouse import _verification
-    from credit_pipeline.warehouse._changes import some
-    from credit_pipeline.warehouse._publication import revision_label
-    from credit_pipeline.warehouse._restatements import outdated_months
-    from credit_pipeline.warehouse._store import Store
+    from credit_pipeline.warehouse import verification
+    from credit_pipeline.warehouse.changes import some
+    from credit_pipeline.warehouse.publication import revision_label
+    from credit_pipeline.warehouse.restatements import outdated_months
+    from credit_pipeline.warehouse.store import Store
 
     opened = Project.open(project)
     chosen = None if month is None else str(Month.parse(month))
-    verdict = _verification.verify(opened, chosen)
+    verdict = verification.verify(opened, chosen)
     mended: list[Fault] = []
     if repair and (found := verdict.faults):
-        from credit_pipeline_assets import _repair
+        from credit_pipeline.engine import repair as mending
+        from credit_pipeline_assets.pipeline import PIPELINE
 
-        _repair.repair(opened, found, lambda text: say(text, "dim", stderr=True))
-        verdict = _verification.verify(opened, chosen)
+        mending.repair(PIPELINE, opened, found, lambda text: say(text, "dim", stderr=True))
+        verdict = verification.verify(opened, chosen)
         mended = [fault for fault in found if fault.path not in {left.path for left in verdict.faults}]
     outdated = outdated_months(Store(opened.warehouse), [chosen] if chosen else None)
 

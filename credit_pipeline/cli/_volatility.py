@@ -24,12 +24,12 @@ def volatility(
     as_json: JsonOption = False,
 ) -> None:
     """Rank segments by how far their monthly default rates stray from an index. Needs no project."""
-    from credit_pipeline._settings import ThinSettings
     from credit_pipeline.cli._answers import print_json, print_notes, print_rows
-    from credit_pipeline.models.segments._volatility import rank_by_volatility
-    from credit_pipeline.report._wording import number, percent
-    from credit_pipeline.sources._plain_files import read_rates
-    from credit_pipeline.sources._plain_table import read_options
+    from credit_pipeline.models.segments.volatility import rank_by_volatility
+    from credit_pipeline.report.wording import number, percent
+    from credit_pipeline.settings.segments import ThinSettings
+    from credit_pipeline.sources.plain_files import read_rates
+    from credit_pipeline.sources.plain_table import read_options
 
     table = read_rates(rates, read_options(assignments or ()), months=months)
     ranked = rank_by_volatility(

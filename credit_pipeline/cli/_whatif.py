@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_pipeline._errors import DataError, UsageError, suggestion
-from credit_pipeline._project import Project
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption, ReadOption
 from credit_pipeline.cli._published import chosen_revision, open_book, segment_pairs
+from credit_pipeline.core.errors import DataError, UsageError, suggestion
+from credit_pipeline.core.project import Project
 
 if TYPE_CHECKING:
-    from credit_pipeline._settings import Scenario, Settings
+    from credit_pipeline.settings.project import Settings
+    from credit_pipeline.settings.review import Scenario
 
 
 def whatif(
@@ -47,15 +48,15 @@ def whatif(
     project: ProjectOption = Path(),
 ) -> None:
     """Show expected loss and capital before and after shocks, or with loans added or removed."""
-    from credit_pipeline._settings import load_settings
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.models.portfolio._stress import reverse_stress
-    from credit_pipeline.sources._book_file import read_book as read_loans
-    from credit_pipeline.sources._plain_table import read_options
-    from credit_pipeline.warehouse._database import Database
-    from credit_pipeline.warehouse._store import Store
-    from credit_pipeline_assets import _proposals, _scenarios
-    from credit_pipeline_assets._books import headline_doubts, headline_models, read_book
+    from credit_pipeline.portfolio import proposals, scenarios
+    from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
+    from credit_pipeline.portfolio.stress import reverse_stress
+    from credit_pipeline.settings.project import load_settings
+    from credit_pipeline.sources.book_file import read_book as read_loans
+    from credit_pipeline.sources.plain_table import read_options
+    from credit_pipeline.warehouse.database import Database
+    from credit_pipeline.warehouse.store import Store
 
     opened = Project.open(project)
     given: dict[str, Any] = {
@@ -76,16 +77,16 @@ def whatif(
         headlines, before = headline_models(db), read_book(db, settings)
         notes += headline_doubts(db)
         if remove:
-            notes += _proposals.remove_loans(db, remove)
+            notes += proposals.remove_loans(db, remove)
         if add:
-            labels = _proposals.segment_columns(settings)
-            loans, said = read_loans(add, read_options(assignments or ()), _proposals.OPTIONAL, texts=labels)
-            notes += [*said, *_proposals.add_loans(db, loans, settings)]
+            labels = proposals.segment_columns(settings)
+            loans, said = read_loans(add, read_options(assignments or ()), proposals.OPTIONAL, texts=labels)
+            notes += [*said, *proposals.add_loans(db, loans, settings)]
         if not db.table("book").count():
             raise DataError("That leaves no loan in the book.")
         changed = read_book(db, settings) if add or remove else before
-        after = _scenarios.under(db, changed, shocks)
-    old, new = (_scenarios.figures(book, headlines) for book in (before, after.book))
+        after = scenarios.under(db, changed, shocks)
+    old, new = (scenarios.figures(book, headlines) for book in (before, after.book))
     old |= {"expected_loss": before.expected_loss, "immediate_loss": 0.0}
     new |= {"expected_loss": after.book.expected_loss, "immediate_loss": after.immediate_loss}
     reverse = reverse_stress(changed, use_up) if use_up else []
@@ -106,7 +107,7 @@ def _scenario(settings: "Settings", name: str | None, given: dict[str, Any]) -> 
     """The options take the place of the named scenario's own."""
     from pydantic import ValidationError
 
-    from credit_pipeline._settings import Scenario
+    from credit_pipeline.settings.review import Scenario
 
     named = settings.stress.scenarios
     if name is not None and name not in named:
@@ -120,7 +121,7 @@ def _scenario(settings: "Settings", name: str | None, given: dict[str, Any]) -> 
 
 def _print(old: dict[str, Any], new: dict[str, Any], reverse: list[dict[str, Any]]) -> None:
     from credit_pipeline.cli._answers import print_rows
-    from credit_pipeline.report._wording import money, signed
+    from credit_pipeline.report.wording import money, signed
 
     names = ["exposure", *(["immediate_loss"] if new["immediate_loss"] else []), "expected_loss"]
     rows = []

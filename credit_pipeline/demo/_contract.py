@@ -1,6 +1,6 @@
 """The contract of the demo's tape, written to be copied."""
 
-from credit_pipeline.demo._parameters import PD_BY_RATING, YEARS
+from credit_pipeline.demo.parameters import PD_BY_RATING, YEARS
 
 SOURCE = "loans_tape"
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pandas import DataFrame
 
-from credit_pipeline.demo import _parameters as true
-from credit_pipeline.demo._lender import NEVER, Lender
+from credit_pipeline.demo import parameters as true
 from credit_pipeline.demo._tape import BadRow
-from credit_pipeline.models._arrays import Floats
+from credit_pipeline.demo.lender import NEVER, Lender
+from credit_pipeline.models.arrays import Floats
 
 _DAYS = np.arange(f"{true.YEARS[0] - 1}-01-01", f"{true.YEARS[-1] + 1}-01-01", dtype="datetime64[D]")
 _WEEKDAYS = _DAYS[np.is_busday(_DAYS)]

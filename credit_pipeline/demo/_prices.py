@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from credit_pipeline.demo._listed import ListedFirm
-from credit_pipeline.demo._parameters import LAST_MONTH, stream
+from credit_pipeline.demo.parameters import LAST_MONTH, stream
 
 _MISSING_SHARE = 0.02  # of the days
 _ISSUE = 0.1  # the cash raised, as a share of the assets

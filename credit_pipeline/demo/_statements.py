@@ -6,10 +6,10 @@ import numpy as np
 from pandas import DataFrame
 from scipy.special import expit, ndtri
 
-from credit_pipeline._tables import table_contracts
-from credit_pipeline.demo import _parameters as true
-from credit_pipeline.demo._lender import Lender, december
-from credit_pipeline.models._arrays import Floats
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.demo import parameters as true
+from credit_pipeline.demo.lender import Lender, december
+from credit_pipeline.models.arrays import Floats
 
 
 def draw_statements(lender: Lender, *, seed: int) -> DataFrame:

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from pandas import Series
 
-from credit_pipeline.demo._lender import NEVER, Lender
-from credit_pipeline.demo._parameters import stream
+from credit_pipeline.demo.lender import NEVER, Lender
+from credit_pipeline.demo.parameters import stream
 
 _LOANS_PER_BAD_ROW = 2000
 # The column, what is written in it, and the rule that this breaks.

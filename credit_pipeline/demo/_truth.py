@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from credit_pipeline.demo import _parameters as true
-from credit_pipeline.demo._lender import NEVER, Lender, december
+from credit_pipeline.demo import parameters as true
 from credit_pipeline.demo._prices import Listing
 from credit_pipeline.demo._tape import BadRow
+from credit_pipeline.demo.lender import NEVER, Lender, december
 
 
 def truth(lender: Lender, bad_rows: list[BadRow], listings: list[Listing], *, seed: int) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline._settings import WHOLE_BOOK
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report._charts import INK, NEUTRAL, RED, Spec, chart
 from credit_pipeline.report._heat import Heat, heat, points
 from credit_pipeline.report._history import MOST_YEARS, rates_by_segment
 from credit_pipeline.report._order import in_order
-from credit_pipeline.report._refresh import Refresh, Row
+from credit_pipeline.report.results import Refresh, Row
 
 _OLDEST = 12
 _WORST = 3

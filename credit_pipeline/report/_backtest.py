@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.report._charts import COLOURS, INK, NEUTRAL, Spec, chart
-from credit_pipeline.report._refresh import Refresh, Row
-from credit_pipeline.report._wording import ratio
+from credit_pipeline.report.results import Refresh, Row
+from credit_pipeline.report.wording import ratio
 
 MODELS = {
     "calibrated": "Calibrated",

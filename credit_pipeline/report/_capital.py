@@ -5,8 +5,8 @@ from typing import Any
 
 from credit_pipeline.report._charts import COLOURS, INK, NEUTRAL, Spec, chart
 from credit_pipeline.report._models import in_family_order, label
-from credit_pipeline.report._refresh import Refresh, Row
-from credit_pipeline.report._wording import percent, ratio
+from credit_pipeline.report.results import Refresh, Row
+from credit_pipeline.report.wording import percent, ratio
 
 _SHOWN_LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999, 0.9997)
 _LONGEST_WHISKER = 1.25  # times the longest bar

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from credit_pipeline._text import counted
-from credit_pipeline.models.portfolio._causes import CAUSES, NOISE
-from credit_pipeline.models.portfolio._closed_forms import EXPECTED_LOSS
+from credit_pipeline.core.text import counted
+from credit_pipeline.portfolio.causes import CAUSES, NOISE
+from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
 from credit_pipeline.report._models import in_family_order, label
-from credit_pipeline.report._refresh import Refresh, Row
-from credit_pipeline.report._wording import percent, short_money
+from credit_pipeline.report.results import Refresh, Row
+from credit_pipeline.report.wording import percent, short_money
 
 _MOST_CAUSES = 3
 

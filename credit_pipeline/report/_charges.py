@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from credit_pipeline._settings import CROSS, WHOLE_BOOK
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.report._heat import Heat, heat, letters, points
 from credit_pipeline.report._models import in_family_order, label
 from credit_pipeline.report._order import as_listed, in_order
-from credit_pipeline.report._refresh import Refresh, Row, query_command
+from credit_pipeline.report.results import Refresh, Row, query_command
 
 MOST_SEGMENTS = 12
 

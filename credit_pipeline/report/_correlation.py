@@ -3,15 +3,15 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline._duck import literal
-from credit_pipeline._settings import CROSS, WHOLE_BOOK
-from credit_pipeline.models.capital._regimes import REGIMES
-from credit_pipeline.models.correlation._estimates import SWAYED
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.correlation.estimates import SWAYED
 from credit_pipeline.report._charts import chart
 from credit_pipeline.report._correlation_charts import against_pd, against_size, over_time
 from credit_pipeline.report._heat import Heat, heat, letters
 from credit_pipeline.report._order import as_listed, in_order
-from credit_pipeline.report._refresh import Refresh, Row, query_command
+from credit_pipeline.report.results import Refresh, Row, query_command
 
 METHODS = {"likelihood": "Likelihood", "moments": "Moments", "joint": "Joint"}
 MOST_ROWS = 12

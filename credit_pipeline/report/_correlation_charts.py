@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from credit_pipeline._months import Month
-from credit_pipeline._settings import WHOLE_BOOK
-from credit_pipeline.models.capital._irb import basel_correlation
-from credit_pipeline.models.capital._regimes import Regime
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.models.capital.irb import basel_correlation
+from credit_pipeline.models.capital.regimes import Regime
 from credit_pipeline.report._charts import COLOURS, INK, MUTED, RED, Spec
-from credit_pipeline.report._refresh import Row
+from credit_pipeline.report.results import Row
 
 _GROUPS = ["#1b8378", "#b96a16", "#7b5ea7", "#3d8fd1", "#b3261e", "#6b7d2a"]
 _LEGEND = {"orient": "top", "title": None, "labelFontSize": 12, "labelColor": INK, "symbolOpacity": 1}

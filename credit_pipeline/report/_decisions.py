@@ -3,10 +3,10 @@
 from statistics import NormalDist
 from typing import Any
 
-from credit_pipeline._settings import WHOLE_BOOK
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report._order import along_scale, as_listed
-from credit_pipeline.report._refresh import Refresh, Row, names_among, query_command
-from credit_pipeline.report._wording import percent
+from credit_pipeline.report.results import Refresh, Row, names_among, query_command
+from credit_pipeline.report.wording import percent
 
 _MOST = {"borrower": 10, "group": 5, "segment": 5}
 _MOST_BREACHES, _MOST_SEGMENTS = 30, 15

@@ -4,12 +4,12 @@ import math
 from functools import partial
 from typing import Any
 
-from credit_pipeline._months import Month
-from credit_pipeline._settings import CROSS, WHOLE_BOOK
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.report._charts import COLOURS, INK, Spec, chart
 from credit_pipeline.report._heat import heat, points
 from credit_pipeline.report._order import as_listed, in_order
-from credit_pipeline.report._refresh import Refresh, Row
+from credit_pipeline.report.results import Refresh, Row
 
 MOST_YEARS = 24
 _MOST_SEGMENTS = 15

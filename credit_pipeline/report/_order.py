@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from credit_pipeline._settings import Settings
-from credit_pipeline.models.segments._sizes import bucket_names
+from credit_pipeline.models.segments.sizes import bucket_names
+from credit_pipeline.settings.project import Settings
 
 _LETTERS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC", "CC", "C")
 _AGENCY = [letters + notch for letters in _LETTERS for notch in ("+", "", "-")]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from credit_pipeline.report._refresh import Refresh, Row, query_command
+from credit_pipeline.report.results import Refresh, Row, query_command
 
 EXAMPLES = 3
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from credit_pipeline._duck import literal
-from credit_pipeline._settings import WHOLE_BOOK
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report._order import along_scale, as_listed
-from credit_pipeline.report._refresh import Refresh, Row, query_command, weighted_by_exposure
+from credit_pipeline.report.results import Refresh, Row, query_command, weighted_by_exposure
 
 MOST_ROWS = 15
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from credit_pipeline._duck import identifier, literal
-from credit_pipeline._tables import table_contracts
-from credit_pipeline.report._refresh import Refresh, names_among, weighted_by_exposure
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.report._versions import versions
-from credit_pipeline.warehouse._views import stored_tables
+from credit_pipeline.report.results import Refresh, names_among, weighted_by_exposure
+from credit_pipeline.warehouse.views import stored_tables
 
 _TABLES = """
     capital attribution attribution_causes trend watchlist override_status stress reverse_stress pricing

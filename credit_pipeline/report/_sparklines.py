@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from credit_pipeline.report._wording import Number
+from credit_pipeline.report.wording import Number
 
 _WIDTH, _HEIGHT, _MARGIN = 120, 28, 3
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from credit_pipeline._settings import WHOLE_BOOK
-from credit_pipeline.models.portfolio._closed_forms import EXPECTED_LOSS
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
 from credit_pipeline.report._changes import largest_causes
-from credit_pipeline.report._refresh import Refresh
-from credit_pipeline.warehouse._manifest import Check
+from credit_pipeline.report.results import Refresh
+from credit_pipeline.warehouse.manifest import Check
 
 
 def summary(refresh: Refresh) -> dict[str, Any]:

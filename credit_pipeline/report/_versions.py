@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-from credit_pipeline._settings import OPERATIONAL, Section, as_written
-from credit_pipeline.report._refresh import RAW, Refresh
-from credit_pipeline.warehouse._manifest import digest
+from credit_pipeline.report.results import RAW, Refresh
+from credit_pipeline.settings.operational import OPERATIONAL
+from credit_pipeline.settings.section import Section, as_written
+from credit_pipeline.warehouse.manifest import digest
 
 
 def versions(refresh: Refresh) -> dict[str, Any]:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from credit_pipeline._settings import CROSS, WHOLE_BOOK
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.report._heat import SHADES, Heat, heat, points, shade, top_of
 from credit_pipeline.report._order import in_order
-from credit_pipeline.report._refresh import Refresh, Row, query_command
 from credit_pipeline.report._states import TILES, state_code
+from credit_pipeline.report.results import Refresh, Row, query_command
 
 MOST_ROWS = 12
 _MOST_MAPS = 8

@@ -6,16 +6,16 @@ from datetime import date
 
 import duckdb
 
-from credit_pipeline._duck import Connection, identifier, literal, read_parquet
-from credit_pipeline._errors import DataError
-from credit_pipeline.sources._columns import missing_column
-from credit_pipeline.sources._contracts import SourceContract
-from credit_pipeline.sources._delivery_dates import month_before_if_early_sql
-from credit_pipeline.sources._fields import SQL_TYPES
-from credit_pipeline.sources._periods import parse_with_periods
-from credit_pipeline.sources._rules import Rule, expression, unreadable
-from credit_pipeline.sources.reading._cells import Cells
-from credit_pipeline.sources.reading._survey import Parser
+from credit_pipeline.core.duck import Connection, identifier, literal, read_parquet
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.columns import missing_column
+from credit_pipeline.sources.contracts import SourceContract
+from credit_pipeline.sources.delivery_dates import month_before_if_early_sql
+from credit_pipeline.sources.fields import SQL_TYPES
+from credit_pipeline.sources.periods import parse_with_periods
+from credit_pipeline.sources.reading.cells import Cells
+from credit_pipeline.sources.reading.survey import Parser
+from credit_pipeline.sources.rules import Rule, expression, unreadable
 
 
 class TypedRows:

@@ -6,8 +6,8 @@ A receipt is left after its record, so a killed run never leaves one alone. A re
 from pathlib import Path
 from typing import Literal
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.warehouse.store import Store
 
 Event = Literal["published", "signed"]
 

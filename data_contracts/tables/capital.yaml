@@ -510,3 +510,437 @@ schema:
         description: That over the book's exposure.
         logicalType: number
         physicalType: DOUBLE
+
+  - name: borrower_terms
+    description: The book by borrower, as the loss models take it.
+    properties:
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: exposure
+        description: The exposure, before guarantees.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: net_exposure
+        description: The exposure that is not guaranteed.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: pd
+        description: The one-year PD.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: loss
+        description: The loss on default, which is each loan's net exposure times its LGD, added up.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: gross_loss
+        description: The same if nothing were guaranteed.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: basel_correlation
+        description: The mean of Basel's correlation over its loans.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+
+  - name: borrower_correlations
+    description: Each borrower's estimated correlations, and where they came from.
+    properties:
+      - name: role
+        description: book for the one-factor models, or sectors for those with sectors.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: sectors
+        description: For the second role, the segmentation that gives the sectors.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: sector
+        description: The borrower's sector in it.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: segmentation
+        description: >-
+          The segmentation of the estimate, which is a parent's if the borrower's own segment has none.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: segment
+        description: The segment of the estimate.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: asset_correlation
+        description: The estimate.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: lower
+        description: The lower end of its 95% interval.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: upper
+        description: The upper end of its 95% interval.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: boosted_correlation
+        description: The estimate after the boost.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: overridden
+        description: Whether an override gives all four correlations.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+
+  - name: basel_cases
+    description: >-
+      Haddad's cases, which show what each of IRB's adjustments adds or removes. None has the output floor.
+    properties:
+      - name: place
+        description: The order in which to read them.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: basel_case
+        description: The case's number in the thesis.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: description
+        description: What it is.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: capital
+        description: The capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_rate
+        description: That over the exposure.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: compared_with
+        description: The case that it is built on.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: change
+        description: Its capital less that case's.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: simulated_capital
+    description: Each borrower's capital under the simulated asset value model.
+    properties: &by_borrower
+      - name: model
+        description: The method and its variant.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: exposure
+        description: The exposure, before guarantees.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: net_exposure
+        description: The exposure that is not guaranteed.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: expected_loss
+        description: The expected loss over one year.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital
+        description: The borrower's share of VaR, less its expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: gross_capital
+        description: The same if nothing were guaranteed.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: expected_shortfall
+        description: Its share of the expected shortfall.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: asset_correlation
+        description: The asset correlation that it was given.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+
+  - name: creditriskplus_capital
+    description: Each borrower's capital under CreditRisk+.
+    properties: *by_borrower
+
+  - name: loss_distribution
+    description: Each loss model's distribution, as VaR and shortfall at levels from 1% to 99.99%.
+    properties: &losses
+      - name: model
+        description: The method and its variant.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: confidence
+        description: The level.
+        logicalType: number
+        physicalType: DOUBLE
+        primaryKey: true
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: var
+        description: The smallest loss whose cumulative probability reaches it.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: expected_shortfall
+        description: The mean of the losses beyond it. The closed-form granularity adjustment has none.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: var_standard_error
+        description: For a simulation, the standard error of VaR.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: shortfall_standard_error
+        description: That of the shortfall.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: scenarios
+        description: The number of scenarios.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: var_at_lower
+        description: On estimated correlations, VaR at the lower ends of their 95% intervals.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: var_at_upper
+        description: The same at the upper ends.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: role
+        description: On estimated correlations, which rows of borrower_correlations were used.
+        logicalType: string
+        physicalType: VARCHAR
+
+  - name: asymptotic_losses
+    description: The rows of loss_distribution for the asymptotic model and its granularity adjustment.
+    properties: *losses
+
+  - name: simulated_losses
+    description: The rows of loss_distribution for the simulated asset value model.
+    properties: *losses
+
+  - name: creditriskplus_losses
+    description: The rows of loss_distribution for CreditRisk+.
+    properties: *losses
+
+  - name: creditriskplus_correlations
+    description: >-
+      The default correlations that one-sector CreditRisk+ implies, as means over each segment's borrowers.
+    properties:
+      - name: variant
+        description: calibrated or boosted.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segmentation
+        description: The columns that divide the book, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segment
+        description: Their values, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: pd
+        description: The PD.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: weight
+        description: The weight on the sector. The rest is specific.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: sector_volatility
+        description: The ratio of the sector's deviation to its mean.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: default_correlation
+        description: The correlation between the defaults of two like borrowers.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: asset_value_default_correlation
+        description: The same in the asset value model.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: estimation_error
+    description: The error in calibrated capital that comes from estimating the correlations.
+    properties:
+      - name: role
+        description: book for the one-factor models, or sectors for those with sectors.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: standard_error
+        description: The deviation of asymptotic one-factor capital over 1,000 bootstrap samples of the years.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+
+  - name: capital_by_segment
+    description: Each model's contributions, added up by the loan's segment.
+    properties:
+      - name: model
+        description: The method and its variant.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segmentation
+        description: The columns that divide the book, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segment
+        description: Their values, or all.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: borrowers
+        description: The borrowers with a loan in the segment.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: exposure
+        description: The exposure of those loans.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: expected_loss
+        description: Their expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital
+        description: Their capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: expected_shortfall
+        description: Their share of the expected shortfall.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital_rate
+        description: Capital over exposure.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital_share
+        description: The segment's share of the model's capital.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: standardised_overcharge
+        description: For a loss model, the standardised rate less its own. Below 0, Basel charges too little.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: irb_overcharge
+        description: The same for advanced IRB.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: capital_tests
+    description: >-
+      The paired test of Bams et al., of whether Basel and a loss model charge segments the same on average.
+    properties:
+      - name: model
+        description: The loss model.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: regulatory_model
+        description: standardised or irb_advanced.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segmentation
+        description: The columns that divide the book.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segments
+        description: The number of segments, each of which counts once whatever its size.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: mean_difference
+        description: The mean of Basel's capital rate less the model's.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: standard_deviation
+        description: The deviation of those differences.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: t_statistic
+        description: Student's statistic. Empty if the differences are all equal.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: p_value
+        description: Its two-sided p-value.
+        logicalType: number
+        physicalType: DOUBLE

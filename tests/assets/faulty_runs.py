@@ -19,15 +19,14 @@ import pyarrow.dataset
 import pyarrow.parquet  # noqa: F401
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._project import Project
-from credit_pipeline._tables import table_contracts
 from credit_pipeline.cli._run import under_way
-from credit_pipeline.sources import _deliveries
-from credit_pipeline.warehouse._code import code_hash
-from credit_pipeline.warehouse._verification import verify
-from credit_pipeline_assets import _graph, _refresh
-from credit_pipeline_assets._asset import Asset
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.sources.ingest import ingest
+from credit_pipeline.warehouse.code import code_behind
+from credit_pipeline.warehouse.verification import verify
+from credit_pipeline_assets import pipeline
 from short_chain import MONTH, TOTAL, correct, published, shorten
 from support import refresh, rows
 
@@ -140,9 +139,8 @@ def two_runs(folder):
 if __name__ == "__main__":
     shorten(pytest.MonkeyPatch())
     table_contracts()
-    functions = [asset.function for asset in _graph.ASSETS.values()]
-    for function in (*functions, Asset.compute, _refresh.ingest, _refresh.report, _deliveries._read):
-        code_hash(function)
+    for code in (*(asset.code for asset in pipeline.PIPELINE.assets.values()), code_behind(ingest)):
+        assert code.hash  # each fork would read the source again
     project = Path(sys.argv[1]).resolve()
     start(lambda: str(published(project)))()
     print(json.dumps({fault.__name__: fault(project) for fault in (kills, refused_writes, two_runs)}))

@@ -7,9 +7,9 @@ import shutil
 import pytest
 from pytest import approx
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.warehouse._publication import load_revision
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.warehouse.publication import load_revision
+from credit_pipeline.warehouse.store import Store
 from pages import faults
 from support import (
     LENDER,

@@ -9,12 +9,12 @@ from pytest import approx
 from scipy import stats
 
 from credit_pipeline import capital
-from credit_pipeline._errors import DataError
-from credit_pipeline.models.capital._asymptotic import asymptotic_losses
-from credit_pipeline.models.capital._granularity import granular_losses
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.capital.asymptotic import asymptotic_losses
+from credit_pipeline.models.capital.granularity import granular_losses
 from credit_pipeline.models.correlation._moments import pooled_moments
-from credit_pipeline.warehouse._notes import Notes
-from credit_pipeline_assets._loss_runs import LossRuns
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.capital._loss_runs import LossRuns
 from support import Built, write_settings, write_source
 
 SETTINGS = {

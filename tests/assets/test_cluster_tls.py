@@ -9,9 +9,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from distributed import LocalCluster, Security
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._settings import ClusterSettings
-from credit_pipeline_assets._cluster import Cluster
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.engine.cluster import Cluster
+from credit_pipeline.settings.operational import ClusterSettings
 
 
 def self_signed(name):

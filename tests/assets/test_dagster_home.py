@@ -5,9 +5,9 @@ import os
 import dagster as dg
 import pytest
 
-from credit_pipeline._project import Project
-from credit_pipeline._settings import RunHistorySettings
-from credit_pipeline_assets._instance import dagster_home, path_for_dagster
+from credit_pipeline.core.project import Project
+from credit_pipeline.settings.operational import RunHistorySettings
+from credit_pipeline_assets.orchestration.instance import dagster_home, path_for_dagster
 from short_chain import MONTH, TOTAL, shorten
 from support import cli, rows, snapshot, write_settings, write_snapshots
 

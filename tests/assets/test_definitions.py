@@ -2,19 +2,19 @@
 
 import pytest
 
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._tables import table_contracts
-from credit_pipeline_assets._dagster import JOB, build_definitions
-from credit_pipeline_assets._graph import ASSETS, Graph
-from credit_pipeline_assets._metadata import as_markdown
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline_assets.orchestration._metadata import as_markdown
+from credit_pipeline_assets.orchestration.job import JOB, build_definitions
+from credit_pipeline_assets.pipeline import PIPELINE, load_graph
 from support import snapshot, write_snapshots, write_source
 
 
 @pytest.fixture
 def graph(tmp_path):
-    return Graph.load(Project.open(write_snapshots(tmp_path, {"2024-03.csv": snapshot()})))
+    return load_graph(Project.open(write_snapshots(tmp_path, {"2024-03.csv": snapshot()})))
 
 
 def test_every_asset_has_its_description_schema_row_count_preview_version_and_checks(graph):
@@ -45,7 +45,7 @@ def test_a_new_source_adds_one_asset_and_reads_no_data(graph):
         {},
         properties={"currency": {}, "date": {}, "rate": {}},
     )
-    wider = Graph.load(Project.open(folder))
+    wider = load_graph(Project.open(folder))
     assets = build_definitions(wider, None).resolve_asset_graph()
     assert wider.inputs.keys() - graph.inputs.keys() == {"raw_rates"}
     assert wider.inputs["fx_rates"] == ("raw_rates",)
@@ -56,7 +56,9 @@ def test_a_new_source_adds_one_asset_and_reads_no_data(graph):
 
 
 def test_every_table_contract_belongs_to_an_asset():
-    made = {name for asset in ASSETS.values() for name in (asset.name, *asset.also, *asset.provenance)}
+    made = {
+        name for asset in PIPELINE.assets.values() for name in (asset.name, *asset.also, *asset.provenance)
+    }
     assert made == table_contracts().keys()
 
 

@@ -3,7 +3,7 @@
 import pytest
 from pandas import DataFrame
 
-from credit_pipeline.models.segments._doubts import with_doubts
+from credit_pipeline.models.segments.doubts import with_doubts
 from support import Built, write_lender, write_source
 
 HEADLINES = "SELECT headline, remark FROM capital WHERE headline IS NOT NULL"

@@ -5,10 +5,10 @@ from threading import Barrier
 
 import dagster as dg
 
-from credit_pipeline._project import Project
-from credit_pipeline._settings import RunHistorySettings
-from credit_pipeline_assets._event_log import connections_kept_open
-from credit_pipeline_assets._instance import dagster_home
+from credit_pipeline.core.project import Project
+from credit_pipeline.settings.operational import RunHistorySettings
+from credit_pipeline_assets.orchestration._event_log import connections_kept_open
+from credit_pipeline_assets.orchestration.instance import dagster_home
 
 
 def test_two_runs_at_once_are_both_seen_by_a_reader_as_they_go(tmp_path):

@@ -5,8 +5,8 @@ import gzip
 import pytest
 from pytest import approx
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
 from support import Built, write_settings, write_snapshots, write_source
 
 FIRST = Month(2023, 12)

@@ -11,8 +11,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.warehouse._disk import telling_of_full_disk
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.warehouse.disk import telling_of_full_disk
 from short_chain import MONTH, TOTAL, correct, published, shorten
 from support import cli, refresh, rows
 

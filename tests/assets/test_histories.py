@@ -9,8 +9,8 @@ from pandas import DataFrame, DateOffset, Timestamp, to_timedelta
 from pytest import approx
 from scipy import stats
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
 from support import Built, refresh, rows, write_settings, write_snapshots, write_source
 
 MONTH = Month(2021, 12)
@@ -99,7 +99,7 @@ def test_quarterly_cohorts_by_naics_sector_and_size_bucket(built, loans):
 
 
 def test_counting_a_few_days_at_a_time_changes_nothing(built, tape, tmp_path, monkeypatch):
-    monkeypatch.setattr("credit_pipeline_assets._volatility._LOANS_AT_ONCE", 60_000)
+    monkeypatch.setattr("credit_pipeline_assets.segments.volatility._LOANS_AT_ONCE", 60_000)
     again = Built(project(tmp_path, tape), str(MONTH), "quarterly_counts").manifests["quarterly_counts"]
     assert again.output.content == built.manifests["quarterly_counts"].output.content
 

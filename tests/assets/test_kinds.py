@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 from support import Built, cli, refresh, rows, snapshot, write_settings, write_snapshots, write_source
 
 LIFE = """

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from credit_pipeline.models.market._solvers import solve_assets
+from credit_pipeline.models.market.solvers import solve_assets
 from support import Built, cli, query, refresh, write_settings, write_snapshots, write_source
 
 DAYS = np.busday_offset("2023-12-29", np.arange(-399, 1))

@@ -10,11 +10,11 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 from scipy.stats import norm
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._settings import Settings
-from credit_pipeline.report import _workbook
-from credit_pipeline.warehouse._database import Database
-from credit_pipeline_assets._proposals import add_loans
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.portfolio.proposals import add_loans
+from credit_pipeline.report import workbook
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.database import Database
 from support import (
     LOAN_COLUMNS,
     Built,
@@ -352,7 +352,7 @@ def test_the_workbook_has_formats_and_no_formula(folder):
 
 
 def test_a_table_past_excels_limit_goes_to_a_file_beside_it(folder, borrowers, tmp_path, monkeypatch):
-    monkeypatch.setattr(_workbook, "MOST_ROWS", 7)
+    monkeypatch.setattr(workbook, "MOST_ROWS", 7)
     shutil.rmtree((copy := shutil.copytree(folder, tmp_path / "copy")) / "warehouse/manifests/report")
     refresh(copy, "2023-12")
     reports = copy / "reports/2023-12"

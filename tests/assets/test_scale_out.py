@@ -16,16 +16,16 @@ import pytest
 import yaml
 from distributed import Client
 
-from credit_pipeline._errors import DataError, PassingError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._settings import ClusterSettings, RunHistorySettings
-from credit_pipeline.warehouse._publication import load_revision
-from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets import _cluster
-from credit_pipeline_assets._graph import ASSETS, Graph
-from credit_pipeline_assets._instance import dagster_home, require_database
-from credit_pipeline_assets._spread import SpreadRefresh
+from credit_pipeline.core.errors import DataError, TransientError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine import cluster as _cluster
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline.settings.operational import ClusterSettings, RunHistorySettings
+from credit_pipeline.warehouse.publication import load_revision
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.orchestration.instance import dagster_home, require_database
+from credit_pipeline_assets.pipeline import PIPELINE, load_graph
 from support import cli, refresh, snapshot, write_settings, write_snapshots
 
 
@@ -101,7 +101,9 @@ def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, das
     with Client(dask.address, timeout=60, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=60)
         names = {address: worker["name"] for address, worker in client.scheduler_info()["workers"].items()}
-        client.run(_cluster.code_version)  # or one could do every block while the other is still importing
+        client.run(
+            _cluster.code_version, [PIPELINE.assets["simulated_capital"]]
+        )  # or one could do every block while the other is still importing
         cluster = _cluster.Cluster(ClusterSettings(scheduler=dask.address))
         blocks = ["sleep 0.1; echo $PPID"] * 8
         ran_on = cluster.call("blocks", _cluster.FellowWorkers().map, subprocess.getoutput, blocks)
@@ -118,7 +120,7 @@ def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, das
 
     assert result.exit_code == 0, result.stderr
     assert len(killed) == 1
-    assert set(ASSETS) <= set(prefixes)
+    assert set(PIPELINE.assets) <= set(prefixes)
     assert contents(spread) == contents(local)
 
     password = os.environ["HISTORY_PASSWORD"]
@@ -137,17 +139,17 @@ def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, das
 def test_a_cluster_with_no_worker_other_code_or_no_scheduler_left_says_so(dask, monkeypatch):
     with Client(dask.address, timeout=60, set_as_default=False) as client:
         cluster = _cluster.Cluster(ClusterSettings(scheduler=dask.address, timeout_seconds=1))
-        with pytest.raises(PassingError, match="has no worker"):
+        with pytest.raises(TransientError, match="has no worker"):
             cluster.call("sum", sum, [1, 2])
         dask.add_worker("only", 4)
         client.wait_for_workers(1, timeout=60)
     with ThreadPoolExecutor(4) as pool:  # a fresh worker's first tasks all hash the code
         assert list(pool.map(lambda n: cluster.call("sum", sum, [n, 2]), range(4))) == [2, 3, 4, 5]
     with monkeypatch.context() as patch, pytest.raises(DataError, match="another release"):
-        patch.setattr(_cluster, "code_version", lambda: "other")
+        patch.setattr(_cluster, "code_version", lambda assets: "other")
         cluster.call("sum", sum, [1, 2])
     threading.Timer(0.3, dask.scheduler.kill).start()
-    with pytest.raises(PassingError, match="went away"):
+    with pytest.raises(TransientError, match="went away"):
         cluster.call("sleep", time.sleep, 60)
     cluster.close()
 
@@ -156,10 +158,12 @@ def test_an_unreachable_scheduler_is_named_and_tried_afresh_when_asked_again(tmp
     write_snapshots(tmp_path, {"2024-03.csv": snapshot()})
     with closed_port() as port:
         write_settings(tmp_path, cluster={"scheduler": f"tcp://127.0.0.1:{port}", "timeout_seconds": 1})
-        work = SpreadRefresh(Graph.load(Project.open(tmp_path)), Month(2024, 3))
+        work = Refresh(load_graph(Project.open(tmp_path)), Month(2024, 3))
         errors = []
         for _ in range(2):
-            with pytest.raises(PassingError, match=f"tcp://127.0.0.1:{port} did not answer in 1 s") as raised:
+            with pytest.raises(
+                TransientError, match=f"tcp://127.0.0.1:{port} did not answer in 1 s"
+            ) as raised:
                 work.build("fx_rates")
             errors.append(raised.value)
     assert errors[0] is not errors[1]
@@ -183,7 +187,7 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch, library, settings, extr
 
 
 def test_a_database_that_is_down_may_come_back_and_a_wrong_password_does_not(run_history, monkeypatch):
-    with closed_port() as port, pytest.raises(PassingError, match="could not be opened"):
+    with closed_port() as port, pytest.raises(TransientError, match="could not be opened"):
         require_database(RunHistorySettings(**run_history | {"port": port}))
     monkeypatch.setenv("HISTORY_PASSWORD", "mistyped")
     with pytest.raises(DataError, match="authentication failed") as raised:
@@ -217,5 +221,5 @@ def test_the_storage_follows_the_settings_and_the_rest_of_dagster_yaml_is_kept(t
 )
 def test_a_secret_in_the_settings_is_refused_and_not_repeated(tmp_path, settings):
     with pytest.raises(DataError) as raised:
-        Graph.load(Project.open(write_settings(tmp_path, **settings)))
+        load_graph(Project.open(write_settings(tmp_path, **settings)))
     assert "s3cret" not in str(raised.value)

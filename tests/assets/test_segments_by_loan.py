@@ -7,9 +7,9 @@ from pandas import DataFrame
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from credit_pipeline._project import Project
-from credit_pipeline._settings import load_settings
-from credit_pipeline_assets._proposals import add_loans
+from credit_pipeline.core.project import Project
+from credit_pipeline.portfolio.proposals import add_loans
+from credit_pipeline.settings.project import load_settings
 from support import Built, cli, refresh, rows, write_settings, write_snapshots
 
 TAPE = """

@@ -4,7 +4,7 @@ import pytest
 from pandas import Period
 from pytest import approx
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 from support import Built, write_source
 
 HEADER = "borrower_id,period_start,period_end,filed_date,total_assets,total_liabilities,sales,net_income"

@@ -8,7 +8,7 @@ import pytest
 from pandas import DataFrame, read_csv
 from pytest import approx
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 from support import Built, cli, deliver, query, refresh, write_settings, write_snapshots, write_source
 
 

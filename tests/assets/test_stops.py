@@ -5,11 +5,11 @@ import shutil
 import dagster as dg
 import pytest
 
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline_assets._dagster import JOB, build_definitions
-from credit_pipeline_assets._graph import Graph
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline_assets.orchestration.job import JOB, build_definitions
+from credit_pipeline_assets.pipeline import load_graph
 from support import cli, deliver, refresh, rows, snapshot, write_settings, write_snapshots
 
 BAD = {
@@ -44,7 +44,7 @@ def state(folder):
 
 def rerun(folder, selection):
     """What the UI does when some assets are materialised alone."""
-    graph = Graph.load(Project.open(folder))
+    graph = load_graph(Project.open(folder))
     work = Refresh(graph, Month(2024, 3))
     job = build_definitions(graph, lambda context: work).resolve_job_def(JOB)
     return job.execute_in_process(

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import yaml
 
-from credit_pipeline.demo._project import write_demo
+from credit_pipeline.demo.project import write_demo
 from support import cli, deliver, refresh, rows, snapshot, write_snapshots
 
 MONTH = "2025-12"

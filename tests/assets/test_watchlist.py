@@ -3,8 +3,8 @@
 from pandas import DataFrame
 from pytest import approx
 
-from credit_pipeline._tables import table_contracts
-from credit_pipeline.warehouse._database import Database
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.warehouse.database import Database
 from support import Built, refresh, write_settings, write_snapshots
 
 
@@ -17,12 +17,14 @@ def rises(*borrowers):
             "book",
             f"SELECT *, borrower_id AS loan_id, {money} AS exposure, {money} AS net_exposure FROM given",
         )
-        db.view("earlier_book", "SELECT borrower_id, borrower_id AS loan_id, earlier_pd AS pd FROM given")
+        earlier = db.view(
+            "earlier_book", "SELECT borrower_id, borrower_id AS loan_id, earlier_pd AS pd FROM given"
+        )
         for name in "capital_contributions", "exposures", "loan_segments":
             db.view(name, table_contracts()[name].empty)
-        db.make_view("loan_parts")
+        db.make_view("capital/loan_parts")
         limits = {"borrower_limit": None, "group_limit": None, "limited": [], "segment_limits": []}
-        table = db.make("watchlist", tail_model="simulation_basel", **limits)
+        table = db.make("report/watchlist", earlier_book=earlier, tail_model="simulation_basel", **limits)
         return {
             row["subject"]: float(row["added_expected_loss"])
             for row in db.rows(f"FROM {table} ORDER BY rank")

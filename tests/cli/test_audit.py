@@ -5,20 +5,24 @@ import os
 import shutil
 import signal
 import time
+from dataclasses import replace
 
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline._tables import TableContract
 from credit_pipeline.cli._run import under_way
-from credit_pipeline.sources import _deliveries
-from credit_pipeline.warehouse import _store
-from credit_pipeline.warehouse._publication import load_revision, revision_numbers
-from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets import _refresh
-from credit_pipeline_assets._graph import PUBLICATION, Graph
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.tables import TableContract
+from credit_pipeline.engine import refresh as _refresh
+from credit_pipeline.engine.graph import PUBLICATION
+from credit_pipeline.sources import deliveries
+from credit_pipeline.warehouse import store as _store
+from credit_pipeline.warehouse.code import Code
+from credit_pipeline.warehouse.publication import load_revision, revision_numbers
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets import pipeline
+from credit_pipeline_assets.pipeline import load_graph
 from short_chain import MONTH, TOTAL, correct, published, shorten
 from support import Built, cli, deliver, refresh, rows, snapshot, write_settings, write_snapshots
 
@@ -72,9 +76,9 @@ def contents(folder):
 
 def test_a_backfill_goes_past_a_failed_month_reads_each_file_once_and_resumes(tmp_path, monkeypatch):
     write_snapshots(tmp_path, {"2024-01.csv": snapshot(20), "2024-02.csv": snapshot(20, balance=900)})
-    read, read_cells = [], _deliveries.read_cells
+    read, read_cells = [], deliveries.read_cells
     monkeypatch.setattr(
-        _deliveries, "read_cells", lambda *a, **k: read.append(a[0].name) or read_cells(*a, **k)
+        deliveries, "read_cells", lambda *a, **k: read.append(a[0].name) or read_cells(*a, **k)
     )
     result = cli("backfill", "2023-12", "2024-02", "--project", tmp_path)
     assert result.exit_code == 1
@@ -120,7 +124,7 @@ def test_a_wrong_request_is_told(restated, arguments, status, message):
 
 
 def test_history_says_what_differs_from_the_revision_before(project, monkeypatch):
-    monkeypatch.setattr(_refresh, "code_hash", lambda function: "another release")
+    monkeypatch.setattr(_refresh, "code_behind", lambda *definitions: Code("another release", frozenset()))
     (project / "inbox" / "tape" / f"{MONTH}.csv").unlink()
     refresh(write_settings(project, name="Renamed", default={"days_past_due": 60}), MONTH)
     first, second, third = answer(project, "history")["revisions"]
@@ -160,10 +164,10 @@ def test_a_month_that_is_signed_off_is_restated_only_with_a_reason(project):
 
 
 def test_the_sensors_cause_unlocks_nothing_and_a_persons_tag_does(project):
-    from credit_pipeline_assets._dagster import JOB, REASON, RESTATEMENT, build_definitions
+    from credit_pipeline_assets.orchestration.job import JOB, REASON, RESTATEMENT, build_definitions
 
     cli("sign-off", MONTH, "--by", "Risk", "--project", project)
-    graph = Graph.load(
+    graph = load_graph(
         Project.open(write_settings(project, name="Renamed", automation={"settle_seconds": 0}))
     )
 
@@ -309,7 +313,7 @@ def test_a_rebuild_by_other_code_says_so_and_says_which_figures_differ(restated,
         )
 
     monkeypatch.setattr(TableContract, "select", otherwise)
-    monkeypatch.setattr(_refresh, "code_hash", lambda function: "another release")
+    monkeypatch.setattr(_refresh, "code_behind", lambda *definitions: Code("another release", frozenset()))
     result = cli("rebuild", MONTH, "--project", restated)
     assert result.exit_code == 1
     assert "different    1 row, in balance. The largest relative difference is 0.2." in result.stdout
@@ -330,13 +334,13 @@ def test_an_earlier_revisions_report_and_inputs_are_retrieved(restated, tmp_path
 
 
 def test_a_report_file_that_the_new_revision_lacks_does_not_stay_beside_it(project, monkeypatch):
-    report = _refresh.report
+    report = pipeline.PIPELINE.report
 
     def shorter(*arguments, **more):
         (output := report(*arguments, **more)).files.pop("appendix.txt")
         return output
 
-    monkeypatch.setattr(_refresh, "report", shorter)
+    monkeypatch.setattr(pipeline, "PIPELINE", replace(pipeline.PIPELINE, report=shorter))
     refresh(write_settings(project, name="Renamed"), MONTH)
     assert [path.name for path in (project / "reports" / MONTH).iterdir()] == ["report.html"]
 
@@ -364,7 +368,7 @@ def test_prune_removes_nothing_during_a_run_or_between_its_steps(project):
     correct(project, 2005)
     with under_way(Project.open(project)):
         assert "A run is under way" in cli("prune", "--project", project).stderr
-    work = _refresh.Refresh(Graph.load(Project.open(project)), Month.parse(MONTH))
+    work = _refresh.Refresh(load_graph(Project.open(project)), Month.parse(MONTH))
     for asset in work.graph.inputs:
         if asset != PUBLICATION:
             work.build(asset)

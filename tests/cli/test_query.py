@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from credit_pipeline._tables import table_contracts
+from credit_pipeline.core.tables import table_contracts
 from support import cli, query, refresh, snapshot, write_settings, write_snapshots
 
 

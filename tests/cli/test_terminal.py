@@ -4,8 +4,8 @@ import io
 
 import pytest
 
-from credit_pipeline._duck import connect
 from credit_pipeline.cli._results import write_csv, write_json, write_table
+from credit_pipeline.core.duck import connect
 
 CELL = "a\x1b[2J\x1b]0;title\x07\x9b31m\rb\u202e"
 

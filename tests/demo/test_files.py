@@ -5,11 +5,11 @@ import pytest
 from pandas import read_csv, to_datetime
 from pytest import approx
 
-from credit_pipeline._documents import parse_yaml
-from credit_pipeline._errors import UsageError
-from credit_pipeline._settings import Settings
-from credit_pipeline.demo._project import write_demo
-from credit_pipeline.sources._contracts import load_contracts
+from credit_pipeline.core.documents import parse_yaml
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.demo.project import write_demo
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.sources.contracts import load_contracts
 
 TAPE = "inbox/loans_tape/loans_2025-12-31.csv"
 

@@ -7,7 +7,7 @@ import pytest
 from pandas import DataFrame, merge_asof, read_csv, to_datetime
 from pytest import approx
 
-from credit_pipeline.demo._project import write_demo
+from credit_pipeline.demo.project import write_demo
 
 
 @pytest.fixture(scope="module")

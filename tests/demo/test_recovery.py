@@ -13,7 +13,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import support
-from credit_pipeline.demo._project import DEFAULT_LOANS, write_demo
+from credit_pipeline.demo.project import DEFAULT_LOANS, write_demo
 from credit_pipeline.models.correlation._moments import pooled_moments
 from pages import faults
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from credit_pipeline._settings import OPERATIONAL, parse_settings
-from credit_pipeline.sources._contracts import parse_contract
-from credit_pipeline.sources._terms import Terms, Thresholds
+from credit_pipeline.settings.operational import OPERATIONAL
+from credit_pipeline.settings.project import parse_settings
+from credit_pipeline.sources.contracts import parse_contract
+from credit_pipeline.sources.terms import Terms, Thresholds
 from support import Built, deliver, refresh, rows, write_settings
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -6,9 +6,9 @@ from pandas import DataFrame
 from pytest import approx
 from scipy import stats
 
-from credit_pipeline.models.capital._asymptotic import conditional_pd, unexpected_loss
-from credit_pipeline.models.capital._regimes import REGIMES
-from credit_pipeline.models.capital._regulatory import Loans, Rules
+from credit_pipeline.models.capital.asymptotic import conditional_pd, unexpected_loss
+from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.regulatory import Loans, Rules
 
 LOAN = {
     "pd": 0.01,

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from pandas import DataFrame
 
-from credit_pipeline.models.pd import _challenger, _probit, _transforms
-from credit_pipeline.models.pd._convergence import watch_convergence
-from credit_pipeline.models.pd._splits import out_of_universe
-from credit_pipeline.models.pd._validation import score_splits
+from credit_pipeline.models.pd import _challenger, _transforms, probit
+from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.pd.splits import out_of_universe
+from credit_pipeline.models.pd.validation import score_splits
 from support import Built, write_source
 
 RATIO, NOISE = np.random.default_rng(0).standard_normal((2, 1500))
 FAILED = (RATIO + NOISE > 2).astype(float)
 FITS = {
-    "a probit": (_probit, lambda: _probit.fit_probit(RATIO[None], FAILED)),
+    "a probit": (probit, lambda: probit.fit_probit(RATIO[None], FAILED)),
     "the challenger's logit": (_challenger, lambda: _challenger._fit_terms({"ratio": RATIO}, FAILED)),
     "the smoothing": (_transforms, lambda: _transforms.fit_transform(RATIO, FAILED)),
 }
@@ -32,11 +32,11 @@ def test_a_fit_warns_only_if_it_runs_out_of_steps(name, monkeypatch):
 
 
 def test_the_fits_of_a_validation_are_heard_from_their_threads(monkeypatch):
-    monkeypatch.setattr(_probit, "_MOST_STEPS", 1)
+    monkeypatch.setattr(probit, "_MOST_STEPS", 1)
     sample, said = DataFrame({"firm": range(len(RATIO)), "ratio": RATIO}), []
 
     def scorer(training, observed, tested):
-        fit = _probit.fit_probit(training.ratio.to_numpy()[None], observed)
+        fit = probit.fit_probit(training.ratio.to_numpy()[None], observed)
         return {"probit": fit.score(tested.ratio.to_numpy()[None])}
 
     with watch_convergence("the validation", said.append):
@@ -45,7 +45,7 @@ def test_the_fits_of_a_validation_are_heard_from_their_threads(monkeypatch):
 
 
 def test_the_warning_reaches_the_months_notes(tmp_path, monkeypatch):
-    monkeypatch.setattr(_probit, "_MOST_STEPS", 1)
+    monkeypatch.setattr(probit, "_MOST_STEPS", 1)
     table = DataFrame({"borrower_id": range(len(RATIO)), "liabilities_to_assets": RATIO}).assign(
         period_end="2020-12-31", filed_date="2021-03-31", default_date=np.where(FAILED, "2021-10-31", "")
     )

@@ -5,18 +5,19 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 from scipy import integrate, stats
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._settings import CorrelationSettings, ThinSettings
-from credit_pipeline.models._factors import Factor
-from credit_pipeline.models.correlation._bias import estimator_errors
-from credit_pipeline.models.correlation._boost import boost, boost_segments
-from credit_pipeline.models.correlation._estimates import METHODS, STATISTICS, estimate_correlation
-from credit_pipeline.models.correlation._pairs import (
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.correlation.bias import estimator_errors
+from credit_pipeline.models.correlation.boost import boost, boost_segments
+from credit_pipeline.models.correlation.estimates import METHODS, STATISTICS, estimate_correlation
+from credit_pipeline.models.correlation.pairs import (
     asset_correlation,
     default_rate_variance,
     implied_correlation,
 )
-from credit_pipeline.models.correlation._segments import estimate_correlations
+from credit_pipeline.models.correlation.segments import estimate_correlations
+from credit_pipeline.models.factors import Factor
+from credit_pipeline.settings.correlation import CorrelationSettings
+from credit_pipeline.settings.segments import ThinSettings
 
 FIGURES = ["asset_correlation", "default_correlation", "lower", "upper"]
 

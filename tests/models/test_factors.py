@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from credit_pipeline._settings import ThinSettings
-from credit_pipeline.models._factors import Factor
-from credit_pipeline.models.correlation._bootstrap import resample
-from credit_pipeline.models.correlation._cycle import estimate_over, moving_windows, phases_around_worst
-from credit_pipeline.models.correlation._factor_matrix import factor_matrix
-from credit_pipeline.models.correlation._hypotheses import equal_loadings, independent_years, single_factor
-from credit_pipeline.models.correlation._panel import Panel
-from credit_pipeline.models.correlation._valid_matrix import nearest_correlation_matrix
+from credit_pipeline.models.correlation.bootstrap import resample
+from credit_pipeline.models.correlation.cycle import estimate_over, moving_windows, phases_around_worst
+from credit_pipeline.models.correlation.factor_matrix import factor_matrix
+from credit_pipeline.models.correlation.hypotheses import equal_loadings, independent_years, single_factor
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.correlation.valid_matrix import nearest_correlation_matrix
+from credit_pipeline.models.factors import Factor
+from credit_pipeline.settings.segments import ThinSettings
 
 BETWEEN = np.array([[1, 0.7, -0.3], [0.7, 1, 0.2], [-0.3, 0.2, 1]])
 ONE = np.ones((3, 3))

@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.signal import fftconvolve
 
 from credit_pipeline import capital
-from credit_pipeline.models._factors import NORMAL, Factor
+from credit_pipeline.models.factors import NORMAL, Factor
 from support import Built, cli, write_settings, write_snapshots, write_source, yearly_counts
 
 POINTS = 2560

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
-from credit_pipeline.models._loops import cdf_and_density, gram, interpolate
+from credit_pipeline.models.loops import cdf_and_density, gram, interpolate
 
 
 def test_the_normal_distribution_is_scipys_far_into_both_tails():

@@ -10,17 +10,17 @@ from pytest import approx
 from scipy import optimize, stats
 from scipy.special import ndtr
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._settings import StatementSettings
+from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, stability_index
-from credit_pipeline.models.pd._grades import CUTOFFS, between, grade
-from credit_pipeline.models.pd._model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd._power import Power, margin
-from credit_pipeline.models.pd._probit import fit_probit, select_forward
-from credit_pipeline.models.pd._splits import out_of_universe, walk_forward
 from credit_pipeline.models.pd._transforms import fit_transform
-from credit_pipeline.sources._ratios import read_model
+from credit_pipeline.models.pd.grades import CUTOFFS, between, grade
+from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
+from credit_pipeline.models.pd.power import Power, margin
+from credit_pipeline.models.pd.probit import fit_probit, select_forward
+from credit_pipeline.models.pd.splits import out_of_universe, walk_forward
+from credit_pipeline.settings.pd import StatementSettings
+from credit_pipeline.sources.ratios import read_model
 
 
 def firms(size, seed):

@@ -4,7 +4,7 @@ from pandas import DataFrame
 from pytest import approx
 from scipy import stats
 
-from credit_pipeline.models.segments._rates import long_run_pds, pd_interval, prudent_pd
+from credit_pipeline.models.segments.rates import long_run_pds, pd_interval, prudent_pd
 
 COLUMNS = ["segmentation", "segment", "parent_segment", "periods", "obligors", "defaults", "variance"]
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.signal import fftconvolve
 
 from credit_pipeline import capital
-from credit_pipeline.models._factors import Factor
+from credit_pipeline.models.factors import Factor
 
 YEARS = np.linspace(-7, 8, 301)
 # Groups of like borrowers: how many, their loss in whole units, and their PD.

@@ -11,18 +11,12 @@ from pytest import approx
 from scipy import optimize, special, stats
 
 from credit_pipeline import capital
-from credit_pipeline._errors import DataError
-from credit_pipeline._settings import ThinSettings
-from credit_pipeline.models.correlation import (
-    _inversion,
-    _mixture,
-    _pairs,
-    _segments,
-    _structure,
-    _valid_matrix,
-)
-from credit_pipeline.models.correlation._estimates import NOT_CONVERGED
-from credit_pipeline_assets import _loss_runs
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.correlation import _inversion, _mixture, pairs, structure, valid_matrix
+from credit_pipeline.models.correlation import segments as _segments
+from credit_pipeline.models.correlation.estimates import NOT_CONVERGED
+from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline_assets.capital import _loss_runs
 from support import Built, cli, write_lender, yearly_counts
 
 
@@ -42,7 +36,7 @@ def correlate(tmp_path, counts, method):
 
 
 def test_a_matrix_that_does_not_converge_is_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(_valid_matrix, "_MOST_STEPS", 1)
+    monkeypatch.setattr(valid_matrix, "_MOST_STEPS", 1)
     book = DataFrame({"exposure": 1.0, "pd": 0.01, "lgd": 0.5, "correlation": 0.1, "sector": range(3)})
     with pytest.raises(DataError, match="nearest valid matrix of 3 segments did not converge"):
         capital.simulation(book, sector_correlation=DataFrame([[1, 1, 0.98], [1, 1, 1], [0.98, 1, 1]]))
@@ -51,7 +45,7 @@ def test_a_matrix_that_does_not_converge_is_an_error(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("solver", "method"), [(_mixture, "likelihood"), (_pairs, "moments"), (_inversion, "joint")]
+    ("solver", "method"), [(_mixture, "likelihood"), (pairs, "moments"), (_inversion, "joint")]
 )
 def test_an_estimator_that_does_not_converge_gives_the_reason_and_no_figure(
     tmp_path, monkeypatch, solver, method
@@ -99,19 +93,19 @@ def test_the_correlation_of_a_pair_converges_at_extreme_rates():
     rng = np.random.default_rng(0)
     p, q = 10 ** rng.uniform(-7, 0, (2, 50_000))
     both = np.minimum(p, q) * rng.random(50_000) ** rng.choice([1e-6, 1, 8], 50_000)
-    found = _pairs.asset_correlation(p, q, both - p * q)
+    found = pairs.asset_correlation(p, q, both - p * q)
     assert (np.sign(found) == np.sign(both - p * q)).all() and (np.abs(found) <= 1).all()
 
 
 def test_joint_refuses_3000_segments_before_it_estimates_any(tmp_path, monkeypatch):
-    monkeypatch.delattr(_structure, "estimate_segments")
+    monkeypatch.delattr(structure, "estimate_segments")
     result = correlate(tmp_path, counts_of(3000), "joint")
     assert result.exit_code == 1
     assert "3,000 segments with a history, and --method joint takes at most 300" in result.stderr
 
 
 def test_other_methods_estimate_too_many_segments_and_do_not_compare_them(tmp_path, monkeypatch):
-    monkeypatch.setattr(_structure, "MOST_ESTIMATED", 3)
+    monkeypatch.setattr(structure, "MOST_ESTIMATED", 3)
     found = json.loads(correlate(tmp_path, counts_of(4), "likelihood").stdout)
     assert all(each["asset_correlation"] > 0 for each in found["segments"])
     assert not found["tests"] and "shared" not in found and "not compared" in found["notes"][-1]

@@ -6,10 +6,10 @@ from pandas import DataFrame, concat
 from pytest import approx
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline._settings import PricingSettings
-from credit_pipeline.models.portfolio._pricing import break_even
-from credit_pipeline.models.segments._swings import excess_swings
-from credit_pipeline.models.segments._volatility import volatility
+from credit_pipeline.models.segments.swings import excess_swings
+from credit_pipeline.models.segments.volatility import volatility
+from credit_pipeline.portfolio.pricing import break_even
+from credit_pipeline.settings.review import PricingSettings
 
 ECONOMY = 0.25 * np.sin(np.arange(47) / 6)  # on the probit scale, in each month
 

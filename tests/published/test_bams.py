@@ -5,7 +5,7 @@ from pandas import read_csv
 from pytest import approx
 
 from credit_pipeline import capital
-from credit_pipeline.models.capital._comparison import paired_test
+from credit_pipeline.models.capital.comparison import paired_test
 
 
 def rates(shared, asset_class):

@@ -3,8 +3,8 @@ import pytest
 from pandas import read_csv
 from pytest import approx
 
-from credit_pipeline.models.capital._irb import advanced_irb
-from credit_pipeline.models.capital._regimes import REGIMES
+from credit_pipeline.models.capital.irb import advanced_irb
+from credit_pipeline.models.capital.regimes import REGIMES
 
 
 def irb(pd, *, regime="basel2", lgd=0.45, sales=50e6, retail=False, secured=False):

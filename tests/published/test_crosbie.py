@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 from scipy.special import ndtr
 
-from credit_pipeline.models.market._distances import simple_distance
-from credit_pipeline.models.market._map import annualised, paper_pd
-from credit_pipeline.models.market._solvers import solve_assets
+from credit_pipeline.models.market.distances import simple_distance
+from credit_pipeline.models.market.map import annualised, paper_pd
+from credit_pipeline.models.market.solvers import solve_assets
 from support import cli
 
 

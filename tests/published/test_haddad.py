@@ -9,16 +9,16 @@ from pandas import read_csv
 from pytest import approx
 
 from credit_pipeline import capital as models
-from credit_pipeline.models.capital._cases import Estimates, haddad_cases
-from credit_pipeline.models.capital._creditriskplus import Weights, calibrate
-from credit_pipeline.models.capital._given import GivenBook
-from credit_pipeline.models.capital._regimes import REGIMES
-from credit_pipeline.models.capital._regulatory import Rules
-from credit_pipeline.models.correlation._boost import boost
-from credit_pipeline.models.correlation._factor_matrix import factor_matrix
-from credit_pipeline.models.correlation._pairs import default_correlation, implied_correlation
-from credit_pipeline.models.correlation._panel import Panel
-from credit_pipeline.models.correlation._valid_matrix import accept_matrix
+from credit_pipeline.models.capital.cases import Estimates, haddad_cases
+from credit_pipeline.models.capital.creditriskplus import Weights, calibrate
+from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.regulatory import Rules
+from credit_pipeline.models.correlation.boost import boost
+from credit_pipeline.models.correlation.factor_matrix import factor_matrix
+from credit_pipeline.models.correlation.pairs import default_correlation, implied_correlation
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.correlation.valid_matrix import accept_matrix
 
 OSFI = REGIMES["osfi2011"]
 MAKER = runpy.run_path(Path(__file__).resolve().parents[2] / "docs/published.py")

@@ -7,8 +7,8 @@ import random
 import pytest
 from pytest import approx
 
-from credit_pipeline._project import Project
-from credit_pipeline.sources._contracts import load_contracts
+from credit_pipeline.core.project import Project
+from credit_pipeline.sources.contracts import load_contracts
 from pages import faults
 from support import Built, cli, rows, write_settings
 

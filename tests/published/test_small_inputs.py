@@ -7,12 +7,12 @@ from pytest import approx
 from scipy import stats
 
 from credit_pipeline import capital
-from credit_pipeline._errors import DataError
-from credit_pipeline.models.capital._asymptotic import conditional_pd, unexpected_loss
-from credit_pipeline.models.capital._losses import Distribution
-from credit_pipeline.models.correlation._estimates import METHODS, estimate_correlation
-from credit_pipeline.models.correlation._valid_matrix import accept_matrix
-from credit_pipeline.models.segments._volatility import volatility
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.capital.asymptotic import conditional_pd, unexpected_loss
+from credit_pipeline.models.capital.losses import Distribution
+from credit_pipeline.models.correlation.estimates import METHODS, estimate_correlation
+from credit_pipeline.models.correlation.valid_matrix import accept_matrix
+from credit_pipeline.models.segments.volatility import volatility
 
 
 def estimate(method, defaults, obligors):

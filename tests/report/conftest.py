@@ -5,13 +5,13 @@ from html.parser import HTMLParser
 
 import pytest
 
-from credit_pipeline._months import Month
-from credit_pipeline._settings import Settings
-from credit_pipeline._tables import table_contracts
-from credit_pipeline.report._page import render_report
-from credit_pipeline.report._refresh import Refresh
-from credit_pipeline.warehouse._database import Database
-from credit_pipeline.warehouse._manifest import Manifest, Output
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.report.page import render_report
+from credit_pipeline.report.results import Refresh
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.manifest import Manifest, Output
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import pytest
 
-from credit_pipeline.warehouse._manifest import Check, Output
+from credit_pipeline.warehouse.manifest import Check, Output
 
 
 def test_regulatory_capital_has_its_caveats_beside_it(results):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from credit_pipeline.report._refresh import query_command
 from credit_pipeline.report._segments import MOST_ROWS
-from credit_pipeline.warehouse._manifest import Check, Note, Output
+from credit_pipeline.report.results import query_command
+from credit_pipeline.warehouse.manifest import Check, Note, Output
 
 HOSTILE = """</table></svg><script>alert("x")</script><img src=x onerror='y'> & {{ 7*7 }}"""
 

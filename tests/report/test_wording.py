@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from credit_pipeline.report._wording import level, money, percent, share, short_money
+from credit_pipeline.report.wording import level, money, percent, share, short_money
 
 
 @pytest.mark.parametrize(

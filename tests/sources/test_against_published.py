@@ -4,13 +4,14 @@ import re
 
 import pytest
 
-from credit_pipeline._errors import DataError, PassingError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline.warehouse._publication import revision_numbers
-from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets._graph import PUBLICATION, Graph
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.core.errors import DataError, TransientError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.graph import PUBLICATION
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline.warehouse.publication import revision_numbers
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.pipeline import load_graph
 from short_chain import shorten
 from support import cli, deliver, refresh, rows, snapshot, write_settings, write_snapshots, write_source
 
@@ -155,7 +156,7 @@ def test_a_book_with_no_history_is_held_against_the_last_published_one(tmp_path)
 
 def unfinished(folder):
     """A run of March with only its publication left."""
-    work = Refresh(Graph.load(Project.open(folder)), Month.parse(MARCH))
+    work = Refresh(load_graph(Project.open(folder)), Month.parse(MARCH))
     for asset in work.graph.inputs:
         if asset != PUBLICATION:
             work.build(asset)
@@ -165,7 +166,7 @@ def unfinished(folder):
 def test_a_run_that_read_a_wrong_file_stops_once_the_right_one_is_back(tmp_path):
     slow = unfinished(write_snapshots(tmp_path, {"2024-03.csv": snapshot(balance=1100)}))
     refresh(write_snapshots(tmp_path, {"2024-03.csv": snapshot()}))
-    with pytest.raises(PassingError, match="inbox/tape changed during the run"):
+    with pytest.raises(TransientError, match="inbox/tape changed during the run"):
         slow.publish()
     assert (revisions(tmp_path), rows(tmp_path, "SELECT sum(balance) FROM loans")) == ([1], [(100_000,)])
 
@@ -181,7 +182,7 @@ def test_a_run_that_read_a_wrong_file_stops_once_the_right_one_is_back(tmp_path)
 def test_a_run_stops_if_what_it_read_changes_before_it_publishes(tmp_path, change, named):
     slow = unfinished(write_snapshots(tmp_path, {"2024-03.csv": snapshot()}))
     change(tmp_path)
-    with pytest.raises(PassingError, match=f"{named} changed"):
+    with pytest.raises(TransientError, match=f"{named} changed"):
         slow.publish()
 
 
@@ -229,7 +230,7 @@ def test_a_table_is_read_again_only_if_another_run_has_published(tmp_path, monke
     def extract(store, *_, **__):
         return store.keep_text(f"as_of_date,loan_id,balance\n2024-03-31,a,{table['balance']}\n")
 
-    monkeypatch.setattr("credit_pipeline.sources._inbox.extract", extract)
+    monkeypatch.setattr("credit_pipeline.sources.inbox.extract", extract)
     server = {"type": "postgresql", "host": "127.0.0.1", "database": "bank"}
     columns = {name: {} for name in ("as_of_date", "loan_id", "balance")}
     write_snapshots(tmp_path, {}, properties=columns, server=server, table="loans", as_of_from="as_of_date")
@@ -238,5 +239,5 @@ def test_a_table_is_read_again_only_if_another_run_has_published(tmp_path, monke
     quick = unfinished(tmp_path)
     table["balance"] = 120
     assert quick.publish().is_new
-    with pytest.raises(PassingError, match="changed during the run"):
+    with pytest.raises(TransientError, match="changed during the run"):
         slow.publish()

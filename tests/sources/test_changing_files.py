@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline.sources.checks import _catalogue, _expectations
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.sources.checks import catalogue, expectations
 from short_chain import shorten
 from support import Built, cli, deliver, refresh, snapshot, write_settings, write_snapshots, write_source
 
@@ -33,8 +33,8 @@ def plain_bounds(monkeypatch):
             ]
         )
 
-    monkeypatch.setattr(_expectations, "_validate", validate)
-    monkeypatch.setattr("credit_pipeline.sources._ingest.validation_page", lambda *_: "")
+    monkeypatch.setattr(expectations, "_validate", validate)
+    monkeypatch.setattr("credit_pipeline.sources.ingest.validation_page", lambda *_: "")
 
 
 def checked(folder, month=None):
@@ -238,11 +238,11 @@ def test_a_revision_from_before_these_checks_is_rebuilt_as_it_was(tmp_path, monk
     shorten(monkeypatch, checks=True)
     write_snapshots(tmp_path, {"2024-03.csv": MARCH, "2024-04-01.csv": APRIL})
     with monkeypatch.context() as earlier_release:
-        checks = _catalogue._built_in
+        checks = catalogue._built_in
         earlier_release.setattr(
-            _catalogue, "_built_in", lambda c: (x for x in checks(c) if x[0].name != "headers")
+            catalogue, "_built_in", lambda c: (x for x in checks(c) if x[0].name != "headers")
         )
-        earlier_release.setattr("credit_pipeline.sources._deliveries.require_sound_date", lambda *_: None)
+        earlier_release.setattr("credit_pipeline.sources.deliveries.require_sound_date", lambda *_: None)
         refresh(tmp_path)
     result = cli("rebuild", "2024-04", "--project", tmp_path)
     assert result.exit_code == 0, result.stdout + result.stderr

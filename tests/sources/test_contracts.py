@@ -2,10 +2,10 @@
 
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._project import Project
-from credit_pipeline.sources._contracts import load_contracts
-from credit_pipeline.sources.checks._catalogue import source_checks
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import Project
+from credit_pipeline.sources.checks.catalogue import source_checks
+from credit_pipeline.sources.contracts import load_contracts
 from support import Built, write_snapshots
 
 TAPE = {"2024-03.csv": "loan_id,balance,pd\na,100,2\nb,300,4"}

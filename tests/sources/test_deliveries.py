@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.sources import _deliveries, _inbox
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources import deliveries, inbox
 from support import Built, deliver, refresh, snapshot, write_snapshots, write_source
 
 TOTAL = "SELECT sum(balance) FROM loans WHERE as_of_date = (SELECT max(as_of_date) FROM loans)"
@@ -31,15 +31,15 @@ def test_two_files_for_one_date_stop_the_run_until_one_replaces_the_other(tmp_pa
 
 
 def test_a_new_month_neither_reads_nor_hashes_the_earlier_files_unless_they_change(tmp_path, monkeypatch):
-    monkeypatch.setattr(_inbox, "_SETTLED_NS", 0)
+    monkeypatch.setattr(inbox, "_SETTLED_NS", 0)
     refresh(write_snapshots(tmp_path, {"2024-01.csv": snapshot(), "2024-02.csv": snapshot()}))
     opened = []
 
     def watched(work):
         return lambda path, *more, **named: opened.append(path.name) or work(path, *more, **named)
 
-    monkeypatch.setattr(_inbox, "file_hash", watched(_inbox.file_hash))
-    monkeypatch.setattr(_deliveries, "read_cells", watched(_deliveries.read_cells))
+    monkeypatch.setattr(inbox, "file_hash", watched(inbox.file_hash))
+    monkeypatch.setattr(deliveries, "read_cells", watched(deliveries.read_cells))
     deliver(tmp_path, "tape", {"2024-03.csv": snapshot()})
     assert Built(tmp_path, None, "loans").rows("SELECT count(*) FROM loans") == [(300,)]
     assert opened == ["2024-03.csv"] * 2

@@ -1,6 +1,6 @@
 import pytest
 
-from credit_pipeline.sources._name_dates import date_in_name
+from credit_pipeline.sources.name_dates import date_in_name
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import xlsxwriter
 import yaml
 from jsonschema import Draft201909Validator
 
-from credit_pipeline.demo._project import write_demo
-from credit_pipeline.sources._contracts import parse_contract
+from credit_pipeline.demo.project import write_demo
+from credit_pipeline.sources.contracts import parse_contract
 from support import cli
 
 ROOT = Path(__file__).parents[2]

@@ -25,22 +25,24 @@ from dagster._core.remote_origin import (
 )
 from dagster._core.scheduler.instigation import InstigatorState, InstigatorStatus, ScheduleInstigatorData
 
-from credit_pipeline._errors import DataError, PassingError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline.warehouse._publication import published_months, revision_numbers
-from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets import _agenda, _automation, _corrections, _faults
-from credit_pipeline_assets._agenda import Agenda, Try, remembered
-from credit_pipeline_assets._arrivals import freshness
-from credit_pipeline_assets._asset import monthly_asset
-from credit_pipeline_assets._automation import ON_TIME, build_automation
-from credit_pipeline_assets._dagster import JOB, build_definitions
-from credit_pipeline_assets._earlier import Earlier
-from credit_pipeline_assets._graph import ASSETS, Graph
-from credit_pipeline_assets._instance import dagster_home
-from credit_pipeline_assets._notices import send_notice
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.automation import _corrections as corrections
+from credit_pipeline.automation import agenda
+from credit_pipeline.automation.agenda import Agenda, Try, remembered
+from credit_pipeline.automation.arrivals import freshness
+from credit_pipeline.automation.notices import send_notice
+from credit_pipeline.core.errors import DataError, TransientError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline.warehouse.earlier import Earlier
+from credit_pipeline.warehouse.publication import published_months, revision_numbers
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.orchestration import _faults, sensors
+from credit_pipeline_assets.orchestration.instance import dagster_home
+from credit_pipeline_assets.orchestration.job import JOB, build_definitions
+from credit_pipeline_assets.orchestration.sensors import ON_TIME, build_automation
+from credit_pipeline_assets.pipeline import load_graph
 from short_chain import shorten
 from support import cli, deliver, refresh, rows, snapshot, write_settings, write_snapshots, write_source
 
@@ -51,7 +53,7 @@ AT_ONCE = {"sensor": True, "settle_seconds": 0, "retry_seconds": 0, "time_zone":
 
 
 def load(folder):
-    return Graph.load(Project.open(folder))
+    return load_graph(Project.open(folder))
 
 
 def revisions(folder):
@@ -259,7 +261,7 @@ def test_a_table_has_arrived_when_two_readings_agree(tmp_path, run_history, monk
     automate(tmp_path, table_poll_seconds=1)
     sensor, login["dbname"] = Sensor(tmp_path), login.pop("database")
     clock = iter(range(0, 10**6, 2))
-    monkeypatch.setattr(_agenda, "time", SimpleNamespace(time=lambda: next(clock), monotonic=time.monotonic))
+    monkeypatch.setattr(agenda, "time", SimpleNamespace(time=lambda: next(clock), monotonic=time.monotonic))
     password = os.environ["HISTORY_PASSWORD"]
     with psycopg.connect(**login, user=run_history["user"], password=password, autocommit=True) as database:
         database.execute("CREATE TABLE tape (as_of_date date, loan_id text, balance numeric)")
@@ -351,9 +353,8 @@ def test_a_correction_reaches_each_month_whose_trend_shows_it_and_goes_no_furthe
         loans = (f"L{n},2020-01-15,2000,120,{balance}" for n in range(20))
         return "\n".join(["loan_id,origination_date,original_amount,term_months,balance", *loans])
 
-    shorten(monkeypatch)
-    monkeypatch.setitem(ASSETS, "trend", trend)
-    monkeypatch.setattr(_corrections, "INPUTS", ["loans"])
+    shorten(monkeypatch, trend)
+    monkeypatch.setattr(corrections, "input_tables", lambda graph: ["loans"])
     months = [LAST.plus(step) for step in range(-4, 1)]
     files = {f"{month}.csv": tape(1000) for month in months}
     automate(write_source(tmp_path, "tape", "loans", files, shape="life", assumed_interest_rate=0.05))
@@ -378,7 +379,7 @@ def test_a_run_that_hangs_does_not_keep_an_overdue_month_quiet(tmp_path, webhook
         with _faults.alive(graph.project, run.run_id):
             notices(context)
             assert notices(context).skip_message == "There is nothing to tell."
-            monkeypatch.setattr(_automation, "time", SimpleNamespace(time=lambda: time.time() + 3700))
+            monkeypatch.setattr(sensors, "time", SimpleNamespace(time=lambda: time.time() + 3700))
             notices(context)
     assert [notice["event"] for notice in webhook.notices] == ["month_overdue"]
 
@@ -386,7 +387,7 @@ def test_a_run_that_hangs_does_not_keep_an_overdue_month_quiet(tmp_path, webhook
 @pytest.mark.parametrize(
     ("errors", "calls", "passing"),
     [
-        ([PassingError("no answer"), OSError(errno.ESTALE, "stale")], 3, None),
+        ([TransientError("no answer"), OSError(errno.ESTALE, "stale")], 3, None),
         ([ConnectionResetError()] * 3, 3, True),
         (
             [duckdb.IOException(f"Cannot read: {os.strerror(errno.EIO)}"), duckdb.OutOfMemoryException()],
@@ -453,7 +454,7 @@ def test_a_month_falls_due_in_the_projects_time_zone(tmp_path):
 def test_a_redirect_is_not_a_delivered_notice_and_no_error_shows_the_address(tmp_path, webhook, monkeypatch):
     settings = load(write_settings(tmp_path, automation={"webhook_env": "HOOK"})).settings
     webhook.statuses.append(302)
-    with pytest.raises(PassingError, match=r"^The webhook answered with status 302\. The notice will be"):
+    with pytest.raises(TransientError, match=r"^The webhook answered with status 302\. The notice will be"):
         send_notice(settings, "text")
     monkeypatch.setenv("HOOK", "s3cret")
     with pytest.raises(DataError, match="must hold an address") as raised:

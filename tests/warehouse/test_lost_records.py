@@ -5,11 +5,11 @@ import shutil
 
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
-from credit_pipeline_assets._graph import Graph
-from credit_pipeline_assets._refresh import Refresh
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline_assets.pipeline import load_graph
 from short_chain import MONTH, TOTAL, correct, published, shorten
 from support import cli, deliver, refresh, rows, snapshot
 
@@ -83,7 +83,7 @@ def test_no_loss_unlocks_a_month_that_is_signed_off(project, also_lost):
     assert f'run --month {MONTH} --reason "..."' in cli("query", TOTAL, "--project", project).stderr
     with pytest.raises(DataError, match=r"signed off|sign_offs.* is missing"):
         refresh(project, MONTH)
-    work = Refresh(Graph.load(Project.open(project)), Month.parse(MONTH))
+    work = Refresh(load_graph(Project.open(project)), Month.parse(MONTH))
     work.reason = "A lost record"
     work.publish()
     assert rows(project, TOTAL) == [(40_000,)]

@@ -5,18 +5,18 @@ import json
 import pytest
 import yaml
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._months import Month
-from credit_pipeline._project import Project
 from credit_pipeline.cli import _run
-from credit_pipeline.warehouse._manifest import Manifest, Output, Part
-from credit_pipeline.warehouse._publication import latest_revision, publish
-from credit_pipeline.warehouse._restatements import Outdated, outdated_months
-from credit_pipeline.warehouse._store import Store
-from credit_pipeline_assets._earlier import Earlier
-from credit_pipeline_assets._graph import Graph
-from credit_pipeline_assets._refresh import Refresh
-from credit_pipeline_assets._review import trend
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline.warehouse.earlier import Earlier
+from credit_pipeline.warehouse.manifest import Manifest, Output, Part
+from credit_pipeline.warehouse.publication import latest_revision, publish
+from credit_pipeline.warehouse.restatements import Outdated, outdated_months
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.pipeline import load_graph
+from credit_pipeline_assets.report.review import trend
 from short_chain import shorten
 from support import cli, deliver, refresh, snapshot, write_snapshots
 
@@ -92,4 +92,4 @@ def test_a_table_that_was_read_counts_and_a_rerun_with_the_same_result_settles_i
 def test_a_run_does_not_read_the_revision_before_an_earlier_months_lost_one(project):
     (project / "warehouse" / "published" / NOVEMBER / "0001.json").unlink()
     with pytest.raises(DataError, match=f"(?s)is lost.*run --month {NOVEMBER}"):
-        Refresh(Graph.load(Project.open(project)), Month.parse(DECEMBER))._earlier(trend)
+        Refresh(load_graph(Project.open(project)), Month.parse(DECEMBER))._earlier(trend)

@@ -1,19 +1,17 @@
-import importlib
-import sys
 from dataclasses import replace
 
 import duckdb
 import pyarrow.parquet
 import pytest
 
-from credit_pipeline._duck import connect
-from credit_pipeline._errors import DataError
-from credit_pipeline.warehouse._code import code_hash
-from credit_pipeline.warehouse._conformity import conformity
-from credit_pipeline.warehouse._database import Database
-from credit_pipeline.warehouse._manifest import Check, Manifest, Output
-from credit_pipeline.warehouse._publication import latest_revision, publish
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.core.duck import connect
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.warehouse.conformity import conformity
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.manifest import Check, Manifest, Output
+from credit_pipeline.warehouse.publication import latest_revision, publish
+from credit_pipeline.warehouse.sql_files import sql_file
+from credit_pipeline.warehouse.store import Store
 
 
 @pytest.mark.parametrize("order", ["ORDER BY id", ""])
@@ -36,7 +34,7 @@ def test_sessions_see_nothing_of_each_other():
         first.connection.execute("CREATE TEMP TABLE made AS SELECT 1; SET VARIABLE chosen = 1")
         first.view("viewed", "FROM made")
         first.load("loaded", pyarrow.table({"n": [1]}))
-        first.define("quotient")
+        first.connection.execute(sql_file("macros/quotient").text)
         for query in ("FROM made", "FROM viewed", "FROM loaded", "SELECT quotient(1, 2)"):
             assert first.rows(query)
             with pytest.raises(duckdb.CatalogException):
@@ -80,19 +78,3 @@ def test_a_table_that_breaks_its_contract_is_blocked(tmp_path):
         "no pd_source",
     ):
         assert fault in check.message
-
-
-def test_the_code_hash_follows_what_a_function_uses_and_nothing_else(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
-
-    def hashed(folder, text):
-        (tmp_path / folder).mkdir()
-        (tmp_path / folder / "some_assets.py").write_text(text)
-        monkeypatch.syspath_prepend(tmp_path / folder)
-        sys.modules.pop("some_assets", None)
-        return code_hash(importlib.import_module("some_assets").asset)
-
-    text = "RATE = 1\nOTHER = 2\ndef asset():\n    return RATE, 'book'\n"
-    original = hashed("a", text)
-    assert hashed("b", text.replace("OTHER = 2", "OTHER = 3")) == original
-    assert hashed("c", text.replace("RATE = 1", "RATE = 2")) != original

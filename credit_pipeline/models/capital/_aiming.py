@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers, sums
-from credit_pipeline.models._factors import Factor
+from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.factors import Factor
 
 # Where the economy explains this share of the loss's variance near VaR, a tilt costs more than it gains.
 _EXPLAINED_ENOUGH = 0.9
@@ -42,7 +42,7 @@ class Defaults:
         return np.expm1(np.minimum(tilt * self.loss, _STRONGEST))
 
 
-def take_aim(book: Defaults, confidence: float) -> tuple[Floats, Floats, Aim]:
+def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats, Aim]:
     """The sectors' loadings on the leading variable and on the others, and the aim."""
     sectors, bad = len(book.matrix), float(ndtri(confidence))
     leading = np.full(sectors, np.sqrt(max(book.matrix.mean(), 0)))

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers
-from credit_pipeline.models.capital._aiming import Defaults, take_aim
+from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.capital._aiming import Defaults, importance_shift
 from credit_pipeline.models.capital._kernel import GRID, Model
 from credit_pipeline.models.capital._sampling import Aim
 
@@ -14,7 +14,7 @@ _VISIT = 8
 
 def arrange(book: Defaults, *, confidence: float, seed: int, shifted: bool) -> tuple[Model, Integers, Aim]:
     """The model, the borrower in each of its rows, and the aim."""
-    leading, others, aim = take_aim(book, confidence)
+    leading, others, aim = importance_shift(book, confidence)
     typical, tilt = book.factor.from_normal(leading * aim.mean * 0.8 * shifted), aim.tilt * shifted
     pd = np.clip(book.pd_at(typical), 1e-9, 1 - 1e-9)
     score = book.level + book.slope * typical[book.sector]

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import factorial, ndtr, ndtri
 
-from credit_pipeline.models._arrays import Flags, Floats, Integers, sums
+from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._giants import YEARS, find_giants
-from credit_pipeline.models.capital._kernel import NO_DETOURS, Detours, Model
+from credit_pipeline.models.capital._kernel import NO_DETOURS, MixtureComponents, Model
 from credit_pipeline.models.capital._sampling import Aim
 
 _STEP = float(YEARS[1] - YEARS[0])
@@ -141,7 +141,9 @@ def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
     return variances[:, _POOR] < 0.5 * sizes**2
 
 
-def find_detours(book: Defaults, model: Model, order: Integers, aim: Aim, confidence: float) -> Detours:
+def find_detours(
+    book: Defaults, model: Model, order: Integers, aim: Aim, confidence: float
+) -> MixtureComponents:
     """`book` is the one that was aimed at, and `order` has its borrower in each of the model's rows."""
     bad = max(float(ndtri(confidence)), 1)
     sketch = _Sketch(book, np.column_stack([model.leading, model.others]))
@@ -158,7 +160,7 @@ def find_detours(book: Defaults, model: Model, order: Integers, aim: Aim, confid
     return detours._replace(shares=detours.shares * (1 - giants.shares.sum()), giants=giants)
 
 
-def _choose(routes: _Routes, model: Model, sizes: Floats, aim: Aim, tail: float) -> Detours:
+def _choose(routes: _Routes, model: Model, sizes: Floats, aim: Aim, tail: float) -> MixtureComponents:
     """A shift of the factors to each route that neither the aim nor an earlier detour samples enough."""
     shifts, chances, sectors, own_luck, tilts, aimed_tilts = routes
     ratios = aim.ratios(shifts[:, 0], shifts[:, 1:], aimed_tilts)
@@ -182,4 +184,4 @@ def _choose(routes: _Routes, model: Model, sizes: Floats, aim: Aim, tail: float)
     losses = np.add.reduceat(sizes, model.starts[:-1]) / np.diff(model.starts)
     buckets = np.minimum(spans[:, :1] + np.arange(np.diff(spans).max()), len(losses) - 1)
     log_growth = np.minimum(tilts[chosen, None] * losses[buckets], _STRONGEST)
-    return Detours(shifts[chosen], shares, spans, np.dstack([log_growth, np.expm1(log_growth)]))
+    return MixtureComponents(shifts[chosen], shares, spans, np.dstack([log_growth, np.expm1(log_growth)]))

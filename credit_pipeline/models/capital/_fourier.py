@@ -8,9 +8,9 @@ import numpy as np
 from pandas import DataFrame
 from scipy import fft, special
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models.capital._losses import Distribution, level_table
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.capital.losses import Distribution, level_table
 
 Banding = Literal["split", "workbook"]
 
@@ -125,7 +125,8 @@ def loss_distribution(
 ) -> Distribution:
     """Either banding keeps every loan and the expected loss. "split" also keeps the number of defaults."""
     probabilities = _probabilities(sectors, unit, banding, asked_for=asked_for)
-    return Distribution(np.arange(len(probabilities), dtype=float) * unit, probabilities)
+    losses: Floats = np.arange(len(probabilities), dtype=np.float64) * np.float64(unit)
+    return Distribution(losses, probabilities)
 
 
 def _probabilities(sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool) -> Floats:

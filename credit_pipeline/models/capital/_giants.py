@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models._arrays import Flags, Floats, Integers
-from credit_pipeline.models._factors import normal_density
+from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._kernel import NO_GIANTS, ROUTE_SHARES, Giants, Model
 from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.factors import normal_density
 
 YEARS = np.linspace(-8, 8, 65)
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.3
@@ -130,7 +130,8 @@ def find_giants(
     loans = _only(loans, neglected[np.argsort(sizes[loans.rows[neglected]], kind="stable")])
     places = np.full(len(sizes), -1)
     places[loans.rows] = np.arange(len(loans.rows))
-    rows, alike = np.tile(loans.rows, len(ROUTE_SHARES)), np.tile(loans.alike, len(ROUTE_SHARES))
+    rows: Integers = np.tile(loans.rows, len(ROUTE_SHARES))
+    alike = np.tile(loans.alike, len(ROUTE_SHARES))
     distances = np.outer([0, 1, 0], loans.distances).ravel()
     years = np.concatenate([loans.mild_years, loans.years, loans.collapses])
     squared = distances**2 * (downturn[:-1] ** 2).sum() + 2 * distances * years * alike + years**2

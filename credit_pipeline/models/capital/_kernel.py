@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from credit_pipeline.models._arrays import Flags, Floats, Integers
-from credit_pipeline.models._compiling import compiled
+from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.compiling import compiled
 
 _PER_UNIT, _REACH = 128, 9
 #: The standard normal values at which functions are tabulated.
@@ -77,7 +77,7 @@ class Giants(NamedTuple):
 NO_GIANTS = Giants(_NONE, _NONE, _NONE, np.empty(0), np.empty(0), np.empty((0, 3)), np.empty(0))
 
 
-class Detours(NamedTuple):
+class MixtureComponents(NamedTuple):
     """Shifts of the factors, each of which some scenarios take in place of the aim."""
 
     shifts: Floats  # of the leading variable, and then of the others
@@ -87,7 +87,7 @@ class Detours(NamedTuple):
     giants: Giants = NO_GIANTS  # whose routes are numbered after the shifts
 
 
-NO_DETOURS = Detours(np.empty((0, 1)), np.empty(0), np.empty((0, 2), np.int64), np.empty((0, 0, 2)))
+NO_DETOURS = MixtureComponents(np.empty((0, 1)), np.empty(0), np.empty((0, 2), np.int64), np.empty((0, 0, 2)))
 
 
 class Replay(NamedTuple):
@@ -175,7 +175,7 @@ def _pd(score: float, probit: bool) -> float:
 
 
 @compiled()
-def _detour_ratio(detours: Detours, leading: float, normals: Floats, draws: Floats) -> float:
+def _detour_ratio(detours: MixtureComponents, leading: float, normals: Floats, draws: Floats) -> float:
     """The density of all detours at this outcome, each by its share, over the true density."""
     shifts, spans, tilts, ratio = detours.shifts, detours.spans, detours.tilts, 0.0
     for detour in range(len(shifts)):
@@ -208,7 +208,7 @@ def simulate(
     leading: Floats,
     tilted: Flags,
     taken: Integers,
-    detours: Detours,
+    detours: MixtureComponents,
     replay: Replay,
 ) -> Floats:
     """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and the detours' ratio.

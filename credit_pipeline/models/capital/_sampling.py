@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models._arrays import Flags, Floats, Integers
-from credit_pipeline.models._factors import normal_density
-from credit_pipeline.models.capital._kernel import Detours
+from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.capital._kernel import MixtureComponents
+from credit_pipeline.models.factors import normal_density
 
 #: Scenarios are dealt to so many independent batches, whose spread gives the standard errors.
 BATCHES = 32
@@ -66,7 +66,7 @@ class Aim:
         widened = (others**2 * (1 - self.widths**-2) / 2 - np.log(self.widths)).sum(axis=1)
         return (1 + chances[cell] * np.expm1(log_tilts + widened)) * masses[cell] / _true_masses(leading)
 
-    def draw(self, count: int, rng: np.random.Generator, detours: Detours) -> Scenarios:
+    def draw(self, count: int, rng: np.random.Generator, detours: MixtureComponents) -> Scenarios:
         cumulative, masses, chances = self._mixture()
         strata, batches = np.divmod(np.arange(count), BATCHES)
         shares = np.append(detours.shares, detours.giants.shares)

@@ -9,22 +9,23 @@ import numpy as np
 from pandas import DataFrame, Series
 from scipy.special import betaincinv, ndtri
 
-from credit_pipeline._text import counted
-from credit_pipeline.models._arrays import Flags, Floats, Integers
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.capital._aiming import Defaults
 from credit_pipeline.models.capital._arranging import arrange
-from credit_pipeline.models.capital._blocks import Workers, workers_at_hand
 from credit_pipeline.models.capital._detours import find_detours
-from credit_pipeline.models.capital._effort import (
-    MOST_SCENARIOS,
-    PRECISION,
-    USUAL_DEFAULTS,
-    USUAL_SCENARIOS,
-    Effort,
-)
 from credit_pipeline.models.capital._giants import rarest, without_giants
-from credit_pipeline.models.capital._kernel import NO_DETOURS, NO_REPLAY, Detours, Model, Replay, simulate
-from credit_pipeline.models.capital._losses import (
+from credit_pipeline.models.capital._kernel import (
+    NO_DETOURS,
+    NO_REPLAY,
+    MixtureComponents,
+    Model,
+    Replay,
+    simulate,
+)
+from credit_pipeline.models.capital._sampling import BATCHES, Scenarios, draw_plainly
+from credit_pipeline.models.capital.blocks import Workers, workers_at_hand
+from credit_pipeline.models.capital.losses import (
     Distribution,
     Losses,
     below_the_mean,
@@ -32,7 +33,13 @@ from credit_pipeline.models.capital._losses import (
     scaled_to,
     with_levels,
 )
-from credit_pipeline.models.capital._sampling import BATCHES, Scenarios, draw_plainly
+from credit_pipeline.models.capital.simulation_options import (
+    MOST_SCENARIOS,
+    PRECISION,
+    USUAL_DEFAULTS,
+    USUAL_SCENARIOS,
+    SimulationOptions,
+)
 
 _FIRST_SCENARIOS = 32 * BATCHES
 # However small its error seems, a run goes on until the tail's probability is known to this share of itself.
@@ -107,7 +114,12 @@ class _Sample:
 
 
 def simulate_losses(
-    book: Defaults, expected: Floats, *, confidence: float, effort: Effort, levels: Iterable[float] = ()
+    book: Defaults,
+    expected: Floats,
+    *,
+    confidence: float,
+    effort: SimulationOptions,
+    levels: Iterable[float] = (),
 ) -> Losses:
     workers, tail = workers_at_hand(effort.threads), 1 - confidence
     aimed_at = without_giants(book, expected, tail)
@@ -183,17 +195,17 @@ class _Block(NamedTuple):
         return cls(numbers, drawn.leading[numbers], drawn.tilted[numbers], drawn.detours[numbers])
 
 
-def _simulate(model: Model, detours: Detours, block: _Block) -> Floats:
+def _simulate(model: Model, detours: MixtureComponents, block: _Block) -> Floats:
     return simulate(model, *block, detours, NO_REPLAY)
 
 
-def _simulate_again(model: Model, detours: Detours, part: tuple[_Block, Replay]) -> Floats:
+def _simulate_again(model: Model, detours: MixtureComponents, part: tuple[_Block, Replay]) -> Floats:
     (block, replay), sums = part, np.zeros((len(model.borrowers), 2))
     simulate(model, *block, detours, replay._replace(sums=sums))
     return sums
 
 
-def _run(model: Model, detours: Detours, drawn: Scenarios, workers: Workers) -> _Sample:
+def _run(model: Model, detours: MixtureComponents, drawn: Scenarios, workers: Workers) -> _Sample:
     blocks = [
         _Block.of(drawn, own) for own in np.array_split(np.arange(len(drawn.leading)), workers.blocks())
     ]
@@ -205,7 +217,9 @@ def _run(model: Model, detours: Detours, drawn: Scenarios, workers: Workers) -> 
     return _Sample(drawn, order, probabilities, Distribution(losses[order], probabilities))
 
 
-def _replay(model: Model, detours: Detours, sample: _Sample, tail: float, workers: Workers) -> Floats:
+def _replay(
+    model: Model, detours: MixtureComponents, sample: _Sample, tail: float, workers: Workers
+) -> Floats:
     """Run the worst scenarios again, for each borrower's loss near VaR and in the tail."""
     losses = sample.distribution.losses
     low, var, high = sample.distribution.var(tail * np.array([1.5, 1, 1 / 1.5]))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from credit_pipeline.models._arrays import Flags, Floats
-from credit_pipeline.models.capital._regimes import Regime
+from credit_pipeline.models.arrays import Flags, Floats
+from credit_pipeline.models.capital.regimes import Regime
 
 
 def standardised_risk_weight(*, retail: Flags, annual_sales: Floats, regime: Regime) -> Floats:

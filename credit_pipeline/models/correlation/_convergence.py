@@ -1,6 +1,6 @@
 """What an iteration raises if it reaches its last step with no answer."""
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 
 class ConvergenceError(DataError):

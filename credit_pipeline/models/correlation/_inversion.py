@@ -9,13 +9,13 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers
-from credit_pipeline.models._factors import normal_density
-from credit_pipeline.models._loops import cdf_and_density
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._moments import Statistic
-from credit_pipeline.models.correlation._pairs import default_rate_variance
 from credit_pipeline.models.correlation._scale import Scale
+from credit_pipeline.models.correlation.pairs import default_rate_variance
+from credit_pipeline.models.factors import normal_density
+from credit_pipeline.models.loops import cdf_and_density
 
 _SIMULATIONS = 1000
 _STEP = 0.2

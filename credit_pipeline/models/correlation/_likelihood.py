@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.special import ndtri, stdtrit
 
-from credit_pipeline.models._arrays import Floats, Integers
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._mixture import Fit, fit_levels
 from credit_pipeline.models.correlation._scale import Scale
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from credit_pipeline.models._arrays import Floats, Integers
-from credit_pipeline.models.correlation._pairs import implied_correlation
+from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.correlation.pairs import implied_correlation
 
 
 class Moments(NamedTuple):

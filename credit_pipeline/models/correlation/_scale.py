@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from credit_pipeline.models._arrays import Floats, Integers
+from credit_pipeline.models.arrays import Floats, Integers
 
 HIGHEST = 0.98
 

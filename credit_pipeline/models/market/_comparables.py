@@ -9,8 +9,8 @@ import pandas
 from pandas import DataFrame
 from scipy.special import digamma, polygamma
 
-from credit_pipeline.models._arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.pd._splits import FOLDS
+from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
+from credit_pipeline.models.pd.splits import FOLDS
 
 FEWEST_FOR_VOLATILITY, FEWEST_FOR_VALUE = 10, 20
 _INDUSTRY_PULL = 5  # an industry with so many firms keeps half of its difference from the rest

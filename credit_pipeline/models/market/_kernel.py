@@ -6,8 +6,8 @@
 
 import math
 
-from credit_pipeline.models._arrays import Floats, Integers
-from credit_pipeline.models._compiling import compiled
+from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.compiling import compiled
 
 EQUITY, CLAIMS, BARRIER, PAYOUTS, CONVERTIBLE, CONVERSION = range(6)
 

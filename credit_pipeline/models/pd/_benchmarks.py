@@ -3,10 +3,10 @@
 import numpy as np
 from pandas import DataFrame
 
-from credit_pipeline.models._arrays import Floats
+from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd._probit import fit_probit
-from credit_pipeline.models.pd._scorecard import usable_inputs
+from credit_pipeline.models.pd.probit import fit_probit
+from credit_pipeline.models.pd.scorecard import usable_inputs
 
 BASELINE = "income_less_leverage"
 

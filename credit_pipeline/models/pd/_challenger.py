@@ -12,12 +12,12 @@ from pydantic import model_validator
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models._loops import interpolate
-from credit_pipeline.models.pd._convergence import did_not_converge
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.loops import interpolate
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd._scorecard import is_usable, usable_inputs
-from credit_pipeline.models.pd._stored import Stored, rounded
+from credit_pipeline.models.pd.convergence import did_not_converge
+from credit_pipeline.models.pd.scorecard import is_usable, usable_inputs
+from credit_pipeline.models.pd.stored import Stored, rounded
 
 if TYPE_CHECKING:
     from xgboost import Booster

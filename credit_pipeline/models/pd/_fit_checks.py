@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from credit_pipeline.models._arrays import Floats, sums
+from credit_pipeline.models.arrays import Floats, sums
 from credit_pipeline.models.pd._percentiles import Percentiles
 
 #: The upper ends of the bands of PD in which calibration is tested.

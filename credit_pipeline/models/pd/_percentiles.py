@@ -5,9 +5,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from credit_pipeline.models._arrays import Floats
-from credit_pipeline.models._loops import interpolate
-from credit_pipeline.models.pd._stored import Stored, rounded
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.loops import interpolate
+from credit_pipeline.models.pd.stored import Stored, rounded
 
 _POINTS = np.linspace(0.005, 0.995, 100)
 

@@ -7,11 +7,11 @@ from pandas import DataFrame
 from pydantic import model_validator
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models._arrays import Floats, sums
-from credit_pipeline.models._loops import interpolate
-from credit_pipeline.models.pd._convergence import did_not_converge
-from credit_pipeline.models.pd._probit import working
-from credit_pipeline.models.pd._stored import Stored, rounded
+from credit_pipeline.models.arrays import Floats, sums
+from credit_pipeline.models.loops import interpolate
+from credit_pipeline.models.pd.convergence import did_not_converge
+from credit_pipeline.models.pd.probit import working
+from credit_pipeline.models.pd.stored import Stored, rounded
 
 BUCKETS = 50
 _STIFFNESS = 1e4

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from credit_pipeline._duck import connect
-from credit_pipeline.sources._name_dates import date_in_name
+from credit_pipeline.core.duck import connect
 from credit_pipeline.sources.adding._draft_columns import draft_columns
 from credit_pipeline.sources.adding._draft_terms import choose_shape, draft_terms
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import Mapping, best_mappings
 from credit_pipeline.sources.adding._outline import Outline
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS, Profile, profile_columns
 from credit_pipeline.sources.adding._proposal import ColumnUse, Proposal
-from credit_pipeline.sources.adding._request import Request
-from credit_pipeline.sources.reading._cells import Cells
+from credit_pipeline.sources.adding.matching import Mapping, best_mappings
+from credit_pipeline.sources.adding.request import Request
+from credit_pipeline.sources.name_dates import date_in_name
+from credit_pipeline.sources.reading.cells import Cells
 
 _SHAPES = {"life": ", one row for the life of each", "snapshot": ", as monthly snapshots", None: ""}
 

@@ -4,16 +4,16 @@ import math
 import re
 from collections.abc import Sequence
 
-from credit_pipeline._text import counted
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._draft_names import ask_about_names
 from credit_pipeline.sources.adding._draft_signs import ask_about_signs
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import MULTIPLES, Mapping, Match, is_readable
 from credit_pipeline.sources.adding._naming import snake_case
 from credit_pipeline.sources.adding._outline import Outline, Property, Question, is_among
 from credit_pipeline.sources.adding._profile import Profile
-from credit_pipeline.sources.adding._vocabulary import HELPERS, column_types
-from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping, Match, is_readable
+from credit_pipeline.sources.adding.vocabulary import HELPERS, column_types
+from credit_pipeline.sources.reading.delivery import shown
 
 #: The columns that are fractions, each with the value above which it is more likely a percentage.
 _FRACTIONS = {"pd": 1, "lgd": 2, "interest_rate": 1, "guaranteed_share": 1, "default_rate": 1}

@@ -1,12 +1,12 @@
 """A draft's question on a column that would identify borrowers, but seems to hold their names."""
 
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import Mapping
 from credit_pipeline.sources.adding._outline import Outline, Property, Question
-from credit_pipeline.sources.adding._vocabulary import NAME_OR_ID
-from credit_pipeline.sources.reading._cells import normal_name
-from credit_pipeline.sources.reading._delivery import shown
-from credit_pipeline.sources.reading._words import matches
+from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.adding.vocabulary import NAME_OR_ID
+from credit_pipeline.sources.reading.cells import normal_name
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.words import matches
 
 # "Acme Ltd", but not "CUST 001".
 _WORDS = r".*\pL[^\d]*\s[^\d]*\pL.*"

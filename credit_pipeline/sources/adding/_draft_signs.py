@@ -1,9 +1,9 @@
 """A draft's questions on statements whose costs, or whose credits, are written as negatives."""
 
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import Mapping
 from credit_pipeline.sources.adding._outline import Outline, Question
-from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.reading.delivery import shown
 
 #: Many statements show these as deductions.
 _COSTS = ("cost_of_goods_sold", "depreciation", "interest_expense", "dividends")

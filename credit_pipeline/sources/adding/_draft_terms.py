@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from datetime import date
 
-from credit_pipeline._errors import UsageError
-from credit_pipeline._months import Month
-from credit_pipeline.sources._delivery_dates import early_date, early_question, month_before_if_early
-from credit_pipeline.sources._name_dates import date_in_name
-from credit_pipeline.sources._terms import FILE_NAME
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.months import Month
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._matching import MULTIPLES, Mapping
 from credit_pipeline.sources.adding._naming import inbox_name
 from credit_pipeline.sources.adding._outline import Outline, Property, Question
-from credit_pipeline.sources.adding._request import Request
-from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping
+from credit_pipeline.sources.adding.request import Request
+from credit_pipeline.sources.delivery_dates import early_date, early_question, month_before_if_early
+from credit_pipeline.sources.name_dates import date_in_name
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.terms import FILE_NAME
 
 _USUAL_INTEREST_RATE = 0.06
 _USUAL_FILING_LAG = 120

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from credit_pipeline._duck import Connection, identifier, read_parquet
-from credit_pipeline._errors import DataError
-from credit_pipeline.sources._periods import parse_with_periods
-from credit_pipeline.sources.adding._matching import Mapping
-from credit_pipeline.sources.adding._vocabulary import column_types
-from credit_pipeline.sources.reading._cells import Cells
-from credit_pipeline.sources.reading._options import ReadOptions
+from credit_pipeline.core.duck import Connection, identifier, read_parquet
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.adding.vocabulary import column_types
+from credit_pipeline.sources.periods import parse_with_periods
+from credit_pipeline.sources.reading.cells import Cells
+from credit_pipeline.sources.reading.options import ReadOptions
 
 # What to go on with while one is undecided. It shapes suggestions only, never a figure.
 _PROVISIONAL = {"date_order": "dmy", "decimal_mark": "."}

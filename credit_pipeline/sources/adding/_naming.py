@@ -6,10 +6,10 @@ from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 
-from credit_pipeline._errors import UsageError
-from credit_pipeline.sources._contracts import NAME_PATTERN
-from credit_pipeline.sources._name_dates import date_in_name, without_dates
-from credit_pipeline.sources.reading._delivery import shown
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.sources.contracts import NAME_PATTERN
+from credit_pipeline.sources.name_dates import date_in_name, without_dates
+from credit_pipeline.sources.reading.delivery import shown
 
 _SUFFIXES = re.compile(r"(\.[A-Za-z]{2,8})?(\.(gz|zip))?$", re.IGNORECASE)
 # Windows can make no file or folder of these names.

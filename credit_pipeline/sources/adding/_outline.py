@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import yaml
 
-from credit_pipeline._duck import literal
-from credit_pipeline.sources._kinds import Kind
-from credit_pipeline.sources._terms import Terms
-from credit_pipeline.sources.adding._decisions import LIKELY, UNDECIDED
-from credit_pipeline.sources.adding._yaml_text import comment, flow
-from credit_pipeline.sources.reading._options import ReadOptions
+from credit_pipeline.core.duck import literal
+from credit_pipeline.sources.adding.decisions import LIKELY, UNDECIDED
+from credit_pipeline.sources.adding.yaml_text import comment, flow
+from credit_pipeline.sources.kinds import Kind
+from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.terms import Terms
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from credit_pipeline._duck import Connection, identifier, read_parquet
-from credit_pipeline.sources.reading._cells import Cells
-from credit_pipeline.sources.reading._numbers import number_pattern
-from credit_pipeline.sources.reading._words import boolean_value, is_missing_word, matches, trimmed
+from credit_pipeline.core.duck import Connection, identifier, read_parquet
+from credit_pipeline.sources.reading.cells import Cells
+from credit_pipeline.sources.reading.numbers import number_pattern
+from credit_pipeline.sources.reading.words import boolean_value, is_missing_word, matches, trimmed
 
 Looks = Literal["nothing", "yes or no", "dates", "numbers", "text"]
 

@@ -1,8 +1,8 @@
 """Measures of whether the deliveries hold the whole month: their dates, their gaps and their total."""
 
-from credit_pipeline._months import Month
-from credit_pipeline.sources.checks._expectations import Measure
-from credit_pipeline.sources.checks._subject import Subject
+from credit_pipeline.core.months import Month
+from credit_pipeline.sources.checks.expectations import Measure
+from credit_pipeline.sources.checks.subject import Subject
 
 
 def months_behind(subject: Subject) -> Measure:

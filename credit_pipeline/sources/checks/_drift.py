@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
-from credit_pipeline._duck import identifier
-from credit_pipeline.sources._contracts import SourceContract
-from credit_pipeline.sources.checks._expectations import Measure
-from credit_pipeline.sources.checks._subject import Subject, share
-from credit_pipeline.warehouse._database import Table
+from credit_pipeline.core.duck import identifier
+from credit_pipeline.sources.checks.expectations import Measure
+from credit_pipeline.sources.checks.subject import Subject, share
+from credit_pipeline.sources.contracts import SourceContract
+from credit_pipeline.warehouse.database import Table
 
 USUAL_DRIFT = 0.35
 # One loan more or less moves a small book a long way. There, only a change of scale blocks.

@@ -5,10 +5,10 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from credit_pipeline._months import Month
+from credit_pipeline.core.months import Month
 from credit_pipeline.sources.checks._drift import Pair, pair_of
-from credit_pipeline.sources.checks._expectations import Measure
-from credit_pipeline.sources.checks._subject import Subject, of, share
+from credit_pipeline.sources.checks.expectations import Measure
+from credit_pipeline.sources.checks.subject import Subject, of, share
 
 MOST_CHANGED = 0.5
 _TOO_FEW = 10

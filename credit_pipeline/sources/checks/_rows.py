@@ -1,12 +1,12 @@
 """Measures of the rows that fail a contract's rules."""
 
-from credit_pipeline._duck import identifier, literal
-from credit_pipeline._text import counted
-from credit_pipeline.sources._rules import CONSEQUENCE, Rule, TableRule
-from credit_pipeline.sources.checks._expectations import Measure
-from credit_pipeline.sources.checks._subject import Subject, of, share
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.checks._weights import weighed_rows
-from credit_pipeline.warehouse._database import Table
+from credit_pipeline.sources.checks.expectations import Measure
+from credit_pipeline.sources.checks.subject import Subject, of, share
+from credit_pipeline.sources.rules import CONSEQUENCE, Rule, TableRule
+from credit_pipeline.warehouse.database import Table
 
 
 def quarantined_rows(subject: Subject) -> Measure:

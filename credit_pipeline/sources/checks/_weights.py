@@ -1,8 +1,8 @@
 """What each row weighs against the limit on money in quarantine."""
 
-from credit_pipeline._duck import literal
-from credit_pipeline.sources.checks._subject import Subject
-from credit_pipeline.warehouse._database import Table
+from credit_pipeline.core.duck import literal
+from credit_pipeline.sources.checks.subject import Subject
+from credit_pipeline.warehouse.database import Table
 
 _FIRST_FIGURE = literal(r"\d[\d.,' ]*\d|\d")
 # The size that a cell suggests, though it is no amount: 1e30, "1.200.000,50 CR", "2.5m".

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNORECASE)

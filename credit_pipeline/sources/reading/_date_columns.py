@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from credit_pipeline._duck import identifier, literal
-from credit_pipeline._text import counted
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._convention import Evidence, decide
 from credit_pipeline.sources.reading._dates import PLAIN, TIME, DateForm, date_forms, date_value, local_date
-from credit_pipeline.sources.reading._delivery import shown
 from credit_pipeline.sources.reading._grid import DAY_ZERO
-from credit_pipeline.sources.reading._options import DEFAULT_LATEST_YEAR
-from credit_pipeline.sources.reading._survey import Parser, Survey
-from credit_pipeline.sources.reading._words import among, is_missing_figure, is_missing_word, matches
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.options import DEFAULT_LATEST_YEAR
+from credit_pipeline.sources.reading.survey import Parser, Survey
+from credit_pipeline.sources.reading.words import among, is_missing_figure, is_missing_word, matches
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = "a date like 2020-12-31"

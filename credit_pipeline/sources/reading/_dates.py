@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
-from credit_pipeline._duck import literal
+from credit_pipeline.core.duck import literal
 from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._month_names import month_number
-from credit_pipeline.sources.reading._words import BLANK, matches
+from credit_pipeline.sources.reading.words import BLANK, matches
 
 #: Cells that a cast reads rightly. It would take 20-01-02 for the year 20.
 PLAIN = r"[1-9]\d{3}-\d\d-\d\d"

@@ -9,13 +9,13 @@ from io import TextIOWrapper
 from itertools import islice
 from pathlib import Path
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Batch, Grid, Row, batches_of, consecutive
-from credit_pipeline.sources.reading._header import HEAD_ROWS, filled, find_header, is_value
 from credit_pipeline.sources.reading._records import OPEN_QUOTE, split_rows
 from credit_pipeline.sources.reading._totals import is_total_label
+from credit_pipeline.sources.reading.delivery import Delivery
+from credit_pipeline.sources.reading.header import HEAD_ROWS, filled, find_header, is_value
 
 # The comma comes last: where another separator fits as well, the commas are decimal marks.
 _DELIMITERS = ("\t", ";", "|", ",")

@@ -7,10 +7,10 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._edgar_tags import BALANCES, FLOWS, PARTS
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _KEYS = ("cik", "entity_name", "period_start", "period_end", "filed_date", "currency")
 _FIGURES = (

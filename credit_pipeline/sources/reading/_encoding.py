@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from credit_pipeline._errors import DataError
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.text import counted
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _CHUNK = 1 << 20
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

@@ -4,11 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from pathlib import Path
 
-from credit_pipeline._errors import DataError, suggestion
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery, listed_rows, shown
+from credit_pipeline.core.errors import DataError, suggestion
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
-from credit_pipeline.sources.reading._header import HEAD_ROWS, find_header, normal_name
 from credit_pipeline.sources.reading._native import has_mark, unmistakable
 from credit_pipeline.sources.reading._ods import open_ods
 from credit_pipeline.sources.reading._sheet import BYTES_PER_CELL, Sheet, Workbook, opened
@@ -16,6 +14,8 @@ from credit_pipeline.sources.reading._totals import is_amount
 from credit_pipeline.sources.reading._xls import open_xls
 from credit_pipeline.sources.reading._xlsb import open_xlsb
 from credit_pipeline.sources.reading._xlsx import open_xlsx
+from credit_pipeline.sources.reading.delivery import Delivery, listed_rows, shown
+from credit_pipeline.sources.reading.header import HEAD_ROWS, find_header, normal_name
 
 #: More empty rows or columns than this in a run are no part of a table's layout, and are passed over at once.
 _LONGEST_GAP = 100

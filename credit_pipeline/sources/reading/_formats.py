@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
-from credit_pipeline.sources.reading._delivery import MEGABYTE, Delivery, shown
 from credit_pipeline.sources.reading._encoding import as_utf8
+from credit_pipeline.sources.reading.delivery import MEGABYTE, Delivery, shown
 
 Format = Literal["delimited", "workbook", "parquet", "json", "arff"]
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from credit_pipeline.sources.reading._delivery import Delivery, shown
 from credit_pipeline.sources.reading._edgar import read_company_facts
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
 from credit_pipeline.sources.reading._native import has_mark, unmistakable
+from credit_pipeline.sources.reading.delivery import Delivery, shown
 
 Records = Iterable[tuple[int, object]]
 

@@ -1,6 +1,6 @@
 """The names of the months in the languages that spreadsheets most often write them in."""
 
-from credit_pipeline._duck import literal
+from credit_pipeline.core.duck import literal
 
 # English, German, Dutch, Scandinavian, French, Spanish, Italian and Portuguese.
 _NAMES = (

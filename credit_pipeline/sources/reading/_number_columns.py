@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from credit_pipeline._duck import identifier, literal
-from credit_pipeline._money import MOST_DIGITS
-from credit_pipeline._text import counted
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.money import MOST_DIGITS
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._convention import Evidence, decide
-from credit_pipeline.sources.reading._delivery import shown
-from credit_pipeline.sources.reading._numbers import (
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.numbers import (
     CURRENCY,
     MAY_BE_WIDE,
     UNMISTAKABLE,
@@ -18,8 +18,8 @@ from credit_pipeline.sources.reading._numbers import (
     plain_pattern,
     plain_value,
 )
-from credit_pipeline.sources.reading._survey import Parser, Survey
-from credit_pipeline.sources.reading._words import is_missing_figure, is_missing_word, matches
+from credit_pipeline.sources.reading.survey import Parser, Survey
+from credit_pipeline.sources.reading.words import is_missing_figure, is_missing_word, matches
 
 _MARKS = (".", ",")
 _FORMS = {

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._sheet import (
     BYTES_PER_CELL,
@@ -16,6 +15,7 @@ from credit_pipeline.sources.reading._sheet import (
     opened,
     padded,
 )
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import CELLS_PER_BATCH, Batch, Grid, consecutive, text_array
+from credit_pipeline.sources.reading.delivery import Delivery
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import count, islice
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import Row
+from credit_pipeline.sources.reading.delivery import Delivery
 
 OPEN_QUOTE = "has a quote that is never closed"
 # Bounds the search for a closing quote, which would otherwise be quadratic in a file of stray ones.

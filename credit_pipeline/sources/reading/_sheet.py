@@ -12,9 +12,9 @@ from struct import error as struct_error
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._formats import UNPACKING_ERRORS
 from credit_pipeline.sources.reading._grid import DAY_ZERO
+from credit_pipeline.sources.reading.delivery import Delivery
 
 #: Of Excel's 1904 date system, which older Macs used.
 DAY_ZERO_1904 = date(1904, 1, 1)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from credit_pipeline._duck import Connection, identifier, literal, read_parquet, session
-from credit_pipeline._parquet import write_groups, write_parquet
-from credit_pipeline._text import counted
-from credit_pipeline.sources.reading._delivery import Delivery, shown
+from credit_pipeline.core.duck import Connection, identifier, literal, read_parquet, session
+from credit_pipeline.core.parquet import write_groups, write_parquet
+from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Batch, Grid, number_array
-from credit_pipeline.sources.reading._header import tidy_name, unique_names
 from credit_pipeline.sources.reading._totals import find_totals, without_rows
-from credit_pipeline.sources.reading._words import is_blank, trimmed
+from credit_pipeline.sources.reading.delivery import Delivery, shown
+from credit_pipeline.sources.reading.header import tidy_name, unique_names
+from credit_pipeline.sources.reading.words import is_blank, trimmed
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -7,9 +7,9 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from credit_pipeline._duck import Connection, identifier
-from credit_pipeline.sources.reading._numbers import number_value, plain_pattern, plain_value
-from credit_pipeline.sources.reading._words import is_blank, matches
+from credit_pipeline.core.duck import Connection, identifier
+from credit_pipeline.sources.reading.numbers import number_value, plain_pattern, plain_value
+from credit_pipeline.sources.reading.words import is_blank, matches
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|totalt|sum|summe|gesamt|gesamtsumme|somme|suma)"
 _LABEL = rf"(?i)\s*{_WORD}(?:\s*(?::|\(.*\)))?\s*"

@@ -3,7 +3,6 @@
 import io
 from pathlib import Path
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._sheet import (
     DAY_ZERO_1904,
@@ -14,6 +13,7 @@ from credit_pipeline.sources.reading._sheet import (
     built_in_format,
     formatted,
 )
+from credit_pipeline.sources.reading.delivery import Delivery
 
 # An .xlsx or .xlsb file with a password is wrapped in the container of an .xls file.
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")

@@ -6,7 +6,6 @@ from datetime import date
 from pathlib import Path
 from struct import pack, unpack, unpack_from
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._sheet import (
     DAY_ZERO_1904,
@@ -19,6 +18,7 @@ from credit_pipeline.sources.reading._sheet import (
     linked_parts,
     opened,
 )
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _ROW, _SHARED_STRING, _FORMAT, _STYLE, _COLUMNS, _SHEET_END = 0, 19, 44, 47, 60, 130
 _PROPERTIES, _TAB, _MERGE, _CELL_STYLES = 153, 156, 176, 617

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from credit_pipeline.sources.reading._delivery import Delivery
 from credit_pipeline.sources.reading._grid import DAY_ZERO
 from credit_pipeline.sources.reading._sheet import (
     BYTES_PER_CELL,
@@ -23,6 +22,7 @@ from credit_pipeline.sources.reading._sheet import (
     padded,
     padded_digits,
 )
+from credit_pipeline.sources.reading.delivery import Delivery
 
 _FILLED_CELL = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\br=")([A-Z]{1,3})(\d{1,9})("[^<>]*(?<!/)>)')
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^<>]*\br=))")

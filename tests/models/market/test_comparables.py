@@ -5,7 +5,7 @@ from pandas import DataFrame, Timestamp, date_range
 from pytest import approx
 
 from credit_pipeline.models.market._comparables import Comparables, pools
-from credit_pipeline.models.market._shocks import equity_betas
+from credit_pipeline.models.market.shocks import equity_betas
 
 
 def market(count=3000, returns=2):

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from credit_pipeline.models.market._solvers import (
+from credit_pipeline.models.market.solvers import (
     Pricing,
     asset_value,
     capital_structure,

@@ -8,13 +8,14 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from credit_pipeline._settings import Scenario, Settings
-from credit_pipeline.models._factors import NORMAL
-from credit_pipeline.models.portfolio._attribution import Figure, Pair, attribute
-from credit_pipeline.models.portfolio._backtest import forecasts
-from credit_pipeline.models.portfolio._book import BY_BORROWER, BY_LOAN, Book
-from credit_pipeline.models.portfolio._causes import CAUSES
-from credit_pipeline.models.portfolio._stress import WorstYear, stressed
+from credit_pipeline.models.factors import NORMAL
+from credit_pipeline.portfolio._attribution import Figure, Pair, attribute
+from credit_pipeline.portfolio.backtest import forecasts
+from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
+from credit_pipeline.portfolio.causes import CAUSES
+from credit_pipeline.portfolio.stress import WorstYear, stressed
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.settings.review import Scenario
 
 COUNT = 800
 FIELDS = {"exposure": "balances", "pd": "pd", "lgd": "lgd", "estimate": "correlation"}

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from credit_pipeline._duck import connect
-from credit_pipeline._project import Project
-from credit_pipeline.sources._contracts import load_contracts
-from credit_pipeline.sources._deliveries import read_deliveries
-from credit_pipeline.sources._inbox import delivered_files
-from credit_pipeline.sources.adding._decisions import LIKELY, UNDECIDED, open_decisions
-from credit_pipeline.warehouse._store import Store
+from credit_pipeline.core.duck import connect
+from credit_pipeline.core.project import Project
+from credit_pipeline.sources.adding.decisions import LIKELY, UNDECIDED, open_decisions
+from credit_pipeline.sources.contracts import load_contracts
+from credit_pipeline.sources.deliveries import read_deliveries
+from credit_pipeline.sources.inbox import delivered_files
+from credit_pipeline.warehouse.store import Store
 from support import cli
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from credit_pipeline.sources.adding._yaml_text import with_property
+from credit_pipeline.sources.adding.yaml_text import with_property
 
 
 def snapshot(balance):
@@ -140,6 +140,6 @@ def test_a_draft_with_the_columns_of_a_source_is_pointed_out(bank):
     ],
 )
 def test_a_correction_says_which_months_to_run_again(bank, march, monkeypatch, published, step):
-    monkeypatch.setattr("credit_pipeline.warehouse._publication.published_months", lambda store: published)
+    monkeypatch.setattr("credit_pipeline.warehouse.publication.published_months", lambda store: published)
     said = bank.add(bank.file("Tape 2024-03.csv", snapshot(90)), "--replace")
     assert f"Next: credit-pipeline {step}" in said

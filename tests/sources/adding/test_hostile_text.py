@@ -8,9 +8,9 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from credit_pipeline.sources._contracts import NAME_PATTERN
 from credit_pipeline.sources.adding._naming import inbox_name, source_name
-from credit_pipeline.sources.adding._yaml_text import comment, flow
+from credit_pipeline.sources.adding.yaml_text import comment, flow
+from credit_pipeline.sources.contracts import NAME_PATTERN
 
 HOSTILE = [
     "'); DROP TABLE judged; --",

@@ -1,7 +1,7 @@
 import pytest
 
-from credit_pipeline._project import Project
-from credit_pipeline._settings import load_settings
+from credit_pipeline.core.project import Project
+from credit_pipeline.settings.project import load_settings
 from support import cli
 
 SNAPSHOT = "loan_id,balance,days_past_due,rating,size,state\na,100,0,A,small,NY\nb,50,0,B,large,NY"

@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 
-from credit_pipeline.sources.adding._layouts import layouts
+from credit_pipeline.sources.adding.layouts import layouts
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from credit_pipeline.sources._kinds import KINDS
-from credit_pipeline.sources.adding._layouts import layouts
+from credit_pipeline.sources.adding.layouts import layouts
+from credit_pipeline.sources.kinds import KINDS
 from support import cli
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from credit_pipeline._errors import DataError
-from credit_pipeline.sources.checks._expectations import Expectation, Measure, judge
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.checks.expectations import Expectation, Measure, judge
 from support import Built, snapshot, write_snapshots, write_source
 
 BLOCKS, WARNS = True, False

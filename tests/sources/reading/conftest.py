@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from credit_pipeline._duck import Connection, connect, read_parquet
-from credit_pipeline.sources.reading._cells import Cells, read_cells
-from credit_pipeline.sources.reading._options import ReadOptions
-from credit_pipeline.sources.reading._values import parse_columns
+from credit_pipeline.core.duck import Connection, connect, read_parquet
+from credit_pipeline.sources.reading.cells import Cells, read_cells
+from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.reading.values import parse_columns
 
 
 @dataclass

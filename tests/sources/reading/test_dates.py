@@ -4,7 +4,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=10, phases=[Phase.generate, Phase.shrink]

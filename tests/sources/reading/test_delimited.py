@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 HEADER = ("loan_id", "name", "made", "balance")
 LOANS = [

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 
 def fact(amount, year, *, filed=None, start=None, form="20-F"):

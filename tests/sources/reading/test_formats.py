@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 KINDS = {"id": "text", "made": "date", "balance": "money", "rate": "number", "secured": "boolean"}
 LOANS = {

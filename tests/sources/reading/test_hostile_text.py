@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 
 HOSTILE = [
     "'); DROP TABLE loans; --",

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from credit_pipeline._errors import DataError
+from credit_pipeline.core.errors import DataError
 from support import cli
 
 KINDS = ("xlsx", "xlsb", "xls", "ods")

@@ -1,0 +1,123 @@
+"""The book, and what the capital models need to know of each borrower."""
+
+import numpy as np
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
+from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.models.arrays import sums
+from credit_pipeline.models.capital.regulatory import Loans, Rules
+from credit_pipeline.models.correlation.boost import boost_segments
+from credit_pipeline.portfolio.stored_book import place_correlations
+from credit_pipeline.settings.capital import RegulatorySettings, SectorSettings
+from credit_pipeline.settings.correlation import CorrelationSettings
+from credit_pipeline.settings.segments import LgdSettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.capital._by_borrower import by_borrower
+
+
+@monthly_asset(group="capital")
+def book(
+    db: Database,
+    exposures: Table,
+    loan_segments: Table,
+    borrower_pd: Table,
+    borrower_overrides: Table,
+    segment_lgd: Table,
+    settings: LgdSettings,
+    notes: Notes,
+) -> Table:
+    if settings.use_downturn and segment_lgd.count("downturn_lgd IS NULL"):
+        raise DataError(
+            "lgd.use_downturn asks for the downturn LGD, but the history has no known losses in its worst "
+            "years.\n"
+            f"Change lgd.downturn_years in {SETTINGS_FILE}, or set use_downturn to false."
+        )
+    table = db.make(
+        "capital/book",
+        levels=levels(settings.segmentation),
+        fallback=settings.fallback,
+        downturn=settings.use_downturn,
+    )
+    if settings.use_downturn:
+        notes.count(
+            "downturn_lgd_given",
+            table.count("lgd_source IN ('segment', 'book')"),
+            "loan",
+            "given the downturn LGD",
+        )
+    fallback = (
+        f"with no LGD from the lender or from losses, so given the fallback of {settings.fallback * 100:g}%"
+    )
+    notes.count("fallback_lgd", table.count("lgd_source = 'fallback'"), "loan", fallback, warning=True)
+    return table
+
+
+@monthly_asset(group="capital", also=("segment_shares", "largest_borrowers"))
+def concentration(db: Database, book: Table, loan_segments: Table) -> Table:
+    db.make("capital/segment_shares")
+    db.view("largest_borrowers", f"FROM {db.make('capital/borrower_shares')} WHERE rank <= 100")
+    return db.make("capital/concentration")
+
+
+@monthly_asset(group="capital")
+def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> Table | None:
+    if not book.count():
+        return None
+    terms = db.make("capital/loan_terms").frame()
+    loans, count = Loans.of(terms), np.bincount(terms.place)
+    figures = {
+        "pd": np.maximum.reduceat(loans.pd, count.cumsum() - count),
+        "loss": sums(terms.place, loans.net_exposure * loans.lgd),
+        "gross_loss": sums(terms.place, loans.exposure * loans.lgd),
+        "basel_correlation": sums(terms.place, loans.basel_correlation(Rules.of(settings).regime)) / count,
+    }
+    return by_borrower(db, {"": figures}, "book")
+
+
+@monthly_asset(group="capital", also=("borrower_correlations",))
+def correlations_in_use(
+    db: Database,
+    correlations: Table,
+    borrower_terms: Table,
+    loan_segments: Table,
+    borrower_overrides: Table,
+    settings: CorrelationSettings,
+    sectors: SectorSettings,
+    notes: Notes,
+) -> Table | None:
+    chosen = db.view("chosen", f"FROM {correlations} WHERE method = '{settings.method}'")
+    for whole in db.rows(f"FROM {chosen} WHERE segmentation = '{WHOLE_BOOK}' AND remark IS NOT NULL"):
+        if whole["basis"] == "none":
+            notes.absent(
+                "no_correlation",
+                f"There is no correlation, and so no calibrated or boosted capital: {whole['remark']}.",
+            )
+    if not chosen.count(f"segmentation = '{WHOLE_BOOK}' AND basis = 'own'"):
+        notes.count(
+            "correlation_override_unused",
+            borrower_overrides.count("field = 'correlation'"),
+            "borrower",
+            "with an override of the correlation that has no effect, since no model uses an estimate",
+            warning=True,
+        )
+        return None
+    notes.count(
+        "parent_correlation",
+        chosen.count("basis = 'parent'"),
+        "segment",
+        "with no estimate, so given the parent's correlation",
+    )
+    db.make("capital/borrower_segments")
+    table, target = boost_segments(db.make("capital/beside_basel", method=settings.method).frame(), settings)
+    if target and (table.boosted_correlation == table.asset_correlation).all():
+        notes.note(
+            "nothing_boosted",
+            "Nothing is boosted, because the book's estimate is already at or above the target of "
+            f"{target:.2%}.",
+        )
+    boosted = db.load("boosted", table)
+    place_correlations(db, boosted, settings, sectors)
+    return boosted

@@ -1,0 +1,142 @@
+"""The models side by side. A new one is a parameter of the first two assets."""
+
+from pandas import DataFrame, concat
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.models.capital.comparison import paired_test
+from credit_pipeline.models.capital.regulatory import Loans, Rules
+from credit_pipeline.portfolio.book import Approaches, is_regulatory
+from credit_pipeline.settings.capital import CapitalSettings, HeadlineSettings, RegulatorySettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.capital._doubts import with_remarks
+
+
+@monthly_asset(group="capital")
+def capital_contributions(
+    db: Database,
+    standardised_capital: Table,
+    irb_capital: Table,
+    asymptotic_capital: Table,
+    simulated_capital: Table,
+    creditriskplus_capital: Table,
+) -> Table:
+    return _together(
+        db,
+        "all_models",
+        standardised_capital,
+        irb_capital,
+        asymptotic_capital,
+        simulated_capital,
+        creditriskplus_capital,
+    )
+
+
+@monthly_asset(group="capital", also=("loss_distribution",))
+def capital(
+    db: Database,
+    standardised_capital: Table,
+    irb_capital: Table,
+    asymptotic_capital: Table,
+    simulated_capital: Table,
+    creditriskplus_capital: Table,
+    estimation_error: Table,
+    correlations: Table,
+    correlations_in_use: Table,
+    borrower_terms: Table,
+    settings: CapitalSettings,
+    headline: HeadlineSettings,
+    notes: Notes,
+) -> Table:
+    models = _together(
+        db,
+        "all_models",
+        standardised_capital,
+        irb_capital,
+        asymptotic_capital,
+        simulated_capital,
+        creditriskplus_capital,
+    )
+    _together(db, "loss_distribution", "asymptotic_losses", "simulated_losses", "creditriskplus_losses")
+    table = db.make(
+        "capital/capital",
+        all_models=models,
+        regulatory=headline.regulatory,
+        economic=headline.economic,
+        confidence=settings.confidence,
+    )
+    totals = {row["model"]: row["capital"] for row in db.rows(f"FROM {table}")}
+    if "asrf_calibrated" in totals and f"{headline.economic}_calibrated" not in totals:
+        raise DataError(
+            f"headline.economic in {SETTINGS_FILE} is {headline.economic}, and this book has no such "
+            "figure.\n"
+            "Choose simulation, or name a segmentation with enough history in sectors.segmentation."
+        )
+    if totals.get(f"{headline.regulatory}_floored", 0) > totals.get(headline.regulatory, 0):
+        notes.warn(
+            "output_floor_binds",
+            "The output floor binds, and the regulatory headline leaves it out. To include it, set "
+            f"headline.regulatory to {headline.regulatory}_floored.",
+        )
+    return with_remarks(db, table, notes)
+
+
+@monthly_asset(group="capital", also=("capital_tests",))
+def capital_by_segment(
+    db: Database,
+    capital_contributions: Table,
+    book: Table,
+    loan_segments: Table,
+    settings: RegulatorySettings,
+) -> Table | None:
+    if not capital_contributions.count():
+        return None
+    db.make_view("capital/loan_parts")
+    models = capital_contributions.value("list(DISTINCT model)")
+    charges = _charge_loans(
+        db, db.make("capital/split_loans"), sorted(filter(is_regulatory, models)), Rules.of(settings)
+    )
+    table = db.make("capital/capital_by_segment", loan_charges=charges)
+    segments = db.view(
+        "compared", f"FROM {table} WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0 ORDER BY segment"
+    ).frame()
+    tests = [
+        {"model": model, "segmentation": name, "regulatory_model": approach} | paired_test(gaps.to_numpy())
+        for (model, name), rows in segments.groupby(["model", "segmentation"])
+        for approach, column in (
+            ("standardised", "standardised_overcharge"),
+            ("irb_advanced", "irb_overcharge"),
+        )
+        if len(gaps := rows[column].dropna()) > 1
+    ]
+    load_rows(db, "capital_tests", [DataFrame(tests)] if tests else [])
+    return table
+
+
+def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) -> Table:
+    """Each wanted loan's own charges, worked out on the whole book, since the output floor is on that."""
+    if not wanted.count():
+        return db.view(
+            "loan_charges", f"SELECT '' AS model, loan_id, 0.0 AS expected_loss, 0.0 AS capital FROM {wanted}"
+        )
+    approaches = Approaches(Loans.of(db.make("capital/loan_terms").frame()), rules)
+    loans = db.connection.sql(f"""
+        SELECT loan_id, row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place FROM book
+        QUALIFY loan_id IN (SELECT loan_id FROM {wanted})
+    """).df()
+    charges = [
+        loans.assign(
+            model=model,
+            expected_loss=approaches.charges(model).expected_loss[loans.place],
+            capital=approaches.charges(model).capital[loans.place],
+        )
+        for model in models
+    ]
+    return db.load("loan_charges", concat(charges, ignore_index=True))
+
+
+def _together(db: Database, name: str, *tables: Table | str) -> Table:
+    return db.view(name, " UNION ALL BY NAME ".join(f"FROM {table}" for table in tables))

@@ -1,0 +1,101 @@
+"""Regulatory capital, and what each of IRB's adjustments adds to it."""
+
+import numpy as np
+from pandas import DataFrame
+
+from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK, levels
+from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.models.arrays import sums
+from credit_pipeline.models.capital.cases import Estimates, haddad_cases
+from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.regulatory import Charges, Loans, Rules
+from credit_pipeline.models.currency import doubt_about_rate
+from credit_pipeline.settings.capital import RegulatorySettings
+from credit_pipeline.settings.segments import SegmentSettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.capital._by_borrower import by_borrower
+
+
+@monthly_asset(group="capital")
+def standardised_capital(
+    db: Database, book: Table, loans: Table, settings: RegulatorySettings, currency: str | None, notes: Notes
+) -> Table | None:
+    if not book.count():
+        return None
+    rules, terms = Rules.of(settings), db.make("capital/loan_terms").frame()
+    taken = (
+        f"The regime's limits are in {rules.regime.currency}, "
+        f"taken at {settings.currency_rate:g} of the book's money to one"
+    )
+    stated = currency or loans.value("min(upper(currency))")
+    if doubt := doubt_about_rate(
+        settings.currency_rate,
+        book_currency=stated,
+        regime_currency=rules.regime.currency,
+        retail_limit=REGIMES[settings.regime].retail_limit,
+        borrower_exposures=sums(terms.place, terms.exposure.to_numpy()),
+    ):
+        state_it = "" if stated else f", or set currency to {rules.regime.currency} if the book is in that"
+        notes.warn(
+            "currency_rate_in_doubt",
+            f"{taken}, but {doubt}. Borrowers may be in the wrong class, and regulatory capital wrong. Set "
+            f"regulatory.currency_rate in {SETTINGS_FILE} to the book's money in one "
+            f"{rules.regime.currency}{state_it}.",
+        )
+    else:
+        notes.note("currency_rate", f"{taken}.")
+    return _table(db, terms, {"standardised": rules.standardised(Loans.of(terms))}, notes)
+
+
+@monthly_asset(group="capital")
+def irb_capital(db: Database, book: Table, settings: RegulatorySettings, notes: Notes) -> Table | None:
+    if not book.count():
+        return None
+    rules, terms = Rules.of(settings), db.make("capital/loan_terms").frame()
+    loans = Loans.of(terms)
+    models = {"irb_advanced": rules.advanced(loans), "irb_foundation": rules.foundation(loans)}
+    if rules.regime.output_floor:
+        standardised = rules.standardised(loans)
+        models |= {
+            f"{name}_floored": rules.floored(charges, standardised) for name, charges in models.items()
+        }
+    return _table(db, terms, models, notes)
+
+
+@monthly_asset(group="capital")
+def basel_cases(
+    db: Database,
+    book: Table,
+    loan_segments: Table,
+    segment_pd: Table,
+    correlations_in_use: Table,
+    segments: SegmentSettings,
+    settings: RegulatorySettings,
+) -> DataFrame | None:
+    if not book.count():
+        return None
+    loans = Loans.of(db.make("capital/loan_terms").frame())
+
+    def estimates(*choices: str) -> Estimates | None:
+        name = next((name for name in choices if name in segments.with_parents), None)
+        if name is None or not segment_pd.count():
+            return None
+        found = db.make("capital/segment_terms", levels=levels(name)).frame()
+        correlation = np.minimum(found.asset_correlation.to_numpy(float), 1 - 1e-12)
+        label = "the whole book" if name == WHOLE_BOOK else name.replace(CROSS, " × ")
+        return Estimates(label, found.pd.to_numpy(), None if np.isnan(correlation).any() else correlation)
+
+    by_rating, by_size = estimates("rating", WHOLE_BOOK), estimates(f"rating{CROSS}size", "size")
+    return DataFrame(haddad_cases(loans, Rules.of(settings), by_rating=by_rating, by_size=by_size))
+
+
+def _table(db: Database, terms: DataFrame, models: dict[str, Charges], notes: Notes) -> Table:
+    for what, loans in dict.fromkeys(item for charges in models.values() for item in charges.assumed.items()):
+        notes.count("regulatory_assumption", loans, "loan", what)
+    figures = ("expected_loss", "capital", "gross_capital", "risk_weighted_assets")
+    summed = {
+        name: {f: sums(terms.place, getattr(each, f)) for f in figures} for name, each in models.items()
+    }
+    return by_borrower(db, summed, "book")

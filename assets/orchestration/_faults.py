@@ -1,0 +1,106 @@
+"""Which faults may pass, how a run ended, and runs whose process is gone."""
+
+import errno
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import dagster as dg
+import duckdb
+from filelock import FileLock, Timeout
+
+from credit_pipeline.core.errors import TransientError
+from credit_pipeline.core.project import Project
+
+PASSING = "passing_fault"  # in the metadata of a step's failure
+
+#: How long a run that holds no lock may be silent. It takes the lock once its process has started.
+SILENCE_SECONDS = 180
+
+_PASSING_NUMBERS = {
+    getattr(errno, name)
+    for name in ("EAGAIN", "EBUSY", "EHOSTUNREACH", "EIO", "EMFILE", "ENETDOWN", "ENFILE", "ENOSPC", "ESTALE")
+}
+_STATUS = dg.DagsterRunStatus
+_UNDER_WAY = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELING]
+
+
+def is_transient(error: BaseException) -> bool:
+    if isinstance(error, TransientError | ConnectionError | TimeoutError | MemoryError):
+        return True
+    if isinstance(error, duckdb.IOException):  # which has the system's words, and not its number
+        return any(os.strerror(number) in str(error) for number in _PASSING_NUMBERS)
+    if isinstance(error, OSError):
+        return error.errno in _PASSING_NUMBERS
+    return isinstance(error, duckdb.OutOfMemoryException)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a run failed, in our own names. It holds no text from the data."""
+
+    assets: list[str]
+    checks: list[str]
+    passing: bool
+
+    @classmethod
+    def of(cls, instance: dg.DagsterInstance, run_id: str) -> "Failure":
+        kinds = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.ASSET_CHECK_EVALUATION}
+        assets, checks, passing = [], [], True  # a run that failed in no step was killed
+        for entry in instance.all_logs(run_id, of_type=kinds):
+            event = entry.get_dagster_event()
+            if event.is_step_failure:
+                failure = event.step_failure_data
+                marked = failure.user_failure_data and PASSING in failure.user_failure_data.metadata
+                stopped = failure.error and failure.error.cls_name == "DagsterExecutionInterruptedError"
+                assets.append(event.step_key or "")
+                passing &= bool(marked or stopped)
+            else:
+                check = event.asset_check_evaluation_data
+                if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR:
+                    checks.append(f"{check.asset_key.to_user_string()}.{check.check_name}")
+        return cls(sorted(assets), sorted(checks), passing)
+
+
+@contextmanager
+def alive(project: Project, run_id: str) -> Iterator[None]:
+    """Hold the run's lock, which the system lets go of however the process ends."""
+    path = project.dagster_home / "running" / f"{run_id}.lock"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(path, timeout=5, thread_local=False):
+            yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+
+
+def runs_under_way(instance: dg.DagsterInstance, project: Project) -> list[dg.DagsterRun]:
+    """Those that died with their machine are marked as failed, or they would hold up the queue for ever."""
+    runs = []
+    for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):
+        run = record.dagster_run
+        if run.status == _STATUS.QUEUED or _is_held(project, run.run_id):
+            runs.append(run)
+            continue
+        last = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
+        heard = max([record.update_timestamp.timestamp(), *(each.timestamp for each in last)])
+        if time.time() - heard < SILENCE_SECONDS:
+            runs.append(run)
+        elif run.status == _STATUS.CANCELING:
+            instance.report_run_canceled(run)
+        else:
+            instance.report_run_failed(run, "The run's process is gone.")
+    return runs
+
+
+def _is_held(project: Project, run_id: str) -> bool:
+    if not (path := project.dagster_home / "running" / f"{run_id}.lock").exists():
+        return False
+    try:
+        with FileLock(path, timeout=0):
+            return False
+    except Timeout:
+        return True

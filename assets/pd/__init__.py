@@ -1,0 +1,1 @@
+"""The PD models, and each borrower's PD."""

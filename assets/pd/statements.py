@@ -1,0 +1,268 @@
+"""Ratios, the PD model in force, each firm's PD by it, and the evidence on that model."""
+
+import hashlib
+import math
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.text import counted
+from credit_pipeline.engine.asset import PinnedModel, load_rows, monthly_asset
+from credit_pipeline.models.market.validation import validate_market
+from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.pd.model import PdModel, fit_model
+from credit_pipeline.models.pd.monitoring import monitor
+from credit_pipeline.models.pd.samples import HORIZONS, matured, outcomes
+from credit_pipeline.models.pd.scorecard import INPUTS
+from credit_pipeline.models.pd.validation import validate
+from credit_pipeline.settings.pd import MarketSettings, StatementSettings
+from credit_pipeline.sources.ratios import missing_inputs, read_model
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+
+_EVIDENCE = ("pd_power_curves", "pd_segment_power", "pd_calibration", "pd_stability")
+
+
+@monthly_asset(group="pd", also=("pd_inputs", "pd_transforms"))
+def pd_model(
+    db: Database,
+    ratios: DataFrame,
+    cpi: Table,
+    settings: StatementSettings,
+    pinned: PinnedModel,
+    month: Month,
+    seed: int,
+    notes: Notes,
+) -> DataFrame | None:
+    if pinned:
+        model = _approved(pinned, str(settings.pinned_model), cpi, month)
+    elif ratios.empty:
+        notes.absent(
+            "no_statements_for_model",
+            "There is no PD model from statements. A source of statements, with the firms' defaults, would "
+            "add it.",
+        )
+        return None
+    else:
+        known_by = settings.last_refit(month).end
+        with watch_convergence("the PD model", partial(notes.warn, "not_converged")):
+            fitted = fit_model(ratios, known_by=known_by, settings=settings, seed=seed)
+        if not fitted:
+            found = max(
+                int(outcomes(matured(ratios, horizon, known_by), horizon).sum()) for horizon in HORIZONS
+            )
+            why = (
+                f"a fit needs {settings.min_defaults}"
+                if found < settings.min_defaults
+                else "no ratio tells them from the rest"
+            )
+            notes.warn(
+                "too_few_defaults_for_model",
+                f"There is no PD model from statements: by the last refit, on {known_by}, they had "
+                f"{counted(found, 'known default')}, and {why}. Borrowers take their next source of PD. "
+                "The defaults on a loan tape count only from its contract's history_complete_from.",
+            )
+            return None
+        model = fitted.model_copy(update={"cpi": _cpi_on(cpi, fitted.last_filing)})
+    _note_limits(model, notes)
+    cards = [(int(horizon), card) for horizon, card in model.scorecards.items()]
+    inputs = [
+        {
+            "horizon_years": horizon,
+            "ratio": name,
+            "step": step,
+            "coefficient": beta,
+            "standard_error": card.standard_errors.get(name),
+        }
+        for horizon, card in cards
+        for step, (name, beta) in enumerate(card.coefficients.items(), 1)
+    ]
+    inputs += [
+        {"horizon_years": h, "ratio": n}
+        for h, card in cards
+        for n in card.transforms
+        if n not in card.coefficients
+    ]
+    load_rows(db, "pd_inputs", [DataFrame(inputs)])
+    load_rows(
+        db,
+        "pd_transforms",
+        [
+            card.transforms[n].table().assign(horizon_years=h, ratio=n)
+            for h, card in cards
+            for n in card.transforms
+        ],
+    )
+    text, first = model.text(), cards[0][1]
+    about = model.model_dump(include={"known_by", "first_filing", "last_filing", "data_version"})
+    counts = {"horizon_years": model.horizon, "statements": first.statements, "defaults": first.defaults}
+    identity = {
+        "model_id": hashlib.sha256(text.encode()).hexdigest()[:16],
+        "pinned": bool(pinned),
+        "document": text,
+    }
+    return DataFrame([about | counts | identity])
+
+
+@monthly_asset(group="pd", also=("pd_explanations",))
+def statement_pd(
+    db: Database, ratios: Table, pd_model: Table, settings: StatementSettings, month: Month, notes: Notes
+) -> DataFrame | None:
+    if not (model := _in_force(pd_model)) or not ratios.count():
+        return None
+    latest = _latest(db, settings, month)
+    table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(model.score(latest))
+    table["status"] = table.status.mask(
+        (table.missing_inputs == len(model.inputs)) & (table.status == "current"), "no_inputs"
+    )
+    current = table[table.status == "current"]
+    for status, why in (
+        ("stale", f"whose latest statement is over {settings.max_age_months} months old"),
+        ("excluded", "outside the model's scope"),
+        ("in_default", "in default"),
+        ("no_inputs", "with none of the model's inputs"),
+    ):
+        notes.count(
+            "no_statement_pd",
+            (table.status == status).sum(),
+            "firm",
+            f"{why}, so with no PD from statements in the book",
+        )
+    scored = latest.loc[current.index]
+    for text in missing_inputs(model, scored, "firm"):
+        notes.note("model_input_missing", text)
+    if len(scored) and (lacking := [name for name in model.inputs if not scored[name].count()]):
+        notes.warn(
+            "model_input_absent",
+            f"No firm's latest statement gives {', '.join(lacking)}, which the PD model uses.",
+        )
+    notes.count(
+        "five_year_pd_raised", current.raised.sum(), "firm", "with a five-year PD raised to the one-year PD"
+    )
+    parts = [
+        rows.assign(borrower_id=latest.borrower_id, ratio=name)
+        for name, rows in model.explain(latest).items()
+    ]
+    load_rows(db, "pd_explanations", parts)
+    return table
+
+
+@monthly_asset(group="pd", also=_EVIDENCE)
+def pd_validation(
+    db: Database,
+    ratios: DataFrame,
+    firm_values: Table,
+    settings: StatementSettings,
+    market: MarketSettings,
+    month: Month,
+    seed: int,
+    notes: Notes,
+) -> Table | None:
+    known_by = settings.last_refit(month).end
+    with watch_convergence("the validation of the PD model", partial(notes.warn, "not_converged")):
+        rows = {} if ratios.empty else validate(ratios, known_by=known_by, settings=settings, seed=seed)
+    if firm_values.count():
+        sample = db.make("pd/market_sample").frame()
+        with watch_convergence("the validation of the market model", partial(notes.warn, "not_converged")):
+            more = validate_market(sample, known_by=known_by, settings=settings, market=market, seed=seed)
+        rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
+    if not rows.get("pd_validation"):
+        notes.empty(
+            "too_few_defaults_to_validate",
+            "There are too few defaults after the statements to validate a model.",
+        )
+        return None
+    for name in ("pd_validation", *_EVIDENCE):
+        load_rows(db, name, [DataFrame(rows[name])] if rows.get(name) else [])
+    if not db.table("pd_validation").count("test = 'walk_forward'"):
+        notes.absent(
+            "no_walk_forward",
+            "There is no walk-forward test of the PD model. It needs enough defaults before some year's "
+            "statements.",
+        )
+    return db.table("pd_validation")
+
+
+@monthly_asset(group="pd")
+def pd_monitoring(
+    db: Database,
+    ratios: Table,
+    pd_model: Table,
+    pd_validation: Table,
+    settings: StatementSettings,
+    month: Month,
+    notes: Notes,
+) -> Table | None:
+    if not (model := _in_force(pd_model)) or not ratios.count():
+        return None
+    own = f"model = 'scorecard' AND horizon_years = {model.horizon} AND test <> 'shuffled'"
+    validated = pd_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
+    latest = _latest(db, settings, month).query("status == 'current'")
+    checks: list[dict[str, Any]] = list(
+        monitor(model, ratios.frame(), latest, day=month.end, validated=validated)
+    )
+    if red := [f"{row['check_name']} of {row['subject']}" for row in checks if row.get("status") == "red"]:
+        notes.warn(
+            "monitoring_red", f"The PD model's monitoring is red on: {', '.join(red).replace('_', ' ')}."
+        )
+    return load_rows(db, "pd_monitoring", [DataFrame(checks)])
+
+
+def _approved(text: str, label: str, cpi: Table, month: Month) -> PdModel:
+    model = read_model(text, label)
+    if model.known_by > month.end:
+        raise DataError(
+            f"{label} was fitted on what was known by {model.known_by}, which is after {month}.\n"
+            "Pin an earlier model for this month, or set statements.pinned_model to null."
+        )
+    here = _cpi_on(cpi, model.last_filing)
+    if (
+        model.cpi
+        and "log_real_assets" in model.inputs
+        and not math.isclose(here or 0, model.cpi, rel_tol=0.02)
+    ):
+        raise DataError(
+            f"{label} deflates assets by a price index that stood at {model.cpi:g} on {model.last_filing}, "
+            f"and this project {f'has {here:g}' if here else 'has none'} for that day.\n"
+            "Add that index as the source of cpi, or set statements.pinned_model to null."
+        )
+    return model
+
+
+def _cpi_on(cpi: Table, day: date) -> float | None:
+    return cpi.value(f"CAST(arg_max(cpi, period) FILTER (period <= DATE '{day}') AS DOUBLE)")
+
+
+def _in_force(pd_model: Table) -> PdModel | None:
+    text = pd_model.value("min(document)")
+    return read_model(text, "The stored model") if text else None
+
+
+def _latest(db: Database, settings: StatementSettings, month: Month) -> pandas.DataFrame:
+    return db.make("pd/latest_ratios", max_age=settings.max_age_months, month_end=month.end).frame()
+
+
+def _note_limits(model: PdModel, notes: Notes) -> None:
+    had = {name for card in model.scorecards.values() for name in card.transforms}
+    if lacking := [names[0] for names in INPUTS if not had.intersection(names)]:
+        notes.note(
+            "model_fitted_without_inputs",
+            f"The PD model is fitted without {', '.join(lacking)}, which too few statements have.",
+        )
+    if "log_assets" in had:
+        notes.note(
+            "size_not_deflated",
+            "The PD model's size is not deflated. A source of cpi, and statements with total assets, would "
+            "do that.",
+        )
+    if len(model.scorecards) == 1:
+        notes.note(
+            "one_horizon_fitted",
+            f"The PD model has enough defaults only at {counted(model.horizon, 'year')}. Its other horizons "
+            "assume the same hazard in every year.",
+        )

@@ -1,0 +1,58 @@
+"""The financial ratios of each statement, and what became of its firm."""
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.settings.pd import RatioSettings
+from credit_pipeline.sources.ratios import RULES, make_statement_ratios
+from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.yearly_statements import note_doubts
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+
+
+@monthly_asset(group="ratios", kinds=("defaults",), also=("ratio_rules",))
+def ratios(
+    db: Database,
+    sources: Sources,
+    statements: Table,
+    cpi: Table,
+    loans: Table,
+    defaults: Table,
+    default_events: Table,
+    settings: RatioSettings,
+    month: Month,
+    notes: Notes,
+) -> Table | None:
+    if not statements.count():
+        notes.empty("no_statements", "There are no statements.")
+        return None
+    make_statement_ratios(db, settings)
+    note_doubts(db, notes)
+    db.make("ratios/firm_defaults")
+    first, last = (None, None) if loans.count() else _span_of_events(sources, default_events, month, notes)
+    table = db.make("ratios/ratios", month_end=month.end, events_from=first, events_until=last)
+    for row in db.rows(f"FROM {db.make('ratios/ratio_rules')} ORDER BY rule"):
+        notes.count("ratio_rule", row["statements"], "statement", RULES[row["rule"]])
+    if statements.value("count(DISTINCT upper(currency))") > 1:
+        notes.warn(
+            "statement_currencies",
+            "The statements are in several currencies, and are not converted, so their sizes do not compare.",
+        )
+    return table
+
+
+def _span_of_events(
+    sources: Sources, events: Table, month: Month, notes: Notes
+) -> tuple[str | None, str | None]:
+    """The first and the last day on which every source of defaults would have shown a firm's."""
+    if not events.count("borrower_id IS NOT NULL"):
+        return None, None
+    facts = [source.facts for source in sources if source.typed]
+    if not (first := max(each["terms"]["history_complete_from"] or "" for each in facts)):
+        first = str(Month.of(events.value("min(default_date)")))
+        notes.note(
+            "history_start_assumed",
+            "No source of defaults states history_complete_from, so the PD model learns only from "
+            f"statements filed since {first}, the month of the first default.",
+        )
+    return f"{first}-01", min(str(month.end), *(max(each["as_of"].values()) for each in facts))

@@ -1,0 +1,1 @@
+"""What a risk committee asks of a month, and the report."""

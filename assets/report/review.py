@@ -1,0 +1,172 @@
+"""What a risk committee asks of a month: what changed, what if, what to charge and whom to watch."""
+
+from pandas import DataFrame
+
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.text import counted
+from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.portfolio import book as _book
+from credit_pipeline.portfolio import changes as _changes
+from credit_pipeline.portfolio import scenarios
+from credit_pipeline.portfolio.pricing import break_even
+from credit_pipeline.portfolio.stored_book import headline_models, read_book
+from credit_pipeline.portfolio.stress import reverse_stress
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.settings.review import LimitSettings, PricingSettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.earlier import Earlier
+from credit_pipeline.warehouse.notes import Notes
+
+
+@monthly_asset(group="report", earlier=("capital",), months=12)
+def trend(db: Database, capital: Table, earlier: Earlier, month: Month) -> Table:
+    months = {name: earlier.relation(name, "capital") for name in earlier.months} | {str(month): str(capital)}
+    selects = (f"SELECT {literal(name)} AS period, * FROM {rows}" for name, rows in months.items())
+    return db.view("trend", " UNION ALL BY NAME ".join(selects))
+
+
+@monthly_asset(group="report", also=("attribution_causes",), earlier=_changes.TABLES, settings=_changes.READS)
+def attribution(
+    db: Database,
+    capital: Table,
+    book: Table,
+    exposures: Table,
+    borrower_pd: Table,
+    loans: Table,
+    defaults: Table,
+    correlations_in_use: Table,
+    factor_correlations: Table,
+    earlier: Earlier,
+    settings: Settings,
+    month: Month,
+    notes: Notes,
+) -> DataFrame | None:
+    last = str(month.plus(-1))
+    if not capital.count():
+        return None
+    if last not in earlier.months:
+        notes.absent(
+            "last_month_unpublished",
+            f"There is no comparison with last month, since {last} is not published. Publishing it and "
+            f"running {month} again would add it.",
+        )
+        return None
+    after = _changes.read_side(db, "after", settings)
+    before = _changes.read_side(db, "before", earlier.open(db, last))
+    if not before.capital:
+        notes.absent(
+            "last_month_empty",
+            f"There is no comparison with last month, since {last} had no performing loan.",
+        )
+        return None
+    if alone := sorted(before.capital.keys() ^ after.capital.keys()):
+        notes.note(
+            "model_in_one_month",
+            f"Only one of {last} and {month} has these models, so they have no attribution: "
+            f"{', '.join(alone)}.",
+        )
+    changes, causes = _changes.compare(db, before, after)
+    if changed := _changes.changed_settings(before.settings, settings):
+        causes = causes if len(causes) else DataFrame({"cause": ["settings"], "loans": 0})
+        causes["remark"] = causes.cause.map({"settings": ", ".join(changed)})
+    load_rows(db, "attribution_causes", [causes] if len(causes) else [])
+    return changes
+
+
+@monthly_asset(group="report", also=("reverse_stress",), settings=(*_book.READS, "lgd", "stress"))
+def stress(
+    db: Database,
+    capital: Table,
+    book: Table,
+    exposures: Table,
+    correlations_in_use: Table,
+    factor_correlations: Table,
+    loan_segments: Table,
+    default_counts: Table,
+    segment_lgd: Table,
+    settings: Settings,
+    notes: Notes,
+) -> Table | None:
+    if not capital.count():
+        return None
+    today, headlines, rows = read_book(db, settings), headline_models(db), []
+    for place, (name, scenario) in enumerate(settings.stress.scenarios.items(), 1):
+        try:
+            after = scenarios.under(db, today, scenario)
+        except scenarios.UnfitError as error:
+            say = notes.warn if scenario.segment else notes.absent
+            say("no_scenario", f'There is no scenario "{name}". {error}')
+            continue
+        rows.append(
+            {"place": place, "scenario": name, "loss": after.loss, "immediate_loss": after.immediate_loss}
+            | {"shocks": scenario.in_words, "remark": " ".join(after.remarks) or None}
+            | scenarios.figures(after.book, headlines)
+        )
+    available = settings.stress.available_capital or capital.value(
+        "min(capital) FILTER (headline = 'regulatory')"
+    )
+    load_rows(db, "reverse_stress", [DataFrame(reverse_stress(today, available))] if available else [])
+    return load_rows(db, "stress", [DataFrame(rows)] if rows else [])
+
+
+@monthly_asset(group="report")
+def pricing(
+    db: Database,
+    capital: Table,
+    capital_by_segment: Table,
+    book: Table,
+    loan_segments: Table,
+    default_volatility: Table,
+    settings: PricingSettings,
+    notes: Notes,
+) -> DataFrame | None:
+    if not capital.count():
+        return None
+    priced = break_even(db.make("report/segment_prices").frame(), settings)
+    notes.count(
+        "no_swing_load",
+        int((priced.volatility_load.isna() & (priced.headline == "regulatory")).sum()),
+        "segment",
+        "with too little history to tell its swing in default rate, so priced with no load for it",
+    )
+    return priced
+
+
+@monthly_asset(group="report", earlier=("book",))
+def watchlist(
+    db: Database,
+    capital: Table,
+    capital_contributions: Table,
+    book: Table,
+    exposures: Table,
+    loan_segments: Table,
+    earlier: Earlier,
+    limits: LimitSettings,
+    notes: Notes,
+) -> Table | None:
+    if not capital.count():
+        return None
+    books = [earlier.relation(month, "book") for month in earlier.months]
+    earlier_book = db.view("earlier_book", f"FROM {books[0]}" if books else f"FROM {book} LIMIT 0")
+    db.make_view("capital/loan_parts")
+    table = db.make(
+        "report/watchlist",
+        earlier_book=earlier_book,
+        tail_model=headline_models(db).get("calibrated", "simulation_basel"),
+        borrower_limit=limits.borrower,
+        group_limit=limits.group,
+        limited=list(limits.segments),
+        segment_limits=list(limits.segments.values()),
+    )
+    if breaches := table.count("list = 'limit'"):
+        notes.warn(
+            "limits_exceeded",
+            f"Concentration limits are exceeded in {counted(breaches, 'case')}. The watchlist has them.",
+        )
+    if limits.group and not exposures.count("connected_group IS NOT NULL"):
+        notes.warn(
+            "group_limit_untested",
+            "limits.group is set, but no loan has a connected_group, so that limit is not checked.",
+        )
+    return table

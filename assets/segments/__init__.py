@@ -1,0 +1,1 @@
+"""Cohorts, and what each segment's history says of its PD, LGD and volatility."""

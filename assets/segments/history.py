@@ -1,0 +1,226 @@
+"""What is open at the month's end, and what each segment's history says of its PD and LGD."""
+
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.core.text import counted
+from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.models.segments.losses import realised_lgds
+from credit_pipeline.models.segments.rates import long_run_pds
+from credit_pipeline.models.segments.sizes import bucket_names
+from credit_pipeline.settings.loans import ExposureSettings
+from credit_pipeline.settings.segments import LgdSettings, SegmentSettings, ThinSettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.segments.cohorts import (
+    make_cohorts,
+    make_positions,
+    make_windows,
+    segment_loans,
+    size_basis,
+)
+
+_MANY_UNCOUNTED = 0.1
+_FEW_LOANS = 10
+
+
+@monthly_asset(group="segments")
+def exposures(
+    db: Database, loans: Table, defaults: Table, settings: ExposureSettings, month: Month, notes: Notes
+) -> Table:
+    days = db.view("days", f"SELECT source, DATE '{month.end}' AS day FROM loan_sources")
+    make_positions(db, loans, days, settings, month)
+    table = db.make("segments/exposures")
+    if missing := table.count("exposure IS NULL"):
+        source = table.value("min(source) FILTER (exposure IS NULL)")
+        raise DataError(
+            f"{missing:,} open loans have no balance for {month}, and no interest rate at which to "
+            f"amortise them.\nMap interest_rate in data_contracts/{source}.yaml, or add under its "
+            "customProperties, for example:\n"
+            "  - {property: assumed_interest_rate, value: 0.06}"
+        )
+    amortised = "with no balance for this month, so amortised as an annuity at"
+    notes.count(
+        "amortised", table.count("exposure_source = 'annuity'"), "loan", f"{amortised} the loan's own rate"
+    )
+    for row in db.rows(f"""
+        SELECT assumed_interest_rate AS rate, count(*) AS loans FROM {table} JOIN loan_sources USING (source)
+        WHERE exposure_source = 'assumed_annuity' GROUP BY ALL ORDER BY ALL
+    """):
+        notes.count(
+            "amortised_at_assumed_rate",
+            row["loans"],
+            "loan",
+            f"{amortised} an assumed {row['rate'] * 100:g}%",
+        )
+    largest, total = table.value("[coalesce(max(exposure), 0), coalesce(sum(exposure), 0)]")
+    if table.count() > _FEW_LOANS and abs(2 * largest - total) < largest / 100:
+        loan = table.value("arg_max(loan_id, exposure)")
+        notes.warn(
+            "possible_totals_row",
+            f'The loan "{loan}" is as large as all the others together. Check that it is not a totals row.',
+        )
+    converted = f"with an undrawn limit, {settings.conversion_factor * 100:g}% of which is exposure"
+    notes.count("undrawn_converted", table.count("undrawn_amount > 0"), "loan", converted)
+    return table
+
+
+@monthly_asset(group="segments")
+def loan_segments(
+    db: Database, loans: Table, exposures: Table, settings: SegmentSettings, month: Month, notes: Notes
+) -> Table:
+    segment_loans(db, settings)
+    table = db.make("segments/loan_segments", month_end=month.end)
+    if table.count() and (basis := size_basis(db, settings)) != "size":
+        measure = "the amount granted" if basis == "amount" else "the borrower's annual sales"
+        notes.note(
+            "size_classes",
+            f"A loan's size class is by {measure}: {', '.join(bucket_names(settings.size_buckets))}.",
+        )
+    for row in db.rows(f"""
+        SELECT segmentation, count(*) AS loans FROM {table}
+        WHERE segment = 'unknown' GROUP BY ALL ORDER BY ALL
+    """):
+        notes.count(
+            "unknown_segment",
+            row["loans"],
+            "loan",
+            f'with no {row["segmentation"]}, so in the segment "unknown"',
+        )
+    return table
+
+
+@monthly_asset(group="segments", also=("default_accounting",))
+def default_counts(
+    db: Database,
+    loans: Table,
+    defaults: Table,
+    delivered_counts: Table,
+    settings: SegmentSettings,
+    exposure: ExposureSettings,
+    month: Month,
+    notes: Notes,
+) -> Table:
+    windows = make_windows(db, month)
+    segment_loans(db, settings)
+    make_cohorts(db, db.view("days", f"FROM {windows} WHERE usable"), exposure, month)
+    db.make("segments/profile_counts")
+    db.make("segments/windowed_defaults", month_end=month.end)
+    from_loans = db.make("segments/cohort_counts")
+    accounting = db.make("segments/default_accounting")
+    yearly = db.make("segments/yearly_counts")
+    table = db.make("segments/default_counts")
+
+    notes.count(
+        "window_dropped",
+        windows.count("NOT usable"),
+        "yearly window",
+        "dropped for want of the opening snapshot",
+        warning=True,
+    )
+    uncounted = accounting.value("coalesce(sum(defaults) FILTER (outcome NOT IN ('counted', 'repeated')), 0)")
+    if from_loans.count() and uncounted > _MANY_UNCOUNTED * (
+        total := accounting.value("coalesce(sum(defaults), 0)")
+    ):
+        notes.warn(
+            "defaults_uncounted",
+            f"{uncounted:,} of {total:,} defaults are in no cohort, so the default rates may be too low.",
+        )
+    notes.count(
+        "delivered_count_left_out",
+        delivered_counts.count() - yearly.count(),
+        "delivered count",
+        "left out, as not a whole number of years before the latest",
+    )
+    if yearly.count() and not from_loans.count():
+        notes.warn(
+            "history_from_counts",
+            "The default history is that of the delivered counts, and not counted from this book's loans.",
+        )
+    if not table.count():
+        notes.absent(
+            "no_default_history",
+            "There is no whole year of default history, so there are no segment PDs, no correlations and no "
+            "calibrated or boosted capital. A tape with its defaults and history_complete_from in its "
+            "contract, or a source of default_counts, would add them.",
+        )
+    return table
+
+
+@monthly_asset(group="segments")
+def segment_pd(db: Database, default_counts: Table, thin: ThinSettings, notes: Notes) -> DataFrame:
+    rates = long_run_pds(db.make("segments/pooled_counts").frame(), min_obligors=thin.min_obligors)
+    notes.count("parent_pd", (rates.basis == "parent").sum(), "thin segment", "given the parent's PD")
+    notes.count(
+        "upper_bound_pd",
+        (rates.basis == "upper_bound").sum(),
+        "segment",
+        "with no defaults, so given an upper bound as PD",
+    )
+    return rates
+
+
+@monthly_asset(group="segments")
+def segment_lgd(
+    db: Database,
+    loans: Table,
+    defaults: Table,
+    default_counts: Table,
+    settings: SegmentSettings,
+    lgd: LgdSettings,
+    thin: ThinSettings,
+    month: Month,
+    notes: Notes,
+) -> DataFrame | None:
+    segment_loans(db, settings)
+    db.make("segments/windowed_defaults", month_end=month.end)
+    worst = db.make("segments/worst_years", years=lgd.downturn_years)
+    losses = db.make("segments/pooled_losses").frame()
+    whole = losses[losses.segmentation == WHOLE_BOOK]
+    notes.count(
+        "loss_unknown",
+        whole.unknown_losses.sum(),
+        "default",
+        "with no known loss or exposure at default, so left out of the LGD",
+    )
+    if not whole.losses.sum():
+        notes.absent(
+            "no_realised_lgd",
+            "No loss is known, so there is no realised LGD. A loss column on the tape would add it.",
+        )
+        return None
+    if whole.losses.sum() < thin.min_losses:
+        notes.count(
+            "too_few_losses",
+            whole.losses.sum(),
+            "known loss figure",
+            "in all, which is too few for a sound LGD",
+            warning=True,
+        )
+    if not (in_worst := whole.worst_years_losses.sum()):
+        notes.absent(
+            "no_downturn_lgd",
+            f"There is no downturn LGD. It needs more than {counted(lgd.downturn_years, 'year')} of default "
+            "history, and known losses in the worst of them.",
+        )
+    else:
+        years = worst.value("string_agg(period, ', ' ORDER BY period)")
+        few = ", which is too few for a sound figure" * int(in_worst < thin.min_losses)
+        (notes.warn if few and lgd.use_downturn else notes.note)(
+            "downturn_years",
+            f"The downturn LGD is from the years to {years}, with "
+            f"{counted(in_worst, 'known loss figure')}{few}.",
+        )
+    result = realised_lgds(losses, min_losses=thin.min_losses)
+    notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
+    above = (result.lgd > 1) & (result.basis == "own")
+    notes.count(
+        "lgd_above_one",
+        above.sum(),
+        "segment",
+        "with an LGD above 100%: the losses exceed the exposure at default",
+        warning=True,
+    )
+    return result

@@ -1,0 +1,111 @@
+"""Cohorts that start every month or quarter, and how far each segment's rate strays from its index."""
+
+import pandas
+from pandas import DataFrame
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import CROSS
+from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.models.segments.swings import excess_swings
+from credit_pipeline.models.segments.volatility import MONTHS, rank_by_volatility
+from credit_pipeline.settings.loans import ExposureSettings
+from credit_pipeline.settings.segments import SegmentSettings, ThinSettings
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.segments.cohorts import (
+    make_cohorts,
+    make_profiles,
+    make_windows,
+    segment_profiles,
+)
+
+# The cohorts are counted a few days at a time, with at most about this many loans among them.
+_LOANS_AT_ONCE = 8_000_000
+
+
+@monthly_asset(group="segments", also=("monthly_counts",))
+def quarterly_counts(
+    db: Database,
+    loans: Table,
+    defaults: Table,
+    settings: SegmentSettings,
+    exposure: ExposureSettings,
+    month: Month,
+) -> Table | None:
+    windows = make_windows(db, month, every=3, monthly=MONTHS)
+    if not (days := windows.value("count(DISTINCT day) FILTER (usable)")):
+        return None
+    profiles = make_profiles(db, settings)
+    mapped = [column for column in ("industry", "state") if profiles.value(f"count({column})")]
+    segment_profiles(db, settings, [*mapped, CROSS.join(mapped)] if mapped else ())
+
+    batches = min(1 + days * loans.value("approx_count_distinct(loan_id)") // _LOANS_AT_ONCE, days)
+    profiled = db.make("segments/profiled_loans", days=db.view("days", f"FROM {windows} WHERE usable"))
+    counts = []
+    for batch in range(batches):
+        turn = f"dense_rank() OVER (ORDER BY day) % {batches} = {batch}"
+        make_cohorts(
+            db, db.view("days", f"FROM {windows} WHERE usable QUALIFY {turn}"), exposure, month, profiled
+        )
+        counts.append(db.make("segments/profile_counts").frame())
+    rolling = db.load("rolling_counts", pandas.concat(counts))
+    db.make("segments/monthly_counts", rolling_counts=rolling, first_period=str(month.plus(1 - MONTHS)))
+    return db.make(
+        "segments/quarterly_counts", rolling_counts=rolling, listed=settings.with_parents, month_end=month.end
+    )
+
+
+@monthly_asset(group="segments", also=("size_index", "default_swings"))
+def default_volatility(
+    db: Database, quarterly_counts: Table, default_index: Table, thin: ThinSettings, seed: int, notes: Notes
+) -> DataFrame | None:
+    index = db.make("segments/size_index")
+    rates = db.make("segments/indexed_rates").frame()
+    if default_index.count():
+        for source, treated in (
+            ("overall_index", "its index for all sizes"),
+            ("book", "the book's own rate"),
+        ):
+            if sizes := index.value(f"list_sort(list(DISTINCT size) FILTER (index_source = '{source}'))"):
+                notes.warn(
+                    "index_size_missing",
+                    f"The default index has nothing for the size {', '.join(sizes)} in the last {MONTHS} "
+                    f"months, so default volatility is measured against {treated}.",
+                )
+        missing = index.value("count(DISTINCT period) FILTER (default_rate IS NULL)")
+        notes.count(
+            "index_month_missing",
+            missing,
+            "month",
+            "missing from the default index, so left out of default volatility",
+            warning=True,
+        )
+    if rates.empty:
+        notes.absent(
+            "no_default_volatility",
+            "There is no default volatility. It needs a year of default history on a loan tape, and an "
+            "industry, a state or another column to segment by.",
+        )
+        return None
+    if not default_index.count():
+        notes.note(
+            "index_from_book",
+            "There is no default_index source, so the index is the book's own rate for each size class.",
+        )
+    table = pandas.concat(
+        rank_by_volatility(rows, min_obligors=thin.min_obligors, seed=seed).assign(segmentation=name)
+        for name, rows in rates.groupby("segmentation")
+    )
+    notes.count(
+        "volatility_unranked",
+        table["rank"].isna().sum(),
+        "segment",
+        "too thin, or short of months, to rank by default volatility",
+    )
+    ranked = rates.merge(table.loc[table["rank"].notna(), ["segmentation", "segment"]])
+    swings = [
+        excess_swings(rows, seed=seed).assign(segmentation=name)
+        for name, rows in ranked.groupby("segmentation")
+    ]
+    load_rows(db, "default_swings", swings)
+    return table

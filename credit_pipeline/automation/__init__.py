@@ -1,0 +1,1 @@
+"""What to run next, whether files have arrived, and notices. No Dagster."""

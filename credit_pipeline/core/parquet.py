@@ -1,0 +1,50 @@
+"""Writing Parquet so that the same rows in one order give the same bytes, on any number of threads.
+
+DuckDB's own writer, and the batches that it hands over, break where its threads happened to.
+"""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from credit_pipeline.core.duck import Connection
+
+_ROW_GROUP = 122_880
+
+
+def write_parquet(connection: Connection, query: str, path: Path) -> int:
+    """Write a query's rows, and say how many there are."""
+    import pyarrow.parquet
+
+    batches = connection.sql(query).to_arrow_reader(_ROW_GROUP)
+    # A dictionary pays for codes and dates. A small one gives up early on ids and amounts.
+    options = {"dictionary_pagesize_limit": 1 << 14, "store_decimal_as_integer": True}
+    with path.open("wb") as sink, pyarrow.parquet.ParquetWriter(sink, batches.schema, **options) as writer:
+        return write_groups(writer, _row_groups(batches))
+
+
+def write_groups(writer: Any, groups: Iterable[Any]) -> int:
+    """Write each Arrow table or batch while the next is being made, and say how many rows there are."""
+    rows = 0
+    with ThreadPoolExecutor(1) as beside:
+        written: Future[None] = beside.submit(lambda: None)
+        for group in groups:
+            written.result()
+            written = beside.submit(writer.write, group)
+            rows += group.num_rows
+        written.result()
+    return rows
+
+
+def _row_groups(batches: Any) -> Iterator[Any]:
+    import pyarrow
+
+    held = batches.schema.empty_table()
+    for batch in batches:
+        held = pyarrow.Table.from_batches([*held.to_batches(), batch])
+        while held.num_rows >= _ROW_GROUP:
+            yield held.slice(0, _ROW_GROUP).combine_chunks()
+            held = held.slice(_ROW_GROUP)
+    if held.num_rows:
+        yield held.combine_chunks()

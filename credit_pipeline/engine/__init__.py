@@ -1,0 +1,1 @@
+"""Builds and publishes a month from the assets that it is given. No Dagster."""

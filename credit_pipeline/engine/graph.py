@@ -1,0 +1,109 @@
+"""A project's assets and what each follows from. Only the raw ones differ between projects."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+from credit_pipeline.core.documents import read_text
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine.asset import Asset, PinnedModel
+from credit_pipeline.settings.project import Settings, parse_settings
+from credit_pipeline.sources.contracts import SourceContract, load_contracts
+from credit_pipeline.sources.time_zone import with_time_zone
+from credit_pipeline.warehouse.manifest import Manifest, Output
+from credit_pipeline.warehouse.store import Store
+
+REPORT = "report"
+PUBLICATION = "publication"
+
+REPORT_FILE = "report.html"
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """What makes a month of any project: the assets, and the report that follows from them all."""
+
+    assets: Mapping[str, Asset]
+    report: Callable[[Store, Month, Settings, Mapping[str, Manifest]], Output]
+
+    @classmethod
+    def of(cls, assets: Iterable[Asset], report: Callable[..., Output]) -> "Pipeline":
+        """Refuses assets that do not fit together."""
+        named: dict[str, Asset] = {}
+        tables: set[str] = set()
+        for asset in assets:
+            if twice := tables.intersection(asset.tables):
+                raise TypeError(f"Two assets make the table {min(twice)}.")
+            if undescribed := set(asset.tables) - table_contracts().keys():
+                raise TypeError(f"Describe {min(undescribed)} in data_contracts/tables/{asset.group}.yaml.")
+            named[asset.name] = asset
+            tables.update(asset.tables)
+        for asset in named.values():
+            if missing := set(asset.upstream) - named.keys():
+                raise TypeError(f"{asset.name} reads {min(missing)}, which is no asset.")
+        return cls(named, report)
+
+
+@dataclass(frozen=True)
+class Graph:
+    pipeline: Pipeline
+    project: Project
+    settings: Settings
+    sources: dict[str, SourceContract]  # by the name of their asset
+    documents: dict[str, str]  # the texts that the settings and contracts were read from
+
+    def __post_init__(self) -> None:
+        zone = self.settings.automation.time_zone
+        sources = {asset: with_time_zone(contract, zone) for asset, contract in self.sources.items()}
+        object.__setattr__(self, "sources", sources)
+
+    @classmethod
+    def load(cls, pipeline: Pipeline, project: Project) -> "Graph":
+        """Reads the settings and the contracts, and no data."""
+        text = read_text(project.settings_file, SETTINGS_FILE)
+        contracts = load_contracts(project)
+        documents = {SETTINGS_FILE: text} | {contract.label: contract.text for contract in contracts}
+        settings = parse_settings(text)
+        if name := settings.statements.pinned_model:
+            if not (path := project.root / name).is_file():
+                raise DataError(
+                    f'{SETTINGS_FILE}: statements.pinned_model is "{name}", and there is no such file.\n'
+                    "Copy a month's reports/<month>/pd_model.json there, or set it to null."
+                )
+            documents[name] = read_text(path, name) or " "
+        return cls(
+            pipeline, project, settings, {contract.asset: contract for contract in contracts}, documents
+        )
+
+    def reloaded(self) -> "Graph":
+        """With the settings and contracts as they are now."""
+        return self.load(self.pipeline, self.project)
+
+    @property
+    def built_assets(self) -> list[str]:
+        """All but the publication, each after its inputs."""
+        return [asset for asset in self.inputs if asset != PUBLICATION]
+
+    @property
+    def pinned_model(self) -> PinnedModel:
+        return PinnedModel(self.documents.get(self.settings.statements.pinned_model or "", ""))
+
+    def require_sources(self) -> None:
+        if not self.sources:
+            raise DataError("The project has no source. Add one with `credit-pipeline source add FILE`.")
+
+    @cached_property
+    def inputs(self) -> dict[str, tuple[str, ...]]:
+        """What each asset reads, with every asset after its inputs."""
+        inputs: dict[str, tuple[str, ...]] = dict.fromkeys(self.sources, ())
+        for name, asset in self.pipeline.assets.items():
+            raw = (source for source, contract in self.sources.items() if contract.kind.name in asset.kinds)
+            inputs[name] = (*raw, *asset.upstream)
+        read = {name for names in inputs.values() for name in names}
+        inputs[REPORT] = tuple(name for name in inputs if name not in read)
+        inputs[PUBLICATION] = (REPORT,)
+        return {name: inputs[name] for name in TopologicalSorter(inputs).static_order()}

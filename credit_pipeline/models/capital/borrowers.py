@@ -1,0 +1,53 @@
+"""A book as the loss models take it. All of a borrower's loans default together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from credit_pipeline.models.arrays import Flags, Floats, Integers
+
+
+@dataclass(frozen=True)
+class Borrowers:
+    exposure: Floats
+    loss: Floats  # on default, on average
+    pd: Floats
+
+    @property
+    def lgd(self) -> Floats:
+        return self.loss / np.where(self.exposure > 0, self.exposure, 1)
+
+    @property
+    def expected_loss(self) -> Floats:
+        return self.pd * self.loss
+
+    @property
+    def at_risk(self) -> Flags:
+        return self.expected_loss > 0
+
+    def loss_variance(self, lgd_variance: float) -> Floats:
+        """On default, where the LGD has the variance lgd_variance × LGD × (1 − LGD)."""
+        return lgd_variance * self.loss * np.maximum(self.exposure - self.loss, 0)
+
+
+@dataclass(frozen=True)
+class Sectors:
+    matrix: Floats  # a valid one, of the correlations between their factors
+    codes: Integers | None = None  # each borrower's row of it
+
+    def of(self, book: Borrowers) -> Integers:
+        return np.zeros(len(book.pd), np.int64) if self.codes is None else self.codes
+
+
+ONE_SECTOR = Sectors(np.ones((1, 1)))
+
+
+def evenly_correlated(sectors: int, correlation: float) -> Floats:
+    return np.where(np.eye(sectors, dtype=bool), 1.0, correlation)
+
+
+def estimated_sectors(matrix: Floats, places: Integers) -> Sectors:
+    """The borrowers at place −1, whose sectors are not in the matrix, share the mean of its factors."""
+    with_mean = matrix.sum(axis=0) / np.sqrt(max(matrix.sum(), 1e-12))
+    bordered = np.block([[matrix, with_mean[:, None]], [with_mean, 1]])
+    return Sectors(bordered, places % len(bordered))

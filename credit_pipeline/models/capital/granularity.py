@@ -1,0 +1,115 @@
+"""What a finite book adds to the asymptotic loss, to first order (Gordy and Lütkebohmert).
+
+Each function gives every borrower's marginal share of the addition to VaR, and of that to the shortfall.
+Their `second` is the mean square of a borrower's loss on default, and `square` the square of its mean.
+"""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from scipy.special import gammaincinv, ndtr, ndtri
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.capital.asymptotic import Rates, asymptotic_losses
+from credit_pipeline.models.capital.borrowers import Borrowers
+from credit_pipeline.models.capital.losses import BreakdownError, Losses
+from credit_pipeline.models.factors import NORMAL, Factor, normal_density
+
+Form = Literal["model", "closed"]
+
+_STEP = 1e-3
+_PRECISION = 0.25  # ξ, the inverse of the variance of the factor in the closed form
+_LOWEST_LEVEL = 0.9  # the expansion is for the tail
+
+
+def has_systematic_risk(book: Borrowers, correlation: Floats) -> bool:
+    return bool(((correlation > 0) & (correlation < 1) & book.at_risk).any())
+
+
+def granular_losses(
+    book: Borrowers,
+    correlation: Floats,
+    *,
+    confidence: float,
+    form: Form = "model",
+    factor: Factor = NORMAL,
+    lgd_variance: float = 0,
+    levels: Iterable[float] = (),
+) -> Losses:
+    if not has_systematic_risk(book, correlation):
+        raise DataError(
+            "The granularity adjustment needs a correlation between 0 and 1. Simulate the book instead."
+        )
+    fine = asymptotic_losses(book, correlation, confidence=confidence, factor=factor, levels=levels)
+    at_var, in_tail = fine.shares()
+    adjust, rates = _in_the_model if form == "model" else _closed_form, Rates.of(book.pd, correlation, factor)
+    square = book.loss**2
+    second = square + book.loss_variance(lgd_variance)
+    to_var, to_shortfall = adjust(rates, book.loss, square, second, ndtri(confidence))
+
+    table = fine.levels[fine.levels.index >= min(_LOWEST_LEVEL, confidence)].copy()
+    pooled, (loss, squares, seconds) = rates.pooled(book.loss, square, second)
+    for level in table.index:
+        parts = (
+            (to_var, to_shortfall)
+            if level == confidence
+            else adjust(pooled, loss, squares, seconds, ndtri(level))
+        )
+        table.loc[level] += [part.sum() for part in parts]
+    greatest = (np.maximum(book.exposure, book.loss) if lgd_variance else book.loss)[book.at_risk].sum()
+    measures = table if form == "model" else table[["var"]]
+    possible = ((measures >= 0) & (measures <= greatest * (1 + 1e-9))).all(axis=1)
+    if not possible[confidence]:
+        raise BreakdownError(
+            "The granularity adjustment breaks down on this book: it gives no loss between 0 and the "
+            f"greatest possible, {greatest:,.2f}. That happens with few borrowers, or correlations near 0 "
+            "or 1. Use the simulation instead."
+        )
+    doubt = (
+        "The granularity adjustment is over half of the capital that it adjusts, so it is unreliable. The "
+        "simulated figure is the one to use."
+    )
+    return Losses(
+        confidence,
+        fine.expected,
+        table[possible],
+        lambda: (at_var + to_var, in_tail + to_shortfall),
+        warnings=(doubt,) * bool(abs(to_var.sum()) > fine.capital / 2),
+    )
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _in_the_model(
+    rates: Rates, loss: Floats, square: Floats, second: Floats, year: float
+) -> tuple[Floats, Floats]:
+    """−(φ V / M')' / 2φ, for the mean M and the variance V of the loss given the year."""
+    below, at, above = (rates.at(year + step) for step in (-_STEP, 0, _STEP))
+    rise = (above - below) / (2 * _STEP)
+    slope, bend = loss * rise, loss * (above - 2 * at + below) / _STEP**2
+    variance = second * at - square * at**2
+    lean = year * variance - (second - 2 * square * at) * rise
+    steep, spread, curve = slope.sum(), variance.sum() / slope.sum(), bend.sum() / slope.sum()
+    part = slope / steep
+    to_var = (
+        2 * lean - lean.sum() * part + 2 * variance * curve + spread * bend
+    ) / steep / 2 - spread * curve * part
+    density = normal_density(year)
+    return to_var, density / ndtr(-year) * (variance / steep - spread * part / 2)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _closed_form(
+    rates: Rates, loss: Floats, square: Floats, second: Floats, year: float
+) -> tuple[Floats, Floats]:
+    """The same in a CreditRisk+ model that has the same capital. It says nothing of the shortfall."""
+    quantile = gammaincinv(_PRECISION, ndtr(year)) / _PRECISION
+    delta = (quantile - 1) * (_PRECISION + (1 - _PRECISION) / quantile)
+    stressed = rates.at(year)
+    excess = stressed - rates.pd
+    terms = second * (delta * stressed - excess) + (second - square) * stressed * (
+        delta * stressed - 2 * excess
+    )
+    capital = (loss * excess).sum()
+    return (terms - terms.sum() / 2 * loss * excess / capital) / capital, np.full_like(loss, np.nan)

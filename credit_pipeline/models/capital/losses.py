@@ -1,0 +1,95 @@
+"""What every loss model gives, and the risk measures of a distribution of losses."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.arrays import Floats, Integers
+
+#: The levels at which a distribution is described, beside any that are asked for.
+LEVELS = (
+    *(0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.975),
+    *(0.99, 0.995, 0.9975, 0.999, 0.9995, 0.9997, 0.9999),
+)
+
+
+class BreakdownError(DataError):
+    """An approximation has no answer for this book. A run goes on without that model."""
+
+
+@dataclass(frozen=True)
+class Losses:
+    confidence: float
+    expected: Floats  # by borrower
+    #: `var` and `expected_shortfall` by `confidence`, and their standard errors if they are simulated.
+    levels: DataFrame
+    #: Works out each borrower's share of VaR and of the shortfall, which can take as long as the totals did.
+    shares: Callable[[], tuple[Floats, Floats]]
+    scenarios: int | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def var(self) -> float:
+        return float(self.levels["var"][self.confidence])
+
+    @property
+    def capital(self) -> float:
+        return self.var - float(self.expected.sum())
+
+    def by_borrower(self) -> dict[str, Floats]:
+        at_var, in_tail = self.shares()
+        return {
+            "capital": at_var - self.expected,
+            "expected_loss": self.expected,
+            "expected_shortfall": in_tail,
+        }
+
+
+def with_levels(confidence: float, more: Iterable[float] = ()) -> Floats:
+    return np.array(sorted({*LEVELS, confidence, *more}))
+
+
+def level_table(levels: Floats, **columns: Floats) -> DataFrame:
+    return DataFrame(columns, index=levels).rename_axis("confidence")
+
+
+class Distribution:
+    """Losses in rising order, with their probabilities. It is summed from the top, where it is precise."""
+
+    def __init__(self, losses: Floats, probabilities: Floats) -> None:
+        self.losses = losses
+        self._beyond = np.append(probabilities[:0:-1].cumsum()[::-1], 0)
+        self._loss_beyond = np.append((probabilities * losses)[:0:-1].cumsum()[::-1], 0)
+
+    def place(self, tail: Floats) -> Integers:
+        """The index of VaR: the first loss that is exceeded with no more than each probability."""
+        return np.searchsorted(-self._beyond, -tail * (1 + 1e-9))
+
+    def var(self, tail: Floats) -> Floats:
+        return self.losses[self.place(tail)]
+
+    def expected_shortfall(self, tail: Floats) -> Floats:
+        """The mean of the worst losses, with only so much of an atom at VaR as fills the tail."""
+        place = self.place(tail)
+        return (self._loss_beyond[place] + (tail - self._beyond[place]) * self.losses[place]) / tail
+
+    def interpolated_var(self, tail: Floats) -> Floats:
+        return np.interp(-tail, -self._beyond, self.losses)
+
+
+def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tuple[str, ...]:
+    """A warning where VaR hides the book's risk. At a low level it is below the mean in any book."""
+    if confidence < 0.9 or table["var"][confidence] >= expected.sum() * (1 - 1e-9):
+        return ()
+    return (
+        "VaR is below the expected loss, so capital is negative. The book's risk is in losses too rare to "
+        "count at this level, such as the default of one very large loan. Read the expected shortfall.",
+    )
+
+
+def scaled_to(parts: Floats, total: float) -> Floats:
+    return parts * (total / whole) if (whole := parts.sum()) else parts

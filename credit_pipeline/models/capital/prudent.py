@@ -1,0 +1,41 @@
+"""The error in calibrated capital that comes from estimating the correlations (Bams et al. section IV)."""
+
+import numpy as np
+from pandas import DataFrame
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtri
+
+from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
+from credit_pipeline.models.correlation.estimates import reestimate
+from credit_pipeline.models.factors import Factor
+
+_LOADINGS = np.sin(np.linspace(0, np.pi / 2, 33))
+
+
+def bootstrap_error(
+    held: DataFrame, *, counts: DataFrame, method: str, confidence: float, factor: Factor, seed: int
+) -> float | None:
+    """The deviation of asymptotic capital over bootstrap samples of the years, which all segments share.
+
+    `held` has the `loss` on default at each `pd`, by the `segmentation` and `segment` of its estimate.
+    """
+    periods = np.unique(counts.period.to_numpy())
+    weights = resample(len(periods), SAMPLES, rng=np.random.default_rng(seed))
+    histories = counts.sort_values("period").groupby(["segmentation", "segment"])
+    var = np.zeros(SAMPLES)
+    for key, part in held.groupby(["segmentation", "segment"]):
+        own = histories.get_group(key)
+        drawn = weights[:, np.searchsorted(periods, own.period.to_numpy())]
+        correlations = reestimate(method, own.defaults.to_numpy(), own.obligors.to_numpy(), drawn)
+        # A thousand PDs are as good as a million here.
+        pooled = (
+            part.assign(expected=part.pd * part.loss)
+            .groupby(np.rint(100 * ndtri(part.pd)))[["expected", "loss"]]
+            .sum()
+        )
+        loss = pooled.loss.to_numpy()
+        pd = pooled.expected.to_numpy() / np.where(loss > 0, loss, 1)
+        rates = factor.default_rates(pd, _LOADINGS[:, None] ** 2, np.array(ndtri(confidence)))
+        var += PchipInterpolator(_LOADINGS, (rates * loss).sum(axis=1))(np.sqrt(correlations))
+    error = float(standard_error(var))
+    return None if np.isnan(error) else error

@@ -1,0 +1,42 @@
+"""How far each estimator strays on histories like the book's, also if the factor is not normal."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from credit_pipeline.models.arrays import Integers
+from credit_pipeline.models.correlation._likelihood import likelihood_estimates
+from credit_pipeline.models.correlation.estimates import METHODS, STATISTICS
+from credit_pipeline.models.factors import Factor
+
+FACTORS = (Factor(), Factor("t", 5), Factor("gamma", 4))
+_HISTORIES = 200
+
+
+def estimator_errors(
+    pd: float, correlation: float, obligors: Integers, *, seed: int
+) -> Iterator[dict[str, Any]]:
+    """Over simulated histories with this truth and these cohorts (Bams et al. Figure 5)."""
+    for factor in FACTORS:
+        rng = np.random.default_rng(seed)
+        rates = factor.default_rates(pd, correlation, rng.standard_normal((_HISTORIES, len(obligors))))
+        defaults = rng.binomial(obligors, rates)
+        defaults = defaults[((defaults > 0) & (defaults < obligors)).any(axis=1)]
+        if len(defaults) < 2:
+            continue
+        for method in METHODS:
+            if method == "likelihood":
+                estimates = likelihood_estimates(defaults, obligors)
+            else:
+                estimates = STATISTICS[method](defaults, obligors, np.ones(len(obligors))).correlation
+            errors = estimates[np.isfinite(estimates)] - correlation
+            yield {
+                "factor": str(factor),
+                "method": method,
+                "true_correlation": correlation,
+                "histories": len(errors),
+                "bias": errors.mean(),
+                "bias_standard_error": errors.std(ddof=1) / np.sqrt(len(errors)),
+                "root_mean_squared_error": np.sqrt(np.mean(errors**2)),
+            }

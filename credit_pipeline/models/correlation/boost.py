@@ -1,0 +1,48 @@
+"""Haddad's boost (§4.2.3): estimated correlations raised to a prudent level, in their own order."""
+
+import numpy as np
+from pandas import DataFrame
+from scipy.special import expit, logit
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.correlation.pairs import default_correlation
+from credit_pipeline.settings.correlation import CorrelationSettings
+
+
+def boost(
+    estimates: Floats, *, overall: float, target: float, floor: float = 0.03, ceiling: float = 0.30
+) -> Floats:
+    """Shift the estimates on the logit scale so that the whole book's, `overall`, becomes `target`.
+
+    An estimate of 0 becomes the floor. If `overall` is itself 0 there is no scale to shift along, and every
+    estimate becomes the target. If it is already at the target or above, nothing changes.
+    """
+    if overall >= target:
+        return estimates
+    if overall == 0:
+        return np.full_like(estimates, target)
+    shift = logit((target - floor) / (ceiling - floor)) - logit(overall)
+    return floor + (ceiling - floor) * expit(logit(estimates) + shift)
+
+
+def boost_segments(segments: DataFrame, settings: CorrelationSettings) -> tuple[DataFrame, float | None]:
+    """The segments with their boosted figures, and the target. With no book there may be none."""
+    whole = segments[segments.segmentation == WHOLE_BOOK].iloc[0]
+    target = settings.boost_target or float(whole.basel_correlation)
+    if np.isnan(target):
+        return segments.assign(boosted_correlation=np.nan, boosted_default_correlation=np.nan), None
+    floor, ceiling = settings.boost_floor, settings.boost_ceiling
+    if whole.asset_correlation < target and not floor <= target < ceiling:
+        raise DataError(
+            f"The boost's target of {target:.2%} is not between its floor and ceiling, "
+            f"{floor:.2%} and {ceiling:.2%}. "
+            "Change correlation.boost_target, boost_floor or boost_ceiling in credit-pipeline.yaml."
+        )
+    estimates = segments.asset_correlation.to_numpy()
+    boosted = boost(estimates, overall=whole.asset_correlation, target=target, floor=floor, ceiling=ceiling)
+    pd = segments.pd.where((segments.pd > 0) & (segments.pd < 1)).to_numpy()
+    return segments.assign(
+        boosted_correlation=boosted, boosted_default_correlation=default_correlation(pd, boosted)
+    ), target

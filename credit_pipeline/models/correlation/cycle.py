@@ -1,0 +1,110 @@
+"""Correlation over parts of the history: moving windows, and phases of the cycle (Bams et al. section IV).
+
+Months are numbers here, and a cohort is named by its last month. Cohorts less than a year apart overlap.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtri
+
+from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.correlation._moments import joint_moments
+from credit_pipeline.models.correlation._scale import probit_information
+from credit_pipeline.models.correlation.bootstrap import resample, standard_error
+from credit_pipeline.models.correlation.estimates import (
+    AT_ZERO,
+    TOO_WILD,
+    are_tiny,
+    remarks,
+    thin_remark,
+    why_none,
+)
+from credit_pipeline.settings.segments import ThinSettings
+
+Span = tuple[int, int]  # its first and last cohort
+
+_SAMPLES = 200
+
+
+def moving_windows(months: Integers, *, years: int) -> list[Span]:
+    """Every whole window, a year apart and counted back from the last cohort."""
+    spacing = min(np.diff(months), default=12)
+    ends = range(months[-1], months[0] + 12 * years - spacing - 1, -12)
+    return [(end - 12 * years + spacing, end) for end in reversed(ends)]
+
+
+def phases_around_worst(months: Integers, defaults: Integers, obligors: Integers) -> Mapping[str, Span]:
+    """The wave is the unbroken run of cohorts above the mean rate that holds the worst, tiny ones aside."""
+    tiny = are_tiny(obligors)
+    rates = np.where(tiny, 0, defaults / obligors)
+    calm, worst = np.flatnonzero(rates <= rates[~tiny].mean()), int(rates.argmax())
+    if worst in calm:
+        return {}
+    first, last = max(calm[calm < worst], default=-1) + 1, min(calm[calm > worst], default=len(rates)) - 1
+    spans = {"before": (0, first - 1), "worst wave": (first, last), "after": (last + 1, len(rates) - 1)}
+    return {name: (int(months[a]), int(months[b])) for name, (a, b) in spans.items() if a <= b}
+
+
+def estimate_over(
+    spans: Sequence[Span],
+    months: Integers,
+    defaults: Integers,
+    obligors: Integers,
+    *,
+    thin: ThinSettings,
+    seed: int,
+) -> list[dict[str, Any]]:
+    """The joint estimate for each span, with a block bootstrap's standard error and a 95% interval."""
+    rows = []
+    for first, last in spans:
+        inside = (months >= first) & (months <= last)
+        failed, exposed, when = defaults[inside], obligors[inside], months[inside]
+        row: dict[str, Any] = {"periods": len(when), "remark": "it has no cohort"}
+        rows.append(row)
+        if not len(when):
+            continue
+        weights, overlap, mean_share, freedom = _design(tuple(when - when[0]), seed)
+        # Overlapping cohorts count a borrower and its default several times.
+        too_thin = thin_remark(failed.sum() // overlap, exposed.sum() // overlap, thin)
+        row |= {"pd": float(np.mean(failed / exposed)), "remark": why_none(failed, exposed) or too_thin}
+        if row["remark"]:
+            continue
+        moments = joint_moments(failed, exposed, weights)
+        estimates, pd = moments.correlation, moments.pd[0]
+        if not (estimate := float(estimates[0])) < 1:
+            row["remark"] = TOO_WILD
+            continue
+        # The percentiles of so few blocks would be far too close. On the probit scale the variance is
+        # nearly chi-squared, with the degrees of freedom that the overlap leaves.
+        noise = np.mean(1 / exposed) / probit_information(pd)
+        total = (estimate / (1 - estimate) + noise) / mean_share
+        ends = np.maximum(total * freedom / chdtri(freedom, [0.025, 0.975]) - noise, 0)
+        lower, upper = ends / (1 + ends)
+        short = "the cohorts cover under three years" if when[-1] - when[0] < 24 else None
+        row |= {
+            "asset_correlation": estimate,
+            "lower": min(lower, estimate),
+            "upper": upper,
+            # A single block is the same in every resample.
+            "standard_error": float(standard_error(estimates[1:])) if len(when) >= 2 * overlap else None,
+            "remark": remarks(None if estimate else AT_ZERO, short),
+        }
+    return rows
+
+
+@cache
+def _design(months: tuple[int, ...], seed: int) -> tuple[Floats, int, float, float]:
+    """For cohorts at these months: their weights and those of each resample, how many share a month, the
+    share of the true variance that they show on average, and its degrees of freedom (Satterthwaite)."""
+    apart = np.subtract.outer(months, months)
+    overlap = int(((apart >= 0) & (apart < 12)).sum(axis=0).max())
+    shared = np.maximum(1 - np.abs(apart) / 12, 0)
+    centred = shared - shared.mean(axis=0)
+    drawn = resample(
+        len(months), _SAMPLES, rng=np.random.default_rng(seed), block=max(overlap, 4) if overlap > 1 else 1
+    )
+    freedom = np.trace(centred) ** 2 / max((centred * centred.T).sum(), 1e-12)
+    return np.vstack([np.ones(len(months)), drawn]), overlap, np.trace(centred) / len(months), freedom

@@ -1,0 +1,161 @@
+"""One segment's asset correlation by each estimator, or the reason why it has none."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.correlation._convergence import ConvergenceError
+from credit_pipeline.models.correlation._inversion import SimulatedHistories
+from credit_pipeline.models.correlation._likelihood import Profile
+from credit_pipeline.models.correlation._moments import (
+    Statistic,
+    joint_moments,
+    noisy_joint_moments,
+    pooled_moments,
+)
+from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
+from credit_pipeline.models.correlation.pairs import default_correlation
+from credit_pipeline.settings.segments import ThinSettings
+
+METHODS = ("likelihood", "moments", "joint")
+STATISTICS: dict[str, Statistic] = {
+    "moments": pooled_moments,
+    "joint": joint_moments,
+    "joint_with_noise": noisy_joint_moments,
+}
+MIN_PERIODS = 5
+SHORT_HISTORY = 10
+
+AT_ZERO = "the rates vary less than chance alone would make them, so the estimate is 0"
+SWAYED = "the estimate is swayed by"
+_STRETCHED = "the history is unlike the model's, and the interval is stretched to hold the estimate"
+TOO_WILD = "the rates vary more than any correlation can explain"
+NOT_CONVERGED = "the estimator did not converge"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    pd: float  # as the estimator has it
+    asset_correlation: float | None = None
+    default_correlation: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    standard_error: float | None = None
+    remark: str | None = None
+
+
+def why_none(defaults: Integers, obligors: Integers) -> str | None:
+    """What rules out every estimator."""
+    if not defaults.any():
+        return "there are no defaults"
+    if len(defaults) < MIN_PERIODS:
+        return f"an estimate needs {MIN_PERIODS} periods, and there {_are(len(defaults))}"
+    if (defaults == obligors).all():
+        return "every obligor defaulted"
+    if obligors.max() == 1:
+        return "each period has a single obligor"
+    if ((defaults == 0) | (defaults == obligors)).all():
+        return TOO_WILD
+    return None
+
+
+def thin_remark(defaults: int, obligors: int, thin: ThinSettings) -> str | None:
+    if obligors >= thin.min_obligors and defaults >= thin.min_defaults:
+        return None
+    return f"the history is thin: {counted(defaults, 'default')} in {counted(obligors, 'borrower-year')}"
+
+
+def short_remark(periods: int) -> str | None:
+    return f"the history is short: {periods} periods" if periods < SHORT_HISTORY else None
+
+
+def remarks(*each: str | None) -> str | None:
+    return "; ".join(filter(None, each)) or None
+
+
+def estimate_correlation(
+    defaults: Integers,
+    obligors: Integers,
+    *,
+    methods: Iterable[str] = METHODS,
+    seed: int,
+    samples: int = SAMPLES,
+) -> dict[str, Estimate]:
+    """From counts in order of period. Each method gets the same draws, whichever others are asked for."""
+    if reason := why_none(defaults, obligors):
+        return dict.fromkeys(methods, Estimate(float(defaults.sum() / obligors.sum()), remark=reason))
+    rng = np.random.default_rng(seed)
+    histories = SimulatedHistories(defaults, obligors, rng=rng)
+    weights = resample(len(defaults), samples, rng=rng)
+
+    def by(method: str) -> Estimate:
+        if method == "likelihood":
+            profile = Profile(defaults[:, None], obligors[:, None])
+            pd = float(profile.pd[0])
+            if profile.is_unbounded:
+                return Estimate(pd, remark=TOO_WILD)
+            return _estimate(pd, profile.correlation, profile.interval(), profile.reweighted(weights))
+        statistic = STATISTICS[method]
+        moments = statistic(defaults, obligors, np.ones(len(defaults)))
+        pd, correlation = float(moments.pd), float(moments.correlation)
+        if not correlation < 1:
+            return Estimate(pd, remark=TOO_WILD)
+        # With the noise left in, the estimate is of another quantity than the interval would be.
+        interval = histories.interval(statistic, correlation) if moments.noise else (None, None)
+        return _estimate(pd, correlation, interval, statistic(defaults, obligors, weights).correlation)
+
+    def or_remark(method: str) -> Estimate:
+        try:
+            return _with_sway(by(method), method, defaults, obligors)
+        except ConvergenceError:
+            return Estimate(float(defaults.sum() / obligors.sum()), remark=NOT_CONVERGED)
+
+    return {method: or_remark(method) for method in methods}
+
+
+def reestimate(method: str, defaults: Integers, obligors: Integers, weights: Floats) -> Floats:
+    """The estimate under each row of weights on the periods, or NaN."""
+    if method == "likelihood":
+        return Profile(defaults[:, None], obligors[:, None]).reweighted(weights)
+    return STATISTICS[method](defaults, obligors, weights).correlation
+
+
+def are_tiny(obligors: Integers) -> Flags:
+    """The cohorts whose rates are mostly chance, beside the others'."""
+    return 10 * obligors < obligors.mean()
+
+
+def _with_sway(estimate: Estimate, method: str, defaults: Integers, obligors: Integers) -> Estimate:
+    """Say so if the estimate hangs on a few tiny cohorts. That is then also the true reason for a 0."""
+    tiny, found = are_tiny(obligors), estimate.asset_correlation
+    if found is None or not tiny.any() or why_none(defaults[~tiny], obligors[~tiny]):
+        return estimate
+    without = float(reestimate(method, defaults[~tiny], obligors[~tiny], np.ones((1, (~tiny).sum())))[0])
+    if max(found, without) <= 1.25 * min(found, without) + 0.002:
+        return estimate
+    sway = (
+        f"{SWAYED} {counted(tiny.sum(), 'cohort')} of {obligors[tiny].max():,} or fewer, and is "
+        f"{without:.2%} without"
+    )
+    return replace(estimate, remark=remarks(sway, estimate.remark if found else None))
+
+
+def _estimate(
+    pd: float, correlation: float, interval: tuple[float | None, float | None], resampled: Floats
+) -> Estimate:
+    error = float(standard_error(resampled))
+    return Estimate(
+        pd,
+        correlation,
+        float(default_correlation(pd, correlation)),
+        *interval,
+        None if np.isnan(error) else error,
+        (_STRETCHED if correlation in interval else None) if correlation else AT_ZERO,
+    )
+
+
+def _are(number: int) -> str:
+    return "is 1" if number == 1 else f"are {number}"

@@ -1,0 +1,172 @@
+"""What the segments of a segmentation have in common: one correlation, a matrix of factors, and the tests."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import compress
+from typing import Any
+
+from pandas import DataFrame, concat
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.correlation._likelihood import Profile
+from credit_pipeline.models.correlation.estimates import MIN_PERIODS, STATISTICS, short_remark, why_none
+from credit_pipeline.models.correlation.factor_matrix import factor_matrix
+from credit_pipeline.models.correlation.hypotheses import equal_loadings, independent_years, single_factor
+from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.correlation.segments import MOST_ESTIMATED, estimate_segments
+from credit_pipeline.settings.segments import ThinSettings
+
+#: The work on a matrix grows with the square of its segments, and a history tells little of so many.
+MOST_SEGMENTS = 100
+LEVEL = 0.05
+
+_KEYS = ["segmentation", "segment"]
+
+
+def estimable(counts: DataFrame, keys: list[str]) -> DataFrame:
+    """The counts of the segments that can have an estimate."""
+    return counts.groupby(keys).filter(
+        lambda rows: not why_none(rows.defaults.to_numpy(), rows.obligors.to_numpy())
+    )
+
+
+def sound_counts(default_counts: DataFrame, thin: ThinSettings) -> tuple[DataFrame, int]:
+    """The counts of the largest segments that have an estimate of their own, and how many more there are."""
+    totals = default_counts.groupby(_KEYS)[["obligors", "defaults"]].transform("sum")
+    enough = (totals.obligors >= thin.min_obligors) & (totals.defaults >= thin.min_defaults)
+    counts = estimable(default_counts[enough | (default_counts.segmentation == WHOLE_BOOK)], _KEYS)
+    sizes = counts.groupby(_KEYS).defaults.sum().sort_values(ascending=False, kind="stable").reset_index()
+    largest = sizes.groupby("segmentation").head(MOST_SEGMENTS)[_KEYS]
+    return counts.merge(largest), len(sizes) - len(largest)
+
+
+def shared_correlation(panel: Panel) -> dict[str, Any] | None:
+    """By likelihood, if the classes have their own PDs but one factor and one loading."""
+    profile = Profile(panel.defaults, panel.obligors)
+    if profile.is_unbounded:
+        return None
+    lower, upper = profile.interval()
+    return {
+        "asset_correlation": profile.correlation,
+        "lower": lower,
+        "upper": upper,
+        "segments": len(panel.segments),
+        "remark": short_remark(len(panel.defaults)),
+    }
+
+
+def shared_correlations(default_counts: DataFrame) -> DataFrame:
+    """For each segmentation of no more than the most segments. A thin segment adds what it has."""
+    few = default_counts.groupby("segmentation").filter(lambda rows: rows.segment.nunique() <= MOST_SEGMENTS)
+    found = {name: shared_correlation(panel) for name, panel in _panels(estimable(few, _KEYS))}
+    columns = ["segmentation", "asset_correlation", "lower", "upper", "segments", "remark"]
+    return DataFrame([{"segmentation": name} | row for name, row in found.items() if row], columns=columns)
+
+
+def factor_tables(counts: DataFrame, *, seed: int) -> tuple[DataFrame, DataFrame] | None:
+    """Each segmentation's matrix, as a row for each pair, and its repair."""
+    pairs, repairs = [], []
+    for name, panel in _panels(counts):
+        matrix = factor_matrix(panel, seed=seed)
+        pairs.append(matrix.frame().assign(segmentation=name))
+        repairs.append({"segmentation": name, "remark": short_remark(len(panel.defaults))} | matrix.repair)
+    return (concat(pairs), DataFrame(repairs)) if pairs else None
+
+
+def tests_of(panel: Panel, *, seed: int) -> Iterator[dict[str, Any]]:
+    """One factor and one loading for two classes or more, and each class's loading against the others'."""
+    if len((panel := panel.overlapping(MIN_PERIODS)).segments) < 2:
+        return
+    together, each = equal_loadings(panel, seed=seed)
+    outcomes = [
+        ("single_factor", None, single_factor(panel, seed=seed)),
+        ("equal_loadings", None, together),
+        *(("own_loading", segment, outcome) for segment, outcome in zip(panel.segments, each, strict=True)),
+    ]
+    for test, segment, outcome in outcomes:
+        yield _row(test, panel, **asdict(outcome)) | {"segment": segment}
+
+
+def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
+    """The tests of each segmentation as a whole, and of a crossing within each of its parents."""
+    rows = [
+        {"segmentation": name, "within": None} | row
+        for name, panel in _panels(counts)
+        for row in tests_of(panel, seed=seed)
+    ]
+    for parent, children in counts[counts.segmentation.str.contains(CROSS)].groupby("parent_segment"):
+        for name, panel in _panels(children):
+            rows += ({"segmentation": name, "within": parent} | row for row in tests_of(panel, seed=seed))
+    if len(whole := counts[counts.segmentation == WHOLE_BOOK]):
+        panel = Panel.of(whole)
+        outcome = independent_years(panel.defaults[:, 0], panel.obligors[:, 0], seed=seed)
+        place = {"segmentation": WHOLE_BOOK, "within": None, "segment": None}
+        rows.append(place | _row("independent_years", panel, **asdict(outcome)))
+    return DataFrame(rows) if rows else None
+
+
+def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -> dict[str, Any]:
+    """All that one method says of one segmentation. A thin segment keeps its estimate, with a remark."""
+    usable = estimable(counts, ["segment"])
+    if (size := usable.segment.nunique()) > MOST_ESTIMATED and method.startswith("joint"):
+        raise DataError(
+            f"The counts have {size:,} segments with a history, and --method joint takes at most "
+            f"{MOST_ESTIMATED}, since it estimates every pair.\n"
+            "Merge some segments, or use --method moments for each one's own correlation."
+        )
+    estimates = estimate_segments(counts, thin=ThinSettings(), seed=seed, methods=(method,), samples=samples)
+    in_order = (
+        estimates.drop(columns="method").set_index("segment").loc[counts.segment.unique()].reset_index()
+    )
+    rows = in_order.astype(object).where(in_order.notna(), None).to_dict("records")
+    answer: dict[str, Any] = {"method": method, "segments": rows, "tests": [], "notes": []}
+    if size > MOST_ESTIMATED:
+        answer["notes"].append(
+            f"The {size:,} segments are not compared with each other. The tests and the shared "
+            f"correlation take at most {MOST_ESTIMATED}."
+        )
+        return answer
+    whole = Panel.of(counts)
+    is_total = [
+        (2 * each == each.sum(axis=1, keepdims=True)).all(axis=0) for each in (whole.obligors, whole.defaults)
+    ]
+    for total in compress(whole.segments, is_total[0] & is_total[1] & (len(whole.segments) > 2)):
+        answer["notes"].append(
+            f'"{total}" is the sum of the other segments, so it is not compared with them.'
+        )
+        usable = usable[usable.segment != total]
+    if usable.segment.nunique() > 1:
+        panel = Panel.of(usable)
+        if apart := len(panel.segments) - len(panel.overlapping(MIN_PERIODS).segments):
+            answer["notes"].append(
+                f"{counted(apart, 'segment')} with under {MIN_PERIODS} periods in common with the others, "
+                "so in "
+                "no test. Periods match only if they end in the same month."
+            )
+        answer["tests"] = list(tests_of(panel, seed=seed))
+        if method == "likelihood":
+            answer["shared"] = shared_correlation(panel)
+        elif method != "moments":
+            matrix = factor_matrix(panel, seed=seed, samples=samples, statistic=STATISTICS[method])
+            answer["factor_correlations"] = vars(matrix.ordered(counts.segment.unique())) | matrix.repair
+    return answer
+
+
+def _panels(counts: DataFrame) -> Iterator[tuple[str, Panel]]:
+    for name, rows in counts.groupby("segmentation"):
+        if rows.segment.nunique() > 1:
+            yield name, Panel.of(rows)
+
+
+def _row(test: str, panel: Panel, *, statistic: float, p_value: float) -> dict[str, Any]:
+    return {
+        "test": test,
+        "statistic": statistic,
+        "p_value": p_value,
+        "rejected": p_value <= LEVEL,
+        "segments": len(panel.segments),
+        "periods": len(panel.defaults),
+        "remark": short_remark(len(panel.defaults)),
+    }

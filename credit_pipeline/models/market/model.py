@@ -1,0 +1,85 @@
+"""The market model in force: its maps from distance to PD, and the scorecards that add statements to it."""
+
+from datetime import date
+from typing import Literal
+
+import numpy as np
+from pandas import DataFrame
+from threadpoolctl import threadpool_limits
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.market.map import LEAST, YEARS, DistanceMap, fit_map, term_structure
+from credit_pipeline.models.market.values import as_private, distance
+from credit_pipeline.models.pd.grades import at_constant_hazard, grade
+from credit_pipeline.models.pd.model import at_both_horizons
+from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
+from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
+from credit_pipeline.models.pd.stored import Stored
+from credit_pipeline.settings.pd import MarketSettings
+
+MARKET, PRIVATE, COMBINED = "market", "private_firm", "combined"
+MARKET_INPUTS = (
+    "distance_to_default",
+    "market_leverage",
+    "excess_return",
+    "equity_volatility",
+    "relative_size",
+    "market_to_book",
+)
+
+
+class MarketModel(Stored):
+    format: Literal[1] = 1
+    known_by: date
+    settings: MarketSettings
+    maps: dict[str, dict[int, DistanceMap]]  # for listed and for private firms, by horizon
+    combined: dict[str, Scorecard]  # by horizon
+
+    def score(self, firms: DataFrame) -> DataFrame:
+        """The cumulative PDs and the grade of valued firms."""
+        private = (firms.basis == "comparables").to_numpy()
+        pds, bounded = np.empty((len(YEARS), len(firms))), np.empty(len(firms), bool)
+        for model, rows in ((MARKET, ~private), (PRIVATE, private)):
+            distances = {year: distance(firms[rows], self.settings, year) for year in YEARS}
+            pds[:, rows], bounded[rows] = term_structure(distances, self.maps[model])
+        fitted = np.where(private, bool(self.maps[PRIVATE]), bool(self.maps[MARKET]))
+        return DataFrame(
+            {f"pd_{year}y": pd for year, pd in zip(YEARS, pds, strict=True)}
+            | {"grade": grade(pds[-1]), "bounded": bounded, "map": np.where(fitted, "fitted", "paper")},
+            firms.index,
+        )
+
+    def score_combined(self, firms: DataFrame) -> DataFrame:
+        """`firms` are listed, and have their ratios too. A fit is no evidence of a PD below the floor."""
+        unknown = np.full(len(firms), np.nan)
+        one, five, _ = at_both_horizons(self.combined, firms) if self.combined else (unknown,) * 3
+        one, five = np.maximum(one, LEAST), np.maximum(five, at_constant_hazard(np.array(LEAST), 5))
+        return DataFrame({"pd_1y_combined": one, "pd_5y_combined": five}, firms.index)
+
+
+def fit_market_model(
+    sample: DataFrame, *, known_by: date, settings: MarketSettings, min_defaults: int
+) -> MarketModel:
+    """`sample` has the rows of sql/market_sample.sql. A part with too few defaults is left out."""
+    listed = sample[sample.basis != "comparables"]
+    maps: dict[str, dict[int, DistanceMap]] = {MARKET: {}, PRIVATE: {}}
+    combined = {}
+    with threadpool_limits(1):  # the last digits of a matrix product depend on the threads
+        for model, firms in ((MARKET, listed), (PRIVATE, as_private(sample))):
+            for year in YEARS:
+                rows = matured(firms, year, known_by)
+                if not has_enough(observed := outcomes(rows, year), min_defaults):
+                    continue
+                if found := fit_map(distance(rows, settings, year), observed):
+                    maps[model][year] = found
+                if (
+                    model == MARKET
+                    and year in HORIZONS
+                    and (card := fit_combined(rows, observed)).coefficients
+                ):
+                    combined[str(year)] = card
+    return MarketModel(known_by=known_by, settings=settings, maps=maps, combined=combined)
+
+
+def fit_combined(firms: DataFrame, observed: Floats) -> Scorecard:
+    return fit_scorecard(firms, observed, among=(*INPUTS, *((name,) for name in MARKET_INPUTS)))

@@ -1,0 +1,84 @@
+"""The market's models put to the same tests as the model from statements, and beside it."""
+
+from collections import defaultdict
+from datetime import date
+
+from pandas import DataFrame
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.market.map import YEARS, fit_map, term_structure
+from credit_pipeline.models.market.model import COMBINED, MARKET_INPUTS, PRIVATE, fit_combined
+from credit_pipeline.models.market.values import as_private, distance
+from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matured, outcomes
+from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
+from credit_pipeline.models.pd.validation import SCORECARD, Rows, Scorer, judge, score_splits, trials
+from credit_pipeline.settings.pd import MarketSettings, StatementSettings
+
+DISTANCE = "distance_to_default"
+_NEEDED = (
+    *("firm", "filed_date", "industry", "rating", "excluded", "basis", "defaulted_1y", "defaulted_5y"),
+    *("asset_value", "asset_volatility", "private_value", "private_volatility"),
+    *("short_term", "long_term", "payouts"),
+)
+
+
+def validate_market(
+    sample: DataFrame, *, known_by: date, settings: StatementSettings, market: MarketSettings, seed: int
+) -> Rows:
+    """Models are compared on the same statements. Those that are only there to compare with get a suffix."""
+    rows: Rows = defaultdict(list)
+    # Each split copies its rows, so they carry nothing that is not needed.
+    sample = sample[[*_NEEDED, *MARKET_INPUTS, *(name for names in INPUTS for name in names)]]
+    listed = sample[sample.basis != "comparables"]
+    for horizon in HORIZONS:
+
+        def mapped(training: DataFrame, observed: Floats, tested: DataFrame, years: int = horizon) -> Floats:
+            found = fit_map(distance(training, market, years), observed)
+            distances = dict.fromkeys(YEARS, distance(tested, market, years))
+            return term_structure(distances, {years: found} if found else {})[0][years - 1]
+
+        def with_prices(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
+            return {
+                DISTANCE: mapped(training, observed, tested),
+                COMBINED: fit_combined(training, observed).pd(tested),
+                "market_leverage": tested.market_leverage.to_numpy(float),
+            }
+
+        def without(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
+            return {PRIVATE: mapped(training, observed, tested)}
+
+        for suffix, firms, scorer in (
+            ("listed", listed, with_prices),
+            ("private", as_private(sample), without),
+        ):
+            _test(rows, matured(firms, horizon, known_by), horizon, scorer, suffix, settings, seed)
+    return rows
+
+
+def _test(
+    rows: Rows,
+    sample: DataFrame,
+    horizon: int,
+    scorer: Scorer,
+    suffix: str,
+    settings: StatementSettings,
+    seed: int,
+) -> None:
+    if not has_enough(outcomes(sample, horizon), settings.min_defaults):
+        return
+
+    def beside_statements(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
+        return scorer(training, observed, tested) | {SCORECARD: fit_scorecard(training, observed).pd(tested)}
+
+    for test, truth, splits in trials(sample, horizon, settings, seed):
+        scores = score_splits(sample, truth, splits, beside_statements if test == "walk_forward" else scorer)
+        if len(scores) and has_enough(truth[scores.index], FEWEST):
+            found: Rows = defaultdict(list)
+            place = {"test": test, "horizon_years": horizon}
+            tested = sample.iloc[scores.index]
+            judge(found, place, tested, truth[scores.index], scores, (DISTANCE, COMBINED, PRIVATE, SCORECARD))
+            for table, added in found.items():
+                rows[table] += (
+                    row | {"model": f"{SCORECARD}_{suffix}"} if row["model"] == SCORECARD else row
+                    for row in added
+                )

@@ -1,0 +1,149 @@
+"""Each firm's asset value, asset volatility and distance to default, on each day on which it is valued."""
+
+import math
+
+import numpy as np
+from pandas import DataFrame
+
+from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.market._comparables import Comparables, Pool, pools
+from credit_pipeline.models.market.distances import default_point, lognormal_distance, simple_distance
+from credit_pipeline.models.market.solvers import (
+    Pricing,
+    asset_value,
+    capital_structure,
+    equity_volatility,
+    volatility_by_equations,
+    volatility_by_iteration,
+)
+from credit_pipeline.settings.pd import MarketSettings
+
+#: A distance is held within this. With no debt it would be infinite.
+FARTHEST = 50
+#: The prior volatility weighs as much as so many returns.
+PRIOR_RETURNS = 20
+_MOST_RETURNS, _MOST_DAYS = 252, 1827
+
+
+def value_firms(points: DataFrame, days: DataFrame, settings: MarketSettings) -> DataFrame:
+    """From the rows of sql/market_points.sql and sql/market_days.sql."""
+    listed = (points.status.isna() & (points.basis != "comparables")).to_numpy()
+    private = (points.status.isna() & (points.basis == "comparables")).to_numpy()
+    found = points.join(_from_history(points[listed], days, settings))
+    returns, own = found.returns.fillna(0).to_numpy(int), found.own_volatility.to_numpy(float)
+
+    pooled, comparables = pools(points, listed), Comparables(points, own, returns)
+    prior = np.empty(len(points))
+    for pool in pooled:
+        prior[pool.targets] = comparables.volatility(pool)
+    unshown = np.isnan(prior)
+    prior[unshown] = settings.prior_volatility
+    weight = returns / (returns + PRIOR_RETURNS)
+    sigma = np.sqrt(weight * np.where(returns > 0, own, 0) ** 2 + (1 - weight) * prior**2)
+    assets, solved = np.full(len(points), np.nan), listed & np.isfinite(sigma)
+    assets[solved] = asset_value(structure(points[solved]), sigma[solved], pricing(settings))
+    solved &= np.isfinite(assets)
+
+    filed = (points.date == points.filed_date).to_numpy()
+    value, volatility, smaller = comparables.values(assets, pooled, private | (solved & filed))
+    unshown = np.where(private, np.isnan(volatility), unshown)
+    volatility = np.where(np.isnan(volatility) & np.isfinite(value), settings.prior_volatility, volatility)
+    compared = private & np.isfinite(value)
+    found = found.assign(
+        status=np.select(
+            [solved | compared, listed, private],
+            ["current", "not_converged", "no_comparables"],
+            points.status,
+        ),
+        prior_volatility=np.select([listed, compared], [prior, volatility], np.nan),
+        prior_from_settings=unshown & (solved | compared),
+        below_comparables=smaller & compared,
+        asset_value=np.where(private, value, assets),
+        asset_volatility=np.select([solved, compared], [sigma, volatility], np.nan),
+        private_value=value,
+        private_volatility=np.where(np.isfinite(value), volatility, np.nan),
+        default_point=default_point(points.short_term, points.long_term),
+    )
+    return found.assign(
+        distance_to_default=distance(found, settings),
+        simple_distance=distance(found, settings.model_copy(update={"distance": "simple"})),
+        **_against_the_market(found, pooled, solved),
+    )
+
+
+def pricing(settings: MarketSettings) -> Pricing:
+    return Pricing(settings.rate, math.inf if settings.equity_model == "perpetual" else 1.0)
+
+
+def structure(firms: DataFrame) -> Floats:
+    return capital_structure(
+        firms.equity,
+        firms.claims,
+        barrier=default_point(firms.short_term, firms.long_term),
+        payouts=firms.payouts,
+        convertible=firms.convertible,
+        conversion_share=firms.conversion_share,
+    )
+
+
+def distance(firms: DataFrame, settings: MarketSettings, years: int = 1) -> Floats:
+    """The one that the settings choose."""
+    assets, sigma, short, long, payouts = (
+        firms[name].to_numpy(float)
+        for name in ("asset_value", "asset_volatility", "short_term", "long_term", "payouts")
+    )
+    point = default_point(short, long, years=years)
+    if settings.distance == "simple":
+        found = simple_distance(assets, point, sigma, years=years)
+    else:
+        drift = settings.rate if settings.drift is None else settings.drift
+        found = lognormal_distance(assets, point, sigma, growth=drift - payouts / assets, years=years)
+    return np.clip(found, -FARTHEST, FARTHEST)
+
+
+def as_private(firms: DataFrame) -> DataFrame:
+    """Those that the comparables can value, as the comparables value them."""
+    known = firms[firms.private_value.notna()]
+    return known.assign(asset_value=known.private_value, asset_volatility=known.private_volatility)
+
+
+def _from_history(points: DataFrame, days: DataFrame, settings: MarketSettings) -> DataFrame:
+    """From the last 252 returns within five years."""
+    last, moves = points.place.to_numpy(np.int64), np.nan_to_num(days.log_return.to_numpy(float))
+    dates, starts = days.date.to_numpy("datetime64[D]").astype(np.int64), days.starts.to_numpy(bool)
+    clock = dates + 10**7 * starts.cumsum()  # a break in a history is a gap that no window spans
+    first = np.maximum(np.searchsorted(clock, clock[last] - _MOST_DAYS), last - _MOST_RETURNS)
+    steps = (np.diff(dates, prepend=0) > 0).cumsum()
+    returns = steps[last] - steps[first]
+
+    some, equity, own = returns > 0, np.full(len(last), np.nan), np.full(len(last), np.nan)
+    windows, spans = np.c_[first, last + 1][some], (dates[last] - dates[first])[some] / 365.25
+    if some.any():
+        equity[some] = equity_volatility(moves, windows, spans)
+        own[some] = (
+            volatility_by_iteration(structure(days), moves, windows, spans, pricing(settings))
+            if settings.solver == "iteration"
+            else volatility_by_equations(structure(points[some]), equity[some], pricing(settings))
+        )
+    figures = {"returns": returns, "equity_volatility": equity, "own_volatility": own}
+    return DataFrame(figures | {"yearly_return": _yearly_return(clock, moves, last)}, points.index)
+
+
+def _yearly_return(clock: Integers, moves: Floats, last: Integers) -> Floats:
+    """Since the latest value that is at least 50 weeks old, if that is not over 15 months old."""
+    first = np.maximum(np.searchsorted(clock, clock[last] - 350, side="right") - 1, 0)
+    age, total = clock[last] - clock[first], moves.cumsum()
+    return np.where((age >= 350) & (age <= 456), total[last] - total[first], np.nan)
+
+
+def _against_the_market(firms: DataFrame, pooled: list[Pool], solved: Flags) -> dict[str, Floats]:
+    """The combined model's other inputs, which are those of Shumway (2001), and market over book value."""
+    equity, claims = np.where(solved, firms.equity.to_numpy(float), np.nan), firms.claims.to_numpy(float)
+    found = {"excess_return": firms.yearly_return.to_numpy(float), "relative_size": np.log(equity)}
+    for name, values in found.items():
+        found[name] = np.full(len(firms), np.nan)
+        for pool in pooled:
+            if len(known := (members := values[pool.members])[np.isfinite(members)]):
+                found[name][pool.targets] = values[pool.targets] - np.median(known)
+    book = firms.total_assets.where(firms.total_assets > 0).to_numpy(float)
+    return found | {"market_leverage": claims / (claims + equity), "market_to_book": (claims + equity) / book}

@@ -1,0 +1,54 @@
+"""From a model's score to a PD (the paper's section VII)."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.optimize import brentq
+from scipy.special import ndtr, ndtri
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.loops import cdf_and_density
+from credit_pipeline.models.pd.probit import fit_probit
+from credit_pipeline.models.pd.stored import Stored, rounded
+
+_LEAST_SLOPE = 0.2
+
+
+class Calibration(Stored):
+    """A lookup table, straight between its points on the probit scale."""
+
+    scores: list[float]
+    probits: list[float]
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        rises = self.scores == sorted(self.scores) and self.probits == sorted(self.probits)
+        if not rises or not len(self.scores) == len(self.probits) > 1:
+            raise ValueError("It needs a probit for each score, both in rising order")
+        return self
+
+    def pd(self, score: Floats) -> Floats:
+        return ndtr(np.interp(score, self.scores, self.probits))
+
+
+def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None = None) -> Calibration:
+    """Map probit scores to the observed default rates, then move their mean to the central tendency.
+
+    The map has a slope for each third of the defaults. All are positive, so it keeps the order of the scores.
+    """
+    knots = np.unique(
+        np.r_[score.min() - 3, np.quantile(score[outcomes > 0], [1 / 3, 2 / 3]).round(4), score.max() + 3]
+    )
+    pieces = np.clip(score, knots[:-1, None], knots[1:, None])
+    pieces -= pieces.mean(axis=1, keepdims=True)
+    start = np.r_[score.mean(), np.ones(len(pieces))]
+    slopes = fit_probit(pieces, outcomes, start=start, prior=1, precision=10).coefficients[1:]
+    probits = np.r_[0, (np.maximum(slopes, _LEAST_SLOPE) * np.diff(knots)).cumsum()]
+    mapped, target = np.interp(score, knots, probits), central_tendency or outcomes.mean()
+    shift = brentq(
+        lambda each: cdf_and_density(mapped + each)[0].mean() - target,
+        ndtri(target) - probits[-1],
+        ndtri(target),
+    )
+    return Calibration(scores=rounded(knots), probits=rounded(probits + shift))

@@ -1,0 +1,83 @@
+"""The model in force against the latest outcomes and the latest statements."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas
+from pandas import DataFrame, DateOffset, Timestamp
+
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, stability_index
+from credit_pipeline.models.pd._percentiles import Percentiles
+from credit_pipeline.models.pd.model import PdModel
+from credit_pipeline.models.pd.power import Power, margin
+from credit_pipeline.models.pd.samples import FEWEST, has_enough, matured, outcomes
+
+_FEWEST_FIRMS = 200
+
+
+def monitor(
+    model: PdModel, ratios: DataFrame, latest: DataFrame, *, day: date, validated: float | None
+) -> Iterator[dict[str, Any]]:
+    """`validated` is the accuracy ratio to expect. A check with too little to go on has no status."""
+    horizon = model.horizon
+    sample = matured(ratios, horizon, day)
+    ended = sample.filed_date + DateOffset(years=horizon)
+    recent = sample[ended > Timestamp(day) - DateOffset(years=1)]
+    seen = int((ended[recent.index] <= Timestamp(model.known_by)).sum())
+    one, five, _ = model.pds(recent)
+    observed, pd = outcomes(recent, horizon), one if horizon == 1 else five
+    about = {"subject": f"pd_{horizon}y", "statements": len(recent)}
+    about["remark"] = (
+        f"{seen:,} of these outcomes were known at the fit, which may flatter the model" if seen else None
+    )
+    if len(recent):
+        p_value = jeffreys(pd, observed)
+        figures = {"value": observed.mean(), "expected": pd.mean(), "p_value": p_value}
+        yield about | figures | {"check_name": "jeffreys", "status": _status(-p_value, -0.05, -0.001)}
+    if has_enough(observed, FEWEST):
+        statistic, p_value = hosmer_lemeshow(pd, observed)
+        yield about | {
+            "check_name": "hosmer_lemeshow",
+            "value": statistic,
+            "p_value": p_value,
+            "status": _status(-p_value, -0.05, -0.001),
+        }
+        power = Power.of(pd, observed)
+        width = margin(power.influence, pandas.factorize(recent.firm)[0])
+        status = None if validated is None else _status(validated - power.accuracy_ratio, width, 1.6 * width)
+        yield about | {
+            "check_name": "accuracy_ratio",
+            "value": power.accuracy_ratio,
+            "expected": validated,
+            "status": status,
+        }
+    else:
+        why = f"the last year's outcomes have {counted(int(observed.sum()), 'default')}, which is too few"
+        yield about | {"check_name": "accuracy_ratio", "remark": why}
+
+    if len(latest):
+        values = {"pd_1y": model.pds(latest)[0]} | {
+            name: latest[name].to_numpy(float) for name in model.inputs
+        }
+        for name, value in values.items():
+            yield {"check_name": "stability_index", "subject": name} | _drift(value, model.percentiles[name])
+
+
+def _drift(values: Floats, then: Percentiles) -> dict[str, Any]:
+    """Missing values are left out: every firm's first statement lacks its growth, and few of today's do."""
+    known = values[~np.isnan(values)]
+    missing, index = 1 - len(known) / len(values), stability_index(known, then) if len(known) else None
+    found: dict[str, Any] = {"statements": len(known), "value": index}
+    if missing > then.missing + 0.1:
+        found["remark"] = f"{missing:.0%} of the firms lack it, against {then.missing:.0%} in the fit"
+    if index is None or len(known) < _FEWEST_FIRMS:
+        return {"remark": "there are too few firms to tell"} | found
+    return found | {"status": _status(index, 0.1, 0.25)}
+
+
+def _status(value: float, amber: float, red: float) -> str:
+    return "red" if value > red else "amber" if value > amber else "green"

@@ -1,0 +1,80 @@
+"""How well a score separates the firms that defaulted (the paper's section VIII). Higher is riskier."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import entr, kolmogorov, ndtr
+
+from credit_pipeline.models.arrays import Floats, Integers, sums
+
+_ENTROPY_BINS = 20
+CURVE_POINTS = np.linspace(0, 1, 51)
+
+
+@dataclass(frozen=True)
+class Power:
+    """Counts at each distinct score, from the safest up, so that ties favour neither side."""
+
+    place: Integers  # of each statement among those scores
+    outcomes: Floats
+    bad: Floats
+    good: Floats
+
+    @classmethod
+    def of(cls, score: Floats, outcomes: Floats) -> "Power":
+        _, place = np.unique(score, return_inverse=True)
+        return cls(place, outcomes, sums(place, outcomes), sums(place, 1 - outcomes))
+
+    @cached_property
+    def accuracy_ratio(self) -> float:
+        return float((self.bad * _rank(self.good)).sum() / self.bad.sum() * 2 - 1)
+
+    @cached_property
+    def influence(self) -> Floats:
+        """Each statement's part in the accuracy ratio's error (DeLong)."""
+        area = (self.accuracy_ratio + 1) / 2
+        of_bad, of_good = (
+            (_rank(self.good) - area) / self.bad.sum(),
+            (1 - _rank(self.bad) - area) / self.good.sum(),
+        )
+        return 2 * np.where(self.outcomes > 0, of_bad[self.place], of_good[self.place])
+
+    def tests(self) -> dict[str, float]:
+        bad, good, both = self.bad.sum(), self.good.sum(), self.bad + self.good
+        gap = float(np.abs(self.bad.cumsum() / bad - self.good.cumsum() / good).max())
+        total, u = bad + good, (self.accuracy_ratio + 1) / 2 * bad * good
+        variance = bad * good / 12 * (total + 1 - (both**3 - both).sum() / (total * (total - 1)))
+        bins = (_rank(both) * _ENTROPY_BINS).astype(np.int64)
+        sizes, rates = sums(bins, both), sums(bins, self.bad) / np.maximum(sums(bins, both), 1)
+        return {
+            "ks": gap,
+            "ks_p_value": float(kolmogorov(gap * np.sqrt(bad * good / total))),
+            "mann_whitney_u": u,
+            "mann_whitney_p_value": float(2 * ndtr(-abs(u - bad * good / 2) / np.sqrt(variance)))
+            if variance > 1e-6
+            else 1.0,
+            "entropy_ratio": float(
+                1 - np.average(_entropy(rates), weights=sizes) / _entropy(np.array(bad / total))
+            ),
+        }
+
+    def curve(self) -> Floats:
+        """The share of the defaults among each share of the riskiest statements."""
+        firms, caught = (
+            np.r_[0, each[::-1].cumsum() / each.sum()] for each in (self.bad + self.good, self.bad)
+        )
+        return np.interp(CURVE_POINTS, firms, caught)
+
+
+def margin(influence: Floats, firms: Integers) -> float:
+    """Half the width of a 95% interval. A firm's statements are alike, so they count as one draw."""
+    return float(1.96 * np.sqrt((sums(firms, influence) ** 2).sum()))
+
+
+def _rank(counts: Floats) -> Floats:
+    return (counts.cumsum() - counts / 2) / counts.sum()
+
+
+def _entropy(rate: Floats) -> Floats:
+    return entr(rate) + entr(1 - rate)

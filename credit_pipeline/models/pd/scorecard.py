@@ -1,0 +1,103 @@
+"""The paper's model at one horizon: transforms, a probit on those that earn a place, and its calibration."""
+
+from typing import Self
+
+import numpy as np
+from pandas import DataFrame
+from pydantic import model_validator
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.pd._transforms import Transform, fit_transform
+from credit_pipeline.models.pd.calibration import Calibration, calibrate
+from credit_pipeline.models.pd.probit import select_forward
+from credit_pipeline.models.pd.samples import FEWEST, has_enough
+from credit_pipeline.models.pd.stored import Stored, rounded
+
+Inputs = tuple[tuple[str, ...], ...]
+
+#: The ten inputs, each with what stands in for it where a source lacks it.
+INPUTS = (
+    ("log_real_assets", "log_assets"),
+    ("inventory_to_cost_of_goods_sold",),
+    ("liabilities_to_assets",),
+    ("net_income_to_assets",),
+    ("net_income_growth",),
+    ("quick_ratio",),
+    ("retained_earnings_to_assets",),
+    ("interest_cover",),
+    ("cash_to_assets", "cash_ratio"),
+    ("sales_growth",),
+)
+
+
+class Scorecard(Stored):
+    statements: int
+    defaults: int
+    constant: float
+    coefficients: dict[str, float]  # in the order of selection
+    standard_errors: dict[str, float]
+    transforms: dict[str, Transform]  # of every input that there was
+    calibration: Calibration
+
+    @model_validator(mode="after")
+    def _has_each_transform(self) -> Self:
+        if (
+            self.coefficients.keys() - self.transforms.keys()
+            or min(self.coefficients.values(), default=1) <= 0
+        ):
+            raise ValueError("Each coefficient must be above 0, and have its transform")
+        return self
+
+    def terms(self, ratios: DataFrame) -> dict[str, Floats]:
+        return {
+            n: beta * self.transforms[n].excess(ratios[n].to_numpy(float))
+            for n, beta in self.coefficients.items()
+        }
+
+    def pd(self, ratios: DataFrame) -> Floats:
+        return self.calibration.pd(sum(self.terms(ratios).values(), np.full(len(ratios), self.constant)))
+
+    def contributions(self, ratios: DataFrame) -> dict[str, Floats]:
+        """Each input's signed share of the distance from the average firm. Their sizes add up to 1."""
+        terms = self.terms(ratios)
+        total = sum(map(np.abs, terms.values()), np.full(len(ratios), 1e-300))
+        return {name: term / total for name, term in terms.items()}
+
+
+def is_usable(ratio: Floats, outcomes: Floats) -> bool:
+    known = ~np.isnan(ratio)
+    enough = np.count_nonzero(known) >= 10 * FEWEST and has_enough(outcomes[known], FEWEST)
+    return bool(enough and np.nanmin(ratio) < np.nanmax(ratio))
+
+
+def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
+    """A stand-in is taken if it is known for a tenth more of the statements."""
+    found = []
+    for names in inputs:
+        columns = {name: ratios[name].to_numpy(float) for name in names}
+        known = {
+            n: np.count_nonzero(~np.isnan(each)) for n, each in columns.items() if is_usable(each, outcomes)
+        }
+        found += [name for name in known if 1.1 * known[name] >= max(known.values())][:1]
+    return found
+
+
+def fit_scorecard(
+    ratios: DataFrame, outcomes: Floats, *, central_tendency: float | None = None, among: Inputs = INPUTS
+) -> Scorecard:
+    names = usable_inputs(ratios, outcomes, among)
+    transforms = {name: fit_transform(ratios[name].to_numpy(float), outcomes) for name in names}
+    inputs = np.reshape(
+        [transforms[name].excess(ratios[name].to_numpy(float)) for name in names], (-1, len(ratios))
+    )
+    chosen, fit = select_forward(inputs, outcomes)
+    selected = [names[place] for place in chosen]
+    return Scorecard(
+        statements=len(outcomes),
+        defaults=int(outcomes.sum()),
+        constant=rounded(fit.coefficients[0]),
+        coefficients=dict(zip(selected, rounded(fit.coefficients[1:]), strict=True)),
+        standard_errors=dict(zip(selected, rounded(fit.errors[1:]), strict=True)),
+        transforms=transforms,
+        calibration=calibrate(fit.score(inputs[chosen]), outcomes, central_tendency=central_tendency),
+    )

@@ -1,0 +1,187 @@
+"""Every model refitted on each split of the statements, and its scores on the rest put to every test."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas
+from pandas import DataFrame
+from scipy.special import smirnov
+from threadpoolctl import threadpool_limits
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.pd._benchmarks import BASELINE, formula_scores, probit_scores
+from credit_pipeline.models.pd._challenger import fit_challenger
+from credit_pipeline.models.pd._fit_checks import by_band, hosmer_lemeshow, jeffreys
+from credit_pipeline.models.pd.power import CURVE_POINTS, Power, margin
+from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matured, outcomes
+from credit_pipeline.models.pd.scorecard import Scorecard, fit_scorecard
+from credit_pipeline.models.pd.splits import Split, out_of_universe, walk_forward
+from credit_pipeline.models.threads import in_threads
+from credit_pipeline.settings.pd import StatementSettings
+
+SCORECARD, CHALLENGER = "scorecard", "challenger"
+
+Rows = dict[str, list[dict[str, Any]]]  # by table
+#: From the statements to learn from, their outcomes and those to test, to each model's scores.
+Scorer = Callable[[DataFrame, Floats, DataFrame], dict[str, Floats]]
+
+
+def validate(ratios: DataFrame, *, known_by: date, settings: StatementSettings, seed: int) -> Rows:
+    rows: Rows = defaultdict(list)
+    challenged = False
+    for horizon in HORIZONS:
+        sample = matured(ratios, horizon, known_by)
+        if not has_enough(outcomes(sample, horizon), settings.min_defaults):
+            continue
+        for test, truth, splits in trials(sample, horizon, settings, seed):
+            rivals = test != "shuffled"
+            scores, cards = _score(
+                sample, truth, splits, rivals=rivals, challenger=rivals and not challenged, seed=seed
+            )
+            place = {"test": test, "horizon_years": horizon}
+            if len(scores) and has_enough(truth[scores.index], FEWEST):
+                tested = sample.iloc[scores.index]
+                judge(rows, place, tested, truth[scores.index], scores, (SCORECARD, CHALLENGER))
+            if test == "walk_forward":
+                rows["pd_stability"] += (
+                    {
+                        "horizon_years": horizon,
+                        "year": year,
+                        "ratio": name,
+                        "coefficient": card.coefficients.get(name, 0.0),
+                    }
+                    for year, card in cards.items()
+                    for name in card.transforms
+                )
+        challenged = True
+    return rows
+
+
+def trials(
+    sample: DataFrame, horizon: int, settings: StatementSettings, seed: int
+) -> Iterator[tuple[str, Floats, list[Split]]]:
+    """Each test's name, its outcomes, and those of its splits that have enough defaults to learn from."""
+    observed, folds = outcomes(sample, horizon), list(out_of_universe(sample, seed=seed))
+    tests = {
+        "walk_forward": (observed, walk_forward(sample, horizon, years=settings.walk_forward_years)),
+        "out_of_universe": (observed, folds),
+        "shuffled": (np.random.default_rng(seed).permutation(observed), folds),
+    }
+    for test, (truth, splits) in tests.items():
+        # A fold has four fifths of the defaults that the model itself has.
+        least = settings.min_defaults if test == "walk_forward" else FEWEST
+        yield test, truth, [s for s in splits if s.tested.any() and has_enough(truth[s.training], least)]
+
+
+def score_splits(sample: DataFrame, truth: Floats, splits: list[Split], scorer: Scorer) -> DataFrame:
+    """Each model's score for each tested row of the sample."""
+
+    def run(split: Split) -> DataFrame:
+        scores = scorer(sample[split.training], truth[split.training], sample[split.tested])
+        return DataFrame(scores, np.flatnonzero(split.tested))
+
+    if not splits:
+        return DataFrame()
+    context = copy_context()  # by which a fit on another thread says that it did not converge
+    # The last digits of a matrix product depend on its threads, so the splits are shared out instead.
+    with threadpool_limits(1, "blas"):
+        return pandas.concat(in_threads(lambda split: context.copy().run(run, split), splits)).dropna(axis=1)
+
+
+def _score(
+    sample: DataFrame, truth: Floats, splits: list[Split], *, rivals: bool, challenger: bool, seed: int
+) -> tuple[DataFrame, dict[int, Scorecard]]:
+    """The scores, and in a walk-forward test each year's scorecard."""
+    cards = {}
+
+    def scorer(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
+        cards[tested.filed_date.iloc[0].year] = card = fit_scorecard(training, observed)
+        scores = {SCORECARD: card.pd(tested)}
+        if challenger and (other := fit_challenger(training, observed, seed=seed)):
+            scores[CHALLENGER] = other.pd(tested)
+        return scores | (probit_scores(training, observed, tested) if rivals else {})
+
+    scores = score_splits(sample, truth, splits, scorer)
+    if rivals and splits:
+        scores = scores.assign(**formula_scores(sample.iloc[scores.index]))
+    return scores, cards
+
+
+def judge(
+    rows: Rows,
+    place: dict[str, Any],
+    tested: DataFrame,
+    truth: Floats,
+    scores: DataFrame,
+    pds: tuple[str, ...],
+) -> None:
+    """Add each model's rows. `pds` names those whose scores are PDs."""
+    firms = pandas.factorize(tested.firm)[0]
+    powers = {model: Power.of(scores[model].to_numpy(), truth) for model in scores}
+    for model, power in powers.items():
+        here, score = place | {"model": model}, scores[model].to_numpy()
+        row = here | _accuracy(power, firms) | power.tests()
+        row |= {"first_filing": tested.filed_date.min(), "last_filing": tested.filed_date.max()}
+        for name, other in (("baseline", BASELINE), ("scorecard", SCORECARD)):
+            if other in powers and other != model:
+                gain = power.accuracy_ratio - powers[other].accuracy_ratio
+                width = margin(power.influence - powers[other].influence, firms)
+                row |= {
+                    f"over_{name}": gain,
+                    f"over_{name}_lower": gain - width,
+                    f"over_{name}_upper": gain + width,
+                }
+        if model in pds and place["test"] != "shuffled":
+            row |= {"mean_pd": score.mean(), "jeffreys_p_value": jeffreys(score, truth)}
+            row |= zip(
+                ("hosmer_lemeshow", "hosmer_lemeshow_p_value"), hosmer_lemeshow(score, truth), strict=True
+            )
+            row |= _miller(tested, truth, score, scores.get(BASELINE))
+            rows["pd_calibration"] += (here | band for band in by_band(score, truth))
+        rows["pd_validation"].append(row)
+        if model in (*pds, BASELINE) and place["test"] != "shuffled":
+            points = zip(CURVE_POINTS, power.curve(), strict=True)
+            rows["pd_power_curves"] += (
+                here | {"share_of_statements": x, "share_of_defaults": y} for x, y in points
+            )
+            rows["pd_segment_power"] += (here | each for each in _by_segment(tested, truth, score, firms))
+
+
+def _accuracy(power: Power, firms: Any) -> dict[str, Any]:
+    ratio, width = power.accuracy_ratio, margin(power.influence, firms)
+    counts = {"statements": len(firms), "defaults": int(power.bad.sum())}
+    return counts | {"accuracy_ratio": ratio, "lower": max(ratio - width, -1), "upper": min(ratio + width, 1)}
+
+
+def _by_segment(tested: DataFrame, truth: Floats, score: Floats, firms: Any) -> Iterable[dict[str, Any]]:
+    quarters = np.ceil(4 * tested.log_assets.rank(pct=True))
+    names = {1: "1 smallest quarter", 2: "2 second quarter", 3: "3 third quarter", 4: "4 largest quarter"}
+    for segmentation, labels in (("industry", tested.industry), ("assets", quarters.map(names))):
+        for segment, inside in labels.groupby(labels.to_numpy()).indices.items():
+            if has_enough(truth[inside], FEWEST):
+                power = Power.of(score[inside], truth[inside])
+                yield {"segmentation": segmentation, "segment": segment} | _accuracy(power, firms[inside])
+
+
+def _miller(tested: DataFrame, truth: Floats, score: Floats, baseline: Any) -> dict[str, Any]:
+    """Whether, within a class, the defaults gather among the firms that the model ranks worst."""
+    if has_enough(truth[tested.rating.notna().to_numpy()], FEWEST):
+        within, classes = "rating", tested.rating.to_numpy()
+    elif baseline is not None:
+        within, classes = BASELINE, np.ceil(10 * baseline.rank(pct=True).to_numpy())
+    else:
+        return {}
+    groups = pandas.Series(score).groupby(classes)
+    ranks = ((groups.rank() - 0.5) / groups.transform("size")).to_numpy()
+    known = ~np.isnan(ranks)
+    power = Power.of(ranks[known], truth[known])
+    lead = max(float((power.curve() - CURVE_POINTS).max()), 0)
+    return {
+        "miller_within": within,
+        "miller_statistic": lead,
+        "miller_p_value": float(smirnov(int(power.bad.sum()), lead)),
+    }

@@ -1,1 +1,0 @@
-"""A whole book, and what moves its capital: attribution, stress, pricing and the back-test."""

@@ -1,0 +1,51 @@
+"""The swing of a segment's default rate about its own mean, and the part of it that chance cannot explain.
+
+This is what a price is loaded for. WAIN Street's figure is the distance from the index, which grows for being
+steadily safe, or merely small, as well as for being unsteady.
+"""
+
+import numpy as np
+from pandas import DataFrame
+from scipy.optimize import brentq
+from scipy.special import ndtr, ndtri
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.segments.volatility import chance_gaps, volatility
+
+#: A book has dozens of segments, so at 95% a few would pay for nothing every month.
+BEYOND_CHANCE = 0.99
+
+
+def excess_swings(rates: DataFrame, *, seed: int) -> DataFrame:
+    """A row for each segment, from its `default_rate`, `index_rate` and `obligors` in each `period`."""
+    rows = []
+    for segment, own in rates.sort_values("period").groupby("segment"):
+        rate, index, obligors = (own[c].to_numpy(float) for c in ("default_rate", "index_rate", "obligors"))
+        usual = _usual_rates(rate, index)
+        swing = float(volatility(np.round(rate - usual, 14)))
+        limit = _chance_limit(usual, obligors, np.random.default_rng(seed))
+        rows.append((segment, swing, limit, max(swing - limit, 0.0)))
+    return DataFrame(rows, columns=["segment", "swing", "chance_limit", "excess_swing"])
+
+
+def _usual_rates(rate: Floats, index: Floats) -> Floats:
+    """The segment's own mean, moving with the index as far as the segment does, and no further.
+
+    The index is brought to that mean on the probit scale, which is how one economy moves safe and risky
+    borrowers. Capital pays for that movement, and a segment that is steadier than the index must not.
+    """
+    mean = rate.mean()
+    if not 0 < mean < 1:
+        return rate
+    probits = ndtri(np.clip(index, 1e-9, 1 - 1e-9))
+    cycle = ndtr(probits + brentq(lambda shift: ndtr(probits + shift).mean() - mean, -20, 20)) - mean
+    followed = np.clip(cycle @ (rate - mean) / max(cycle @ cycle, 1e-20), 0, 1)
+    return np.asarray(mean + followed * cycle)
+
+
+def _chance_limit(usual: Floats, obligors: Floats, rng: np.random.Generator) -> float:
+    """The swing that a segment of this size seldom exceeds, if its true rates are the usual ones."""
+    if not (defaults := float(np.mean(obligors * usual))):
+        return 0.0
+    gaps = chance_gaps(usual * (1 - usual) / obligors, defaults=defaults, rng=rng)
+    return float(np.quantile(volatility(gaps - gaps.mean(axis=1, keepdims=True)), BEYOND_CHANCE))

@@ -1,0 +1,89 @@
+"""Default volatility (WAIN Street, 2014): how far a segment's default rate strays from an index."""
+
+from typing import Any
+
+import numpy as np
+from pandas import DataFrame
+
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.arrays import Floats
+
+MONTHS = 36
+_SIMULATIONS = 500
+_NOISE = ["noise_floor", "noise_limit"]
+
+
+def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
+    """The share of months above the index, and the expected excess on each side, along the last axis."""
+    above, below = gaps > 0, gaps < 0
+    share = above.mean(axis=-1)
+    mean_high, mean_low = (
+        (gaps * side).sum(axis=-1) / np.maximum(side.sum(axis=-1), 1) for side in (above, below)
+    )
+    return share, share * mean_high, (1 - share) * mean_low
+
+
+def volatility(gaps: Floats) -> Floats:
+    return np.hypot(*excesses(gaps)[1:])
+
+
+def chance_gaps(variance: Floats, *, defaults: float, rng: np.random.Generator) -> Floats:
+    """The monthly gaps that chance alone makes, with a row for each simulated segment.
+
+    `variance` is that of each month's gap, and `defaults` is how many a year would have. A default stays in
+    the trailing rate for twelve months, so chance makes long swings that do not cancel.
+    """
+    so_far = rng.poisson(defaults / 12, (_SIMULATIONS, len(variance) + 12)).cumsum(axis=1)
+    return np.asarray((so_far[:, 12:] - so_far[:, :-12] - defaults) * np.sqrt(variance / defaults))
+
+
+def noise_volatility(variance: Floats, *, defaults: float, rng: np.random.Generator) -> tuple[float, float]:
+    """The mean and the 95th percentile of the volatility of a segment that is just like its index."""
+    if not defaults:
+        return 0.0, 0.0
+    simulated = volatility(chance_gaps(variance, defaults=defaults, rng=rng))
+    return float(simulated.mean()), float(np.quantile(simulated, 0.95))
+
+
+def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months: int = MONTHS) -> DataFrame:
+    """A row for each segment, the most volatile first.
+
+    `rates` has `segment`, `period`, `default_rate` and `index_rate`. With `obligors`, and the binomial
+    `variance` of each gap, a segment also has a noise floor and can be found too thin to rank.
+    """
+    rates = rates.sort_values(["segment", "period"])
+    # A weighted index differs from an equal rate in the last digit, which must not put a month on one side.
+    gaps = np.round((rates.default_rate - rates.index_rate).to_numpy(float), 14)
+    index = rates.index_rate.to_numpy(float)
+    sized = "obligors" in rates
+    obligors, variance = (rates[c].to_numpy(float) if sized else index for c in ("obligors", "variance"))
+    segments = rates.groupby("segment").indices
+    longest = max(map(len, segments.values()))
+
+    def measure(rows: Any) -> dict[str, Any]:
+        share, high, low = excesses(gaps[rows])
+        found = {
+            "default_volatility": float(np.hypot(high, low)),
+            "months": len(rows),
+            "share_above": float(share),
+            "excess_high": float(high),
+            "excess_low": float(low),
+            "default_rate": rates.default_rate.to_numpy(float)[rows].mean(),
+            "index_rate": index[rows].mean(),
+        }
+        remarks = [f"the history is short: {counted(len(rows), 'month')} of {months}"] * (len(rows) < months)
+        ranked = 6 * len(rows) >= 5 * longest
+        if sized:
+            expected, rng = float(np.mean(obligors[rows] * index[rows])), np.random.default_rng(seed)
+            found |= zip(_NOISE, noise_volatility(variance[rows], defaults=expected, rng=rng), strict=True)
+            found["obligors"] = obligors[rows].mean()
+            if (years := int(obligors[rows].sum() // 12)) < min_obligors:
+                remarks.append(f"the history is thin: {counted(years, 'borrower-year')}")
+                ranked = False
+        return found | {"ranked": ranked, "remark": "; ".join(remarks) or None}
+
+    table = DataFrame([{"segment": name} | measure(rows) for name, rows in segments.items()])
+    contenders = table.default_volatility.where(table.pop("ranked")).round(14)
+    table.insert(2, "rank", contenders.rank(ascending=False, method="min").astype("Int64"))
+    order = table.assign(size=-table.default_volatility.round(14)).sort_values(["rank", "size", "segment"])
+    return table.loc[order.index]

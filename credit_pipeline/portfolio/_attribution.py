@@ -1,0 +1,127 @@
+"""The change in each model's capital between two books, shared out among its causes."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from credit_pipeline.models.arrays import Flags, Integers
+from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, READS, Book
+from credit_pipeline.portfolio.causes import CAUSES, CODES, METHOD, NOISE, SETTINGS
+from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two books over the loans and borrowers of both. Each stands in for the other where that has none."""
+
+    before: Book
+    after: Book
+    #: For each of a book's fields, the place in CAUSES of what changed it.
+    causes: Mapping[str, Integers | int]
+    held: tuple[Any, Any]  # whether each loan is in each book, which has the cause of its exposure
+
+    def mixed(self, changed: Collection[str]) -> Book:
+        """The book in which only these causes have acted."""
+        acts = np.array([cause in changed for cause in CAUSES])
+
+        def choose(cause: Integers | int, old: Any, new: Any) -> Any:
+            return (
+                (new if acts[cause] else old) if isinstance(cause, int) else np.where(acts[cause], new, old)
+            )
+
+        fields = {
+            name: choose(cause, getattr(self.before, name), getattr(self.after, name))
+            for name, cause in self.causes.items()
+        }
+        return Book(owner=self.after.owner, **fields).only(choose(self.causes["exposure"], *self.held))
+
+    def touched(self, cause: str) -> Flags:
+        """The loans of which it changed some figure, or some figure of their borrower."""
+        code = CODES[cause]
+        found = (self.held[0] != self.held[1]) & (self.causes["exposure"] == code)
+        for name in (*BY_LOAN, *BY_BORROWER):
+            changed = self._differs[name] & (self.causes[name] == code)
+            found |= changed if name in BY_LOAN else changed[self.after.owner]
+        return found
+
+    def acting(self) -> list[str]:
+        """The causes that changed anything."""
+        old, new = self.before, self.after
+        same = {
+            "settings": all(
+                getattr(old.settings, n) == getattr(new.settings, n) for n in (*READS, "creditriskplus")
+            ),
+            "overall": np.array_equal(old.overall, new.overall, equal_nan=True),
+            "matrix": np.array_equal(old.matrix, new.matrix),
+        }
+        on_all = [self.causes[name] for name in same if not same[name]]
+        return [cause for cause in CAUSES if CODES[cause] in on_all or self.touched(cause).any()]
+
+    @cached_property
+    def _differs(self) -> dict[str, Flags]:
+        sides = {n: (getattr(self.before, n), getattr(self.after, n)) for n in (*BY_LOAN, *BY_BORROWER)}
+        return {n: (old != new) & ~(np.isnan(old) & np.isnan(new)) for n, (old, new) in sides.items()}
+
+
+@dataclass(frozen=True)
+class Figure:
+    before: float
+    after: float
+    standard_error: float = 0  # of their difference, if they are simulated
+
+
+def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, dict[str, float]]:
+    """By model and cause. A cause's effect is the mean of its acting first and its acting last."""
+    acting = frozenset(pair.acting())
+    orders = {cause: (frozenset({cause}), acting - {cause}) for cause in acting}
+    subsets = {frozenset[str](), acting, *(each for both in orders.values() for each in both)}
+    values = {subset: closed_forms(pair.mixed(subset), figures) for subset in subsets}
+    # These can move a model in ways that its closed form does not see.
+    unseen = next((cause for cause in (SETTINGS, "correlation") if cause in acting), METHOD)
+    found = {}
+    for model, figure in figures.items():
+        start, end = values[frozenset()][model], values[acting][model]
+        exact = is_exact(model, pair.before) and is_exact(model, pair.after)
+        scales = (1.0, 1.0) if exact else _scales(pair, model, figure, start, end)
+        scaled = {subset: value[model] * scales[SETTINGS in subset] for subset, value in values.items()}
+        effects = dict.fromkeys(CAUSES, 0.0) | {
+            cause: (scaled[first] - scaled[frozenset()] + scaled[acting] - scaled[others]) / 2
+            for cause, (first, others) in orders.items()
+        }
+        found[model] = _settled(effects, figure, scaled[acting] - scaled[frozenset()], unseen, exact=exact)
+    return found
+
+
+def _scales(pair: Pair, model: str, figure: Figure, start: float, end: float) -> tuple[float, float]:
+    """From the closed form to the model, without and with the change in settings."""
+    sections = ("capital", "creditriskplus") if model.startswith("creditriskplus") else ("capital",)
+    shape = {"confidence", "factor", "factor_shape", "lgd_variance", "sector_volatility", "loss_unit"}
+    old, new = (
+        book.settings.model_dump(include=dict.fromkeys(sections, shape)) for book in (pair.before, pair.after)
+    )
+    if old != new and start and end:
+        return figure.before / start, figure.after / end
+    both = (figure.before + figure.after) / (start + end) if start + end else 1.0
+    return both, both
+
+
+def _settled(
+    effects: dict[str, float], figure: Figure, foreseen: float, unseen: str, *, exact: bool
+) -> dict[str, float]:
+    """Make the effects add up. What is not noise goes to the causes by their size."""
+    change, size = figure.after - figure.before, max(abs(figure.before), abs(figure.after))
+    effects = {cause: effect if abs(effect) > 1e-13 * size else 0.0 for cause, effect in effects.items()}
+    sizes, unforeseen = {cause: abs(effect) for cause, effect in effects.items()}, change - foreseen
+    if figure.standard_error:
+        effects[NOISE] = min(max(unforeseen, -2 * figure.standard_error), 2 * figure.standard_error)
+    elif exact and abs(unforeseen) > 1e-6 * size + 1e-3:  # another release's code made one of the figures
+        effects[METHOD] = unforeseen
+    rest = change - math.fsum(effects.values())
+    if whole := math.fsum(sizes.values()):
+        return {cause: effect + rest * sizes[cause] / whole for cause, effect in effects.items()}
+    last = NOISE if figure.standard_error else unseen
+    return effects | {last: effects[last] + rest * (abs(rest) > 1e-13 * size)}

@@ -1,0 +1,85 @@
+"""A past year's defaults and losses, against what the models would have forecast at its start."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pandas import DataFrame
+from scipy.optimize import brentq
+from scipy.special import gammainc, ndtr
+
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.capital.asymptotic import Rates
+from credit_pipeline.models.factors import NORMAL, Factor
+from credit_pipeline.portfolio.book import Book
+
+FEWEST_YEARS = 5  # of history before a year that is tested
+_YEARS = np.linspace(-7, 7, 1401)
+_WEIGHTS = np.exp(-(_YEARS**2) / 2) / np.exp(-(_YEARS**2) / 2).sum()
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """In each kind of year, a gamma distribution with the mean and the variance of a sum of defaults."""
+
+    mean: Floats
+    variance: Floats
+
+    def below(self, value: float) -> float:
+        scale = (self.variance + 1e-12 * self.mean**2 + 1e-300) / (self.mean + 1e-150)
+        return float((_WEIGHTS * gammainc((self.mean + 1e-150) / scale, value / scale)).sum().clip(0, 1))
+
+    def quantile(self, level: float) -> float:
+        most = float((self.mean + 40 * np.sqrt(self.variance)).max()) * 1.01
+        if not most or self.below(1e-12 * most) >= level:
+            return 0.0
+        return float(brentq(lambda value: self.below(value) - level, 0, most, rtol=1e-10))
+
+
+def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast, Forecast]:
+    """Of the number of defaults, and of the loss."""
+    borrowers, ones = book.borrowers, np.ones(len(book.pd))
+    square = borrowers.loss**2
+    spread = borrowers.loss_variance(book.settings.capital.lgd_variance)
+    rates, (count, loss, squares, spreads) = Rates.of(book.pd, correlation, factor).pooled(
+        ones, borrowers.loss, square, spread
+    )
+    pds = ndtr(rates.level + rates.slope * factor.from_normal(_YEARS)[:, None])
+
+    def total(shares: Floats, amounts: Floats) -> Floats:
+        return np.asarray((shares * amounts).sum(axis=1))
+
+    noise = pds * (1 - pds)
+    return (
+        Forecast(total(pds, count), total(noise, count)),
+        Forecast(total(pds, loss), total(noise, squares) + total(pds, spreads)),
+    )
+
+
+def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> DataFrame:
+    """A row for each model. With no estimate of the correlation, those that need one are left out."""
+    measure = book.settings.capital
+    charges = book.charges(regulatory)
+    rows: list[dict[str, Any]] = [{"model": "regulatory", "var": book.expected_loss + charges.capital.sum()}]
+    for model in ("basel",) if np.isnan(book.overall) else ("basel", "calibrated", "boosted"):
+        correlation = book.correlation(f"asrf_{model}")
+        counts, losses = forecasts(book, correlation, NORMAL if model == "basel" else Factor.of(measure))
+        rows.append(
+            {
+                "model": model,
+                "asset_correlation": correlation.mean(),
+                "default_limit": counts.quantile(measure.confidence),
+                "default_percentile": counts.below(max(defaults, 0.25)),
+                "var": losses.quantile(measure.confidence),
+                "loss_percentile": losses.below(loss),
+            }
+        )
+    table = DataFrame(rows).assign(
+        obligors=len(book.pd),
+        exposure=book.exposure.sum(),
+        defaults=defaults,
+        expected_defaults=book.pd.sum(),
+        loss=loss,
+        expected_loss=book.expected_loss,
+    )
+    return table.assign(covered=table["var"] >= loss)

@@ -1,0 +1,182 @@
+"""Why capital differs between two months or revisions. The asset and the command `diff` share it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas
+from pandas import DataFrame
+
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.capital.borrowers import ONE_SECTOR
+from credit_pipeline.portfolio import stored_book
+from credit_pipeline.portfolio._attribution import Figure, Pair, attribute
+from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
+from credit_pipeline.portfolio.causes import CAUSES, CODES
+from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.database import Database, Table
+
+TABLES = (*stored_book.TABLES, "borrower_pd", "defaults", "borrower_changes")
+#: The sections of the settings that feed a book or its capital.
+READS = (
+    *(
+        "default",
+        "exposure",
+        "segments",
+        "thin",
+        "pd",
+        "ratios",
+        "statements",
+        "market",
+        "lgd",
+        "correlation",
+    ),
+    *("regulatory", "capital", "sectors", "simulation", "creditriskplus", "seed"),
+)
+
+
+@dataclass(frozen=True)
+class Side:
+    settings: Settings
+    overall: float
+    matrix: Floats
+    capital: dict[str, dict[str, Any]]  # by model
+
+
+def read_side(db: Database, side: str, settings: Settings) -> Side:
+    """Keep what the present views hold as the side `before` or `after`."""
+    for table in map(db.make, ("report/book_loans", "report/book_borrowers", "report/left_out")):
+        db.connection.execute(f"ALTER TABLE {table} RENAME TO {table.name}_{side}")
+    for name, rows in {
+        "defaults": "loan_id, borrower_id, default_date FROM defaults",
+        "borrower_changes": "earlier_id, borrower_id FROM borrower_changes",
+        "estimates": "[segmentation, segment] AS estimated_on, asset_correlation FROM correlations_in_use",
+    }.items():
+        db.connection.execute(f"CREATE TEMP TABLE {name}_{side} AS SELECT {rows}")
+    names = db.connection.sql(f"SELECT DISTINCT sector_name FROM book_borrowers_{side}").df().sector_name
+    sectors = stored_book.sectors_of(db, names, settings.sectors)[0] or ONE_SECTOR
+    capital = {row["model"]: row for row in db.rows("FROM capital ORDER BY model")}
+    return Side(settings, stored_book.overall_estimate(db), sectors.matrix, capital)
+
+
+def compare(db: Database, before: Side, after: Side) -> tuple[DataFrame, DataFrame]:
+    """The tables attribution and attribution_causes, for the models that both sides have."""
+    figures = {
+        model: Figure(
+            old["capital"],
+            new["capital"],
+            math.hypot(*(row["var_standard_error"] or 0 for row in (old, new))),
+        )
+        for model, new in after.capital.items()
+        if (old := before.capital.get(model))
+    }
+    losses = (side.capital["standardised"]["expected_loss"] for side in (before, after))
+    figures[EXPECTED_LOSS] = Figure(next(losses), next(losses))
+    pair = _pair(db, before, after)
+    rows = [
+        {"model": model, "cause": cause, "change": change}
+        for model, effects in attribute(pair, figures).items()
+        for cause, change in effects.items()
+    ]
+    return DataFrame(rows), DataFrame(_extents(pair))
+
+
+def changed_settings(before: Settings, after: Settings) -> list[str]:
+    """The names of those that bear on capital."""
+    old, new = (settings.model_dump(include=set(READS)) for settings in (before, after))
+    return [
+        f"{section}.{name}" if name else section
+        for section in READS
+        for name in (old[section] if isinstance(old[section], dict) else [""])
+        if (old[section][name] != new[section][name] if name else old[section] != new[section])
+    ]
+
+
+def _fed_by_settings(before: Settings, after: Settings) -> list[str]:
+    """The figures, and the sources of PD, that a changed setting feeds."""
+    history = ("default.", "thin.")
+
+    def by_segment(section: str) -> tuple[str, ...]:
+        divided = getattr(after, section).segmentation != WHOLE_BOOK
+        segments = ("segments.size", "segments.naics") if divided else ()
+        return (f"{section}.segmentation", *history, *segments)
+
+    fit = ("default.", "statements.refit", "statements.min_defaults", "statements.max_age", "ratios.")
+    market = (*fit, *(f"market.{name}" for name in vars(after.market) if name not in ("index", "falls")))
+    feeds = {
+        "exposure": ("exposure.",),
+        "default": ("default.",),
+        "lgd": ("lgd.", *by_segment("lgd")),
+        "correlation": ("correlation.method", *by_segment("correlation")),
+        "sectors": ("sectors.", "segments.naics"),
+        "pd_order": ("pd.order", "pd.rating_scale", *fit, *market),
+        "rating_scale": ("pd.rating_scale",),
+        "segment": by_segment("pd"),
+        "statements": (*fit, "statements.pinned_model", "statements.central_tendency"),
+        **dict.fromkeys(("market", "combined", "private_firm"), market),
+    }
+    changed = changed_settings(before, after)
+    return [figure for figure, starts in feeds.items() if any(name.startswith(starts) for name in changed)]
+
+
+def _pair(db: Database, before: Side, after: Side) -> Pair:
+    def sides(*names: str) -> dict[str, Table]:
+        return {
+            f"{name}_{side}": db.table(f"{name}_{side}") for name in names for side in ("before", "after")
+        }
+
+    changes = db.table("borrower_changes_after")
+    renamed = db.make("report/renamed_borrowers", borrower_changes_after=changes, **sides("book_borrowers"))
+    for table in ("book_loans_before", "book_borrowers_before"):
+        db.connection.execute(
+            f"UPDATE {table} SET borrower_id = new.borrower_id FROM {renamed} AS new "
+            f"WHERE earlier_id = {table}.borrower_id"
+        )
+    by_settings = _fed_by_settings(before.settings, after.settings)
+    given = {"causes": list(CAUSES), "by_settings": ["", *by_settings]}
+    loans = db.make("report/paired_loans", **given, **sides("book_loans", "defaults", "left_out")).frame()
+    borrowers = db.make("report/paired_borrowers", **given, **sides("book_borrowers", "estimates")).frame()
+    sectors = pandas.concat([borrowers.sector_before, borrowers.sector_after])
+    codes = pandas.factorize(sectors, sort=True)[0] + 1
+    borrowers["sector_before"], borrowers["sector_after"] = np.split(codes, 2)
+
+    def book(name: str, side: Side) -> Book:
+        fields: dict[str, Any] = {field: loans[f"{field}_{name}"].to_numpy() for field in BY_LOAN}
+        fields |= {field: borrowers[f"{field}_{name}"].to_numpy() for field in BY_BORROWER}
+        return Book(
+            loans.owner.to_numpy(), **fields, overall=side.overall, matrix=side.matrix, settings=side.settings
+        )
+
+    def linked(*figures: str) -> int:
+        return CODES["settings" if set(figures) & set(by_settings) else "correlation"]
+
+    causes: dict[str, Any] = dict.fromkeys((*BY_LOAN, *BY_BORROWER), CODES["terms"])
+    causes |= {name: loans[f"{name}_cause"].to_numpy() for name in ("exposure", "lgd")}
+    causes |= {name: borrowers[f"{name}_cause"].to_numpy() for name in ("pd", "estimate", "sector_estimate")}
+    causes |= {"is_fixed": CODES["overrides"], "settings": CODES["settings"]}
+    causes |= {"overall": linked("correlation"), "matrix": linked("sectors"), "sector": linked("sectors")}
+    held = loans.held_before.to_numpy(), loans.held_after.to_numpy()
+    return Pair(book("before", before), book("after", after), causes, held)
+
+
+def _extents(pair: Pair) -> Iterator[dict[str, Any]]:
+    """How many loans each cause touched, and for a figure of theirs its mean before and after."""
+    old, new = pair.before, pair.after
+    for cause in pair.acting():
+        is_figure = cause in ("pd", "lgd", "correlation")
+        touched = pair.touched(cause) & pair.held[1] if is_figure else pair.touched(cause)
+        weights = [
+            book.exposure[touched] * held[touched] for book, held in zip((old, new), pair.held, strict=True)
+        ]
+        row = {"cause": cause, "loans": int(touched.sum())}
+        row |= {"exposure_before": weights[0].sum(), "exposure_after": weights[1].sum()}
+        if is_figure and weights[1].sum():
+            for side, book in (("before", old), ("after", new)):
+                figure = {"pd": book.pd, "correlation": book.estimate}.get(cause)
+                by_loan = book.lgd if figure is None else figure[book.owner]
+                row[f"mean_{side}"] = np.average(by_loan[touched], weights=weights[1])
+        yield row

@@ -1,0 +1,227 @@
+"""A published book with loans added or removed, for the commands `whatif` and `price`."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pandas import DataFrame
+
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.core.text import counted
+from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.portfolio.book import Book
+from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
+from credit_pipeline.portfolio.pricing import break_even
+from credit_pipeline.portfolio.stored_book import place_correlations
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.database import Database
+
+#: What a file of proposed loans may have beside exposure, pd, lgd, borrower_id and guaranteed_share.
+OPTIONAL = ("maturity_years", "annual_sales", "asset_class", "secured", "correlation")
+
+
+def segment_columns(settings: Settings) -> list[str]:
+    names = (name for name in settings.segments.with_parents if name != WHOLE_BOOK)
+    return list(dict.fromkeys(column for name in names for column in name.split(CROSS)))
+
+
+def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:
+    """Each id is a borrower's, or else a loan's. Gives what the user must be told."""
+    db.load("named", DataFrame({"id": list(ids)}))
+    for row in db.rows("""
+        SELECT id FROM named ANTI JOIN book ON id = borrower_id ANTI JOIN book AS b ON id = b.loan_id LIMIT 1
+    """):
+        raise UsageError(f'The book has no performing borrower or loan "{row["id"]}".')
+    loans = "SELECT id FROM named ANTI JOIN book ON id = borrower_id"
+    _replace(
+        db, "removed", f"SELECT loan_id FROM book WHERE borrower_id IN (FROM named) OR loan_id IN ({loans})"
+    )
+    _replace(db, "book", "FROM book ANTI JOIN removed USING (loan_id)")
+    _replace(db, "exposures", "FROM exposures ANTI JOIN removed USING (loan_id)")
+    return [f"{counted(db.table('removed').count(), 'loan')} removed."]
+
+
+def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str]:
+    """A borrower of the book takes the higher of the two PDs.
+
+    It keeps its own segments and correlation, even if its loans have just been removed. A new loan is in the
+    segments that it names, or else in its borrower's.
+    """
+    given = GivenBook(proposed)
+    given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
+    loans, ids = given.loans, [f"proposed loan {row}" for row in proposed.index]
+    if "borrower_id" in proposed:
+        failed = _ids(db, "FROM exposures ANTI JOIN book USING (loan_id)")
+        given.refuse(
+            proposed.borrower_id.isin(failed).to_numpy(), "borrower_id", "is in default", "Remove the row"
+        )
+    columns = [name for name in segment_columns(settings) if name in proposed]
+    db.load(
+        "proposed",
+        DataFrame(
+            {
+                "loan_id": ids,
+                "borrower_id": proposed.borrower_id.astype(str).to_numpy()
+                if "borrower_id" in proposed
+                else ids,
+                "guaranteed_share": given.numbers("guaranteed_share")
+                if "guaranteed_share" in proposed
+                else 0.0,
+                "correlation": given.numbers("correlation", optional=True).copy(),
+            }
+            | {
+                n: getattr(loans, n).copy()
+                for n in (
+                    "exposure",
+                    "pd",
+                    "lgd",
+                    "maturity_years",
+                    "annual_sales",
+                    "secured",
+                    "stated_retail",
+                )
+            }
+        ),
+    )
+    notes = [*given.notes, f"{counted(len(ids), 'loan')} added."]
+    raised = "FROM proposed AS p SEMI JOIN book AS b ON b.borrower_id = p.borrower_id AND b.pd <> p.pd"
+    if differ := db.view("differing", raised).count():
+        notes.append(
+            f"{counted(differ, 'loan')} to a borrower with another PD. All its loans take the higher."
+        )
+    unused = "correlation IS NOT NULL"
+    if db.table("borrower_correlations").count():
+        unused += " AND borrower_id IN (SELECT borrower_id FROM loan_segments)"
+    if count := db.table("proposed").count(unused):
+        notes.append(
+            f"{counted(count, 'loan')} with a correlation that is not used. Only a new borrower's is, "
+            "and only in place of an estimate."
+        )
+    labels = proposed[columns].astype("string").set_axis(ids)
+    if "secured" in labels:  # the book's segments have these names
+        labels["secured"] = labels.secured.mask(labels.secured.notna(), "unsecured").mask(
+            loans.secured, "secured"
+        )
+    notes += _place(db, labels, settings)
+    asset_class = "CASE stated_retail WHEN 1 THEN 'retail' WHEN 0 THEN 'corporate' END AS asset_class"
+    _replace(
+        db,
+        "book",
+        f"FROM book UNION ALL BY NAME SELECT * EXCLUDE (guaranteed_share, correlation), {asset_class} FROM "
+        "proposed",
+    )
+    _replace(
+        db,
+        "exposures",
+        "FROM exposures UNION ALL BY NAME SELECT loan_id, borrower_id, guaranteed_share FROM proposed",
+    )
+    return notes
+
+
+def reassess(db: Database, borrower: str, pd: float | None) -> tuple[float, list[str]]:
+    """Give a borrower's loans this PD before another is priced, or that one would pay for the change."""
+    own = f"borrower_id = {literal(borrower)}"
+    if (held := db.table("book").value(f"max(pd) FILTER ({own})")) is None:
+        raise UsageError(f'The book has no performing borrower "{borrower}". For a new one, leave it out.')
+    if pd is None or pd == held:
+        return held, []
+    _replace(
+        db, "book", f"SELECT * REPLACE (CASE WHEN {own} THEN {pd!r}::DOUBLE ELSE pd END AS pd) FROM book"
+    )
+    return pd, [f"The borrower's PD in the book is {held:.3%}. What the change costs is not in this price."]
+
+
+def price_loan(
+    db: Database, before: Book, after: Book, headlines: dict[str, str], settings: Settings
+) -> DataFrame:
+    """The one proposed loan's spread on each headline. Its capital is what it adds to the closed form."""
+    [loan] = db.rows("FROM proposed")
+    # The boost's target is a mean over borrowers, which one small loan would move for all the others.
+    held = before.settings.correlation.model_copy(update={"boost_target": before.boost_target})
+    after = replace(after, settings=before.settings.model_copy(update={"correlation": held}))
+    old, new = (closed_forms(book, headlines.values()) for book in (before, after))
+    published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
+    ranked = db.rows("""
+        SELECT default_volatility, excess_swing FROM default_volatility
+        SEMI JOIN (FROM loan_segments SEMI JOIN proposed USING (loan_id)) USING (segmentation, segment)
+        LEFT JOIN default_swings USING (segmentation, segment)
+        WHERE rank IS NOT NULL ORDER BY excess_swing DESC, default_volatility DESC LIMIT 1
+    """)
+    swing = DataFrame(ranked or [{}], columns=["default_volatility", "excess_swing"], dtype=float).iloc[0]
+    rows: list[dict[str, Any]] = []
+    for headline, model in headlines.items():
+        scale = 1 if is_exact(model, before) or not old[model] else published[model] / old[model]
+        rows.append(
+            {"headline": headline, "model": model, "marginal_capital": scale * (new[model] - old[model])}
+        )
+    priced = DataFrame(rows).assign(
+        pd=loan["pd"],
+        loss_rate=loan["lgd"] * (1 - loan["guaranteed_share"]),
+        expected_loss_rate=loan["pd"] * loan["lgd"] * (1 - loan["guaranteed_share"]),
+        default_volatility=swing.default_volatility,
+        excess_swing=swing.excess_swing,
+    )
+    return break_even(
+        priced.assign(capital_rate=priced.marginal_capital / loan["exposure"]), settings.pricing
+    )
+
+
+def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
+    """Give the new loans their segments, and new borrowers the correlations that a run would give them."""
+    rows = [
+        (
+            loan,
+            name,
+            WHOLE_BOOK if name == WHOLE_BOOK else CROSS.join(own[column] for column in name.split(CROSS)),
+        )
+        for loan, own in ((loan, row.dropna()) for loan, row in labels.iterrows())
+        for name in settings.segments.with_parents
+        if name == WHOLE_BOOK or set(name.split(CROSS)) <= set(own.index)
+    ]
+    named = db.load("named_segments", DataFrame(rows, columns=["loan_id", "segmentation", "segment"]))
+    notes = [
+        f'The book has no loan whose {row["segmentation"]} is "{row["segment"]}".'
+        for row in db.rows("""
+            SELECT DISTINCT segmentation, segment FROM named_segments
+            ANTI JOIN loan_segments USING (segmentation, segment) ORDER BY ALL LIMIT 5
+        """)
+    ]
+    placed = db.make("report/proposed_segments", named_segments=named, proposed=db.table("proposed"))
+    db.view(
+        "borrower_segments",
+        f"SELECT DISTINCT borrower_id, segmentation, borrower_segment AS segment FROM {placed} WHERE is_new",
+    )
+    _replace(
+        db, "loan_segments", f"FROM loan_segments UNION ALL BY NAME SELECT * EXCLUDE (is_new) FROM {placed}"
+    )
+    if db.table("borrower_correlations").count():
+        _replace(db, "held_correlations", "FROM borrower_correlations")
+        db.view("borrower_terms", "FROM proposed")
+        db.view(
+            "borrower_overrides",
+            "SELECT borrower_id, 'correlation' AS field, max(correlation) AS value FROM proposed GROUP BY "
+            "ALL",
+        )
+        db.connection.execute("DROP VIEW borrower_correlations")
+        placed = place_correlations(
+            db, db.table("correlations_in_use"), settings.correlation, settings.sectors
+        )
+        general = "role = 'book' AND segmentation = 'all' AND NOT overridden"
+        if settings.correlation.segmentation != WHOLE_BOOK and (count := placed.count(general)):
+            notes.append(f"{counted(count, 'new borrower')} given the whole book's correlation.")
+        db.connection.execute("INSERT INTO borrower_correlations BY NAME FROM held_correlations")
+    return notes
+
+
+def _ids(db: Database, rows: str) -> set[str]:
+    return {borrower for (borrower,) in db.connection.sql(f"SELECT borrower_id {rows}").fetchall()}
+
+
+def _replace(db: Database, name: str, query: str) -> None:
+    """The query may read the view that it replaces."""
+    copy = f"{name}_{uuid.uuid4().hex}"
+    db.connection.execute(f"CREATE TEMP TABLE {copy} AS {query}")
+    db.view(name, f"FROM {copy}")

@@ -1,0 +1,1 @@
+"""The settings in credit-pipeline.yaml, a module for each subject."""

@@ -1,0 +1,136 @@
+"""The settings for PDs and the models behind them."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.settings.section import Section
+from credit_pipeline.settings.values import (
+    Fraction,
+    OpenFraction,
+    Segmentation,
+    rising,
+)
+
+PD_ORDER = ("lender", "rating_scale", "market", "statements", "segment")
+PdSource = Literal["lender", "rating_scale", "combined", "market", "statements", "private_firm", "segment"]
+
+
+class PdSettings(Section):
+    """Where each borrower's PD comes from."""
+
+    order: tuple[PdSource, ...] | None = Field(
+        default=None,
+        min_length=1,
+        description="The sources to try, in turn. null is [lender, rating_scale, market, statements, "
+        "segment]. There are also combined, for statements with the market, and private_firm.",
+    )
+    rating_scale: dict[str, Fraction] = Field(
+        default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
+    )
+    segmentation: Segmentation = Field(
+        default=WHOLE_BOOK, description="The segmentation whose default rates are used."
+    )
+
+
+class RatioSettings(Section):
+    """Which financial statements are outside the PD model."""
+
+    min_assets: float = Field(default=100_000, ge=0, description="Those with less in total assets.")
+    excluded_industries: tuple[Annotated[str, Field(min_length=1)], ...] = Field(
+        default=(
+            "financ",
+            "insurance",
+            "real estate",
+            "bank",
+            "52",
+            "52?",
+            "52???",
+            "52????",
+            "531",
+            "531??",
+            "531???",
+        ),
+        description="Those whose industry has a word that starts with one of these, or is one of these "
+        "codes. ? is any digit.",
+    )
+
+    @property
+    def industry_pattern(self) -> str:
+        """For an industry in lower case."""
+        return "|".join(
+            f"^{each.replace('?', '[0-9]')}$"
+            if re.fullmatch(r"[\d?]+", each)
+            else r"(^|[^\pL\pN])" + re.sub(r"([!-/:-@[-`{-~])", r"\\\1", each.lower())
+            for each in self.excluded_industries
+        )
+
+
+class StatementSettings(Section):
+    """The PD model from financial statements."""
+
+    pinned_model: str | None = Field(
+        default=None,
+        description="An approved model, to be used and never refitted: the path in this folder of a copy "
+        "of some month's reports/<month>/pd_model.json.",
+    )
+    refit_every_months: int = Field(
+        default=12,
+        ge=1,
+        le=120,
+        description="The cycle on which a model that is not pinned is refitted. 12 is each December.",
+    )
+    min_defaults: int = Field(default=50, ge=20, description="The fewest defaults on which to fit a horizon.")
+    central_tendency_1y: OpenFraction | None = Field(
+        default=None,
+        description="The mean one-year PD that the model is scaled to. null is the default rate in its data.",
+    )
+    central_tendency_5y: OpenFraction | None = Field(default=None, description="The same at five years.")
+    max_age_months: int = Field(
+        default=21,
+        ge=1,
+        le=1200,
+        description="How long after its year's end a statement gives a borrower's PD.",
+    )
+    walk_forward_years: int = Field(
+        default=11, ge=1, description="How many of the latest years the walk-forward test covers."
+    )
+
+    def last_refit(self, month: Month) -> Month:
+        return month.plus(-(month.since(Month(1999, 12)) % self.refit_every_months))
+
+
+class MarketSettings(Section):
+    """The PD model from equity prices. It is refitted and tested as the section statements says."""
+
+    rate: float = Field(
+        default=0.03, gt=0, lt=1, description="The long-run riskless rate, continuously compounded."
+    )
+    drift: float | None = Field(
+        default=None, gt=-1, lt=1, description="The assets' expected return. null is the riskless rate."
+    )
+    equity_model: Literal["perpetual", "call"] = Field(
+        default="perpetual",
+        description="What equity is: perpetual, a claim that is lost at the default point, or call, a "
+        "one-year option.",
+    )
+    solver: Literal["iteration", "equations"] = Field(
+        default="iteration", description="How asset volatility is found: by iteration, or the two equations."
+    )
+    distance: Literal["lognormal", "simple"] = Field(
+        default="lognormal", description="The distance to default that gives the PD: lognormal or simple."
+    )
+    prior_volatility: float = Field(
+        default=0.3, gt=0, le=3, description="The usual asset volatility, where too few firms show it."
+    )
+    max_price_age_days: int = Field(default=31, ge=0, le=3660, description="How long a price gives a PD.")
+    index: str | None = Field(
+        default=None,
+        description="The id, among the prices, of the market's index. null takes the mean of the firms.",
+    )
+    falls: Annotated[tuple[OpenFraction, ...], AfterValidator(rising)] = Field(
+        default=(0.1, 0.2, 0.3), description="The falls in the market whose effect on PDs is reported."
+    )

@@ -1,0 +1,123 @@
+"""The whole of credit-pipeline.yaml. A new section is registered here, as a field of `Settings`."""
+
+from collections.abc import Collection
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from credit_pipeline.core.documents import parse_yaml, read_text, validate
+from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.settings.capital import (
+    CapitalSettings,
+    CreditRiskPlusSettings,
+    HeadlineSettings,
+    RegulatorySettings,
+    SectorSettings,
+    SimulationSettings,
+)
+from credit_pipeline.settings.correlation import CorrelationSettings, CycleSettings
+from credit_pipeline.settings.loans import DefaultSettings, ExposureSettings
+from credit_pipeline.settings.operational import (
+    AutomationSettings,
+    ClusterSettings,
+    RunHistorySettings,
+)
+from credit_pipeline.settings.pd import MarketSettings, PdSettings, RatioSettings, StatementSettings
+from credit_pipeline.settings.review import BacktestSettings, LimitSettings, PricingSettings, StressSettings
+from credit_pipeline.settings.section import Section
+from credit_pipeline.settings.segments import LgdSettings, SegmentSettings, ThinSettings
+from credit_pipeline.settings.values import (
+    MonthText,
+)
+
+#: What new projects choose, where settings that are silent keep to an earlier release's way.
+FOR_NEW_PROJECTS = {"correlation": {"method": "likelihood"}, "headline": {"economic": "simulation"}}
+
+
+class Settings(Section):
+    name: str = Field(description="The lender's name, as the report prints it.")
+    first_month: MonthText = Field(description="The first month that can be run.")
+    currency: str | None = Field(
+        default=None,
+        description="The book's currency, such as USD. Loans in another need a source of fx_rates.",
+    )
+    seed: int = Field(default=0, ge=0, description="Every random draw follows from this.")
+    default: DefaultSettings = DefaultSettings()
+    exposure: ExposureSettings = ExposureSettings()
+    segments: SegmentSettings = SegmentSettings()
+    thin: ThinSettings = ThinSettings()
+    pd: PdSettings = PdSettings()
+    ratios: RatioSettings = RatioSettings()
+    statements: StatementSettings = StatementSettings()
+    market: MarketSettings = MarketSettings()
+    lgd: LgdSettings = LgdSettings()
+    correlation: CorrelationSettings = CorrelationSettings()
+    cycle: CycleSettings = CycleSettings()
+    regulatory: RegulatorySettings = RegulatorySettings()
+    capital: CapitalSettings = CapitalSettings()
+    sectors: SectorSettings = SectorSettings()
+    simulation: SimulationSettings = SimulationSettings()
+    creditriskplus: CreditRiskPlusSettings = CreditRiskPlusSettings()
+    headline: HeadlineSettings = HeadlineSettings()
+    stress: StressSettings = StressSettings()
+    pricing: PricingSettings = PricingSettings()
+    limits: LimitSettings = LimitSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    automation: AutomationSettings = AutomationSettings()
+    cluster: ClusterSettings = ClusterSettings()
+    run_history: RunHistorySettings = RunHistorySettings()
+
+    @model_validator(mode="after")
+    def _segmentations_are_listed(self) -> Self:
+        for section in ("pd", "lgd", "correlation", "sectors"):
+            if (name := getattr(self, section).segmentation) not in (None, *self.segments.with_parents):
+                raise ValueError(f'{section}.segmentation is "{name}". Add it to segments.segmentations')
+        named = dict.fromkeys(self.limits.segments, "limits.segments")
+        named |= {
+            s.segmentation: f'The scenario "{n}"' for n, s in self.stress.scenarios.items() if s.segmentation
+        }
+        for name, where in named.items():
+            if name not in self.segments.with_parents:
+                raise ValueError(f'{where} names the segmentation "{name}". Add it to segments.segmentations')
+        if self.headline.regulatory.endswith("_floored") and self.regulatory.regime != "basel3":
+            raise ValueError("Only basel3 has an output floor. Take _floored off headline.regulatory")
+        return self
+
+
+class DeclaredSettings(Settings):
+    """The sections that an asset declares. Asking for another raises, since it is not in the asset's key."""
+
+    @classmethod
+    def of(cls, settings: Settings, names: Collection[str]) -> Self:
+        declared = cls.model_construct(**dict(settings))
+        for name in Settings.model_fields.keys() - {*names}:
+            del declared.__dict__[name]
+        return declared
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Settings.model_fields:
+            raise TypeError(
+                f'This asset reads the setting "{name}". List it under `settings` in monthly_asset.'
+            )
+        return super().__getattr__(name)  # type: ignore[misc]
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        for name in {*(options.get("include") or Settings.model_fields)} - {*(options.get("exclude") or ())}:
+            getattr(self, name)
+        return super().model_dump(**options)
+
+
+#: The class of each section, by its name in the file.
+SECTIONS: dict[str, type[Section]] = {
+    name: field.annotation
+    for name, field in Settings.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+}
+
+
+def load_settings(project: Project) -> Settings:
+    return parse_settings(read_text(project.settings_file, SETTINGS_FILE))
+
+
+def parse_settings(text: str) -> Settings:
+    return validate(Settings, parse_yaml(text, SETTINGS_FILE), SETTINGS_FILE)

@@ -1,0 +1,63 @@
+"""The settings for segments and their LGD."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
+from credit_pipeline.settings.section import Section
+from credit_pipeline.settings.values import Segmentation, rising
+
+
+class SegmentSettings(Section):
+    """The groups of borrowers for which PD, LGD and correlation are estimated."""
+
+    segmentations: tuple[Segmentation, ...] = Field(
+        default=(),
+        description="Columns of the tape, alone or crossed: [industry, rating x size]. The whole book, "
+        '"all", is always there.',
+    )
+    size_by: Literal["amount", "annual_sales"] | None = Field(
+        default=None,
+        description="What puts a loan in a size bucket: amount, for the amount granted, or annual_sales. "
+        "null takes the tape's own size column, and the amount if it has none.",
+    )
+    size_buckets: Annotated[tuple[Annotated[float, Field(gt=0)], ...], AfterValidator(rising)] = Field(
+        default=(100_000, 250_000, 1_000_000),
+        min_length=1,
+        description="The upper end of each size bucket but the last.",
+    )
+    naics_sectors: bool = Field(
+        default=False, description="Whether industry holds NAICS codes, to be rolled up to their sectors."
+    )
+
+    @property
+    def with_parents(self) -> list[str]:
+        """Every segmentation that has figures, the whole book first."""
+        crossings = (WHOLE_BOOK, *self.segmentations)
+        return list(dict.fromkeys(level for name in crossings for level in levels(name)))
+
+
+class ThinSettings(Section):
+    """A segment with less history than this takes its parent's figure, and says so."""
+
+    min_obligors: int = Field(default=500, ge=1, description="Borrower-years, for a PD or a correlation.")
+    min_defaults: int = Field(default=20, ge=1, description="Defaults, for a correlation.")
+    min_losses: int = Field(default=20, ge=1, description="Defaulted loans with a known loss, for an LGD.")
+
+
+class LgdSettings(Section):
+    """The LGD of a loan for which the tape gives none."""
+
+    segmentation: Segmentation = Field(
+        default=WHOLE_BOOK, description="The segmentation whose losses are used."
+    )
+    fallback: float = Field(
+        default=0.45, ge=0, le=2, description="Used where the history has no known losses."
+    )
+    downturn_years: int = Field(
+        default=3, ge=1, description="How many of the years with the highest default rates are the downturn."
+    )
+    use_downturn: bool = Field(
+        default=False, description="Whether loans take the downturn LGD, and not the long-run one."
+    )

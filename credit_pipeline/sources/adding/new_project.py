@@ -1,0 +1,56 @@
+"""A new project, with settings that suit its first files."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.project import Project
+from credit_pipeline.settings.section import commented_yaml
+from credit_pipeline.sources.adding.add import Added, add_file
+from credit_pipeline.sources.adding.request import Request
+from credit_pipeline.sources.adding.suited_settings import suited_settings
+from credit_pipeline.sources.name_dates import date_in_name
+
+
+def create_project(folder: Path, requests: Sequence[Request]) -> tuple[Project, list[Added]]:
+    """Builds the project aside and then moves it in, so that a failure leaves the folder as it was."""
+    project = Project(folder.resolve())
+    _require_room(project)
+    made = [path for path in (project.root, *project.root.parents) if not path.exists()]
+    try:
+        project.root.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".credit-pipeline-", dir=project.root) as aside:
+            staged = Project(Path(aside))
+            staged.contracts.mkdir()
+            staged.inbox.mkdir()
+            # A source's first file gives it its contract, and so the start of its history.
+            in_order = sorted(requests, key=lambda request: date_in_name(request.file.name) or date.min)
+            added = [add_file(staged, request) for request in in_order]
+            text = commented_yaml(suited_settings(project.root.name, added))
+            staged.settings_file.write_text(text, encoding="utf-8", newline="\n")
+            # The settings make a folder a project, so they come last.
+            for path in sorted(staged.root.iterdir(), key=lambda path: path == staged.settings_file):
+                shutil.move(path, project.root / path.name)
+    except BaseException:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+    return project, added
+
+
+def _require_room(project: Project) -> None:
+    if project.settings_file.exists():
+        raise UsageError(
+            f"{project.root} is a project already. Add a file with `credit-pipeline source add`."
+        )
+    nearest = next(path for path in (project.root, *project.root.parents) if path.exists())
+    if not nearest.is_dir():
+        raise UsageError(f"{nearest} is a file. Name the project's folder first, and then the files.")
+    for path in (project.contracts, project.inbox, project.warehouse):
+        if path.exists():
+            raise UsageError(f"{path} is in the way of the new project. Move it, or name another folder.")

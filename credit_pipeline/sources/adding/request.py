@@ -1,0 +1,93 @@
+"""What the user asked for in adding a file, checked before the file is read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from credit_pipeline.core.documents import validate
+from credit_pipeline.core.errors import DataError, UsageError, suggestion
+from credit_pipeline.core.months import Month
+from credit_pipeline.sources.kinds import KINDS
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.terms import FILE_NAME, Terms
+
+#: Completes the reader's "Set sheet in ...", before there is a contract to set it in.
+SET_OPTION = "the option --set NAME=VALUE"
+
+
+@dataclass(frozen=True)
+class Request:
+    file: Path
+    name: str | None = None
+    kind: str | None = None
+    as_of: date | None = None
+    properties: dict[str, Any] = field(default_factory=dict)  # custom properties for the new contract
+    replace: bool = False
+
+    def __post_init__(self) -> None:
+        require_file(self.file)
+        kinds = {kind.name for kind in KINDS}
+        if self.kind is not None and self.kind not in kinds:
+            raise UsageError(f'"{shown(self.kind)}" is not a kind of source. {suggestion(self.kind, kinds)}')
+
+    @property
+    def label(self) -> str:
+        return shown(self.file.name, 200)
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(**{k: v for k, v in self.properties.items() if k in ReadOptions.model_fields})
+
+
+def require_file(path: Path) -> None:
+    if not path.is_file():
+        problem = "is not a file" if path.exists() else "does not exist"
+        raise UsageError(f"{shown(str(path), 300)} {problem}. Name a delivered file.")
+
+
+def parse_as_of(text: str | None) -> date | None:
+    """A day, or a month for its last day."""
+    if text is None:
+        return None
+    try:
+        day = Month.parse(text).end if len(text) == len("2024-03") else date.fromisoformat(text)
+    except (ValueError, UsageError):
+        day = None
+    if day is None or not 1900 <= day.year <= 2099:
+        raise UsageError(f'--as-of is "{shown(text)}". Write a day like 2024-03-29, or a month like 2024-03.')
+    return day
+
+
+def parse_properties(assignments: Iterable[str]) -> dict[str, Any]:
+    """Custom properties from words like sheet=Loans."""
+    known = [*Terms.model_fields, *ReadOptions.model_fields]
+    properties: dict[str, Any] = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise UsageError(f'--set is "{shown(assignment)}". Write NAME=VALUE, such as date_order=dmy.')
+        if name not in known:
+            raise UsageError(f'--set: "{shown(name)}" is not a custom property. {suggestion(name, known)}')
+        properties[name] = _value(name, text)
+    terms = {name: value for name, value in properties.items() if name in Terms.model_fields}
+    try:
+        validate(Terms, {"delivery": "full", "as_of_from": FILE_NAME, **terms}, "--set")
+        validate(ReadOptions, {name: properties[name] for name in properties.keys() - terms.keys()}, "--set")
+    except DataError as error:
+        raise UsageError(str(error)) from None
+    return properties
+
+
+def _value(name: str, text: str) -> object:
+    # A sheet may be called "No" or "2024-03-31", and a delimiter may be "|".
+    if name in ("sheet", "delimiter", "decimal_mark", "encoding"):
+        return text
+    try:
+        return yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError):
+        return text

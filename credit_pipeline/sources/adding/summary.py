@@ -1,0 +1,116 @@
+"""What `source add`, `source check` and `init` tell the user, as lines with a style."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+
+from credit_pipeline.core.text import counted
+from credit_pipeline.sources.adding._proposal import Proposal
+from credit_pipeline.sources.adding.add import Added
+from credit_pipeline.sources.adding.check import Trial
+from credit_pipeline.sources.adding.decisions import UNDECIDED
+from credit_pipeline.sources.adding.tally import Tally
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.rules import CONSEQUENCE
+
+Line = tuple[str, str | None]
+
+_WIDTH = 100
+_MOST_UNUSED = 25
+_MOST_RULES = 6
+
+
+def added_lines(added: Added, advice: Iterable[str] = ()) -> Iterator[Line]:
+    if added.was_there:
+        yield f"{added.name} has this file already, as {added.file}. Nothing was added.", "bold"
+    elif added.proposal:
+        yield f"{added.name}: {added.proposal.finding}", "bold"
+        yield f"  contract  {added.label}\n  file      {added.file}", None
+        yield from _proposal_lines(added.proposal, added.tally)
+    else:
+        yield f"{added.name}: another delivery, now at {added.file}", "bold"
+    if added.tally:
+        yield from _tally_lines(added.tally, brief=True)
+    if added.proposal:
+        yield from _section(f"Assumed. Look these over in {added.label}:", added.proposal.assumed, "yellow")
+    yield from _section("Note:", (*added.remarks, *advice), "yellow")
+    title = f"Left to decide. Nothing runs until each {UNDECIDED} in {added.label} is replaced:"
+    yield from _section(title, map(str, added.decisions), "yellow")
+
+
+def _proposal_lines(proposal: Proposal, tally: Tally | None) -> Iterator[Line]:
+    if tally:
+        yield from _preview_lines(tally)
+    elif proposal.columns:
+        rows = [(c.header, c.use or "-", c.holds, " | ".join(c.examples)) for c in proposal.columns]
+        yield from _table([("Column", "Read as", "Holds", "Such as"), *rows], widths=(28, 24, 24, 40))
+    if tally and proposal.unused:
+        more = len(proposal.unused) - _MOST_UNUSED
+        listed = ", ".join(shown(header, 30) for header in proposal.unused[:_MOST_UNUSED])
+        yield "", None
+        yield _wrapped(f"Not used: {listed}{f' and {more} more' if more > 0 else ''}.", "", "  "), "dim"
+
+
+def _preview_lines(tally: Tally) -> Iterator[Line]:
+    if tally.kept:
+        rows = [(name, *values) for name, values in tally.preview.items()]
+        yield from _table([("The first rows, as read",), *rows], widths=(60, 24, 24, 24))
+
+
+def _tally_lines(tally: Tally, *, brief: bool) -> Iterator[Line]:
+    excluded = f", {tally.excluded:,} left out by a rule" if tally.excluded else ""
+    yield (
+        f"\nAs of {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
+        f"{tally.quarantined:,} quarantined{excluded}.",
+        "bold",
+    )
+    failures = tally.failures[:_MOST_RULES] if brief else tally.failures
+    for failure in failures:
+        yield f"  {failure.rule}: {counted(failure.rows, 'row')} {CONSEQUENCE[failure.action]}", "yellow"
+        for example in failure.examples[: 1 if brief else None]:
+            yield f"    {shown(example, 400)}", None
+    if more := len(tally.failures) - len(failures):
+        yield f"  and {counted(more, 'more rule')}, which `credit-pipeline source check` lists.", None
+    yield from _section("In reading:", tally.notes, None)
+
+
+def trial_lines(trial: Trial) -> Iterator[Line]:
+    files = trial.files[0] if len(trial.files) == 1 else f"{len(trial.files)} files, up to {trial.files[-1]}"
+    yield f"{trial.contract.label} on {shown(files, 300)}", "bold"
+    yield from _preview_lines(trial.tally)
+    yield from _tally_lines(trial.tally, brief=False)
+    failed = [check for check in trial.checks if not check.passed]
+    untested = [check.name for check in trial.checks if not check.tested]
+    tested = len(trial.checks) - len(untested)
+    yield f"\nChecks for {trial.month}: {tested - len(failed)} of {tested} passed.", "bold"
+    if untested:
+        yield f"  Not tested, for want of anything to test: {', '.join(untested)}.", None
+    for check in sorted(failed, key=lambda check: not check.blocking):
+        level, style = ("blocks", "red") if check.blocking else ("warns ", "yellow")
+        yield f"  {level} {check.name}", style
+        yield textwrap.indent(check.message, "    "), None
+
+
+def _section(title: str, entries: Iterable[str], style: str | None) -> Iterator[Line]:
+    if listed := list(entries):
+        yield f"\n{title}", style
+        yield from ((_wrapped(entry, "  - ", "    "), None) for entry in listed)
+
+
+def _wrapped(text: str, first: str, rest: str) -> str:
+    return textwrap.fill(
+        shown(text, 2000),
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _table(rows: Sequence[Sequence[str]], *, widths: Sequence[int]) -> Iterator[Line]:
+    cells = [[shown(cell, width) for cell, width in zip(row, widths, strict=False)] for row in rows]
+    needed = [max((len(row[i]) for row in cells if i < len(row)), default=0) for i in range(len(widths))]
+    yield "", None
+    for index, row in enumerate(cells):
+        line = "  ".join(cell.ljust(width) for cell, width in zip(row, needed, strict=False))
+        yield f"  {line}".rstrip(), None if index else "bold"

@@ -1,0 +1,101 @@
+"""What became of the rows of some deliveries under a contract."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from credit_pipeline.core.duck import Connection, connect, identifier
+from credit_pipeline.sources.contracts import SourceContract
+from credit_pipeline.sources.deliveries import Delivery
+from credit_pipeline.sources.reading.delivery import place, shown
+from credit_pipeline.warehouse.store import Store
+
+_EXAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Failure:
+    rule: str
+    action: str
+    rows: int
+    examples: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Tally:
+    as_of: date
+    first_day: date | None
+    kept: int
+    quarantined: int
+    excluded: int
+    failures: tuple[Failure, ...]
+    notes: tuple[str, ...]
+    #: For each mapped column, its values in the first kept rows.
+    preview: dict[str, list[str]]
+    #: For each column that can be segmented by, its number of different values.
+    segments: dict[str, int]
+
+    @property
+    def read(self) -> int:
+        return self.kept + self.quarantined + self.excluded
+
+
+@contextmanager
+def scratch_store() -> Iterator[Store]:
+    """A warehouse outside the project, so that a trial leaves nothing behind."""
+    with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as folder:
+        yield Store(Path(folder))
+
+
+def tally(store: Store, contract: SourceContract, deliveries: Sequence[Delivery]) -> Tally:
+    def relation(table: str) -> str:
+        return store.relation(part for delivery in deliveries for part in delivery.output.tables[table])
+
+    kept = f"(FROM {relation('rows')} WHERE _state = 'kept')"
+    with connect() as connection:
+        states = connection.execute(f"SELECT _state, count(*) FROM {relation('rows')} GROUP BY 1").fetchall()
+        distinct = "".join(f", count(DISTINCT {identifier(name)})" for name in contract.segments)
+        [(first_day, *counts)] = connection.execute(f"SELECT min(_dated){distinct} FROM {kept}").fetchall()
+        return Tally(
+            as_of=max(delivery.as_of for delivery in deliveries),
+            first_day=first_day,
+            kept=dict(states).get("kept", 0),
+            quarantined=dict(states).get("quarantined", 0),
+            excluded=dict(states).get("excluded", 0),
+            failures=tuple(_failures(connection, relation("failures"))),
+            notes=tuple(note.text for delivery in deliveries for note in delivery.output.notes),
+            preview=_preview(connection, contract, kept),
+            segments=dict(zip(contract.segments, counts, strict=True)),
+        )
+
+
+def _failures(connection: Connection, failures: str) -> Iterator[Failure]:
+    found = connection.execute(f"""
+        SELECT rule, action, count(*) AS rows,
+            min_by((_file, _row, column_name, value, reason), (_file, _row), {_EXAMPLES})
+        FROM {failures} GROUP BY rule, action
+        ORDER BY action <> 'quarantine', rows DESC, rule NOT LIKE 'row_is_%', rule
+    """).fetchall()
+    for rule, action, rows, examples in found:
+        yield Failure(rule, action, rows, tuple(example(*each) for each in examples))
+
+
+def example(file: str, row: int, column: str | None, value: str | None, reason: str) -> str:
+    subject = "it" if column is None else "the value" if value is None else f'"{shown(value)}"'
+    return f"{place(file.rpartition('/')[2], row, column or '')}: {subject} {reason}."
+
+
+def _preview(connection: Connection, contract: SourceContract, kept: str) -> dict[str, list[str]]:
+    names = [n for n, field in contract.fields.items() if n in contract.kind.columns or field.attribute]
+    values = ", ".join(f"CAST({identifier(name)} AS VARCHAR)" for name in names)
+    rows = connection.execute(
+        f"SELECT {values} FROM {kept} ORDER BY _file, _row LIMIT {_EXAMPLES}"
+    ).fetchall()
+    preview = {name: [row[index] or "" for row in rows] for index, name in enumerate(names)}
+    for name in names:
+        if contract.fields[name].type in ("money", "number"):
+            preview[name] = [value and f"{float(value):.15g}" for value in preview[name]]
+    return preview

@@ -1,0 +1,62 @@
+"""Writing and editing a contract as text, which keeps its comments."""
+
+import re
+import sys
+import textwrap
+
+import yaml
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.text import on_one_line
+
+WIDTH = 110
+
+
+def flow(value: object) -> str:
+    """A value as one line of YAML. Text is quoted unless it is a bare word that starts in lower case."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{flow(key)}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(flow, value)) + "]"
+    is_bare = not isinstance(value, str) or re.fullmatch(r"[a-z][A-Za-z0-9_]*", value)
+    style = None if is_bare else '"'
+    dumped = yaml.safe_dump(value, default_style=style, allow_unicode=True, width=sys.maxsize)
+    return dumped.removesuffix("...\n").strip()
+
+
+def comment(text: str, indent: int = 0) -> list[str]:
+    """Comment lines, out of which no character of `text` can break."""
+    prefix = " " * indent + "# "
+    return textwrap.wrap(
+        on_one_line(text), WIDTH, initial_indent=prefix, subsequent_indent=prefix, break_on_hyphens=False
+    )
+
+
+def with_property(text: str, name: str, value: object, label: str) -> str:
+    """The contract with this custom property set, and the rest as it was written."""
+    entries = _child(yaml.compose(text, yaml.SafeLoader), "customProperties")
+    line = f"{{property: {name}, value: {flow(value)}}}"
+    if not isinstance(entries, yaml.SequenceNode) or not entries.value:
+        raise DataError(f"{label} has no list of customProperties. Add one that holds {line}.")
+    for entry in entries.value:
+        if (key := _child(entry, "property")) and key.value == name:
+            return text[: entry.start_mark.index] + line + text[_end(entry) :]
+    end = _end(entries.value[-1])
+    if entries.flow_style:
+        return f"{text[:end]}, {line}{text[end:]}"
+    end += len(text[end:].partition("\n")[0])
+    return f"{text[:end]}\n{' ' * entries.start_mark.column}- {line}{text[end:]}"
+
+
+def _child(node: yaml.Node | None, name: str) -> yaml.Node | None:
+    pairs = node.value if isinstance(node, yaml.MappingNode) else ()
+    return next((value for key, value in pairs if key.value == name), None)
+
+
+def _end(node: yaml.Node) -> int:
+    """Where a node's own text stops. A block's end mark lies beyond the comments that follow it."""
+    if isinstance(node, yaml.CollectionNode) and not node.flow_style:
+        last = node.value[-1]
+        return _end(last[1] if isinstance(last, tuple) else last)
+    is_block_text = isinstance(node, yaml.ScalarNode) and node.style in ("|", ">")
+    return node.end_mark.index - (is_block_text and node.end_mark.column == 0)

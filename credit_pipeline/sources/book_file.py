@@ -1,0 +1,77 @@
+"""The files of `capital`, as frames that say where their rows came from."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.plain_table import Wanted, read_table
+from credit_pipeline.sources.reading.header import normal_name
+from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.reading.values import ValueType
+
+_TYPES: dict[str, ValueType] = {
+    "borrower_id": "text",
+    "sector": "text",
+    "asset_class": "text",
+    "secured": "boolean",
+}
+_ALWAYS = ("borrower_id", "guaranteed_share")
+
+
+def read_book(
+    path: Path, options: ReadOptions, columns: Sequence[str], texts: Sequence[str] = ()
+) -> tuple[DataFrame, list[str]]:
+    """`columns` are the optional ones that the model can use, and `texts` more that hold labels.
+
+    The models themselves check the values.
+    """
+    delivered: list[str] = []
+
+    def wanted(headers: Sequence[str]) -> dict[str, Wanted]:
+        delivered.extend(headers)
+        weights = [
+            h for h in headers if "weight_" in columns and h.lower().startswith(("weight_", "weight "))
+        ]
+        optional = {
+            n: Wanted(_TYPES.get(n, "number"), required=False, filled=False)
+            for n in (*_ALWAYS, *columns)
+            if n != "weight_"
+        }
+        return (
+            dict.fromkeys(("exposure", "pd", "lgd", *weights), Wanted())
+            | dict.fromkeys(texts, Wanted("text", required=False, filled=False))
+            | optional
+        )
+
+    table = read_table(path, wanted, options)
+    names = {name: "weight_" + name[7:].strip() for name in table.rows if name.lower().startswith("weight")}
+    names |= {
+        name: "weight_specific"
+        for name, new in names.items()
+        if normal_name(new) == normal_name("weight_specific")
+    }
+    book = table.rows.rename(columns=names)
+    book.attrs = {
+        "label": table.label,
+        "columns": delivered,
+        "headers": {names.get(n, n): h for n, h in table.headers.items()},
+    }
+    return book, table.notes
+
+
+def read_matrix(path: Path, options: ReadOptions) -> DataFrame:
+    """A square table, with the sectors' names in its header and in its first column."""
+    table = read_table(
+        path, lambda headers: {h: Wanted("number" if i else "text") for i, h in enumerate(headers)}, options
+    )
+    if len(table.rows.columns) != len(table.rows) + 1:
+        raise DataError(
+            f"{table.label}: it has {len(table.rows)} rows, and {len(table.rows.columns) - 1} columns after "
+            "the first.\n"
+            "Give a square table, with the sectors' names in its header and in its first column."
+        )
+    matrix = table.rows.set_index(table.rows.columns[0])
+    matrix.attrs = {"label": table.label}
+    return matrix

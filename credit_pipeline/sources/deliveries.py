@@ -1,0 +1,285 @@
+"""A source's deliveries: reading each file once, and which of them a month uses."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import PurePosixPath
+
+from credit_pipeline.core.duck import Connection, identifier, session
+from credit_pipeline.core.errors import DataError, TransientError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.sources._typed_rows import TypedRows
+from credit_pipeline.sources.columns import Heading, require_columns
+from credit_pipeline.sources.contracts import SourceContract
+from credit_pipeline.sources.delivery_dates import (
+    early_date,
+    from_the_future,
+    is_in_the_future,
+    month_before_if_early,
+    unanswered,
+)
+from credit_pipeline.sources.inbox import DeliveredFile
+from credit_pipeline.sources.name_dates import date_in_name
+from credit_pipeline.sources.reading.cells import read_cells
+from credit_pipeline.sources.terms import FILE_NAME
+from credit_pipeline.warehouse.chain import reuse_or_compute
+from credit_pipeline.warehouse.code import code_behind
+from credit_pipeline.warehouse.manifest import Manifest, Note, Output, Part, digest
+from credit_pipeline.warehouse.store import Store, has_content
+
+_TERMS_OF_READING = {"shape", "as_of_from", "amount_unit", "filing_lag_days", "early_snapshots"}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A file that has been read. Its output has the tables `cells`, `rows` and `failures`."""
+
+    file: DeliveredFile
+    output: Output
+
+    @property
+    def as_of(self) -> date:
+        return date.fromisoformat(self.output.facts["as_of"])
+
+    @property
+    def months(self) -> list[Month]:
+        """The months of its as-of dates."""
+        return [Month.parse(month) for month in self.output.facts["months"]]
+
+    @property
+    def heading(self) -> Heading:
+        return Heading(self.file.label, Month.of(self.as_of), tuple(self.output.facts["headers"]))
+
+    @property
+    def absent(self) -> list[str]:
+        """The mapped properties whose columns it does not have."""
+        return list(self.output.facts["absent"])
+
+
+def read_deliveries(store: Store, contract: SourceContract, files: list[DeliveredFile]) -> list[Delivery]:
+    """Every distinct delivery, oldest first. The same file twice counts once."""
+    distinct: dict[tuple[str, date | None], DeliveredFile] = {}
+    for file in files:
+        distinct.setdefault((file.content, _named_date(contract, file)), file)
+    deliveries: list[Delivery] = []
+    claimed: dict[date | Month, Delivery] = {}
+    for file in distinct.values():
+        delivery = _read_present_or_kept(store, contract, file, present=not next(iter(files)).kept)
+        if delivery is None:
+            continue
+        if not file.kept:
+            require_sound_date(store, contract, delivery)
+        claims: list[date | Month] = (
+            [*delivery.months] if contract.terms.delivery == "period" else [delivery.as_of]
+        )
+        clash = next((claim for claim in claims if claim in claimed), None)
+        if clash and not file.kept:
+            other = claimed[clash].file
+            raise DataError(
+                f"{other.label} and {file.label} are different files for {clash}.\n"
+                f"Say which is the correction in {contract.label}, under customProperties. For example:\n"
+                f"  - {{property: replaces, value: {json.dumps({file.name: other.name})}}}"
+            )
+        # A kept copy gives way to a file for its date, and a kept full history to an earlier, present one.
+        latest = max((d.as_of for d in deliveries if not d.file.kept), default=date.max)
+        if not file.kept or not (clash or (contract.terms.delivery == "full" and delivery.as_of > latest)):
+            deliveries.append(delivery)
+            claimed |= dict.fromkeys(claims, delivery)
+    deliveries.sort(key=lambda delivery: delivery.as_of)
+    for delivery in deliveries:
+        if delivery.file.kept and (contract.terms.delivery != "full" or delivery is deliveries[-1]):
+            with _as_kept_copy(contract, delivery.file):
+                require_sound_date(store, contract, delivery)
+    require_columns(contract, [delivery.heading for delivery in deliveries])
+    return deliveries
+
+
+def require_sound_date(store: Store, contract: SourceContract, delivery: Delivery) -> None:
+    """It is asked at each use and never stored, since it depends on today's date."""
+    if contract.is_past:
+        return
+    place, column = delivery.file.label, contract.terms.as_of_from
+    if is_in_the_future(contract, delivery.as_of, delivery.months):
+        if column != FILE_NAME:
+            with session() as connection:
+                [(row,)] = connection.execute(
+                    f"SELECT min(_row) FROM {store.relation(delivery.output.tables['rows'])} "
+                    f"WHERE {identifier(column)} = DATE '{delivery.as_of}'"
+                ).fetchall()
+            place += f', row {row}, column "{contract.fields[column].header or column}"'
+        raise from_the_future(contract, place, delivery.as_of)
+    if early := delivery.output.facts["early"]:
+        raise unanswered(contract, place, date.fromisoformat(early))
+
+
+def _read_present_or_kept(
+    store: Store, contract: SourceContract, file: DeliveredFile, *, present: bool
+) -> Delivery | None:
+    if not file.kept:
+        return read_delivery(store, contract, file)
+    if present and contract.terms.delivery == "full":
+        # An old layout does not matter, since the file that is there holds all the history.
+        with suppress(DataError):
+            delivery = read_delivery(store, contract, file)
+            require_columns(contract, [delivery.heading])
+            return delivery
+        return None
+    with _as_kept_copy(contract, file):
+        return read_delivery(store, contract, file)
+
+
+@contextmanager
+def _as_kept_copy(contract: SourceContract, file: DeliveredFile) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(
+            f"{error}\nThat is a kept copy. To stop using it, list kept-{file.content[:8]} under withdrawn "
+            f"in {contract.label}."
+        ) from None
+
+
+def _has_figures_of_the_day(contract: SourceContract) -> bool:
+    return contract.kind.shape == "life" and bool({"balance", "days_past_due"} & contract.fields.keys())
+
+
+def in_use(contract: SourceContract, deliveries: list[Delivery], month: Month) -> list[Delivery]:
+    if _has_figures_of_the_day(contract):
+        # Only the month's own delivery has its balances.
+        own = [d for d in deliveries if Month.of(d.as_of) == month == Month.last_whole(d.as_of)]
+        deliveries = deliveries[: deliveries.index(own[-1]) + 1] if own else deliveries
+    if contract.terms.delivery == "full":
+        return deliveries[-1:]
+    if contract.terms.delivery == "period":
+        return [delivery for delivery in deliveries if delivery.months[0] <= month]
+    return deliveries
+
+
+def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
+    """The properties that these deliveries do not give. Their month is as if they were not mapped."""
+    read = [name for name, field in contract.fields.items() if not (field.attribute or field.expression)]
+    return {name for name in read if used and all(name in delivery.absent for delivery in used)}
+
+
+def default_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:
+    """The last whole month that the deliveries cover."""
+    latest = deliveries[-1].as_of
+    stands_for_its_month = contract.kind.shape == "snapshot" or contract.kind.month_column
+    return Month.of(latest) if stands_for_its_month else Month.last_whole(latest)
+
+
+def require_month_end(contract: SourceContract, deliveries: list[Delivery]) -> None:
+    """Refuse to choose a month in which none of a life tape's balances would count."""
+    latest = deliveries[-1]
+    month = Month.of(latest.as_of)
+    if not _has_figures_of_the_day(contract) or Month.last_whole(latest.as_of) == month:
+        return
+    remedy = (
+        "put that month in the file's name in place of the day"
+        if contract.terms.as_of_from == FILE_NAME
+        else f"give {contract.terms.as_of_from} that month's last day, in the file or by transformLogic"
+    )
+    raise DataError(
+        f"{latest.file.label} has the balances of {latest.as_of}, which is not a month's end.\n"
+        f"If they stand for the end of {month.plus(-1)} or of {month}, {remedy}. "
+        f"Or run --month {month.plus(-1)}, with the original amounts amortised in their place."
+    )
+
+
+def read_delivery(store: Store, contract: SourceContract, file: DeliveredFile) -> Delivery:
+    """Keep a file and read it, unless it has been read under this contract before."""
+    reads = {
+        "file": file.label,
+        "content": file.content,
+        "schema": digest([contract.document["schema"], table_contracts()[contract.kind.table].spec]),
+        "terms": contract.terms.model_dump(mode="json", include=_TERMS_OF_READING),
+        "options": contract.options.model_dump(mode="json"),
+        "source": contract.name,
+    }
+    wanted = Manifest("delivery", None, {}, reads, code_behind(_read).hash)
+    manifest, _ = reuse_or_compute(store, wanted, lambda: _read(store, contract, file))
+    return Delivery(file, manifest.output)
+
+
+def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output:
+    if file.kept and not has_content(file.path, file.content):
+        raise DataError(
+            f"{file.label} is no longer there, and the warehouse's copy is changed or missing. "
+            "Put the file back, or run `credit-pipeline verify`."
+        )
+    named_date = _named_date(contract, file)
+    with session() as connection, store.scratch() as cells_path:
+        cells = read_cells(
+            file.path, cells_path, label=file.label, options=contract.options, settings_in=contract.label
+        )
+        if store.keep_copy(file.path) != file.content:
+            raise TransientError(
+                f"{file.label} changed while it was being read. Run again once it has fully arrived."
+            )
+        typed = TypedRows(connection, contract, cells, named_date)
+        dates = [named_date] if named_date else _as_of_dates(connection, contract, typed, file)
+        early = _early_snapshot(connection, contract, typed, dates)
+        tables = {
+            "rows": [store.keep_rows(connection, typed.rows, file=file.label)],
+            "failures": [store.keep_rows(connection, typed.failures, file=file.label)],
+            "cells": [Part(store.keep(cells_path), cells.rows, file.label)],
+        }
+    return Output(
+        tables=tables,
+        files={file.label: file.content},
+        facts={
+            "as_of": str(max(dates)),
+            "months": sorted({str(Month.of(day)) for day in dates}),
+            "early": early and str(early),
+            "headers": list(cells.headers),
+            "absent": typed.absent,
+        },
+        notes=[
+            Note("note", f"{file.label}: {note}", "file_reading") for note in (*cells.notes, *typed.notes)
+        ],
+    )
+
+
+def _early_snapshot(
+    connection: Connection, contract: SourceContract, typed: TypedRows, dates: list[date]
+) -> date | None:
+    """A date of which the contract has yet to say which month it stands for."""
+    if contract.kind.shape != "snapshot" or contract.terms.early_snapshots:
+        return None
+    if "as_of_date" in contract.fields and contract.terms.as_of_from != "as_of_date":
+        found = connection.execute(f"SELECT DISTINCT _dated FROM ({typed.rows}) WHERE _state = 'kept'")
+        dates = [day for (day,) in found.fetchall()]
+    return early_date(dates)
+
+
+def _named_date(contract: SourceContract, file: DeliveredFile) -> date | None:
+    if contract.terms.as_of_from != FILE_NAME:
+        return None
+    if found := date_in_name(file.name):
+        return month_before_if_early(found) if contract.terms.early_snapshots == "month_before" else found
+    raise DataError(
+        f"{file.label} must have one date in its name, which {contract.label} takes as the as-of date.\n"
+        f"Rename it like {contract.name}_2024-03{PurePosixPath(file.name).suffix}, "
+        "or set as_of_from to a date property."
+    )
+
+
+def _as_of_dates(
+    connection: Connection, contract: SourceContract, typed: TypedRows, file: DeliveredFile
+) -> list[date]:
+    column = identifier(contract.terms.as_of_from)
+    found = connection.execute(
+        f"SELECT {column}, bool_or(_state = 'kept') FROM ({typed.rows}) "
+        f"WHERE {column} IS NOT NULL GROUP BY ALL"
+    ).fetchall()
+    # A row in quarantine may be shifted, so it dates the file only where there is no other.
+    if dates := [day for day, kept in found if kept] or [day for day, _ in found]:
+        return dates
+    header = contract.fields[contract.terms.as_of_from].header or contract.terms.as_of_from
+    raise DataError(
+        f'{file.label}, column "{header}": no row has a date, so the file\'s as-of date is unknown.\n'
+        f"Fill the column, or change as_of_from in {contract.label}."
+    )

@@ -1,0 +1,49 @@
+"""One property of a source: where its value comes from, and its type."""
+
+from dataclasses import dataclass
+
+from credit_pipeline.core.money import WIDE_MONEY
+from credit_pipeline.core.tables import Column
+from credit_pipeline.sources.reading.values import ValueType
+from credit_pipeline.sources.terms import ColumnTerms
+
+VALUE_TYPES: dict[str, ValueType] = {
+    "string": "text",
+    "number": "number",
+    "integer": "integer",
+    "date": "date",
+    "boolean": "boolean",
+}
+SQL_TYPES: dict[ValueType, str] = {
+    "text": "VARCHAR",
+    "number": "DOUBLE",
+    "money": WIDE_MONEY,
+    "integer": "BIGINT",
+    "date": "DATE",
+    "boolean": "BOOLEAN",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    header: str | None
+    expression: str | None
+    type: ValueType
+    amount: bool  # money, to which the contract's amount_unit applies
+    required: bool
+    attribute: bool  # not one of our columns, but kept to segment by
+    terms: ColumnTerms
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        """Those that it may have, of which the first that a file has is read."""
+        return () if self.header is None else (self.header, *self.terms.also_named)
+
+
+def is_amount(column: Column) -> bool:
+    return column.type.startswith("DECIMAL") or "amount" in column.spec.get("tags", ())
+
+
+def standard_type(column: Column) -> ValueType:
+    return "money" if column.type.startswith("DECIMAL") else VALUE_TYPES[column.spec["logicalType"]]

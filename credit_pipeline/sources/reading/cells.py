@@ -1,0 +1,87 @@
+"""Any delivered file as a Parquet file of text cells."""
+
+import tempfile
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.reading._arff import read_arff
+from credit_pipeline.sources.reading._delimited import read_delimited
+from credit_pipeline.sources.reading._excel import read_workbook
+from credit_pipeline.sources.reading._formats import identify
+from credit_pipeline.sources.reading._grid import DAY_ZERO
+from credit_pipeline.sources.reading._json import read_json
+from credit_pipeline.sources.reading._parquet import read_parquet_file
+from credit_pipeline.sources.reading._store import store
+from credit_pipeline.sources.reading.delivery import Delivery, shown
+from credit_pipeline.sources.reading.header import normal_name, tidy_name
+from credit_pipeline.sources.reading.options import ReadOptions
+
+__all__ = ["Cells", "normal_name", "read_cells"]
+
+_READERS = {
+    "delimited": read_delimited,
+    "workbook": read_workbook,
+    "parquet": read_parquet_file,
+    "json": read_json,
+    "arff": read_arff,
+}
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A Parquet file with `_row`, `_problem` and one column of text for each header."""
+
+    path: Path
+    label: str
+    headers: tuple[str, ...]
+    rows: int
+    notes: tuple[str, ...] = ()
+    #: The headers whose numbers the file's format typed, so that their decimal mark is a point.
+    native: frozenset[str] = frozenset()
+    #: The headers as the file spells them, before they were made unique. Empty where they are the same.
+    delivered: tuple[str, ...] = ()
+    #: The file's format, as a contract's server states it.
+    format: str = "csv"
+    #: The day from which the file counts a date that is written as a plain number.
+    day_zero: date = DAY_ZERO
+
+    def find(self, name: str) -> str | None:
+        """The header that is `name`, or else differs from it only in case, spaces and punctuation."""
+        spelt = list(zip(self.headers, self.delivered or self.headers, strict=True))
+        found = [header for header, delivered in spelt if delivered == name]
+        if not found and name in self.headers:
+            return name
+        if not found and (wanted := normal_name(name)):
+            found = [header for header, delivered in spelt if normal_name(delivered) == wanted]
+        if len(found) > 1:
+            listed = " and ".join(f'"{shown(header)}"' for header in found)
+            raise DataError(
+                f'{self.label}: {len(found)} columns could be "{shown(name)}": {listed}.\n'
+                "Rename or remove all but one of them."
+            )
+        return found[0] if found else None
+
+
+def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, settings_in: str) -> Cells:
+    """Write the table in `path` to `out`, whatever its format.
+
+    `label` names the file in messages, and `settings_in` says where the user sets `options`.
+    """
+    with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
+        delivery = Delivery(shown(label, 500), options, settings_in, Path(scratch))
+        kind, content = identify(path, delivery)
+        grid = _READERS[kind](content, delivery)
+        stored = store(grid, out, delivery)
+    return Cells(
+        path=out,
+        label=delivery.label,
+        headers=tuple(stored.headers.values()),
+        rows=stored.rows,
+        notes=tuple(delivery.notes),
+        native=frozenset(header for position, header in stored.headers.items() if position in grid.native),
+        delivered=tuple(tidy_name(grid.names[i]) or header for i, header in stored.headers.items()),
+        format="csv" if kind == "delimited" else grid.workbook or kind,
+        day_zero=grid.day_zero,
+    )

@@ -1,0 +1,79 @@
+"""The file being read, as messages and limits need it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.text import counted, on_one_line
+from credit_pipeline.sources.reading.options import ReadOptions
+
+MEGABYTE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One read of one file. `notes` collects what was skipped or decided on the way."""
+
+    label: str
+    options: ReadOptions
+    settings_in: str
+    scratch: Path
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, what: str, remedy: str, *, row: int | None = None, column: str = "") -> DataError:
+        return DataError(f"{place(self.label, row, column)}: {what}.\n{remedy}.")
+
+    def setting(self, name: str) -> str:
+        return f"{name} in {self.settings_in}"
+
+    def empty(self) -> DataError:
+        return self.error("the file is empty", "Export it again")
+
+    def locked(self) -> DataError:
+        return self.error("the workbook has a password", "Save a copy without one")
+
+    def damaged(self, kind: str, cause: object) -> DataError:
+        return self.error(
+            f"the {kind} is cut short or damaged ({shown(str(cause), 120)})", "Export or copy it again"
+        )
+
+    def cell_too_long(self, row: int | None, column: str = "") -> DataError:
+        return self.error(
+            f"a cell is longer than the limit of {self.options.max_cell_length:,} characters",
+            f"Shorten the cell, or raise {self.setting('max_cell_length')}",
+            row=row,
+            column=column,
+        )
+
+    def check_columns(self, columns: int) -> None:
+        if columns > self.options.max_columns:
+            raise self.error(
+                f"it has {columns:,} columns, more than the limit of {self.options.max_columns:,}",
+                f"Remove the columns that are not needed, or raise {self.setting('max_columns')}",
+            )
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.options.max_unpacked_mb * MEGABYTE:
+            raise self.error(
+                f"it unpacks to more than the limit of {self.options.max_unpacked_mb:,g} MB",
+                f"Split the file, or raise {self.setting('max_unpacked_mb')}",
+            )
+
+    def note_skipped(self, kind: str, rows: Sequence[int]) -> None:
+        if rows:
+            self.notes.append(f"Skipped {counted(len(rows), kind)} ({listed_rows(rows)}).")
+
+
+def listed_rows(rows: Sequence[int]) -> str:
+    listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
+    return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
+
+
+def place(label: str, row: int | None = None, column: str = "") -> str:
+    return label + (f", row {row}" if row else "") + (f', column "{shown(column)}"' if column else "")
+
+
+def shown(text: str, length: int = 60) -> str:
+    """A user's text, made short and safe to print on a terminal."""
+    return on_one_line(text[:length]).strip() + ("..." if len(text) > length else "")

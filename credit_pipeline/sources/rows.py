@@ -1,0 +1,136 @@
+"""The rows that a month's sources give to later assets.
+
+They know a source only by what its raw asset stored, so whatever they use of it is in their key.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.sources.kinds import KINDS, Kind, kind_of
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.manifest import Manifest, Part
+from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    kind: Kind
+    facts: dict[str, Any]
+    cells: list[Part]
+    typed: list[Part]
+    failures: list[Part]
+
+
+@dataclass(frozen=True)
+class Sources:
+    store: Store
+    db: Database
+    month: Month
+    manifests: Mapping[str, Manifest]
+
+    def __iter__(self) -> Iterator[Source]:
+        for asset, manifest in self.manifests.items():
+            name, facts, tables = asset.removeprefix("raw_"), manifest.output.facts, manifest.output.tables
+            kind = kind_of(facts["kind"], facts["shape"])
+            assert kind is not None
+            yield Source(
+                name, kind, facts, tables[asset], tables[f"typed_{name}"], tables[f"failures_{name}"]
+            )
+
+    def of_kind(self, kind: str) -> list[Source]:
+        return [source for source in self if source.kind.name == kind]
+
+    def delivered(self, kind: str, notes: Notes) -> Table | None:
+        """The view delivered_<kind>: kept rows dated by the month's end, each in its latest delivery."""
+        selects = [self._kept(source, notes) for source in self.of_kind(kind) if source.typed]
+        return self.db.view(f"delivered_{kind}", " UNION ALL BY NAME ".join(selects)) if selects else None
+
+    def known(self, kind: str, notes: Notes) -> Table | None:
+        """Those rows with every later fact blanked. A key in two sources is an error."""
+        if (delivered := self.delivered(kind, notes)) is None:
+            notes.empty("no_source", f"The project has no source of {kind} for this month.")
+            return None
+        spec = next(each for each in KINDS if each.name == kind)
+        blanked = [
+            f"CASE WHEN coalesce({day}, _dated) <= DATE '{self.month.end}' THEN {name} END AS {name}"
+            for name, day in spec.known_on.items()
+        ]
+        if spec.id_column:
+            # Twins are alike in all that is known at first, and are numbered by what has become of them.
+            later = [*spec.outside_id, *spec.known_on]
+            first = ", ".join(name for name in spec.columns if name not in later)
+            origin = f"left(md5(CAST((source, {first}) AS VARCHAR)), 16)"
+            order = ", ".join([*later, "_file", "_row"])
+            made = f"{origin} || '-' || row_number() OVER (PARTITION BY {origin} ORDER BY {order})"
+            blanked.append(f"coalesce({spec.id_column}, {made}) AS {spec.id_column}")
+            notes.count(
+                "id_made",
+                delivered.count(f"{spec.id_column} IS NULL"),
+                "row",
+                f"of {kind} with no id, so given one",
+            )
+        replaced = f" REPLACE ({', '.join(blanked)})" if blanked else ""
+        known = self.db.view(f"known_{kind}", f"SELECT *{replaced} FROM {delivered}")
+        self.refuse_overlap(known, spec.key, what="row")
+        return known
+
+    def refuse_overlap(self, rows: Table, key: tuple[str, ...], *, what: str) -> None:
+        if len(self.manifests) < 2:
+            return
+        for twice in self.db.rows(f"""
+            SELECT concat_ws(', ', {", ".join(key)}) AS key, count(*) OVER () AS keys,
+                min((source, _file, _row)) AS first, max((source, _file, _row)) AS second
+            FROM {rows} GROUP BY {", ".join(key)} HAVING min(source) < max(source) ORDER BY key LIMIT 1
+        """):
+            places = " and ".join(f"{file}, row {row}" for _, file, row in (twice["first"], twice["second"]))
+            raise DataError(
+                f'The {what} "{twice["key"]}" comes from two sources: {places}. '
+                f"{twice['keys']:,} in all do.\n"
+                "Remove them from one source. If they differ and only share an id, give one source's ids a "
+                "prefix with transformLogic in its contract."
+            )
+
+    def _kept(self, source: Source, notes: Notes) -> str:
+        kind, facts = source.kind, source.facts
+        own = ", ".join(
+            f"{literal(name)}: CAST({identifier(name)} AS VARCHAR)" for name in facts["attributes"]
+        )
+        latest = f"DATE {literal(max(facts['as_of'].values()))}"
+        columns = {name: identifier(name) for name in kind.columns}
+        if kind.shape == "life" and facts["delivery"] == "increment":
+            columns["as_of_date"] = latest  # a row that was not sent again still holds
+        select = f"""
+            SELECT {literal(source.name)} AS source, _file, _row, _dated, _unknown, {latest} AS _as_of,
+                {", ".join(f"{value} AS {identifier(name)}" for name, value in columns.items())},
+                CAST(MAP {{{own}}} AS MAP(VARCHAR, VARCHAR)) AS attributes
+            FROM {self.store.relation(source.typed)}
+            WHERE _state = 'kept'
+        """
+        dated = f"_dated <= DATE '{self.month.end}'"
+        if _may_overlap(source):
+            files = f"[{', '.join(literal(part.file or '') for part in source.typed)}]"
+            newest = f"PARTITION BY {', '.join(kind.key)} ORDER BY list_position({files}, _file) DESC"
+            before = self.db.view("rows", select).count(dated)
+            select += f" QUALIFY row_number() OVER ({newest}) = 1"
+            replaced = before - self.db.view("rows", select).count(dated)
+            notes.count(
+                "replaced_by_later_delivery",
+                replaced,
+                "row",
+                f"of {source.name} replaced by a later delivery",
+            )
+        return f"(FROM ({select}) WHERE {dated})"
+
+
+def _may_overlap(source: Source) -> bool:
+    """Whether two of the files in use can hold the same key."""
+    facts = source.facts
+    dated_by_file = facts["as_of_from"] == source.kind.dated_by or source.kind.dated_by not in facts["fields"]
+    apart = facts["delivery"] == "period" and source.kind.shape == "snapshot" and dated_by_file
+    return len(source.typed) > 1 and source.kind.id_column in (None, *facts["fields"]) and not apart

@@ -1,0 +1,109 @@
+"""The DuckDB session in which one asset does its set work."""
+
+from collections.abc import Container
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Self
+
+from credit_pipeline.core.duck import Connection, identifier, literal, read_parquet, session
+from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Table:
+    """A relation in a session. Its rows stay in DuckDB until they are asked for."""
+
+    connection: Connection
+    name: str
+
+    def __str__(self) -> str:
+        return identifier(self.name)
+
+    def frame(self) -> "DataFrame":
+        return self.connection.execute(f"FROM {self}").df()
+
+    def count(self, where: str = "true") -> int:
+        return self.value(f"count(*) FILTER ({where})")
+
+    def value(self, aggregate: str) -> Any:
+        return self.connection.execute(f"SELECT {aggregate} FROM {self}").fetchall()[0][0]
+
+
+class Database:
+    def __init__(self, *, sql_files: Container[str] | None = None) -> None:
+        """An asset's session runs only the `sql_files` that are in its key."""
+        self.connection = session()
+        self._sql_files = sql_paths() if sql_files is None else sql_files
+        self._files = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.connection.close()
+        self._files.close()
+
+    def table(self, name: str) -> Table:
+        return Table(self.connection, name)
+
+    def view(self, name: str, query: str) -> Table:
+        self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {query}")
+        return self.table(name)
+
+    def load(self, name: str, frame: object) -> Table:
+        """Make a pandas or Arrow frame available to SQL."""
+        self.connection.register(name, frame)
+        return self.table(name)
+
+    def make(self, file: str, /, **given: object) -> Table:
+        """Run a file of sql/, such as capital/book, into a table with the last part of that name.
+
+        `given` are the tables that the file declares as given, and the values of its `$name`s.
+        """
+        return self._create("TABLE", file, given)
+
+    def make_view(self, file: str, /, **given: object) -> Table:
+        """The same as a view, for rows too many to copy. What it was given must then stay as it is."""
+        return self._create("VIEW", file, given)
+
+    def make_on_disk(self, file: str, /, **given: object) -> Table:
+        """The same in a temporary file, in no order, for many rows that are slow to make."""
+        name = sql_file(file).table
+        path = Path(self._files.enter_context(TemporaryDirectory(prefix="credit-pipeline-"))) / name
+        query = self._query(file, given)
+        self.connection.execute(
+            f"COPY ({query}) TO {literal(str(path))} (FORMAT parquet, PRESERVE_ORDER false)"
+        )
+        return self.view(name, f"FROM {read_parquet([path])}")
+
+    def _create(self, kind: str, file: str, given: dict[str, object]) -> Table:
+        table = self.table(sql_file(file).table)
+        self.connection.execute(f"CREATE OR REPLACE TEMP {kind} {table} AS {self._query(file, given)}")
+        return table
+
+    def _query(self, file: str, given: dict[str, object]) -> str:
+        if file not in self._sql_files:
+            raise TypeError(f'sql/{file}.sql is not in the asset\'s key. Write its name out whole: "{file}".')
+        sql = sql_file(file)
+        if differing := given.keys() ^ sql.parameters:
+            raise TypeError(
+                f"sql/{file}.sql must be given {sorted(sql.parameters)}. Look at {sorted(differing)}."
+            )
+        for macro in sql.macros:
+            self.connection.execute(sql_file(macro).text)
+        for name, value in given.items():
+            if not isinstance(value, Table):
+                self.connection.execute(f"SET VARIABLE {name} = ?", [value])
+            elif value.name != name:
+                self.view(name, f"FROM {value}")
+        return sql.query
+
+    def rows(self, query: str) -> list[dict[str, Any]]:
+        result = self.connection.execute(query)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]

@@ -1,0 +1,405 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: credit-pipeline-report
+version: 1.0.0
+status: active
+schema:
+  - name: trend
+    description: Each model's figures in this month, and in those of the 12 before it that were published.
+    properties:
+      - name: period
+        description: The month.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: model
+        description: The model.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: headline
+        description: Which headline it was in that month.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: exposure
+        description: The exposure.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: expected_loss
+        description: Its expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital
+        description: Its capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+
+  - name: attribution
+    description: >-
+      The change since last month's published revision, by cause. A model's causes add up to its change.
+    properties:
+      - name: model
+        description: A model of capital, or expected_loss.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: cause
+        description: >-
+          new_loans, repayments_and_exits, defaults, balances, pd, lgd, terms, correlation, overrides or
+          settings. method is a change of release, and simulation_noise is no cause.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: change
+        description: The part of the change.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+
+  - name: attribution_causes
+    description: The loans that each of those causes touched.
+    properties:
+      - name: cause
+        description: The cause.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: loans
+        description: Their number.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: exposure_before
+        description: Their exposure last month.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: exposure_after
+        description: Their exposure now.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: mean_before
+        description: For pd, lgd and correlation, that figure's mean last month, at today's exposures.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: mean_after
+        description: Its mean now.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: remark
+        description: The settings that changed.
+        logicalType: string
+        physicalType: VARCHAR
+
+  - name: stress
+    description: The book under each scenario in the settings.
+    properties:
+      - name: place
+        description: Its place in the settings.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: scenario
+        description: Its name.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: shocks
+        description: What it does, in words.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: exposure
+        description: The exposure that still performs.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: loss
+        description: The loss in the year, which is the immediate loss and the expected loss of the rest.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: immediate_loss
+        description: The loss on the borrowers that default at once.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: regulatory_capital
+        description: Regulatory capital on the stressed book.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: calibrated_capital
+        description: Calibrated capital on the stressed book.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: boosted_capital
+        description: Boosted capital on the stressed book.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: calibrated_standard_error
+        description: The standard error of calibrated capital, if it is simulated.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: boosted_standard_error
+        description: That of boosted capital.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: remark
+        description: What was assumed, or held at a bound.
+        logicalType: string
+        physicalType: VARCHAR
+
+  - name: reverse_stress
+    description: >-
+      The size of each shock, alone, at which the year's loss exceeds today's expected loss by a given
+      capital.
+    properties:
+      - name: shock
+        description: pd_times, lgd_plus, factor or largest_default, as in a scenario.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: size
+        description: Its size. Empty if none is enough.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital
+        description: stress.available_capital, or else regulatory capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+
+  - name: pricing
+    description: >-
+      The break-even spread of each segment, on each headline's capital. Rates are shares of exposure, a
+      year.
+    properties:
+      - name: segmentation
+        description: The segmentation.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segment
+        description: The loans' segment.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: headline
+        description: regulatory, calibrated or boosted.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: exposure
+        description: Its exposure.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: pd
+        description: Its mean PD, by exposure.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: loss_rate
+        description: The loss on default, net of guarantees.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: default_volatility
+        description: Its default volatility, if it is ranked. It does not enter the price.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital_rate
+        description: Its contribution to capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: expected_loss_rate
+        description: Its expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: volatility_load
+        description: The load for excess_swing.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital_charge
+        description: The hurdle rate on its capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: cost_rate
+        description: The cost of running a loan.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: spread
+        description: The sum of those four, over 1 − PD.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: excess_swing
+        description: The swing in its default rate that is beyond chance, if it is ranked.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: watchlist
+    description: >-
+      At each level, the 25 rises in PD that add most expected loss and the 25 largest shares of the tail, and
+      every breach of a limit.
+    properties:
+      - name: list
+        description: pd_rise, tail or limit.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: level
+        description: borrower, group or segment.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: rank
+        description: Its place in the list.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: segmentation
+        description: A segment's segmentation.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: subject
+        description: The borrower, group or segment.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: borrowers
+        description: The borrowers with a loan in it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: exposure
+        description: The exposure of those loans.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: value
+        description: The PD now, the share of the expected shortfall, or the share of exposure.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: reference
+        description: The PD last month, the share of exposure, or the limit.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: added_expected_loss
+        description: What the change in PD since last month adds to expected loss, at today's exposure and LGD.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+
+  - name: backtest
+    description: Each past year's defaults and loss, beside the forecast from what was known at its start.
+    properties:
+      - name: calibration
+        description: rolling, or frozen for the figures as known at backtest.calibrated_until.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: period
+        description: The year's last month.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: model
+        description: >-
+          calibrated, boosted, basel for the same model on Basel's correlations, or regulatory for that
+          headline.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: obligors
+        description: The borrowers performing at the start.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: exposure
+        description: Their exposure.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: asset_correlation
+        description: The model's mean correlation.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: defaults
+        description: The borrowers who defaulted.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: expected_defaults
+        description: The number expected.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: default_limit
+        description: The number at capital.confidence.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: default_percentile
+        description: The forecast's probability of fewer defaults than there were.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: loss
+        description: The loss on those defaults, net of guarantees, whenever it was booked.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: unresolved
+        description: The defaulted loans with no known loss, which are taken at the forecast LGD.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: lgd_source
+        description: Where that LGD is from, which is lender, book or fallback.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: expected_loss
+        description: The loss expected.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: var
+        description: Expected loss plus capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: loss_percentile
+        description: The forecast's probability of a smaller loss than there was.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: covered
+        description: Whether expected loss and capital covered the loss.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true

@@ -1,5 +1,0 @@
--- Each snapshot that shows a loan under another borrower's id than the one before.
-SELECT loan_id, as_of_date, lag(borrower_id) OVER (PARTITION BY loan_id ORDER BY as_of_date) AS earlier_id, borrower_id
-FROM separate_loans
-WHERE delivered_id IN (FROM changed_loans)
-QUALIFY earlier_id <> borrower_id

@@ -1,2 +1,0 @@
--- The segments of each performing borrower.
-SELECT DISTINCT borrower_id, segmentation, borrower_segment AS segment FROM loan_segments

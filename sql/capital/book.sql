@@ -1,0 +1,47 @@
+-- The performing loans with their PD and LGD. A PD of 1 is a default, so such a loan is left out.
+-- The LGD is an override's, else the lender's own, else the nearest segment's, else the settings' fallback.
+-- reads: borrower_overrides, borrower_pd, exposures, loan_segments, segment_lgd
+WITH realised AS (
+    SELECT
+        loan_id,
+        arg_max(CASE WHEN $downturn THEN downturn_lgd ELSE lgd END, list_position($levels, segmentation)) AS segment_lgd,
+        bool_or(segmentation <> 'all' AND basis = 'own') AS has_segment
+    FROM loan_segments
+    JOIN segment_lgd USING (segmentation, segment)
+    WHERE list_contains($levels, segmentation)
+    GROUP BY loan_id
+),
+
+-- A borrower's overridden exposure is shared in proportion to its loans.
+shared AS (
+    SELECT
+        loan_id,
+        CAST(value * coalesce(exposure / nullif(sum(exposure) OVER own, 0), 1 / count(*) OVER own) AS money) AS new_exposure
+    FROM exposures
+    JOIN borrower_overrides USING (borrower_id)
+    WHERE field = 'exposure' AND status = 'performing'
+    WINDOW own AS (PARTITION BY borrower_id)
+)
+
+SELECT
+    * REPLACE (coalesce(new_exposure, exposures.exposure) AS exposure),
+    CASE guaranteed_share
+        WHEN 0 THEN coalesce(new_exposure, exposures.exposure)  -- exact, however many digits it has
+        ELSE CAST(coalesce(new_exposure, exposures.exposure) * (1 - guaranteed_share) AS money)
+    END AS net_exposure,
+    coalesce(new_lgd, lender_lgd, segment_lgd, $fallback) AS lgd,
+    CASE
+        WHEN new_lgd IS NOT NULL THEN 'override'
+        WHEN lender_lgd IS NOT NULL THEN 'lender'
+        WHEN has_segment THEN 'segment'
+        WHEN segment_lgd IS NOT NULL THEN 'book'
+        ELSE 'fallback'
+    END AS lgd_source,
+    CASE WHEN new_exposure IS NOT NULL THEN exposures.exposure END AS exposure_before_override,
+    CASE WHEN new_lgd IS NOT NULL THEN coalesce(lender_lgd, segment_lgd, $fallback) END AS lgd_before_override
+FROM exposures
+JOIN borrower_pd USING (borrower_id)
+LEFT JOIN realised USING (loan_id)
+LEFT JOIN shared USING (loan_id)
+LEFT JOIN (SELECT borrower_id, value AS new_lgd FROM borrower_overrides WHERE field = 'lgd') USING (borrower_id)
+WHERE status = 'performing' AND pd < 1

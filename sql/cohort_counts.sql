@@ -1,5 +1,0 @@
--- The counts of each segment.
-SELECT segmentation, segment, parent_segment, period, sum(obligors) AS obligors, sum(defaults) AS defaults
-FROM profile_counts
-JOIN profile_segments USING (profile)
-GROUP BY ALL

@@ -1,9 +1,0 @@
--- Each loan's part of its borrower's loss on default. The loans default together, so that is also its part of the
--- borrower's expected loss, capital and shortfall in a loss model. Loans that can lose nothing share equally.
-WITH losses AS (
-    SELECT borrower_id, loan_id, exposure, pd, CAST(net_exposure * lgd AS DECIMAL(38, 10)) AS loss FROM book
-)
-
-SELECT *, coalesce(loss / nullif(sum(loss) OVER own, 0), 1 / count(*) OVER own) AS part
-FROM losses
-WINDOW own AS (PARTITION BY borrower_id)

@@ -1,0 +1,12 @@
+-- The rows of the sources of defaults. A negative loss is a recovery, and no default, unless it is in the first row
+-- of its loan and that row describes a default: by its exposure, its cure or its closing.
+-- given: known_defaults
+SELECT
+    *,
+    coalesce(loss < 0, false) AND NOT (
+        describes_default AND default_date = min(default_date) OVER (PARTITION BY loan_id, CASE WHEN loan_id IS NULL THEN borrower_id END)
+    ) AS is_recovery
+FROM (
+    SELECT *, coalesce(exposure_at_default > 0, false) OR coalesce(cure_date, closing_date) IS NOT NULL AS describes_default
+    FROM known_defaults
+)

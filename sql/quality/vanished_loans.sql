@@ -1,0 +1,44 @@
+-- Loans that left the snapshots while in arrears, but before they were in default.
+-- One was repaid if it owed nothing, was only a few days late, or was under 60 days late and its borrower stays in good
+-- standing. The settings decide for the others.
+-- reads: borrower_changes, loan_events, loans, past_threshold, quarantined_snapshots, snapshot_months
+WITH last_seen AS (
+    SELECT loan_id, max(as_of_date) AS as_of_date FROM loans WHERE as_of_date IS NOT NULL GROUP BY loan_id
+),
+
+vanished AS (
+    SELECT
+        loans.loan_id, borrower_id, loans.source, loans.as_of_date, balance, days_past_due,
+        following.as_of_date AS missing_from
+    FROM loans
+    SEMI JOIN last_seen USING (loan_id, as_of_date)
+    ANTI JOIN past_threshold USING (loan_id, as_of_date)
+    ANTI JOIN loan_events AS e ON e.loan_id = loans.loan_id AND coalesce(e.cure_date > loans.as_of_date, true)
+    ANTI JOIN quarantined_snapshots AS q ON q.loan_id = loans.loan_id AND q.as_of_date > loans.as_of_date
+    JOIN snapshot_months AS seen USING (source, as_of_date)
+    JOIN snapshot_months AS following ON following.source = loans.source AND following.step = seen.step + 1
+    WHERE days_past_due > 0 AND NOT closed AND coalesce(amount_past_due, balance) >= $min_amount
+),
+
+ids AS (
+    SELECT loan_id, borrower_id, missing_from FROM vanished
+    UNION
+    SELECT vanished.loan_id, moved.borrower_id, missing_from
+    FROM vanished
+    JOIN borrower_changes AS moved ON earlier_id = vanished.borrower_id AND moved.as_of_date = missing_from
+),
+
+standing AS (
+    SELECT ids.loan_id, bool_and(NOT defaulted AND coalesce(days_past_due, 0) < 30) AS is_good
+    FROM ids
+    JOIN loans ON loans.borrower_id = ids.borrower_id AND as_of_date = missing_from
+    WHERE NOT closed
+    GROUP BY ALL
+)
+
+SELECT
+    vanished.*,
+    balance = 0 OR days_past_due < CASE WHEN is_good THEN 60 ELSE $grace_days END AS paid_off,
+    CASE WHEN paid_off THEN 'repaid' ELSE $vanished_in_arrears END AS treated_as
+FROM vanished
+LEFT JOIN standing USING (loan_id)

@@ -1,0 +1,20 @@
+-- The loans that are open at the month's end, with the terms that PD, LGD and capital need.
+-- reads: positions
+SELECT
+    loan_id,
+    borrower_id,
+    source,
+    CASE WHEN in_default THEN 'defaulted' ELSE 'performing' END AS status,
+    exposure,
+    CASE
+        WHEN balance IS NOT NULL THEN 'balance'
+        WHEN interest_rate IS NOT NULL THEN 'annuity'
+        ELSE 'assumed_annuity'
+    END AS exposure_source,
+    undrawn_amount,
+    coalesce(guaranteed_share, 0) AS guaranteed_share,
+    (maturity_date - day) / 365.25 AS maturity_years,
+    secured, annual_sales, asset_class, rating, connected_group,
+    pd AS lender_pd,
+    lgd AS lender_lgd
+FROM positions

@@ -1,0 +1,18 @@
+-- Each segment's counts over all windows, and the variance of their ratio, from how the windows differ.
+-- reads: default_counts
+WITH rated AS (
+    SELECT *, sum(defaults) OVER segments / sum(obligors) OVER segments AS rate
+    FROM default_counts
+    WINDOW segments AS (PARTITION BY segmentation, segment)
+)
+
+SELECT
+    segmentation, segment, parent_segment,
+    count(*) AS periods,
+    CAST(sum(obligors) AS BIGINT) AS obligors,
+    CAST(sum(defaults) AS BIGINT) AS defaults,
+    sum(pow(defaults - rate * obligors, 2) ORDER BY period) * count(*) / nullif(count(*) - 1, 0)
+        / pow(sum(obligors), 2) AS variance
+FROM rated
+GROUP BY segmentation, segment, parent_segment
+ORDER BY segmentation, segment

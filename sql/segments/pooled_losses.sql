@@ -1,0 +1,53 @@
+-- Each segment's known losses over those loans' exposure at default, in all years and in the worst, and the
+-- squared errors of that ratio, by loan and by year.
+-- A loss that is net of a guarantee is measured against the exposure that was not guaranteed.
+-- reads: loan_profiles, loan_sources, loans, profile_segments, windowed_defaults, worst_years
+WITH measured AS (
+    SELECT
+        profile, d.loan_id, d.default_date, d.loss,
+        strftime(d.day + INTERVAL 12 MONTH, '%Y-%m') AS period,
+        CAST(
+            d.exposure_at_default * CASE losses WHEN 'net' THEN 1 - coalesce(guaranteed_share, 0) ELSE 1 END
+            AS money
+        ) AS exposure,
+        coalesce(d.loss IS NOT NULL AND exposure > 0, false) AS known
+    FROM windowed_defaults AS d
+    JOIN loan_sources USING (source)
+    JOIN loans ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date
+    JOIN loan_profiles AS p ON p.loan_id = d.loan_id AND p.as_of_date IS NOT DISTINCT FROM d.as_of_date
+),
+
+placed AS (
+    SELECT *, sum(loss) FILTER (known) OVER segments / sum(exposure) FILTER (known) OVER segments AS lgd
+    FROM measured
+    JOIN profile_segments USING (profile)
+    WINDOW segments AS (PARTITION BY segmentation, segment)
+),
+
+by_year AS (
+    SELECT
+        segmentation, segment, parent_segment, lgd, period,
+        period IN (FROM worst_years) AS worst,
+        count(*) FILTER (known) AS losses,
+        count(*) FILTER (NOT known) AS unknown_losses,
+        sum(loss) FILTER (known) AS loss,
+        sum(exposure) FILTER (known) AS exposure,
+        sum(pow(loss - lgd * exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS squares
+    FROM placed
+    GROUP BY ALL
+)
+
+SELECT
+    segmentation, segment, parent_segment, lgd,
+    CAST(sum(losses) AS BIGINT) AS losses,
+    CAST(sum(unknown_losses) AS BIGINT) AS unknown_losses,
+    sum(loss) AS loss,
+    sum(exposure) AS exposure_at_default,
+    count(loss) AS years,
+    sum(squares ORDER BY period) / pow(sum(exposure), 2) AS loan_squares,
+    sum(pow(loss - lgd * exposure, 2) ORDER BY period) / pow(sum(exposure), 2) AS year_squares,
+    CAST(coalesce(sum(losses) FILTER (worst), 0) AS BIGINT) AS worst_years_losses,
+    sum(loss) FILTER (worst) / sum(exposure) FILTER (worst) AS worst_years_lgd
+FROM by_year
+GROUP BY segmentation, segment, parent_segment, lgd
+ORDER BY segmentation, segment

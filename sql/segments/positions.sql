@@ -1,0 +1,50 @@
+-- The rows of `candidates` that are open on each of `days`, with their exposure and whether they are in default.
+-- reads: annuity_balance, borrower_changes, defaults, loan_sources
+-- given: candidates, days
+WITH open_loans AS (
+    SELECT
+        candidates.*, day,
+        -- A life tape's balance is that of the month's end alone.
+        CASE WHEN day = $month_end THEN balance END AS drawn,
+        CASE WHEN day = $month_end THEN undrawn_amount END AS undrawn,
+        annuity_balance(
+            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, day
+        ) AS amortised,
+        -- A default with no date keeps the loan out on every day.
+        defaulted AND coalesce(default_date <= day, true) AS has_defaulted
+    FROM candidates
+    JOIN loan_sources USING (source)
+    JOIN days USING (source)
+    WHERE as_of_date IS NULL AND origination_date <= day AND CASE
+        WHEN closing_date IS NOT NULL THEN day < closing_date
+        WHEN day = $month_end AND closed THEN false
+        WHEN day = $month_end AND balance > 0 THEN true
+        ELSE day < maturity_date + to_months(CAST(grace_months AS INTEGER))
+    END
+    UNION ALL
+    SELECT candidates.*, day, balance, undrawn_amount, NULL, defaulted
+    FROM candidates
+    JOIN days ON days.source = candidates.source AND day = as_of_date
+    WHERE NOT closed
+),
+
+borrowers_in_default AS (
+    SELECT DISTINCT borrower_id, day
+    FROM (
+        SELECT borrower_id, default_date AS since, cure_date FROM defaults
+        UNION ALL
+        -- A loan takes its default with it to its borrower's next id.
+        SELECT moved.borrower_id, moved.as_of_date, cure_date
+        FROM defaults
+        JOIN borrower_changes AS moved ON moved.loan_id = defaults.loan_id AND moved.as_of_date > defaults.as_of_date
+    )
+    JOIN (SELECT DISTINCT day FROM days) ON since <= day
+    WHERE coalesce(day < cure_date, true)
+)
+
+SELECT
+    open_loans.* EXCLUDE (drawn, undrawn, amortised, has_defaulted),
+    CAST(coalesce(drawn, amortised) + coalesce(CAST($conversion_factor * undrawn AS money), 0) AS money) AS exposure,
+    has_defaulted OR borrowers_in_default.day IS NOT NULL AS in_default
+FROM open_loans
+LEFT JOIN borrowers_in_default USING (borrower_id, day)

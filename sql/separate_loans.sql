@@ -1,4 +1,0 @@
--- The named loans, where one that shares its id with a later loan has an id of its own.
-SELECT l.* REPLACE (coalesce(own_id, l.loan_id) AS loan_id), l.loan_id AS delivered_id
-FROM named_loans AS l
-LEFT JOIN reused_ids AS r ON r.loan_id = l.loan_id AND as_of_date BETWEEN first_month AND last_month

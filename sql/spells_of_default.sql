@@ -1,2 +1,0 @@
--- The defaults of both shapes of tape, each with the loss that its tape gives.
-FROM life_defaults UNION ALL BY NAME FROM snapshot_defaults

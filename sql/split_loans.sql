@@ -1,3 +1,0 @@
--- The loans of the borrowers that are in more than one segment of some segmentation.
-FROM loan_parts
-SEMI JOIN (FROM loan_segments WHERE segment <> borrower_segment) USING (borrower_id)

@@ -1,3 +1,0 @@
--- The delivered counts whose windows do not overlap: whole years back from each source's latest.
-FROM delivered_counts
-QUALIFY date_diff('month', period, max(period) OVER (PARTITION BY source)) % 12 = 0
