@@ -154,7 +154,7 @@ def simulation(
     losses = asset_value.simulate_asset_values(
         given.borrowers,
         given.of_largest(_correlations(given), "correlation"),
-        effort=_effort(scenarios, precision, seed, threads, importance_sampling),
+        options=_effort(scenarios, precision, seed, threads, importance_sampling),
         factor=_factor(factor, factor_shape, lgd_variance),
         sectors=sectors_of(given, sector_correlation),
         lgd_variance=lgd_variance,
@@ -198,10 +198,12 @@ def creditriskplus(
     )
     if simulated:
         _require(len(sectors) <= 1, "Simulated CreditRisk+ has one sector, and the book has more")
-        effort = _effort(scenarios, precision, seed, threads, True)
+        options = _effort(scenarios, precision, seed, threads, True)
         return _economic(
             given,
-            _creditriskplus.simulate_creditriskplus(given.borrowers, calibration, effort=effort, **measures),
+            _creditriskplus.simulate_creditriskplus(
+                given.borrowers, calibration, options=options, **measures
+            ),
         )
     matrix = (
         None

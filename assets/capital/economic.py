@@ -91,7 +91,7 @@ def simulated_capital(
     runs = LossRuns(db, notes)
     simulate = partial(
         simulate_asset_values,
-        effort=SimulationOptions(simulation.scenarios, simulation.precision, seed),
+        options=SimulationOptions(simulation.scenarios, simulation.precision, seed),
         factor=Factor.of(settings),
         lgd_variance=settings.lgd_variance,
         **_measures(settings),
@@ -146,8 +146,8 @@ def creditriskplus_capital(
         return creditriskplus_losses(book, fitted, matrix=matrix, loss_unit=plus.loss_unit, **measures)
 
     def simulated(book: Borrowers, correlation: Floats) -> Losses:
-        effort = SimulationOptions(simulation.scenarios, simulation.precision, seed)
-        return simulate_creditriskplus(book, calibration(book, correlation), effort=effort, **measures)
+        options = SimulationOptions(simulation.scenarios, simulation.precision, seed)
+        return simulate_creditriskplus(book, calibration(book, correlation), options=options, **measures)
 
     if not runs.on_estimates("creditriskplus_single", "creditriskplus_boosted", exact):
         runs.on_basel("creditriskplus_basel", exact)

@@ -155,7 +155,7 @@ class Book:
         losses = simulate_asset_values(
             self.borrowers,
             self.correlation(model),
-            effort=SimulationOptions(effort.scenarios, effort.precision, self.settings.seed),
+            options=SimulationOptions(effort.scenarios, effort.precision, self.settings.seed),
             sectors=Sectors(self.matrix, self.sector) if has_sectors(model) else ONE_SECTOR,
             lgd_variance=measure.lgd_variance,
             levels=measure.levels,

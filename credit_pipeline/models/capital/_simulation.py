@@ -118,40 +118,40 @@ def simulate_losses(
     expected: Floats,
     *,
     confidence: float,
-    effort: SimulationOptions,
+    options: SimulationOptions,
     levels: Iterable[float] = (),
 ) -> Losses:
-    workers, tail = workers_at_hand(effort.threads), 1 - confidence
+    workers, tail = workers_at_hand(options.threads), 1 - confidence
     aimed_at = without_giants(book, expected, tail)
     model, order, aim = arrange(
-        aimed_at, confidence=confidence, seed=effort.seed, shifted=effort.importance_sampling
+        aimed_at, confidence=confidence, seed=options.seed, shifted=options.importance_sampling
     )
     model.borrowers[:, 2] = book.loss[order]
     detours = NO_DETOURS
-    if effort.importance_sampling:
+    if options.importance_sampling:
         detours = find_detours(aimed_at, model, order, aim, confidence)
-    precision, most = effort.precision or PRECISION, MOST_SCENARIOS
-    if not effort.precision:
+    precision, most = options.precision or PRECISION, MOST_SCENARIOS
+    if not options.precision:
         defaults = book.pd_along(model.leading, aim.mean)[0].sum() + len(model.bounds)
         work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
         most = int(np.clip(USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, USUAL_SCENARIOS))
-    count, warnings = effort.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
+    count, warnings = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
     while True:
-        rng = np.random.default_rng(effort.seed)
-        drawn = aim.draw(count, rng, detours) if effort.importance_sampling else draw_plainly(count, rng)
+        rng = np.random.default_rng(options.seed)
+        drawn = aim.draw(count, rng, detours) if options.importance_sampling else draw_plainly(count, rng)
         sample = _run(model, detours, drawn, workers)
         error, _, tail_error = sample.errors(tail)
         var = float(sample.distribution.var(np.array(tail)))
         thinness = tail_error / (_TAIL_ERROR * tail)
         shortfall = max(error / (precision * (var or expected.sum())) if error else 0, thinness)
-        if effort.scenarios or shortfall <= 1 or count == most:
+        if options.scenarios or shortfall <= 1 or count == most:
             break
         count = min(int(count * min(1.3 * shortfall**2, 16) + _FIRST_SCENARIOS) // BATCHES * BATCHES, most)
     if thinness > 3:
         warnings.append(
             f"{count:,} scenarios hardly reach the tail, so VaR and its error are unreliable. Ask for more."
         )
-    elif shortfall > 1 and (effort.precision or error > 0.01 * var) and not effort.scenarios:
+    elif shortfall > 1 and (options.precision or error > 0.01 * var) and not options.scenarios:
         warnings.append(
             f"After {count:,} scenarios, VaR's standard error is {error:,.6g}, which is more than was aimed "
             "for."
@@ -159,7 +159,7 @@ def simulate_losses(
 
     table = sample.table(with_levels(confidence, levels))
     if (
-        not effort.importance_sampling
+        not options.importance_sampling
         and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any()
     ):
         sizes, pd = book.loss[unseen], expected[unseen] / book.loss[unseen]

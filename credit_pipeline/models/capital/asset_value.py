@@ -18,7 +18,7 @@ def simulate_asset_values(
     correlation: Floats,
     *,
     confidence: float,
-    effort: SimulationOptions,
+    options: SimulationOptions,
     factor: Factor = NORMAL,
     sectors: Sectors = ONE_SECTOR,
     lgd_variance: float = 0,
@@ -38,6 +38,6 @@ def simulate_asset_values(
     level, slope = factor.probit_line(book.pd, correlation)
     defaults = Defaults(level, slope, book.loss, factor, sectors.of(book), sectors.matrix, lgd_shapes=shapes)
     losses = simulate_losses(
-        defaults, book.expected_loss, confidence=confidence, effort=effort, levels=levels
+        defaults, book.expected_loss, confidence=confidence, options=options, levels=levels
     )
     return replace(losses, notes=tuple(notes))

@@ -205,7 +205,7 @@ def simulate_creditriskplus(
     calibration: Calibration,
     *,
     confidence: float,
-    effort: SimulationOptions,
+    options: SimulationOptions,
     levels: Iterable[float] = (),
 ) -> Losses:
     """One sector, in which a borrower defaults once at most (eq. 6.2)."""
@@ -222,7 +222,7 @@ def simulate_creditriskplus(
         book.pd, slope, book.loss, factor, ONE_SECTOR.of(book), ONE_SECTOR.matrix, probit=False
     )
     losses = simulate_losses(
-        defaults, book.expected_loss, confidence=confidence, effort=effort, levels=levels
+        defaults, book.expected_loss, confidence=confidence, options=options, levels=levels
     )
     capped = int((book.pd + slope * factor.from_normal(np.array(ndtri(confidence))) > 1).sum())
     note = (
