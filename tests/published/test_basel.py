@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pandas import read_csv
@@ -5,6 +7,8 @@ from pytest import approx
 
 from credit_pipeline.models.capital.irb import advanced_irb
 from credit_pipeline.models.capital.regimes import REGIMES
+
+PRINTED = Path(__file__).with_name("printed")
 
 
 def irb(pd, *, regime="basel2", lgd=0.45, sales=50e6, retail=False, secured=False):
@@ -27,8 +31,8 @@ def irb(pd, *, regime="basel2", lgd=0.45, sales=50e6, retail=False, secured=Fals
         ("other_retail", {"retail": True}),
     ],
 )
-def test_risk_weights_are_those_of_basel_ii_annex_5(shared, column, borrower):
-    printed = read_csv(shared / "reference/basel2_risk_weights.csv")
+def test_risk_weights_are_those_of_basel_ii_annex_5(column, borrower):
+    printed = read_csv(PRINTED / "basel2_risk_weights.csv")
     assert 1250 * irb(printed.pd_pct / 100, **borrower).capital == approx(printed[column].values, abs=0.01)
 
 

@@ -1,18 +1,22 @@
 """Credit Suisse's CreditRisk+ workbook (1997), examples 1A and 3."""
 
+from pathlib import Path
+
 import pytest
 from pandas import read_csv
 from pytest import approx
 
 from credit_pipeline import capital
 
+PRINTED = Path(__file__).with_name("printed")
+
 
 @pytest.fixture(params=["1a", "3"])
-def example(request, shared):
-    printed = read_csv(shared / "reference/creditriskplus_percentiles.csv", dtype={"example": str})
+def example(request):
+    printed = read_csv(PRINTED / "creditriskplus_percentiles.csv", dtype={"example": str})
     losses = printed[printed.example == request.param].set_index("percentile").loss
     mean = losses.pop("mean")
-    book = read_csv(shared / f"reference/creditriskplus_example_{request.param}.csv")
+    book = read_csv(PRINTED / f"creditriskplus_example_{request.param}.csv")
     return book, mean, losses.rename(lambda percent: round(float(percent) / 100, 6))
 
 

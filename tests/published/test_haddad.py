@@ -20,13 +20,15 @@ from credit_pipeline.models.correlation.pairs import default_correlation, implie
 from credit_pipeline.models.correlation.panel import Panel
 from credit_pipeline.models.correlation.valid_matrix import accept_matrix
 
+PRINTED = Path(__file__).with_name("printed")
+
 OSFI = REGIMES["osfi2011"]
 MAKER = runpy.run_path(Path(__file__).resolve().parents[2] / "docs/published.py")
 
 
 @pytest.fixture(scope="module")
-def segments(shared):
-    printed = read_csv(shared / "reference/haddad_segments.csv", index_col=["size_group", "risk_group"])
+def segments():
+    printed = read_csv(PRINTED / "haddad_segments.csv", index_col=["size_group", "risk_group"])
     return printed.rename(columns=lambda name: name.removesuffix("_pct")) / 100
 
 
@@ -57,18 +59,16 @@ def test_default_correlations_are_those_of_tables_4_2_and_4_7(segments, variant)
     assert found == approx(list(segments[f"{variant}default_correlation"]), abs=0.0003)
 
 
-def test_the_industries_default_rates_give_table_5_1(shared):
-    printed = read_csv(shared / "reference/haddad_industry_correlation.csv", index_col="industry")
-    percents = read_csv(shared / "reference/haddad_industry_default_rates_pct.csv")[printed.columns]
+def test_the_industries_default_rates_give_table_5_1():
+    printed = read_csv(PRINTED / "haddad_industry_correlation.csv", index_col="industry")
+    percents = read_csv(PRINTED / "haddad_industry_default_rates_pct.csv")[printed.columns]
     # The thesis prints no counts, and the correlation of the rates does not depend on them.
     panel = Panel(tuple(printed), (10 * percents).round().to_numpy(int), np.full(percents.shape, 1000))
     assert factor_matrix(panel, seed=0, samples=20).rate_correlation == approx(printed.values, abs=0.04)
 
 
-def test_table_5_1_floored_at_zero_is_not_valid_but_is_near_a_matrix_that_is(shared):
-    floored = (
-        read_csv(shared / "reference/haddad_industry_correlation.csv", index_col="industry").clip(0).values
-    )
+def test_table_5_1_floored_at_zero_is_not_valid_but_is_near_a_matrix_that_is():
+    floored = read_csv(PRINTED / "haddad_industry_correlation.csv", index_col="industry").clip(0).values
     assert np.linalg.eigvalsh(floored)[0] == approx(-0.002, abs=0.0005)
     repaired = accept_matrix(floored, label="Table 5.1")
     assert np.linalg.eigvalsh(repaired)[0] > -1e-9
