@@ -1,11 +1,11 @@
-"""The tables in docs/benchmarks.md, and how a run changes them."""
+"""The tables in docs/reference/benchmarks.md, and how a run changes them."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "benchmarks.md"
 HEADER = (
     "| name | job | ours, s | peak MB | peer | its s | ours ÷ peer | also measured |\n"
     "|---|---|--:|--:|---|--:|--:|---|\n"

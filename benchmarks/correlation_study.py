@@ -2,7 +2,7 @@
 
     python benchmarks/correlation_study.py [--histories 1000]
 
-Prints the tables of docs/correlation-study.md. Every figure follows from fixed seeds.
+Prints the tables of docs/methods/correlation-study.md. Every figure follows from fixed seeds.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, by default all, and rewrites their rows in docs/benchmarks.md."""
+"""Runs the named benchmarks, by default all, and rewrites their rows in docs/reference/benchmarks.md."""
 
 import argparse
 import subprocess

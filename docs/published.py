@@ -30,7 +30,7 @@ from credit_pipeline.models.market.solvers import solve_assets
 from credit_pipeline.sources.plain_files import read_counts
 from credit_pipeline.sources.plain_table import read_options
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).parent / "reference" / "published.md"
 Row = tuple[str, str, str, str, str]  # source, figure, published, ours, remark
 
 _OPENING = """\
@@ -42,8 +42,8 @@ _OPENING = """\
 
 This computes our column from the printed inputs, which it reads from that folder. Where a whole table is
 matched, the row has the figure with the worst gap. A gap with no remark is within the rounding of those
-inputs. [Methods](methods.md#checks-and-sources) lists the sources, and the accuracy of the PD models is under
-[statements](statements.md#on-public-data).
+inputs. [Methods](../methods/segments.md#checks-and-sources) lists the sources, and the accuracy of the PD models is under
+[statements](../methods/statements.md#on-public-data).
 
 Haddad's own book is private. His figures for capital stand beside ours on a synthetic book of 25,000
 borrowers that was fitted to his tables, in percent of exposure, so the two cannot agree to the last digit.

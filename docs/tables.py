@@ -6,7 +6,7 @@ from pathlib import Path
 from credit_pipeline.core.tables import TableContract, table_contracts
 from credit_pipeline_assets.pipeline import PIPELINE
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).parent / "reference" / "tables.md"
 
 _OPENING = """\
 # Tables

@@ -25,7 +25,11 @@ def test_the_tables_page_is_made_from_the_present_contracts():
     assert maker["PAGE"].read_text("utf-8") == maker["page"](), "Run python3 tasks.py docs."
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
 def test_every_link_leads_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
@@ -36,32 +40,34 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_contracts_page_names_every_term_and_check():
-    text = (DOCS / "contracts.md").read_text("utf-8")
+    text = (DOCS / "reference/contracts.md").read_text("utf-8")
     assert [name for name in Terms.model_fields | Thresholds.model_fields if f"`{name}`" not in text] == []
 
 
 def test_the_example_contract_does_what_it_shows_and_a_loan_traces_to_its_row(tmp_path):
     write_settings(tmp_path, segments={"segmentations": ["branch"]})
     (tmp_path / "data_contracts").mkdir()
-    (tmp_path / "data_contracts/tape.yaml").write_text(block("contracts.md", 'yaml title="tape.yaml"'))
+    (tmp_path / "data_contracts/tape.yaml").write_text(
+        block("reference/contracts.md", 'yaml title="tape.yaml"')
+    )
     tape = "Account,Outstanding,PD,Grade,Branch\nTEST1,5,1,A,N\n1,1000000,2,A,N\n2,250000,4,B,S"
     deliver(tmp_path, "tape", {"2024-03.csv": tape})
     assert "a difference of 0.00" in Built(tmp_path, None, "loans").checks["ledger_total"].message
     refresh(tmp_path)
-    traced = rows(tmp_path, block("operating.md", "sql"))
+    traced = rows(tmp_path, block("guide/operating.md", "sql"))
     assert [(*row[:3], row[-1]) for row in traced] == [("1", 1_000_000, 0.02, 3), ("2", 250_000, 0.04, 4)]
 
 
 def test_the_production_page_has_valid_settings_and_names_every_operational_one():
-    example = block("production.md", 'yaml title="credit-pipeline.yaml"')
+    example = block("guide/production.md", 'yaml title="credit-pipeline.yaml"')
     settings = parse_settings(f"name: Test\nfirst_month: 2024-01\n{example}")
-    text = (DOCS / "production.md").read_text("utf-8")
+    text = (DOCS / "guide/production.md").read_text("utf-8")
     names = [name for section in OPERATIONAL for name, _ in getattr(settings, section)]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
 
 
 def test_the_example_for_postgresql_is_a_valid_contract():
-    server = parse_contract(block("contracts.md", 'yaml title="core.yaml"'), "core.yaml").postgres
+    server = parse_contract(block("reference/contracts.md", 'yaml title="core.yaml"'), "core.yaml").postgres
     assert (server.schema, server.table, server.password_env) == (
         "lending",
         "month_end_loans",

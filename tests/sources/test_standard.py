@@ -72,7 +72,7 @@ def test_the_demos_contracts_are_valid(tmp_path):
 
 
 def test_the_manuals_contracts_are_valid():
-    pages = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md"))
+    pages = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("docs/**/*.md"))
     shown = re.findall(r"^apiVersion:.*?(?=^```)", pages, re.MULTILINE | re.DOTALL)
     assert shown
     assert [fault for text in shown for fault in faults(text)] == []

@@ -10,7 +10,7 @@ from credit_pipeline.sources.adding.layouts import layouts
 from credit_pipeline.sources.kinds import KINDS
 from support import cli
 
-DOCS = Path(__file__).resolve().parents[3] / "docs"
+DOCS = Path(__file__).resolve().parents[3] / "docs" / "guide"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
