@@ -9,8 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from credit_pipeline.report.market import MODELS as MARKET_MODELS
-from credit_pipeline.report.statements import MODELS
+from credit_pipeline.report.sections.market import MODELS as MARKET_MODELS
+from credit_pipeline.report.sections.statements import MODELS
 
 US, POLISH = ("us_listed_firms_1999_2018.csv", "us_cpi.csv"), ("polish_firms_5_year_horizon.arff",)
 COLUMNS = {

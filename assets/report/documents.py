@@ -12,16 +12,16 @@ from credit_pipeline.warehouse.store import Store
 
 
 def report(store: Store, month: Month, settings: Settings, manifests: Mapping[str, Manifest]) -> Output:
-    from credit_pipeline.report.page import render_report
-    from credit_pipeline.report.results import Refresh
+    from credit_pipeline.report.page import SECTIONS, render_report
+    from credit_pipeline.report.results import Results
     from credit_pipeline.report.workbook import workbook
 
     with Database() as db:
         open_tables(db, store, {asset: m for asset, m in manifests.items() if not asset.startswith("raw_")})
-        refresh = Refresh(db, month, settings, manifests)
+        results = Results(db, month, settings, manifests)
         texts = {
-            REPORT_FILE: render_report(refresh),
+            REPORT_FILE: render_report(results, SECTIONS),
             "pd_model.json": db.table("pd_model").value("min(document)"),
         }
-        files = {name: text.encode() for name, text in texts.items() if text} | workbook(refresh)
+        files = {name: text.encode() for name, text in texts.items() if text} | workbook(results)
     return Output(files={name: store.keep_bytes(content) for name, content in files.items()})

@@ -6,7 +6,7 @@ from typing import Any
 from credit_pipeline.cli._console import say
 from credit_pipeline.core.text import counted, on_one_line
 from credit_pipeline.models.market.statuses import STATUSES
-from credit_pipeline.report.book import SOURCES
+from credit_pipeline.report.sections.book import SOURCES
 from credit_pipeline.report.wording import decimal, money, percent
 from credit_pipeline.settings.capital import HEADLINES
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.report._versions import versions
-from credit_pipeline.report.results import Refresh, names_among, weighted_by_exposure
+from credit_pipeline.report.results import Results, names_among, weighted_by_exposure
+from credit_pipeline.report.sections.versions import versions
 from credit_pipeline.warehouse.views import stored_tables
 
 _TABLES = """
@@ -41,7 +41,7 @@ class Sheet:
     rates: tuple[str, ...] = ()
 
 
-def sheets(refresh: Refresh) -> Iterator[Sheet]:
+def sheets(results: Results) -> Iterator[Sheet]:
     yield Sheet(
         "headlines",
         "The figures of the report's first screen.",
@@ -49,24 +49,24 @@ def sheets(refresh: Refresh) -> Iterator[Sheet]:
             {"figure": "VARCHAR"}
             | dict.fromkeys(("amount", "last_month_amount", "change"), "DOUBLE")
             | {"remark": "VARCHAR"},
-            list(_headlines(refresh)),
+            list(_headlines(results)),
         ),
     )
     yield Sheet(
         "borrowers",
         "Each performing borrower's figures, and its share of each headline.",
-        _borrowers(refresh),
+        _borrowers(results),
     )
-    stored = stored_tables(refresh.manifests)
+    stored = stored_tables(results.manifests)
     for name in (name for name in _TABLES.split() if any(part.rows for part in stored[name])):
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
     texts = dict.fromkeys(("origin", "kind", "text"), "VARCHAR")
-    said = [(origin, c.outcome, c.message) for origin, c in refresh.checks]
+    said = [(origin, c.outcome, c.message) for origin, c in results.checks]
     for level in ("warning", "caveat", "absent", "note"):
-        said += [(", ".join(origins), level, text) for text, origins in refresh.notes(level).items()]
+        said += [(", ".join(origins), level, text) for text, origins in results.notes(level).items()]
     yield Sheet("checks_and_notes", "Every check, warning, caveat and assumption.", _values(texts, said))
-    made = versions(refresh)
+    made = versions.gather(results)
     listed = [
         ("release", "credit-pipeline", made["package"]),
         *(("file", f["label"], f["sha256"]) for f in made["files"]),
@@ -79,29 +79,29 @@ def sheets(refresh: Refresh) -> Iterator[Sheet]:
     )
 
 
-def _headlines(refresh: Refresh) -> Iterator[tuple[object, ...]]:
+def _headlines(results: Results) -> Iterator[tuple[object, ...]]:
     figures = {"Exposure": "exposure", "Expected loss": "expected_loss"}
-    figures |= {f"{name.capitalize()} capital": row["model"] for name, row in refresh.headlines.items()}
+    figures |= {f"{name.capitalize()} capital": row["model"] for name, row in results.headlines.items()}
     for title, figure in figures.items():
-        now, before = (refresh.history(figure).get(str(refresh.month.plus(back))) for back in (0, -1))
+        now, before = (results.history(figure).get(str(results.month.plus(back))) for back in (0, -1))
         if now is not None:
-            yield title, now, before, None if before is None else now - before, _remark(refresh, figure)
+            yield title, now, before, None if before is None else now - before, _remark(results, figure)
 
 
-def _remark(refresh: Refresh, figure: str) -> str | None:
-    model = refresh.models.get(figure, {})
+def _remark(results: Results, figure: str) -> str | None:
+    model = results.models.get(figure, {})
     if model.get("remark"):
         return f"In doubt. {model['remark']}"
     if model.get("headline") == "regulatory":
         return "Not a regulatory return. It leaves out buffers, provisions, loans in default and some rules."
-    if model.get("headline") == "boosted" and not refresh.settings.correlation.boost_target:
+    if model.get("headline") == "boosted" and not results.settings.correlation.boost_target:
         return "The book’s correlation is raised to the mean of Basel’s, if it is lower."
     return None
 
 
-def _borrowers(refresh: Refresh) -> str:
+def _borrowers(results: Results) -> str:
     figures = [("expected_loss", "standardised", "expected_loss")]
-    figures += [("capital", row["model"], f"{name}_capital") for name, row in refresh.headlines.items()]
+    figures += [("capital", row["model"], f"{name}_capital") for name, row in results.headlines.items()]
     shares = ", ".join(
         f"max({column}) FILTER (model = {literal(model)}) AS {name}" for column, model, name in figures
     )

@@ -4,36 +4,36 @@ from typing import Any
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
-from credit_pipeline.report._changes import largest_causes
-from credit_pipeline.report.results import Refresh
+from credit_pipeline.report.results import Results
+from credit_pipeline.report.sections.changes import largest_causes
 from credit_pipeline.warehouse.manifest import Check
 
 
-def summary(refresh: Refresh) -> dict[str, Any]:
+def summary(results: Results) -> dict[str, Any]:
     failed: dict[str, list[Check]] = {}
-    for origin, check in refresh.checks:
+    for origin, check in results.checks:
         if not check.passed:
             failed.setdefault(origin, []).append(check)
     figures = {"exposure": "exposure", EXPECTED_LOSS: EXPECTED_LOSS}
-    figures |= {name: row["model"] for name, row in refresh.headlines.items()}
+    figures |= {name: row["model"] for name, row in results.headlines.items()}
     return {
-        "why_no_estimate": refresh.why_no_book or _why_no_correlation(refresh),
+        "why_no_estimate": results.why_no_book or _why_no_correlation(results),
         "failed": failed,
         "blocked": any(check.blocking for checks in failed.values() for check in checks),
-        "trends": {name: _trend(refresh, figure) for name, figure in figures.items()},
+        "trends": {name: _trend(results, figure) for name, figure in figures.items()},
         "missed": {
             row["model"]: row
-            for row in refresh.db.rows("""
+            for row in results.db.rows("""
             SELECT model, count(*) FILTER (NOT covered) AS years, count(*) AS tested FROM backtest
             WHERE calibration = 'rolling' GROUP BY model HAVING years > 0
         """)
         },
-        "boost_target": refresh.db.table("correlations_in_use").value(
+        "boost_target": results.db.table("correlations_in_use").value(
             f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
         ),
-        "causes": largest_causes(refresh),
-        "compared": bool(refresh.db.table("attribution").count()),
-        "firms": refresh.row("""
+        "causes": largest_causes(results),
+        "compared": bool(results.db.table("attribution").count()),
+        "firms": results.row("""
             SELECT
                 (SELECT count(DISTINCT borrower_id) FROM statements) AS firms, count(*) AS scored,
                 median(pd_1y) AS pd, (SELECT count(*) FROM market_pd WHERE status = 'current') AS valued,
@@ -46,21 +46,21 @@ def summary(refresh: Refresh) -> dict[str, Any]:
     }
 
 
-def _trend(refresh: Refresh, figure: str) -> dict[str, Any]:
-    history = refresh.history(figure)
-    months = [str(refresh.month.plus(back)) for back in range(-12, 1)]
+def _trend(results: Results, figure: str) -> dict[str, Any]:
+    history = results.history(figure)
+    months = [str(results.month.plus(back)) for back in range(-12, 1)]
     values = [history.get(month) for month in months if history and month >= min(history)]
     before, now = (history.get(month) for month in months[-2:])
     change = None if before is None or now is None else now - before
     return {"path": values, "before": before, "change": change, "since": min(history, default=None)}
 
 
-def _why_no_correlation(refresh: Refresh) -> str:
-    if not refresh.db.table("default_counts").count():
+def _why_no_correlation(results: Results) -> str:
+    if not results.db.table("default_counts").count():
         return "There is no whole year of default history from which to estimate a correlation."
-    overall = refresh.row(
+    overall = results.row(
         f"FROM correlations WHERE segmentation = '{WHOLE_BOOK}' AND method = "
-        f"'{refresh.settings.correlation.method}'"
+        f"'{results.settings.correlation.method}'"
     )
     remark = f": {overall['remark']}" if overall and overall["remark"] else ""
     return f"No correlation could be estimated from the default history{remark}."

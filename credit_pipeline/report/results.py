@@ -32,7 +32,7 @@ def names_among(borrowers: str) -> str:
 
 
 @dataclass(frozen=True)
-class Refresh:
+class Results:
     """`db` has a view for each of the month's tables, and the manifests are in the chain's order."""
 
     db: Database

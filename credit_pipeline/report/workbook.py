@@ -14,7 +14,7 @@ import xlsxwriter
 from credit_pipeline.core.duck import Connection, streamed_rows
 from credit_pipeline.core.text import as_text_cell
 from credit_pipeline.report._sheets import Sheet, sheets
-from credit_pipeline.report.results import Refresh
+from credit_pipeline.report.results import Results
 
 WORKBOOK_FILE = "report.xlsx"
 MOST_ROWS = 1_048_575  # below the heading
@@ -38,15 +38,15 @@ class _Formats:
     numbers: dict[str, Any]
 
 
-def workbook(refresh: Refresh) -> dict[str, bytes]:
+def workbook(results: Results) -> dict[str, bytes]:
     """The workbook, and a CSV file for each table that Excel cannot hold."""
     content, files = io.BytesIO(), {}
     book = xlsxwriter.Workbook(content, {"constant_memory": True})
     # The same figures give the same bytes.
     book.set_properties(
-        {"title": refresh.settings.name, "created": datetime(*refresh.month.end.timetuple()[:3])}
+        {"title": results.settings.name, "created": datetime(*results.month.end.timetuple()[:3])}
     )
-    whole = "#,##0" if refresh.book["exposure"] >= 100_000 or not refresh.book["loans"] else "#,##0.00"
+    whole = "#,##0" if results.book["exposure"] >= 100_000 or not results.book["loans"] else "#,##0.00"
     forms = {"money": whole, "rate": "0.00%", "count": "#,##0", "plain": "0", "number": "0.0000"}
     formats = _Formats(
         book.add_format({"bold": True, "bottom": 1, "bg_color": "#f5f7f9"}),
@@ -54,22 +54,22 @@ def workbook(refresh: Refresh) -> dict[str, bytes]:
         {kind: book.add_format({"num_format": form}) for kind, form in forms.items()},
     )
     contents, listed = book.add_worksheet("contents"), []
-    for sheet in sheets(refresh):
-        rows = refresh.db.view("sheet", sheet.query)
+    for sheet in sheets(results):
+        rows = results.db.view("sheet", sheet.query)
         longest = "coalesce(max(length(CAST(COLUMNS(*) AS VARCHAR))), 0)"
-        [(count, *widths)] = refresh.db.connection.execute(
+        [(count, *widths)] = results.db.connection.execute(
             f"SELECT count(*), {longest} FROM {rows}"
         ).fetchall()
         if not count:
             continue
-        result = refresh.db.connection.execute(sheet.query)
+        result = results.db.connection.execute(sheet.query)
         if fits := count <= MOST_ROWS and max(widths) <= _MOST_CHARACTERS:
             _write(book.add_worksheet(sheet.name), sheet, result, widths, count, formats)
         else:
             files[f"{sheet.name}.csv"] = _as_csv(result)
         where = "" if fits else f"Too large for a sheet, so in {sheet.name}.csv beside this file. "
         listed.append((sheet.name, count, where + sheet.description, fits))
-    _write_contents(contents, refresh, listed, formats)
+    _write_contents(contents, results, listed, formats)
     book.close()
     return {WORKBOOK_FILE: content.getvalue()} | files
 
@@ -120,13 +120,13 @@ def _dates_to(page: Any) -> Any:
 
 
 def _write_contents(
-    page: Any, refresh: Refresh, listed: list[tuple[str, int, str, bool]], formats: _Formats
+    page: Any, results: Results, listed: list[tuple[str, int, str, bool]], formats: _Formats
 ) -> None:
     for place, width in enumerate((28, 12, 120)):
         page.set_column(place, place, width)
-    unit = refresh.currency or "the book’s own unit"
+    unit = results.currency or "the book’s own unit"
     page.write_string(
-        0, 0, f"{refresh.settings.name}: credit risk, {refresh.month.in_words}. Amounts are in {unit}."
+        0, 0, f"{results.settings.name}: credit risk, {results.month.in_words}. Amounts are in {unit}."
     )
     for place, heading in enumerate(("sheet", "rows", "what it holds")):
         page.write_string(2, place, heading, formats.heading)

@@ -7,8 +7,8 @@ import pytest
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.report.page import render_report
-from credit_pipeline.report.results import Refresh
+from credit_pipeline.report.page import SECTIONS, render_report
+from credit_pipeline.report.results import Results
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Manifest, Output
@@ -77,14 +77,14 @@ def _parse(html):
 
 
 @dataclass
-class Results:
+class SmallMonth:
     """What the assets before the report would have given. A table that is not named is empty."""
 
     tables: dict = field(default_factory=dict)
     outputs: dict = field(default_factory=dict)
     settings: dict = field(default_factory=lambda: {"name": "Test Bank", "first_month": "2020-01"})
 
-    def html(self):
+    def html(self, sections=SECTIONS):
         db = Database()
         for name, contract in table_contracts().items():
             columns = ", ".join(f'"{column.name}" {column.type}' for column in contract.columns)
@@ -93,10 +93,10 @@ class Results:
                 names, marks = ", ".join(f'"{column}"' for column in row), ", ".join("?" * len(row))
                 db.connection.execute(f'INSERT INTO "{name}" ({names}) VALUES ({marks})', list(row.values()))
         manifests = {name: Manifest(name, "2023-12", {}, {}, "", out) for name, out in self.outputs.items()}
-        return render_report(Refresh(db, Month(2023, 12), Settings(**self.settings), manifests))
+        return render_report(Results(db, Month(2023, 12), Settings(**self.settings), manifests), sections)
 
-    def page(self):
-        return _parse(self.html())
+    def page(self, sections=SECTIONS):
+        return _parse(self.html(sections))
 
 
 def _rows(columns, *rows):
@@ -110,7 +110,7 @@ def parse():
 
 @pytest.fixture
 def nothing():
-    return Results()
+    return SmallMonth()
 
 
 @pytest.fixture
@@ -250,4 +250,4 @@ def results():
     }
     tables["correlations_in_use"] = tables["correlations"]
     delivered = Output(files={"a.csv": "ab" * 32}, facts={"as_of": {"a.csv": "2023-12-31"}})
-    return Results(tables, {"raw_tape": delivered})
+    return SmallMonth(tables, {"raw_tape": delivered})

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from credit_pipeline.report._segments import MOST_ROWS
 from credit_pipeline.report.results import query_command
+from credit_pipeline.report.sections.segments import MOST_ROWS
 from credit_pipeline.warehouse.manifest import Check, Note, Output
 
 HOSTILE = """</table></svg><script>alert("x")</script><img src=x onerror='y'> & {{ 7*7 }}"""

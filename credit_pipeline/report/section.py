@@ -1,0 +1,86 @@
+"""`report_section`: a part of the page, declared once on the function that gathers its figures.
+
+The function's name is the section's. It returns the variables of templates/<name>.html.jinja, beside its
+module. Every template also sees `results`, and may import the macros of parts.html.jinja.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
+from types import ModuleType
+from typing import Any
+
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.report.results import Results
+
+Gather = Callable[[Results], dict[str, Any]]
+
+#: The templates of the page itself, its first screen, and the macros that sections share.
+PAGE_TEMPLATES = Path(__file__).parent / "templates"
+
+
+@dataclass(frozen=True)
+class ReportSection:
+    gather: Gather
+    title: str
+    place: int
+    shown_with: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if (PAGE_TEMPLATES / self.template.name).exists():
+            raise TypeError(f"The page itself has a template named {self.name}. Rename the section.")
+        if not self.template.is_file():
+            raise TypeError(f"The section {self.name} has no template. Write {self.template}.")
+        if unknown := set(self.shown_with) - table_contracts().keys():
+            raise TypeError(f"The section {self.name} is shown with {min(unknown)}, which is no table.")
+
+    @property
+    def name(self) -> str:
+        return self.gather.__name__
+
+    @property
+    def template(self) -> Path:
+        return Path(inspect.getfile(self.gather)).parent / "templates" / f"{self.name}.html.jinja"
+
+    def is_shown(self, results: Results) -> bool:
+        return not self.shown_with or any(results.db.table(name).count() for name in self.shown_with)
+
+
+def report_section(
+    title: str, *, place: int, shown_with: tuple[str, ...] = ()
+) -> Callable[[Gather], ReportSection]:
+    """
+    Args:
+        title: Its heading, and its entry in the page's contents.
+        place: The page runs from the lowest to the highest. Ours are ten apart, so that others fit between.
+        shown_with: It is shown if any of these tables has a row. By default it always is.
+    """
+    return lambda gather: ReportSection(gather, title, place, shown_with)
+
+
+def sections_in(package: ModuleType) -> list[ReportSection]:
+    """Those of a package's modules, in the page's order. Refuses a template that none of them fills."""
+    inside = iter_modules(package.__path__, f"{package.__name__}.")
+    modules = (package, *(import_module(each.name) for each in inside))
+    found = [each for module in modules for each in vars(module).values() if isinstance(each, ReportSection)]
+    templates = set(Path(package.__path__[0]).glob("templates/*.html.jinja"))
+    if unused := templates - {section.template for section in found}:
+        raise TypeError(f"No section fills {min(unused)}. Give it a @report_section, or remove it.")
+    return in_page_order(found)
+
+
+def in_page_order(sections: Iterable[ReportSection]) -> list[ReportSection]:
+    """Refuses two with one name or one place."""
+    by_place: dict[int, ReportSection] = {}
+    by_name: dict[str, ReportSection] = {}
+    for section in sections:
+        if by_name.setdefault(section.name, section) is not section:
+            raise TypeError(f"Two sections are named {section.name}. Rename one.")
+        if (other := by_place.setdefault(section.place, section)) is not section:
+            raise TypeError(
+                f"The sections {other.name} and {section.name} are both at {section.place}. Move one."
+            )
+    return [by_place[place] for place in sorted(by_place)]

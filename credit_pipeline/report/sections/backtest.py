@@ -1,0 +1,91 @@
+"""Past years' losses against the capital that each model would have held for them."""
+
+from functools import partial
+from typing import Any
+
+from credit_pipeline.report.charts import COLOURS, INK, NEUTRAL, Spec, chart
+from credit_pipeline.report.results import Results, Row
+from credit_pipeline.report.section import report_section
+from credit_pipeline.report.wording import ratio
+
+MODELS = {
+    "calibrated": "Calibrated",
+    "boosted": "Boosted",
+    "basel": "Basel’s correlations",
+    "regulatory": "Regulatory",
+}
+_BASEL = "#9a7fc4"
+
+
+@report_section("Back-test", place=50, shown_with=("backtest",))
+def backtest(results: Results) -> dict[str, Any]:
+    tests: dict[str, dict[str, Row]] = {}
+    for row in results.db.rows("FROM backtest ORDER BY calibration DESC, period, model"):
+        year = tests.setdefault(row["calibration"], {}).setdefault(row["period"], row | {"models": {}})
+        year["models"][row["model"]] = row
+    rolling = list(tests.get("rolling", {}).values())
+    description = "Each year's loss, beside the loss that each model would have covered."
+    return {
+        "tests": {name: _verdicts(list(years.values())) for name, years in tests.items()},
+        "names": MODELS,
+        "chart": chart(partial(_draw, rolling), description=description) if len(rolling) > 1 else None,
+    }
+
+
+def _verdicts(years: list[Row]) -> Row:
+    verdicts = {}
+    for model in MODELS:
+        if rows := [year["models"][model] for year in years if model in year["models"]]:
+            verdicts[model] = {
+                "years": len(rows),
+                "tested": any(row["loss"] for row in rows),
+                "missed": [row["period"][:4] for row in rows if not row["covered"]],
+                "more_defaults": None
+                if model == "regulatory" or not any(row["defaults"] for row in rows)
+                else sum(row["defaults"] > row["default_limit"] for row in rows),
+                "worst": max(ratio(row["loss"], row["var"]) or 0 for row in rows),
+            }
+    return {
+        "years": years,
+        "verdicts": verdicts,
+        "untested": [model for model in MODELS if model not in verdicts],
+        "estimated": sum(year["unresolved"] for year in years),
+    }
+
+
+def _draw(years: list[Row], width: int) -> Spec:
+    losses = [{"year": year["period"][:4], "rate": ratio(year["loss"], year["exposure"])} for year in years]
+    lines = [
+        {"year": row["period"][:4], "model": MODELS[model], "rate": ratio(row["var"], row["exposure"])}
+        for year in years
+        for model, row in year["models"].items()
+    ]
+    shown = [model for model in MODELS if any(model in year["models"] for year in years)]
+    scale = {
+        "domain": [MODELS[model] for model in shown],
+        "range": [COLOURS.get(model, _BASEL) for model in shown],
+    }
+    legend = {"orient": "top", "title": None, "labelFontSize": 12, "labelColor": INK, "columns": width // 160}
+    return {
+        "height": 240,
+        "encoding": {
+            "x": {
+                "field": "year",
+                "type": "ordinal",
+                "axis": {"title": None, "labelAngle": 0, "labelOverlap": True},
+            },
+            "y": {
+                "field": "rate",
+                "type": "quantitative",
+                "axis": {"title": None, "format": "~%", "tickCount": 5},
+            },
+        },
+        "layer": [
+            {"data": {"values": losses}, "mark": {"type": "bar", "color": NEUTRAL, "width": {"band": 0.6}}},
+            {
+                "data": {"values": lines},
+                "mark": {"type": "line", "strokeWidth": 2},
+                "encoding": {"color": {"field": "model", "scale": scale, "legend": legend}},
+            },
+        ],
+    }

@@ -1,0 +1,82 @@
+"""Where the book's PDs, LGDs and exposures came from, and who owes the most."""
+
+from typing import Any
+
+from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.report.results import Results, Row, names_among, weighted_by_exposure
+from credit_pipeline.report.section import report_section
+
+MOST_BORROWERS = 10
+
+SOURCES = {
+    "pd_source": {
+        "lender": "The lender’s own PD",
+        "rating_scale": "The rating scale in the settings",
+        "combined": "The model of the borrower’s statements and share price together",
+        "market": "The model of the borrower’s share price",
+        "statements": "The model of the borrower’s financial statements",
+        "segment": "The long-run default rate of the borrower’s segment",
+        "private_firm": "The model of listed firms like the borrower",
+        "override": "An override",
+    },
+    "lgd_source": {
+        "lender": "The lender’s own LGD",
+        "segment": "The realised losses of the loan’s segment",
+        "book": "The realised losses of the whole book",
+        "fallback": "The fallback in the settings",
+        "override": "An override",
+    },
+    "exposure_source": {
+        "override": "An override",
+        "balance": "The balance as delivered, with the converted share of any undrawn limit",
+        "annuity": "Estimated: an annuity at the loan’s own rate",
+        "assumed_annuity": "Estimated: an annuity at an assumed rate",
+    },
+}
+
+
+@report_section("The book", place=150, shown_with=("loan_sources",))
+def book(results: Results) -> dict[str, Any]:
+    return {
+        "sources": {
+            "PD": _sources(results, "pd_source", mean="pd"),
+            "LGD": _sources(results, "lgd_source", mean="lgd"),
+            "Exposure": _sources(results, "exposure_source", mean="NULL"),
+        },
+        "largest": _largest(results),
+        "concentration": results.db.rows(
+            f"FROM concentration ORDER BY segmentation <> '{WHOLE_BOOK}', segmentation"
+        ),
+    }
+
+
+def _sources(results: Results, column: str, *, mean: str) -> list[Row]:
+    rows = results.db.rows(f"""
+        SELECT {column} AS source, count(*) AS loans, sum(exposure) AS exposure,
+            {weighted_by_exposure(mean)} AS mean
+        FROM (
+            SELECT
+                book.*, if(exposure_before_override IS NULL, exposure_source, 'override') AS exposure_source
+            FROM book LEFT JOIN exposures USING (loan_id)
+        )
+        GROUP BY source ORDER BY sum(exposure) DESC, source
+    """)
+    return [row | {"label": SOURCES[column].get(row["source"], row["source"])} for row in rows]
+
+
+def _largest(results: Results) -> list[Row]:
+    return results.db.rows(f"""
+        WITH largest AS (
+            SELECT borrower_id, count(*) AS loans, sum(exposure) AS exposure, max(pd) AS pd,
+                {weighted_by_exposure("lgd")} AS lgd
+            FROM book SEMI JOIN (FROM largest_borrowers WHERE rank <= {MOST_BORROWERS}) USING (borrower_id)
+            GROUP BY borrower_id
+        ),
+        named AS ({names_among("largest")}),
+        charged AS (
+            SELECT borrower_id, map(list(model ORDER BY model), list(capital ORDER BY model)) AS capital
+            FROM capital_contributions SEMI JOIN largest USING (borrower_id) GROUP BY borrower_id
+        )
+        FROM largest LEFT JOIN named USING (borrower_id) LEFT JOIN charged USING (borrower_id)
+        ORDER BY exposure DESC, borrower_id
+    """)

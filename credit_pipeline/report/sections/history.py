@@ -1,0 +1,109 @@
+"""The whole book's yearly default rates, and what became of every default."""
+
+import math
+from functools import partial
+from typing import Any
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.report.charts import COLOURS, INK, Spec, chart
+from credit_pipeline.report.heat import heat, points
+from credit_pipeline.report.order import as_listed, in_order
+from credit_pipeline.report.results import Results, Row
+from credit_pipeline.report.section import report_section
+
+MOST_YEARS = 24
+_MOST_SEGMENTS = 15
+_FEW = 100
+
+OUTCOMES = {
+    "counted": "Counted in a year’s rate",
+    "repeated": "A further default of a borrower who had already defaulted",
+    "after_maturity": "In a year that began after the loan had matured or closed",
+    "before_first_window": "Before the history starts, or before the borrower’s first whole year",
+    "missing_window": "In a year whose opening snapshot was not delivered",
+    "undated": "With no date of default",
+}
+
+
+@report_section("Default history", place=80, shown_with=("loan_sources", "default_counts"))
+def history(results: Results) -> dict[str, Any]:
+    years = results.db.rows(f"""
+        SELECT period, obligors, defaults, defaults / nullif(obligors, 0) AS rate
+        FROM default_counts WHERE segmentation = '{WHOLE_BOOK}' ORDER BY period
+    """)
+    pooled = results.row(f"FROM segment_pd WHERE segmentation = '{WHOLE_BOOK}'")
+    found = {
+        row["outcome"]: row["defaults"] for row in results.db.rows("FROM default_accounting ORDER BY ALL")
+    }
+    description = "The default rate of each year. The table below has the figures."
+    any_default = any(year["defaults"] for year in years)
+    return {
+        "years": years,
+        "pooled": pooled,
+        "worst": max(years, key=lambda year: year["rate"] or 0) if any_default else None,
+        "chart": chart(partial(_draw, years), description=description) if any_default else None,
+        "by_segment": rates_by_segment(
+            results, "SELECT *, CAST(period[:4] AS INTEGER) AS year FROM default_counts"
+        )
+        if any_default
+        else {},
+        "outcomes": {OUTCOMES.get(o, o): found[o] for o in [*OUTCOMES, *found] if o in found},
+        "vanished": results.db.rows("""
+            SELECT treated_as, count(*) AS loans, sum(balance) AS balance
+            FROM vanished_loans GROUP BY treated_as ORDER BY treated_as
+        """),
+    }
+
+
+def rates_by_segment(results: Results, counts: str) -> dict[str, Row]:
+    """A shaded table for each segmentation by one column, from SQL for its obligors and defaults by year."""
+    found: dict[str, list[Row]] = {}
+    for row in results.db.rows(f"""
+        SELECT *, sum(obligors) OVER (PARTITION BY segmentation, segment) AS weight FROM ({counts})
+        WHERE segmentation <> '{WHOLE_BOOK}' AND NOT contains(segmentation, '{CROSS}')
+        ORDER BY segmentation, weight DESC, segment
+    """):
+        found.setdefault(row["segmentation"], []).append(row)
+    tables = {}
+    for name in as_listed(found, results.settings):
+        rows = found[name]
+        segments = list(dict.fromkeys(row["segment"] for row in rows))
+        shown = in_order(segments[:_MOST_SEGMENTS], results.settings)
+        years = sorted({row["year"] for row in rows})[-MOST_YEARS:]
+        rates = {
+            (row["segment"], row["year"]): (row["defaults"] / row["obligors"], row["obligors"] >= _FEW)
+            for row in rows
+            if row["segment"] in shown
+        }
+        tables[name] = {"heat": heat(rates, shown, years, write=points), "segments": len(segments)}
+    return tables
+
+
+def _draw(years: list[Row], width: int) -> Spec:
+    rates = [{"year": Month.parse(year["period"]).year, "rate": year["rate"]} for year in years]
+    pooled = sum(year["defaults"] for year in years) / sum(year["obligors"] for year in years)
+    # A year with no figure keeps its place on the axis.
+    span = list(range(rates[0]["year"], rates[-1]["year"] + 1))
+    labelled = span[:: -math.ceil(len(span) * 46 / width)]
+    years_axis = {"title": None, "labelAngle": 0, "values": labelled}
+    bar_width = min(0.72 * (width - 50) / len(span), 56)
+    rate = {"field": "rate", "type": "quantitative", "axis": {"title": None, "format": "~%", "tickCount": 5}}
+    return {
+        "height": 230,
+        "layer": [
+            {
+                "data": {"values": rates},
+                "mark": {"type": "bar", "color": COLOURS["regulatory"], "width": bar_width},
+                "encoding": {
+                    "x": {"field": "year", "type": "ordinal", "scale": {"domain": span}, "axis": years_axis},
+                    "y": rate,
+                },
+            },
+            {
+                "data": {"values": [{"rate": pooled}]},
+                "mark": {"type": "rule", "color": INK, "strokeDash": [5, 4]},
+                "encoding": {"y": rate},
+            },
+        ],
+    }

@@ -1,0 +1,32 @@
+"""What became of the delivered rows, and what the checks found."""
+
+from typing import Any
+
+from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.section import report_section
+
+EXAMPLES = 3
+
+
+@report_section("Data quality", place=160)
+def quality(results: Results) -> dict[str, Any]:
+    return {
+        "sources": results.db.rows("FROM reconciliation ORDER BY source"),
+        "quarantine": _by_rule(results, "quarantine", action="NULL"),
+        "flagged": _by_rule(results, "flagged_values", action="action"),
+        "commands": {
+            table: query_command(f"FROM {table} WHERE month = '{results.month}'")
+            for table in ("quarantine", "flagged_values")
+        },
+    }
+
+
+def _by_rule(results: Results, table: str, *, action: str) -> list[Row]:
+    example = "{'file': file, 'row': row_number, 'column': column_name, 'value': value, 'reason': reason}"
+    return results.db.rows(f"""
+        SELECT source, rule, {action} AS treated_as, count(*) AS failures,
+            min({example}, {EXAMPLES}) AS examples
+        FROM {table}
+        GROUP BY source, rule, treated_as
+        ORDER BY source, failures DESC, rule, treated_as
+    """)

@@ -1,0 +1,171 @@
+"""The PD model from statements: what it is, how well it tests, and how it is doing."""
+
+from functools import partial
+from typing import Any
+
+from credit_pipeline.models.pd.grades import GRADES
+from credit_pipeline.report.charts import COLOURS, INK, MUTED, NEUTRAL, Spec, chart
+from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.section import report_section
+
+RATIOS = {
+    "log_real_assets": "Log of assets over CPI",
+    "log_assets": "Log of assets",
+    "inventory_to_cost_of_goods_sold": "Inventory / cost of sales",
+    "liabilities_to_assets": "Liabilities / assets",
+    "net_income_to_assets": "Net income / assets",
+    "net_income_growth": "Net income growth",
+    "quick_ratio": "Quick ratio",
+    "retained_earnings_to_assets": "Retained earnings / assets",
+    "interest_cover": "EBIT / interest",
+    "cash_to_assets": "Cash / assets",
+    "cash_ratio": "Cash / current liabilities",
+    "sales_growth": "Sales growth",
+}
+MODELS = {
+    "scorecard": "The model",
+    "challenger": "The challenger",
+    "probit_squares": "Probit on percentiles and squares",
+    "probit_percentiles": "Probit on percentiles",
+    "probit_levels": "Probit on levels",
+    "income_less_leverage": "NI/A − L/A",
+    "shumway": "Shumway",
+    "z_score_4": "Z-score, four ratios",
+    "z_score_5": "Z-score, five ratios",
+    "income": "NI/A alone",
+    "leverage": "L/A alone",
+}
+TESTS = {"walk_forward": "Walk-forward", "out_of_universe": "Other firms"}
+_LINES = {
+    "scorecard": COLOURS["regulatory"],
+    "challenger": COLOURS["calibrated"],
+    "income_less_leverage": NEUTRAL,
+}
+
+
+@report_section("PD from statements", place=130, shown_with=("statements", "pd_model"))
+def statements(results: Results) -> dict[str, Any]:
+    validation: dict[tuple[int, str], Row] = {}
+    for row in results.db.rows("FROM pd_validation ORDER BY horizon_years, test DESC, model"):
+        if row["model"] in MODELS:
+            validation.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
+    tests = [key for key in validation if key[1] in TESTS]
+    main = f"horizon_years = {tests[0][0]} AND test = '{tests[0][1]}'" if tests else "false"
+    main += f" AND model IN {tuple(_LINES)}"
+    curves = results.db.rows(f"FROM pd_power_curves WHERE {main} ORDER BY model, share_of_statements")
+    model = results.row("SELECT * EXCLUDE (document) FROM pd_model")
+    horizon = model["horizon_years"] if model else 0
+    firms = {
+        row["grade"]: row
+        for row in results.db.rows("""
+        SELECT grade, count(*) AS firms, median(pd_1y) AS pd_1y, median(pd_5y) AS pd_5y,
+            median(pd_1y_challenger) AS challenger
+        FROM statement_pd WHERE status = 'current' GROUP BY grade
+    """)
+    }
+    return {
+        "model": model,
+        "names": RATIOS | MODELS | TESTS | {"pd_1y": "The one-year PD", "pd_5y": "The five-year PD"},
+        "models": [name for name in MODELS if any(name in validation[key] for key in tests)],
+        "tests": {key: validation[key] for key in tests},
+        "shuffled": next((validation[key]["scorecard"] for key in validation if key[1] == "shuffled"), None),
+        "power_chart": chart(partial(_draw, curves), description="Each model's power curve.")
+        if curves
+        else None,
+        "inputs": _inputs(results, horizon),
+        "bands": results.db.rows(
+            f"FROM pd_calibration WHERE {main} AND model = 'scorecard' ORDER BY pd_up_to"
+        ),
+        "segments": _segments(results, main),
+        "monitoring": results.db.rows(
+            "FROM pd_monitoring ORDER BY check_name = 'stability_index', check_name DESC, subject <> "
+            "'pd_1y', subject"
+        ),
+        "grades": [firms[grade] for grade in GRADES if grade in firms],
+        "riskiest": _riskiest(results, horizon),
+        "command_text": query_command(
+            "FROM statement_pd JOIN pd_explanations USING (month, borrower_id) WHERE month = "
+            f"'{results.month}'"
+        ),
+    }
+
+
+def _inputs(results: Results, horizon: int) -> list[Row]:
+    """Each input with its coefficients, and its transform as the points of a small drawing."""
+    inputs = results.db.rows(f"""
+        SELECT ratio, own.coefficient, own.standard_error, other.coefficient AS later, least, most
+        FROM (FROM pd_inputs WHERE horizon_years = {horizon}) AS own
+        LEFT JOIN (FROM pd_inputs WHERE horizon_years > {horizon}) AS other USING (ratio)
+        LEFT JOIN (
+            SELECT ratio, min(coefficient) AS least, max(coefficient) AS most FROM pd_stability
+            WHERE horizon_years = {horizon} GROUP BY ratio
+        ) USING (ratio)
+        ORDER BY own.step NULLS LAST, ratio
+    """)
+    points = results.db.rows(f"FROM pd_transforms WHERE horizon_years = {horizon} ORDER BY ratio, bucket")
+    top = 1.2 * max((point["smoothed_rate"] for point in points), default=1)
+    for row in inputs:
+        own = [point for point in points if point["ratio"] == row["ratio"]]
+        places = [round(4 + 192 * place / max(len(own) - 1, 1), 1) for place in range(len(own))]
+        for name in ("default_rate", "smoothed_rate"):
+            row[name] = [
+                (x, round(96 - 92 * min(point[name] / top, 1), 1))
+                for x, point in zip(places, own, strict=True)
+            ]
+        row |= {"low": own[0]["value"], "high": own[-1]["value"], "top": top}
+    return inputs
+
+
+def _segments(results: Results, main: str) -> dict[tuple[str, str], Row]:
+    found: dict[tuple[str, str], Row] = {}
+    for row in results.db.rows(f"""
+        FROM pd_segment_power WHERE {main}
+        QUALIFY dense_rank() OVER (PARTITION BY segmentation ORDER BY statements DESC, segment) <= 12
+        ORDER BY segmentation, segment
+    """):
+        found.setdefault((row["segmentation"], row["segment"]), {})[row["model"]] = row
+    return found
+
+
+def _riskiest(results: Results, horizon: int) -> list[Row]:
+    share = f"contribution_{horizon or 1}y"
+    return results.db.rows(f"""
+        WITH worst AS (FROM statement_pd WHERE status = 'current' ORDER BY pd_1y DESC, borrower_id LIMIT 8)
+        SELECT borrower_id, pd_1y, grade, pd_1y_challenger,
+            max({{'share': {share}, 'ratio': ratio, 'percentile': percentile}}, 3)
+                FILTER ({share} > 0) AS reasons
+        FROM worst JOIN pd_explanations USING (borrower_id)
+        GROUP BY ALL ORDER BY pd_1y DESC, borrower_id
+    """)
+
+
+def _draw(curves: list[Row], width: int) -> Spec:
+    def axis(field: str, title: str) -> Spec:
+        return {
+            "field": field,
+            "type": "quantitative",
+            "axis": {"title": title, "format": "%", "tickCount": 5},
+        }
+
+    shown = [name for name in _LINES if any(row["model"] == name for row in curves)]
+    scale = {"domain": [MODELS[name] for name in shown], "range": [_LINES[name] for name in shown]}
+    legend = {"orient": "bottom-right", "title": None, "labelFontSize": 12, "labelColor": INK}
+    chance = [dict.fromkeys(("share_of_statements", "share_of_defaults"), end) for end in (0, 1)]
+    return {
+        "height": 260,
+        "encoding": {
+            "x": axis("share_of_statements", "The riskiest statements"),
+            "y": axis("share_of_defaults", "Share of defaults"),
+        },
+        "layer": [
+            {
+                "data": {"values": chance},
+                "mark": {"type": "line", "color": MUTED, "strokeDash": [4, 4], "strokeWidth": 1},
+            },
+            {
+                "data": {"values": [row | {"model": MODELS[row["model"]]} for row in curves]},
+                "mark": {"type": "line", "strokeWidth": 2},
+                "encoding": {"color": {"field": "model", "scale": scale, "legend": legend}},
+            },
+        ],
+    }

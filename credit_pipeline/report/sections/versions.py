@@ -1,0 +1,40 @@
+"""All that is needed to make the same figures again."""
+
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+from credit_pipeline.report.results import RAW, Results
+from credit_pipeline.report.section import report_section
+from credit_pipeline.settings.operational import OPERATIONAL
+from credit_pipeline.settings.section import Section, as_written
+from credit_pipeline.warehouse.manifest import digest
+
+
+@report_section("Versions", place=190)
+def versions(results: Results) -> dict[str, Any]:
+    return {
+        "files": [
+            {"label": label, "sha256": sha256, "as_of": manifest.output.facts.get("as_of", {}).get(label)}
+            for asset, manifest in results.manifests.items()
+            if asset.startswith(RAW)
+            for label, sha256 in sorted(manifest.output.files.items())
+        ],
+        "assets": {asset: manifest.output.content for asset, manifest in results.manifests.items()},
+        "settings": dict(_settings(results.settings, "")),
+        "code": digest({asset: manifest.code for asset, manifest in results.manifests.items()}),
+        "package": version("credit-pipeline"),
+    }
+
+
+def _settings(section: Section, prefix: str) -> Iterator[tuple[str, str]]:
+    for name, value in section:
+        if f"{prefix}{name}" in OPERATIONAL:
+            continue
+        if isinstance(value, Section):
+            yield from _settings(value, f"{prefix}{name}.")
+        else:
+            yield (
+                f"{prefix}{name}",
+                as_written(dict(sorted(value.items())) if isinstance(value, dict) else value),
+            )
