@@ -1,11 +1,14 @@
 """Each borrower's probability of default."""
 
-from credit_pipeline.core.duck import literal
+from collections.abc import Sequence
+
+from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import levels
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.settings.pd import PD_ORDER, PdSettings
+from credit_pipeline.settings.pd import PdSettings
+from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT, PdSource
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -24,38 +27,74 @@ def borrower_pd(
     settings: PdSettings,
     notes: Notes,
 ) -> Table:
-    order = list(settings.order or PD_ORDER)
-    scale = {"ratings": list(settings.rating_scale), "rating_pds": list(settings.rating_scale.values())}
-    table = db.make(
-        "pd/borrower_pd",
-        pd_order=order,
-        levels=levels(settings.segmentation),
-        **scale,
+    loans = db.view("performing_loans", f"FROM {exposures} WHERE status = 'performing'")
+    memberships = db.view(
+        "memberships", f"SELECT borrower_id, segmentation, borrower_segment AS segment FROM {loan_segments}"
     )
+    choose_pds(db, settings.sources, settings, loans=loans, memberships=memberships, segment_rates=segment_pd)
+    overridden = db.view("overridden", _offered_by(OVERRIDE))
+    table = db.make("pd/borrower_pd", performing_loans=loans, overridden=overridden)
     if missing := table.count("pd IS NULL"):
+        tried = ", ".join(source.name for source in settings.sources)
         raise DataError(
-            f"{missing:,} of {table.count():,} borrowers have no PD from any of {', '.join(order)}. "
+            f"{missing:,} of {table.count():,} borrowers have no PD from any of {tried}. "
             f'The first is "{table.value("min(borrower_id) FILTER (pd IS NULL)")}".\n'
             f"Fill the tape's pd column, give their ratings in pd.rating_scale in {SETTINGS_FILE}, or add a "
             "default history and state history_complete_from in its contract."
         )
-    fell_back = (
-        f"pd_source = 'segment' AND NOT starts_with(pd_basis, {literal(settings.segmentation + ': ')})"
-    )
+    in_own_segment = f"starts_with(pd_basis, {literal(settings.segmentation + ': ')})"
     notes.count(
         "parent_segment_pd",
-        table.count(fell_back),
+        table.count(f"pd_source = {literal(SEGMENT.name)} AND NOT {in_own_segment}"),
         "borrower",
         "in a segment with no history, so given its parent's PD",
     )
-    raised = db.make("pd/raised_loans", **scale).count()
+    raised = db.view(
+        "raised_loans",
+        f"FROM offered_pds AS own JOIN {table} AS taken USING (borrower_id, pd_source) WHERE own.pd < taken.pd",
+    ).count()
     notes.count(
         "pd_raised_to_highest",
         raised,
         "loan",
         "whose PD was raised to the borrower's highest. If that joins different borrowers, check the column "
         "that gives borrower_id",
-        warning=raised > _MANY_RAISED * exposures.count("status = 'performing'"),
+        warning=raised > _MANY_RAISED * loans.count(),
     )
     notes.count("pd_of_one", table.count("pd = 1"), "borrower", "with a PD of 1, so treated as in default")
     return table
+
+
+def choose_pds(
+    db: Database,
+    order: Sequence[PdSource],
+    settings: PdSettings,
+    *,
+    loans: Table,
+    memberships: Table,
+    segment_rates: Table,
+) -> Table:
+    """Make offered_pds and chosen_pds, for this month's book or for a past one.
+
+    `loans` has borrower_id, lender_pd and rating. `memberships` has each borrower's segment in each
+    segmentation, and `segment_rates` the pd of those segments that have one.
+    """
+    scale = settings.rating_scale
+    db.make_view("pd/loan_pds", performing_loans=loans, ratings=list(scale), rating_pds=list(scale.values()))
+    db.make(
+        "pd/nearest_segment_pds",
+        memberships=memberships,
+        segment_rates=segment_rates,
+        levels=levels(settings.segmentation),
+    )
+    offers = (f"SELECT *, {n} AS place_in_order FROM ({_offered_by(each)})" for n, each in enumerate(order))
+    return db.make("pd/chosen_pds", offered_pds=db.view("offered_pds", " UNION ALL ".join(offers)))
+
+
+def _offered_by(source: PdSource) -> str:
+    offers = source.offers
+    return f"""
+        SELECT borrower_id, {literal(source.name)} AS pd_source, {offers.pd} AS pd,
+            CAST({offers.basis} AS VARCHAR) AS pd_basis
+        FROM {identifier(offers.table)} WHERE ({offers.where}) AND ({offers.pd}) IS NOT NULL
+    """

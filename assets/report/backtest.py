@@ -1,6 +1,7 @@
 """Each past year of the book, against a forecast from what was known at its start."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -8,20 +9,31 @@ import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
 from credit_pipeline.portfolio.book import BY_LOAN, Book
-from credit_pipeline.settings.pd import PD_ORDER
+from credit_pipeline.settings.pd_sources import SEGMENT
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.pd.borrowers import choose_pds
 from credit_pipeline_assets.segments.cohorts import make_positions, make_windows, segment_loans
 
 _READS = ("segments", "exposure", "thin", "pd", "lgd", "correlation", "regulatory", "capital", "headline")
+
+
+@dataclass(frozen=True)
+class _Calibration:
+    """What the history said by some month: the segments' PDs, and the whole book's correlation and LGD."""
+
+    segment_rates: DataFrame
+    correlation: float  # NaN if there was no estimate
+    lgd: float
+    lgd_source: str
 
 
 @monthly_asset(group="report", settings=(*_READS, "backtest"))
@@ -36,7 +48,7 @@ def backtest(
 ) -> Table | None:
     periods = sorted(default_counts.period[default_counts.segmentation == WHOLE_BOOK])
     years = periods[FEWEST_YEARS:]
-    if not years or not db.connection.sql(f"FROM {make_windows(db, month)} WHERE usable LIMIT 1").fetchall():
+    if not years or not make_windows(db, month).count("usable"):
         if loans.count():
             notes.absent(
                 "no_backtest_history",
@@ -83,87 +95,72 @@ def backtest(
 def _years(
     db: Database, periods: list[str], frozen: str | None, counts: DataFrame, settings: Settings, month: Month
 ) -> Iterator[DataFrame]:
-    known_by = cache(
-        lambda until: _calibration(db, counts[counts.period <= until], Month.parse(until), settings)
-    )
-    scale = settings.pd.rating_scale
+    known_by = cache(lambda until: _calibrate(db, counts, Month.parse(until), settings))
+    # The segment stands in for the sources that cannot be replayed, even where the order leaves it out.
+    order = list(dict.fromkeys([*(source for source in settings.pd.sources if source.replayable), SEGMENT]))
     for period in periods:
         start = Month.parse(period).plus(-12)
         days = db.view("days", f"FROM windows WHERE usable AND day = DATE '{start.end}'")
         make_positions(db, db.table("past_loans"), days, settings.exposure, month)
+        if not (opening := db.make("report/opening_loans")).count():
+            continue
         db.make("segments/defaulters", days=days)
-        loans = db.make(
-            "report/past_book", day=start.end, ratings=list(scale), rating_pds=list(scale.values())
-        ).frame()
-        cutoffs = {"rolling": str(start)} | ({"frozen": frozen} if frozen and frozen <= str(start) else {})
-        for calibration, until in cutoffs.items() if len(loans) else ():
+        memberships = db.make_view("report/opening_segments")
+        cutoffs = {"rolling": str(start)}
+        if frozen and frozen <= str(start):
+            cutoffs["frozen"] = frozen
+        for calibration, until in cutoffs.items():
             known = known_by(until)
-            whole = _book(loans, known, settings)
-            performing = whole.pd[whole.owner] < 1  # a PD of 1 is a default, as in the month's own book
-            if not performing.any():
+            rates = db.load("segment_rates", known.segment_rates)
+            choose_pds(db, order, settings.pd, loans=opening, memberships=memberships, segment_rates=rates)
+            loans = db.make("report/past_book", day=start.end).frame()
+            if loans.empty:
                 continue
-            book, held = whole.only(performing), loans[performing]
+            book = _book(loans, known, settings)
             yield judge_year(
                 book,
-                defaults=int(held.owner[held.defaulted].nunique()),
-                loss=float(held.loss.sum() + (held.unresolved * book.lgd).sum()),
+                defaults=int(loans.owner[loans.defaulted].nunique()),
+                loss=float(loans.loss.sum() + (loans.unresolved * loans.lgd.fillna(known.lgd)).sum()),
                 regulatory=settings.headline.regulatory,
             ).assign(
                 calibration=calibration,
                 period=period,
-                unresolved=int(held.unresolved.count()),
-                lgd_source="lender" if held.lgd.notna().all() else known["lgd_source"],
+                unresolved=int(loans.unresolved.count()),
+                lgd_source="lender" if loans.lgd.notna().all() else known.lgd_source,
             )
 
 
-def _calibration(db: Database, counts: DataFrame, until: Month, settings: Settings) -> dict[str, Any]:
-    """The segments' PDs, and the whole book's correlation and LGD, from what was known by then."""
-    db.view("default_counts", f"FROM {db.load('past_counts', counts)}")
-    rates = db.load(
-        "past_pds",
-        long_run_pds(db.make("segments/pooled_counts").frame(), min_obligors=settings.thin.min_obligors),
-    )
-    pds = (
-        db.make("report/profile_pds", past_pds=rates, levels=levels(settings.pd.segmentation))
-        .frame()
-        .set_index("profile")
-        .pd
-    )
+def _calibrate(db: Database, counts: DataFrame, until: Month, settings: Settings) -> _Calibration:
+    counts = counts[counts.period <= str(until)]
+    pooled = db.make("segments/pooled_counts", counts=db.load("counts", counts)).frame()
     whole = counts[counts.segmentation == WHOLE_BOOK].sort_values("period")
     history, correlation = (whole.defaults.to_numpy(), whole.obligors.to_numpy()), np.nan
     if not why_none(*history):
         [correlation] = reestimate(settings.correlation.method, *history, np.ones((1, len(whole))))
     known = f"FILTER (known_on <= DATE '{until.end}' AND loss IS NOT NULL AND at_risk > 0)"
     lgd = db.table("default_losses").value(f"sum(loss) {known} / sum(at_risk) {known}")
-    return {
-        "pds": pds,
-        "correlation": float(correlation) if correlation < 1 else np.nan,
-        "lgd": settings.lgd.fallback if lgd is None else float(lgd),
-        "lgd_source": "fallback" if lgd is None else "book",
-    }
-
-
-def _book(loans: DataFrame, known: dict[str, Any], settings: Settings) -> Book:
-    """A borrower's largest loan comes first, and gives its segment."""
-    own = loans.groupby("owner").agg(
-        profile=("profile", "first"),
-        **{name: (name, "max") for name in ("lender", "rating_scale", "annual_sales")},
+    return _Calibration(
+        segment_rates=long_run_pds(pooled, min_obligors=settings.thin.min_obligors),
+        correlation=float(correlation) if correlation < 1 else np.nan,
+        lgd=settings.lgd.fallback if lgd is None else float(lgd),
+        lgd_source="fallback" if lgd is None else "book",
     )
-    own["segment"] = known["pds"].reindex(own.profile).to_numpy()
-    order = [name for name in (*(settings.pd.order or PD_ORDER), "segment") if name in own]
-    pd = own[list(dict.fromkeys(order))].bfill(axis=1).iloc[:, 0].to_numpy(float)
+
+
+def _book(loans: DataFrame, known: _Calibration, settings: Settings) -> Book:
+    borrowers = loans.groupby("owner")[["pd", "annual_sales"]].max()
     fields: dict[str, Any] = {name: loans[name].to_numpy() for name in ("owner", *BY_LOAN)}
-    estimate = np.full(len(pd), known["correlation"])
+    estimate = np.full(len(borrowers), known.correlation)
     return Book(
-        **fields | {"lgd": loans.lgd.fillna(known["lgd"]).to_numpy()},
-        pd=pd,
-        annual_sales=own.annual_sales.to_numpy(float),
+        **fields | {"lgd": loans.lgd.fillna(known.lgd).to_numpy()},
+        pd=borrowers.pd.to_numpy(float),
+        annual_sales=borrowers.annual_sales.to_numpy(float),
         estimate=estimate,
         sector_estimate=estimate,
-        is_fixed=np.zeros(len(pd), bool),
-        correlation_times=np.ones(len(pd)),
-        sector=np.zeros(len(pd), np.int64),
-        overall=known["correlation"],
+        is_fixed=np.zeros(len(borrowers), bool),
+        correlation_times=np.ones(len(borrowers)),
+        sector=np.zeros(len(borrowers), np.int64),
+        overall=known.correlation,
         matrix=ONE_SECTOR.matrix,
         settings=settings,
     )

@@ -151,7 +151,8 @@ def default_counts(
 
 @monthly_asset(group="segments")
 def segment_pd(db: Database, default_counts: Table, thin: ThinSettings, notes: Notes) -> DataFrame:
-    rates = long_run_pds(db.make("segments/pooled_counts").frame(), min_obligors=thin.min_obligors)
+    pooled = db.make("segments/pooled_counts", counts=default_counts).frame()
+    rates = long_run_pds(pooled, min_obligors=thin.min_obligors)
     notes.count("parent_pd", (rates.basis == "parent").sum(), "thin segment", "given the parent's PD")
     notes.count(
         "upper_bound_pd",

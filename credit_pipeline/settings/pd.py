@@ -7,26 +7,22 @@ from pydantic import AfterValidator, Field
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.settings.pd_sources import PD_SOURCES, PdSource, pd_source
 from credit_pipeline.settings.section import Section
-from credit_pipeline.settings.values import (
-    Fraction,
-    OpenFraction,
-    Segmentation,
-    rising,
-)
+from credit_pipeline.settings.values import Fraction, OpenFraction, Segmentation, rising
 
-PD_ORDER = ("lender", "rating_scale", "market", "statements", "segment")
-PdSource = Literal["lender", "rating_scale", "combined", "market", "statements", "private_firm", "segment"]
+_NAMES = tuple(source.name for source in PD_SOURCES)
+PD_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default_order)
 
 
 class PdSettings(Section):
     """Where each borrower's PD comes from."""
 
-    order: tuple[PdSource, ...] | None = Field(
+    order: tuple[Literal[_NAMES], ...] | None = Field(  # type: ignore[valid-type]
         default=None,
         min_length=1,
-        description="The sources to try, in turn. null is [lender, rating_scale, market, statements, "
-        "segment]. There are also combined, for statements with the market, and private_firm.",
+        description=f"The sources to try, in turn. null is [{', '.join(PD_ORDER)}]. "
+        f"The others are {', '.join(name for name in _NAMES if name not in PD_ORDER)}.",
     )
     rating_scale: dict[str, Fraction] = Field(
         default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
@@ -34,6 +30,11 @@ class PdSettings(Section):
     segmentation: Segmentation = Field(
         default=WHOLE_BOOK, description="The segmentation whose default rates are used."
     )
+
+    @property
+    def sources(self) -> list[PdSource]:
+        """Those to try, in turn, each once."""
+        return [pd_source(name) for name in dict.fromkeys(self.order or PD_ORDER)]
 
 
 class RatioSettings(Section):

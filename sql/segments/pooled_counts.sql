@@ -1,8 +1,8 @@
 -- Each segment's counts over all windows, and the variance of their ratio, from how the windows differ.
--- reads: default_counts
+-- given: counts
 WITH rated AS (
     SELECT *, sum(defaults) OVER segments / sum(obligors) OVER segments AS rate
-    FROM default_counts
+    FROM counts
     WINDOW segments AS (PARTITION BY segmentation, segment)
 )
 
