@@ -5,7 +5,8 @@ from pandas import DataFrame
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.correlation.bias import estimator_errors
-from credit_pipeline.models.correlation.segments import estimate_correlations, passed_over
+from credit_pipeline.models.correlation.estimates import NOT_CONVERGED
+from credit_pipeline.models.correlation.segments import BEYOND_THE_MOST, estimate_correlations, passed_over
 from credit_pipeline.models.correlation.spans import correlation_over_time
 from credit_pipeline.models.correlation.structure import (
     MOST_SEGMENTS,
@@ -15,6 +16,7 @@ from credit_pipeline.models.correlation.structure import (
     sound_counts,
 )
 from credit_pipeline.models.segments.doubts import with_doubts
+from credit_pipeline.models.segments.thin import MinimumHistory
 from credit_pipeline.settings.correlation import CycleSettings
 from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database
@@ -28,15 +30,10 @@ def correlations(
     if default_counts.empty:
         return None
     db.load("shared_correlations", shared_correlations(default_counts))
-    found = estimate_correlations(default_counts, thin=thin, seed=seed)
-    for reason, segments in passed_over(found).items():
-        notes.count(
-            "correlation_not_estimated",
-            segments,
-            "segment",
-            f"with no correlation of its own, because {reason}",
-            warning=True,
-        )
+    found = estimate_correlations(default_counts, minimum=_minimum(thin), seed=seed)
+    for code, reason in ("segments_beyond_most", BEYOND_THE_MOST), ("estimator_not_converged", NOT_CONVERGED):
+        what = f"with no correlation of its own, because {reason}"
+        notes.count(code, passed_over(found, reason), "segment", what, warning=True)
     return with_doubts(found, default_counts)
 
 
@@ -44,23 +41,20 @@ def correlations(
 def factor_correlations(
     db: Database, default_counts: DataFrame, thin: ThinSettings, seed: int, notes: Notes
 ) -> DataFrame | None:
-    counts, beyond = sound_counts(default_counts, thin)
-    notes.count(
-        "segments_beyond_matrix",
-        beyond,
-        "segment",
-        f"beyond the {MOST_SEGMENTS} largest of a segmentation, so in no matrix or test",
-    )
+    counts, beyond = sound_counts(default_counts, _minimum(thin))
+    what = f"beyond the {MOST_SEGMENTS} largest of a segmentation, so in no matrix or test"
+    notes.count("segments_beyond_matrix", beyond, "segment", what)
     if (tables := factor_tables(counts, seed=seed)) is None:
         notes.empty("no_sound_segments", "No segmentation has two segments with enough history.")
         return None
-    db.load("factor_repairs", tables[1])
-    return tables[0]
+    pairs, repairs = tables
+    db.load("factor_repairs", repairs)
+    return pairs
 
 
 @monthly_asset(group="correlation")
 def correlation_tests(default_counts: DataFrame, thin: ThinSettings, seed: int) -> DataFrame | None:
-    return hypothesis_tests(sound_counts(default_counts, thin)[0], seed=seed)
+    return hypothesis_tests(sound_counts(default_counts, _minimum(thin))[0], seed=seed)
 
 
 @monthly_asset(group="correlation")
@@ -72,8 +66,14 @@ def correlation_cycle(
     seed: int,
 ) -> DataFrame | None:
     counts = default_counts if quarterly_counts.empty else quarterly_counts
-    sound = sound_counts(default_counts, thin)[0][["segmentation", "segment"]].drop_duplicates()
-    return correlation_over_time(counts.merge(sound), settings=settings, thin=thin, seed=seed)
+    sound = sound_counts(default_counts, _minimum(thin))[0][["segmentation", "segment"]].drop_duplicates()
+    return correlation_over_time(
+        counts.merge(sound),
+        phases=settings.phases,
+        window_years=settings.window_years,
+        minimum=_minimum(thin),
+        seed=seed,
+    )
 
 
 @monthly_asset(group="correlation")
@@ -86,3 +86,7 @@ def estimator_bias(correlations: DataFrame, default_counts: DataFrame, seed: int
     obligors = default_counts[default_counts.segmentation == WHOLE_BOOK].sort_values("period").obligors
     errors = estimator_errors(whole.pd.item(), whole.asset_correlation.item(), obligors.to_numpy(), seed=seed)
     return DataFrame(errors)
+
+
+def _minimum(thin: ThinSettings) -> MinimumHistory:
+    return MinimumHistory(obligors=thin.min_obligors, defaults=thin.min_defaults)

@@ -19,7 +19,7 @@ from credit_pipeline.models.correlation.estimates import METHODS, estimate_corre
 from credit_pipeline.models.correlation.hypotheses import equal_loadings, single_factor
 from credit_pipeline.models.correlation.panel import Panel
 from credit_pipeline.models.factors import Factor
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import MinimumHistory
 
 PD, CORRELATION = 0.02, 0.05
 YEARS = (10, 20, 40)
@@ -101,8 +101,10 @@ def windows(histories: int, case) -> tuple[float, float]:
     for _ in range(histories):
         quarters = rng.poisson(obligors[0] * rng.gamma(PD**2 / yearly / 4, yearly / PD, count + 3))
         defaults = np.convolve(quarters, np.ones(4, int), "valid")
-        thin = ThinSettings(min_obligors=1, min_defaults=1)
-        [row] = estimate_over([(0, 3 * count)], 3 * np.arange(count), defaults, obligors, thin=thin, seed=0)
+        minimum = MinimumHistory(obligors=1, defaults=1)
+        [row] = estimate_over(
+            [(0, 3 * count)], 3 * np.arange(count), defaults, obligors, minimum=minimum, seed=0
+        )
         found.append([row.get(name, np.nan) for name in ("asset_correlation", "lower", "upper")])
     estimates, lower, upper = np.transpose(found)
     return np.nanmean(estimates) - CORRELATION, np.mean((lower <= CORRELATION) & (upper >= CORRELATION))

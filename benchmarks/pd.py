@@ -14,7 +14,6 @@ from sklearn.linear_model import LogisticRegression
 from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd.power import Power
 from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
-from credit_pipeline.settings.pd import StatementSettings
 
 NAMES = [names[0] for names in INPUTS]
 
@@ -62,7 +61,9 @@ def pd(effort: Effort) -> Found:
     fits = {
         "peer": lambda: Scorecard(BinningProcess(NAMES), LogisticRegression()).fit(ratios, outcomes),
         "card": lambda: fit_scorecard(sample, outcomes),
-        "model": lambda: fit_model(sample, known_by=date(2020, 12, 31), settings=StatementSettings(), seed=0),
+        "model": lambda: fit_model(
+            sample, known_by=date(2020, 12, 31), min_defaults=50, central_tendencies={}, seed=0
+        ),
     }
     fit, models = in_turns(fits, effort.rounds)
     scorings = {

@@ -12,6 +12,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.market.map import LEAST, MOST, YEARS
 from credit_pipeline.models.market.model import MARKET, PRIVATE, MarketModel, fit_market_model
+from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.shocks import after_market_fall, equity_betas
 from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.models.market.values import FARTHEST, PRIOR_RETURNS, value_firms
@@ -37,6 +38,35 @@ _ASSUMED = {
     "short_term": "with current liabilities above the total, so with them held at the total",
     "convertible": "with more convertible debt than long-term liabilities, so with the rest taken as plain",
 }
+_VALUED = {
+    "no_price_history": "with a market value only on each statement",
+    "few_returns": "with few returns, so with a volatility that leans on the prior, from listed firms of its "
+    "size and industry",
+    "few_comparables": "with too few like firms, so given a prior volatility of {prior:g}%",
+    "below_comparables": "with no price and smaller than every listed one, so compared with the smallest",
+    "distance_bounded": f"with a distance to default held at {FARTHEST}",
+}
+#: By the code of each warning: the days that it is about, and what it says of their firms.
+_JUMPS = {
+    "price_unit_restored": (
+        "price_units WHERE is_settled",
+        "whose price or count of shares is in another unit for a time, and is scaled back",
+    ),
+    "price_unit_changed": (
+        "price_units WHERE NOT is_settled",
+        "whose value moves by 100 times or more and stays there, as in a change of unit, so with no PD "
+        "from markets since",
+    ),
+    "price_split_suspected": (
+        "equity_history WHERE event = 'suspected_split' "
+        "AND borrower_id NOT IN (SELECT borrower_id FROM price_units)",
+        "whose price moves by a round ratio, which may be a split or a crash",
+    ),
+    "price_leap": (
+        "equity_history WHERE event = 'leap' AND date > (SELECT max(date) FROM prices) - INTERVAL 1 YEAR",
+        "whose price rises over fivefold within a week, which is taken as true",
+    ),
+}
 # Equity over book assets is seldom outside these, unless a unit is mistaken.
 _LEAST_TO_BOOK, _MOST_TO_BOOK = 0.005, 100
 _FIRMS_NAMED, _DAYS_NAMED = 10, 4
@@ -56,13 +86,9 @@ def equity_history(db: Database, prices: Table, statements: Table, notes: Notes)
     table = db.make("pd/equity_history")
     _warn_of_jumps(db, notes)
     for event, what in _EVENTS.items():
-        notes.count("price_event", table.count(f"event = '{event}'"), "price", what)
-    notes.count(
-        "zero_market_value",
-        statements.count("market_value = 0"),
-        "statement",
-        "with a market value of 0, taken as unknown",
-    )
+        notes.count(f"price_{event}", table.count(f"event = '{event}'"), "price", what)
+    zeros = statements.count("market_value = 0")
+    notes.count("zero_market_value", zeros, "statement", "with a market value of 0, taken as unknown")
     return table
 
 
@@ -94,13 +120,15 @@ def firm_values(
         max_price_age=settings.max_price_age_days,
         market_index=settings.index,
     )
-    numbers = "date, starts, log_return, market_value AS equity, short_term, long_term, claims, payouts"
+    numbers = (
+        "place, date, starts, log_return, market_value AS equity, short_term, long_term, claims, payouts"
+    )
     days = db.view("numbered", f"SELECT {numbers}, convertible, conversion_share FROM {days} ORDER BY place")
-    values = value_firms(points.frame(), days.frame(), settings)
+    values = value_firms(points.frame(), days.frame(), MarketOptions(**dict(settings)))
 
     now = values[(values.date == str(month.end)) & (values.status == "current")]
     for column, firms in now.assumed.explode().value_counts().sort_index().items():
-        notes.count("market_input_assumed", firms, "firm", _ASSUMED[column])
+        notes.count(f"{column}_assumed", firms, "firm", _ASSUMED[column])
     to_book = now.equity / now.total_assets.where(now.total_assets > 0)
     odd = now.borrower_id[(to_book < _LEAST_TO_BOOK) | (to_book > _MOST_TO_BOOK)]
     if len(odd):
@@ -110,31 +138,19 @@ def firm_values(
             f'{_MOST_TO_BOOK} times them, such as "{odd.iloc[0]}". Check the units of prices, shares and '
             "statements.",
         )
-    for rows, what in (
-        (now.basis == "statements", "with a market value only on each statement"),
-        (
-            now.returns < PRIOR_RETURNS,
-            "with few returns, so with a volatility that leans on the prior, from listed firms of its "
-            "size and industry",
-        ),
-        (
-            now.prior_from_settings,
-            f"with too few like firms, so given a prior volatility of {settings.prior_volatility * 100:g}%",
-        ),
-        (
-            now.below_comparables,
-            "with no price and smaller than every listed one, so compared with the smallest",
-        ),
-        (now.distance_to_default.abs() == FARTHEST, f"with a distance to default held at {FARTHEST}"),
-    ):
-        notes.count("valuation_assumed", int(rows.sum()), "firm", what)
-    past = (values.status == "not_converged") & (values.date < str(month.end))
-    notes.count(
-        "valuation_not_converged",
-        int(past.sum()),
-        "past valuation",
-        "that did not converge, so left out of the paths and the fit",
-    )
+    for code, rows in {
+        "no_price_history": now.basis == "statements",
+        "few_returns": now.returns < PRIOR_RETURNS,
+        "few_comparables": now.prior_from_settings,
+        "below_comparables": now.below_comparables,
+        "distance_bounded": now.distance_to_default.abs() == FARTHEST,
+    }.items():
+        notes.count(
+            code, int(rows.sum()), "firm", _VALUED[code].format(prior=settings.prior_volatility * 100)
+        )
+    unsolved = int(((values.status == "not_converged") & (values.date < str(month.end))).sum())
+    what = "that did not converge, so left out of the paths and the fit"
+    notes.count("valuation_not_converged", unsolved, "past valuation", what)
     return values
 
 
@@ -150,11 +166,11 @@ def market_model(
 ) -> DataFrame | None:
     if not firm_values.count():
         return None
-    with watch_convergence("the market model", partial(notes.warn, "not_converged")):
+    with watch_convergence("the market model", partial(notes.warn, "market_model_not_converged")):
         model = fit_market_model(
             db.make("pd/market_sample").frame(),
             known_by=fitting.last_refit(month).end,
-            settings=settings,
+            options=MarketOptions(**dict(settings)),
             min_defaults=fitting.min_defaults,
         )
     curves = [
@@ -166,7 +182,7 @@ def market_model(
     for name, maps in model.maps.items():
         if maps and (lacking := [str(year) for year in YEARS if year not in maps]):
             notes.note(
-                "market_map_extended",
+                f"{name}_map_extended",
                 f"The map from distance to PD of {_KINDS[name]}s could not be fitted at every horizon. At "
                 f"years {', '.join(lacking)} it keeps the yearly rate of the nearest that could.",
             )
@@ -195,46 +211,18 @@ def market_pd(
     model = _in_force(market_model)
     db.make("pd/latest_ratios", max_age=ages.max_age_months, month_end=month.end)
     firms = db.make("pd/market_firms", month_end=month.end).frame()
+    firms.index = firms.borrower_id.rename(None)
     betas = equity_betas(db.make("pd/monthly_returns", month_end=month.end).frame(), model.settings.index)
-    firms["beta"] = betas.reindex(firms.borrower_id).to_numpy(float)
+    firms["beta"] = betas
     valued = firms[firms.status == "current"]
-    listed = valued[valued.model == MARKET]
-    firms = firms.join(model.score(valued)).join(model.score_combined(listed))
+    for scores in model.score(valued), model.score_combined(valued[valued.model == MARKET]):
+        firms = firms.join(scores, validate="1:1")
     falls = [after_market_fall(valued, model, fall).assign(fall=fall) for fall in model.settings.falls]
     load_rows(db, "market_falls", falls)
-    notes.count(
-        "market_fall_not_converged",
-        len({firm for after in falls for firm in after.borrower_id[after.pd_1y.isna()]}),
-        "firm",
-        "for which the solver did not converge after a fall in the market, so with no PD after it",
-        warning=True,
-    )
-
-    for status, count in firms.status.value_counts().sort_index().drop("current", errors="ignore").items():
-        why, is_fault = STATUSES[status]
-        notes.count("no_market_pd", count, "firm", f"{why}, so with no PD from markets", warning=is_fault)
-    for name, kind in _KINDS.items():
-        notes.count(
-            "paper_market_map",
-            int(((firms.model == name) & (firms["map"] == "paper")).sum()),
-            kind,
-            "with a PD from the curve through Crosbie's two points, for want of defaults to fit a map on",
-        )
-    bounds = f"whose one-year PD from markets is held at {LEAST:.2%} or {MOST:.0%}"
-    notes.count("market_pd_bounded", int(firms.bounded.sum()), "firm", bounds)
-    floored = int((firms.pd_1y_combined == LEAST).sum())
-    notes.count(
-        "combined_pd_floored",
-        floored,
-        "firm",
-        f"whose one-year PD from the combined model is raised to {LEAST:.2%}",
-    )
-    notes.count(
-        "beta_assumed",
-        int(listed.beta.isna().sum()),
-        "listed firm",
-        "with too few monthly returns, so with a beta of 1",
-    )
+    unsolved = {firm for after in falls for firm in after.borrower_id[after.pd_1y.isna()]}
+    what = "for which the solver did not converge after a fall in the market, so with no PD after it"
+    notes.count("market_fall_not_converged", len(unsolved), "firm", what, warning=True)
+    _note_pds(firms, notes)
     return firms
 
 
@@ -250,34 +238,36 @@ def market_paths(
     if not firm_values.count():
         return None
     values = db.view("valued", f"FROM {firm_values} WHERE status = 'current'").frame()
-    table = load_rows(db, "market_paths", [values.join(_in_force(market_model).score(values))])
+    table = load_rows(
+        db, "market_paths", [values.join(_in_force(market_model).score(values), validate="1:1")]
+    )
     db.make("ratios/firm_defaults")
     db.make("pd/paths_to_default")
     return table
 
 
+def _note_pds(firms: DataFrame, notes: Notes) -> None:
+    """Count the firms that have no PD from markets, and those whose PD rests on a default or a bound."""
+    for status, count in firms.status.value_counts().sort_index().drop("current", errors="ignore").items():
+        why, is_fault = STATUSES[status]
+        what = f"{why}, so with no PD from markets"
+        notes.count(f"no_market_pd_{status}", count, "firm", what, warning=is_fault)
+    for name, kind in _KINDS.items():
+        what = "with a PD from the curve through Crosbie's two points, for want of defaults to fit a map on"
+        notes.count(
+            f"{name}_map_from_paper", int((firms.model[firms["map"] == "paper"] == name).sum()), kind, what
+        )
+    what = f"whose one-year PD from markets is held at {LEAST:.2%} or {MOST:.0%}"
+    notes.count("market_pd_bounded", int(firms.bounded.sum()), "firm", what)
+    what = f"whose one-year PD from the combined model is raised to {LEAST:.2%}"
+    notes.count("combined_pd_floored", int((firms.pd_1y_combined == LEAST).sum()), "firm", what)
+    no_beta = int(((firms.status == "current") & (firms.model == MARKET) & firms.beta.isna()).sum())
+    notes.count("beta_assumed", no_beta, "listed firm", "with too few monthly returns, so with a beta of 1")
+
+
 def _warn_of_jumps(db: Database, notes: Notes) -> None:
     """Name the firms and the days on which a value moved as no market moves."""
-    for days, what in (
-        (
-            "price_units WHERE is_settled",
-            "whose price or count of shares is in another unit for a time, and is scaled back",
-        ),
-        (
-            "price_units WHERE NOT is_settled",
-            "whose value moves by 100 times or more and stays there, as in a change of unit, so with no PD "
-            "from markets since",
-        ),
-        (
-            "equity_history WHERE event = 'suspected_split' "
-            "AND borrower_id NOT IN (SELECT borrower_id FROM price_units)",
-            "whose price moves by a round ratio, which may be a split or a crash",
-        ),
-        (
-            "equity_history WHERE event = 'leap' AND date > (SELECT max(date) FROM prices) - INTERVAL 1 YEAR",
-            "whose price rises over fivefold within a week, which is taken as true",
-        ),
-    ):
+    for code, (days, what) in _JUMPS.items():
         firms = db.rows(
             f"SELECT borrower_id, list(date ORDER BY date) AS days FROM {days} GROUP BY 1 ORDER BY 1"
         )
@@ -286,13 +276,8 @@ def _warn_of_jumps(db: Database, notes: Notes) -> None:
             for firm in firms[:_FIRMS_NAMED]
         )
         rest = "; and others, in equity_history" if len(firms) > _FIRMS_NAMED else ""
-        notes.count(
-            "suspect_prices",
-            len(firms),
-            "firm",
-            f"{what}: {named}{rest}. Check the prices of those days",
-            warning=True,
-        )
+        text = f"{what}: {named}{rest}. Check the prices of those days"
+        notes.count(code, len(firms), "firm", text, warning=True)
 
 
 def _in_force(market_model: Table) -> MarketModel:

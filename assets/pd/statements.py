@@ -4,22 +4,21 @@ import hashlib
 import math
 from datetime import date
 from functools import partial
-from typing import Any
 
-import pandas
 from pandas import DataFrame
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import PinnedModel, load_rows, monthly_asset
+from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.validation import validate_market
 from credit_pipeline.models.pd.convergence import watch_convergence
 from credit_pipeline.models.pd.model import PdModel, fit_model
 from credit_pipeline.models.pd.monitoring import monitor
 from credit_pipeline.models.pd.samples import HORIZONS, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUTS
-from credit_pipeline.models.pd.validation import validate
+from credit_pipeline.models.pd.validation import ValidationOptions, validate
 from credit_pipeline.settings.pd import MarketSettings, StatementSettings
 from credit_pipeline.sources.ratios import missing_inputs, read_model
 from credit_pipeline.warehouse.database import Database, Table
@@ -48,65 +47,23 @@ def pd_model(
             "add it.",
         )
         return None
-    else:
-        known_by = settings.last_refit(month).end
-        with watch_convergence("the PD model", partial(notes.warn, "not_converged")):
-            fitted = fit_model(ratios, known_by=known_by, settings=settings, seed=seed)
-        if not fitted:
-            found = max(
-                int(outcomes(matured(ratios, horizon, known_by), horizon).sum()) for horizon in HORIZONS
-            )
-            why = (
-                f"a fit needs {settings.min_defaults}"
-                if found < settings.min_defaults
-                else "no ratio tells them from the rest"
-            )
-            notes.warn(
-                "too_few_defaults_for_model",
-                f"There is no PD model from statements: by the last refit, on {known_by}, they had "
-                f"{counted(found, 'known default')}, and {why}. Borrowers take their next source of PD. "
-                "The defaults on a loan tape count only from its contract's history_complete_from.",
-            )
-            return None
+    elif fitted := _fit(ratios, settings, month, seed, notes):
         model = fitted.model_copy(update={"cpi": _cpi_on(cpi, fitted.last_filing)})
+    else:
+        return None
     _note_limits(model, notes)
-    cards = [(int(horizon), card) for horizon, card in model.scorecards.items()]
-    inputs = [
-        {
-            "horizon_years": horizon,
-            "ratio": name,
-            "step": step,
-            "coefficient": beta,
-            "standard_error": card.standard_errors.get(name),
-        }
-        for horizon, card in cards
-        for step, (name, beta) in enumerate(card.coefficients.items(), 1)
-    ]
-    inputs += [
-        {"horizon_years": h, "ratio": n}
-        for h, card in cards
-        for n in card.transforms
-        if n not in card.coefficients
-    ]
-    load_rows(db, "pd_inputs", [DataFrame(inputs)])
-    load_rows(
-        db,
-        "pd_transforms",
-        [
-            card.transforms[n].table().assign(horizon_years=h, ratio=n)
-            for h, card in cards
-            for n in card.transforms
-        ],
-    )
-    text, first = model.text(), cards[0][1]
+    inputs, transforms = [], []
+    for horizon, card in model.scorecards.items():
+        inputs.append(card.table().assign(horizon_years=int(horizon)))
+        for name, transform in card.transforms.items():
+            transforms.append(transform.table().assign(horizon_years=int(horizon), ratio=name))
+    load_rows(db, "pd_inputs", inputs)
+    load_rows(db, "pd_transforms", transforms)
+    text, first = model.text(), next(iter(model.scorecards.values()))
     about = model.model_dump(include={"known_by", "first_filing", "last_filing", "data_version"})
     counts = {"horizon_years": model.horizon, "statements": first.statements, "defaults": first.defaults}
-    identity = {
-        "model_id": hashlib.sha256(text.encode()).hexdigest()[:16],
-        "pinned": bool(pinned),
-        "document": text,
-    }
-    return DataFrame([about | counts | identity])
+    model_id = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return DataFrame([about | counts | {"model_id": model_id, "pinned": bool(pinned), "document": text}])
 
 
 @monthly_asset(group="pd", also=("pd_explanations",))
@@ -116,7 +73,10 @@ def statement_pd(
     if not (model := _in_force(pd_model)) or not ratios.count():
         return None
     latest = _latest(db, settings, month)
-    table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(model.score(latest))
+    latest.index = latest.borrower_id.rename(None)
+    table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(
+        model.score(latest), validate="1:1"
+    )
     table["status"] = table.status.mask(
         (table.missing_inputs == len(model.inputs)) & (table.status == "current"), "no_inputs"
     )
@@ -127,12 +87,8 @@ def statement_pd(
         ("in_default", "in default"),
         ("no_inputs", "with none of the model's inputs"),
     ):
-        notes.count(
-            "no_statement_pd",
-            (table.status == status).sum(),
-            "firm",
-            f"{why}, so with no PD from statements in the book",
-        )
+        what = f"{why}, so with no PD from statements in the book"
+        notes.count(f"no_statement_pd_{status}", (table.status == status).sum(), "firm", what)
     scored = latest.loc[current.index]
     for text in missing_inputs(model, scored, "firm"):
         notes.note("model_input_missing", text)
@@ -144,10 +100,7 @@ def statement_pd(
     notes.count(
         "five_year_pd_raised", current.raised.sum(), "firm", "with a five-year PD raised to the one-year PD"
     )
-    parts = [
-        rows.assign(borrower_id=latest.borrower_id, ratio=name)
-        for name, rows in model.explain(latest).items()
-    ]
+    parts = [rows.assign(borrower_id=rows.index, ratio=name) for name, rows in model.explain(latest).items()]
     load_rows(db, "pd_explanations", parts)
     return table
 
@@ -163,13 +116,14 @@ def pd_validation(
     seed: int,
     notes: Notes,
 ) -> Table | None:
-    known_by = settings.last_refit(month).end
-    with watch_convergence("the validation of the PD model", partial(notes.warn, "not_converged")):
-        rows = {} if ratios.empty else validate(ratios, known_by=known_by, settings=settings, seed=seed)
+    known_by, warn = settings.last_refit(month).end, partial(notes.warn, "validation_not_converged")
+    options = ValidationOptions(settings.min_defaults, settings.walk_forward_years, seed)
+    with watch_convergence("the validation of the PD model", warn):
+        rows = {} if ratios.empty else validate(ratios, known_by=known_by, options=options)
     if firm_values.count():
-        sample = db.make("pd/market_sample").frame()
-        with watch_convergence("the validation of the market model", partial(notes.warn, "not_converged")):
-            more = validate_market(sample, known_by=known_by, settings=settings, market=market, seed=seed)
+        sample, valuation = db.make("pd/market_sample").frame(), MarketOptions(**dict(market))
+        with watch_convergence("the validation of the market model", warn):
+            more = validate_market(sample, known_by=known_by, options=options, market=valuation)
         rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
     if not rows.get("pd_validation"):
         notes.empty(
@@ -203,14 +157,34 @@ def pd_monitoring(
     own = f"model = 'scorecard' AND horizon_years = {model.horizon} AND test <> 'shuffled'"
     validated = pd_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
     latest = _latest(db, settings, month).query("status == 'current'")
-    checks: list[dict[str, Any]] = list(
-        monitor(model, ratios.frame(), latest, day=month.end, validated=validated)
-    )
+    checks = list(monitor(model, ratios.frame(), latest, day=month.end, validated=validated))
     if red := [f"{row['check_name']} of {row['subject']}" for row in checks if row.get("status") == "red"]:
         notes.warn(
             "monitoring_red", f"The PD model's monitoring is red on: {', '.join(red).replace('_', ' ')}."
         )
     return load_rows(db, "pd_monitoring", [DataFrame(checks)])
+
+
+def _fit(
+    ratios: DataFrame, settings: StatementSettings, month: Month, seed: int, notes: Notes
+) -> PdModel | None:
+    """The model as of the last refit, or a warning that says why there is none."""
+    known_by, needed = settings.last_refit(month).end, settings.min_defaults
+    tendencies = {1: settings.central_tendency_1y, 5: settings.central_tendency_5y}
+    with watch_convergence("the PD model", partial(notes.warn, "pd_model_not_converged")):
+        model = fit_model(
+            ratios, known_by=known_by, min_defaults=needed, central_tendencies=tendencies, seed=seed
+        )
+    if not model:
+        found = max(int(outcomes(matured(ratios, horizon, known_by), horizon).sum()) for horizon in HORIZONS)
+        why = f"a fit needs {needed}" if found < needed else "no ratio tells them from the rest"
+        notes.warn(
+            "too_few_defaults_for_model",
+            f"There is no PD model from statements: by the last refit, on {known_by}, they had "
+            f"{counted(found, 'known default')}, and {why}. Borrowers take their next source of PD. "
+            "The defaults on a loan tape count only from its contract's history_complete_from.",
+        )
+    return model
 
 
 def _approved(text: str, label: str, cpi: Table, month: Month) -> PdModel:
@@ -221,11 +195,8 @@ def _approved(text: str, label: str, cpi: Table, month: Month) -> PdModel:
             "Pin an earlier model for this month, or set statements.pinned_model to null."
         )
     here = _cpi_on(cpi, model.last_filing)
-    if (
-        model.cpi
-        and "log_real_assets" in model.inputs
-        and not math.isclose(here or 0, model.cpi, rel_tol=0.02)
-    ):
+    deflates = "log_real_assets" in model.inputs
+    if deflates and model.cpi and not math.isclose(here or 0, model.cpi, rel_tol=0.02):
         raise DataError(
             f"{label} deflates assets by a price index that stood at {model.cpi:g} on {model.last_filing}, "
             f"and this project {f'has {here:g}' if here else 'has none'} for that day.\n"
@@ -243,7 +214,7 @@ def _in_force(pd_model: Table) -> PdModel | None:
     return read_model(text, "The stored model") if text else None
 
 
-def _latest(db: Database, settings: StatementSettings, month: Month) -> pandas.DataFrame:
+def _latest(db: Database, settings: StatementSettings, month: Month) -> DataFrame:
     return db.make("pd/latest_ratios", max_age=settings.max_age_months, month_end=month.end).frame()
 
 

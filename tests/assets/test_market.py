@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from credit_pipeline.core.project import Project
 from credit_pipeline.models.market.solvers import solve_assets
+from credit_pipeline.warehouse.publication import load_revision
+from credit_pipeline.warehouse.store import Store
 from support import Built, cli, query, refresh, write_settings, write_snapshots, write_source
 
 DAYS = np.busday_offset("2023-12-29", np.arange(-399, 1))
@@ -90,6 +93,15 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def warnings(folder):
+    """The month's warnings, by code."""
+    manifests = load_revision(Store(Project.open(folder).warehouse), "2023-12").manifests.values()
+    return {
+        note.code: note.text for each in manifests for note in each.output.notes if note.level == "warning"
+    }
+
+
+@pytest.fixture(scope="module")
 def firms(folder):
     return {row["borrower_id"]: row for row in query(folder, "FROM market_pd")}
 
@@ -112,10 +124,9 @@ def test_a_market_value_that_is_updated_less_often_than_the_price_hides_no_retur
     assert firms["lagging"]["equity_volatility"] == approx(firms["plain"]["equity_volatility"])
 
 
-def test_shares_in_thousands_are_warned_of(folder):
-    [warning] = query(folder, "FROM notes WHERE level = 'warning' AND text LIKE '%Check the units%'")
-    assert warning["text"].startswith("1 firm with equity under 0.5% of book assets")
-    assert '"thousands"' in warning["text"]
+def test_shares_in_thousands_are_warned_of(warnings):
+    assert warnings["equity_far_from_book"].startswith("1 firm ")
+    assert '"thousands"' in warnings["equity_far_from_book"]
 
 
 def test_fewer_prices_lean_further_on_the_prior(firms):
@@ -128,14 +139,13 @@ def test_fewer_prices_lean_further_on_the_prior(firms):
             assert firm["equity_volatility"] == approx(0.4, rel=2.5 / np.sqrt(2 * returns))
 
 
-def test_a_firm_that_cannot_be_valued_is_flagged_and_takes_its_next_source(folder, firms):
+def test_a_firm_that_cannot_be_valued_is_flagged_and_takes_its_next_source(folder, firms, warnings):
     assert {name: row["status"] for name, row in firms.items() if row["status"] != "current"} == REFUSED
     for row in query(folder, "FROM borrower_pd"):
         own = firms[row["borrower_id"]]["pd_1y"]
         assert (row["pd_source"], row["pd"]) == (("market", own) if own else ("rating_scale", 0.0123))
-    warnings = " ".join(row["text"] for row in query(folder, "FROM notes WHERE level = 'warning'"))
-    assert "1 firm for which the solver did not converge" in warnings
-    assert "1 firm whose price moved as in a split" in warnings
+    for status in "not_converged", "suspected_split":
+        assert warnings[f"no_market_pd_{status}"].startswith("1 firm ")
 
 
 def test_liabilities_set_the_pd_and_the_term_structure_rises(firms):
@@ -165,7 +175,7 @@ def test_the_currencys_unit_changes_no_pd(tmp_path):
         each.rows("SELECT pd_1y, asset_value FROM market_pd WHERE pd_1y > 0")[0] for each in found
     )
     assert large == approx((small[0], small[1] * 1e6), rel=1e-9)
-    assert "given a prior volatility of 30%" in found[0].notes
+    assert "30%" in found[0].note("few_comparables")
 
 
 def test_the_other_settings_give_the_papers_simple_firm(tmp_path):

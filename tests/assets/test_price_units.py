@@ -23,6 +23,7 @@ def values(factor):
     return quotes(np.nan, np.nan, 1e4 * PRICE * factor)
 
 
+JUMPS = ("price_unit_restored", "price_unit_changed", "price_split_suspected", "price_leap")
 #: Each with the day that its warning must name.
 MENDED = {
     "spike": (quotes(PRICE * times(100, 150, 150)), 150),
@@ -78,9 +79,8 @@ def valued(built, firm):
     return row
 
 
-def warning_on(built, firm):
-    notes = built.manifests["equity_history"].output.notes
-    texts = [note.text.partition(f'"{firm}" on ')[2] for note in notes if note.level == "warning"]
+def warning_on(built, firm, codes=JUMPS):
+    texts = [built.note(code).partition(f'"{firm}" on ')[2] for code in codes]
     return "".join(text.partition(";")[0] for text in texts)
 
 
@@ -88,13 +88,13 @@ def warning_on(built, firm):
 def test_a_passing_slip_of_unit_changes_no_pd_and_its_day_is_named(built, firm):
     for figure in "equity", "equity_volatility", "pd_1y":
         assert valued(built, firm)[figure] == approx(valued(built, "clean")[figure], rel=1e-6)
-    assert str(DAYS[MENDED[firm][1]]) in warning_on(built, firm)
+    assert str(DAYS[MENDED[firm][1]]) in warning_on(built, firm, ["price_unit_restored"])
 
 
 @pytest.mark.parametrize("firm", REFUSED)
 def test_a_lasting_switch_of_unit_gives_no_pd_and_its_day_is_named(built, firm):
     assert (valued(built, firm)["status"], valued(built, firm)["pd_1y"]) == ("suspected_unit", None)
-    assert str(DAYS[REFUSED[firm][1]]) in warning_on(built, firm)
+    assert str(DAYS[REFUSED[firm][1]]) in warning_on(built, firm, ["price_unit_changed"])
 
 
 @pytest.mark.parametrize("firm", TRUE)

@@ -144,7 +144,7 @@ def test_with_too_few_defaults_borrowers_take_their_next_pd(tmp_path):
     write_settings(tmp_path, pd={"order": ["statements", "lender"]})
     built = Built(tmp_path, "2022-12", "book")
     assert built.rows("SELECT pd, pd_source FROM book") == [(0.2, "lender")]
-    assert "a fit needs 50" in built.notes
+    assert " 50" in built.note("too_few_defaults_for_model")
 
 
 def test_score_gives_the_runs_pds_in_the_files_order_with_no_outcomes(published, tmp_path):

@@ -50,6 +50,5 @@ def test_the_warning_reaches_the_months_notes(tmp_path, monkeypatch):
         period_end="2020-12-31", filed_date="2021-03-31", default_date=np.where(FAILED, "2021-10-31", "")
     )
     write_source(tmp_path, "firms", "statements", {"2022-12.csv": table.to_csv(index=False)})
-    notes = Built(tmp_path, "2022-12", "pd_model").manifests["pd_model"].output.notes
-    [warning] = [note.text for note in notes if note.level == "warning"]
-    assert warning.startswith("In the PD model, a probit did not converge")
+    warning = Built(tmp_path, "2022-12", "pd_model").note("pd_model_not_converged")
+    assert "probit" in warning

@@ -6,9 +6,10 @@ from pytest import approx
 from scipy import integrate, stats
 
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.models.correlation._moments import STATISTICS
 from credit_pipeline.models.correlation.bias import estimator_errors
 from credit_pipeline.models.correlation.boost import boost, boost_segments
-from credit_pipeline.models.correlation.estimates import METHODS, STATISTICS, estimate_correlation
+from credit_pipeline.models.correlation.estimates import METHODS, estimate_correlation
 from credit_pipeline.models.correlation.pairs import (
     asset_correlation,
     default_rate_variance,
@@ -16,8 +17,7 @@ from credit_pipeline.models.correlation.pairs import (
 )
 from credit_pipeline.models.correlation.segments import estimate_correlations
 from credit_pipeline.models.factors import Factor
-from credit_pipeline.settings.correlation import CorrelationSettings
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import MinimumHistory
 
 FIGURES = ["asset_correlation", "default_correlation", "lower", "upper"]
 
@@ -189,7 +189,7 @@ def test_the_boost_at_its_edges(overall, target, expected):
 def test_a_target_outside_the_bounds_names_the_settings(target):
     whole = DataFrame([{"segmentation": "all", "asset_correlation": 0.02}])
     with pytest.raises(DataError, match="boost_target, boost_floor or boost_ceiling"):
-        boost_segments(whole, CorrelationSettings(boost_target=target))
+        boost_segments(whole, target=target)
 
 
 def counts(segmentation, segment, defaults, obligors):
@@ -206,7 +206,7 @@ def counts(segmentation, segment, defaults, obligors):
 
 
 def correlations(*tables):
-    found = estimate_correlations(concat(tables), thin=ThinSettings(), seed=0)
+    found = estimate_correlations(concat(tables), minimum=MinimumHistory(), seed=0)
     return found[found.method == "joint"].set_index("segment")
 
 

@@ -14,7 +14,7 @@ from credit_pipeline.models.correlation.hypotheses import equal_loadings, indepe
 from credit_pipeline.models.correlation.panel import Panel
 from credit_pipeline.models.correlation.valid_matrix import nearest_correlation_matrix
 from credit_pipeline.models.factors import Factor
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import MinimumHistory
 
 BETWEEN = np.array([[1, 0.7, -0.3], [0.7, 1, 0.2], [-0.3, 0.2, 1]])
 ONE = np.ones((3, 3))
@@ -112,7 +112,7 @@ def test_the_phases_lie_around_the_worst_wave():
 
 def over(span, defaults):
     months, obligors = 3 * np.arange(len(defaults)), np.full(len(defaults), 20_000)
-    return estimate_over([span], months, np.array(defaults), obligors, thin=ThinSettings(), seed=0)[0]
+    return estimate_over([span], months, np.array(defaults), obligors, minimum=MinimumHistory(), seed=0)[0]
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,6 @@ from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd.power import Power, margin
 from credit_pipeline.models.pd.probit import fit_probit, select_forward
 from credit_pipeline.models.pd.splits import out_of_universe, walk_forward
-from credit_pipeline.settings.pd import StatementSettings
 from credit_pipeline.sources.ratios import read_model
 
 
@@ -41,8 +40,11 @@ def firms(size, seed):
     )
 
 
-def fitted(sample, **settings):
-    return fit_model(sample, known_by=date(2020, 12, 31), settings=StatementSettings(**settings), seed=0)
+def fitted(sample, one_year=None, five_years=None):
+    tendencies = {1: one_year, 5: five_years}
+    return fit_model(
+        sample, known_by=date(2020, 12, 31), min_defaults=50, central_tendencies=tendencies, seed=0
+    )
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +68,7 @@ def test_the_true_pds_of_other_firms_are_recovered(model, others):
 
 
 def test_the_pd_rises_with_the_horizon_even_where_the_five_year_model_is_lower(others):
-    scores = fitted(firms(5000, 2), central_tendency_1y=0.05, central_tendency_5y=0.05).score(others)
+    scores = fitted(firms(5000, 2), one_year=0.05, five_years=0.05).score(others)
     assert 0 < scores.raised.sum() < len(scores)
     assert (np.diff(scores[[f"pd_{year}y" for year in range(1, 6)]]) >= -1e-15).all()
     assert between(np.array(0.1), np.array(1 - 0.9**5), 3) == approx(1 - 0.9**3)
@@ -74,7 +76,7 @@ def test_the_pd_rises_with_the_horizon_even_where_the_five_year_model_is_lower(o
 
 def test_the_mean_pd_is_the_central_tendency():
     sample = firms(5000, 2)
-    scores = fitted(sample, central_tendency_1y=0.017, central_tendency_5y=0.068).score(sample)
+    scores = fitted(sample, one_year=0.017, five_years=0.068).score(sample)
     assert scores[["pd_1y", "pd_5y", "pd_1y_challenger"]].mean().tolist() == approx(
         [0.017, 0.068, 0.017], rel=1e-3
     )

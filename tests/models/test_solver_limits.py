@@ -15,7 +15,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.correlation import _inversion, _mixture, pairs, structure, valid_matrix
 from credit_pipeline.models.correlation import segments as _segments
 from credit_pipeline.models.correlation.estimates import NOT_CONVERGED
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import MinimumHistory
 from credit_pipeline_assets.capital import _loss_runs
 from support import Built, cli, write_lender, yearly_counts
 
@@ -116,7 +116,7 @@ def test_a_run_estimates_the_segments_with_the_most_defaults_and_says_so_of_the_
     counts = pandas.read_csv(io.StringIO(yearly_counts()))
     found = _segments.estimate_segments(
         counts,
-        thin=ThinSettings(),
+        minimum=MinimumHistory(),
         seed=0,
         methods=("moments",),
         keys=("segmentation", "segment"),
@@ -124,7 +124,8 @@ def test_a_run_estimates_the_segments_with_the_most_defaults_and_says_so_of_the_
     )
     left_out = found[found.asset_correlation.isna()]
     assert list(left_out.segment) == [counts.groupby("segment").defaults.sum().idxmin()]
-    assert _segments.passed_over(found) == {_segments.BEYOND_THE_MOST: 1, NOT_CONVERGED: 0}
+    assert _segments.passed_over(found, _segments.BEYOND_THE_MOST) == 1
+    assert _segments.passed_over(found, NOT_CONVERGED) == 0
 
 
 def test_a_run_with_too_many_sectors_warns_and_keeps_its_other_models(tmp_path, monkeypatch):

@@ -54,5 +54,8 @@ def noisy_joint_moments(defaults: Integers, obligors: Integers, weights: Floats)
     return Moments(pd, _mean(rates**2, weights) - pd**2, np.zeros_like(pd))
 
 
+STATISTICS = {"moments": pooled_moments, "joint": joint_moments, "joint_with_noise": noisy_joint_moments}
+
+
 def _mean(values: Floats, weights: Floats) -> Floats:
     return np.asarray(np.einsum("...t,...t->...", values, weights) / weights.sum(axis=-1))

@@ -7,7 +7,8 @@ import numpy as np
 
 from credit_pipeline.models.arrays import Integers
 from credit_pipeline.models.correlation._likelihood import likelihood_estimates
-from credit_pipeline.models.correlation.estimates import METHODS, STATISTICS
+from credit_pipeline.models.correlation._moments import STATISTICS
+from credit_pipeline.models.correlation.estimates import METHODS
 from credit_pipeline.models.factors import Factor
 
 FACTORS = (Factor(), Factor("t", 5), Factor("gamma", 4))

@@ -1,5 +1,7 @@
 """Haddad's boost (§4.2.3): estimated correlations raised to a prudent level, in their own order."""
 
+from typing import Any
+
 import numpy as np
 from pandas import DataFrame
 from scipy.special import expit, logit
@@ -8,7 +10,6 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.correlation.pairs import default_correlation
-from credit_pipeline.settings.correlation import CorrelationSettings
 
 
 def boost(
@@ -27,13 +28,21 @@ def boost(
     return floor + (ceiling - floor) * expit(logit(estimates) + shift)
 
 
-def boost_segments(segments: DataFrame, settings: CorrelationSettings) -> tuple[DataFrame, float | None]:
+def boost_segments(
+    segments: DataFrame,
+    settings: Any = None,
+    *,
+    target: float | None = None,
+    floor: float = 0.03,
+    ceiling: float = 0.30,
+) -> tuple[DataFrame, float | None]:
     """The segments with their boosted figures, and the target. With no book there may be none."""
     whole = segments[segments.segmentation == WHOLE_BOOK].iloc[0]
-    target = settings.boost_target or float(whole.basel_correlation)
+    if settings:
+        target, floor, ceiling = settings.boost_target, settings.boost_floor, settings.boost_ceiling
+    target = target or float(whole.basel_correlation)
     if np.isnan(target):
         return segments.assign(boosted_correlation=np.nan, boosted_default_correlation=np.nan), None
-    floor, ceiling = settings.boost_floor, settings.boost_ceiling
     if whole.asset_correlation < target and not floor <= target < ceiling:
         raise DataError(
             f"The boost's target of {target:.2%} is not between its floor and ceiling, "

@@ -14,15 +14,8 @@ from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._moments import joint_moments
 from credit_pipeline.models.correlation._scale import probit_information
 from credit_pipeline.models.correlation.bootstrap import resample, standard_error
-from credit_pipeline.models.correlation.estimates import (
-    AT_ZERO,
-    TOO_WILD,
-    are_tiny,
-    remarks,
-    thin_remark,
-    why_none,
-)
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.correlation.estimates import AT_ZERO, TOO_WILD, remarks, why_none
+from credit_pipeline.models.segments.thin import MinimumHistory, are_tiny
 
 Span = tuple[int, int]  # its first and last cohort
 
@@ -54,7 +47,7 @@ def estimate_over(
     defaults: Integers,
     obligors: Integers,
     *,
-    thin: ThinSettings,
+    minimum: MinimumHistory,
     seed: int,
 ) -> list[dict[str, Any]]:
     """The joint estimate for each span, with a block bootstrap's standard error and a 95% interval."""
@@ -68,7 +61,7 @@ def estimate_over(
             continue
         weights, overlap, mean_share, freedom = _design(tuple(when - when[0]), seed)
         # Overlapping cohorts count a borrower and its default several times.
-        too_thin = thin_remark(failed.sum() // overlap, exposed.sum() // overlap, thin)
+        too_thin = minimum.remark(failed.sum() // overlap, exposed.sum() // overlap)
         row |= {"pd": float(np.mean(failed / exposed)), "remark": why_none(failed, exposed) or too_thin}
         if row["remark"]:
             continue

@@ -6,26 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from credit_pipeline.core.text import counted
-from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._inversion import SimulatedHistories
 from credit_pipeline.models.correlation._likelihood import Profile
-from credit_pipeline.models.correlation._moments import (
-    Statistic,
-    joint_moments,
-    noisy_joint_moments,
-    pooled_moments,
-)
+from credit_pipeline.models.correlation._moments import STATISTICS
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.pairs import default_correlation
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import are_tiny
 
 METHODS = ("likelihood", "moments", "joint")
-STATISTICS: dict[str, Statistic] = {
-    "moments": pooled_moments,
-    "joint": joint_moments,
-    "joint_with_noise": noisy_joint_moments,
-}
 MIN_PERIODS = 5
 SHORT_HISTORY = 10
 
@@ -52,7 +42,8 @@ def why_none(defaults: Integers, obligors: Integers) -> str | None:
     if not defaults.any():
         return "there are no defaults"
     if len(defaults) < MIN_PERIODS:
-        return f"an estimate needs {MIN_PERIODS} periods, and there {_are(len(defaults))}"
+        verb = "is" if len(defaults) == 1 else "are"
+        return f"an estimate needs {MIN_PERIODS} periods, and there {verb} {len(defaults)}"
     if (defaults == obligors).all():
         return "every obligor defaulted"
     if obligors.max() == 1:
@@ -60,12 +51,6 @@ def why_none(defaults: Integers, obligors: Integers) -> str | None:
     if ((defaults == 0) | (defaults == obligors)).all():
         return TOO_WILD
     return None
-
-
-def thin_remark(defaults: int, obligors: int, thin: ThinSettings) -> str | None:
-    if obligors >= thin.min_obligors and defaults >= thin.min_defaults:
-        return None
-    return f"the history is thin: {counted(defaults, 'default')} in {counted(obligors, 'borrower-year')}"
 
 
 def short_remark(periods: int) -> str | None:
@@ -85,8 +70,9 @@ def estimate_correlation(
     samples: int = SAMPLES,
 ) -> dict[str, Estimate]:
     """From counts in order of period. Each method gets the same draws, whichever others are asked for."""
+    pooled_pd = float(defaults.sum() / obligors.sum())
     if reason := why_none(defaults, obligors):
-        return dict.fromkeys(methods, Estimate(float(defaults.sum() / obligors.sum()), remark=reason))
+        return dict.fromkeys(methods, Estimate(pooled_pd, remark=reason))
     rng = np.random.default_rng(seed)
     histories = SimulatedHistories(defaults, obligors, rng=rng)
     weights = resample(len(defaults), samples, rng=rng)
@@ -111,7 +97,7 @@ def estimate_correlation(
         try:
             return _with_sway(by(method), method, defaults, obligors)
         except ConvergenceError:
-            return Estimate(float(defaults.sum() / obligors.sum()), remark=NOT_CONVERGED)
+            return Estimate(pooled_pd, remark=NOT_CONVERGED)
 
     return {method: or_remark(method) for method in methods}
 
@@ -121,11 +107,6 @@ def reestimate(method: str, defaults: Integers, obligors: Integers, weights: Flo
     if method == "likelihood":
         return Profile(defaults[:, None], obligors[:, None]).reweighted(weights)
     return STATISTICS[method](defaults, obligors, weights).correlation
-
-
-def are_tiny(obligors: Integers) -> Flags:
-    """The cohorts whose rates are mostly chance, beside the others'."""
-    return 10 * obligors < obligors.mean()
 
 
 def _with_sway(estimate: Estimate, method: str, defaults: Integers, obligors: Integers) -> Estimate:
@@ -155,7 +136,3 @@ def _estimate(
         None if np.isnan(error) else error,
         (_STRETCHED if correlation in interval else None) if correlation else AT_ZERO,
     )
-
-
-def _are(number: int) -> str:
-    return "is 1" if number == 1 else f"are {number}"

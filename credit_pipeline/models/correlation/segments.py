@@ -2,23 +2,22 @@
 
 from typing import Any
 
-from pandas import DataFrame
+from pandas import DataFrame, MultiIndex
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.correlation.bootstrap import SAMPLES
 from credit_pipeline.models.correlation.estimates import (
     METHODS,
-    NOT_CONVERGED,
     Estimate,
     estimate_correlation,
     remarks,
     short_remark,
-    thin_remark,
 )
 from credit_pipeline.models.segments.parents import inherit
+from credit_pipeline.models.segments.thin import MinimumHistory
 from credit_pipeline.models.threads import in_threads
-from credit_pipeline.settings.segments import ThinSettings
 
+KEYS = ("segmentation", "segment")
 FIGURES = ["asset_correlation", "default_correlation", "lower", "upper", "standard_error"]
 #: A run estimates so many segments of a segmentation, and `correlate` compares so many with each other.
 MOST_ESTIMATED = 300
@@ -28,7 +27,7 @@ BEYOND_THE_MOST = f"it is not among the {MOST_ESTIMATED} segments with the most 
 def estimate_segments(
     counts: DataFrame,
     *,
-    thin: ThinSettings,
+    minimum: MinimumHistory,
     seed: int,
     methods: tuple[str, ...] = METHODS,
     samples: int = SAMPLES,
@@ -39,13 +38,14 @@ def estimate_segments(
 
     `skips_thin` leaves a thin segment with no estimate, and those beyond the most of their segmentation.
     """
-    beyond = _beyond_the_most(counts, thin) if skips_thin else set()
+    beyond = set(beyond_the_most(with_enough_history(counts, minimum), MOST_ESTIMATED)) if skips_thin else ()
 
     def estimate(item: tuple[tuple[str, ...], DataFrame]) -> list[dict[str, Any]]:
-        names, rows = dict(zip(keys, item[0], strict=True)), item[1]
+        key, rows = item
+        names = dict(zip(keys, key, strict=True))
         defaults, obligors = rows.defaults.to_numpy(), rows.obligors.to_numpy()
-        too_thin = thin_remark(defaults.sum(), obligors.sum(), thin)
-        skipped = BEYOND_THE_MOST if item[0] in beyond else too_thin
+        too_thin = minimum.remark(defaults.sum(), obligors.sum())
+        skipped = BEYOND_THE_MOST if key in beyond else too_thin
         if skipped and skips_thin and names.get("segmentation") != WHOLE_BOOK:
             found = dict.fromkeys(methods, Estimate(defaults.sum() / obligors.sum(), remark=skipped))
         else:
@@ -67,26 +67,27 @@ def estimate_segments(
     return DataFrame(rows).astype(dict.fromkeys(FIGURES, float))
 
 
-def _beyond_the_most(counts: DataFrame, thin: ThinSettings) -> set[tuple[str, ...]]:
-    totals = counts.groupby(["segmentation", "segment"])[["obligors", "defaults"]].sum()
-    sound = totals[(totals.obligors >= thin.min_obligors) & (totals.defaults >= thin.min_defaults)]
-    ranks = sound.groupby("segmentation").defaults.rank(method="first", ascending=False)
-    return set(sound.index[ranks > MOST_ESTIMATED])
+def with_enough_history(counts: DataFrame, minimum: MinimumHistory) -> DataFrame:
+    """The counts of the whole book, and of the segments that are not thin."""
+    totals = counts.groupby(list(KEYS))[["obligors", "defaults"]].transform("sum")
+    return counts[minimum.is_met(totals.defaults, totals.obligors) | (counts.segmentation == WHOLE_BOOK)]
 
 
-def estimate_correlations(default_counts: DataFrame, *, thin: ThinSettings, seed: int) -> DataFrame:
+def beyond_the_most(counts: DataFrame, most: int) -> MultiIndex:
+    """The segments that are not among so many with the most defaults in their segmentation."""
+    defaults = counts.groupby(list(KEYS)).defaults.sum()
+    return defaults.index[defaults.groupby("segmentation").rank(method="first", ascending=False) > most]
+
+
+def estimate_correlations(default_counts: DataFrame, *, minimum: MinimumHistory, seed: int) -> DataFrame:
     """The same for every segmentation, where a segment with no estimate takes its parent's."""
-    keys = ("segmentation", "segment")
-    own = estimate_segments(default_counts, thin=thin, seed=seed, keys=keys, skips_thin=True).merge(
-        default_counts[[*keys, "parent_segment"]].drop_duplicates(list(keys))
+    own = estimate_segments(default_counts, minimum=minimum, seed=seed, keys=KEYS, skips_thin=True).merge(
+        default_counts[[*KEYS, "parent_segment"]].drop_duplicates(list(KEYS))
     )
     result = inherit(own.assign(basis="own"), own.asset_correlation.isna(), FIGURES, within=("method",))
     return result.assign(basis=result.basis.where(result.asset_correlation.notna(), "none"))
 
 
-def passed_over(estimates: DataFrame) -> dict[str, int]:
-    """How many segments lack an estimate that their history would allow, for each reason."""
-    return {
-        reason: len(estimates[estimates.remark == reason].drop_duplicates(["segmentation", "segment"]))
-        for reason in (BEYOND_THE_MOST, NOT_CONVERGED)
-    }
+def passed_over(estimates: DataFrame, reason: str) -> int:
+    """How many segments lack, for this reason, an estimate that their history would allow."""
+    return len(estimates[estimates.remark == reason].drop_duplicates(list(KEYS)))

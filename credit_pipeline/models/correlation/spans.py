@@ -1,5 +1,6 @@
 """Moving windows and phases, for every segment of a table of counts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from pandas import DataFrame
@@ -7,14 +8,18 @@ from pandas import DataFrame
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.correlation.cycle import estimate_over, moving_windows, phases_around_worst
-from credit_pipeline.settings.correlation import CycleSettings
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.segments.thin import MinimumHistory
 
 _FIGURES = ["pd", "asset_correlation", "lower", "upper", "standard_error"]
 
 
 def correlation_over_time(
-    counts: DataFrame, *, settings: CycleSettings, thin: ThinSettings, seed: int
+    counts: DataFrame,
+    *,
+    phases: Mapping[str, tuple[str, str]],
+    window_years: int,
+    minimum: MinimumHistory,
+    seed: int,
 ) -> DataFrame | None:
     """The whole book's cohorts fix the spans, so that every segment has the same ones."""
     numbers = {period: Month.parse(period).number for period in set(counts.period)}
@@ -22,11 +27,10 @@ def correlation_over_time(
     if (whole := counts[counts.segmentation == WHOLE_BOOK]).empty:
         return None
     months = whole.month.to_numpy()
-    phases = {
-        name: (Month.parse(first).number, Month.parse(last).number)
-        for name, (first, last) in settings.phases.items()
+    named = {
+        name: (Month.parse(first).number, Month.parse(last).number) for name, (first, last) in phases.items()
     } or phases_around_worst(months, whole.defaults.to_numpy(), whole.obligors.to_numpy())
-    spans = [*phases.items(), *((None, span) for span in moving_windows(months, years=settings.window_years))]
+    spans = [*named.items(), *((None, span) for span in moving_windows(months, years=window_years))]
     labels = [
         {"phase": phase, "first_period": str(Month.numbered(first)), "last_period": str(Month.numbered(last))}
         for phase, (first, last) in spans
@@ -34,7 +38,7 @@ def correlation_over_time(
     rows: list[dict[str, Any]] = []
     for (segmentation, segment), own in counts.groupby(["segmentation", "segment"]):
         columns = (own[column].to_numpy() for column in ("month", "defaults", "obligors"))
-        found = estimate_over([span for _, span in spans], *columns, thin=thin, seed=seed)
+        found = estimate_over([span for _, span in spans], *columns, minimum=minimum, seed=seed)
         place = {"segmentation": segmentation, "segment": segment} | dict.fromkeys(_FIGURES)
         rows += (place | label | row for label, row in zip(labels, found, strict=True))
     return DataFrame(rows).astype(dict.fromkeys(_FIGURES, float)) if rows else None

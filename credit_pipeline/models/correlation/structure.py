@@ -1,22 +1,33 @@
 """What the segments of a segmentation have in common: one correlation, a matrix of factors, and the tests."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from itertools import compress
 from typing import Any
 
+import numpy as np
 from pandas import DataFrame, concat
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.correlation._likelihood import Profile
-from credit_pipeline.models.correlation.estimates import MIN_PERIODS, STATISTICS, short_remark, why_none
+from credit_pipeline.models.correlation._moments import STATISTICS
+from credit_pipeline.models.correlation.estimates import MIN_PERIODS, short_remark, why_none
 from credit_pipeline.models.correlation.factor_matrix import factor_matrix
-from credit_pipeline.models.correlation.hypotheses import equal_loadings, independent_years, single_factor
+from credit_pipeline.models.correlation.hypotheses import (
+    Outcome,
+    equal_loadings,
+    independent_years,
+    single_factor,
+)
 from credit_pipeline.models.correlation.panel import Panel
-from credit_pipeline.models.correlation.segments import MOST_ESTIMATED, estimate_segments
-from credit_pipeline.settings.segments import ThinSettings
+from credit_pipeline.models.correlation.segments import (
+    MOST_ESTIMATED,
+    beyond_the_most,
+    estimate_segments,
+    with_enough_history,
+)
+from credit_pipeline.models.segments.thin import MinimumHistory
 
 #: The work on a matrix grows with the square of its segments, and a history tells little of so many.
 MOST_SEGMENTS = 100
@@ -32,14 +43,11 @@ def estimable(counts: DataFrame, keys: list[str]) -> DataFrame:
     )
 
 
-def sound_counts(default_counts: DataFrame, thin: ThinSettings) -> tuple[DataFrame, int]:
+def sound_counts(default_counts: DataFrame, minimum: MinimumHistory) -> tuple[DataFrame, int]:
     """The counts of the largest segments that have an estimate of their own, and how many more there are."""
-    totals = default_counts.groupby(_KEYS)[["obligors", "defaults"]].transform("sum")
-    enough = (totals.obligors >= thin.min_obligors) & (totals.defaults >= thin.min_defaults)
-    counts = estimable(default_counts[enough | (default_counts.segmentation == WHOLE_BOOK)], _KEYS)
-    sizes = counts.groupby(_KEYS).defaults.sum().sort_values(ascending=False, kind="stable").reset_index()
-    largest = sizes.groupby("segmentation").head(MOST_SEGMENTS)[_KEYS]
-    return counts.merge(largest), len(sizes) - len(largest)
+    counts = estimable(with_enough_history(default_counts, minimum), _KEYS)
+    beyond = beyond_the_most(counts, MOST_SEGMENTS)
+    return counts[~counts.set_index(_KEYS).index.isin(beyond)], len(beyond)
 
 
 def shared_correlation(panel: Panel) -> dict[str, Any] | None:
@@ -86,7 +94,7 @@ def tests_of(panel: Panel, *, seed: int) -> Iterator[dict[str, Any]]:
         *(("own_loading", segment, outcome) for segment, outcome in zip(panel.segments, each, strict=True)),
     ]
     for test, segment, outcome in outcomes:
-        yield _row(test, panel, **asdict(outcome)) | {"segment": segment}
+        yield _row(test, panel, outcome) | {"segment": segment}
 
 
 def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
@@ -103,7 +111,7 @@ def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
         panel = Panel.of(whole)
         outcome = independent_years(panel.defaults[:, 0], panel.obligors[:, 0], seed=seed)
         place = {"segmentation": WHOLE_BOOK, "within": None, "segment": None}
-        rows.append(place | _row("independent_years", panel, **asdict(outcome)))
+        rows.append(place | _row("independent_years", panel, outcome))
     return DataFrame(rows) if rows else None
 
 
@@ -116,34 +124,30 @@ def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -
             f"{MOST_ESTIMATED}, since it estimates every pair.\n"
             "Merge some segments, or use --method moments for each one's own correlation."
         )
-    estimates = estimate_segments(counts, thin=ThinSettings(), seed=seed, methods=(method,), samples=samples)
+    estimates = estimate_segments(
+        counts, minimum=MinimumHistory(), seed=seed, methods=(method,), samples=samples
+    )
     in_order = (
         estimates.drop(columns="method").set_index("segment").loc[counts.segment.unique()].reset_index()
     )
     rows = in_order.astype(object).where(in_order.notna(), None).to_dict("records")
-    answer: dict[str, Any] = {"method": method, "segments": rows, "tests": [], "notes": []}
+    notes: list[str] = []
+    answer: dict[str, Any] = {"method": method, "segments": rows, "tests": [], "notes": notes}
     if size > MOST_ESTIMATED:
-        answer["notes"].append(
+        notes.append(
             f"The {size:,} segments are not compared with each other. The tests and the shared "
             f"correlation take at most {MOST_ESTIMATED}."
         )
         return answer
-    whole = Panel.of(counts)
-    is_total = [
-        (2 * each == each.sum(axis=1, keepdims=True)).all(axis=0) for each in (whole.obligors, whole.defaults)
-    ]
-    for total in compress(whole.segments, is_total[0] & is_total[1] & (len(whole.segments) > 2)):
-        answer["notes"].append(
-            f'"{total}" is the sum of the other segments, so it is not compared with them.'
-        )
+    for total in _totals(Panel.of(counts)):
+        notes.append(f'"{total}" is the sum of the other segments, so it is not compared with them.')
         usable = usable[usable.segment != total]
     if usable.segment.nunique() > 1:
         panel = Panel.of(usable)
         if apart := len(panel.segments) - len(panel.overlapping(MIN_PERIODS).segments):
-            answer["notes"].append(
+            notes.append(
                 f"{counted(apart, 'segment')} with under {MIN_PERIODS} periods in common with the others, "
-                "so in "
-                "no test. Periods match only if they end in the same month."
+                "so in no test. Periods match only if they end in the same month."
             )
         answer["tests"] = list(tests_of(panel, seed=seed))
         if method == "likelihood":
@@ -154,18 +158,24 @@ def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -
     return answer
 
 
+def _totals(panel: Panel) -> Iterator[str]:
+    """The segments whose obligors and defaults are, in every period, the sum of two or more others'."""
+    counts = np.vstack([panel.obligors, panel.defaults])
+    is_half = (2 * counts == counts.sum(axis=1, keepdims=True)).all(axis=0)
+    return compress(panel.segments, is_half & (len(panel.segments) > 2))
+
+
 def _panels(counts: DataFrame) -> Iterator[tuple[str, Panel]]:
     for name, rows in counts.groupby("segmentation"):
         if rows.segment.nunique() > 1:
             yield name, Panel.of(rows)
 
 
-def _row(test: str, panel: Panel, *, statistic: float, p_value: float) -> dict[str, Any]:
+def _row(test: str, panel: Panel, outcome: Outcome) -> dict[str, Any]:
     return {
         "test": test,
-        "statistic": statistic,
-        "p_value": p_value,
-        "rejected": p_value <= LEVEL,
+        **vars(outcome),
+        "rejected": outcome.p_value <= LEVEL,
         "segments": len(panel.segments),
         "periods": len(panel.defaults),
         "remark": short_remark(len(panel.defaults)),

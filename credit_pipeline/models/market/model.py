@@ -9,13 +9,13 @@ from threadpoolctl import threadpool_limits
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.market.map import LEAST, YEARS, DistanceMap, fit_map, term_structure
+from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.values import as_private, distance
 from credit_pipeline.models.pd.grades import at_constant_hazard, grade
 from credit_pipeline.models.pd.model import at_both_horizons
 from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
-from credit_pipeline.settings.pd import MarketSettings
 
 MARKET, PRIVATE, COMBINED = "market", "private_firm", "combined"
 MARKET_INPUTS = (
@@ -31,7 +31,7 @@ MARKET_INPUTS = (
 class MarketModel(Stored):
     format: Literal[1] = 1
     known_by: date
-    settings: MarketSettings
+    settings: MarketOptions
     maps: dict[str, dict[int, DistanceMap]]  # for listed and for private firms, by horizon
     combined: dict[str, Scorecard]  # by horizon
 
@@ -58,7 +58,7 @@ class MarketModel(Stored):
 
 
 def fit_market_model(
-    sample: DataFrame, *, known_by: date, settings: MarketSettings, min_defaults: int
+    sample: DataFrame, *, known_by: date, options: MarketOptions, min_defaults: int
 ) -> MarketModel:
     """`sample` has the rows of sql/market_sample.sql. A part with too few defaults is left out."""
     listed = sample[sample.basis != "comparables"]
@@ -70,15 +70,12 @@ def fit_market_model(
                 rows = matured(firms, year, known_by)
                 if not has_enough(observed := outcomes(rows, year), min_defaults):
                     continue
-                if found := fit_map(distance(rows, settings, year), observed):
+                if found := fit_map(distance(rows, options, year), observed):
                     maps[model][year] = found
-                if (
-                    model == MARKET
-                    and year in HORIZONS
-                    and (card := fit_combined(rows, observed)).coefficients
-                ):
+                combines = model == MARKET and year in HORIZONS
+                if combines and (card := fit_combined(rows, observed)).coefficients:
                     combined[str(year)] = card
-    return MarketModel(known_by=known_by, settings=settings, maps=maps, combined=combined)
+    return MarketModel(known_by=known_by, settings=options, maps=maps, combined=combined)
 
 
 def fit_combined(firms: DataFrame, observed: Floats) -> Scorecard:

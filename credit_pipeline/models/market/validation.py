@@ -8,11 +8,19 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.market.map import YEARS, fit_map, term_structure
 from credit_pipeline.models.market.model import COMBINED, MARKET_INPUTS, PRIVATE, fit_combined
+from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.values import as_private, distance
 from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
-from credit_pipeline.models.pd.validation import SCORECARD, Rows, Scorer, judge, score_splits, trials
-from credit_pipeline.settings.pd import MarketSettings, StatementSettings
+from credit_pipeline.models.pd.validation import (
+    SCORECARD,
+    Rows,
+    Scorer,
+    ValidationOptions,
+    judge,
+    score_splits,
+    trials,
+)
 
 DISTANCE = "distance_to_default"
 _NEEDED = (
@@ -23,7 +31,7 @@ _NEEDED = (
 
 
 def validate_market(
-    sample: DataFrame, *, known_by: date, settings: StatementSettings, market: MarketSettings, seed: int
+    sample: DataFrame, *, known_by: date, options: ValidationOptions, market: MarketOptions
 ) -> Rows:
     """Models are compared on the same statements. Those that are only there to compare with get a suffix."""
     rows: Rows = defaultdict(list)
@@ -51,26 +59,20 @@ def validate_market(
             ("listed", listed, with_prices),
             ("private", as_private(sample), without),
         ):
-            _test(rows, matured(firms, horizon, known_by), horizon, scorer, suffix, settings, seed)
+            _test(rows, matured(firms, horizon, known_by), horizon, scorer, suffix, options)
     return rows
 
 
 def _test(
-    rows: Rows,
-    sample: DataFrame,
-    horizon: int,
-    scorer: Scorer,
-    suffix: str,
-    settings: StatementSettings,
-    seed: int,
+    rows: Rows, sample: DataFrame, horizon: int, scorer: Scorer, suffix: str, options: ValidationOptions
 ) -> None:
-    if not has_enough(outcomes(sample, horizon), settings.min_defaults):
+    if not has_enough(outcomes(sample, horizon), options.min_defaults):
         return
 
     def beside_statements(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
         return scorer(training, observed, tested) | {SCORECARD: fit_scorecard(training, observed).pd(tested)}
 
-    for test, truth, splits in trials(sample, horizon, settings, seed):
+    for test, truth, splits in trials(sample, horizon, options):
         scores = score_splits(sample, truth, splits, beside_statements if test == "walk_forward" else scorer)
         if len(scores) and has_enough(truth[scores.index], FEWEST):
             found: Rows = defaultdict(list)

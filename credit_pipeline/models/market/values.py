@@ -8,6 +8,7 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.market._comparables import Comparables, Pool, pools
 from credit_pipeline.models.market.distances import default_point, lognormal_distance, simple_distance
+from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.solvers import (
     Pricing,
     asset_value,
@@ -16,7 +17,6 @@ from credit_pipeline.models.market.solvers import (
     volatility_by_equations,
     volatility_by_iteration,
 )
-from credit_pipeline.settings.pd import MarketSettings
 
 #: A distance is held within this. With no debt it would be infinite.
 FARTHEST = 50
@@ -25,11 +25,13 @@ PRIOR_RETURNS = 20
 _MOST_RETURNS, _MOST_DAYS = 252, 1827
 
 
-def value_firms(points: DataFrame, days: DataFrame, settings: MarketSettings) -> DataFrame:
+def value_firms(points: DataFrame, days: DataFrame, options: MarketOptions) -> DataFrame:
     """From the rows of sql/market_points.sql and sql/market_days.sql."""
+    if not np.array_equal(days.place, np.arange(len(days))):
+        raise ValueError("A point finds its day by `place`, so the days must be numbered in order from 0.")
     listed = (points.status.isna() & (points.basis != "comparables")).to_numpy()
     private = (points.status.isna() & (points.basis == "comparables")).to_numpy()
-    found = points.join(_from_history(points[listed], days, settings))
+    found = points.join(_from_history(points[listed], days, options), validate="1:1")
     returns, own = found.returns.fillna(0).to_numpy(int), found.own_volatility.to_numpy(float)
 
     pooled, comparables = pools(points, listed), Comparables(points, own, returns)
@@ -37,17 +39,17 @@ def value_firms(points: DataFrame, days: DataFrame, settings: MarketSettings) ->
     for pool in pooled:
         prior[pool.targets] = comparables.volatility(pool)
     unshown = np.isnan(prior)
-    prior[unshown] = settings.prior_volatility
+    prior[unshown] = options.prior_volatility
     weight = returns / (returns + PRIOR_RETURNS)
     sigma = np.sqrt(weight * np.where(returns > 0, own, 0) ** 2 + (1 - weight) * prior**2)
     assets, solved = np.full(len(points), np.nan), listed & np.isfinite(sigma)
-    assets[solved] = asset_value(structure(points[solved]), sigma[solved], pricing(settings))
+    assets[solved] = asset_value(structure(points[solved]), sigma[solved], pricing(options))
     solved &= np.isfinite(assets)
 
     filed = (points.date == points.filed_date).to_numpy()
     value, volatility, smaller = comparables.values(assets, pooled, private | (solved & filed))
     unshown = np.where(private, np.isnan(volatility), unshown)
-    volatility = np.where(np.isnan(volatility) & np.isfinite(value), settings.prior_volatility, volatility)
+    volatility = np.where(np.isnan(volatility) & np.isfinite(value), options.prior_volatility, volatility)
     compared = private & np.isfinite(value)
     found = found.assign(
         status=np.select(
@@ -65,14 +67,14 @@ def value_firms(points: DataFrame, days: DataFrame, settings: MarketSettings) ->
         default_point=default_point(points.short_term, points.long_term),
     )
     return found.assign(
-        distance_to_default=distance(found, settings),
-        simple_distance=distance(found, settings.model_copy(update={"distance": "simple"})),
+        distance_to_default=distance(found, options),
+        simple_distance=distance(found, options.model_copy(update={"distance": "simple"})),
         **_against_the_market(found, pooled, solved),
     )
 
 
-def pricing(settings: MarketSettings) -> Pricing:
-    return Pricing(settings.rate, math.inf if settings.equity_model == "perpetual" else 1.0)
+def pricing(options: MarketOptions) -> Pricing:
+    return Pricing(options.rate, math.inf if options.equity_model == "perpetual" else 1.0)
 
 
 def structure(firms: DataFrame) -> Floats:
@@ -86,17 +88,17 @@ def structure(firms: DataFrame) -> Floats:
     )
 
 
-def distance(firms: DataFrame, settings: MarketSettings, years: int = 1) -> Floats:
-    """The one that the settings choose."""
+def distance(firms: DataFrame, options: MarketOptions, years: int = 1) -> Floats:
+    """The one that the options choose."""
     assets, sigma, short, long, payouts = (
         firms[name].to_numpy(float)
         for name in ("asset_value", "asset_volatility", "short_term", "long_term", "payouts")
     )
     point = default_point(short, long, years=years)
-    if settings.distance == "simple":
+    if options.distance == "simple":
         found = simple_distance(assets, point, sigma, years=years)
     else:
-        drift = settings.rate if settings.drift is None else settings.drift
+        drift = options.rate if options.drift is None else options.drift
         found = lognormal_distance(assets, point, sigma, growth=drift - payouts / assets, years=years)
     return np.clip(found, -FARTHEST, FARTHEST)
 
@@ -107,7 +109,7 @@ def as_private(firms: DataFrame) -> DataFrame:
     return known.assign(asset_value=known.private_value, asset_volatility=known.private_volatility)
 
 
-def _from_history(points: DataFrame, days: DataFrame, settings: MarketSettings) -> DataFrame:
+def _from_history(points: DataFrame, days: DataFrame, options: MarketOptions) -> DataFrame:
     """From the last 252 returns within five years."""
     last, moves = points.place.to_numpy(np.int64), np.nan_to_num(days.log_return.to_numpy(float))
     dates, starts = days.date.to_numpy("datetime64[D]").astype(np.int64), days.starts.to_numpy(bool)
@@ -121,9 +123,9 @@ def _from_history(points: DataFrame, days: DataFrame, settings: MarketSettings) 
     if some.any():
         equity[some] = equity_volatility(moves, windows, spans)
         own[some] = (
-            volatility_by_iteration(structure(days), moves, windows, spans, pricing(settings))
-            if settings.solver == "iteration"
-            else volatility_by_equations(structure(points[some]), equity[some], pricing(settings))
+            volatility_by_iteration(structure(days), moves, windows, spans, pricing(options))
+            if options.solver == "iteration"
+            else volatility_by_equations(structure(points[some]), equity[some], pricing(options))
         )
     figures = {"returns": returns, "equity_volatility": equity, "own_volatility": own}
     return DataFrame(figures | {"yearly_return": _yearly_return(clock, moves, last)}, points.index)

@@ -19,7 +19,6 @@ from credit_pipeline.models.pd.grades import at_constant_hazard, between, grade
 from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
-from credit_pipeline.settings.pd import StatementSettings
 
 ALL_INPUTS = (*(name for names in INPUTS for name in names), *MORE_INPUTS)
 
@@ -105,21 +104,27 @@ def at_both_horizons(cards: Mapping[Any, Scorecard], ratios: DataFrame) -> tuple
     return one, np.maximum(five, one), five < one
 
 
-def fit_model(ratios: DataFrame, *, known_by: date, settings: StatementSettings, seed: int) -> PdModel | None:
+def fit_model(
+    ratios: DataFrame,
+    *,
+    known_by: date,
+    min_defaults: int,
+    central_tendencies: Mapping[int, float | None],
+    seed: int,
+) -> PdModel | None:
     """None if no horizon has enough defaults, or no ratio says anything of them."""
     samples = {horizon: matured(ratios, horizon, known_by) for horizon in HORIZONS}
-    samples = {h: rows for h, rows in samples.items() if has_enough(outcomes(rows, h), settings.min_defaults)}
-    tendency = {1: settings.central_tendency_1y, 5: settings.central_tendency_5y}
+    samples = {h: rows for h, rows in samples.items() if has_enough(outcomes(rows, h), min_defaults)}
     with threadpool_limits(1):  # the last digits of a matrix product depend on the threads
         cards = {
-            h: fit_scorecard(rows, outcomes(rows, h), central_tendency=tendency[h])
+            h: fit_scorecard(rows, outcomes(rows, h), central_tendency=central_tendencies.get(h))
             for h, rows in samples.items()
         }
         if not (cards := {horizon: card for horizon, card in cards.items() if card.coefficients}):
             return None
         sample = samples[first := min(cards)]
         challenger = fit_challenger(
-            sample, outcomes(sample, first), seed=seed, central_tendency=tendency[first]
+            sample, outcomes(sample, first), seed=seed, central_tendency=central_tendencies.get(first)
         )
     digest = hashlib.sha256()
     for horizon in cards:

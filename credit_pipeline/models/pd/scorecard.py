@@ -48,6 +48,12 @@ class Scorecard(Stored):
             raise ValueError("Each coefficient must be above 0, and have its transform")
         return self
 
+    def table(self) -> DataFrame:
+        """A row for each input. One that was not selected has no step and no coefficient."""
+        steps = {name: step for step, name in enumerate(self.coefficients, 1)}
+        columns = {"step": steps, "coefficient": self.coefficients, "standard_error": self.standard_errors}
+        return DataFrame(columns, list(self.transforms)).reset_index(names="ratio")
+
     def terms(self, ratios: DataFrame) -> dict[str, Floats]:
         return {
             n: beta * self.transforms[n].excess(ratios[n].to_numpy(float))

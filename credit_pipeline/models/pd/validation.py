@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import copy_context
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
@@ -21,7 +21,6 @@ from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matu
 from credit_pipeline.models.pd.scorecard import Scorecard, fit_scorecard
 from credit_pipeline.models.pd.splits import Split, out_of_universe, walk_forward
 from credit_pipeline.models.threads import in_threads
-from credit_pipeline.settings.pd import StatementSettings
 
 SCORECARD, CHALLENGER = "scorecard", "challenger"
 
@@ -30,17 +29,23 @@ Rows = dict[str, list[dict[str, Any]]]  # by table
 Scorer = Callable[[DataFrame, Floats, DataFrame], dict[str, Floats]]
 
 
-def validate(ratios: DataFrame, *, known_by: date, settings: StatementSettings, seed: int) -> Rows:
+class ValidationOptions(NamedTuple):
+    min_defaults: int  # the fewest on which to fit a horizon
+    walk_forward_years: int  # how many of the latest years are tested
+    seed: int
+
+
+def validate(ratios: DataFrame, *, known_by: date, options: ValidationOptions) -> Rows:
     rows: Rows = defaultdict(list)
     challenged = False
     for horizon in HORIZONS:
         sample = matured(ratios, horizon, known_by)
-        if not has_enough(outcomes(sample, horizon), settings.min_defaults):
+        if not has_enough(outcomes(sample, horizon), options.min_defaults):
             continue
-        for test, truth, splits in trials(sample, horizon, settings, seed):
+        for test, truth, splits in trials(sample, horizon, options):
             rivals = test != "shuffled"
             scores, cards = _score(
-                sample, truth, splits, rivals=rivals, challenger=rivals and not challenged, seed=seed
+                sample, truth, splits, rivals=rivals, challenger=rivals and not challenged, seed=options.seed
             )
             place = {"test": test, "horizon_years": horizon}
             if len(scores) and has_enough(truth[scores.index], FEWEST):
@@ -62,18 +67,18 @@ def validate(ratios: DataFrame, *, known_by: date, settings: StatementSettings, 
 
 
 def trials(
-    sample: DataFrame, horizon: int, settings: StatementSettings, seed: int
+    sample: DataFrame, horizon: int, options: ValidationOptions
 ) -> Iterator[tuple[str, Floats, list[Split]]]:
     """Each test's name, its outcomes, and those of its splits that have enough defaults to learn from."""
-    observed, folds = outcomes(sample, horizon), list(out_of_universe(sample, seed=seed))
+    observed, folds = outcomes(sample, horizon), list(out_of_universe(sample, seed=options.seed))
     tests = {
-        "walk_forward": (observed, walk_forward(sample, horizon, years=settings.walk_forward_years)),
+        "walk_forward": (observed, walk_forward(sample, horizon, years=options.walk_forward_years)),
         "out_of_universe": (observed, folds),
-        "shuffled": (np.random.default_rng(seed).permutation(observed), folds),
+        "shuffled": (np.random.default_rng(options.seed).permutation(observed), folds),
     }
     for test, (truth, splits) in tests.items():
         # A fold has four fifths of the defaults that the model itself has.
-        least = settings.min_defaults if test == "walk_forward" else FEWEST
+        least = options.min_defaults if test == "walk_forward" else FEWEST
         yield test, truth, [s for s in splits if s.tested.any() and has_enough(truth[s.training], least)]
 
 
