@@ -71,6 +71,7 @@ class Asset:
     sections: tuple[str, ...] = ()
     earlier: tuple[str, ...] = ()
     months: int = 1
+    also_reads: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in self._others:
@@ -134,7 +135,8 @@ class Asset:
 
     @cached_property
     def upstream(self) -> tuple[str, ...]:
-        return tuple(n for n, kind in self._parameters.items() if kind is Table or _is_frame(kind))
+        named = (n for n, kind in self._parameters.items() if kind is Table or _is_frame(kind))
+        return tuple(dict.fromkeys((*named, *self.also_reads)))
 
     @property
     def _others(self) -> set[str]:
@@ -227,13 +229,15 @@ def monthly_asset(
     settings: tuple[str, ...] = (),
     earlier: tuple[str, ...] = (),
     months: int = 1,
+    also_reads: tuple[str, ...] = (),
 ) -> Callable[[Callable[..., Any]], Asset]:
     """`also` and `provenance` name side tables that the function leaves in the database.
 
     Provenance is outside the data version. `checks` describes those that the function adds to its notes.
+    `also_reads` names more assets whose tables it reads by SQL alone, where a registry decides which.
     """
     return lambda function: Asset(
-        function, group, also, provenance, kinds, checks or {}, settings, earlier, months
+        function, group, also, provenance, kinds, checks or {}, settings, earlier, months, also_reads
     )
 
 

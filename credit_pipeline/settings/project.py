@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from credit_pipeline.core.documents import parse_yaml, read_text, validate
 from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.settings.capital import (
     CapitalSettings,
     CreditRiskPlusSettings,
@@ -79,7 +80,7 @@ class Settings(Section):
         for name, where in named.items():
             if name not in self.segments.with_parents:
                 raise ValueError(f'{where} names the segmentation "{name}". Add it to segments.segmentations')
-        if self.headline.regulatory.endswith("_floored") and self.regulatory.regime != "basel3":
+        if capital_model(self.headline.regulatory).unfloored and self.regulatory.regime != "basel3":
             raise ValueError("Only basel3 has an output floor. Take _floored off headline.regulatory")
         return self
 
