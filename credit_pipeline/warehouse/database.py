@@ -95,7 +95,7 @@ class Database:
                 f"sql/{file}.sql must be given {sorted(sql.parameters)}. Look at {sorted(differing)}."
             )
         for macro in sql.macros:
-            self.connection.execute(sql_file(macro).text)
+            self.connection.execute(sql_file(macro).query)
         for name, value in given.items():
             if not isinstance(value, Table):
                 self.connection.execute(f"SET VARIABLE {name} = ?", [value])

@@ -19,6 +19,7 @@ from credit_pipeline.core.duck import session
 from credit_pipeline.core.tables import table_contracts
 
 _QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|(?:\s|--.*)+""")
+_MACRO_HEAD = re.compile(r"CREATE OR REPLACE TEMP MACRO \w+\(.*?\) AS( TABLE\b)?", re.S)
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class SqlFile:
 
     @cached_property
     def macros(self) -> list[str]:
-        """The files of the macros that it reads."""
-        return [f"macros/{name}" for name in self.declared("reads") if f"macros/{name}" in sql_paths()]
+        """The files of the macros that it reads, each after those that it reads in turn."""
+        own = [f"macros/{name}" for name in self.declared("reads") if f"macros/{name}" in sql_paths()]
+        return [each for macro in own for each in (*sql_file(macro).macros, macro)]
 
     @cached_property
     def parameters(self) -> set[str]:
@@ -52,7 +54,8 @@ class SqlFile:
         """The text to run, once it is known to read just what it declares."""
         # Variables, unlike bound parameters, are allowed wherever a constant is.
         query = re.sub(r"\$(\w+)", r"getvariable('\1')", self.text)
-        reads, used = set(self.declared("reads")), names_used(query)
+        as_select = _MACRO_HEAD.sub(lambda head: "" if head[1] else "SELECT", query)
+        reads, used = set(self.declared("reads")), names_used(as_select)
         if differing := used ^ reads.union(self.declared("given")):
             raise TypeError(
                 f"sql/{self.name}.sql must declare just what it reads. Look at {sorted(differing)}."

@@ -1,10 +1,10 @@
 -- The performing loans with their PD and LGD. A PD of 1 is a default, so such a loan is left out.
 -- The LGD is an override's, else the lender's own, else the nearest segment's, else the settings' fallback.
--- reads: borrower_overrides, borrower_pd, exposures, loan_segments, segment_lgd
+-- reads: borrower_overrides, borrower_pd, exposures, loan_segments, nearest_segment, segment_lgd
 WITH realised AS (
     SELECT
         loan_id,
-        arg_max(CASE WHEN $downturn THEN downturn_lgd ELSE lgd END, list_position($levels, segmentation)) AS segment_lgd,
+        nearest_segment(CASE WHEN $downturn THEN downturn_lgd ELSE lgd END, segmentation, $levels) AS segment_lgd,
         bool_or(segmentation <> 'all' AND basis = 'own') AS has_segment
     FROM loan_segments
     JOIN segment_lgd USING (segmentation, segment)

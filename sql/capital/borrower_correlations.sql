@@ -1,6 +1,6 @@
 -- Each borrower's correlations, from the nearest of its segments that has an estimate of its own.
 -- The one-factor models take them by one segmentation, and the models with sectors by the sectors'.
--- reads: borrower_overrides, borrower_segments, borrower_terms
+-- reads: borrower_overrides, borrower_segments, borrower_terms, nearest_segment
 -- given: boosted
 WITH roles AS (
     SELECT 'book' AS role, $book_levels AS levels
@@ -8,23 +8,18 @@ WITH roles AS (
     SELECT 'sectors', $sector_levels
 ),
 
-placed AS (
-    SELECT role, borrower_id, segmentation, segment, levels[-1] AS finest, list_position(levels, segmentation) AS depth
-    FROM borrower_segments
-    SEMI JOIN borrower_terms USING (borrower_id)
-    JOIN roles ON list_contains(levels, segmentation)
-),
-
 nearest AS (
     SELECT
         role, borrower_id,
-        CASE role WHEN 'sectors' THEN finest END AS sectors,
-        CASE role WHEN 'sectors' THEN arg_max(segment, depth) END AS sector,
-        arg_max(segmentation, depth) FILTER (basis = 'own') AS segmentation,
-        arg_max(segment, depth) FILTER (basis = 'own') AS segment
-    FROM placed
+        CASE role WHEN 'sectors' THEN $sector_levels[-1] END AS sectors,
+        CASE role WHEN 'sectors' THEN nearest_segment(segment, segmentation, levels) END AS sector,
+        nearest_segment(CASE basis WHEN 'own' THEN segmentation END, segmentation, levels) AS segmentation,
+        nearest_segment(CASE basis WHEN 'own' THEN segment END, segmentation, levels) AS segment
+    FROM borrower_segments
+    SEMI JOIN borrower_terms USING (borrower_id)
     LEFT JOIN boosted USING (segmentation, segment)
-    GROUP BY role, borrower_id, finest
+    JOIN roles ON list_contains(levels, segmentation)
+    GROUP BY role, borrower_id
 )
 
 SELECT

@@ -1,12 +1,17 @@
--- The PD and the correlation of each loan's borrower's segment, or of the nearest parent, in the order of loan_terms.
--- reads: book, correlations_in_use, loan_segments, segment_pd
-SELECT
-    arg_max(p.pd, list_position($levels, l.segmentation)) AS pd,
-    arg_max(c.asset_correlation, list_position($levels, l.segmentation)) AS asset_correlation
-FROM loan_segments AS l
-SEMI JOIN book USING (loan_id)
-LEFT JOIN segment_pd AS p ON p.segmentation = l.segmentation AND p.segment = borrower_segment
-LEFT JOIN correlations_in_use AS c ON c.segmentation = l.segmentation AND c.segment = borrower_segment
-WHERE list_contains($levels, l.segmentation)
-GROUP BY borrower_id, loan_id
+-- The PD and the correlation of the nearest segment of each loan's borrower, in the order of the book's ids.
+-- reads: book, correlations_in_use, loan_segments, nearest_segment, segment_pd
+WITH figures AS (
+    SELECT
+        borrower_id,
+        nearest_segment(segment_pd.pd, segmentation, $levels) AS pd,
+        nearest_segment(asset_correlation, segmentation, $levels) AS asset_correlation
+    FROM (SELECT borrower_id, segmentation, borrower_segment AS segment FROM loan_segments WHERE list_contains($levels, segmentation))
+    LEFT JOIN segment_pd USING (segmentation, segment)
+    LEFT JOIN correlations_in_use USING (segmentation, segment)
+    GROUP BY borrower_id
+)
+
+SELECT hash(loan_id) AS loan_hash, figures.pd, asset_correlation
+FROM book
+LEFT JOIN figures USING (borrower_id)
 ORDER BY borrower_id, loan_id
