@@ -28,14 +28,16 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if value is pandas.NA or (isinstance(value, float) and not math.isfinite(value)) else value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return None if value is pandas.NA or value is pandas.NaT else value
 
 
 def print_json(answer: Row) -> None:
     print(json.dumps(plain(answer), indent=1, default=str))
 
 
-def print_rows(rows: Sequence[Row], columns: Mapping[str, Callable[[Any], str]]) -> None:
+def print_rows(rows: Sequence[Row] | pandas.DataFrame, columns: Mapping[str, Callable[[Any], str]]) -> None:
     """Each column has the function that writes its values. Those of `str` are text, and go to the left."""
     lines = [[on_one_line(name) for name in columns]]
     for row in plain(rows):

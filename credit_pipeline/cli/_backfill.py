@@ -1,7 +1,8 @@
 """credit-pipeline backfill"""
 
-import time
-from datetime import date
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,16 +11,15 @@ import typer
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
 from credit_pipeline.cli._published import warn_of_outdated
-from credit_pipeline.cli._run import NOT_PUBLISHED, execute, under_way
-from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.cli._run import in_dagster
+from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.text import counted
 
 if TYPE_CHECKING:
-    from credit_pipeline.engine.graph import Graph
-    from credit_pipeline.engine.refresh import Inbox
-    from credit_pipeline.warehouse.manifest import Manifest
+    from credit_pipeline.engine.refresh import Progress
+    from credit_pipeline.engine.running import Backfill, MonthRun
 
 
 def backfill(
@@ -29,92 +29,70 @@ def backfill(
     project: ProjectOption = Path(),
 ) -> None:
     """Refresh and publish a range of months, oldest first. Run it again to resume."""
-    from credit_pipeline.warehouse.disk import NOT_WRITTEN
+    from credit_pipeline.engine.running import backfill, months_to_backfill
     from credit_pipeline.warehouse.restatements import outdated_months
     from credit_pipeline.warehouse.store import Store
     from credit_pipeline_assets.pipeline import load_graph
 
-    months = _months(Month.parse(first), Month.parse(last))
-    opened = Project.open(project)
-    graph = load_graph(opened)
+    months = months_to_backfill(Month.parse(first), Month.parse(last))
+    graph = load_graph(Project.open(project))
     graph.require_sources()
     say(f"{graph.settings.name}, {months[0].in_words} to {months[-1].in_words}", "bold")
-    work = _Backfill(graph, months, reason)
-    with under_way(opened):
-        for month in months:
-            work.refresh(month)
-            if NOT_WRITTEN in work.failures.get(month, ""):
-                break
-    warn_of_outdated(outdated_months(Store(opened.warehouse), [str(month) for month in months]))
-    work.conclude()
+    lines = _Lines(months, len(graph.built_assets))
+    done = backfill(graph, months, in_dagster, reason=reason, watch=lines.watch, finished=lines.finished)
+    warn_of_outdated(outdated_months(Store(graph.project.warehouse), [str(month) for month in months]))
+    _conclude(done, len(months))
 
 
-def _months(first: Month, last: Month) -> list[Month]:
-    if first > last:
-        raise UsageError(f"{first} is after {last}. Put the earlier month first.")
-    if last > Month.of(date.today()):
-        raise UsageError(f"{last} has not begun. End with an earlier month.")
-    return first.through(last)
+class _Lines:
+    """A line for each month, with a guess at the time that is left."""
 
-
-class _Backfill:
-    def __init__(self, graph: "Graph", months: list[Month], reason: str | None) -> None:
-        self.graph, self.months, self.reason = graph, months, reason
-        self.failures: dict[Month, str] = {}
-        self._is_new: list[bool] = []
+    def __init__(self, months: list[Month], assets: int) -> None:
+        self._months, self._assets = months, assets
         self._seconds: list[float] = []  # of each month that computed something
-        self._inbox: Inbox | None = None  # shared, so that no file is hashed or extracted twice
 
-    def refresh(self, month: Month) -> None:
-        from credit_pipeline.engine.refresh import Inbox, Refresh
+    @contextmanager
+    def watch(self, month: Month) -> Iterator["Progress"]:
+        built = count(1)
+        with status_line() as show:
+            yield lambda *_: show(f"{self._place(month)}  {next(built)} of {self._assets} assets")
 
-        started, total = time.perf_counter(), len(self.months)
-        done = self.months.index(month) + 1
-        place = f"  [{done:>{len(str(total))}}/{total}] {month}"
-        computed: list[bool] = []
-
-        def progress(manifest: "Manifest", is_new: bool, seconds: float) -> None:
-            computed.append(is_new)
-            show(f"{place}  {len(computed)} of {len(self.graph.inputs) - 1} assets")
-
-        self._inbox = self._inbox or Inbox(self.graph)
-        run = Refresh(self.graph, month, files=self._inbox, progress=progress, in_steps=False)
-        try:
-            with status_line() as show:
-                published = execute(run, self.reason)
-        except DataError as error:
-            self.failures[month] = str(error)
-            say(f"{place}  failed: {str(error).splitlines()[0]}", "red")
+    def finished(self, month: Month, run: "MonthRun | DataError") -> None:
+        if isinstance(run, DataError):
+            say(f"{self._place(month)}  failed: {str(run).splitlines()[0]}", "red")
             return
-        seconds = time.perf_counter() - started
-        self._is_new.append(published.is_new)
+        assert run.published, "A backfill makes no draft."
         line = (
-            f"{place}  {'published as' if published.is_new else 'unchanged at'} revision "
-            f"{published.revision.number}: {sum(computed)} computed, {computed.count(False)} reused, "
-            f"in {seconds:.1f} s."
+            f"{self._place(month)}  {'published as' if run.published.is_new else 'unchanged at'} revision "
+            f"{run.published.revision.number}: {run.computed} computed, {run.reused} reused, "
+            f"in {run.seconds:.1f} s."
         )
-        if any(computed):
-            self._seconds.append(seconds)
+        if run.computed:
+            self._seconds.append(run.seconds)
             # The first month also pays for the imports, and for reading the files.
-            if (usual := self._seconds[1:]) and done < total:
-                line += f" About {_duration(sum(usual) / len(usual) * (total - done))} left."
-        say(line, None if published.is_new else "dim")
+            if (usual := self._seconds[1:]) and (left := self._months[-1].number - month.number):
+                line += f" About {_duration(sum(usual) / len(usual) * left)} left."
+        say(line, None if run.published.is_new else "dim")
 
-    def conclude(self) -> None:
-        counts = {
-            "published": sum(self._is_new),
-            "unchanged": self._is_new.count(False),
-            "failed": len(self.failures),
-            "not tried": len(self.months) - len(self._is_new) - len(self.failures),
-        }
-        told = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-        say(f"\n{counted(len(self.months), 'month')}: {told}.", "bold")
-        if not self.failures:
-            return
-        by_cause: dict[str, list[str]] = {}
-        for month, message in self.failures.items():
-            by_cause.setdefault(message.removesuffix(f"\n\n{month} {NOT_PUBLISHED}."), []).append(str(month))
-        causes = [f"{', '.join(months)} failed:\n{cause}" for cause, months in by_cause.items()]
+    def _place(self, month: Month) -> str:
+        total = str(len(self._months))
+        return f"  [{self._months.index(month) + 1:>{len(total)}}/{total}] {month}"
+
+
+def _conclude(done: "Backfill", months: int) -> None:
+    new = sum(run.published.is_new for run in done.runs if run.published)
+    counts = {
+        "published": new,
+        "unchanged": len(done.runs) - new,
+        "failed": sum(map(len, done.failures.values())),
+    }
+    counts["not tried"] = months - sum(counts.values())
+    told = ", ".join(f"{number:,} {what}" for what, number in counts.items() if number)
+    say(f"\n{counted(months, 'month')}: {told}.", "bold")
+    if done.failures:
+        causes = [
+            f"{', '.join(map(str, failed))} failed:\n{cause}" for cause, failed in done.failures.items()
+        ]
         remedy = "Any earlier revision stands. Mend that, and run the same command: finished work is reused."
         raise DataError("\n\n".join([*causes, remedy]))
 

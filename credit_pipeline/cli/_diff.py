@@ -2,19 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
-from credit_pipeline.core.errors import DataError, UsageError
-from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import Project
-
-if TYPE_CHECKING:
-    from credit_pipeline.warehouse.publication import Revision
-    from credit_pipeline.warehouse.store import Store
+from credit_pipeline.cli._published import published_month
+from credit_pipeline.core.errors import UsageError
 
 
 def diff(
@@ -27,58 +22,31 @@ def diff(
     project: ProjectOption = Path(),
 ) -> None:
     """Say why expected loss and capital differ between two published months or revisions."""
-    from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.portfolio import changes as _changes
-    from credit_pipeline.warehouse.database import Database
-    from credit_pipeline.warehouse.earlier import open_revision
-    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline.cli._answers import plain, print_json, print_notes
+    from credit_pipeline.portfolio.diff import diff
 
-    store = Store(Project.open(project).warehouse)
-    old, new = (_named(store, text) for text in (first, second))
-    with Database() as db:
-        before, after = (
-            _changes.read_side(db, side, open_revision(db, store, revision, _changes.TABLES))
-            for side, revision in (("before", old), ("after", new))
-        )
-        for revision, side in ((old, before), (new, after)):
-            if not side.capital:
-                raise DataError(f"{revision.label} has no performing loan, and so no capital to compare.")
-        changes, _ = _changes.compare(db, before, after)
-
-    def level(side: _changes.Side, model: str) -> float:
-        return (
-            side.capital[model]["capital"] if model in side.capital else side.capital["standardised"][model]
-        )
-
-    models = [
-        {
-            "model": model,
-            "headline": after.capital.get(model, {}).get("headline"),
-            "before": level(before, model),
-            "after": level(after, model),
-            "causes": dict(zip(rows.cause, rows.change, strict=True)),
-        }
-        for model, rows in changes.groupby("model", sort=False)
-    ]
-    settings = _changes.changed_settings(before.settings, after.settings)
-    if alone := sorted(before.capital.keys() ^ after.capital.keys()):
-        print_notes([f"Only one of the two has {', '.join(alone)}."])
+    old, new = (published_month(project, *_month_and_revision(text)) for text in (first, second))
+    found = diff(old, new)
+    causes = found.attribution.set_index(["model", "cause"]).change
+    models = [row | {"causes": causes[row["model"]].to_dict()} for row in plain(found.models)]
+    print_notes(found.notes)
     if as_json:
-        ends = {key: {"month": r.month, "revision": r.number} for key, r in (("from", old), ("to", new))}
-        print_json(ends | {"settings": settings, "models": models, "attribution": changes})
+        ends = {"from": old.revision, "to": new.revision}
+        print_json(
+            {key: {"month": revision.month, "revision": revision.number} for key, revision in ends.items()}
+            | {"settings": found.settings, "models": models, "attribution": found.attribution}
+        )
         return
-    say(f"From {old.label} to {new.label}\n", "bold")
+    say(f"From {old.revision.label} to {new.revision.label}\n", "bold")
     _print(models, every_model=every_model)
-    if settings:
-        say(f"\nThe settings that differ are {', '.join(settings)}.")
+    if found.settings:
+        say(f"\nThe settings that differ are {', '.join(found.settings)}.")
 
 
-def _named(store: "Store", text: str) -> "Revision":
-    from credit_pipeline.warehouse.publication import load_revision
-
+def _month_and_revision(text: str) -> tuple[str, int | None]:
     if not (match := re.fullmatch(r"(\d{4}-\d\d)(?:[:@/#]r?(\d{1,9}))?", text)):
         raise UsageError(f'"{text}" is neither a month, like 2013-11, nor a revision, like 2013-11:2.')
-    return load_revision(store, str(Month.parse(match[1])), int(match[2]) if match[2] else None)
+    return match[1], int(match[2]) if match[2] else None
 
 
 def _print(models: list[dict[str, Any]], *, every_model: bool) -> None:

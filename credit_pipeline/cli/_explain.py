@@ -7,10 +7,7 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption, RevisionOption
-from credit_pipeline.cli._published import chosen_revision
-from credit_pipeline.core.errors import DataError
-from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import Project
+from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.text import on_one_line
 
 
@@ -22,45 +19,15 @@ def explain(
     project: ProjectOption = Path(),
 ) -> None:
     """Trace a borrower's capital to its PD, LGD and correlation, and those to their files and rows."""
-    from credit_pipeline.cli._answers import print_json
+    from credit_pipeline.cli._answers import plain, print_json
     from credit_pipeline.cli._explanation import print_explanation
-    from credit_pipeline.core.duck import literal
-    from credit_pipeline.core.segmentations import levels
-    from credit_pipeline.portfolio.tracing import TABLES, trace
-    from credit_pipeline.warehouse.database import Database
-    from credit_pipeline.warehouse.earlier import open_revision
-    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline.portfolio.explain import explain
 
-    store = Store(Project.open(project).warehouse)
-    published = chosen_revision(store, month, revision)
-    with Database() as db:
-        settings = open_revision(db, store, published, TABLES)
-        found = trace(db, borrower, str(Month.parse(published.month).end), levels(settings.lgd.segmentation))
-        if found is None:
-            meant = f"loan_id = {literal(borrower)} OR lower(borrower_name) = lower({literal(borrower)})"
-            other = db.table("loans").value(
-                f"min(borrower_id) FILTER (({meant}) AND borrower_id <> {literal(borrower)})"
-            )
-            hint = (
-                f'That loan or name belongs to the borrower "{other}".'
-                if other
-                else "The table book has the ids."
-            )
-            raise DataError(f'{published.label} has no open loan, statement or price of "{borrower}". {hint}')
-    history = (
-        m
-        for m in published.manifests.values()
-        if m.output.facts.get("kind") in ("loans", "defaults", "default_counts")
-    )
-    found["history_files"] = [label for manifest in history for label in sorted(manifest.output.files)]
+    published = published_month(project, month, revision)
+    found = explain(published, borrower)
     if as_json:
-        print_json({"month": published.month, "revision": published.number} | found)
-        return
-    say(
-        on_one_line(
-            f"{borrower}{', ' + found['borrower_name'] if found['borrower_name'] else ''}, in "
-            f"{published.label}"
-        ),
-        "bold",
-    )
-    print_explanation(found)
+        print_json({"month": published.revision.month, "revision": published.revision.number} | vars(found))
+    else:
+        who = f"{borrower}, {found.borrower_name}" if found.borrower_name else borrower
+        say(on_one_line(f"{who}, in {published.revision.label}"), "bold")
+        print_explanation(plain(vars(found)))

@@ -1,7 +1,6 @@
 """credit-pipeline history"""
 
 import json
-from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -17,7 +16,7 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.core.text import on_one_line
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline.warehouse.history import Entry
 
 
 def history(
@@ -28,15 +27,20 @@ def history(
     project: ProjectOption = Path(),
 ) -> None:
     """List the revisions: when, why, what differs from the one before, and who signed it off."""
-    from credit_pipeline.warehouse.publication import load_revision, numbers_given_out, published_months
+    from credit_pipeline.warehouse.history import history
+    from credit_pipeline.warehouse.publication import load_revision, published_months
     from credit_pipeline.warehouse.restatements import outdated_months
     from credit_pipeline.warehouse.store import Store
 
     store = Store(Project.open(project).warehouse)
     months = [str(Month.parse(month))] if month else published_months(store)
-    listed = [
-        entry for each in months if numbers_given_out(store, each) for entry in _listed(store, each, as_json)
-    ]
+    listed: list[dict[str, Any]] = []
+    for each in months:
+        entries = history(store, each)
+        if as_json:
+            listed += _as_json(entries)
+        elif entries:
+            _print(each, entries)
     outdated = outdated_months(store, months)
     if as_json:
         print(json.dumps({"revisions": listed, "outdated": [asdict(each) for each in outdated]}, indent=1))
@@ -48,46 +52,41 @@ def history(
         load_revision(store, each)  # which refuses a month that has no latest revision to show
 
 
-def _listed(store: "Store", month: str, quiet: bool) -> Iterator[dict[str, Any]]:
-    """The month's revisions as JSON has them. Each is also printed, unless `quiet`."""
-    from credit_pipeline.warehouse.publication import load_revision, numbers_given_out, revision_numbers
-    from credit_pipeline.warehouse.sign_offs import sign_offs
-
-    def show(text: str, style: str | None = None) -> None:
-        if not quiet:
-            say(text, style)
-
-    signed, numbers = sign_offs(store, month), numbers_given_out(store, month)
-    kept, earlier = revision_numbers(store, month), None
-    show(f"{month}, locked by sign-off" if signed else month, "bold")
-    for number in numbers:
-        if number not in kept:
-            show(f"  Revision {number}: its record is lost", "red")
+def _print(month: str, entries: list["Entry"]) -> None:
+    say(f"{month}, locked by sign-off" if any(entry.sign_off for entry in entries) else month, "bold")
+    for entry in entries:
+        if not (revision := entry.revision):
+            say(f"  Revision {entry.number}: its record is lost", "red")
             continue
-        revision = load_revision(store, month, number)
-        changes = revision.changes_from(earlier) if earlier else None
-        sign_off, earlier = signed.get(number), revision
-        show(f"  Revision {number}, published {when(revision.published_at)}")
+        say(f"  Revision {entry.number}, published {when(revision.published_at)}")
         lines = [f"Reason: {revision.reason}"] if revision.reason else []
         lines += [f"Started automatically: {revision.cause}"] if revision.cause else []
-        lines += changes.lines() if changes else ()
-        if sign_off:
-            note = f": {sign_off.note}" if sign_off.note else ""
-            lines.append(f"Signed off by {sign_off.by}, {when(sign_off.at)}{note}")
+        lines += entry.changes.lines() if entry.changes else ()
+        if signed := entry.sign_off:
+            note = f": {signed.note}" if signed.note else ""
+            lines.append(f"Signed off by {signed.by}, {when(signed.at)}{note}")
         for line in lines:
-            show(f"    {on_one_line(line)}")
-        yield {
-            "month": month,
-            "revision": number,
+            say(f"    {on_one_line(line)}")
+
+
+def _as_json(entries: list["Entry"]) -> list[dict[str, Any]]:
+    return [
+        {
+            "month": revision.month,
+            "revision": revision.number,
             "published_at": revision.published_at,
-            "latest": number == numbers[-1],
+            "latest": entry is entries[-1],
             "reason": revision.reason,
             "cause": revision.cause,
-            "sign_off": sign_off and {"by": sign_off.by, "at": sign_off.at, "note": sign_off.note},
+            "sign_off": entry.sign_off
+            and {key: getattr(entry.sign_off, key) for key in ("by", "at", "note")},
             "release": revision.manifests["report"].reads.get("release"),
             "data_version": revision.content,
-            "changes": changes and asdict(changes),
+            "changes": entry.changes and asdict(entry.changes),
         }
+        for entry in entries
+        if (revision := entry.revision)
+    ]
 
 
 def when(moment: str) -> str:

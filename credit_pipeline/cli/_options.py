@@ -5,11 +5,21 @@ from typing import Annotated
 
 import typer
 
+from credit_pipeline.core.errors import UsageError
+
 
 def not_blank(text: str | None) -> str | None:
     if text is not None and not text.strip():
         raise typer.BadParameter("It is blank.")
     return text and text.strip()
+
+
+def segment_pairs(texts: list[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    for name, sign, value in pairs:
+        if not (name.strip() and value):
+            raise UsageError(f'--segment is "{name}{sign}{value}". Write it like industry=Retail.')
+    return {name.strip(): value for name, _, value in pairs}
 
 
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH", help="The month, like 2013-12.")]

@@ -4,16 +4,17 @@ import json
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import typer
 
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import JsonOption, MonthArgument, ProjectOption, RevisionOption
-from credit_pipeline.core.errors import DataError
-from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import Project
+from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.text import counted
+
+if TYPE_CHECKING:
+    from credit_pipeline.engine.reproduction import Reproduction
 
 
 def rebuild(
@@ -23,78 +24,51 @@ def rebuild(
     project: ProjectOption = Path(),
 ) -> None:
     """Compute a revision again from its kept inputs and settings, and compare. Nothing is published."""
-    from credit_pipeline.engine.rebuild import rebuilding
-    from credit_pipeline.warehouse.changes import changed_code
-    from credit_pipeline.warehouse.comparison import compare_tables
-    from credit_pipeline.warehouse.publication import load_revision
-    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline.engine.reproduction import reproduce
     from credit_pipeline_assets.pipeline import PIPELINE
 
-    store = Store(Project.open(project).warehouse)
-    published = load_revision(store, str(Month.parse(month)), revision)
-    made_by = published.manifests["report"].reads.get("release")
-    rebuilt = {}
-    try:
-        with rebuilding(PIPELINE, store, published) as (work, left_out), status_line() as show:
-            for asset in (assets := work.graph.built_assets):
-                rebuilt[asset] = work.build(asset)[0]
-                show(f"Rebuilding {published.label}: {len(rebuilt)} of {len(assets)} assets")
-            tables = compare_tables(store, published.manifests, work.store, rebuilt)
-    except DataError as error:
-        raise DataError(
-            f"{error}\n\n{published.label}, made by release {made_by}, was not rebuilt."
-        ) from None
-    reports = rebuilt["report"].output.files
-    answer = {
-        "month": published.month,
-        "revision": published.number,
-        "identical": all(table.outcome in ("identical", "new") for table in tables),
-        "made_by": made_by,
-        "rebuilt_by": rebuilt["report"].reads.get("release"),
-        "changed_code": changed_code(published.manifests, rebuilt),
-        "left_out": left_out,
-        "tables": [asdict(table) for table in tables],
-        "reports": [
-            {"file": name, "identical": reports.get(name) == content}
-            for name, content in published.reports.items()
-        ],
-    }
+    published = published_month(project, month, revision)
+    label = published.revision.label
+    with status_line() as show:
+        found = reproduce(
+            PIPELINE, published, lambda n, total: show(f"Rebuilding {label}: {n} of {total} assets")
+        )
     if as_json:
-        print(json.dumps(answer, indent=1))
+        about = {"month": published.revision.month, "revision": published.revision.number}
+        reports = [{"file": name, "identical": same} for name, same in found.reports.items()]
+        print(json.dumps(about | asdict(found) | {"reports": reports}, indent=1))
     else:
-        _print(published.label, answer)
-    raise typer.Exit(0 if answer["identical"] else 1)
+        _print(label, found)
+    raise typer.Exit(0 if found.identical else 1)
 
 
-def _print(label: str, answer: dict[str, Any]) -> None:
+def _print(label: str, found: "Reproduction") -> None:
     from credit_pipeline.warehouse.changes import some
 
     say(f"{label}, rebuilt from its kept inputs, settings and contracts", "bold")
-    width = max(len(table["table"]) for table in answer["tables"])
-    for table in answer["tables"]:
-        line = f"  {table['table']:<{width}}{counted(table['rows'], 'row'):>16}  {table['outcome']:<13}"
-        say(
-            f"{line}{table['detail']}".rstrip(),
-            {"identical": None, "new": "dim"}.get(table["outcome"], "red"),
-        )
+    width = max(len(table.table) for table in found.tables)
+    for table in found.tables:
+        line = f"  {table.table:<{width}}{counted(table.rows, 'row'):>16}  {table.outcome:<13}"
+        colour = {"identical": None, "new": "dim"}.get(table.outcome, "red")
+        say(f"{line}{table.detail}".rstrip(), colour)
     say()
-    for report in answer["reports"]:
-        say(f"{report['file']} {'has the same bytes' if report['identical'] else 'differs'}.")
-    if answer["left_out"]:
-        lost = some(answer["left_out"])
+    for name, same in found.reports.items():
+        say(f"{name} {'has the same bytes' if same else 'differs'}.")
+    if found.left_out:
+        lost = some(found.left_out)
         say(f"Left out, as the copy is lost and the month took no row from it: {lost}.", "yellow")
-    if code := answer["changed_code"]:
+    if code := found.changed_code:
         say(
             f"The code or libraries differ from those that made the revision, in "
-            f"{counted(len(code), 'asset')}: {some(code)}. It was made by release {answer['made_by']}, and "
-            f"this is {answer['rebuilt_by']}.",
+            f"{counted(len(code), 'asset')}: {some(code)}. It was made by release {found.made_by}, and "
+            f"this is {found.rebuilt_by}.",
             "yellow",
         )
     else:
         say("The code and libraries are those that made the revision.")
-    outcomes = Counter(table["outcome"] for table in answer["tables"])
+    outcomes = Counter(table.outcome for table in found.tables)
     counts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
-    verdict = "identical" if answer["identical"] else "not identical"
+    verdict = "identical" if found.identical else "not identical"
     say(f"The figures are {verdict}. Tables: {counts}. Nothing was published.", "bold")
-    if code and not answer["identical"]:
+    if code and not found.identical:
         say("To tell whether the code is the cause, rebuild with the release and libraries that made it.")

@@ -5,15 +5,20 @@ import json
 import math
 import re
 import sys
+import tempfile
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import TextIO
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
 from rich.cells import cell_len
 
 from credit_pipeline.cli._console import printable, say
-from credit_pipeline.core.duck import Connection, streamed_rows
+from credit_pipeline.core.duck import Connection, session, streamed_rows
 from credit_pipeline.core.text import as_text_cell
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _TABLE_ROWS = 1000
 
@@ -40,6 +45,16 @@ def print_aligned(lines: list[list[str]], numeric: list[bool]) -> None:
 
 def write_csv(result: Connection) -> None:
     write_rows(sys.stdout, _names(result), (map(as_cell, row) for row in streamed_rows(result)))
+
+
+def write_scores(table: "DataFrame") -> None:
+    """As CSV, by DuckDB's writer, which is ten times as fast as Python's. The id is the only user's text."""
+    with session() as connection, tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
+        connection.register("scores", table.assign(borrower_id=table.borrower_id.map(as_text_cell)))
+        rows = connection.sql("SELECT * REPLACE (CAST(period_end AS DATE) AS period_end) FROM scores")
+        rows.write_csv(str(path := Path(scratch) / "scores.csv"))
+        with path.open(encoding="utf-8", newline="") as text:
+            sys.stdout.writelines(map(printable, text) if sys.stdout.isatty() else text)
 
 
 def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

@@ -1,10 +1,6 @@
 """credit-pipeline run"""
 
 import time
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,7 +9,7 @@ import typer
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption, ReasonOption
 from credit_pipeline.cli._published import warn_of_outdated
-from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.errors import UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.text import counted
@@ -23,10 +19,6 @@ if TYPE_CHECKING:
     from credit_pipeline.engine.refresh import Published, Refresh
     from credit_pipeline.warehouse.manifest import Manifest
     from credit_pipeline.warehouse.store import Store
-
-NOT_PUBLISHED = "was not published, and any earlier revision stands"
-# Ctrl-C comes wrapped by Dagster or by DuckDB, if it finds one of them at work.
-_INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError", "Query interrupted")
 
 
 def run(
@@ -52,86 +44,37 @@ def run(
 def refresh_month(
     project: Project, month: Month | None, reason: str | None = None, *, draft: bool = False
 ) -> None:
-    from credit_pipeline.engine.draft import write_draft
-    from credit_pipeline.engine.graph import REPORT_FILE
-    from credit_pipeline.engine.refresh import Refresh
+    from credit_pipeline.engine.running import run
     from credit_pipeline.warehouse.restatements import outdated_months
+    from credit_pipeline.warehouse.store import Store
     from credit_pipeline_assets.pipeline import load_graph
 
-    started = time.perf_counter()
-    computed = []
-
     def progress(manifest: "Manifest", is_new: bool, seconds: float) -> None:
-        computed.append(is_new)
         say(_progress_line(manifest, is_new, seconds), None if is_new else "dim")
 
-    graph = load_graph(project)
-    with under_way(project):
-        # The lock of `under_way` covers the time between steps, and unlike a pause it ends with a kill.
-        refresh = Refresh(graph, month, progress=progress, in_steps=False)
-        if refresh.month > Month.of(date.today()):
-            raise UsageError(
-                f"{refresh.month} has not begun. Name an earlier month with --month"
-                + ("." if month else ", and look for a wrong date in the deliveries.")
-            )
-        say(f"{graph.settings.name}, {refresh.month.in_words}", "bold")
-        if draft:
-            manifests, page = write_draft(refresh)
-            outcome = "is a draft, and nothing is published"
-        else:
-            published = execute(refresh, reason)
-            manifests, page = published.revision.manifests, project.reports(refresh.month) / REPORT_FILE
-            state = "is published as" if published.is_new else "is unchanged, and stays at"
-            outcome = f"{state} revision {published.revision.number}"
-    _summary(refresh.store, manifests)
-    say(
-        f"\n{refresh.month} {outcome}: {sum(computed)} computed, "
-        f"{computed.count(False)} reused, in {time.perf_counter() - started:.1f} s."
-    )
-    if not draft:
-        warn_of_outdated(outdated_months(refresh.store, [str(refresh.month)]))
-    say(f"Report: {page}", "bold")
+    def begin(month: Month) -> None:
+        say(f"{graph.settings.name}, {month.in_words}", "bold")
+
+    started, graph, store = time.perf_counter(), load_graph(project), Store(project.warehouse)
+    done = run(graph, month, in_dagster, reason=reason, draft=draft, begin=begin, progress=progress)
+    if done.published:
+        state = "is published as" if done.published.is_new else "is unchanged, and stays at"
+        outcome = f"{state} revision {done.published.revision.number}"
+    else:
+        outcome = "is a draft, and nothing is published"
+    _summary(store, done.manifests)
+    seconds = time.perf_counter() - started
+    say(f"\n{done.month} {outcome}: {done.computed} computed, {done.reused} reused, in {seconds:.1f} s.")
+    if done.published:
+        warn_of_outdated(outdated_months(store, [str(done.month)]))
+    say(f"Report: {done.report}", "bold")
 
 
-@contextmanager
-def under_way(project: Project) -> Iterator[None]:
-    """Clear up after runs that were killed, and keep `prune` away from this one."""
-    from credit_pipeline.warehouse.disk import telling_of_full_disk
-    from credit_pipeline.warehouse.locks import at_work
-    from credit_pipeline.warehouse.store import Store
-
-    with telling_of_full_disk(project.root):
-        Store(project.warehouse).sweep()
-        with at_work(project.warehouse):
-            yield
-
-
-def execute(refresh: "Refresh", reason: str | None) -> "Published":
-    """Run the month. An error ends by saying what stands."""
-    from credit_pipeline.warehouse.disk import telling_of_full_disk
-    from credit_pipeline.warehouse.publication import revision_numbers
+def in_dagster(refresh: "Refresh") -> "Published":
+    """Dagster is slow to import, and a draft does not need it."""
     from credit_pipeline_assets.orchestration.run import run_month
 
-    refresh.reason = reason
-    before = revision_numbers(refresh.store, str(refresh.month))
-    try:
-        with telling_of_full_disk(refresh.graph.project.root):
-            return run_month(refresh)
-    except BaseException as error:
-        told = "".join(traceback.format_exception(error))
-        interrupted = any(sign in told for sign in _INTERRUPTS)
-        if not interrupted and not isinstance(error, DataError):
-            raise
-        now = revision_numbers(refresh.store, str(refresh.month))
-        stands = (
-            NOT_PUBLISHED
-            if now == before
-            else f"stands whole at revision {now[-1]}, but this run did not finish"
-        )
-        if interrupted:
-            say(f"Interrupted. {refresh.month} {stands}. Run the same command to resume.", stderr=True)
-            raise typer.Exit(130) from None
-        raise DataError(f"{error}\n\n{refresh.month} {stands}.") from None
+    return run_month(refresh)
 
 
 def _progress_line(manifest: "Manifest", computed: bool, seconds: float) -> str:

@@ -19,10 +19,10 @@ import pyarrow.dataset
 import pyarrow.parquet  # noqa: F401
 import pytest
 
-from credit_pipeline.cli._run import under_way
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine.running import under_way
 from credit_pipeline.sources.ingest import ingest
 from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.verification import verify

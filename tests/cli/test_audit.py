@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import pytest
 
-from credit_pipeline.cli._run import under_way
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.tables import TableContract
 from credit_pipeline.engine import refresh as _refresh
 from credit_pipeline.engine.graph import PUBLICATION
+from credit_pipeline.engine.running import under_way
 from credit_pipeline.sources import deliveries
 from credit_pipeline.warehouse import store as _store
 from credit_pipeline.warehouse.code import Code

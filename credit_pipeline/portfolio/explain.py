@@ -1,41 +1,92 @@
 """One borrower's figures in a revision, with the delivered rows behind them."""
 
+from dataclasses import dataclass
 from typing import Any
 
-from credit_pipeline.core.duck import literal
-from credit_pipeline.warehouse.database import Database
+from pandas import DataFrame
 
-TABLES = (
+from credit_pipeline.core.duck import literal
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import levels
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.published_month import PublishedMonth
+
+_TABLES = (
     *("book", "exposures", "loans", "loans_provenance", "loan_segments", "defaults", "borrower_pd"),
     *("segment_pd", "segment_lgd", "borrower_correlations", "correlations_in_use", "borrower_terms"),
     *("capital", "capital_contributions", "statement_pd", "pd_explanations", "statements_provenance"),
     *("market_pd", "prices_provenance", "borrower_overrides", "override_status", "overrides_provenance"),
 )
+_KINDS_OF_HISTORY = ("loans", "defaults", "default_counts")
+
+Row = dict[str, Any]
 
 
-def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) -> dict[str, Any] | None:
-    """None if the borrower has no open loan, statement or price."""
-    own, levels = f"borrower_id = {literal(borrower)}", f"[{', '.join(map(literal, lgd_levels))}]"
+@dataclass(frozen=True)
+class Explanation:
+    """A part that the borrower lacks is None or empty. `file` and `row_number` name a delivered row."""
 
-    def one(query: str) -> dict[str, Any] | None:
+    borrower_id: str
+    borrower_name: str | None
+    capital: DataFrame  # its part of each model's
+    pd: Row | None
+    loans: DataFrame  # the open ones
+    defaults: DataFrame
+    correlation: Row | None
+    statement: Row | None
+    ratios: DataFrame  # of the statement, those that move its PD most first
+    market: Row | None
+    overrides: DataFrame
+    history_files: list[str]  # from which the segments' figures are estimated
+
+
+def explain(month: PublishedMonth, borrower: str) -> Explanation:
+    """Trace a borrower's capital to its PD, LGD and correlation, and those to their files and rows."""
+    with Database() as db:
+        found = _trace(db, month, borrower)
+        if found.loans.empty and found.defaults.empty and not found.statement and not found.market:
+            raise DataError(
+                f'{month.revision.label} has no open loan, statement or price of "{borrower}". '
+                + _hint(db, borrower)
+            )
+    return found
+
+
+def _hint(db: Database, asked: str) -> str:
+    meant = f"loan_id = {literal(asked)} OR lower(borrower_name) = lower({literal(asked)})"
+    other = db.table("loans").value(
+        f"min(borrower_id) FILTER (({meant}) AND borrower_id <> {literal(asked)})"
+    )
+    return f'That loan or name belongs to the borrower "{other}".' if other else "The table book has the ids."
+
+
+def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
+    def one(query: str) -> Row | None:
         return next(iter(db.rows(query)), None)
 
+    def table(query: str) -> DataFrame:
+        return db.connection.sql(query).df(date_as_object=True)
+
+    settings, month_end = month.open(db, _TABLES), Month.parse(month.revision.month).end
+    own = f"borrower_id = {literal(borrower)}"
+    lgd_levels = f"[{', '.join(map(literal, levels(settings.lgd.segmentation)))}]"
     db.view("own_loans", f"FROM loans WHERE {own} AND coalesce(as_of_date = DATE '{month_end}', true)")
-    found = {
-        "borrower_id": borrower,
-        "borrower_name": db.table("own_loans").value("arg_max(borrower_name, (origination_date, loan_id))"),
-        "capital": db.rows(f"""
-            SELECT model, headline, own.capital, own.expected_loss, own.capital / nullif(whole.capital, 0)
-                AS share
-            FROM (FROM capital_contributions WHERE {own}) AS own JOIN capital AS whole
-                USING (model) ORDER BY model
+    return Explanation(
+        borrower_id=borrower,
+        borrower_name=db.table("own_loans").value("arg_max(borrower_name, (origination_date, loan_id))"),
+        capital=table(f"""
+            SELECT model, headline, own.capital, own.expected_loss,
+                own.capital / nullif(whole.capital, 0) AS share
+            FROM (FROM capital_contributions WHERE {own}) AS own JOIN capital AS whole USING (model)
+            ORDER BY model
         """),
-        "pd": one(f"""
+        pd=one(f"""
             SELECT own.* EXCLUDE (borrower_id), s.defaults, s.obligors, s.periods, s.basis
             FROM (FROM borrower_pd WHERE {own}) AS own
             LEFT JOIN segment_pd AS s ON pd_source = 'segment' AND pd_basis = segmentation || ': ' || segment
         """),
-        "loans": db.rows(f"""
+        loans=table(f"""
             SELECT
                 loan_id, status, coalesce(book.exposure, e.exposure) AS exposure, exposure_source,
                 exposure_before_override, e.guaranteed_share, lender_pd, rating, book.lgd, lgd_source,
@@ -47,37 +98,36 @@ def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) ->
             LEFT JOIN (
                 SELECT loan_id, arg_max(
                     {{'segmentation': segmentation, 'segment': segment, 'losses': losses}},
-                    list_position({levels}, segmentation)
+                    list_position({lgd_levels}, segmentation)
                 ) AS lgd_segment
                 FROM loan_segments JOIN segment_lgd USING (segmentation, segment)
-                WHERE {own} AND basis = 'own' AND segmentation IN {levels}
+                WHERE {own} AND basis = 'own' AND segmentation IN {lgd_levels}
                 GROUP BY loan_id
             ) USING (loan_id)
             ORDER BY loan_id
         """),
-        "defaults": db.rows(
+        defaults=table(
             f"SELECT loan_id, default_date, cause, cure_date FROM defaults WHERE {own} ORDER BY ALL"
         ),
-        "correlation": one(f"""
+        correlation=one(f"""
             SELECT
                 basel_correlation, own.asset_correlation, own.boosted_correlation, own.overridden,
-                    segmentation,
-                segment, method
+                segmentation, segment, method
             FROM (FROM borrower_terms WHERE {own})
             LEFT JOIN (FROM borrower_correlations WHERE role = 'book') AS own USING (borrower_id)
             LEFT JOIN (SELECT segmentation, segment, method FROM correlations_in_use)
                 USING (segmentation, segment)
         """),
-        "statement": one(f"""
+        statement=one(f"""
             SELECT period_end, filed_date, status, pd_1y, grade, file, row_number
             FROM statement_pd LEFT JOIN statements_provenance USING (borrower_id, period_end, filed_date)
-                WHERE {own}
+            WHERE {own}
         """),
-        "ratios": db.rows(f"""
+        ratios=table(f"""
             SELECT ratio, value, percentile, coalesce(contribution_1y, contribution_5y) AS contribution
             FROM pd_explanations WHERE {own} ORDER BY abs(contribution) DESC, ratio
         """),
-        "market": one(f"""
+        market=one(f"""
             SELECT
                 model, status, price_date, equity, asset_value, default_point, asset_volatility, returns,
                 distance_to_default, pd_1y, map, p.file, p.row_number,
@@ -88,11 +138,10 @@ def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) ->
                 ON s.borrower_id = m.borrower_id AND s.period_end = m.period_end
                     AND s.filed_date = m.filed_date
         """),
-        "overrides": db.rows(f"""
+        overrides=table(f"""
             SELECT
                 o.field, o.segmentation, o.segment, own.value, reason, approver, o.valid_from, valid_until,
-                    file,
-                row_number
+                file, row_number
             FROM (FROM borrower_overrides WHERE {own}) AS own
             JOIN override_status AS o USING (override)
             LEFT JOIN overrides_provenance AS p
@@ -100,5 +149,10 @@ def trace(db: Database, borrower: str, month_end: str, lgd_levels: list[str]) ->
                 IS NOT DISTINCT FROM (o.borrower_id, o.segmentation, o.segment, o.field, o.valid_from)
             ORDER BY o.field
         """),
-    }
-    return found if any(found[part] for part in ("loans", "defaults", "statement", "market")) else None
+        history_files=[
+            label
+            for manifest in month.revision.manifests.values()
+            if manifest.output.facts.get("kind") in _KINDS_OF_HISTORY
+            for label in sorted(manifest.output.files)
+        ],
+    )

@@ -1,0 +1,49 @@
+"""Why expected loss and capital differ between two published months or revisions."""
+
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.portfolio import changes
+from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.published_month import PublishedMonth
+
+
+@dataclass(frozen=True)
+class Difference:
+    models: DataFrame  # model, headline, before, after: expected loss, and each model that both have
+    attribution: DataFrame  # model, cause, change
+    settings: list[str]  # those that differ and bear on capital
+    notes: list[str]
+
+
+def diff(first: PublishedMonth, second: PublishedMonth) -> Difference:
+    """Split the change from the first to the second among its causes."""
+    with Database() as db:
+        before = changes.read_side(db, "before", first.open(db, changes.TABLES))
+        after = changes.read_side(db, "after", second.open(db, changes.TABLES))
+        for month, side in ((first, before), (second, after)):
+            if not side.capital:
+                raise DataError(
+                    f"{month.revision.label} has no performing loan, and so no capital to compare."
+                )
+        attribution, _ = changes.compare(db, before, after)
+    models = [
+        (model, after.capital.get(model, {}).get("headline"), _level(before, model), _level(after, model))
+        for model in attribution.model.unique()
+    ]
+    alone = sorted(before.capital.keys() ^ after.capital.keys())
+    return Difference(
+        DataFrame(models, columns=["model", "headline", "before", "after"]),
+        attribution,
+        changes.changed_settings(before.settings, after.settings),
+        [f"Only one of the two has {', '.join(alone)}."] if alone else [],
+    )
+
+
+def _level(side: changes.Side, model: str) -> float:
+    if model == EXPECTED_LOSS:
+        return side.capital["standardised"]["expected_loss"]
+    return side.capital[model]["capital"]

@@ -1,0 +1,88 @@
+"""The break-even spread of a proposed loan, from the capital that it would add to a published book."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from credit_pipeline.core.errors import UsageError
+from credit_pipeline.portfolio import proposals
+from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
+from credit_pipeline.portfolio.whatif import open_book
+from credit_pipeline.settings.project import load_settings
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.published_month import PublishedMonth
+
+
+@dataclass(frozen=True)
+class Price:
+    prices: DataFrame  # for each headline, the marginal capital, and the spread with its parts
+    notes: list[str]
+
+
+def price(
+    month: PublishedMonth,
+    *,
+    exposure: float,
+    lgd: float,
+    pd: float | None = None,
+    borrower: str | None = None,
+    segments: Mapping[str, str] | None = None,
+    maturity_years: float | None = None,
+    annual_sales: float | None = None,
+    guaranteed_share: float = 0,
+    secured: bool = False,
+) -> Price:
+    """Rates are fractions. The hurdle rate and the costs are those of the project's settings today.
+
+    Args:
+        pd: For one year. By default that of `borrower`.
+        borrower: Its id, if it is in the book already.
+        segments: The loan's, such as {"industry": "Retail"}.
+    """
+    if not 0 < exposure < 1e14:
+        raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
+    if pd is None and borrower is None:
+        raise UsageError("Give --pd, or --borrower for one that is in the book.")
+    for name, value in {"pd": pd or 0, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
+        if not 0 <= value <= 1 or (name == "pd" and value == 1):
+            raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
+    for name, value in {"maturity-years": maturity_years or 0, "annual-sales": annual_sales or 0}.items():
+        if not 0 <= value <= (100 if name == "maturity-years" else 1e14):
+            raise UsageError(f"--{name} is {value:g}, which is out of range.")
+    loan: dict[str, object] = {
+        "exposure": exposure,
+        "lgd": lgd,
+        "guaranteed_share": guaranteed_share,
+        "secured": secured,
+    }
+    optional = {"borrower_id": borrower, "maturity_years": maturity_years, "annual_sales": annual_sales}
+    loan |= {name: value for name, value in optional.items() if value is not None}
+    labels = dict(segments or {})
+    with Database() as db:
+        settings = open_book(db, month, "default_volatility", "default_swings")
+        if unknown := labels.keys() - (known := proposals.segment_columns(settings)):
+            raise UsageError(
+                f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
+            )
+        notes = headline_doubts(db)
+        if borrower is not None:
+            pd, said = proposals.reassess(db, borrower, pd)
+            notes += said
+        before = read_book(db, settings)
+        said = proposals.add_loans(db, DataFrame([labels | loan | {"pd": pd}]), settings)
+        notes += [note for note in said if note != "1 loan added."]
+        prices = proposals.price_loan(
+            db, before, read_book(db, settings), headline_models(db), load_settings(month.project)
+        )
+    if math.isnan(prices.default_volatility[0]):
+        notes.append(
+            "No segment of the loan has the history to tell its swing in default rate, so there is no load."
+        )
+    elif math.isnan(prices.excess_swing[0]):
+        notes.append(
+            f"{month.revision.label} has no swings in default rate, so there is no load. "
+            "An earlier release made it: run the month again."
+        )
+    return Price(prices, notes)
