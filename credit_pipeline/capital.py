@@ -1,7 +1,7 @@
 """Capital for a book of loans in a pandas DataFrame. This module is the package's whole Python interface.
 
-A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs them. docs/capital.md lists
-them. Rates are fractions. Bad data raises `DataError`, and a bad argument `UsageError`.
+A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs them. docs/methods/capital.md
+lists them. Rates are fractions. Bad data raises `DataError`, and a bad argument `UsageError`.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,20 +14,20 @@ from pandas import DataFrame
 
 from credit_pipeline.core.errors import DataError, UsageError, suggestion
 from credit_pipeline.core.text import counted, on_one_line
-from credit_pipeline.models.capital import asset_value, asymptotic
 from credit_pipeline.models.capital import creditriskplus as _creditriskplus
-from credit_pipeline.models.capital import granularity as _granularity
+from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.given import GivenBook
 from credit_pipeline.models.capital.given_sectors import matrix_between, sectors_of, weights_of
 from credit_pipeline.models.capital.losses import Losses
 from credit_pipeline.models.capital.regimes import REGIMES, Regime
+from credit_pipeline.models.capital.registry import Family
 from credit_pipeline.models.capital.regulatory import Charges, Rules
 from credit_pipeline.models.capital.simulation_options import (
     FEWEST_SCENARIOS,
     MOST_SCENARIOS,
     SimulationOptions,
 )
-from credit_pipeline.models.factors import NORMAL, Factor
+from credit_pipeline.models.factors import Factor
 
 __all__ = [
     "Capital",
@@ -105,10 +105,10 @@ def irb(
     if not rules.regime.output_floor:
         return result
     own, least = float(charges.risk_weighted_assets.sum()), rules.least_assets(given.loans)
-    binds = f"The output floor binds, and raises the risk-weighted assets to {least:,.2f}."
-    return replace(
-        result, floored_risk_weighted_assets=max(own, least), notes=result.notes + (binds,) * (least > own)
-    )
+    notes = result.notes
+    if least > own:
+        notes += (f"The output floor binds, and raises the risk-weighted assets to {least:,.2f}.",)
+    return replace(result, floored_risk_weighted_assets=max(own, least), notes=notes)
 
 
 def asrf(
@@ -124,14 +124,14 @@ def asrf(
     """The one-factor asset value model of an infinitely fine book, or with a granularity adjustment."""
     _require(granularity in (None, "model", "closed"), "granularity must be model or closed")
     given = GivenBook(book)
-    correlation = given.of_largest(_correlations(given), "correlation")
-    options: dict[str, Any] = _measures(confidence, levels) | {
-        "factor": _factor(factor, factor_shape, lgd_variance)
-    }
-    if granularity is None:
-        return _economic(given, asymptotic.asymptotic_losses(given.borrowers, correlation, **options))
-    options |= {"form": granularity, "lgd_variance": lgd_variance}
-    return _economic(given, _granularity.granular_losses(given.borrowers, correlation, **options))
+    correlation = _borrowers_correlations(given)
+    models = LossModels(
+        **_measures(confidence, levels),
+        **_asset_values(factor, factor_shape, lgd_variance),
+        granularity=granularity or "model",
+    )
+    family = Family.GRANULAR if granularity else Family.ASYMPTOTIC
+    return _economic(given, models.asset_value(family, given.borrowers, correlation))
 
 
 def simulation(
@@ -151,16 +151,14 @@ def simulation(
 ) -> Capital:
     """The asset value model of the book as it is. `precision` is VaR's standard error as a share of VaR."""
     given = GivenBook(book, by_id=True)
-    losses = asset_value.simulate_asset_values(
-        given.borrowers,
-        given.of_largest(_correlations(given), "correlation"),
-        options=_effort(scenarios, precision, seed, threads, importance_sampling),
-        factor=_factor(factor, factor_shape, lgd_variance),
-        sectors=sectors_of(given, sector_correlation),
-        lgd_variance=lgd_variance,
+    correlation = _borrowers_correlations(given)
+    models = LossModels(
+        simulation=_simulation_options(scenarios, precision, seed, threads, importance_sampling),
+        **_asset_values(factor, factor_shape, lgd_variance),
         **_measures(confidence, levels),
     )
-    return _economic(given, losses)
+    sectors = sectors_of(given, sector_correlation)
+    return _economic(given, models.asset_value(Family.SIMULATION, given.borrowers, correlation, sectors))
 
 
 def creditriskplus(
@@ -185,37 +183,27 @@ def creditriskplus(
         sector_volatility is None or 0 < sector_volatility <= 10,
         "sector_volatility must be above 0, up to 10",
     )
-    given, measures = GivenBook(book, by_id=simulated), _measures(confidence, levels)
+    given = GivenBook(book, by_id=simulated)
+    models = LossModels(**_measures(confidence, levels), loss_unit=loss_unit, banding=banding)
     weights, sectors = weights_of(given, correlated=sector_correlation is not None)
-    deviation = _pd_volatility(given, sector_volatility)
     calibration = _creditriskplus.calibrate(
         given.borrowers.pd,
-        deviation,
+        _pd_volatility(given, sector_volatility),
         weights,
         at_risk=given.borrowers.at_risk,
         sectors=max(len(sectors), 1),
         fixed=sector_volatility,
     )
+    family, matrix = Family.CREDITRISKPLUS, None
     if simulated:
         _require(len(sectors) <= 1, "Simulated CreditRisk+ has one sector, and the book has more")
-        options = _effort(scenarios, precision, seed, threads, True)
-        return _economic(
-            given,
-            _creditriskplus.simulate_creditriskplus(
-                given.borrowers, calibration, options=options, **measures
-            ),
-        )
-    matrix = (
-        None
-        if sector_correlation is None or not sectors
-        else matrix_between(sectors, sector_correlation, given)
-    )
-    if matrix is None and len(sectors) > 1:
+        family = Family.SIMULATED_CREDITRISKPLUS
+        models = replace(models, simulation=_simulation_options(scenarios, precision, seed, threads, True))
+    elif sector_correlation is not None and sectors:
+        matrix = matrix_between(sectors, sector_correlation, given)
+    elif len(sectors) > 1:
         given.notes.append("No correlation between sectors was given, so they are independent.")
-    losses = _creditriskplus.creditriskplus_losses(
-        given.borrowers, calibration, matrix=matrix, loss_unit=loss_unit, banding=banding, **measures
-    )
-    return _economic(given, losses)
+    return _economic(given, models.creditriskplus(family, given.borrowers, calibration, matrix))
 
 
 def _require(holds: bool, otherwise: str) -> None:
@@ -238,16 +226,16 @@ def _measures(confidence: float, levels: Iterable[float]) -> dict[str, Any]:
     return {"confidence": confidence, "levels": levels}
 
 
-def _factor(family: Any, shape: float, lgd_variance: float) -> Factor:
+def _asset_values(family: Any, shape: float, lgd_variance: float) -> dict[str, Any]:
     _require(family in ("normal", "t", "gamma"), "factor must be normal, t or gamma")
     _require(0 <= lgd_variance < 1, "lgd_variance must be from 0 to below 1")
     least = 2 if family == "t" else 0
     _require(least < shape < np.inf, f"factor_shape must be above {least}")
-    return NORMAL if family == "normal" else Factor(family, shape)
+    return {"factor": Factor.of(family, shape), "lgd_variance": lgd_variance}
 
 
-def _effort(
-    scenarios: int | None, precision: float | None, seed: int, threads: int | None, shifted: bool
+def _simulation_options(
+    scenarios: int | None, precision: float | None, seed: int, threads: int | None, importance: bool
 ) -> SimulationOptions:
     _require(scenarios is None or precision is None, "Ask for scenarios or for a precision, not both")
     in_range = scenarios is None or FEWEST_SCENARIOS <= scenarios <= 5 * MOST_SCENARIOS
@@ -255,18 +243,22 @@ def _effort(
     _require(precision is None or 0 < precision < 1, "precision must be between 0 and 1, such as 0.01")
     _require(threads is None or threads >= 1, "threads must be 1 or more")
     _require(seed >= 0, "seed must be 0 or more")
-    return SimulationOptions(scenarios and int(scenarios), precision, seed, threads, shifted)
+    return SimulationOptions(scenarios and int(scenarios), precision, seed, threads, importance)
 
 
 def _correlations(given: GivenBook) -> Any:
     return given.numbers("correlation", why="the asset value model needs")
 
 
+def _borrowers_correlations(given: GivenBook) -> Any:
+    return given.of_largest(_correlations(given), "correlation")
+
+
 def _pd_volatility(given: GivenBook, sector_volatility: float | None) -> Any:
     pd = given.borrowers.pd
     if "pd_volatility" not in given.frame and "correlation" in given.frame:
         given.notes.append("The book has no pd_volatility, so that is worked out from each correlation.")
-        return _creditriskplus.pd_volatility(pd, given.of_largest(_correlations(given), "correlation"))
+        return _creditriskplus.pd_volatility(pd, _borrowers_correlations(given))
     if "pd_volatility" not in given.frame and sector_volatility:
         return sector_volatility * pd
     why = "CreditRisk+ needs unless it has a correlation or a sector volatility"
@@ -308,29 +300,24 @@ def _no_rate(given: GivenBook, regime: Regime) -> tuple[str, ...]:
 def _regulatory(given: GivenBook, rules: Rules, charges: Charges, currency_rate: float | None) -> Capital:
     return _result(
         given,
-        lambda: {
-            "capital": given.summed(charges.capital),
-            "expected_loss": given.summed(charges.expected_loss),
-        },
-        (f"{counted(loans, 'loan')} {what}." for what, loans in charges.assumed.items() if loans),
+        lambda: {name: given.summed(getattr(charges, name)) for name in ("capital", "expected_loss")},
+        (f"{counted(each.loans, 'loan')} {each.what}." for each in charges.assumed if each.loans),
         warnings=() if currency_rate else _no_rate(given, rules.regime),
-        **{
-            name: float(getattr(charges, name).sum())
-            for name in ("expected_loss", "capital", "risk_weighted_assets")
-        },
+        expected_loss=float(charges.expected_loss.sum()),
+        capital=float(charges.capital.sum()),
+        risk_weighted_assets=float(charges.risk_weighted_assets.sum()),
     )
 
 
 def _economic(given: GivenBook, losses: Losses) -> Capital:
-    at_level = {name: float(value) for name, value in losses.levels.loc[losses.confidence].dropna().items()}
     return _result(
         given,
         losses.by_borrower,
-        losses.notes,
+        map(str, losses.notes),
         expected_loss=float(losses.expected.sum()),
         capital=losses.capital,
         scenarios=losses.scenarios,
-        warnings=losses.warnings,
+        warnings=tuple(map(str, losses.warnings)),
         distribution=losses.levels,
-        **at_level,
+        **losses.at_confidence,
     )

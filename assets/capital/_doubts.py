@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.core.text import counted
-from credit_pipeline.portfolio.book import has_sectors
+from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -22,13 +22,9 @@ def with_remarks(db: Database, capital: Table, notes: Notes) -> Table:
     models = db.rows(f"FROM {capital} ORDER BY model")
     # The boost sets a level of its own, unless it finds nothing to raise.
     is_unboosted = not db.table("correlations_in_use").count("boosted_correlation <> asset_correlation")
-    remarks = {
-        row["model"]: by_role["sectors" if has_sectors(row["model"]) else "book"]
-        for row in models
-        if row["asset_correlation"] is not None
-        and not row["model"].endswith("_basel")
-        and (is_unboosted or not row["model"].endswith("_boosted"))
-    }
+    affected = ("calibrated", "boosted") if is_unboosted else ("calibrated",)
+    entries = (capital_model(row["model"]) for row in models)
+    remarks = {model.name: by_role[model.role] for model in entries if model.correlations in affected}
     shown = {row["headline"]: remarks.get(row["model"]) for row in models}
     if reason := shown.get("calibrated"):
         which = "Calibrated and boosted capital are" if shown.get("boosted") else "Calibrated capital is"

@@ -1,82 +1,60 @@
-"""Runs a loss model on each set of correlations, net and gross of guarantees, and gathers its tables."""
+"""Runs loss models on the month's book, net and gross of guarantees, and gathers their tables."""
 
-from collections.abc import Callable
-from functools import cache
+from functools import cached_property
 
 import numpy as np
-import pandas
+from pandas import DataFrame, concat
 
-from credit_pipeline.engine.asset import load_rows
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.capital.borrowers import Borrowers, Sectors
-from credit_pipeline.models.capital.creditriskplus import Calibration
+from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers, Sectors
+from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.given_sectors import MOST_SECTORS
-from credit_pipeline.models.capital.losses import BreakdownError, Losses
-from credit_pipeline.models.correlation.pairs import default_correlation
+from credit_pipeline.models.capital.granularity import has_systematic_risk
+from credit_pipeline.models.capital.losses import BreakdownError, Losses, code_of
+from credit_pipeline.models.capital.registry import MODELS, CapitalModel, Family
+from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.stored_book import sectors_of
 from credit_pipeline.settings.capital import SectorSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._by_borrower import by_borrower
 
-Model = Callable[[Borrowers, Floats], Losses | None]
-
+#: The column of borrower_correlations that has each kind of estimate.
+ESTIMATES = {"calibrated": "asset_correlation", "boosted": "boosted_correlation"}
 _ENDS = ("lower", "upper")
 _OPTIONAL = ("var_standard_error", "shortfall_standard_error", "var_at_lower", "var_at_upper")
 
 
 class LossRuns:
-    def __init__(self, db: Database, notes: Notes) -> None:
-        self._db, self._notes = db, notes
-        terms = db.view(
-            "ordered", "SELECT * EXCLUDE (borrower_id) FROM borrower_terms ORDER BY borrower_id"
-        ).frame()
-        self._net, self._gross = (
+    def __init__(self, db: Database, models: LossModels, notes: Notes) -> None:
+        self._db, self._models, self._notes = db, models, notes
+        self._terms = terms = self._in_order("borrower_terms")
+        self.net, self._gross = (
             Borrowers(*(terms[column].to_numpy(float) for column in (exposure, loss, "pd")))
             for exposure, loss in (("net_exposure", "loss"), ("exposure", "gross_loss"))
         )
-        self._basel = terms.basel_correlation.to_numpy()
-        self._estimates = cache(self._read_estimates)
+        self.estimates = self._read_estimates("book")
         self._figures: dict[str, dict[str, Floats]] = {}
-        self._levels: list[pandas.DataFrame] = []
+        self._levels: list[DataFrame] = []
 
-    def on_basel(self, name: str, model: Model) -> None:
-        self._run(name, model, self._basel)
+    def run(self, *families: Family, losses: str, sectors: Sectors | None = None) -> Table:
+        """Every model of these families that the book allows.
 
-    def on_estimates(
-        self,
-        calibrated: str,
-        boosted: str | None,
-        model: Model,
-        *,
-        role: str = "book",
-        ends: bool = True,
-        shared_ends: bool = False,
-    ) -> bool:
-        """Whether there are estimates. `shared_ends` gives capital at their interval's ends by borrower."""
-        if (estimates := self._estimates(role)).empty:
-            return False
-        if central := self._run(calibrated, model, estimates.asset_correlation.to_numpy(), role):
-            for end in _ENDS if ends else ():
-                where = f"{calibrated} at the {end} end of the correlation's interval"
-                try:
-                    at_end = model(self._net, estimates[end].to_numpy())
-                except BreakdownError as error:
-                    self._notes.warn("no_capital_at_interval_end", f"There is no {where}. {error}")
-                    continue
-                if at_end:
-                    for text in at_end.warnings:
-                        if text not in central.warnings:
-                            self._notes.warn("model_warning_at_interval_end", f"{where}: {text}")
-                    self._levels[-1][f"var_at_{end}"] = at_end.levels["var"]
-                    if shared_ends:
-                        self._figures[calibrated][f"capital_at_{end}"] = at_end.by_borrower()["capital"]
-        if boosted:
-            self._run(boosted, model, estimates.boosted_correlation.to_numpy())
-        return True
+        Gives the table by borrower, and leaves the distributions under the name `losses`.
+        """
+        for model in MODELS.values():
+            if model.family not in families or (model.sectors and not sectors):
+                continue
+            if model.correlations == "basel":
+                if model.is_basels_formula or self.estimates.empty:
+                    self._run(model, self._terms.basel_correlation.to_numpy(), ONE_SECTOR)
+            elif not self.estimates.empty:
+                self._run_on_estimates(model, sectors or ONE_SECTOR)
+        self._db.load(losses, concat(self._levels).reset_index())
+        return by_borrower(self._db, self._figures, self._terms, "borrower_terms")
 
     def sectors(self, settings: SectorSettings) -> Sectors | None:
-        if (estimates := self._estimates("sectors")).empty:
+        if (estimates := self._sector_estimates).empty:
             return None
         # An estimated matrix is of the largest sectors only, but a given correlation joins them all.
         if settings.correlation is not None and (count := estimates.sector.nunique()) > MOST_SECTORS:
@@ -95,37 +73,31 @@ class LossRuns:
         )
         return sectors
 
-    def implied_correlations(
-        self, table: str, calibration: Callable[[Borrowers, Floats], Calibration]
-    ) -> None:
-        """Each segment's mean default correlation in one-sector CreditRisk+ and the asset value model."""
-        estimates, pd, parts = self._estimates("book"), self._net.pd, []
-        for variant, column in {"calibrated": "asset_correlation", "boosted": "boosted_correlation"}.items():
-            if len(correlation := estimates[column].to_numpy()):
-                fitted = calibration(self._net, correlation)
-                with np.errstate(invalid="ignore"):
-                    figures = {
-                        "weight": fitted.weights.share,
-                        "sector_volatility": fitted.volatility[0],
-                        "default_correlation": fitted.default_correlation(pd),
-                        "asset_value_default_correlation": default_correlation(pd, correlation),
-                    }
-                rows = estimates[["segmentation", "segment"]].assign(pd=pd, **figures)
-                parts.append(
-                    rows.groupby(["segmentation", "segment"]).mean().reset_index().assign(variant=variant)
-                )
-        load_rows(self._db, table, parts)
+    def _run_on_estimates(self, model: CapitalModel, sectors: Sectors) -> None:
+        estimates = self._sector_estimates if model.sectors else self.estimates
+        central = self._run(model, estimates[ESTIMATES[str(model.correlations)]].to_numpy(), sectors)
+        if not central or not model.has_interval:
+            return
+        for end in _ENDS:
+            where = f"{model.name} at the {end} end of the correlation's interval"
+            try:
+                at_end = self._losses(model, self.net, estimates[end].to_numpy(), sectors)
+            except BreakdownError as error:
+                self._notes.warn("no_capital_at_interval_end", f"There is no {where}. {error}")
+                continue
+            if at_end:
+                for text in at_end.warnings:
+                    if text not in central.warnings:
+                        self._notes.warn("model_warning_at_interval_end", f"{where}: {text}")
+                self._levels[-1][f"var_at_{end}"] = at_end.levels["var"]
+                if model.family is Family.ASYMPTOTIC:  # elsewhere the shares would cost another run
+                    self._figures[model.name][f"capital_at_{end}"] = at_end.by_borrower()["capital"]
 
-    def tables(self, losses: str) -> Table:
-        """The table by borrower, with the distributions left under the name `losses`."""
-        self._db.load(losses, pandas.concat(self._levels).reset_index())
-        return by_borrower(self._db, self._figures, "borrower_terms")
-
-    def _run(self, name: str, model: Model, correlation: Floats, role: str | None = None) -> Losses | None:
-        guaranteed = not np.array_equal(self._gross.loss, self._net.loss)
+    def _run(self, model: CapitalModel, correlation: Floats, sectors: Sectors) -> Losses | None:
+        name, guaranteed = model.name, not np.array_equal(self._gross.loss, self.net.loss)
         try:
-            losses = model(self._net, correlation)
-            gross = model(self._gross, correlation) if losses and guaranteed else None
+            losses = self._losses(model, self.net, correlation, sectors)
+            gross = self._losses(model, self._gross, correlation, sectors) if losses and guaranteed else None
         except BreakdownError as error:
             self._notes.warn("model_failed", f"There is no {name}. {error}")
             return None
@@ -139,21 +111,38 @@ class LossRuns:
         self._figures[name] = figures | {
             "gross_capital": (gross.by_borrower() if gross else figures)["capital"],
             "asset_correlation": correlation,
-            **{f"capital_at_{end}": np.full_like(correlation, np.nan) for end in _ENDS},
+            **{f"capital_at_{end}": np.broadcast_to(np.nan, len(correlation)) for end in _ENDS},
         }
         unknown = {column: np.nan for column in _OPTIONAL if column not in losses.levels}
+        role = model.role if model.correlations == "calibrated" else None
         self._levels.append(
             losses.levels.assign(model=name, scenarios=losses.scenarios or np.nan, role=role, **unknown)
         )
         for text in losses.notes:
-            self._notes.note("model_note", f"{name}: {text}")
+            self._notes.note(code_of(text, "model_note"), f"{name}: {text}")
         for text in losses.warnings:
-            self._notes.warn("model_warning", f"{name}: {text}")
+            self._notes.warn(code_of(text, "model_warning"), f"{name}: {text}")
         return losses
 
-    def _read_estimates(self, role: str) -> pandas.DataFrame:
-        rows = (
-            "SELECT * EXCLUDE (borrower_id, role, sectors) FROM borrower_correlations WHERE role = "
-            f"'{role}' ORDER BY borrower_id"
-        )
-        return self._db.view("ordered", rows).frame()
+    def _losses(
+        self, model: CapitalModel, book: Borrowers, correlation: Floats, sectors: Sectors
+    ) -> Losses | None:
+        if model.family is Family.GRANULAR and not has_systematic_risk(book, correlation):
+            return None
+        return self._models.losses(model, book, correlation, sectors)
+
+    @cached_property
+    def _sector_estimates(self) -> DataFrame:
+        return self._read_estimates("sectors")
+
+    def _read_estimates(self, role: str) -> DataFrame:
+        rows = f"(SELECT * EXCLUDE (role, sectors) FROM borrower_correlations WHERE role = '{role}')"
+        if not (estimates := self._in_order(rows)).empty:
+            require_aligned(
+                estimates.pop("borrower_hash"), self._terms.borrower_hash, "borrowers' correlations"
+            )
+        return estimates
+
+    def _in_order(self, rows: str) -> DataFrame:
+        columns = "* EXCLUDE (borrower_id), hash(borrower_id) AS borrower_hash"
+        return self._db.view("ordered", f"SELECT {columns} FROM {rows} ORDER BY borrower_id").frame()

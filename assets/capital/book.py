@@ -7,8 +7,9 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.arrays import sums
-from credit_pipeline.models.capital.regulatory import Loans, Rules
+from credit_pipeline.models.capital.regulatory import Loans
 from credit_pipeline.models.correlation.boost import boost_segments
+from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.portfolio.stored_book import place_correlations
 from credit_pipeline.settings.capital import RegulatorySettings, SectorSettings
 from credit_pipeline.settings.correlation import CorrelationSettings
@@ -66,15 +67,15 @@ def concentration(db: Database, book: Table, loan_segments: Table) -> Table:
 def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> Table | None:
     if not book.count():
         return None
-    terms = db.make("capital/loan_terms").frame()
+    terms = db.make_view("capital/loan_terms").frame()
     loans, count = Loans.of(terms), np.bincount(terms.place)
     figures = {
         "pd": np.maximum.reduceat(loans.pd, count.cumsum() - count),
         "loss": sums(terms.place, loans.net_exposure * loans.lgd),
         "gross_loss": sums(terms.place, loans.exposure * loans.lgd),
-        "basel_correlation": sums(terms.place, loans.basel_correlation(Rules.of(settings).regime)) / count,
+        "basel_correlation": sums(terms.place, loans.basel_correlation(rules_of(settings).regime)) / count,
     }
-    return by_borrower(db, {"": figures}, "book")
+    return by_borrower(db, {"": figures}, terms, "book")
 
 
 @monthly_asset(group="capital", also=("borrower_correlations",))

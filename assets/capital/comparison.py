@@ -1,4 +1,4 @@
-"""The models side by side. A new one is a parameter of the first two assets."""
+"""The models side by side. A new asset of models goes in _BY_BORROWER and the first two signatures."""
 
 from pandas import DataFrame, concat
 
@@ -7,12 +7,20 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.comparison import paired_test
+from credit_pipeline.models.capital.driver import Approaches
+from credit_pipeline.models.capital.registry import MODELS, capital_model, economic_model
 from credit_pipeline.models.capital.regulatory import Loans, Rules
-from credit_pipeline.portfolio.book import Approaches, is_regulatory
+from credit_pipeline.portfolio.alignment import require_aligned
+from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import CapitalSettings, HeadlineSettings, RegulatorySettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._doubts import with_remarks
+
+_BY_BORROWER = (
+    *("standardised_capital", "irb_capital"),
+    *("asymptotic_capital", "simulated_capital", "creditriskplus_capital"),
+)
 
 
 @monthly_asset(group="capital")
@@ -24,15 +32,7 @@ def capital_contributions(
     simulated_capital: Table,
     creditriskplus_capital: Table,
 ) -> Table:
-    return _together(
-        db,
-        "all_models",
-        standardised_capital,
-        irb_capital,
-        asymptotic_capital,
-        simulated_capital,
-        creditriskplus_capital,
-    )
+    return _together(db, "all_models", *_BY_BORROWER)
 
 
 @monthly_asset(group="capital", also=("loss_distribution",))
@@ -51,36 +51,31 @@ def capital(
     headline: HeadlineSettings,
     notes: Notes,
 ) -> Table:
-    models = _together(
-        db,
-        "all_models",
-        standardised_capital,
-        irb_capital,
-        asymptotic_capital,
-        simulated_capital,
-        creditriskplus_capital,
-    )
     _together(db, "loss_distribution", "asymptotic_losses", "simulated_losses", "creditriskplus_losses")
+    calibrated = economic_model(headline.economic, "calibrated").name
     table = db.make(
         "capital/capital",
-        all_models=models,
+        all_models=_together(db, "all_models", *_BY_BORROWER),
         regulatory=headline.regulatory,
-        economic=headline.economic,
+        calibrated=calibrated,
+        boosted=economic_model(headline.economic, "boosted").name,
+        creditriskplus_models=[name for name, model in MODELS.items() if model.is_creditriskplus],
         confidence=settings.confidence,
     )
     totals = {row["model"]: row["capital"] for row in db.rows(f"FROM {table}")}
-    if "asrf_calibrated" in totals and f"{headline.economic}_calibrated" not in totals:
+    if "asrf_calibrated" in totals and calibrated not in totals:
         raise DataError(
             f"headline.economic in {SETTINGS_FILE} is {headline.economic}, and this book has no such "
             "figure.\n"
             "Choose simulation, or name a segmentation with enough history in sectors.segmentation."
         )
-    if totals.get(f"{headline.regulatory}_floored", 0) > totals.get(headline.regulatory, 0):
-        notes.warn(
-            "output_floor_binds",
-            "The output floor binds, and the regulatory headline leaves it out. To include it, set "
-            f"headline.regulatory to {headline.regulatory}_floored.",
-        )
+    for name, total in totals.items():
+        if capital_model(name).unfloored == headline.regulatory and total > totals[headline.regulatory]:
+            notes.warn(
+                "output_floor_binds",
+                "The output floor binds, and the regulatory headline leaves it out. To include it, set "
+                f"headline.regulatory to {name}.",
+            )
     return with_remarks(db, table, notes)
 
 
@@ -96,10 +91,9 @@ def capital_by_segment(
         return None
     db.make_view("capital/loan_parts")
     models = capital_contributions.value("list(DISTINCT model)")
-    charges = _charge_loans(
-        db, db.make("capital/split_loans"), sorted(filter(is_regulatory, models)), Rules.of(settings)
-    )
-    table = db.make("capital/capital_by_segment", loan_charges=charges)
+    regulatory = sorted(name for name in models if capital_model(name).is_regulatory)
+    charges = _charge_loans(db, db.make("capital/split_loans"), regulatory, rules_of(settings))
+    table = db.make("capital/capital_by_segment", loan_charges=charges, regulatory_models=regulatory)
     segments = db.view(
         "compared", f"FROM {table} WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0 ORDER BY segment"
     ).frame()
@@ -122,11 +116,14 @@ def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) 
         return db.view(
             "loan_charges", f"SELECT '' AS model, loan_id, 0.0 AS expected_loss, 0.0 AS capital FROM {wanted}"
         )
-    approaches = Approaches(Loans.of(db.make("capital/loan_terms").frame()), rules)
+    terms = db.make_view("capital/loan_terms").frame()
     loans = db.connection.sql(f"""
-        SELECT loan_id, row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place FROM book
-        QUALIFY loan_id IN (SELECT loan_id FROM {wanted})
+        SELECT loan_id, hash(loan_id) AS loan_hash,
+            row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place
+        FROM book QUALIFY loan_id IN (SELECT loan_id FROM {wanted})
     """).df()
+    require_aligned(loans.pop("loan_hash"), terms.loan_hash.reindex(loans.place), "charged loans")
+    approaches = Approaches(Loans.of(terms), rules)
     charges = [
         loans.assign(
             model=model,
@@ -138,5 +135,5 @@ def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) 
     return db.load("loan_charges", concat(charges, ignore_index=True))
 
 
-def _together(db: Database, name: str, *tables: Table | str) -> Table:
+def _together(db: Database, name: str, *tables: str) -> Table:
     return db.view(name, " UNION ALL BY NAME ".join(f"FROM {table}" for table in tables))

@@ -1,28 +1,16 @@
 """The loss models, each on the estimated correlations and the boosted ones, or failing those on Basel's."""
 
 from functools import partial
-from typing import Any
 
+import numpy as np
 from pandas import DataFrame
 
-from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.capital.asset_value import simulate_asset_values
-from credit_pipeline.models.capital.asymptotic import asymptotic_losses
-from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers, Sectors
-from credit_pipeline.models.capital.creditriskplus import (
-    Calibration,
-    Weights,
-    calibrate,
-    creditriskplus_losses,
-    pd_volatility,
-    simulate_creditriskplus,
-)
-from credit_pipeline.models.capital.granularity import granular_losses, has_systematic_risk
-from credit_pipeline.models.capital.losses import Losses
+from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.prudent import bootstrap_error
-from credit_pipeline.models.capital.simulation_options import SimulationOptions
-from credit_pipeline.models.factors import NORMAL, Factor
+from credit_pipeline.models.capital.registry import Family
+from credit_pipeline.models.correlation.pairs import default_correlation
+from credit_pipeline.portfolio.options import loss_models, simulation_options
 from credit_pipeline.settings.capital import (
     CapitalSettings,
     CreditRiskPlusSettings,
@@ -31,7 +19,7 @@ from credit_pipeline.settings.capital import (
 )
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.capital._loss_runs import LossRuns
+from credit_pipeline_assets.capital._loss_runs import ESTIMATES, LossRuns
 
 
 @monthly_asset(group="capital", also=("asymptotic_losses",))
@@ -40,30 +28,8 @@ def asymptotic_capital(
 ) -> Table | None:
     if not borrower_terms.count():
         return None
-    runs, measures = LossRuns(db, notes), _measures(settings)
-    factor = Factor.of(settings)
-
-    def granular(book: Borrowers, correlation: Floats, *, closed: bool = False) -> Losses | None:
-        if not has_systematic_risk(book, correlation):
-            return None
-        return granular_losses(
-            book,
-            correlation,
-            form="closed" if closed else "model",
-            factor=NORMAL if closed else factor,
-            lgd_variance=settings.lgd_variance,
-            **measures,
-        )
-
-    runs.on_basel("asrf_basel", partial(asymptotic_losses, **measures))
-    runs.on_basel("granular_basel", partial(granular, closed=True))
-    runs.on_estimates(
-        "asrf_calibrated",
-        "asrf_boosted",
-        partial(asymptotic_losses, factor=factor, **measures),
-        shared_ends=True,
-    )
-    runs.on_estimates("granular_calibrated", "granular_boosted", granular)
+    runs = LossRuns(db, loss_models(settings), notes)
+    table = runs.run(Family.ASYMPTOTIC, Family.GRANULAR, losses="asymptotic_losses")
     zero = db.table("borrower_correlations").count("role = 'book' AND asset_correlation = 0")
     notes.count(
         "zero_correlation",
@@ -71,7 +37,7 @@ def asymptotic_capital(
         "borrower",
         "in a segment whose estimated correlation is 0, so with no asymptotic calibrated capital",
     )
-    return runs.tables("asymptotic_losses")
+    return table
 
 
 @monthly_asset(group="capital", also=("simulated_losses",))
@@ -88,26 +54,14 @@ def simulated_capital(
 ) -> Table | None:
     if not borrower_terms.count():
         return None
-    runs = LossRuns(db, notes)
-    simulate = partial(
-        simulate_asset_values,
-        options=SimulationOptions(simulation.scenarios, simulation.precision, seed),
-        factor=Factor.of(settings),
-        lgd_variance=settings.lgd_variance,
-        **_measures(settings),
-    )
-    if not runs.on_estimates("simulation_calibrated", "simulation_boosted", simulate):
-        runs.on_basel("simulation_basel", simulate)
-    elif sectors := runs.sectors(between):
-        names = "simulation_sectors_calibrated", "simulation_sectors_boosted"
-        runs.on_estimates(*names, partial(simulate, sectors=sectors), role="sectors")
-    else:
+    runs = LossRuns(db, loss_models(settings, simulation=simulation_options(simulation, seed)), notes)
+    if not (sectors := runs.sectors(between)) and not runs.estimates.empty:
         notes.absent(
             "no_sector_model",
             "There is no model with correlated sectors. It needs two sectors with enough history, in the "
             "segmentation that sectors.segmentation names, which is industry unless it says otherwise.",
         )
-    return runs.tables("simulated_losses")
+    return runs.run(Family.SIMULATION, losses="simulated_losses", sectors=sectors)
 
 
 @monthly_asset(group="capital", also=("creditriskplus_losses", "creditriskplus_correlations"))
@@ -125,40 +79,19 @@ def creditriskplus_capital(
 ) -> Table | None:
     if not borrower_terms.count():
         return None
-    runs, measures = LossRuns(db, notes), _measures(settings)
-
-    def calibration(book: Borrowers, correlation: Floats, sectors: Sectors = ONE_SECTOR) -> Calibration:
-        deviation, weights = pd_volatility(book.pd, correlation), Weights.whole(sectors.of(book))
-        return calibrate(
-            book.pd,
-            deviation,
-            weights,
-            at_risk=book.at_risk,
-            sectors=len(sectors.matrix),
-            fixed=plus.sector_volatility,
-        )
-
-    def exact(
-        book: Borrowers, correlation: Floats, sectors: Sectors = ONE_SECTOR, linked: bool = False
-    ) -> Losses:
-        matrix = sectors.matrix if linked else None
-        fitted = calibration(book, correlation, sectors)
-        return creditriskplus_losses(book, fitted, matrix=matrix, loss_unit=plus.loss_unit, **measures)
-
-    def simulated(book: Borrowers, correlation: Floats) -> Losses:
-        options = SimulationOptions(simulation.scenarios, simulation.precision, seed)
-        return simulate_creditriskplus(book, calibration(book, correlation), options=options, **measures)
-
-    if not runs.on_estimates("creditriskplus_single", "creditriskplus_boosted", exact):
-        runs.on_basel("creditriskplus_basel", exact)
-    runs.on_estimates("creditriskplus_simulated", "creditriskplus_simulated_boosted", simulated, ends=False)
-    if sectors := runs.sectors(between):
-        runs.on_estimates("creditriskplus_independent", None, partial(exact, sectors=sectors), role="sectors")
-        runs.on_estimates(
-            "creditriskplus_correlated", None, partial(exact, sectors=sectors, linked=True), role="sectors"
-        )
-    runs.implied_correlations("creditriskplus_correlations", calibration)
-    return runs.tables("creditriskplus_losses")
+    models = loss_models(
+        settings,
+        simulation=simulation_options(simulation, seed),
+        sector_volatility=plus.sector_volatility,
+        loss_unit=plus.loss_unit,
+    )
+    runs = LossRuns(db, models, notes)
+    implied = (
+        [] if runs.estimates.empty else [_implied_correlations(runs, models, kind) for kind in ESTIMATES]
+    )
+    load_rows(db, "creditriskplus_correlations", implied)
+    families = Family.CREDITRISKPLUS, Family.SIMULATED_CREDITRISKPLUS
+    return runs.run(*families, losses="creditriskplus_losses", sectors=runs.sectors(between))
 
 
 @monthly_asset(group="capital")
@@ -178,11 +111,22 @@ def estimation_error(
         counts=default_counts,
         method=correlations_in_use.value("min(method)"),
         confidence=settings.confidence,
-        factor=Factor.of(settings),
+        factor=loss_models(settings).factor,
         seed=seed,
     )
     return DataFrame([{"role": role, "standard_error": error(rows)} for role, rows in held.groupby("role")])
 
 
-def _measures(settings: CapitalSettings) -> dict[str, Any]:
-    return {"confidence": settings.confidence, "levels": settings.levels}
+def _implied_correlations(runs: LossRuns, models: LossModels, variant: str) -> DataFrame:
+    """Each segment's mean default correlation in one-sector CreditRisk+ and the asset value model."""
+    pd, correlation = runs.net.pd, runs.estimates[ESTIMATES[variant]].to_numpy()
+    fitted = models.calibrate(runs.net, correlation)
+    with np.errstate(invalid="ignore"):
+        rows = runs.estimates[["segmentation", "segment"]].assign(
+            pd=pd,
+            weight=fitted.weights.share,
+            sector_volatility=fitted.volatility[0],
+            default_correlation=fitted.default_correlation(pd),
+            asset_value_default_correlation=default_correlation(pd, correlation),
+        )
+    return rows.groupby(["segmentation", "segment"]).mean().reset_index().assign(variant=variant)

@@ -8,9 +8,12 @@ from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.capital.cases import Estimates, haddad_cases
+from credit_pipeline.models.capital.driver import Approaches
 from credit_pipeline.models.capital.regimes import REGIMES
-from credit_pipeline.models.capital.regulatory import Charges, Loans, Rules
+from credit_pipeline.models.capital.registry import MODELS, Family
+from credit_pipeline.models.capital.regulatory import Loans, Rules
 from credit_pipeline.models.currency import doubt_about_rate
+from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import RegulatorySettings
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
@@ -24,7 +27,7 @@ def standardised_capital(
 ) -> Table | None:
     if not book.count():
         return None
-    rules, terms = Rules.of(settings), db.make("capital/loan_terms").frame()
+    rules, terms = rules_of(settings), db.make_view("capital/loan_terms").frame()
     taken = (
         f"The regime's limits are in {rules.regime.currency}, "
         f"taken at {settings.currency_rate:g} of the book's money to one"
@@ -46,22 +49,15 @@ def standardised_capital(
         )
     else:
         notes.note("currency_rate", f"{taken}.")
-    return _table(db, terms, {"standardised": rules.standardised(Loans.of(terms))}, notes)
+    return _table(db, terms, rules, notes, Family.STANDARDISED)
 
 
 @monthly_asset(group="capital")
 def irb_capital(db: Database, book: Table, settings: RegulatorySettings, notes: Notes) -> Table | None:
     if not book.count():
         return None
-    rules, terms = Rules.of(settings), db.make("capital/loan_terms").frame()
-    loans = Loans.of(terms)
-    models = {"irb_advanced": rules.advanced(loans), "irb_foundation": rules.foundation(loans)}
-    if rules.regime.output_floor:
-        standardised = rules.standardised(loans)
-        models |= {
-            f"{name}_floored": rules.floored(charges, standardised) for name, charges in models.items()
-        }
-    return _table(db, terms, models, notes)
+    terms = db.make_view("capital/loan_terms").frame()
+    return _table(db, terms, rules_of(settings), notes, Family.ADVANCED_IRB, Family.FOUNDATION_IRB)
 
 
 @monthly_asset(group="capital")
@@ -76,7 +72,7 @@ def basel_cases(
 ) -> DataFrame | None:
     if not book.count():
         return None
-    loans = Loans.of(db.make("capital/loan_terms").frame())
+    loans = Loans.of(db.make_view("capital/loan_terms").frame())
 
     def estimates(*choices: str) -> Estimates | None:
         name = next((name for name in choices if name in segments.with_parents), None)
@@ -88,14 +84,22 @@ def basel_cases(
         return Estimates(label, found.pd.to_numpy(), None if np.isnan(correlation).any() else correlation)
 
     by_rating, by_size = estimates("rating", WHOLE_BOOK), estimates(f"rating{CROSS}size", "size")
-    return DataFrame(haddad_cases(loans, Rules.of(settings), by_rating=by_rating, by_size=by_size))
+    return DataFrame(haddad_cases(loans, rules_of(settings), by_rating=by_rating, by_size=by_size))
 
 
-def _table(db: Database, terms: DataFrame, models: dict[str, Charges], notes: Notes) -> Table:
-    for what, loans in dict.fromkeys(item for charges in models.values() for item in charges.assumed.items()):
-        notes.count("regulatory_assumption", loans, "loan", what)
+def _table(db: Database, terms: DataFrame, rules: Rules, notes: Notes, *families: Family) -> Table:
+    """Every model of these families that the regime has, by borrower."""
+    approaches = Approaches(Loans.of(terms), rules)
+    models = {
+        name: approaches.charges(name)
+        for family in families
+        for name, model in MODELS.items()
+        if model.family is family and (rules.regime.output_floor or not model.unfloored)
+    }
+    for assumed in dict.fromkeys(each for charges in models.values() for each in charges.assumed):
+        notes.count(assumed.code, assumed.loans, "loan", assumed.what)
     figures = ("expected_loss", "capital", "gross_capital", "risk_weighted_assets")
     summed = {
         name: {f: sums(terms.place, getattr(each, f)) for f in figures} for name, each in models.items()
     }
-    return by_borrower(db, summed, "book")
+    return by_borrower(db, summed, terms, "book")

@@ -26,7 +26,12 @@ def trend(db: Database, capital: Table, earlier: Earlier, month: Month) -> Table
     return db.view("trend", " UNION ALL BY NAME ".join(selects))
 
 
-@monthly_asset(group="report", also=("attribution_causes",), earlier=_changes.TABLES, settings=_changes.READS)
+@monthly_asset(
+    group="report",
+    also=("attribution_causes", "attribution_remainders"),
+    earlier=_changes.TABLES,
+    settings=_changes.READS,
+)
 def attribution(
     db: Database,
     capital: Table,
@@ -67,6 +72,8 @@ def attribution(
             f"{', '.join(alone)}.",
         )
     changes, causes = _changes.compare(db, before, after)
+    for text in _changes.remainder_warnings(db, after):
+        notes.warn("large_attribution_remainder", text)
     if changed := _changes.changed_settings(before.settings, settings):
         causes = causes if len(causes) else DataFrame({"cause": ["settings"], "loans": 0})
         causes["remark"] = causes.cause.map({"settings": ", ".join(changed)})

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtrit
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.settings.capital import CapitalSettings
 
 Family = Literal["normal", "t", "gamma"]
 
@@ -25,8 +24,9 @@ class Factor:
     shape: float = 5
 
     @classmethod
-    def of(cls, settings: CapitalSettings) -> "Factor":
-        return NORMAL if settings.factor == "normal" else cls(settings.factor, settings.factor_shape)
+    def of(cls, family: Family, shape: float) -> "Factor":
+        """A normal factor has no use for the shape."""
+        return NORMAL if family == "normal" else cls(family, shape)
 
     def __str__(self) -> str:
         return "normal" if self.family == "normal" else f"{self.family}({self.shape:g})"

@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 
 from credit_pipeline.models.arrays import Flags, Integers
+from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, READS, Book
 from credit_pipeline.portfolio.causes import CAUSES, CODES, METHOD, NOISE, SETTINGS
 from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
+
+#: A remainder is large if it is over both of these shares: of the causes' sizes together, and of capital.
+MOST_OF_CAUSES, MOST_OF_CAPITAL = 0.1, 0.005
 
 
 @dataclass(frozen=True)
@@ -74,8 +78,15 @@ class Figure:
     standard_error: float = 0  # of their difference, if they are simulated
 
 
-def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, dict[str, float]]:
-    """By model and cause. A cause's effect is the mean of its acting first and its acting last."""
+@dataclass(frozen=True)
+class Attribution:
+    effects: dict[str, float]  # by cause. They add up to the change.
+    remainder: float  # the part of them that no cause explained, and that was spread over the causes
+    is_large: bool
+
+
+def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, Attribution]:
+    """By model. A cause's effect is the mean of its acting first and its acting last."""
     acting = frozenset(pair.acting())
     orders = {cause: (frozenset({cause}), acting - {cause}) for cause in acting}
     subsets = {frozenset[str](), acting, *(each for both in orders.values() for each in both)}
@@ -98,7 +109,7 @@ def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, dict[str, 
 
 def _scales(pair: Pair, model: str, figure: Figure, start: float, end: float) -> tuple[float, float]:
     """From the closed form to the model, without and with the change in settings."""
-    sections = ("capital", "creditriskplus") if model.startswith("creditriskplus") else ("capital",)
+    sections = ("capital", "creditriskplus") if capital_model(model).is_creditriskplus else ("capital",)
     shape = {"confidence", "factor", "factor_shape", "lgd_variance", "sector_volatility", "loss_unit"}
     old, new = (
         book.settings.model_dump(include=dict.fromkeys(sections, shape)) for book in (pair.before, pair.after)
@@ -111,7 +122,7 @@ def _scales(pair: Pair, model: str, figure: Figure, start: float, end: float) ->
 
 def _settled(
     effects: dict[str, float], figure: Figure, foreseen: float, unseen: str, *, exact: bool
-) -> dict[str, float]:
+) -> Attribution:
     """Make the effects add up. What is not noise goes to the causes by their size."""
     change, size = figure.after - figure.before, max(abs(figure.before), abs(figure.after))
     effects = {cause: effect if abs(effect) > 1e-13 * size else 0.0 for cause, effect in effects.items()}
@@ -122,6 +133,7 @@ def _settled(
         effects[METHOD] = unforeseen
     rest = change - math.fsum(effects.values())
     if whole := math.fsum(sizes.values()):
-        return {cause: effect + rest * sizes[cause] / whole for cause, effect in effects.items()}
-    last = NOISE if figure.standard_error else unseen
-    return effects | {last: effects[last] + rest * (abs(rest) > 1e-13 * size)}
+        effects = {cause: effect + rest * sizes[cause] / whole for cause, effect in effects.items()}
+    elif abs(rest) > 1e-13 * size:
+        effects[NOISE if figure.standard_error else unseen] += rest
+    return Attribution(effects, rest, abs(rest) > max(MOST_OF_CAUSES * whole, MOST_OF_CAPITAL * size))

@@ -12,6 +12,7 @@ from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.asymptotic import Rates
 from credit_pipeline.models.factors import NORMAL, Factor
 from credit_pipeline.portfolio.book import Book
+from credit_pipeline.portfolio.options import loss_models
 
 FEWEST_YEARS = 5  # of history before a year that is tested
 _YEARS = np.linspace(-7, 7, 1401)
@@ -58,12 +59,12 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
 
 def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> DataFrame:
     """A row for each model. With no estimate of the correlation, those that need one are left out."""
-    measure = book.settings.capital
-    charges = book.charges(regulatory)
+    measure = loss_models(book.settings.capital)
+    charges = book.approaches.charges(regulatory)
     rows: list[dict[str, Any]] = [{"model": "regulatory", "var": book.expected_loss + charges.capital.sum()}]
     for model in ("basel",) if np.isnan(book.overall) else ("basel", "calibrated", "boosted"):
-        correlation = book.correlation(f"asrf_{model}")
-        counts, losses = forecasts(book, correlation, NORMAL if model == "basel" else Factor.of(measure))
+        correlation = book.correlation(model)
+        counts, losses = forecasts(book, correlation, NORMAL if model == "basel" else measure.factor)
         rows.append(
             {
                 "model": model,

@@ -1,19 +1,19 @@
 """A month's book with all that its capital follows from, so that any part can be changed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from pandas import DataFrame
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.capital.asset_value import simulate_asset_values
-from credit_pipeline.models.capital.asymptotic import asymptotic_losses
-from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers, Sectors
-from credit_pipeline.models.capital.regulatory import Charges, Loans, Rules
-from credit_pipeline.models.capital.simulation_options import SimulationOptions
+from credit_pipeline.models.capital.borrowers import Borrowers, Sectors
+from credit_pipeline.models.capital.driver import Approaches
+from credit_pipeline.models.capital.registry import Correlations, capital_model
+from credit_pipeline.models.capital.regulatory import Loans
 from credit_pipeline.models.correlation.boost import boost
-from credit_pipeline.models.factors import Factor
+from credit_pipeline.portfolio.options import loss_models, rules_of, simulation_options
 from credit_pipeline.settings.project import Settings
 
 BY_LOAN = ("exposure", "guaranteed_share", "lgd", "maturity_years", "secured", "stated_retail")
@@ -21,25 +21,6 @@ BY_BORROWER = ("pd", "annual_sales", "estimate", "sector_estimate", "is_fixed", 
 HIGHEST_SHOCKED = 0.99
 #: The settings that the capital of a book follows from.
 READS = ("regulatory", "capital", "correlation", "sectors", "simulation", "seed")
-
-
-@dataclass(frozen=True)
-class Approaches:
-    """The loans' charges under each regulatory model, worked out when they are first asked for."""
-
-    loans: Loans
-    rules: Rules
-    _found: dict[str, Charges] = field(default_factory=dict)
-
-    def charges(self, model: str) -> Charges:
-        if model not in self._found:
-            plain = model.removesuffix("_floored")
-            self._found[model] = (
-                self.rules.floored(self.charges(plain), self.charges("standardised"))
-                if plain != model
-                else getattr(self.rules, model.removeprefix("irb_"))(self.loans)
-            )
-        return self._found[model]
 
 
 @dataclass(frozen=True)
@@ -65,6 +46,13 @@ class Book:
     overall: float  # the whole book's estimate
     matrix: Floats  # of the correlations between the sectors' factors
     settings: Settings
+
+    @classmethod
+    def of(cls, loans: DataFrame, borrowers: DataFrame, *, suffix: str = "", **whole: Any) -> Self:
+        """From `owner` and the columns BY_LOAN and BY_BORROWER, whose names may end in `suffix`."""
+        fields = {name: loans[name + suffix].to_numpy() for name in BY_LOAN}
+        fields |= {name: borrowers[name + suffix].to_numpy() for name in BY_BORROWER}
+        return cls(loans.owner.to_numpy(), **fields, **whole)
 
     def only(self, loans: Flags) -> Self:
         if loans.all():
@@ -102,71 +90,46 @@ class Book:
         return float(self.borrowers.expected_loss.sum())
 
     @cached_property
-    def _rules(self) -> Rules:
-        return Rules.of(self.settings.regulatory)
+    def approaches(self) -> Approaches:
+        return Approaches(self.loans, rules_of(self.settings.regulatory))
 
     @cached_property
     def basel_correlation(self) -> Floats:
         counts = np.bincount(self.owner, minlength=len(self.pd))
-        return self.by_borrower(self.loans.basel_correlation(self._rules.regime)) / counts
+        return self.by_borrower(self.loans.basel_correlation(self.approaches.rules.regime)) / counts
 
     @property
     def boost_target(self) -> float:
         return self.settings.correlation.boost_target or float(self.basel_correlation.mean())
 
-    def correlation(self, model: str) -> Floats:
-        """The asset correlations of a loss model."""
-        if model.endswith("_basel"):
+    def correlation(self, kind: Correlations | None, *, by_sector: bool = False) -> Floats:
+        """Each borrower's asset correlation. `by_sector` is for the models with sectors."""
+        if kind == "basel":
             return self.basel_correlation
-        unshocked = self._estimated(model)
+        estimate = self.sector_estimate if by_sector else self.estimate
+        unshocked = self._boosted(estimate) if kind == "boosted" else estimate
         return np.minimum(unshocked * self.correlation_times, np.maximum(unshocked, HIGHEST_SHOCKED))
 
-    def _estimated(self, model: str) -> Floats:
-        estimate, chosen = (
-            self.sector_estimate if has_sectors(model) else self.estimate,
-            self.settings.correlation,
-        )
-        if not model.endswith("_boosted"):
-            return estimate
+    def _boosted(self, estimate: Floats) -> Floats:
+        chosen = self.settings.correlation
         target, floor, ceiling = self.boost_target, chosen.boost_floor, chosen.boost_ceiling
         if self.overall < target:  # a changed book can take the target beyond what a run would refuse
             target = min(max(target, floor), ceiling - 1e-12)
         boosted = boost(estimate, overall=self.overall, target=target, floor=floor, ceiling=ceiling)
         return np.where(self.is_fixed, estimate, boosted)
 
-    def charges(self, model: str) -> Charges:
-        """Of a regulatory model."""
-        return self._approaches.charges(model)
-
-    @cached_property
-    def _approaches(self) -> Approaches:
-        return Approaches(self.loans, self._rules)
-
-    def capital(self, model: str) -> tuple[float, float | None]:
+    def capital(self, name: str) -> tuple[float, float | None]:
         """Under any model that can be a headline, as a run would find it, and its standard error."""
+        model, settings = capital_model(name), self.settings
         if not len(self.pd):
             return 0.0, None
-        if is_regulatory(model):
-            return float(self.charges(model).capital.sum()), None
-        measure, effort = self.settings.capital, self.settings.simulation
-        given: dict[str, Any] = {"confidence": measure.confidence, "factor": Factor.of(measure)}
-        if model.startswith("asrf"):
-            return asymptotic_losses(self.borrowers, self.correlation(model), **given).capital, None
-        losses = simulate_asset_values(
-            self.borrowers,
-            self.correlation(model),
-            options=SimulationOptions(effort.scenarios, effort.precision, self.settings.seed),
-            sectors=Sectors(self.matrix, self.sector) if has_sectors(model) else ONE_SECTOR,
-            lgd_variance=measure.lgd_variance,
-            levels=measure.levels,
-            **given,
+        if model.is_regulatory:
+            return float(self.approaches.charges(name).capital.sum()), None
+        if not model.economic:
+            raise ValueError(f"{name} cannot be a headline, so a book does not hold all its settings.")
+        models = loss_models(
+            settings.capital, simulation=simulation_options(settings.simulation, settings.seed)
         )
-        return losses.capital, float(losses.levels.var_standard_error[measure.confidence])
-
-
-def is_regulatory(model: str) -> bool:
-    return model.startswith(("standardised", "irb_"))
-
-
-def has_sectors(model: str) -> bool:
-    return model.startswith(("simulation_sectors", "creditriskplus_independent", "creditriskplus_correlated"))
+        correlation = self.correlation(model.correlations, by_sector=bool(model.sectors))
+        losses = models.losses(model, self.borrowers, correlation, Sectors(self.matrix, self.sector))
+        return losses.capital, losses.at_confidence.get("var_standard_error")

@@ -13,7 +13,8 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR
 from credit_pipeline.portfolio import stored_book
-from credit_pipeline.portfolio._attribution import Figure, Pair, attribute
+from credit_pipeline.portfolio._attribution import MOST_OF_CAPITAL, MOST_OF_CAUSES, Figure, Pair, attribute
+from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
 from credit_pipeline.portfolio.causes import CAUSES, CODES
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
@@ -23,19 +24,8 @@ from credit_pipeline.warehouse.database import Database, Table
 TABLES = (*stored_book.TABLES, "borrower_pd", "defaults", "borrower_changes")
 #: The sections of the settings that feed a book or its capital.
 READS = (
-    *(
-        "default",
-        "exposure",
-        "segments",
-        "thin",
-        "pd",
-        "ratios",
-        "statements",
-        "market",
-        "lgd",
-        "correlation",
-    ),
-    *("regulatory", "capital", "sectors", "simulation", "creditriskplus", "seed"),
+    *("default", "exposure", "segments", "thin", "pd", "ratios", "statements", "market", "lgd"),
+    *("correlation", "regulatory", "capital", "sectors", "simulation", "creditriskplus", "seed"),
 )
 
 
@@ -64,7 +54,10 @@ def read_side(db: Database, side: str, settings: Settings) -> Side:
 
 
 def compare(db: Database, before: Side, after: Side) -> tuple[DataFrame, DataFrame]:
-    """The tables attribution and attribution_causes, for the models that both sides have."""
+    """The tables attribution and attribution_causes, for the models that both sides have.
+
+    It leaves attribution_remainders in the database.
+    """
     figures = {
         model: Figure(
             old["capital"],
@@ -77,12 +70,22 @@ def compare(db: Database, before: Side, after: Side) -> tuple[DataFrame, DataFra
     losses = (side.capital["standardised"]["expected_loss"] for side in (before, after))
     figures[EXPECTED_LOSS] = Figure(next(losses), next(losses))
     pair = _pair(db, before, after)
-    rows = [
-        {"model": model, "cause": cause, "change": change}
-        for model, effects in attribute(pair, figures).items()
-        for cause, change in effects.items()
+    found = attribute(pair, figures)
+    changes = [(model, *effect) for model, each in found.items() for effect in each.effects.items()]
+    remainders = [(model, each.remainder, each.is_large) for model, each in found.items()]
+    db.load("attribution_remainders", DataFrame(remainders, columns=["model", "remainder", "is_large"]))
+    return DataFrame(changes, columns=["model", "cause", "change"]), DataFrame(_extents(pair))
+
+
+def remainder_warnings(db: Database, after: Side) -> list[str]:
+    """One for each headline whose remainder is large."""
+    return [
+        f"The causes of the change in {headline} capital are approximate. They include a remainder of "
+        f"{row['remainder']:,.0f} that none of them explains, which is over {MOST_OF_CAUSES:.0%} of their size "
+        f"and {MOST_OF_CAPITAL:.1%} of capital. The total change is not affected."
+        for row in db.rows("FROM attribution_remainders WHERE is_large ORDER BY model")
+        if (headline := after.capital.get(row["model"], {}).get("headline"))
     ]
-    return DataFrame(rows), DataFrame(_extents(pair))
 
 
 def changed_settings(before: Settings, after: Settings) -> list[str]:
@@ -140,16 +143,14 @@ def _pair(db: Database, before: Side, after: Side) -> Pair:
     given = {"causes": list(CAUSES), "by_settings": ["", *by_settings]}
     loans = db.make("report/paired_loans", **given, **sides("book_loans", "defaults", "left_out")).frame()
     borrowers = db.make("report/paired_borrowers", **given, **sides("book_borrowers", "estimates")).frame()
+    require_owners(loans, borrowers)
     sectors = pandas.concat([borrowers.sector_before, borrowers.sector_after])
     codes = pandas.factorize(sectors, sort=True)[0] + 1
     borrowers["sector_before"], borrowers["sector_after"] = np.split(codes, 2)
 
-    def book(name: str, side: Side) -> Book:
-        fields: dict[str, Any] = {field: loans[f"{field}_{name}"].to_numpy() for field in BY_LOAN}
-        fields |= {field: borrowers[f"{field}_{name}"].to_numpy() for field in BY_BORROWER}
-        return Book(
-            loans.owner.to_numpy(), **fields, overall=side.overall, matrix=side.matrix, settings=side.settings
-        )
+    def book(suffix: str, side: Side) -> Book:
+        whole: dict[str, Any] = {"overall": side.overall, "matrix": side.matrix, "settings": side.settings}
+        return Book.of(loans, borrowers, suffix=suffix, **whole)
 
     def linked(*figures: str) -> int:
         return CODES["settings" if set(figures) & set(by_settings) else "correlation"]
@@ -160,7 +161,7 @@ def _pair(db: Database, before: Side, after: Side) -> Pair:
     causes |= {"is_fixed": CODES["overrides"], "settings": CODES["settings"]}
     causes |= {"overall": linked("correlation"), "matrix": linked("sectors"), "sector": linked("sectors")}
     held = loans.held_before.to_numpy(), loans.held_after.to_numpy()
-    return Pair(book("before", before), book("after", after), causes, held)
+    return Pair(book("_before", before), book("_after", after), causes, held)
 
 
 def _extents(pair: Pair) -> Iterator[dict[str, Any]]:

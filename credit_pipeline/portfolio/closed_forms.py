@@ -1,52 +1,55 @@
 """Every model's capital in a form that is quick and free of noise, to tell how it moves with the book.
 
 Expected loss, the regulatory models and the asymptotic model with a normal factor are exact. For the others
-it is the asymptotic capital and that of single names, added as the sides of a right angle. That is near
-enough to their level only once it is scaled to it.
+it is the root of the sum of the squares of asymptotic capital and of the capital for single names. That is
+near enough to their level only once it is scaled to it.
 """
 
 from collections.abc import Iterable
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.capital.asymptotic import conditional_pd
-from credit_pipeline.portfolio.book import Book, has_sectors, is_regulatory
+from credit_pipeline.models.capital.registry import CapitalModel, Correlations, Family, capital_model
+from credit_pipeline.portfolio.book import Book
 
 EXPECTED_LOSS = "expected_loss"
 
 
-def is_exact(model: str, book: Book) -> bool:
-    normal = model == "asrf_basel" or book.settings.capital.factor == "normal"
-    return model == EXPECTED_LOSS or is_regulatory(model) or (model.startswith("asrf") and normal)
+def is_exact(name: str, book: Book) -> bool:
+    normal = book.settings.capital.factor == "normal"
+    return name == EXPECTED_LOSS or capital_model(name).has_exact_closed_form(normal_factor=normal)
 
 
-def closed_forms(book: Book, models: Iterable[str]) -> dict[str, float]:
-    found: dict[str, float] = {}
-    parts: dict[tuple[bool, bool, bool], tuple[float, float, float]] = {}
-    for model in models:
-        if not len(book.pd):
-            found[model] = 0.0
-        elif model == EXPECTED_LOSS:
-            found[model] = book.expected_loss
-        elif is_regulatory(model):
-            found[model] = book.capital(model)[0]
-        else:
-            key = model.endswith("_basel"), model.endswith("_boosted"), has_sectors(model)
-            if key not in parts:
-                parts[key] = _parts(book, model)
-            together, apart, names = parts[key]
-            link = _link(book, model)
-            square = link * together**2 + (1 - link) * apart + names
-            found[model] = together if model.startswith("asrf") else float(np.sqrt(max(square, 0)))
-    return found
+def closed_forms(book: Book, names: Iterable[str]) -> dict[str, float]:
+    """By the name of a model, or EXPECTED_LOSS."""
+    parts = cache(partial(_parts, book))
+
+    def closed_form(model: CapitalModel) -> float:
+        if model.is_regulatory or not len(book.pd):
+            return book.capital(model.name)[0]
+        together, apart, single_names = parts(model.correlations, bool(model.sectors))
+        if model.family is Family.ASYMPTOTIC:
+            return together
+        link = _link(book, model)
+        return float(np.sqrt(max(link * together**2 + (1 - link) * apart + single_names, 0)))
+
+    return {
+        name: book.expected_loss if name == EXPECTED_LOSS else closed_form(capital_model(name))
+        for name in names
+    }
 
 
-def _parts(book: Book, model: str) -> tuple[float, float, float]:
+def _parts(book: Book, correlations: Correlations | None, by_sector: bool) -> tuple[float, float, float]:
     """Asymptotic capital, the sum of its squares by sector, and the square of that for single names."""
     borrowers, measure = book.borrowers, book.settings.capital
-    correlation, loss = np.minimum(book.correlation(model), 1 - 1e-12), borrowers.loss
+    correlation, loss = (
+        np.minimum(book.correlation(correlations, by_sector=by_sector), 1 - 1e-12),
+        borrowers.loss,
+    )
     stressed = np.where(
         correlation > 0, conditional_pd(book.pd, correlation, confidence=measure.confidence), book.pd
     )
@@ -57,8 +60,10 @@ def _parts(book: Book, model: str) -> tuple[float, float, float]:
     return float(capital.sum()), float((sums(book.sector, capital) ** 2).sum()), float(names)
 
 
-def _link(book: Book, model: str) -> float:
+def _link(book: Book, model: CapitalModel) -> float:
     """The mean correlation between two sectors."""
-    if not has_sectors(model) or (size := len(book.matrix)) < 2:
+    if not model.sectors or (size := len(book.matrix)) < 2:
         return 1.0
-    return 0.0 if model.endswith("independent") else float((book.matrix.sum() - size) / (size * (size - 1)))
+    if model.sectors == "independent":
+        return 0.0
+    return float((book.matrix.sum() - size) / (size * (size - 1)))

@@ -10,6 +10,7 @@ from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.arrays import Flags
 from credit_pipeline.portfolio import stored_book
+from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.stress import Stressed, WorstYear, stressed
 from credit_pipeline.settings.review import Scenario
@@ -27,7 +28,7 @@ def under(db: Database, book: Book, scenario: Scenario) -> Stressed:
     worst = _worst_year(db, book) if scenario.worst_year else None
     if scenario.segment is None:
         return stressed(book, scenario, chosen=np.ones(len(book.owner), bool), worst=worst)
-    chosen, of_members = _in_segment(db, str(scenario.segmentation), scenario.segment)
+    chosen, of_members = _in_segment(db, book, str(scenario.segmentation), scenario.segment)
     return stressed(
         book, scenario, chosen=chosen, worst=worst, members=book.by_borrower(of_members.astype(float)) > 0
     )
@@ -40,15 +41,18 @@ def figures(book: Book, headlines: Mapping[str, str]) -> dict[str, Any]:
     return found
 
 
-def _in_segment(db: Database, segmentation: str, segment: str) -> tuple[Flags, Flags]:
+def _in_segment(db: Database, book: Book, segmentation: str, segment: str) -> tuple[Flags, Flags]:
     """For each loan, whether it is in the segment, and whether its borrower is."""
     here = db.view("segmented", f"FROM loan_segments WHERE segmentation = {literal(segmentation)}")
     loans = db.connection.sql(f"""
         SELECT
+            owner, book_loans.exposure,
             segment IS NOT DISTINCT FROM {literal(segment)} AS own,
             borrower_segment IS NOT DISTINCT FROM {literal(segment)} AS borrowers
         FROM book_loans LEFT JOIN {here} USING (borrower_id, loan_id) ORDER BY borrower_id, loan_id
     """).df()
+    for column in ("owner", "exposure"):
+        require_aligned(loans[column], getattr(book, column), "segments' loans")
     if not loans.own.any():
         known = here.value("list(DISTINCT segment)") or []
         hint = suggestion(segment, known) if known else "segments.segmentations does not list it."

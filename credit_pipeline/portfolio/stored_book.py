@@ -1,6 +1,6 @@
-"""From a month's tables to the book that models/portfolio takes."""
+"""From a month's tables to the book that attribution, scenarios and prices take."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import pandas
@@ -13,6 +13,7 @@ from credit_pipeline.models.capital.borrowers import (
     estimated_sectors,
     evenly_correlated,
 )
+from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
 from credit_pipeline.settings.capital import HEADLINES, SectorSettings
 from credit_pipeline.settings.correlation import CorrelationSettings
@@ -32,19 +33,18 @@ TABLES = (
 
 def read_book(db: Database, settings: Settings) -> Book:
     """It leaves book_loans and book_borrowers, whose rows it has in the order of their ids."""
-    table = db.make("report/book_loans")
-    loans = db.connection.sql(
-        f"SELECT owner, {', '.join(BY_LOAN)} FROM {table} ORDER BY borrower_id, loan_id"
-    ).df()
-    columns = ", ".join("sector_name" if name == "sector" else name for name in BY_BORROWER)
-    borrowers = db.connection.sql(
-        f"SELECT {columns} FROM {db.make('report/book_borrowers')} ORDER BY borrower_id"
-    ).df()
+
+    def read(table: Table, columns: Iterable[str], order: str) -> pandas.DataFrame:
+        chosen = f"{', '.join(columns)}, hash(borrower_id) AS borrower_hash"
+        return db.connection.sql(f"SELECT {chosen} FROM {table} ORDER BY {order}").df()
+
+    loans = read(db.make("report/book_loans"), ("owner", *BY_LOAN), "borrower_id, loan_id")
+    columns = ("sector_name" if name == "sector" else name for name in BY_BORROWER)
+    borrowers = read(db.make("report/book_borrowers"), columns, "borrower_id")
+    require_owners(loans, borrowers)
     sectors = sectors_of(db, borrowers.sector_name, settings.sectors)[0] or ONE_SECTOR
     borrowers["sector"] = 0 if sectors.codes is None else sectors.codes
-    fields: dict[str, Any] = {name: loans[name].to_numpy() for name in ("owner", *BY_LOAN)}
-    fields |= {name: borrowers[name].to_numpy() for name in BY_BORROWER}
-    return Book(**fields, overall=overall_estimate(db), matrix=sectors.matrix, settings=settings)
+    return Book.of(loans, borrowers, overall=overall_estimate(db), matrix=sectors.matrix, settings=settings)
 
 
 def overall_estimate(db: Database) -> float:

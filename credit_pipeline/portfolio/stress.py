@@ -48,14 +48,10 @@ def stressed(
         moved, pd = pd > 0, pd.copy()
         pd[moved] = ndtr(ndtri(pd[moved]) + ndtri(worst.default_rate) - ndtri(worst.long_run_rate))
         lgd = np.where(chosen, lgd * (worst.lgd_times or 1), lgd)
+        lgds = f"are {worst.lgd_times:.2f} times as high" if worst.lgd_times else "stay as they are"
         remarks.append(
             f"In the year to {worst.period}, {worst.default_rate:.2%} defaulted, against "
-            f"{worst.long_run_rate:.2%} in all years. "
-            + (
-                f"LGDs are {worst.lgd_times:.2f} times as high."
-                if worst.lgd_times
-                else "LGDs stay as they are."
-            )
+            f"{worst.long_run_rate:.2%} in all years. LGDs {lgds}."
         )
     if scenario.factor:
         pd = in_bad_year(replace(book, pd=pd), scenario.factor)
@@ -163,7 +159,7 @@ def _more_correlated(book: Book, times: Floats, remarks: list[str]) -> Book:
     if np.isnan(book.overall):
         remarks.append("No correlation is estimated, and the regulator’s own cannot be shocked.")
         return book
-    highest = np.maximum(book.estimate, book.correlation("asrf_boosted"))
+    highest = np.maximum(book.estimate, book.correlation("boosted"))
     if held := int(((times != 1) & (highest * times > HIGHEST_SHOCKED)).sum()):
         remarks.append(f"{counted(held, 'borrower')} with a correlation held at {HIGHEST_SHOCKED:.0%}.")
     return replace(book, correlation_times=times)

@@ -98,6 +98,28 @@ schema:
         logicalType: string
         physicalType: VARCHAR
 
+  - name: attribution_remainders
+    description: >-
+      The part of each model's change that no cause explains. The table attribution has it spread over the causes,
+      by their size.
+    properties:
+      - name: model
+        description: A model of capital, or expected_loss.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: remainder
+        description: The change, less the causes' own effects, simulation noise and any change of release.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: is_large
+        description: Whether it is over both 10% of the causes' sizes together and 0.5% of the model's capital.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+
   - name: stress
     description: The book under each scenario in the settings.
     properties:

@@ -19,12 +19,12 @@ SELECT
     *,
     CASE model
         WHEN $regulatory THEN 'regulatory'
-        WHEN $economic || '_calibrated' THEN 'calibrated'
-        WHEN $economic || '_boosted' THEN 'boosted'
+        WHEN $calibrated THEN 'calibrated'
+        WHEN $boosted THEN 'boosted'
     END AS headline,
     var_at_lower - expected_loss AS capital_at_lower,
     var_at_upper - expected_loss AS capital_at_upper,
-    CASE WHEN NOT starts_with(model, 'creditriskplus') THEN capital + standard_error END AS prudent_capital,
+    CASE WHEN NOT list_contains($creditriskplus_models, model) THEN capital + standard_error END AS prudent_capital,
     CAST(NULL AS VARCHAR) AS remark
 FROM totals
 LEFT JOIN (FROM loss_distribution WHERE confidence = $confidence) USING (model)

@@ -57,7 +57,7 @@ summed AS (
         model, segmentation, segment, sum(borrowers) AS borrowers, sum(exposure) AS exposure,
         sum(expected_loss) AS expected_loss, sum(capital) AS capital, sum(expected_shortfall) AS expected_shortfall,
         sum(capital) / nullif(sum(exposure), 0) AS capital_rate,
-        NOT (model = 'standardised' OR starts_with(model, 'irb_')) AS is_loss_model
+        NOT list_contains($regulatory_models, model) AS is_loss_model
     FROM parts
     GROUP BY model, segmentation, segment
 )

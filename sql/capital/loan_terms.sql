@@ -2,6 +2,7 @@
 -- reads: book
 SELECT
     dense_rank() OVER (ORDER BY borrower_id) - 1 AS place,
+    hash(borrower_id) AS borrower_hash, hash(loan_id) AS loan_hash,
     pd, lgd, maturity_years,
     CAST(asset_class = 'retail' AS DOUBLE) AS stated_retail,
     CAST(exposure AS DOUBLE) AS exposure,

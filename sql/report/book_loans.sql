@@ -1,4 +1,4 @@
--- The book's loans as models/portfolio takes them, with what tells why each figure is as it is.
+-- The book's loans as portfolio/book.py takes them, with what tells why each figure is as it is.
 -- reads: book, exposures
 SELECT
     borrower_id, loan_id, dense_rank() OVER (ORDER BY borrower_id) - 1 AS owner,

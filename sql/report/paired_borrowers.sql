@@ -11,7 +11,7 @@ WITH paired AS (
 )
 
 SELECT
-    before.pd AS pd_before, after.pd AS pd_after,
+    hash(borrower_id) AS borrower_hash, before.pd AS pd_before, after.pd AS pd_after,
     before.annual_sales AS annual_sales_before, after.annual_sales AS annual_sales_after,
     coalesce(old.asset_correlation, before.estimate) AS estimate_before,
     coalesce(new.asset_correlation, after.estimate) AS estimate_after,

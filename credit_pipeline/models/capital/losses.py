@@ -20,6 +20,21 @@ class BreakdownError(DataError):
     """An approximation has no answer for this book. A run goes on without that model."""
 
 
+class Remark(str):
+    """The text of a note or a warning, with the code by which programs know it."""
+
+    code: str
+
+    def __new__(cls, code: str, text: str) -> "Remark":
+        remark = super().__new__(cls, text)
+        remark.code = code
+        return remark
+
+
+def code_of(text: str, otherwise: str) -> str:
+    return text.code if isinstance(text, Remark) else otherwise
+
+
 @dataclass(frozen=True)
 class Losses:
     confidence: float
@@ -31,6 +46,11 @@ class Losses:
     scenarios: int | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def at_confidence(self) -> dict[str, float]:
+        """The figures of `levels` that it has at its own confidence."""
+        return {str(name): float(value) for name, value in self.levels.loc[self.confidence].dropna().items()}
 
     @property
     def var(self) -> float:
@@ -85,10 +105,11 @@ def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tup
     """A warning where VaR hides the book's risk. At a low level it is below the mean in any book."""
     if confidence < 0.9 or table["var"][confidence] >= expected.sum() * (1 - 1e-9):
         return ()
-    return (
+    text = (
         "VaR is below the expected loss, so capital is negative. The book's risk is in losses too rare to "
-        "count at this level, such as the default of one very large loan. Read the expected shortfall.",
+        "count at this level, such as the default of one very large loan. Read the expected shortfall."
     )
+    return (Remark("var_below_expected_loss", text),)
 
 
 def scaled_to(parts: Floats, total: float) -> Floats:

@@ -57,10 +57,23 @@ class CapitalModel:
         """Which rows of the table borrower_correlations it takes."""
         return "sectors" if self.sectors else "book"
 
+    @property
+    def is_basels_formula(self) -> bool:
+        """Whether it keeps Basel's normal factor whatever the settings say, and so is always worked out.
+
+        The other models on Basel's correlations only stand in where none is estimated.
+        """
+        return self.correlations == "basel" and self.family in (Family.ASYMPTOTIC, Family.GRANULAR)
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether it is also worked out at the ends of the correlation's interval."""
+        return self.correlations == "calibrated" and self.family is not Family.SIMULATED_CREDITRISKPLUS
+
     def has_exact_closed_form(self, *, normal_factor: bool) -> bool:
         """Whether the formula by which a change is attributed gives this model's very figure."""
         if self.family is Family.ASYMPTOTIC:
-            return normal_factor or self.correlations == "basel"
+            return normal_factor or self.is_basels_formula
         return self.is_regulatory
 
 

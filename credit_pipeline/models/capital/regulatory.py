@@ -1,6 +1,7 @@
 """The regulatory approaches applied to a book, loan by loan, with a count of whatever had to be assumed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from pandas import DataFrame
@@ -8,8 +9,18 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Flags, Floats
 from credit_pipeline.models.capital._standardised import standardised_risk_weight
 from credit_pipeline.models.capital.irb import STANDARD_MATURITY, advanced_irb, basel_correlation
-from credit_pipeline.models.capital.regimes import CAPITAL_RATIO, REGIMES, Regime
-from credit_pipeline.settings.capital import RegulatorySettings
+from credit_pipeline.models.capital.regimes import CAPITAL_RATIO, Regime
+
+_ASSUMPTIONS = {
+    "retail_by_size": "classed as retail, because the borrower owes at most {rules.regime.retail_limit:,.0f}",
+    "unknown_sales": "corporate with unknown sales, so given no SME treatment",
+    "partly_guaranteed": "partly guaranteed, that part at a risk weight of {rules.guarantor_risk_weight:.0%}",
+    "irb_pd_floor": "raised to the PD floor of {rules.regime.pd_floor:.2%} for IRB",
+    "irb_lgd_floor": "raised to an LGD floor for IRB, as unsecured unless marked secured",
+    "irb_no_maturity": "corporate with no maturity, so taken as 2.5 years for IRB",
+    "irb_maturity_held": "corporate with a maturity held to between 1 and 5 years for IRB",
+    "foundation_own_lgd": "retail, so with the lender's own LGD under foundation IRB too",
+}
 
 
 @dataclass(frozen=True)
@@ -28,13 +39,9 @@ class Loans:
 
     @classmethod
     def of(cls, terms: DataFrame) -> "Loans":
-        """From the rows of sql/loan_terms.sql."""
-        return cls(
-            **{
-                name: terms[name].to_numpy(bool if name == "secured" else float)
-                for name in cls.__annotations__
-            }
-        )
+        """From the rows of sql/capital/loan_terms.sql."""
+        types = dict.fromkeys(cls.__annotations__, float) | {"secured": bool}
+        return cls(**{name: terms[name].to_numpy(kind) for name, kind in types.items()})
 
     def count(self, flags: Flags) -> int:
         """Loans with no exposure, as those in default have here, are in no figure and so in no note."""
@@ -55,6 +62,14 @@ class Loans:
         )
 
 
+class Assumption(NamedTuple):
+    """What was done to how many loans."""
+
+    code: str
+    loans: int
+    what: str
+
+
 @dataclass(frozen=True)
 class Charges:
     """By loan."""
@@ -63,19 +78,13 @@ class Charges:
     capital: Floats
     gross_capital: Floats
     risk_weighted_assets: Floats
-    assumed: dict[str, int] = field(default_factory=dict)  # what was done to how many loans
+    assumed: tuple[Assumption, ...] = ()
 
 
 @dataclass(frozen=True)
 class Rules:
     regime: Regime
     guarantor_risk_weight: float = 0
-
-    @classmethod
-    def of(cls, settings: RegulatorySettings) -> "Rules":
-        return cls(
-            REGIMES[settings.regime].in_book_money(settings.currency_rate), settings.guarantor_risk_weight
-        )
 
     def standardised(self, loans: Loans) -> Charges:
         regime, retail = self.regime, loans.retail(self.regime)
@@ -99,18 +108,13 @@ class Rules:
             longest_maturity=longest_maturity,
             correlation=correlation,
         )
-        assumed = self._classing(loans, retail) | {
-            f"raised to the PD floor of {regime.pd_floor:.2%} for IRB": loans.count(result.pd > loans.pd),
-            "raised to an LGD floor for IRB, as unsecured unless marked secured": loans.count(
-                result.lgd > loans.lgd
-            ),
-            "corporate with no maturity, so taken as 2.5 years for IRB": loans.count(
-                ~retail & np.isnan(maturity)
-            ),
-            "corporate with a maturity held to between 1 and 5 years for IRB": loans.count(
-                ~retail & ((maturity < 1) | (maturity > longest_maturity))
-            ),
-        }
+        assumed = self._classing(loans, retail) + self._assumed(
+            loans,
+            irb_pd_floor=result.pd > loans.pd,
+            irb_lgd_floor=result.lgd > loans.lgd,
+            irb_no_maturity=~retail & np.isnan(maturity),
+            irb_maturity_held=~retail & ((maturity < 1) | (maturity > longest_maturity)),
+        )
         return self._charges(loans, result.pd * result.lgd, result.capital, regime.scaling, assumed)
 
     def foundation(self, loans: Loans, *, actual_maturity: bool | None = None) -> Charges:
@@ -121,8 +125,8 @@ class Rules:
         actual = regime.foundation_has_maturity if actual_maturity is None else actual_maturity
         maturity = loans.maturity_years if actual else np.full_like(loans.pd, STANDARD_MATURITY)
         charges = self.advanced(replace(loans, lgd=lgd, maturity_years=maturity))
-        own = {"retail, so with the lender's own LGD under foundation IRB too": loans.count(~supervised)}
-        return replace(charges, assumed=charges.assumed | own)
+        own = self._assumed(loans, foundation_own_lgd=~supervised)
+        return replace(charges, assumed=charges.assumed + own)
 
     def least_assets(self, loans: Loans) -> float:
         """The output floor on the whole book's risk-weighted assets."""
@@ -144,27 +148,25 @@ class Rules:
             irb.expected_loss, higher("capital"), higher("gross_capital"), higher("risk_weighted_assets")
         )
 
-    def _classing(self, loans: Loans, retail: Flags) -> dict[str, int]:
-        limit = self.regime.retail_limit
-        return {
-            f"classed as retail, because the borrower owes at most {limit:,.0f}": loans.count(
-                retail & np.isnan(loans.stated_retail)
-            ),
-            "corporate with unknown sales, so given no SME treatment": loans.count(
-                ~retail & np.isnan(loans.annual_sales)
-            ),
-            f"partly guaranteed, that part at a risk weight of {self.guarantor_risk_weight:.0%}": loans.count(
-                loans.net_exposure < loans.exposure
-            ),
-        }
+    def _classing(self, loans: Loans, retail: Flags) -> tuple[Assumption, ...]:
+        return self._assumed(
+            loans,
+            retail_by_size=retail & np.isnan(loans.stated_retail),
+            unknown_sales=~retail & np.isnan(loans.annual_sales),
+            partly_guaranteed=loans.net_exposure < loans.exposure,
+        )
+
+    def _assumed(self, loans: Loans, **treated: Flags) -> tuple[Assumption, ...]:
+        return tuple(
+            Assumption(code, loans.count(flags), _ASSUMPTIONS[code].format(rules=self))
+            for code, flags in treated.items()
+        )
 
     def _charges(
-        self, loans: Loans, loss_rate: Floats, rate: Floats, scaling: float, assumed: dict[str, int]
+        self, loans: Loans, loss_rate: Floats, rate: Floats, scaling: float, assumed: tuple[Assumption, ...]
     ) -> Charges:
-        own, guaranteed = (
-            rate * loans.net_exposure,
-            self.guarantor_risk_weight * (loans.exposure - loans.net_exposure),
-        )
+        own = rate * loans.net_exposure
+        guaranteed = self.guarantor_risk_weight * (loans.exposure - loans.net_exposure)
         return Charges(
             loss_rate * loans.net_exposure,
             own + CAPITAL_RATIO * guaranteed,
