@@ -18,6 +18,7 @@ from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
 from credit_pipeline.portfolio.causes import CAUSES, CODES
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
+from credit_pipeline.settings.pd_sources import CHOICE_FED_BY, PD_SOURCES
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
 
@@ -81,8 +82,8 @@ def remainder_warnings(db: Database, after: Side) -> list[str]:
     """One for each headline whose remainder is large."""
     return [
         f"The causes of the change in {headline} capital are approximate. They include a remainder of "
-        f"{row['remainder']:,.0f} that none of them explains, which is over {MOST_OF_CAUSES:.0%} of their size "
-        f"and {MOST_OF_CAPITAL:.1%} of capital. The total change is not affected."
+        f"{row['remainder']:,.0f} that none of them explains, which is over {MOST_OF_CAUSES:.0%} of their "
+        f"size and {MOST_OF_CAPITAL:.1%} of capital. The total change is not affected."
         for row in db.rows("FROM attribution_remainders WHERE is_large ORDER BY model")
         if (headline := after.capital.get(row["model"], {}).get("headline"))
     ]
@@ -108,20 +109,16 @@ def _fed_by_settings(before: Settings, after: Settings) -> list[str]:
         segments = ("segments.size", "segments.naics") if divided else ()
         return (f"{section}.segmentation", *history, *segments)
 
-    fit = ("default.", "statements.refit", "statements.min_defaults", "statements.max_age", "ratios.")
-    market = (*fit, *(f"market.{name}" for name in vars(after.market) if name not in ("index", "falls")))
     feeds = {
         "exposure": ("exposure.",),
         "default": ("default.",),
         "lgd": ("lgd.", *by_segment("lgd")),
         "correlation": ("correlation.method", *by_segment("correlation")),
         "sectors": ("sectors.", "segments.naics"),
-        "pd_order": ("pd.order", "pd.rating_scale", *fit, *market),
-        "rating_scale": ("pd.rating_scale",),
-        "segment": by_segment("pd"),
-        "statements": (*fit, "statements.pinned_model", "statements.central_tendency"),
-        **dict.fromkeys(("market", "combined", "private_firm"), market),
+        "pd_order": CHOICE_FED_BY,
     }
+    for source in PD_SOURCES:
+        feeds[source.name] = (*source.fed_by, *(by_segment("pd") if source.by_segment else ()))
     changed = changed_settings(before, after)
     return [figure for figure, starts in feeds.items() if any(name.startswith(starts) for name in changed)]
 

@@ -1,6 +1,7 @@
 """The capital assets on a small synthetic lender with guarantees, against the Python interface."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,9 @@ from scipy import stats
 from credit_pipeline import capital
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.capital.asymptotic import asymptotic_losses
+from credit_pipeline.models.capital.borrowers import ONE_SECTOR
 from credit_pipeline.models.capital.granularity import granular_losses
+from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.models.correlation._moments import pooled_moments
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._loss_runs import LossRuns
@@ -117,7 +120,7 @@ def test_sectors_take_their_own_estimates_and_a_thin_one_the_mean_factor(built, 
     assert totals.capital["creditriskplus_correlated"] == approx(found.capital, rel=1e-4)
     estimates = "SELECT DISTINCT sector, segment FROM borrower_correlations WHERE role = 'sectors' ORDER BY 1"
     assert built.rows(estimates) == [("Farms", "Farms"), ("Mines", "all"), ("Shops", "Shops")]
-    assert "too thin for a factor of its own" in built.notes
+    assert built.note("thin_sector")
 
 
 def test_contributions_add_up_by_borrower_and_by_every_segmentation(built, totals):
@@ -174,7 +177,7 @@ def test_the_cases_and_the_floor_tie_to_the_models(built, totals):
         list(totals.capital[["standardised", "irb_advanced", "irb_foundation"]])
     )
     assert totals.capital["irb_advanced_floored"] == approx(0.725 * totals.capital["standardised"])
-    assert "The output floor binds" in built.notes
+    assert "irb_advanced_floored" in built.note("output_floor_binds")
 
 
 def test_a_run_goes_on_without_a_model_that_breaks_down_and_passes_on_the_ends_warnings(built):
@@ -188,17 +191,21 @@ def test_a_run_goes_on_without_a_model_that_breaks_down_and_passes_on_the_ends_w
 
     def run(*models):
         notes, each = Notes(), iter(models)
-        LossRuns(built.db, notes).on_estimates("model", None, lambda *given: next(each)(*given))
-        return [note.text.split(".")[0] for note in notes.written]
+        driver = SimpleNamespace(
+            losses=lambda model, book, correlation, sectors: next(each)(book, correlation)
+        )
+        LossRuns(built.db, driver, notes)._run_on_estimates(capital_model("asrf_calibrated"), ONE_SECTOR)
+        return [(note.code, note.text.split()[-1]) for note in notes.written]
 
     texts = iter(["Net.", "Gross.", "Low."])
-    assert run(broken) == ["There is no model"]
-    assert run(fine, fine, fine, broken) == [
-        "model: Net",
-        "model: Ever",
-        "model at the lower end of the correlation's interval: Low",
-        "There is no model at the upper end of the correlation's interval",
+    assert [code for code, _ in run(broken)] == ["model_failed"]
+    *warned, (last, _) = run(fine, fine, fine, broken)
+    assert warned == [
+        ("model_warning", "Net."),
+        ("model_warning", "Ever."),
+        ("model_warning_at_interval_end", "Low."),
     ]
+    assert last == "no_capital_at_interval_end"
 
 
 def test_with_like_pds_creditriskplus_implies_the_asset_value_models_default_correlation(folder, built):

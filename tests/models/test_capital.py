@@ -34,8 +34,8 @@ def regulatory(approach, *loans, regime="basel3", guarantor=0.0):
     return getattr(Rules(REGIMES[regime], guarantor), approach)(book(*loans))
 
 
-def assumed(result, words):
-    [count] = [count for text, count in result.assumed.items() if words in text]
+def assumed(result, code):
+    [count] = [each.loans for each in result.assumed if each.code == code]
     return count
 
 
@@ -82,13 +82,13 @@ def test_maturity_is_held_between_one_and_five_years_and_is_not_used_for_retail(
     overdue, one, unknown, five, twenty, retail = found.risk_weighted_assets
     assert overdue == one < unknown < five == twenty
     assert (unknown, retail) == approx((CORPORATE, RETAIL), abs=0.01)
-    assert (assumed(found, "no maturity"), assumed(found, "held to between")) == (1, 2)
+    assert (assumed(found, "irb_no_maturity"), assumed(found, "irb_maturity_held")) == (1, 2)
 
 
 def test_floors_enter_the_expected_loss_and_are_counted():  # CRE32.4 and 32.16
     found = regulatory("advanced", {"pd": 0.0, "lgd": 0.1}, {})
     assert list(found.expected_loss) == approx([100 * 0.0005 * 0.25, 100 * 0.01 * 0.45])
-    assert (assumed(found, "PD floor"), assumed(found, "LGD floor")) == (1, 1)
+    assert (assumed(found, "irb_pd_floor"), assumed(found, "irb_lgd_floor")) == (1, 1)
 
 
 @pytest.mark.parametrize(("model", "weight"), [("standardised", 100), ("advanced", CORPORATE)])

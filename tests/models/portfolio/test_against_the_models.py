@@ -60,7 +60,7 @@ def test_causes_are_near_their_mean_over_every_order_in_the_model_itself(book, m
         for cause, earlier, later in zip(order, steps, steps[1:], strict=False):
             slow[cause] += (capital[later] - capital[earlier]) / 24
     figure = Figure(capital[frozenset()], capital[frozenset(slow)])
-    found = attribute(pair, {model: figure})[model]
+    found = attribute(pair, {model: figure})[model].effects
     assert {cause: found[cause] for cause in slow} == approx(slow, abs=share * (figure.after - figure.before))
 
 
