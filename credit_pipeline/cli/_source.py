@@ -60,6 +60,8 @@ def add(
     step = "credit-pipeline run"
     if added.decisions:
         step = f"make those decisions, then credit-pipeline source check {added.name}"
+    elif added.has_unread_columns:
+        step = f"see how to map or decline them, with credit-pipeline source check {added.name}"
     elif added.corrects:
         # `run` alone would leave the corrected month as it was published.
         months = [m for m in published_months(Store(opened.warehouse)) if m >= str(added.corrects)]

@@ -1,17 +1,18 @@
 """What stops a month whose own checks pass: data unlike what was published, and a run that is out of date."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.engine.graph import Graph
+from credit_pipeline.sources.checks.holding import Holding
 from credit_pipeline.sources.checks.published import (
     Change,
-    Holding,
     changes_by_replacing,
     changes_since,
     is_alike,
@@ -20,12 +21,18 @@ from credit_pipeline.sources.checks.published import (
     require_read_columns,
 )
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.deliveries import Delivery, in_use, read_deliveries, read_delivery
+from credit_pipeline.sources.deliveries import (
+    Delivery,
+    deciding_sources,
+    in_use,
+    read_deliveries,
+    read_delivery,
+)
 from credit_pipeline.sources.delivery_dates import month_before_if_early
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.terms import FILE_NAME
-from credit_pipeline.warehouse.manifest import Manifest
+from credit_pipeline.warehouse.manifest import Manifest, Output
 from credit_pipeline.warehouse.publication import Revision, last_kept_revision, published_months
 from credit_pipeline.warehouse.store import Store
 
@@ -75,7 +82,7 @@ def _replacements(
         if old.name in replaced and not old.kept and old.content not in published:
             with suppress(DataError):  # that it cannot be read may be why it was replaced
                 pair = (read_delivery(store, contract, file) for file in (old, replaced[old.name]))
-                yield from changes_by_replacing(*(Holding.of_delivery(store, contract, d) for d in pair))
+                yield from changes_by_replacing(*(Holding.of_deliveries(store, contract, [d]) for d in pair))
 
 
 def require_latest_month(store: Store, month: Month, assets: list[str]) -> None:
@@ -91,6 +98,29 @@ def require_latest_month(store: Store, month: Month, assets: list[str]) -> None:
                     f"The deliveries reach only to {month}, but {latest.label} was published from {label}, "
                     f"which reached {day}.\nIf a file is cut short or missing, put the right one back. "
                     f"To run {month} all the same, name it: credit-pipeline run --month {month}"
+                )
+
+
+def require_no_later_month(
+    graph: Graph, store: Store, month: Month, files: Callable[[str], list[DeliveredFile]]
+) -> None:
+    """A file that lost its last rows has an earlier date, and would turn a plain run to an earlier month.
+
+    A published file does not count once it is withdrawn, nor if it is still there under another date.
+    """
+    later = (last_kept_revision(store, m) for m in reversed(published_months(store)) if m > str(month))
+    for revision, asset in product(filter(None, later), deciding_sources(graph.sources)):
+        contract, present = graph.sources[asset], {file.content for file in files(asset) if not file.kept}
+        output = revision.manifests[asset].output if asset in revision.manifests else Output()
+        for label, content in output.files.items():
+            day = output.facts["as_of"][label]
+            is_later = day >= str(month.plus(1).end) or day[:7] == revision.month
+            if is_later and content not in present and not contract.terms.withdraws(label, content):
+                raise DataError(
+                    f"The deliveries reach only to {month}, but {revision.label} was published from {label}, "
+                    f"which reached {day}.\nIf a file is cut short or missing, put the right one back. If "
+                    f"that one was published by mistake, list kept-{content[:8]} under withdrawn in "
+                    f"{contract.label}. To run {month} all the same: credit-pipeline run --month {month}"
                 )
 
 

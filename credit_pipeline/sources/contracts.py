@@ -55,6 +55,12 @@ class SourceContract:
         return [name for name, field in self.fields.items() if field.attribute or name in standard]
 
     @property
+    def numbers(self) -> list[str]:
+        """The kind's own columns of numbers that it maps."""
+        mapped = (field for field in self.fields.values() if field.name in self.kind.columns)
+        return [field.name for field in mapped if field.type in ("number", "money", "integer")]
+
+    @property
     def essential(self) -> set[str]:
         """The properties that every file must have."""
         kind = self.kind

@@ -1,7 +1,7 @@
 """A source's deliveries: reading each file once, and which of them a month uses."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -162,6 +162,12 @@ def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
     """The properties that these deliveries do not give. Their month is as if they were not mapped."""
     read = [name for name, field in contract.fields.items() if not (field.attribute or field.expression)]
     return {name for name in read if used and all(name in delivery.absent for delivery in used)}
+
+
+def deciding_sources(sources: Mapping[str, SourceContract]) -> list[str]:
+    """Those whose dates choose the month, where none is named."""
+    own = [asset for asset, contract in sources.items() if not contract.kind.is_public]
+    return [asset for asset in own if sources[asset].kind.name == "loans"] or own or list(sources)
 
 
 def default_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:

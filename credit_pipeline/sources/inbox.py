@@ -46,11 +46,13 @@ def delivered_files(project: Project, contract: SourceContract, store: Store) ->
             files.append(DeliveredFile(str(label), store.path(content), content, kept=True))
 
     names = {file.name for file in files}
-    unused = {
-        *contract.terms.withdrawn,
-        *(old for new, old in contract.terms.replaces.items() if new in names),
-    }
-    files = [f for f in files if not {f.name, f.label, f"kept-{f.content[:8]}"} & unused]
+    replaced = {old for new, old in contract.terms.replaces.items() if new in names}
+    files = [
+        file
+        for file in files
+        if replaced.isdisjoint({file.name, file.label, f"kept-{file.content[:8]}"})
+        and not contract.terms.withdraws(file.label, file.content)
+    ]
     if not files:
         raise DataError(
             f"{contract.origin} holds no file. Put the delivery there, or remove {contract.label}."

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.checks.catalogue import source_checks
 from credit_pipeline.sources.checks.data_docs import validation_page
 from credit_pipeline.sources.checks.expectations import judge
+from credit_pipeline.sources.checks.holding import Holding, accepted_changes
 from credit_pipeline.sources.checks.subject import Subject
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import Delivery, absent_from_all, read_deliveries
@@ -21,6 +23,7 @@ _TERMS_USED_LATER = {"history_complete_from", "grace_months", "assumed_interest_
 def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], month: Month) -> Output:
     with Database() as db:
         subject = Subject(store, db, contract, month, read_deliveries(store, contract, files))
+        _require_own_snapshot(subject)
         measured = {expectation: measure(subject) for expectation, measure in source_checks(contract).items()}
     verdict = judge(contract.name, measured)
     used = subject.used
@@ -37,9 +40,23 @@ def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], m
         files={delivery.file.label: delivery.file.content for delivery in used},
         facts=_facts(contract, used),
         checks=verdict.checks,
-        notes=list(_notes(contract, used)),
+        notes=[*_notes(contract, used), *accepted_changes(Holding.of_deliveries(store, contract, used))],
         pages={contract.name: store.keep_text(validation_page(contract.name, month, measured, verdict))},
     )
+
+
+def _require_own_snapshot(subject: Subject) -> None:
+    """Files of one month each, taken for full histories, leave an earlier month with nothing."""
+    contract, month = subject.contract, subject.month
+    if contract.kind.shape != "snapshot" or contract.terms.delivery != "full" or subject.months:
+        return
+    for unused in (each for each in subject.deliveries if month in each.months and each not in subject.used):
+        raise DataError(
+            f"{subject.used[-1].file.label} has no snapshot of {month}. It is used in place of "
+            f"{unused.file.label}, since {contract.label} says that each file holds the full history.\n"
+            "If each file holds only its own months, set delivery to period there. Otherwise deliver the "
+            "whole history again."
+        )
 
 
 def _facts(contract: SourceContract, used: list[Delivery]) -> dict[str, Any]:

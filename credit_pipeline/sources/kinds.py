@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from credit_pipeline.core.tables import Column, table_contracts
 
+#: The figures of a loan that hold only for the day of their file.
+FIGURES_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_amount"}
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -22,6 +25,9 @@ class Kind:
     supplied: tuple[str, ...] = ()  # required where a source maps them, and supplied where it does not
     month_column: str | None = None  # a date that stands for its whole month
     stale_after: int | None = None  # months
+    defaults: str = "0"  # SQL for the number of defaults that a row shows
+    is_public: bool = False  # a series that runs on past the lender's own data, so it chooses no month
+    has_exchange_rates: bool = False  # each is held against the one before
 
     @property
     def columns(self) -> dict[str, Column]:
@@ -47,6 +53,7 @@ KINDS = (
             **dict.fromkeys(("defaulted", "default_date", "exposure_at_default"), "default_date"),
             **dict.fromkeys(("balance", "undrawn_amount", "credit_limit", "closed"), "as_of_date"),
         },
+        defaults="defaulted OR default_date IS NOT NULL",
         stale_after=0,
     ),
     Kind(
@@ -58,6 +65,7 @@ KINDS = (
         key=("loan_id", "last_day(as_of_date)"),
         dated_by="as_of_date",
         amount="balance",
+        defaults="defaulted OR default_date IS NOT NULL OR days_past_due >= 90",
         stale_after=0,
     ),
     Kind(
@@ -77,6 +85,7 @@ KINDS = (
             "off_balance_liabilities",
         ),
         known_on={"default_date": "default_date", "defaulted_within_5y": "filed_date + INTERVAL 5 YEAR"},
+        defaults="defaulted_within_5y OR default_date IS NOT NULL",
         stale_after=18,
     ),
     Kind(
@@ -96,6 +105,7 @@ KINDS = (
         key=("loan_id", "borrower_id", "default_date"),
         dated_by="default_date",
         known_on={"cure_date": "cure_date", "closing_date": "closing_date", "loss": "closing_date"},
+        defaults="1",
         stale_after=3,
     ),
     Kind(
@@ -106,11 +116,13 @@ KINDS = (
         supplied=("segmentation", "segment"),
         dated_by="period",
         month_column="period",
+        defaults="defaults",
         stale_after=12,
     ),
     Kind(
         "default_index",
         "default_index",
+        is_public=True,
         required=("period", "default_rate"),
         key=("size", "period"),
         supplied=("size",),
@@ -121,6 +133,7 @@ KINDS = (
     Kind(
         "cpi",
         "cpi",
+        is_public=True,
         required=("period", "cpi"),
         key=("period",),
         dated_by="period",
@@ -130,9 +143,11 @@ KINDS = (
     Kind(
         "fx_rates",
         "fx_rates",
+        is_public=True,
         required=("currency", "date", "rate"),
         key=("currency", "date"),
         dated_by="date",
+        has_exchange_rates=True,
         stale_after=0,
     ),
     Kind(

@@ -1,6 +1,7 @@
 """What a contract says that the standard has no key for. It stands under `customProperties`."""
 
 from decimal import Decimal
+from pathlib import PurePosixPath
 from typing import Literal
 
 from pydantic import Field
@@ -36,6 +37,10 @@ class Thresholds(Section):
     headers: Threshold = Threshold()
     loan_ids: Threshold = Threshold()
     borrower_ids: Threshold = Threshold()
+    lost_loans: Threshold = Threshold()
+    default_drift: Threshold = Threshold()
+    scale_drift: Threshold = Threshold()
+    rate_jumps: Threshold = Threshold()
 
 
 class ColumnTerms(Section):
@@ -118,3 +123,7 @@ class Terms(Section):
         default=Thresholds(),
         description="Changes to the built-in checks: {row_drift: {limit: 0.5, severity: warning}}.",
     )
+
+    def withdraws(self, label: str, content: str) -> bool:
+        """Whether a file is listed as withdrawn: by its path, by its name, or as a kept copy."""
+        return not {label, PurePosixPath(label).name, f"kept-{content[:8]}"}.isdisjoint(self.withdrawn)

@@ -221,7 +221,7 @@ def test_a_tape_that_loses_its_defaults_blocks(tmp_path, month):
         )
 
     refresh(write_life(tmp_path, {"2024-03.csv": tape("2024-01-15")}))
-    blocked(write_life(tmp_path, {f"{month}.csv": tape("")}), "defaulted is 0 .* which had 8", month)
+    blocked(write_life(tmp_path, {f"{month}.csv": tape("")}), "defaults is 0 .* which had 8", month)
 
 
 def test_a_table_is_read_again_only_if_another_run_has_published(tmp_path, monkeypatch):

@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -43,6 +43,7 @@ class Added:
     decisions: tuple[Decision, ...] = ()
     remarks: tuple[str, ...] = ()
     was_there: bool = False
+    has_unread_columns: bool = False  # so a run would stop
     corrects: Month | None = None  # the first month that a replacing file describes
 
 
@@ -142,10 +143,15 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
         hint = f"Nothing was added to {name}. If this file is another source, give it a --name of its own."
         raise DataError(f"{error}\n{hint}") from None
     rival = _rival(contract, delivery, earlier, request)
-    remarks, edit = (
-        [*_cautions(contract, delivery, earlier), *_other_headers(contract, delivery, earlier)],
-        None,
-    )
+    remarks, edit = _cautions(contract, delivery, earlier), None
+    if before := [old.heading for old in earlier if old.as_of <= delivery.as_of]:
+        remarks += header_changes(before[-1], delivery.heading)
+        if unread := unread_columns(contract, delivery.heading, delivery.heading.beyond(before[0])):
+            remarks.append(
+                f"The run stops until {label} maps or declines {', '.join(unread)}, which would change "
+                "the figures."
+            )
+            added = replace(added, has_unread_columns=True)
     if rival:
         replaces = {**contract.terms.replaces, target.name: rival.file.name}
         edit = (with_property(text, "replaces", replaces, label), path)
@@ -232,16 +238,6 @@ def _cautions(contract: SourceContract, new: Delivery, earlier: list[Delivery]) 
     if new.as_of > latest.as_of:
         return [f"Each file is the full history, so this one is now used in place of {latest.file.label}."]
     return []
-
-
-def _other_headers(contract: SourceContract, new: Delivery, earlier: list[Delivery]) -> Iterator[str]:
-    if before := [old.heading for old in earlier if old.as_of <= new.as_of]:
-        yield from header_changes(before[-1], new.heading)
-        if unread := unread_columns(contract, new.heading, new.heading.beyond(before[0])):
-            yield (
-                f"The run stops until {contract.label} maps or declines {', '.join(unread)}, which would "
-                f"change the figures. `credit-pipeline source check {contract.name}` says how."
-            )
 
 
 def _lookalikes(project: Project, added: Added, proposal: Proposal) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.sources.adding._naming import inbox_name
 from credit_pipeline.sources.adding.request import require_file
 from credit_pipeline.sources.adding.tally import Tally, scratch_store, tally
+from credit_pipeline.sources.checks.holding import Holding
 from credit_pipeline.sources.checks.published import (
-    Holding,
     changes_since,
     is_alike,
     nearest_revision,

@@ -1,5 +1,6 @@
 """Measures of how a delivery differs from the one before: half a file, or amounts suddenly in thousands."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -7,7 +8,8 @@ from itertools import pairwise
 
 from credit_pipeline.core.duck import identifier
 from credit_pipeline.sources.checks.expectations import Measure
-from credit_pipeline.sources.checks.subject import Subject, share
+from credit_pipeline.sources.checks.holding import logarithm, total
+from credit_pipeline.sources.checks.subject import Subject, of, share
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.warehouse.database import Table
 
@@ -15,6 +17,18 @@ USUAL_DRIFT = 0.35
 # One loan more or less moves a small book a long way. There, only a change of scale blocks.
 FEW_ROWS = 50
 CHANGE_OF_SCALE = 0.9
+HANDFUL = 5
+#: Of a column's values or of the loans in default, the most that can go at once without a fault in the file.
+MOST_GONE = 0.8
+#: Fewer values than this, of different loans, may differ tenfold by chance.
+ENOUGH_VALUES = 10
+# From one snapshot to the next these are of other loans, and of any size.
+_FLEETING = {"days_past_due", "amount_past_due", "exposure_at_default", "loss"}
+_SIGNS_OF_DEFAULT = {
+    "defaulted": "defaulted",
+    "default_date": "default_date IS NOT NULL",
+    "days_past_due": "days_past_due >= 90",
+}
 _REMEDY = "Check that the file is whole, and in the same units and columns as before."
 
 
@@ -25,6 +39,11 @@ class Pair:
     before: Table
     now: Table
     since: str
+
+
+def is_rescaled(before: float, now: float) -> bool:
+    """Whether one is ten times the other, or more."""
+    return round(share(abs(now - before), max(before, now)), 5) >= CHANGE_OF_SCALE
 
 
 def drift_amount(contract: SourceContract) -> str | None:
@@ -50,7 +69,7 @@ def pair_of(subject: Subject) -> Pair | None:
     return Pair(subject.db.view("before", f"{before} {kept}"), subject.db.view("now", f"{now} {kept}"), since)
 
 
-def _compared(measure: Callable[[Subject, Pair], Measure], subject: Subject) -> Measure:
+def compared(measure: Callable[[Subject, Pair], Measure], subject: Subject) -> Measure:
     pair = pair_of(subject)
     return measure(subject, pair) if pair else Measure(None, "There is nothing earlier to compare with.")
 
@@ -80,7 +99,61 @@ def _rows(subject: Subject, pair: Pair) -> Measure:
 
 def _amount(subject: Subject, pair: Pair) -> Measure:
     column = drift_amount(subject.contract)
-    return _change_in(pair, f"coalesce(sum(CAST(abs({column}) AS DECIMAL(38, 4))), 0)", f"The total {column}")
+    return _change_in(pair, total(column or "0"), f"The total {column}")
+
+
+def scaled_columns(contract: SourceContract) -> list[str]:
+    """Those of numbers that amount_drift does not look at, and that keep their size from month to month."""
+    return [name for name in contract.numbers if name not in (*_FLEETING, contract.kind.amount)]
+
+
+def _scales(subject: Subject, pair: Pair) -> Measure:
+    """The largest change in a column's geometric mean."""
+    names = scaled_columns(subject.contract)
+    means = ", ".join(
+        f"CASE WHEN count({log}) >= {ENOUGH_VALUES} THEN avg(CAST(1e6 * {log} AS BIGINT)) / 1e6 END"
+        for log in map(logarithm, names)
+    )
+    found = zip(names, pair.before.value(f"[{means}]"), pair.now.value(f"[{means}]"), strict=True)
+    changes = [(abs(now - old), name, old, now) for name, old, now in found if None not in (old, now)]
+    if not changes:
+        return Measure(None, f"No column of numbers has enough values both here and in {pair.since}.")
+    gap, name, old, now = max(changes)
+    finding = f"The typical {name} is {math.exp(now):,.4g}, against {math.exp(old):,.4g} in {pair.since}."
+    return Measure(1 - math.exp(-gap), finding, _REMEDY)
+
+
+def signs_of_default(contract: SourceContract) -> dict[str, str]:
+    """The mapped columns that can show a loan in default, each with SQL for that."""
+    return {name: sign for name, sign in _SIGNS_OF_DEFAULT.items() if name in contract.fields}
+
+
+def _defaults(subject: Subject, pair: Pair) -> Measure:
+    """A column that is no longer filled cures every default at once, and hides those to come."""
+    measures = []
+    for name, sign in signs_of_default(subject.contract).items():
+        # Loans that are written off or repaid lose the sign rightly, and one borrower's loans cure together.
+        stayed, still = subject.db.view(
+            "stayed",
+            f"""
+            SELECT coalesce(borrower_id, loan_id) AS borrower, {sign} AS is_shown FROM {pair.now}
+            WHERE balance > 0 AND closed IS NOT TRUE
+                AND loan_id IN (SELECT loan_id FROM {pair.before} WHERE {sign})
+            """,
+        ).value("[count(DISTINCT borrower), count(DISTINCT borrower) FILTER (is_shown)]")
+        remedy = f"Check that {name} is filled as before."
+        if stayed >= HANDFUL:
+            finding = (
+                f"{of(stayed - still, stayed, 'borrowers')} that {name} showed in default in {pair.since}, "
+                "and that still owe, are no longer shown so."
+            )
+            measures.append(Measure(1 - still / stayed, finding, remedy))
+        elif (before := pair.before.count(sign)) >= ENOUGH_VALUES:  # they may have been sold
+            now = pair.now.count(sign)
+            finding = f"{name} shows {now:,} loans in default, against {before:,} in {pair.since}."
+            measures.append(Measure(max(1 - now / before, 0), finding, remedy, may_block=False))
+    untested = Measure(None, f"Too few loans were in default in {pair.since} to tell.")
+    return max(measures, key=lambda measure: measure.value or 0, default=untested)
 
 
 def _empty_cells(subject: Subject, pair: Pair) -> Measure:
@@ -152,7 +225,9 @@ def earlier_drift(subject: Subject) -> Measure:
     return Measure(*max(changes), remedy)
 
 
-row_drift = partial(_compared, _rows)
-amount_drift = partial(_compared, _amount)
-empty_cell_drift = partial(_compared, _empty_cells)
-category_drift = partial(_compared, _categories)
+row_drift = partial(compared, _rows)
+amount_drift = partial(compared, _amount)
+scale_drift = partial(compared, _scales)
+default_drift = partial(compared, _defaults)
+empty_cell_drift = partial(compared, _empty_cells)
+category_drift = partial(compared, _categories)

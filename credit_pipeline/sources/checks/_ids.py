@@ -1,17 +1,21 @@
 """Measures of whether ids carry on. A loan under a new id seems repaid, and its default is never counted."""
 
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.checks._drift import Pair, pair_of
+from credit_pipeline.sources.checks._drift import Pair, compared, pair_of
 from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.subject import Subject, of, share
 
 MOST_CHANGED = 0.5
 _TOO_FEW = 10
+_END_OF_LOAN = (
+    "coalesce(closing_date, maturity_date, TRY(origination_date + to_months(CAST(term_months AS INTEGER))))"
+)
 _REMEDY = (
     "Check that the ids are written as before, with the same prefix and leading zeros. If they were "
     "renumbered, deliver the earlier files under the new ids, or turn one into the other with transformLogic."
@@ -38,6 +42,28 @@ def loan_ids(subject: Subject) -> Measure:
         return Measure(None, "There are too few loans to tell.")
     finding = f"{of(carried, before, 'loan ids')} of {pair.since} carry on."
     return Measure(1 - share(carried, min(before, now)), finding, _REMEDY)
+
+
+def _lost_loans(subject: Subject, pair: Pair) -> Measure:
+    """The loans that should still be there and are not. A life tape should keep them all."""
+    expected = known_to_run_on = "true"
+    if subject.contract.kind.shape == "snapshot":
+        known_to_run_on = f"balance > 0 AND {_END_OF_LOAN} > DATE '{subject.month.end}'"
+        expected = f"coalesce({known_to_run_on}, true)"
+    before = pair.before.count()
+    missing = pair.before.count(f"{known_to_run_on} AND loan_id NOT IN (SELECT loan_id FROM {pair.now})")
+    # Where no end is known, loans that come and go are no loss, and only a smaller book is.
+    lost = max(missing, pair.before.count(expected) - pair.now.count())
+    if before < _TOO_FEW:
+        return Measure(None, "There are too few loans to tell.")
+    return Measure(
+        share(lost, before) if lost >= _TOO_FEW else 0,
+        f"{of(lost, before, 'loans')} of {pair.since} are gone, and not known to have come to their end.",
+        "Check that the file is whole, and that its ids are written as before.",
+    )
+
+
+lost_loans = partial(compared, _lost_loans)
 
 
 def borrower_ids(subject: Subject) -> Measure:
@@ -97,15 +123,13 @@ def _turnovers(subject: Subject, column: str) -> list[_Turnover]:
     """An id is taken to be there from its first snapshot to its last, which needs no join of months."""
     if len(subject.months) < 2:
         return []
-    by_term = "TRY(origination_date + to_months(CAST(term_months AS INTEGER)))"
-    end = f"coalesce(closing_date, maturity_date, {by_term})"
     days = ", ".join(
         f"(DATE '{before.end}', DATE '{after.end}')" for before, after in pairwise(subject.months)
     )
     lives = subject.db.rows(f"""
         WITH steps (before, after) AS (VALUES {days}), lives AS (
             SELECT last_day(min(_dated)) AS first, last_day(max(_dated)) AS last,
-                min(origination_date) AS made, max({end}) AS due
+                min(origination_date) AS made, max({_END_OF_LOAN}) AS due
             FROM {subject.rows} WHERE _state = 'kept' AND {column} IS NOT NULL GROUP BY {column}
         )
         SELECT first, last, count(*) AS ids,

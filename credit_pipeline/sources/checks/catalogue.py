@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.sources.checks import _coverage, _drift, _ids, _rows, headers
+from credit_pipeline.sources.checks import _coverage, _drift, _exchange_rates, _ids, _rows, headers
 from credit_pipeline.sources.checks._drift import USUAL_DRIFT
 from credit_pipeline.sources.checks.expectations import Expectation, Measure
 from credit_pipeline.sources.checks.subject import Subject
@@ -16,7 +16,16 @@ from credit_pipeline.sources.terms import Threshold, Thresholds
 Measurer = Callable[[Subject], Measure]
 
 _IN_MONTHS = ("freshness", "missing_months")
-_GIVING_WAY = {"headers", "loan_ids", "borrower_ids"}
+#: Checks that release 0.2.0 did not have, so that a contract's own rule may have had the name first.
+_GIVING_WAY = {
+    "headers",
+    "loan_ids",
+    "borrower_ids",
+    "lost_loans",
+    "default_drift",
+    "scale_drift",
+    "rate_jumps",
+}
 
 
 def source_checks(contract: SourceContract) -> dict[Expectation, Measurer]:
@@ -140,14 +149,36 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[Expectation, Measurer]
             Expectation("borrower_ids", "Borrowers keep their ids.", True, most=_ids.MOST_CHANGED),
             _ids.borrower_ids,
         ),
+        (
+            steady,
+            Expectation("lost_loans", "Few loans leave before their end.", False, most=0.1),
+            _ids.lost_loans,
+        ),
+        (
+            snapshots and _drift.signs_of_default(contract),
+            Expectation(
+                "default_drift", "Loans in default do not all cure at once.", True, most=_drift.MOST_GONE
+            ),
+            _drift.default_drift,
+        ),
+        (
+            steady and _drift.scaled_columns(contract),
+            Expectation("scale_drift", "Each column of numbers keeps its unit.", True, most=0.89),
+            _drift.scale_drift,
+        ),
+        (
+            kind.has_exchange_rates,
+            Expectation("rate_jumps", "No rate is upside down or in another unit.", True, most=0),
+            _exchange_rates.rate_jumps,
+        ),
     ):
-        # A contract's own rule may have had the name first.
         if applies and not (expectation.name in _GIVING_WAY and expectation.name in _own_rules(contract)):
             yield expectation, measurer
 
 
 def _with_threshold(expectation: Expectation, measurer: Measurer, subject: Subject) -> Measure:
-    measure, name, month = measurer(subject), expectation.name, str(subject.month)
+    measure, name = measurer(subject), expectation.name
+    month = str(measure.month or subject.month)
     if name == "headers" and month not in subject.contract.terms.checks.headers.accepted:
         return measure  # its remedy is to map or decline a column, which lasts beyond the month
     limit = f"{expectation.most:g} months" if name in _IN_MONTHS else f"{(expectation.most or 0) * 100:g}%"
@@ -159,6 +190,6 @@ def _with_threshold(expectation: Expectation, measurer: Measurer, subject: Subje
         f"\nIf the data is right, accept it in {subject.contract.label}, under customProperties:\n"
         f'  - {{property: checks, value: {{{name}: {{accepted: ["{month}"]}}}}}}'
     )
-    stated = "" if name in _IN_MONTHS else f"The limit is {limit}. "
+    stated = "" if name in _IN_MONTHS or not expectation.most else f"The limit is {limit}. "
     remedy = (stated + measure.remedy).replace(" \n", "\n")
     return replace(measure, remedy=remedy + (accept if expectation.blocking and measure.may_block else ""))

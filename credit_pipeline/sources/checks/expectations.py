@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from credit_pipeline.core.months import Month
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check
 
 
@@ -27,6 +28,7 @@ class Measure:
     finding: str
     remedy: str = ""
     may_block: bool = True
+    month: Month | None = None  # the one to accept, if that is not the month of the run
 
     def message(self, *, failed: bool) -> str:
         if self.value is None:

@@ -4,108 +4,48 @@ What has been published is in no asset's key, so this is no stored check. It is 
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
-from pathlib import PurePosixPath
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, groupby
+from typing import NamedTuple
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.checks._drift import CHANGE_OF_SCALE, FEW_ROWS, USUAL_DRIFT, drift_amount
+from credit_pipeline.sources.checks._drift import (
+    ENOUGH_VALUES,
+    FEW_ROWS,
+    HANDFUL,
+    MOST_GONE,
+    USUAL_DRIFT,
+    is_rescaled,
+    scaled_columns,
+)
+from credit_pipeline.sources.checks._exchange_rates import Quote, jump
 from credit_pipeline.sources.checks.headers import unread_finding
+from credit_pipeline.sources.checks.holding import Holding, Size, change_code
 from credit_pipeline.sources.checks.subject import share
 from credit_pipeline.sources.columns import Heading, mapping_advice, unread_columns
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.deliveries import Delivery
+from credit_pipeline.sources.kinds import FIGURES_OF_THE_DAY
 from credit_pipeline.sources.terms import Threshold
 from credit_pipeline.warehouse.database import Database
-from credit_pipeline.warehouse.manifest import Manifest, Part, digest
+from credit_pipeline.warehouse.manifest import Manifest, Part
 from credit_pipeline.warehouse.publication import Revision, last_kept_revision, published_months
 from credit_pipeline.warehouse.store import Store
 
 # A file for the same date has no run-off to explain a loss of rows.
 _ROWS_LOST_IN_A_CORRECTION = 0.1
-_HANDFUL = 5
+# A default that has happened stays so, but for one or two that were entered by mistake.
+_DEFAULTS_LOST = 0.1
+_FEW_DEFAULTS = 2
 _MOST_TOLD = 6
 # Taking a row away is how an override is ended.
 _MAY_SHRINK = ("overrides",)
 
 
 class Change(NamedTuple):
-    code: str  # follows from the rows that are there now, so that accepting it lets no other file through
+    code: str  # by which a contract accepts it
     finding: str
-
-
-class _Size(NamedTuple):
-    rows: int
-    amount: float
-    balance: float
-    defaults: int
-
-
-@dataclass(frozen=True)
-class Holding:
-    """The typed rows of some deliveries of a source."""
-
-    store: Store
-    contract: SourceContract
-    label: str
-    parts: list[Part]
-    dates: Mapping[str, str]  # each file's as-of date
-
-    @classmethod
-    def of_version(cls, store: Store, contract: SourceContract, label: str, raw: Manifest) -> "Holding":
-        parts = raw.output.tables[raw.asset.replace("raw_", "typed_", 1)]
-        return cls(store, contract, label, parts, raw.output.facts["as_of"])
-
-    @classmethod
-    def of_delivery(cls, store: Store, contract: SourceContract, delivery: Delivery) -> "Holding":
-        label = delivery.file.label
-        return cls(store, contract, label, delivery.output.tables["rows"], {label: str(delivery.as_of)})
-
-    @property
-    def as_of(self) -> str:
-        return max(self.dates.values(), default="")
-
-    @property
-    def code(self) -> str:
-        return _code(self.contract.name, [part.content for part in self.parts])
-
-    @cached_property
-    def _sizes(self) -> list[dict[str, Any]]:
-        amount = drift_amount(self.contract) or "0"
-        balance = "balance" if self.contract.kind.shape else "0"
-        defaulted = "defaulted OR default_date IS NOT NULL" if self.contract.kind.shape else "false"
-        return self._kept(
-            f"_file AS file, last_day(_dated) AS day, count(*) AS rows, {_total(amount)} AS amount, "
-            f"{_total(balance)} AS balance, count(*) FILTER ({defaulted}) AS defaults"
-        )
-
-    @property
-    def months(self) -> set[Month]:
-        return {Month.of(size["day"]) for size in self._sizes}
-
-    def size(
-        self, *, until: Month | None = None, month: Month | None = None, files: Iterable[str] | None = None
-    ) -> _Size:
-        first, last = (month.end, month.end) if month else (date.min, until.end if until else date.max)
-        named = set(self.dates if files is None else files)
-        sizes = [size for size in self._sizes if first <= size["day"] <= last and size["file"] in named]
-        rows, amount, balance, defaults = (sum(size[name] for size in sizes) for name in _Size._fields)
-        return _Size(rows, float(amount), float(balance), defaults)
-
-    def median(self, column: str, until: Month) -> float:
-        found = self._kept(f"median(abs({column})) FILTER (_dated <= DATE '{until.end}') AS median")
-        return float(found[0]["median"] or 0) if found else 0
-
-    def _kept(self, columns: str) -> list[dict[str, Any]]:
-        if not self.parts:
-            return []
-        with Database() as db:
-            rows = f"{self.store.relation(self.parts)} WHERE _state = 'kept' AND _dated IS NOT NULL"
-            return db.rows(f"SELECT {columns} FROM {rows} GROUP BY ALL")
 
 
 def nearest_revision(store: Store, month: Month) -> Revision | None:
@@ -132,17 +72,16 @@ def changes_since(revision: Revision, raw: Manifest, kept: Store, now: Holding, 
             f"The rows of {revision.label} are changed or missing, so nothing can be compared with them. "
             "`credit-pipeline verify --repair` may bring them back."
         )
-        return [Change(now.code, finding)]
+        return [Change(now.code(now.parts), finding)]
     published = Month.parse(revision.month)
+    last = min(published, month)
+    then, now = (replace(each, defaults_until=last.end) for each in (then, now))
     one_by_one = _snapshots if contract.kind.shape == "snapshot" else _files
     withdrawn = {
-        label
-        for label, content in raw.output.files.items()
-        if {label, PurePosixPath(label).name, f"kept-{content[:8]}"} & {*contract.terms.withdrawn}
+        label for label, content in raw.output.files.items() if contract.terms.withdraws(label, content)
     }
-    return list(one_by_one(then, now, min(published, month))) or [
-        Change(now.code, finding) for finding in _history(then, now, published, month, withdrawn)
-    ]
+    findings = chain(_history(then, now, published, month, withdrawn), _rates(then, now, last, withdrawn))
+    return list(one_by_one(then, now, last)) or [Change(now.code(now.parts), each) for each in findings]
 
 
 def require_read_columns(store: Store, contract: SourceContract, raw: Manifest, published: Manifest) -> None:
@@ -174,13 +113,13 @@ def changes_by_replacing(old: Holding, new: Holding) -> list[Change]:
     if new.contract.kind.name in _MAY_SHRINK or (after.rows >= before.rows and after.amount >= before.amount):
         return []
     what = f"in {new.label}, against {old.label}"
-    return [Change(new.code, finding) for finding in _corrected(new.contract, before, after, what)]
+    return [Change(new.code(new.parts), finding) for finding in _resized(new.contract, before, after, what)]
 
 
 def removal(revision: Revision, raw: Manifest) -> Change:
     name, kind = raw.asset.removeprefix("raw_"), raw.output.facts["kind"]
     return Change(
-        _code(name, raw.output.files),
+        change_code(name, raw.output.files),
         f"{revision.label} was published with {name}, a source of {kind}, and its contract is gone.",
     )
 
@@ -210,13 +149,11 @@ def require_accepted(changes: Iterable[Change], contract: SourceContract, accept
 
 
 def _snapshots(then: Holding, now: Holding, last: Month) -> Iterator[Change]:
-    """The code is the snapshot's own, so one acceptance serves every later month that rests on it."""
-    name = now.contract.name
+    """Each snapshot against the published one of the same month."""
     for month in sorted(month for month in then.months & now.months if month <= last):
-        after = now.size(month=month)
-        what = f"in {name}'s snapshot of {month}, against {then.label}"
-        for finding in _corrected(now.contract, then.size(month=month), after, what):
-            yield Change(_code(name, [str(month), after]), finding)
+        what = f"in {now.contract.name}'s snapshot of {month}, against {then.label}"
+        for finding in _corrected(now, then.size(month, month), now.size(month, month), what):
+            yield Change(now.snapshot_code(month), finding)
 
 
 def _files(then: Holding, now: Holding, last: Month) -> Iterator[Change]:
@@ -225,38 +162,79 @@ def _files(then: Holding, now: Holding, last: Month) -> Iterator[Change]:
     for part in now.parts:
         if part.file and (old := published.get(now.dates[part.file])):
             before, after = then.size(files=[old], until=last), now.size(files=[part.file], until=last)
-            what = f"in {part.file}, against {then.label}"
-            for finding in _corrected(now.contract, before, after, what):
-                yield Change(_code(now.contract.name, [part.content]), finding)
+            for finding in _corrected(now, before, after, f"in {part.file}, against {then.label}"):
+                yield Change(now.code([part]), finding)
 
 
-def _corrected(contract: SourceContract, before: _Size, after: _Size, what: str) -> Iterator[str]:
+def _corrected(now: Holding, before: Size, after: Size, what: str) -> Iterator[str]:
     """Two statements of the same day."""
+    yield from _resized(now.contract, before, after, what)
+    yield from _lost_defaults(now.contract, before, after, what)
+    yield from _changed_columns(now.contract, now.numbers, before, after, what)
+
+
+def _resized(contract: SourceContract, before: Size, after: Size, what: str) -> Iterator[str]:
     limit = contract.terms.change_limit
     usual = USUAL_DRIFT if limit is None else limit
     lost, rows = before.rows - after.rows, max(before.rows, after.rows)
-    most_lost = _ROWS_LOST_IN_A_CORRECTION if limit is None and lost >= _HANDFUL else usual
+    most_lost = _ROWS_LOST_IN_A_CORRECTION if limit is None and lost >= HANDFUL else usual
     is_book = contract.kind.name == "loans"
     if (lost > 1 and share(lost, rows) > most_lost) or (
         is_book and _moved(before.rows, after.rows, rows, usual)
     ):
         yield _went("The number of rows", before.rows, after.rows, what)
-    if is_book and _moved(before.amount, after.amount, rows, usual):
+    if _moved(before.amount, after.amount, rows, usual):
         yield _went(f"The total {contract.kind.amount}", before.amount, after.amount, what)
-    if (
-        contract.kind.shape == "life"
-        and before.balance
-        and _moved(before.balance, after.balance, rows, usual)
-    ):
+    has_both = contract.kind.shape == "life" and before.balance
+    if has_both and _moved(before.balance, after.balance, rows, usual):
         yield _went("The total balance", before.balance, after.balance, what)
-    yield from _lost_defaults(contract, before, after, what)
 
 
-def _lost_defaults(contract: SourceContract, before: _Size, after: _Size, what: str) -> Iterator[str]:
-    """A tape with all its rows and an empty column of defaults would show a lender that never lost a loan."""
+def _lost_defaults(
+    contract: SourceContract, before: Size, after: Size, what: str, usual: float = _DEFAULTS_LOST
+) -> Iterator[str]:
+    """A file with all its rows and fewer of its defaults would lower every PD."""
     lost, limit = before.defaults - after.defaults, contract.terms.change_limit
-    if lost >= _HANDFUL and share(lost, before.defaults) > (USUAL_DRIFT if limit is None else limit):
-        yield _went("The number of loans marked as defaulted", before.defaults, after.defaults, what)
+    if lost > _FEW_DEFAULTS and share(lost, before.defaults) > (usual if limit is None else limit):
+        yield _went("The number of defaults", before.defaults, after.defaults, what)
+
+
+def _changed_columns(
+    contract: SourceContract, columns: Collection[str], before: Size, after: Size, what: str
+) -> Iterator[str]:
+    """A column of numbers that is emptied or in another unit, and a currency that has lost its rows."""
+    limit = contract.terms.change_limit or 0
+    counts = {f"with a {name}": (before.values[name], after.values[name]) for name in columns}
+    counts |= {
+        f"in {name}": (rows, after.currencies[name]) for name, rows in sorted(before.currencies.items())
+    }
+    for which, (old, new) in counts.items():
+        if old >= HANDFUL and after.rows and share(old - new, old) > max(limit, MOST_GONE):
+            yield _went(f"The number of rows {which}", old, new, what)
+    for name in columns:
+        old, new = before.values[name], after.values[name]
+        are_the_same_rows = old == new > 1
+        if are_the_same_rows or min(old, new) >= ENOUGH_VALUES:
+            then, now = before.typical(name), after.typical(name)
+            if _moved(then, now, 0, limit):
+                yield f"The typical {name} is {now:,.6g} {what}, which had {then:,.6g}."
+
+
+def _rates(then: Holding, now: Holding, until: Month, withdrawn: set[str]) -> Iterator[str]:
+    """Each currency's last published rate, against the one that is now nearest to its day."""
+    if not now.contract.kind.has_exchange_rates or now.contract.terms.change_limit == 1:
+        return
+
+    def quotes(holding: Holding, without: Collection[str]) -> list[Quote]:
+        rows = (row for row in holding.select("_file, currency, date, rate") if row["_file"] not in without)
+        return sorted(Quote(row["currency"], row["date"], row["rate"]) for row in rows if row["rate"] > 0)
+
+    last = {quote.currency: quote for quote in quotes(then, withdrawn) if quote.day <= until.end}
+    for currency, series in groupby(quotes(now, ()), lambda quote: quote.currency):
+        if old := last.get(currency):
+            _, nearest = min((abs(quote.day - old.day), quote) for quote in series)
+            if finding := jump(old, nearest):
+                yield f"{finding} {then.label} was published with the latter."
 
 
 def _history(
@@ -280,43 +258,43 @@ def _history(
         return max((each for each in given if each is not None), default=USUAL_DRIFT)
 
     lost, most_lost = before.rows - after.rows, limit(terms.checks.row_drift)
-    if not is_newer and terms.change_limit is None and lost >= _HANDFUL:
+    if not is_newer and terms.change_limit is None and lost >= HANDFUL:
         most_lost = _ROWS_LOST_IN_A_CORRECTION
-    if lost >= (_HANDFUL if is_newer else 2) and share(lost, before.rows) > most_lost:
+    if lost >= (HANDFUL if is_newer else 2) and share(lost, before.rows) > most_lost:
         yield _went("The number of rows", before.rows, after.rows, what)
 
     most = limit(terms.checks.amount_drift)
     if shape == "snapshot":
         if month > published and published not in now.months and month in now.months:
-            before, after = then.size(month=published), now.size(month=month)
+            before, after = then.size(published, published), now.size(month, month)
             if before.rows and _moved(before.amount, after.amount, max(before.rows, after.rows), most):
                 yield _went("The total balance", before.amount, after.amount, what)
-    elif shape == "life" and terms.delivery == "full" and published <= month and before.rows:
+            if before.defaults >= ENOUGH_VALUES:
+                after = replace(now, defaults_until=month.end).size(month, month)
+                yield from _lost_defaults(contract, before, after, what, usual=MOST_GONE)
+            if most < 1:
+                yield from _changed_columns(contract, scaled_columns(contract), before, after, what)
+        return
+    if shape == "life" and terms.delivery == "full" and published <= month and before.rows:
         if _moved(before.amount, after.amount, max(before.rows, after.rows), most):
             yield _went("The total original_amount", before.amount, after.amount, what)
         # Balances are those of the file's own day, and do run off, so only a change of scale counts.
-        before, after = then.size(), now.size()
-        if before.balance and after.balance and _moved(before.balance, after.balance, 0, most):
-            yield _went("The total balance", before.balance, after.balance, what)
-        yield from _lost_defaults(contract, before, after, what)
-    elif column := drift_amount(contract):
-        old, new = then.median(column, last), now.median(column, last)
+        old, new = then.size().balance, now.size().balance
         if old and new and _moved(old, new, 0, most):
-            yield _went(f"The median {column}", old, new, what)
+            yield _went("The total balance", old, new, what)
+    # Counts that leave a moving window take their obligors with them.
+    since = min(now.months, default=None) if contract.kind.month_column else None
+    before, after = then.size(since, last, files), now.size(since, last)
+    yield from _lost_defaults(contract, before, after, what)
+    if most < 1:
+        lasting = [name for name in now.numbers if name not in FIGURES_OF_THE_DAY]
+        yield from _changed_columns(contract, lasting, before, after, what)
 
 
 def _moved(before: float, after: float, rows: int, limit: float) -> bool:
     change = share(abs(after - before), max(before, after))
-    return change > limit and (rows >= FEW_ROWS or change >= CHANGE_OF_SCALE)
+    return change > limit and (rows >= FEW_ROWS or is_rescaled(before, after))
 
 
 def _went(measure: str, before: float, after: float, what: str) -> str:
     return f"{measure} is {after:,.0f} {what}, which had {before:,.0f}."
-
-
-def _total(column: str) -> str:
-    return f"coalesce(sum(CAST(abs({column}) AS DECIMAL(38, 4))), 0)"
-
-
-def _code(source: str, rows: object) -> str:
-    return f"{source}-{digest(rows)[:8]}"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from credit_pipeline.core.duck import identifier
+from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import Delivery, in_use
@@ -65,6 +65,11 @@ class Subject:
     def this_month(self) -> str:
         """SQL that is true of the rows dated in the month."""
         return f"last_day(_dated) = DATE '{self.month.end}'"
+
+    @property
+    def files(self) -> str:
+        """SQL for a list of the files in use, oldest first."""
+        return f"[{', '.join(literal(delivery.file.label) for delivery in self.used)}]::VARCHAR[]"
 
     def dated(self, table: str, deliveries: list[Delivery]) -> str:
         parts = [part for delivery in deliveries for part in delivery.output.tables[table]]

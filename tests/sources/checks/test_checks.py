@@ -22,7 +22,7 @@ def march(folder, text, **terms):
     ("text", "failed"),
     [
         (snapshot(105, balance=980), {}),
-        (snapshot(50), {"row_drift": BLOCKS, "amount_drift": BLOCKS}),
+        (snapshot(50), {"row_drift": BLOCKS, "amount_drift": BLOCKS, "lost_loans": WARNS}),
         (snapshot(balance=1), {"amount_drift": BLOCKS}),
         (snapshot(balance=1_000_000), {"amount_drift": BLOCKS}),
         (snapshot().replace(",0.4,", ",,", 40), {"empty_cell_drift": WARNS}),
@@ -73,7 +73,7 @@ def test_a_full_tape_is_compared_with_the_delivery_before(tmp_path):
     new = [f"new{n},2024-03-05,60,100," for n in range(100)]
     for delivered, failed in (
         (loans + new, {}),
-        (loans[:50] + new, {"row_drift": BLOCKS, "amount_drift": BLOCKS}),
+        (loans[:50] + new, {"row_drift": BLOCKS, "amount_drift": BLOCKS, "lost_loans": WARNS}),
     ):
         files = {"2024-02.csv": "\n".join([LIFE, *loans]), "2024-03.csv": "\n".join([LIFE, *delivered])}
         assert (
@@ -160,7 +160,7 @@ def test_data_docs_show_a_blocked_month_and_load_nothing_from_elsewhere(tmp_path
     march(tmp_path, snapshot(50))
     page = (tmp_path / "data_docs" / "2024-03" / "tape.html").read_text()
     assert "The number of rows went from 100 in 2024-02 to 50" in page
-    assert page.count("fa-times") == 2
+    assert page.count("fa-times") == 3
     assert not re.search(r"https?:|<script|<link", page)
     assert 'href="2024-03/tape.html"' in (tmp_path / "data_docs" / "index.html").read_text()
     assert [record for record in caplog.records if record.levelname == "ERROR"] == []
