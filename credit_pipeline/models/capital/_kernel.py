@@ -40,6 +40,20 @@ def _ziggurat() -> Floats:
 _LAYERS = _ziggurat()
 
 
+# The columns of the tables below. Numba compiles these in as constants.
+_LEVEL, _SLOPE, LOSS = range(3)  # Model.borrowers
+ALPHA, BETA = range(2)  # Model.lgd_shapes
+_FACTOR, _TOP_SCORE, _LEAST_SLOPE, _GREATEST_SLOPE = range(4)  # Model.bounds
+_LOG_ODDS_RATIO, _ODDS_GROWTH = range(2)  # the tilts
+_FIRST, _END = range(2)  # MixtureComponents.spans
+LEADING, OTHERS = range(2)  # a direction: the leading variable, and where the other factors start
+_ALONG_DOWNTURN, _ALONG_SECTOR, _HALF_SQUARE = range(3)  # ForcedDefaults.shifts
+_NEAR_VAR, _IN_TAIL = range(2)  # Replay.sums
+_SIZE, _CHANCE, _CANDIDATES = range(3)  # a scenario's draws, by bucket
+_AMOUNT, _OWN_FACTOR = range(2)  # what each defaulter lost
+_BOOK_LOSS, _LOG_TILT_RATIO, _MIXTURE_RATIO = range(3)  # the outcomes
+
+
 class Model(NamedTuple):
     """Borrowers are in the order of their buckets. A score is `level + slope × the sector's factor`."""
 
@@ -58,36 +72,39 @@ class Model(NamedTuple):
 
 
 _NONE = np.empty(0, np.int64)
-#: How a giant's scenarios are shared among its routes.
-ROUTE_SHARES = (0.25, 0.55, 0.2)
+#: How a large exposure's scenarios are shared among a mild year, a likely one and its sector's collapse.
+VARIANT_SHARES = (0.25, 0.55, 0.2)
 
 
-class Giants(NamedTuple):
-    """Routes that each force one borrower's default. All the giants' first routes come before the second."""
+class ForcedDefaults(NamedTuple):
+    """Components of the mixture that each force the default of one large exposure.
 
-    places: Integers  # each borrower's first route, or -1. Empty if there are no giants.
-    rows: Integers  # of each route's borrower
+    Each such borrower has three variants. All the borrowers' first variants come before the second ones.
+    """
+
+    places: Integers  # each borrower's first variant, or -1. Empty if no default is forced.
+    rows: Integers  # of each component's borrower
     sectors: Integers  # of that borrower
     shares: Floats  # of all scenarios
-    leading: Floats  # each route's shift of the leading variable
+    leading: Floats  # each component's shift of the leading variable
     shifts: Floats  # how far it goes along the downturn and along its sector, and half its squared length
     downturn: Floats  # a direction of the leading variable, and then of the others
 
 
-NO_GIANTS = Giants(_NONE, _NONE, _NONE, np.empty(0), np.empty(0), np.empty((0, 3)), np.empty(0))
+NONE_FORCED = ForcedDefaults(_NONE, _NONE, _NONE, np.empty(0), np.empty(0), np.empty((0, 3)), np.empty(0))
 
 
 class MixtureComponents(NamedTuple):
-    """Shifts of the factors, each of which some scenarios take in place of the aim."""
+    """Shifts of the factors, each of which some scenarios take in place of the main component's."""
 
     shifts: Floats  # of the leading variable, and then of the others
     shares: Floats  # of all scenarios
     spans: Integers  # the first bucket in which each also tilts the odds of default, and one past the last
-    tilts: Floats  # by detour and by each of those buckets, as in the model
-    giants: Giants = NO_GIANTS  # whose routes are numbered after the shifts
+    tilts: Floats  # by component and by each of those buckets, as in the model
+    forced: ForcedDefaults = NONE_FORCED  # whose components are numbered after the shifts
 
 
-NO_DETOURS = MixtureComponents(np.empty((0, 1)), np.empty(0), np.empty((0, 2), np.int64), np.empty((0, 0, 2)))
+MAIN_ONLY = MixtureComponents(np.empty((0, 1)), np.empty(0), np.empty((0, 2), np.int64), np.empty((0, 0, 2)))
 
 
 class Replay(NamedTuple):
@@ -175,29 +192,29 @@ def _pd(score: float, probit: bool) -> float:
 
 
 @compiled()
-def _detour_ratio(detours: MixtureComponents, leading: float, normals: Floats, draws: Floats) -> float:
-    """The density of all detours at this outcome, each by its share, over the true density."""
-    shifts, spans, tilts, ratio = detours.shifts, detours.spans, detours.tilts, 0.0
-    for detour in range(len(shifts)):
-        log_ratio = shifts[detour, 0] * (leading - shifts[detour, 0] / 2)
-        for place, bucket in enumerate(range(spans[detour, 0], spans[detour, 1])):
-            size, chance, candidates = draws[bucket, 0], draws[bucket, 1], draws[bucket, 2]
-            log_ratio += candidates * tilts[detour, place, 0] - size * math.log1p(
-                chance * tilts[detour, place, 1]
-            )
+def _shifted_ratio(mixture: MixtureComponents, leading: float, normals: Floats, draws: Floats) -> float:
+    """The density of the shifted components at this outcome, each by its share, over the true density."""
+    shifts, spans, tilts, ratio = mixture.shifts, mixture.spans, mixture.tilts, 0.0
+    for component in range(len(shifts)):
+        log_ratio = shifts[component, LEADING] * (leading - shifts[component, LEADING] / 2)
+        for place, bucket in enumerate(range(spans[component, _FIRST], spans[component, _END])):
+            tilt, growth = tilts[component, place, _LOG_ODDS_RATIO], tilts[component, place, _ODDS_GROWTH]
+            scaling = draws[bucket, _SIZE] * math.log1p(draws[bucket, _CHANCE] * growth)
+            log_ratio += draws[bucket, _CANDIDATES] * tilt - scaling
         for column in range(len(normals)):
-            log_ratio += shifts[detour, column + 1] * (normals[column] - shifts[detour, column + 1] / 2)
-        ratio += detours.shares[detour] * math.exp(min(log_ratio, 300))
+            shift = shifts[component, OTHERS + column]
+            log_ratio += shift * (normals[column] - shift / 2)
+        ratio += mixture.shares[component] * math.exp(min(log_ratio, 300))
     return ratio
 
 
 @compiled()
-def _giant_ratio(giants: Giants, place: int, pd: float, downturn: float, year: float) -> float:
-    """The same for the routes of a giant that has defaulted. `year` is its sector's normal variable."""
-    shifts, ratio = giants.shifts, 0.0
-    for route in range(place, len(shifts), len(shifts) // len(ROUTE_SHARES)):
-        log_ratio = shifts[route, 0] * downturn + shifts[route, 1] * year - shifts[route, 2]
-        ratio += giants.shares[route] * math.exp(min(log_ratio, 300))
+def _forced_ratio(forced: ForcedDefaults, place: int, pd: float, downturn: float, year: float) -> float:
+    """The same for the components that force this default. `year` is its sector's normal variable."""
+    shifts, ratio = forced.shifts, 0.0
+    for variant in range(place, len(shifts), len(shifts) // len(VARIANT_SHARES)):
+        along = shifts[variant, _ALONG_DOWNTURN] * downturn + shifts[variant, _ALONG_SECTOR] * year
+        ratio += forced.shares[variant] * math.exp(min(along - shifts[variant, _HALF_SQUARE], 300))
     return ratio / max(pd, 1e-100)
 
 
@@ -208,44 +225,60 @@ def simulate(
     leading: Floats,
     tilted: Flags,
     taken: Integers,
-    detours: MixtureComponents,
+    mixture: MixtureComponents,
     replay: Replay,
 ) -> Floats:
-    """Each numbered scenario's loss, the log of how much likelier the tilt makes it, and the detours' ratio.
+    """Draw the defaults of some scenarios.
 
-    A replay adds to its sums, and what it returns is not to be read.
+    Args:
+        model: The book, in buckets.
+        scenarios: Shape (n,). Each scenario's number, which with the seed fixes its random stream.
+        leading: Shape (n,). Its value of the leading variable.
+        tilted: Shape (n,). Whether it tilts the odds of default.
+        taken: Shape (n,). The component that it is drawn from, or -1 for the main one.
+        mixture: The components other than the main one.
+        replay: NO_REPLAY, or the sums to which the borrowers' contributions are added.
+
+    Returns:
+        Shape (n, 3). Each scenario's loss, the log of the tilt's likelihood ratio, and the likelihood ratio
+        of the other components, each by its share. After a replay it is not to be read.
     """
     borrowers, shapes, starts, bounds = model.borrowers, model.lgd_shapes, model.starts, model.bounds
     tilts, probit, outcomes = model.tilts, model.probit, np.empty((len(scenarios), 3))
-    replaying, random_lgd, detouring = len(replay.weights) > 0, len(shapes) > 0, len(detours.shares) > 0
+    replaying, random_lgd, shifting = len(replay.weights) > 0, len(shapes) > 0, len(mixture.shares) > 0
     factors, normals = np.empty(len(model.leading)), np.empty(model.others.shape[1])
-    room, detour_tilts = len(borrowers) if replaying else 0, detours.tilts
-    fallen, lost, waiting = np.empty(room, np.int64), np.empty((room, 2)), np.empty((_TOGETHER, len(factors)))
+    room, own_tilts = len(borrowers) if replaying else 0, mixture.tilts
+    defaulters, lost, waiting = (
+        np.empty(room, np.int64),
+        np.empty((room, 2)),
+        np.empty((_TOGETHER, len(factors))),
+    )
     draws = np.empty((len(bounds), 3))  # each bucket's size, chance of a candidate, and candidates
-    giants, years = detours.giants, np.empty(len(factors))
-    places, has_giants = giants.places, len(giants.places) > 0
+    forced, spans, years = mixture.forced, mixture.spans, np.empty(len(factors))
+    places, forcing = forced.places, len(forced.places) > 0
 
     for scenario in range(len(scenarios)):
         state = _bits(model.seed + np.uint64(scenarios[scenario]) * _GOLDEN)
-        log_ratio, detour = 0.0, taken[scenario]
-        route, forced, giant_ratio, downturn = detour - len(detours.shares), -1, 0.0, 0.0
-        if route >= 0:
-            detour, forced = -1, giants.rows[route]
-        first, last = (detours.spans[detour, 0], detours.spans[detour, 1]) if detour >= 0 else (0, 0)
+        log_ratio, component = 0.0, taken[scenario]
+        variant, forced_row, forced_ratio, downturn = component - len(mixture.shares), -1, 0.0, 0.0
+        if variant >= 0:
+            component, forced_row = -1, forced.rows[variant]
+        first, last = (spans[component, _FIRST], spans[component, _END]) if component >= 0 else (0, 0)
         for column, width in enumerate(model.widths):
             state += _GOLDEN
             normals[column] = _normal(state) * (width if tilted[scenario] else 1.0)
-            if detour >= 0:
-                normals[column] += detours.shifts[detour, column + 1]
-            elif route >= 0:
-                normals[column] += giants.shifts[route, 0] * giants.downturn[column + 1]
-                normals[column] += giants.shifts[route, 1] * model.others[giants.sectors[route], column]
-            if has_giants:
-                downturn += giants.downturn[column + 1] * normals[column]
+            if component >= 0:
+                normals[column] += mixture.shifts[component, OTHERS + column]
+            elif variant >= 0:
+                loading = model.others[forced.sectors[variant], column]
+                normals[column] += forced.shifts[variant, _ALONG_DOWNTURN] * forced.downturn[OTHERS + column]
+                normals[column] += forced.shifts[variant, _ALONG_SECTOR] * loading
+            if forcing:
+                downturn += forced.downturn[OTHERS + column] * normals[column]
             if width > 1:
                 log_ratio += normals[column] ** 2 * (1 - 1 / width**2) / 2 - math.log(width)
-        if has_giants:
-            downturn += giants.downturn[0] * leading[scenario]
+        if forcing:
+            downturn += forced.downturn[LEADING] * leading[scenario]
         for sector in range(len(factors)):
             normal = model.leading[sector] * leading[scenario]
             for column in range(len(normals)):
@@ -256,7 +289,7 @@ def simulate(
             waiting[scenario % _TOGETHER, sector] = factors[sector]
         if replaying:
             if (scenario + 1) % _TOGETHER == 0 or scenario + 1 == len(scenarios):
-                _share_out(model, waiting, scenario - scenario % _TOGETHER, scenario + 1, replay)
+                _add_contributions(model, waiting, scenario - scenario % _TOGETHER, scenario + 1, replay)
             if replay.losses[scenario] > replay.far:
                 continue
 
@@ -265,8 +298,9 @@ def simulate(
         wait, loss, count = -math.log(_uniform(state)), 0.0, 0
         for bucket in range(len(bounds)):
             factor = factors[model.sectors[bucket]]
-            shift = factor - bounds[bucket, 0]
-            top = bounds[bucket, 1] + max(bounds[bucket, 2] * shift, bounds[bucket, 3] * shift)
+            shift = factor - bounds[bucket, _FACTOR]
+            rise = max(bounds[bucket, _LEAST_SLOPE] * shift, bounds[bucket, _GREATEST_SLOPE] * shift)
+            top = bounds[bucket, _TOP_SCORE] + rise
             if probit:
                 above = int(_place(top)) + 1
                 highest, hazard = _CDF[above], _HAZARD[above]
@@ -274,15 +308,15 @@ def simulate(
                 highest = min(max(top, 1e-30), _CERTAIN)
                 hazard = -math.log1p(-highest)
             position, end = starts[bucket], starts[bucket + 1]
-            tilt = tilts[bucket, 0]
+            tilt = tilts[bucket, _LOG_ODDS_RATIO]
             if tilt:
-                growth = math.log1p(highest * tilts[bucket, 1])
+                growth = math.log1p(highest * tilts[bucket, _ODDS_GROWTH])
                 log_ratio -= growth * (end - position)
                 hazard += growth * tilted[scenario]
-            if detouring:
-                draws[bucket, 0], draws[bucket, 1] = end - position, highest
+            if shifting:
+                draws[bucket, _SIZE], draws[bucket, _CHANCE] = end - position, highest
                 if first <= bucket < last:
-                    hazard += math.log1p(highest * detour_tilts[detour, bucket - first, 1])
+                    hazard += math.log1p(highest * own_tilts[component, bucket - first, _ODDS_GROWTH])
             spacing, highest, candidates = 1 / hazard, highest * 2.0**-24, 0
             while wait * spacing < end - position:
                 position += int(wait * spacing)
@@ -296,54 +330,57 @@ def simulate(
                 if wait >= _LAYERS[layer + np.uint64(1)]:
                     wait = _off_the_ziggurat(np.int64(layer), wait, state)
                 chance = (np.int64((bits >> np.uint64(8)) & np.uint64(0xFFFFFF)) + 0.5) * highest
-                pd = _pd(borrowers[row, 0] + borrowers[row, 1] * factor, probit)
+                pd = _pd(borrowers[row, _LEVEL] + borrowers[row, _SLOPE] * factor, probit)
                 defaults = chance < pd
-                if has_giants and places[row] >= 0:
-                    if position - 1 == forced:
+                if forcing and places[row] >= 0:
+                    if position - 1 == forced_row:
                         continue
                     if defaults:
                         year = years[model.sectors[bucket]]
-                        giant_ratio += _giant_ratio(giants, places[row], pd, downturn, year)
-                amount = borrowers[row, 2] * defaults
+                        forced_ratio += _forced_ratio(forced, places[row], pd, downturn, year)
+                amount = borrowers[row, LOSS] * defaults
                 if random_lgd and defaults:
-                    amount *= _lgd_over_mean(shapes[row, 0], shapes[row, 1], state)
+                    amount *= _lgd_over_mean(shapes[row, ALPHA], shapes[row, BETA], state)
                 if replaying:
-                    fallen[count], lost[count, 0], lost[count, 1] = row, amount, factor
+                    defaulters[count], lost[count, _AMOUNT], lost[count, _OWN_FACTOR] = row, amount, factor
                     count += defaults
                 loss += amount
                 log_ratio += tilt
                 candidates += 1
-            if starts[bucket] <= forced < end:  # a candidate that defaults, whatever was drawn for it
-                pd = _pd(borrowers[forced, 0] + borrowers[forced, 1] * factor, probit)
-                year, amount = years[model.sectors[bucket]], borrowers[forced, 2]
-                giant_ratio += _giant_ratio(giants, places[forced], pd, downturn, year)
+            if starts[bucket] <= forced_row < end:  # a candidate that defaults, whatever was drawn for it
+                pd = _pd(borrowers[forced_row, _LEVEL] + borrowers[forced_row, _SLOPE] * factor, probit)
+                year, amount = years[model.sectors[bucket]], borrowers[forced_row, LOSS]
+                forced_ratio += _forced_ratio(forced, places[forced_row], pd, downturn, year)
                 if random_lgd:
                     state += _GOLDEN
-                    amount *= _lgd_over_mean(shapes[forced, 0], shapes[forced, 1], state)
+                    amount *= _lgd_over_mean(shapes[forced_row, ALPHA], shapes[forced_row, BETA], state)
                 if replaying:
-                    fallen[count], lost[count, 0], lost[count, 1] = forced, amount, factor
+                    defaulters[count], lost[count, _AMOUNT], lost[count, _OWN_FACTOR] = (
+                        forced_row,
+                        amount,
+                        factor,
+                    )
                     count += 1
                 loss += amount
                 log_ratio += tilt
                 candidates += 1
-            draws[bucket, 2] = candidates
+            draws[bucket, _CANDIDATES] = candidates
             wait = max(wait - (end - position) * hazard, 0.0)
-        outcomes[scenario, 0], outcomes[scenario, 1] = loss, log_ratio
-        outcomes[scenario, 2] = giant_ratio + (
-            _detour_ratio(detours, leading[scenario], normals, draws) if detouring else 0.0
-        )
+        outcomes[scenario, _BOOK_LOSS], outcomes[scenario, _LOG_TILT_RATIO] = loss, log_ratio
+        shifted_ratio = _shifted_ratio(mixture, leading[scenario], normals, draws) if shifting else 0.0
+        outcomes[scenario, _MIXTURE_RATIO] = forced_ratio + shifted_ratio
         if replaying:
-            _correct(model, fallen[:count], lost, scenario, replay)
+            _correct_defaulters(model, defaulters[:count], lost, scenario, replay)
     return outcomes
 
 
 @compiled()
-def _share_out(model: Model, factors: Floats, start: int, end: int, replay: Replay) -> None:
+def _add_contributions(model: Model, factors: Floats, start: int, end: int, replay: Replay) -> None:
     """Add some scenarios to each borrower's mean loss near VaR and in the tail, as if it survived in them.
 
     In place of whether a borrower defaulted, this takes its chance of doing so, and the loss that the book
     would then have had. The mean is the same and the noise far less. That needs the scenarios that lie below
-    VaR by up to the borrower's own loss, so a loss that is too large for it is left to `_correct`.
+    VaR by up to the borrower's own loss, so a loss that is too large for it is left to `_correct_defaulters`.
     A random LGD is taken at the same quantile for every borrower, and at another in each scenario.
     """
     borrowers, sums, ratios, classes = model.borrowers, replay.sums, replay.lgd_ratios, replay.lgd_classes
@@ -361,8 +398,8 @@ def _share_out(model: Model, factors: Floats, start: int, end: int, replay: Repl
             bucket += 1
         size = min(model.starts[bucket + 1] - top, _ROWS)
         for row in range(size):
-            level[row], slope[row] = borrowers[top + row, 0], borrowers[top + row, 1]
-            own[row], near_var[row], beyond_var[row] = borrowers[top + row, 2], 0.0, 0.0
+            level[row], slope[row] = borrowers[top + row, _LEVEL], borrowers[top + row, _SLOPE]
+            own[row], near_var[row], beyond_var[row] = borrowers[top + row, LOSS], 0.0, 0.0
         for scenario in range(start, end):
             weight, excess = replay.weights[scenario], replay.losses[scenario] - replay.var
             factor = factors[scenario - start, sector]
@@ -380,44 +417,44 @@ def _share_out(model: Model, factors: Floats, start: int, end: int, replay: Repl
             if len(ratios):
                 quantile = replay.lgd_quantiles[scenario]
                 for row in range(size):
-                    own[row] = borrowers[top + row, 2] * ratios[quantile, classes[top + row]]
+                    own[row] = borrowers[top + row, LOSS] * ratios[quantile, classes[top + row]]
             for row in range(size):
                 chance = weight * pd[row] if own[row] <= largest else 0.0
-                near, in_tail = _standing(excess + own[row], narrowness, rounding, atom_share)
+                near, in_tail = _memberships(excess + own[row], narrowness, rounding, atom_share)
                 near_var[row] += chance * near
                 beyond_var[row] += chance * in_tail
         for row in range(size):
-            sums[top + row, 0] += borrowers[top + row, 2] * near_var[row]
-            sums[top + row, 1] += borrowers[top + row, 2] * beyond_var[row]
+            sums[top + row, _NEAR_VAR] += borrowers[top + row, LOSS] * near_var[row]
+            sums[top + row, _IN_TAIL] += borrowers[top + row, LOSS] * beyond_var[row]
         top += size
         bucket += top == model.starts[bucket + 1]
 
 
 @compiled()
-def _correct(model: Model, rows: Integers, lost: Floats, scenario: int, replay: Replay) -> None:
-    """Put `_share_out` right for the borrowers who did default. `lost` has each one's loss and factor."""
+def _correct_defaulters(model: Model, rows: Integers, lost: Floats, scenario: int, replay: Replay) -> None:
+    """Correct `_add_contributions` for the borrowers who did default. `lost` has their losses and factors."""
     borrowers, sums, ratios, classes = model.borrowers, replay.sums, replay.lgd_ratios, replay.lgd_classes
     weight, excess = replay.weights[scenario], replay.losses[scenario] - replay.var
     largest, quantile = replay.largest_smoothed, replay.lgd_quantiles[scenario]
     narrowness, rounding, atom_share = 1 / replay.bandwidth, 1e-9 * replay.var, replay.atom_share
     for place in range(len(rows)):
-        row, fell, factor = rows[place], lost[place, 0], lost[place, 1]
-        amount = borrowers[row, 2]
+        row, realised, factor = rows[place], lost[place, _AMOUNT], lost[place, _OWN_FACTOR]
+        amount = borrowers[row, LOSS]
         own = amount * ratios[quantile, classes[row]] if len(ratios) else amount
         if own <= largest:
-            amount *= weight * _pd(borrowers[row, 0] + borrowers[row, 1] * factor, model.probit)
-            right = _standing(excess + (own - fell), narrowness, rounding, atom_share)
-            taken = _standing(excess + own, narrowness, rounding, atom_share)
-            sums[row, 0] += amount * (right[0] - taken[0])
-            sums[row, 1] += amount * (right[1] - taken[1])
-        if fell > largest:
-            near, in_tail = _standing(excess, narrowness, rounding, atom_share)
-            sums[row, 0] += weight * fell * near
-            sums[row, 1] += weight * fell * in_tail
+            amount *= weight * _pd(borrowers[row, _LEVEL] + borrowers[row, _SLOPE] * factor, model.probit)
+            near, in_tail = _memberships(excess + (own - realised), narrowness, rounding, atom_share)
+            near_before, in_tail_before = _memberships(excess + own, narrowness, rounding, atom_share)
+            sums[row, _NEAR_VAR] += amount * (near - near_before)
+            sums[row, _IN_TAIL] += amount * (in_tail - in_tail_before)
+        if realised > largest:
+            near, in_tail = _memberships(excess, narrowness, rounding, atom_share)
+            sums[row, _NEAR_VAR] += weight * realised * near
+            sums[row, _IN_TAIL] += weight * realised * in_tail
 
 
 @compiled(inline="always")
-def _standing(excess: float, narrowness: float, rounding: float, atom_share: float) -> tuple[float, float]:
+def _memberships(excess: float, narrowness: float, rounding: float, atom_share: float) -> tuple[float, float]:
     """How much a loss that exceeds VaR by so much counts as near it, and as in the tail."""
     in_tail = 1.0 if excess > rounding else atom_share if excess >= -rounding else 0.0
     return max(1 - (excess * narrowness) ** 2, 0.0), in_tail

@@ -1,10 +1,11 @@
 """Which scenarios to simulate: mostly those whose loss is near VaR, reweighted (Glasserman and Li).
 
 The sectors' factors are split into the one direction in which the book's loss grows fastest, and the rest.
-That leading variable is shifted and stratified. Where the borrowers' own luck matters too, most scenarios
-also tilt each one's odds of default, by more the larger its loss. Where one sector alone can bring the loss
-to VaR, those scenarios widen the other factors too. Where the loss has other routes to VaR, some scenarios
-take a detour to each, or force a giant's default, and every scenario is weighted against the whole mixture.
+Scenarios are drawn from a mixture. Its main component shifts and stratifies that leading variable. Where
+idiosyncratic risk matters too, most of its scenarios also tilt each borrower's odds of default, by more the
+larger its loss. Where one sector alone can bring the loss to VaR, they widen the other factors too. Where the
+loss can reach VaR in other ways, further components shift the factors to each, or force a large exposure's
+default. Every scenario is weighted against the whole mixture.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers
-from credit_pipeline.models.capital._kernel import MixtureComponents
+from credit_pipeline.models.capital._kernel import LEADING, MixtureComponents
 from credit_pipeline.models.factors import normal_density
 
 #: Scenarios are dealt to so many independent batches, whose spread gives the standard errors.
@@ -27,31 +28,31 @@ class Scenarios:
     leading: Floats
     tilted: Flags
     tilt_chances: Floats
-    detours: Integers  # the one that each takes, or -1
-    rarities: Floats  # how much likelier each leading value is in truth than as an aimed scenario
-    weights: Floats  # each one's probability, but for any tilt and detours
+    components: Integers  # the one that each is drawn from, or -1 for the main one
+    density_ratios: Floats  # how much likelier each leading value is in truth than in the main component
+    weights: Floats  # each one's probability, but for any tilt and the other components
     batches: Integers
 
-    def probabilities(self, log_ratios: Floats, detour_ratios: Floats) -> Floats:
-        """Given how much likelier the tilt and the detours make each outcome, however that one was drawn."""
-        aimed = 1 + self.tilt_chances * np.expm1(np.minimum(log_ratios, 600))
-        return self.weights / (aimed + self.rarities * detour_ratios)
+    def probabilities(self, log_ratios: Floats, mixture_ratios: Floats) -> Floats:
+        """Given how much likelier the tilt and the other components make each outcome."""
+        main = 1 + self.tilt_chances * np.expm1(np.minimum(log_ratios, 600))
+        return self.weights / (main + self.density_ratios * mixture_ratios)
 
 
 @dataclass(frozen=True)
-class Aim:
-    """Where the leading variable lies when the loss is at VaR, and the tilt for each unit of loss."""
+class MainComponent:
+    """The main component: where the leading variable lies at VaR, and the tilt for each unit of loss."""
 
     mean: float
     spread: float
     tilt: float
     widths: Floats  # of the other factors, in a tilted scenario
 
-    def luck(self, bad: float) -> float:
+    def idiosyncratic_shock(self, bad: float) -> float:
         """The standard normal value that the tilt stands for."""
         return float(np.sqrt(max(bad**2 - self.mean**2, 0))) if self.tilt else 0
 
-    def _mixture(self) -> tuple[Floats, Floats, Floats]:
+    def _distribution(self) -> tuple[Floats, Floats, Floats]:
         """The leading variable's distribution at the edges, and each cell's mass and chance of a tilt."""
         # The wide part is for the shortfall and other levels. The unshifted one bounds every weight.
         shifted = 0.5 * ndtr((_EDGES - self.mean) / self.spread) + 0.35 * ndtr(_EDGES - 1.1 * self.mean)
@@ -61,31 +62,31 @@ class Aim:
         return cumulative, masses, np.minimum(chances, _TILTED)
 
     def ratios(self, leading: Floats, others: Floats, log_tilts: Floats) -> Floats:
-        """How much likelier the aim makes these factors, given what the tilt does for the defaults."""
-        (_, masses, chances), cell = self._mixture(), _cells(_EDGES, leading)
+        """How much likelier this component makes these factors, given the tilt's log likelihood ratio."""
+        (_, masses, chances), cell = self._distribution(), _cells(_EDGES, leading)
         widened = (others**2 * (1 - self.widths**-2) / 2 - np.log(self.widths)).sum(axis=1)
         return (1 + chances[cell] * np.expm1(log_tilts + widened)) * masses[cell] / _true_masses(leading)
 
-    def draw(self, count: int, rng: np.random.Generator, detours: MixtureComponents) -> Scenarios:
-        cumulative, masses, chances = self._mixture()
+    def draw(self, count: int, rng: np.random.Generator, mixture: MixtureComponents) -> Scenarios:
+        cumulative, masses, chances = self._distribution()
         strata, batches = np.divmod(np.arange(count), BATCHES)
-        shares = np.append(detours.shares, detours.giants.shares)
-        shifts = np.append(detours.shifts[:, 0], detours.giants.leading)
-        sizes, aimed = np.bincount(batches)[batches], 1 - shares.sum()
-        # The strata run through the aimed scenarios, and then through each detour's.
+        shares = np.append(mixture.shares, mixture.forced.shares)
+        shifts = np.append(mixture.shifts[:, LEADING], mixture.forced.leading)
+        sizes, main_share = np.bincount(batches)[batches], 1 - shares.sum()
+        # The strata run through the main component's scenarios, and then through each other one's.
         place = (strata + rng.random(count)) / sizes
-        uniform = cumulative[0] + place / aimed * (cumulative[-1] - cumulative[0])
+        uniform = cumulative[0] + place / main_share * (cumulative[-1] - cumulative[0])
         leading, cell = np.interp(uniform, cumulative, _EDGES), _cells(cumulative, uniform)
-        starts = aimed + np.cumsum(shares) - shares
+        starts = main_share + np.cumsum(shares) - shares
         taken = np.searchsorted(starts, place) - 1
         away = taken >= 0
         within = (place[away] - starts[taken[away]]) / shares[taken[away]]
         leading[away] = shifts[taken[away]] + ndtri(np.clip(within, 1e-12, 1 - 1e-12))
         cell[away] = _cells(_EDGES, leading[away])
-        rarities = _true_masses(leading) / masses[cell] / aimed
+        density_ratios = _true_masses(leading) / masses[cell] / main_share
         tilted = (rng.random(count) < chances[cell]) & ~away
-        weights = rarities / (sizes * BATCHES)
-        return Scenarios(leading, tilted, chances[cell], taken, rarities, weights, batches)
+        weights = density_ratios / (sizes * BATCHES)
+        return Scenarios(leading, tilted, chances[cell], taken, density_ratios, weights, batches)
 
 
 def _cells(edges: Floats, values: Floats) -> Integers:

@@ -11,18 +11,20 @@ from scipy.special import betaincinv, ndtri
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Flags, Floats, Integers
-from credit_pipeline.models.capital._aiming import Defaults
-from credit_pipeline.models.capital._arranging import arrange
-from credit_pipeline.models.capital._detours import find_detours
-from credit_pipeline.models.capital._giants import rarest, without_giants
+from credit_pipeline.models.capital._buckets import bucket_book
+from credit_pipeline.models.capital._importance_shift import Defaults
 from credit_pipeline.models.capital._kernel import (
-    NO_DETOURS,
+    ALPHA,
+    LOSS,
+    MAIN_ONLY,
     NO_REPLAY,
     MixtureComponents,
     Model,
     Replay,
     simulate,
 )
+from credit_pipeline.models.capital._large_exposures import rarest, without_large_exposures
+from credit_pipeline.models.capital._mixture_components import find_components
 from credit_pipeline.models.capital._sampling import BATCHES, Scenarios, draw_plainly
 from credit_pipeline.models.capital.blocks import Workers, workers_at_hand
 from credit_pipeline.models.capital.losses import (
@@ -69,10 +71,8 @@ class _Sample:
     def in_tail(self, tail: float) -> tuple[int, Floats]:
         """The first scenario at VaR, and the probability in the tail of it and of each later one."""
         losses, var = self.distribution.losses, self.distribution.var(np.array(tail))
-        first, beyond = (
-            np.searchsorted(losses, var * (1 - 1e-9)),
-            np.searchsorted(losses, var * (1 + 1e-9), "right"),
-        )
+        first = np.searchsorted(losses, var * (1 - 1e-9))
+        beyond = np.searchsorted(losses, var * (1 + 1e-9), "right")
         held = self.probabilities[first:].copy()
         held[: beyond - first] *= min(
             max(tail - held[beyond - first :].sum(), 0) / held[: beyond - first].sum(), 1
@@ -95,9 +95,8 @@ class _Sample:
         """What such loans add to the shortfall's standard error in plain sampling, seen or not."""
         losses, var = self.distribution.losses, self.distribution.var(np.array(tail))
         # The mean loss beyond each simulated one, which rises one for one below the least of them.
-        beyond = (self.probabilities * losses)[::-1].cumsum() - self.probabilities[::-1].cumsum() * losses[
-            ::-1
-        ]
+        falling, chances = losses[::-1], self.probabilities[::-1]
+        beyond = (chances * falling).cumsum() - chances.cumsum() * falling
         at_var, with_loan = (np.interp(each, losses, beyond[::-1]) for each in (var, var - sizes))
         added = with_loan - at_var + np.maximum(losses[0] + sizes - var, 0)
         return float(np.sqrt((pd * added**2).sum() / len(losses)) / tail)
@@ -122,46 +121,44 @@ def simulate_losses(
     levels: Iterable[float] = (),
 ) -> Losses:
     workers, tail = workers_at_hand(options.threads), 1 - confidence
-    aimed_at = without_giants(book, expected, tail)
-    model, order, aim = arrange(
-        aimed_at, confidence=confidence, seed=options.seed, shifted=options.importance_sampling
+    centred_on = without_large_exposures(book, expected, tail)
+    model, order, main = bucket_book(
+        centred_on, confidence=confidence, seed=options.seed, shifted=options.importance_sampling
     )
-    model.borrowers[:, 2] = book.loss[order]
-    detours = NO_DETOURS
+    model.borrowers[:, LOSS] = book.loss[order]
+    mixture = MAIN_ONLY
     if options.importance_sampling:
-        detours = find_detours(aimed_at, model, order, aim, confidence)
+        mixture = find_components(centred_on, model, order, main, confidence)
     precision, most = options.precision or PRECISION, MOST_SCENARIOS
     if not options.precision:
-        defaults = book.pd_along(model.leading, aim.mean)[0].sum() + len(model.bounds)
+        defaults = book.pd_along(model.leading, main.mean)[0].sum() + len(model.bounds)
         work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
         most = int(np.clip(USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, USUAL_SCENARIOS))
     count, warnings = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
     while True:
         rng = np.random.default_rng(options.seed)
-        drawn = aim.draw(count, rng, detours) if options.importance_sampling else draw_plainly(count, rng)
-        sample = _run(model, detours, drawn, workers)
+        drawn = main.draw(count, rng, mixture) if options.importance_sampling else draw_plainly(count, rng)
+        sample = _run(model, mixture, drawn, workers)
         error, _, tail_error = sample.errors(tail)
         var = float(sample.distribution.var(np.array(tail)))
         thinness = tail_error / (_TAIL_ERROR * tail)
-        shortfall = max(error / (precision * (var or expected.sum())) if error else 0, thinness)
-        if options.scenarios or shortfall <= 1 or count == most:
+        imprecision = max(error / (precision * (var or expected.sum())) if error else 0, thinness)
+        if options.scenarios or imprecision <= 1 or count == most:
             break
-        count = min(int(count * min(1.3 * shortfall**2, 16) + _FIRST_SCENARIOS) // BATCHES * BATCHES, most)
+        count = min(int(count * min(1.3 * imprecision**2, 16) + _FIRST_SCENARIOS) // BATCHES * BATCHES, most)
     if thinness > 3:
         warnings.append(
             f"{count:,} scenarios hardly reach the tail, so VaR and its error are unreliable. Ask for more."
         )
-    elif shortfall > 1 and (options.precision or error > 0.01 * var) and not options.scenarios:
+    elif imprecision > 1 and (options.precision or error > 0.01 * var) and not options.scenarios:
         warnings.append(
             f"After {count:,} scenarios, VaR's standard error is {error:,.6g}, which is more than was aimed "
             "for."
         )
 
     table = sample.table(with_levels(confidence, levels))
-    if (
-        not options.importance_sampling
-        and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any()
-    ):
+    plain = not options.importance_sampling
+    if plain and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any():
         sizes, pd = book.loss[unseen], expected[unseen] / book.loss[unseen]
         least = Series({level: sample.error_from(sizes, pd, 1 - level) for level in table.index})
         if least[confidence] > table.shortfall_standard_error[confidence] / 2:
@@ -176,8 +173,9 @@ def simulate_losses(
 
     def shares() -> tuple[Floats, Floats]:
         sums = np.empty((len(order), 2))
-        sums[order] = _replay(model, detours, sample, tail, workers)
-        return scaled_to(sums[:, 0], var), scaled_to(sums[:, 1], table.expected_shortfall[confidence])
+        sums[order] = _replay(model, mixture, sample, tail, workers)
+        near_var, in_tail = sums.T
+        return scaled_to(near_var, var), scaled_to(in_tail, table.expected_shortfall[confidence])
 
     return Losses(confidence, expected, table, shares, count, warnings=tuple(warnings))
 
@@ -188,37 +186,37 @@ class _Block(NamedTuple):
     numbers: Integers
     leading: Floats
     tilted: Flags
-    detours: Integers
+    components: Integers
 
     @classmethod
     def of(cls, drawn: Scenarios, numbers: Integers) -> "_Block":
-        return cls(numbers, drawn.leading[numbers], drawn.tilted[numbers], drawn.detours[numbers])
+        return cls(numbers, drawn.leading[numbers], drawn.tilted[numbers], drawn.components[numbers])
 
 
-def _simulate(model: Model, detours: MixtureComponents, block: _Block) -> Floats:
-    return simulate(model, *block, detours, NO_REPLAY)
+def _simulate(model: Model, mixture: MixtureComponents, block: _Block) -> Floats:
+    return simulate(model, *block, mixture, NO_REPLAY)
 
 
-def _simulate_again(model: Model, detours: MixtureComponents, part: tuple[_Block, Replay]) -> Floats:
+def _simulate_again(model: Model, mixture: MixtureComponents, part: tuple[_Block, Replay]) -> Floats:
     (block, replay), sums = part, np.zeros((len(model.borrowers), 2))
-    simulate(model, *block, detours, replay._replace(sums=sums))
+    simulate(model, *block, mixture, replay._replace(sums=sums))
     return sums
 
 
-def _run(model: Model, detours: MixtureComponents, drawn: Scenarios, workers: Workers) -> _Sample:
+def _run(model: Model, mixture: MixtureComponents, drawn: Scenarios, workers: Workers) -> _Sample:
     blocks = [
         _Block.of(drawn, own) for own in np.array_split(np.arange(len(drawn.leading)), workers.blocks())
     ]
-    losses, log_ratios, detour_ratios = np.concatenate(
-        workers.map(partial(_simulate, model, detours), blocks)
+    losses, log_ratios, mixture_ratios = np.concatenate(
+        workers.map(partial(_simulate, model, mixture), blocks)
     ).T
     order = np.argsort(losses, kind="stable")
-    probabilities = drawn.probabilities(log_ratios, detour_ratios)[order]
+    probabilities = drawn.probabilities(log_ratios, mixture_ratios)[order]
     return _Sample(drawn, order, probabilities, Distribution(losses[order], probabilities))
 
 
 def _replay(
-    model: Model, detours: MixtureComponents, sample: _Sample, tail: float, workers: Workers
+    model: Model, mixture: MixtureComponents, sample: _Sample, tail: float, workers: Workers
 ) -> Floats:
     """Run the worst scenarios again, for each borrower's loss near VaR and in the tail."""
     losses = sample.distribution.losses
@@ -248,7 +246,7 @@ def _replay(
             weights[own], losses[places[own]], *band, ratios, classes, quantiles[own], NO_REPLAY.sums
         )
         parts.append((_Block.of(sample.drawn, sample.numbers[places[own]]), replay))
-    return reduce(np.add, workers.map(partial(_simulate_again, model, detours), parts))
+    return reduce(np.add, workers.map(partial(_simulate_again, model, mixture), parts))
 
 
 def _thin(probabilities: Floats, count: int) -> tuple[Integers, Floats]:
@@ -268,7 +266,7 @@ def _thin(probabilities: Floats, count: int) -> tuple[Integers, Floats]:
 
 def _greatest_loss(model: Model) -> float:
     """Of any one borrower, with a random LGD at 100%."""
-    losses = model.borrowers[:, 2]
+    losses = model.borrowers[:, LOSS]
     if len(model.lgd_shapes):
         first, second = model.lgd_shapes.T
         losses = losses * (1 + second / np.where(first > 0, first, np.inf))
@@ -282,8 +280,8 @@ def _lgd_ratios(shapes: Floats) -> tuple[Floats, Integers]:
     """
     if not len(shapes):
         return NO_REPLAY.lgd_ratios, NO_REPLAY.lgd_classes
-    random = shapes[:, 0] > 0
-    keys = np.where(random, np.round(50 * np.log(np.maximum(shapes[:, 0], 1e-300))), -np.inf)
+    random = shapes[:, ALPHA] > 0
+    keys = np.where(random, np.round(50 * np.log(np.maximum(shapes[:, ALPHA], 1e-300))), -np.inf)
     _, members, classes = np.unique(keys, return_index=True, return_inverse=True)
     ratios, (first, second) = np.ones((len(_LGD_QUANTILES), len(members))), shapes[members[random[members]]].T
     ratios[:, random[members]] = betaincinv(first + 1, second, _LGD_QUANTILES[:, None]) * (1 + second / first)

@@ -26,7 +26,7 @@ def simulate_asset_values(
 ) -> Losses:
     """A random LGD is beta distributed and independent, with the variance lgd_variance × LGD × (1 − LGD)."""
     # Numba takes half a second to import.
-    from credit_pipeline.models.capital._aiming import Defaults
+    from credit_pipeline.models.capital._importance_shift import Defaults
     from credit_pipeline.models.capital._simulation import simulate_losses
 
     shapes, notes = None, []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from pandas import DataFrame
@@ -29,8 +30,7 @@ from credit_pipeline.models.factors import NORMAL, Factor
 _BANDING_ERROR = 0.01
 
 
-@dataclass(frozen=True)
-class Weights:
+class Weights(NamedTuple):
     """Each entry ties a share of one borrower to one sector. What is left of a borrower is specific to it."""
 
     borrower: Integers
@@ -50,7 +50,7 @@ class Calibration:
 
     def default_correlation(self, pd: Floats) -> Floats:
         """Of each borrower with another just like it (eq. C.1)."""
-        borrower, sector, share = vars(self.weights).values()
+        borrower, sector, share = self.weights
         return pd / (1 - pd) * np.bincount(borrower, (share * self.volatility[sector]) ** 2, len(pd))
 
 
@@ -72,21 +72,21 @@ def calibrate(
 
     Only borrowers with a loss `at_risk` have a say in a sector's volatility.
     """
-    borrower, sector, share = vars(weights).values()
+    borrower, sector, share = weights
     if fixed is None:
         spread, mean = (
             np.bincount(sector, share * (each * at_risk)[borrower], sectors) for each in (deviation, pd)
         )
         return Calibration(weights, spread / np.where(mean > 0, mean, 1))
     needed = deviation / np.where(pd > 0, pd, 1) / fixed
-    capped = int((at_risk & (needed > 1 + 1e-9)).sum())
-    note = (
-        f"{counted(capped, 'borrower')} more volatile than the sector volatility of {fixed:g} allows, so "
-        "with a "
-        "weight held to 1."
-    )
-    scaled = replace(weights, share=share * np.minimum(needed, 1)[borrower])
-    return Calibration(scaled, np.full(sectors, fixed, float), (note,) * bool(capped))
+    notes = []
+    if capped := int((at_risk & (needed > 1 + 1e-9)).sum()):
+        notes.append(
+            f"{counted(capped, 'borrower')} more volatile than the sector volatility of {fixed:g} allows, so "
+            "with a weight held to 1."
+        )
+    scaled = weights._replace(share=share * np.minimum(needed, 1)[borrower])
+    return Calibration(scaled, np.full(sectors, fixed, float), tuple(notes))
 
 
 def creditriskplus_losses(
@@ -104,12 +104,8 @@ def creditriskplus_losses(
     every, expected, volatility = with_levels(confidence, levels), book.expected_loss, calibration.volatility
     if not expected.any():
         zeros = np.zeros(len(every))
-        return Losses(
-            confidence,
-            expected,
-            level_table(every, var=zeros, expected_shortfall=zeros),
-            lambda: (expected, expected),
-        )
+        table = level_table(every, var=zeros, expected_shortfall=zeros)
+        return Losses(confidence, expected, table, lambda: (expected, expected))
     if loss_unit and loss_unit > 1e9 * book.loss.max():
         raise DataError(
             f"A loss unit of {loss_unit:g} is so large that every loss rounds to nothing. Choose a smaller "
@@ -119,7 +115,7 @@ def creditriskplus_losses(
         raise DataError(
             f"A loss unit of {loss_unit:g} is too small for any grid. Choose a larger unit, or leave it out."
         )
-    borrower, sector, share = vars(calibration.weights).values()
+    borrower, sector, share = calibration.weights
     independent = matrix is None or np.array_equal(matrix, np.eye(len(volatility)))
     in_sector = np.bincount(sector, share * expected[borrower], len(volatility))
     swing = volatility * in_sector
@@ -162,17 +158,17 @@ def creditriskplus_losses(
     if at_var.sum() > book.loss.sum() * (1 + 1e-9):
         warnings.append(
             f"VaR of {at_var.sum():,.6g} exceeds the exposure's greatest possible loss of "
-            f"{book.loss.sum():,.6g}, "
-            "because CreditRisk+ lets a borrower default more than once. With PDs so high, simulate the "
-            "book instead."
+            f"{book.loss.sum():,.6g}, because CreditRisk+ lets a borrower default more than once. With "
+            "PDs so high, simulate the book instead."
         )
+    warnings += below_the_mean(table, confidence, expected)
     return Losses(
         confidence,
         expected,
         table,
         lambda: (at_var, in_tail),
         notes=calibration.notes,
-        warnings=(*warnings, *below_the_mean(table, confidence, expected)),
+        warnings=tuple(warnings),
     )
 
 
@@ -209,24 +205,23 @@ def simulate_creditriskplus(
     levels: Iterable[float] = (),
 ) -> Losses:
     """One sector, in which a borrower defaults once at most (eq. 6.2)."""
-    from credit_pipeline.models.capital._aiming import Defaults
+    from credit_pipeline.models.capital._importance_shift import Defaults
     from credit_pipeline.models.capital._simulation import simulate_losses
 
     [volatility] = calibration.volatility
     weight = np.bincount(calibration.weights.borrower, calibration.weights.share, len(book.pd))
-    factor, slope = (
-        Factor("gamma", volatility**-2) if volatility > 1e-4 else NORMAL,
-        book.pd * weight * volatility,
-    )
+    factor = Factor("gamma", volatility**-2) if volatility > 1e-4 else NORMAL
+    slope = book.pd * weight * volatility
     defaults = Defaults(
         book.pd, slope, book.loss, factor, ONE_SECTOR.of(book), ONE_SECTOR.matrix, probit=False
     )
     losses = simulate_losses(
         defaults, book.expected_loss, confidence=confidence, options=options, levels=levels
     )
-    capped = int((book.pd + slope * factor.from_normal(np.array(ndtri(confidence))) > 1).sum())
-    note = (
-        f"{counted(capped, 'borrower')} with a CreditRisk+ default rate above 1 in the year at VaR, so held "
-        "to 1."
-    )
-    return replace(losses, notes=calibration.notes + (note,) * bool(capped))
+    notes = list(calibration.notes)
+    if capped := int((book.pd + slope * factor.from_normal(np.array(ndtri(confidence))) > 1).sum()):
+        notes.append(
+            f"{counted(capped, 'borrower')} with a CreditRisk+ default rate above 1 in the year at VaR, so "
+            "held to 1."
+        )
+    return replace(losses, notes=tuple(notes))

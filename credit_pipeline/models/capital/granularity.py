@@ -5,6 +5,7 @@ Their `second` is the mean square of a borrower's loss on default, and `square` 
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -52,11 +53,9 @@ def granular_losses(
     table = fine.levels[fine.levels.index >= min(_LOWEST_LEVEL, confidence)].copy()
     pooled, (loss, squares, seconds) = rates.pooled(book.loss, square, second)
     for level in table.index:
-        parts = (
-            (to_var, to_shortfall)
-            if level == confidence
-            else adjust(pooled, loss, squares, seconds, ndtri(level))
-        )
+        parts = to_var, to_shortfall
+        if level != confidence:
+            parts = adjust(pooled, loss, squares, seconds, ndtri(level))
         table.loc[level] += [part.sum() for part in parts]
     greatest = (np.maximum(book.exposure, book.loss) if lgd_variance else book.loss)[book.at_risk].sum()
     measures = table if form == "model" else table[["var"]]
@@ -67,17 +66,16 @@ def granular_losses(
             f"greatest possible, {greatest:,.2f}. That happens with few borrowers, or correlations near 0 "
             "or 1. Use the simulation instead."
         )
-    doubt = (
-        "The granularity adjustment is over half of the capital that it adjusts, so it is unreliable. The "
-        "simulated figure is the one to use."
+    losses = Losses(
+        confidence, fine.expected, table[possible], lambda: (at_var + to_var, in_tail + to_shortfall)
     )
-    return Losses(
-        confidence,
-        fine.expected,
-        table[possible],
-        lambda: (at_var + to_var, in_tail + to_shortfall),
-        warnings=(doubt,) * bool(abs(to_var.sum()) > fine.capital / 2),
-    )
+    if abs(to_var.sum()) > fine.capital / 2:
+        doubt = (
+            "The granularity adjustment is over half of the capital that it adjusts, so it is unreliable. "
+            "The simulated figure is the one to use."
+        )
+        return replace(losses, warnings=(doubt,))
+    return losses
 
 
 @np.errstate(divide="ignore", invalid="ignore")

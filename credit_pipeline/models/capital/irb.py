@@ -25,11 +25,9 @@ def basel_correlation(pd: Floats, *, retail: Flags, annual_sales: Floats, regime
     pd = np.maximum(pd, regime.pd_floor)
     smallness = (regime.large_sales - annual_sales) / (regime.large_sales - regime.small_sales)
     corporate = 0.24 - 0.12 / np.expm1(-50) * np.expm1(-50 * pd) - 0.04 * np.minimum(np.fmax(smallness, 0), 1)
-    return (
-        np.where(retail, 0.16 - 0.13 / np.expm1(-35) * np.expm1(-35 * pd), corporate)
-        if np.any(retail)
-        else corporate
-    )
+    if not np.any(retail):
+        return corporate
+    return np.where(retail, 0.16 - 0.13 / np.expm1(-35) * np.expm1(-35 * pd), corporate)
 
 
 def maturity_adjustment(pd: Floats, maturity_years: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""An interval for a moment estimator: the correlations under which its estimate is unsurprising.
+"""An interval for a moment estimator: the correlations under which its estimate is not rejected.
 
 These estimators are biased low and skewed on short histories. Inverting a simulated test allows for both,
 which the percentiles of a bootstrap do not.
@@ -91,9 +91,7 @@ def _rates_pooling_to(pd: float, shocks: Floats, obligors: Integers) -> Floats:
         level = ndtri(np.minimum(pooled, 1 - 1e-12))
         slope = np.einsum("st,t->s", densities, weights) / normal_density(level)
         newton = shift + (ndtri(pd) - level) / np.maximum(slope, 0.2)
-        low, high = (
-            np.where(pooled < pd, np.maximum(shift, low), low),
-            np.where(pooled > pd, np.minimum(shift, high), high),
-        )
+        low = np.where(pooled < pd, np.maximum(shift, low), low)
+        high = np.where(pooled > pd, np.minimum(shift, high), high)
         shift = newton if step < _NEWTON_STEPS else np.where(done, shift, (low + high) / 2)
     raise ConvergenceError(f"Simulated histories did not converge to the pooled PD of {pd:.3g}.")

@@ -27,9 +27,7 @@ class FactorMatrix:
     periods: Floats  # that the two have in common
     asset_correlation: Floats  # between a borrower of each
     standard_error: Floats  # of that
-    estimate: (
-        Floats  # of the factors' correlation. Chance can put it beyond ±1, and it is NaN without a loading.
-    )
+    estimate: Floats  # of the factors' correlation. Chance can put it beyond ±1. NaN without a loading.
     lower: Floats
     upper: Floats
     correlation: Floats  # the same, made valid
@@ -100,8 +98,13 @@ def factor_matrix(
     solved = np.concatenate(in_threads(solve, batches), axis=1)
     matrices = np.ones((len(solved), size, size))
     matrices[:, *pairs] = matrices[:, *pairs[::-1]] = solved
-    matrices[:3, range(size), range(size)] = present.sum(axis=0), own[0], standard_error(own[1:])
     common, between, error, estimate, lower, upper, of_rates = matrices
+    diagonal = np.diag_indices(size)
+    common[diagonal], between[diagonal], error[diagonal] = (
+        present.sum(axis=0),
+        own[0],
+        standard_error(own[1:]),
+    )
     valid = nearest_correlation_matrix(_completed(estimate))
     return FactorMatrix(panel.segments, common, between, error, estimate, lower, upper, valid, of_rates)
 

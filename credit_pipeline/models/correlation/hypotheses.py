@@ -86,10 +86,8 @@ def _mean_factor_correlation(panel: Panel, pd: Floats, variance: Floats) -> floa
     """The covariances between classes over what one factor would make them, held between 0 and 1."""
     present = panel.obligors > 0
     weight = np.sqrt(panel.obligors.sum(axis=0) / (pd * (1 - pd)))
-    moves, spreads = (
-        weight * (panel.rates - pd) * present,
-        weight * np.sqrt(np.maximum(variance, 0)) * present,
-    )
+    moves = weight * (panel.rates - pd) * present
+    spreads = weight * np.sqrt(np.maximum(variance, 0)) * present
     found, most = ((each.sum(axis=1) ** 2).sum() - (each**2).sum() for each in (moves, spreads))
     return float(np.clip(found / most, 0, 1)) if most > 0 else 1.0
 

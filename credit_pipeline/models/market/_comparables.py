@@ -50,10 +50,8 @@ class Comparables:
             self._volatility = np.log(own_volatility) - (digamma(half) - np.log(half)) / 2
         self._weights = _SPREAD / (_SPREAD + polygamma(1, half) / 4)
         self._industry = pandas.factorize(points.industry, sort=True)[0]
-        self._financial, self._ebitda = (
-            points.financial.to_numpy(bool, na_value=False),
-            points.ebitda.to_numpy(float),
-        )
+        self._financial = points.financial.to_numpy(bool, na_value=False)
+        self._ebitda = points.ebitda.to_numpy(float)
         codes, firms = pandas.factorize(points.borrower_id)
         self._fold = np.array([zlib.crc32(firm.encode()) % FOLDS for firm in firms], int)[codes]
 

@@ -23,38 +23,20 @@ if TYPE_CHECKING:
     from xgboost import Booster
 
 MORE_INPUTS = (
-    *(
-        "current_ratio",
-        "current_assets_to_assets",
-        "current_liabilities_to_assets",
-        "long_term_debt_to_assets",
-    ),
-    *("receivables_to_assets", "inventory_to_assets", "sales_to_assets", "ebit_to_assets"),
-    *("depreciation_to_assets", "gross_profit_to_assets", "ebitda_to_liabilities"),
+    *("current_ratio", "current_assets_to_assets", "current_liabilities_to_assets"),
+    *("long_term_debt_to_assets", "receivables_to_assets", "inventory_to_assets", "sales_to_assets"),
+    *("ebit_to_assets", "depreciation_to_assets", "gross_profit_to_assets", "ebitda_to_liabilities"),
     *("asset_growth", "liability_growth", "ebit_change", "leverage_change", "current_liabilities_change"),
     *("long_term_debt_change", "quick_ratio_change", "earlier_income", "income_below_ebit"),
     *("income_to_liabilities", "income_less_leverage", "margin", "current_share_of_liabilities"),
-    *(
-        "other_liabilities",
-        "paid_in_capital",
-        "log_liabilities",
-        "liquid_assets",
-        "liquid_to_liabilities",
-        "runway",
-    ),
+    *("other_liabilities", "paid_in_capital", "log_liabilities"),
+    *("liquid_assets", "liquid_to_liabilities", "runway"),
 )
 _RAISE_RISK = ("liabilities_to_assets", "current_liabilities_to_assets", "leverage_change")
 _LOWER_RISK = (
-    *(
-        "net_income_to_assets",
-        "quick_ratio",
-        "current_ratio",
-        "cash_to_assets",
-        "cash_ratio",
-        "interest_cover",
-    ),
-    *("ebitda_to_liabilities", "income_below_ebit", "income_to_liabilities", "income_less_leverage"),
-    *("liquid_to_liabilities", "runway"),
+    *("net_income_to_assets", "quick_ratio", "current_ratio", "cash_to_assets", "cash_ratio"),
+    *("interest_cover", "ebitda_to_liabilities", "income_below_ebit", "income_to_liabilities"),
+    *("income_less_leverage", "liquid_to_liabilities", "runway"),
 )
 _TREES = 250
 _BOOSTING = {

@@ -28,9 +28,8 @@ class Transform(Stored):
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
-        if not len(self.ratios) == len(self.values) == len(self.frequencies) > 0 or self.ratios != sorted(
-            self.ratios
-        ):
+        same_length = len(self.ratios) == len(self.values) == len(self.frequencies) > 0
+        if not same_length or self.ratios != sorted(self.ratios):
             raise ValueError("It needs a value for each ratio, in rising order")
         return self
 

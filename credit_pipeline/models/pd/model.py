@@ -80,20 +80,15 @@ class PdModel(Stored):
     def explain(self, ratios: DataFrame) -> dict[str, DataFrame]:
         """For each input, every statement's value, percentile and relative contributions."""
         shares = {horizon: card.contributions(ratios) for horizon, card in self.scorecards.items()}
-        return {
-            name: DataFrame(
-                {
-                    "value": ratios[name],
-                    "percentile": self.percentiles[name].rank(ratios[name].to_numpy(float)),
-                }
-            ).assign(
-                **{
-                    f"contribution_{h}y": shares[h].get(name, 0.0) if h in shares else np.nan
-                    for h in ("1", "5")
-                }
-            )
-            for name in self.inputs
-        }
+        tables = {}
+        for name in self.inputs:
+            ranks = self.percentiles[name].rank(ratios[name].to_numpy(float))
+            tables[name] = table = DataFrame({"value": ratios[name], "percentile": ranks})
+            for horizon in "1", "5":
+                table[f"contribution_{horizon}y"] = (
+                    shares[horizon].get(name, 0.0) if horizon in shares else np.nan
+                )
+        return tables
 
 
 def at_both_horizons(cards: Mapping[Any, Scorecard], ratios: DataFrame) -> tuple[Floats, Floats, Flags]:
@@ -128,11 +123,8 @@ def fit_model(
         )
     digest = hashlib.sha256()
     for horizon in cards:
-        digest.update(
-            np.nan_to_num(
-                samples[horizon][[*ALL_INPUTS, f"defaulted_{horizon}y"]].to_numpy(float), nan=np.inf
-            ).tobytes()
-        )
+        values = samples[horizon][[*ALL_INPUTS, f"defaulted_{horizon}y"]].to_numpy(float)
+        digest.update(np.nan_to_num(values, nan=np.inf).tobytes())
     tables = {
         name: Percentiles.of(samples[h][name].to_numpy(float))
         for h in reversed(cards)

@@ -37,24 +37,16 @@ def monitor(
     if len(recent):
         p_value = jeffreys(pd, observed)
         figures = {"value": observed.mean(), "expected": pd.mean(), "p_value": p_value}
-        yield about | figures | {"check_name": "jeffreys", "status": _status(-p_value, -0.05, -0.001)}
+        yield about | figures | {"check_name": "jeffreys", "status": _test_status(p_value)}
     if has_enough(observed, FEWEST):
         statistic, p_value = hosmer_lemeshow(pd, observed)
-        yield about | {
-            "check_name": "hosmer_lemeshow",
-            "value": statistic,
-            "p_value": p_value,
-            "status": _status(-p_value, -0.05, -0.001),
-        }
+        figures = {"value": statistic, "p_value": p_value}
+        yield about | figures | {"check_name": "hosmer_lemeshow", "status": _test_status(p_value)}
         power = Power.of(pd, observed)
         width = margin(power.influence, pandas.factorize(recent.firm)[0])
         status = None if validated is None else _status(validated - power.accuracy_ratio, width, 1.6 * width)
-        yield about | {
-            "check_name": "accuracy_ratio",
-            "value": power.accuracy_ratio,
-            "expected": validated,
-            "status": status,
-        }
+        figures = {"value": power.accuracy_ratio, "expected": validated}
+        yield about | figures | {"check_name": "accuracy_ratio", "status": status}
     else:
         why = f"the last year's outcomes have {counted(int(observed.sum()), 'default')}, which is too few"
         yield about | {"check_name": "accuracy_ratio", "remark": why}
@@ -77,6 +69,10 @@ def _drift(values: Floats, then: Percentiles) -> dict[str, Any]:
     if index is None or len(known) < _FEWEST_FIRMS:
         return {"remark": "there are too few firms to tell"} | found
     return found | {"status": _status(index, 0.1, 0.25)}
+
+
+def _test_status(p_value: float) -> str:
+    return "red" if p_value < 0.001 else "amber" if p_value < 0.05 else "green"
 
 
 def _status(value: float, amber: float, red: float) -> str:

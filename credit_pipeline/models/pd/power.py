@@ -34,10 +34,8 @@ class Power:
     def influence(self) -> Floats:
         """Each statement's part in the accuracy ratio's error (DeLong)."""
         area = (self.accuracy_ratio + 1) / 2
-        of_bad, of_good = (
-            (_rank(self.good) - area) / self.bad.sum(),
-            (1 - _rank(self.bad) - area) / self.good.sum(),
-        )
+        of_bad = (_rank(self.good) - area) / self.bad.sum()
+        of_good = (1 - _rank(self.bad) - area) / self.good.sum()
         return 2 * np.where(self.outcomes > 0, of_bad[self.place], of_good[self.place])
 
     def tests(self) -> dict[str, float]:
@@ -47,16 +45,14 @@ class Power:
         variance = bad * good / 12 * (total + 1 - (both**3 - both).sum() / (total * (total - 1)))
         bins = (_rank(both) * _ENTROPY_BINS).astype(np.int64)
         sizes, rates = sums(bins, both), sums(bins, self.bad) / np.maximum(sums(bins, both), 1)
+        z = abs(u - bad * good / 2) / np.sqrt(variance) if variance > 1e-6 else 0
+        conditional = np.average(_entropy(rates), weights=sizes)
         return {
             "ks": gap,
             "ks_p_value": float(kolmogorov(gap * np.sqrt(bad * good / total))),
             "mann_whitney_u": u,
-            "mann_whitney_p_value": float(2 * ndtr(-abs(u - bad * good / 2) / np.sqrt(variance)))
-            if variance > 1e-6
-            else 1.0,
-            "entropy_ratio": float(
-                1 - np.average(_entropy(rates), weights=sizes) / _entropy(np.array(bad / total))
-            ),
+            "mann_whitney_p_value": float(2 * ndtr(-z)),
+            "entropy_ratio": float(1 - conditional / _entropy(np.array(bad / total))),
         }
 
     def curve(self) -> Floats:

@@ -41,10 +41,8 @@ class Scorecard(Stored):
 
     @model_validator(mode="after")
     def _has_each_transform(self) -> Self:
-        if (
-            self.coefficients.keys() - self.transforms.keys()
-            or min(self.coefficients.values(), default=1) <= 0
-        ):
+        untransformed = self.coefficients.keys() - self.transforms.keys()
+        if untransformed or min(self.coefficients.values(), default=1) <= 0:
             raise ValueError("Each coefficient must be above 0, and have its transform")
         return self
 
@@ -93,9 +91,8 @@ def fit_scorecard(
 ) -> Scorecard:
     names = usable_inputs(ratios, outcomes, among)
     transforms = {name: fit_transform(ratios[name].to_numpy(float), outcomes) for name in names}
-    inputs = np.reshape(
-        [transforms[name].excess(ratios[name].to_numpy(float)) for name in names], (-1, len(ratios))
-    )
+    excesses = [transforms[name].excess(ratios[name].to_numpy(float)) for name in names]
+    inputs = np.reshape(excesses, (-1, len(ratios)))
     chosen, fit = select_forward(inputs, outcomes)
     selected = [names[place] for place in chosen]
     return Scorecard(

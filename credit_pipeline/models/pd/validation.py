@@ -53,12 +53,7 @@ def validate(ratios: DataFrame, *, known_by: date, options: ValidationOptions) -
                 judge(rows, place, tested, truth[scores.index], scores, (SCORECARD, CHALLENGER))
             if test == "walk_forward":
                 rows["pd_stability"] += (
-                    {
-                        "horizon_years": horizon,
-                        "year": year,
-                        "ratio": name,
-                        "coefficient": card.coefficients.get(name, 0.0),
-                    }
+                    place | {"year": year, "ratio": name, "coefficient": card.coefficients.get(name, 0.0)}
                     for year, card in cards.items()
                     for name in card.transforms
                 )
@@ -135,16 +130,11 @@ def judge(
             if other in powers and other != model:
                 gain = power.accuracy_ratio - powers[other].accuracy_ratio
                 width = margin(power.influence - powers[other].influence, firms)
-                row |= {
-                    f"over_{name}": gain,
-                    f"over_{name}_lower": gain - width,
-                    f"over_{name}_upper": gain + width,
-                }
+                over = f"over_{name}"
+                row |= {over: gain, f"{over}_lower": gain - width, f"{over}_upper": gain + width}
         if model in pds and place["test"] != "shuffled":
             row |= {"mean_pd": score.mean(), "jeffreys_p_value": jeffreys(score, truth)}
-            row |= zip(
-                ("hosmer_lemeshow", "hosmer_lemeshow_p_value"), hosmer_lemeshow(score, truth), strict=True
-            )
+            row["hosmer_lemeshow"], row["hosmer_lemeshow_p_value"] = hosmer_lemeshow(score, truth)
             row |= _miller(tested, truth, score, scores.get(BASELINE))
             rows["pd_calibration"] += (here | band for band in by_band(score, truth))
         rows["pd_validation"].append(row)

@@ -24,7 +24,8 @@ def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def volatility(gaps: Floats) -> Floats:
-    return np.hypot(*excesses(gaps)[1:])
+    _, high, low = excesses(gaps)
+    return np.hypot(high, low)
 
 
 def chance_gaps(variance: Floats, *, defaults: float, rng: np.random.Generator) -> Floats:
@@ -71,7 +72,9 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
             "default_rate": rates.default_rate.to_numpy(float)[rows].mean(),
             "index_rate": index[rows].mean(),
         }
-        remarks = [f"the history is short: {counted(len(rows), 'month')} of {months}"] * (len(rows) < months)
+        remarks = []
+        if len(rows) < months:
+            remarks.append(f"the history is short: {counted(len(rows), 'month')} of {months}")
         ranked = 6 * len(rows) >= 5 * longest
         if sized:
             expected, rng = float(np.mean(obligors[rows] * index[rows])), np.random.default_rng(seed)

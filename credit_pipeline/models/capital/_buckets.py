@@ -4,18 +4,20 @@ import numpy as np
 from scipy.special import ndtri
 
 from credit_pipeline.models.arrays import Floats, Integers
-from credit_pipeline.models.capital._aiming import Defaults, importance_shift
+from credit_pipeline.models.capital._importance_shift import Defaults, importance_shift
 from credit_pipeline.models.capital._kernel import GRID, Model
-from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.capital._sampling import MainComponent
 
 # What a visit to a bucket costs against a wasted candidate, as tuned on the benchmark book.
 _VISIT = 8
 
 
-def arrange(book: Defaults, *, confidence: float, seed: int, shifted: bool) -> tuple[Model, Integers, Aim]:
-    """The model, the borrower in each of its rows, and the aim."""
-    leading, others, aim = importance_shift(book, confidence)
-    typical, tilt = book.factor.from_normal(leading * aim.mean * 0.8 * shifted), aim.tilt * shifted
+def bucket_book(
+    book: Defaults, *, confidence: float, seed: int, shifted: bool
+) -> tuple[Model, Integers, MainComponent]:
+    """The model, the borrower in each of its rows, and the main component of the sampling."""
+    leading, others, main = importance_shift(book, confidence)
+    typical, tilt = book.factor.from_normal(leading * main.mean * 0.8 * shifted), main.tilt * shifted
     pd = np.clip(book.pd_at(typical), 1e-9, 1 - 1e-9)
     score = book.level + book.slope * typical[book.sector]
     order, starts = _buckets(book, score, pd, tilt)
@@ -38,12 +40,12 @@ def arrange(book: Defaults, *, confidence: float, seed: int, shifted: bool) -> t
         tilts=np.column_stack([np.log1p(growth), growth]),
         leading=leading,
         others=others,
-        widths=aim.widths if shifted else np.ones_like(aim.widths),
+        widths=main.widths if shifted else np.ones_like(main.widths),
         factor=book.factor.from_normal(GRID),
         probit=book.probit,
         seed=np.random.SeedSequence(seed).generate_state(1, np.uint64)[0],
     )
-    return model, order, aim
+    return model, order, main
 
 
 def _buckets(book: Defaults, score: Floats, pd: Floats, tilt: float) -> tuple[Integers, Integers]:

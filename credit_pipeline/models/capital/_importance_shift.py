@@ -1,4 +1,4 @@
-"""The likeliest way for a book's loss to reach VaR, at which the importance sampling aims."""
+"""The likeliest way for a book's loss to reach VaR, on which the importance sampling is centred."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats, Integers, sums
-from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.capital._sampling import MainComponent
 from credit_pipeline.models.factors import Factor
 
 # Where the economy explains this share of the loss's variance near VaR, a tilt costs more than it gains.
@@ -42,8 +42,11 @@ class Defaults:
         return np.expm1(np.minimum(tilt * self.loss, _STRONGEST))
 
 
-def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats, Aim]:
-    """The sectors' loadings on the leading variable and on the others, and the aim."""
+def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats, MainComponent]:
+    """The sectors' loadings on the leading variable and on the others, and the main component.
+
+    The shift of the factor and the exponential tilt of the odds are those of Glasserman and Li (2005).
+    """
     sectors, bad = len(book.matrix), float(ndtri(confidence))
     leading = np.full(sectors, np.sqrt(max(book.matrix.mean(), 0)))
     for _ in range(1 if sectors == 1 else 2):
@@ -60,18 +63,18 @@ def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats,
         explained = (year / bad) ** 2
     widths = _widths(book, leading * year, others, year)
     spread = 1 if (widths > 1).any() else max(float(np.sqrt(max(1 - explained, 0))), 0.25)
-    return leading, others, Aim(float(year), spread, tilt, widths)
+    return leading, others, MainComponent(float(year), spread, tilt, widths)
 
 
-def _widths(book: Defaults, aimed: Floats, others: Floats, year: float) -> Floats:
+def _widths(book: Defaults, centre: Floats, others: Floats, year: float) -> Floats:
     """The loss curves upwards in each sector, so at VaR the other factors vary more than they usually do."""
     if not others.size:
         return np.ones(0)
     low, middle, high = (
-        sums(book.sector, book.loss * book.pd_at(book.factor.from_normal(aimed + step)), len(aimed))
+        sums(book.sector, book.loss * book.pd_at(book.factor.from_normal(centre + step)), len(centre))
         for step in (-1, 0, 1)
     )
-    if (steepness := (aimed * (high - low)).sum() / 2) <= 0:
+    if (steepness := (centre * (high - low)).sum() / 2) <= 0:
         return np.ones(others.shape[1])
     curvature = year**2 / steepness * ((high - 2 * middle + low)[:, None] * others**2).sum(axis=0)
     return np.where(curvature > 0.15, (1 - np.minimum(curvature, 0.65)) ** -0.5, 1.0)
@@ -83,9 +86,9 @@ def _saddlepoint(book: Defaults, pd: Floats, rise: Floats, bad: float) -> tuple[
     def at(log_tilt: float) -> tuple[float, float]:
         growth = book.odds_growth(np.exp(log_tilt))
         scale = 1 + pd * growth
-        surprise = (pd * (1 + growth) / scale * np.log1p(growth) - np.log(scale)).sum()
+        relative_entropy = (pd * (1 + growth) / scale * np.log1p(growth) - np.log(scale)).sum()
         year = float((rise * growth / scale).sum())
-        return float(surprise + (year**2 - bad**2) / 2), year
+        return float(relative_entropy + (year**2 - bad**2) / 2), year
 
     low, high = np.log(1e-6 / book.loss.max()), np.log(_STRONGEST / np.median(book.loss[book.loss > 0]))
     found = brentq(lambda each: at(each)[0], low, high, xtol=0.02) if at(low)[0] < 0 < at(high)[0] else high

@@ -1,9 +1,10 @@
-"""Other ways for a book to reach VaR than the one aimed at, such as one sector's collapse.
+"""Components of the mixture for the other ways in which a book can reach VaR, such as one sector's collapse.
 
-They are looked for in a sketch of the book, whose loss is normal given the factors. A point in it is the
-leading variable, the other factors, and last the borrowers' own luck, all standard normal. The sketch only
-misses the rare default of a few large loans, so those routes are counted apart. It only chooses where to
-sample, so its errors cost precision and bias nothing.
+Each way is a design point: the likeliest outcome of its kind whose loss is VaR. They are looked for in an
+approximation whose loss is normal given the factors. A point in it is the leading variable, the other
+factors, and last the idiosyncratic term, all standard normal. It misses the rare default of a few large
+loans, so those points are found apart. It only chooses where to sample, so its errors cost precision and bias
+nothing. Throughout, `bad` is the standard normal quantile of the confidence level.
 """
 
 from dataclasses import replace
@@ -13,30 +14,35 @@ import numpy as np
 from scipy.special import factorial, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.capital._aiming import Defaults
-from credit_pipeline.models.capital._giants import YEARS, find_giants
-from credit_pipeline.models.capital._kernel import NO_DETOURS, MixtureComponents, Model
-from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.capital._importance_shift import Defaults
+from credit_pipeline.models.capital._kernel import LEADING, MAIN_ONLY, OTHERS, MixtureComponents, Model
+from credit_pipeline.models.capital._large_exposures import (
+    FACTORS,
+    IDIOSYNCRATIC,
+    YEARS,
+    find_forced_defaults,
+)
+from credit_pipeline.models.capital._sampling import MainComponent
 
 _STEP = float(YEARS[1] - YEARS[0])
 _POOR = int(np.searchsorted(YEARS, 2))
-_MOST_STARTS, _CLIMBS, _MOST_LUMPS = 128, 4, 3
-# What a route must add to a scenario's variance, over the tail's probability squared, to be worth a detour.
+_MOST_STARTS, _ASCENTS, _MOST_LUMPS = 128, 4, 3
+# What a point must add to a scenario's variance, over the tail's probability squared, to earn a component.
 _NOISY = 3
 _MOST_SHARE, _STRONGEST = 0.6, 9
 _BY_BORROWER = ("level", "slope", "loss", "sector")
 
 
-class _Routes(NamedTuple):
+class _DesignPoints(NamedTuple):
     shifts: Floats
     chances: Floats  # of reaching VaR that way
-    sectors: Integers  # the one in which the borrowers' own luck matters most
-    luck: Floats  # theirs, as a standard normal value
+    sectors: Integers  # the one in which idiosyncratic risk matters most
+    shock: Floats  # that sector's idiosyncratic term, as a standard normal value
     tilts: Floats  # that bring it about, for each unit of loss
-    aimed_tilts: Floats  # the log of how much likelier the aim's own tilt makes those defaults
+    main_tilts: Floats  # the log of how much likelier the main component's tilt makes those defaults
 
 
-class _Sketch:
+class _NormalApproximation:
     def __init__(self, book: Defaults, loadings: Floats) -> None:
         # Like borrowers are merged, so that a large book costs little more than a small one.
         level = np.maximum(book.level, -50)
@@ -67,7 +73,7 @@ class _Sketch:
 
     def _by_sector(self, points: Floats, table: Floats) -> tuple[Floats, Floats]:
         """A table's value at each point, and its rise. Unlike BLAS, einsum has no threads."""
-        years = np.einsum("pf,sf->ps", points[:, :-1], self.loadings)
+        years = np.einsum("pf,sf->ps", points[:, FACTORS], self.loadings)
         place = np.clip((years - YEARS[0]) / _STEP, 0, len(YEARS) - 1.001)
         sectors, below = np.arange(len(self.loadings)), place.astype(np.int64)
         low, high = table[sectors, below], table[sectors, below + 1]
@@ -77,20 +83,20 @@ class _Sketch:
         """The loss at each point, and its gradient."""
         means, mean_rise = self._by_sector(points, self.means)
         variances, variance_rise = self._by_sector(points, self.variances)
-        deviation, luck = np.sqrt(variances.sum(axis=1) + 1e-100), points[:, -1]
-        rise = mean_rise + (luck / deviation / 2)[:, None] * variance_rise
+        deviation, shock = np.sqrt(variances.sum(axis=1) + 1e-100), points[:, IDIOSYNCRATIC]
+        rise = mean_rise + (shock / deviation / 2)[:, None] * variance_rise
         gradient = np.column_stack([np.einsum("ps,sf->pf", rise, self.loadings), deviation])
-        return means.sum(axis=1) + luck * deviation, gradient
+        return means.sum(axis=1) + shock * deviation, gradient
 
-    def climb(self, bad: float) -> tuple[Floats, Floats, float]:
-        """The directions of a climb from each sector's own bad year, the best of them, and the loss there.
+    def ascend(self, bad: float) -> tuple[Floats, Floats, float]:
+        """The directions of a gradient ascent from each sector's bad year, the best one, and the loss there.
 
-        Every step is kept, and not only the last, since the routes can form a ridge.
+        Every step is kept, and not only the last, since the design points can form a ridge.
         """
         alone = np.array([np.interp(bad + 1, YEARS, each - each[len(each) // 2]) for each in self.means])
         starts = self.loadings[np.argsort(-alone, kind="stable")[:_MOST_STARTS]]
         steps, losses = [np.column_stack([starts, np.zeros(len(starts))])], []
-        for _ in range(_CLIMBS):
+        for _ in range(_ASCENTS):
             loss, gradient = self.at(bad * steps[-1])
             steps.append(gradient / np.linalg.norm(gradient, axis=1, keepdims=True))
             losses.append(loss)
@@ -104,16 +110,18 @@ class _Sketch:
             distances += np.where(self.at(distances[:, None] * directions)[0] < losses, half, -half)
         return distances
 
-    def by_bad_years(self, directions: Floats, var: float, bad: float, tilt: float) -> _Routes:
+    def by_bad_years(self, directions: Floats, var: float, bad: float, tilt: float) -> _DesignPoints:
         distances = self._distances(directions, var, bad, bad + 4)
         points = distances[:, None] * directions
-        variances, luck = self._by_sector(points, self.variances)[0], points[:, -1]
-        growth, sectors = luck / np.sqrt(variances.sum(axis=1) + 1e-100), variances.argmax(axis=1)
-        own_luck, sizes = growth * np.sqrt(variances.max(axis=1)), self.sizes[sectors]
+        variances, shock = self._by_sector(points, self.variances)[0], points[:, IDIOSYNCRATIC]
+        growth, sectors = shock / np.sqrt(variances.sum(axis=1) + 1e-100), variances.argmax(axis=1)
+        own_shock, sizes = growth * np.sqrt(variances.max(axis=1)), self.sizes[sectors]
         tilts = np.log1p(growth * sizes) / sizes
-        return _Routes(points[:, :-1], ndtr(-distances), sectors, own_luck, tilts, tilt * (luck - tilt / 2))
+        return _DesignPoints(
+            points[:, FACTORS], ndtr(-distances), sectors, own_shock, tilts, tilt * (shock - tilt / 2)
+        )
 
-    def by_large_loans(self, best: Floats, var: float, bad: float, aim: Aim) -> _Routes:
+    def by_large_loans(self, best: Floats, var: float, bad: float, main: MainComponent) -> _DesignPoints:
         """A few rare defaults in one sector, in a year that is just bad enough to make up the rest of VaR."""
         lumpy = np.flatnonzero(_is_lumpy(self.lump_variances, self.lump_sizes))[:_MOST_STARTS]
         sectors, counts = np.repeat(lumpy, _MOST_LUMPS), np.tile(np.arange(_MOST_LUMPS) + 1, len(lumpy))
@@ -129,11 +137,13 @@ class _Sketch:
         points += aside
         rates = np.clip(self._by_sector(points, self.lump_variances)[0][own] / sizes**2, 1e-100, 1)
         chances = ndtr(-distances) * np.exp(-(aside**2).sum(axis=1) / 2) * rates**counts / factorial(counts)
-        growth, tilt = np.log(counts / rates), aim.luck(bad)
-        luck = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
-        chances[aim.tilt * sizes > growth / 2] = 0  # the aim's own tilt makes these common enough
-        aimed = np.minimum(aim.tilt * sizes, growth) * counts + tilt * (points[:, -1] - tilt / 2)
-        return _Routes(points[:, :-1], chances, sectors, luck, growth / sizes, aimed)
+        growth, tilt = np.log(counts / rates), main.idiosyncratic_shock(bad)
+        shock = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
+        chances[main.tilt * sizes > growth / 2] = 0  # the main tilt makes these common enough
+        main_tilts = np.minimum(main.tilt * sizes, growth) * counts + tilt * (
+            points[:, IDIOSYNCRATIC] - tilt / 2
+        )
+        return _DesignPoints(points[:, FACTORS], chances, sectors, shock, growth / sizes, main_tilts)
 
 
 def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
@@ -141,43 +151,44 @@ def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
     return variances[:, _POOR] < 0.5 * sizes**2
 
 
-def find_detours(
-    book: Defaults, model: Model, order: Integers, aim: Aim, confidence: float
+def find_components(
+    book: Defaults, model: Model, order: Integers, main: MainComponent, confidence: float
 ) -> MixtureComponents:
-    """`book` is the one that was aimed at, and `order` has its borrower in each of the model's rows."""
+    """`book` is the one that `main` was found for. `order` has its borrower in each of the model's rows."""
     bad = max(float(ndtri(confidence)), 1)
-    sketch = _Sketch(book, np.column_stack([model.leading, model.others]))
-    directions, best, var = sketch.climb(bad)
+    normal = _NormalApproximation(book, np.column_stack([model.leading, model.others]))
+    directions, best, var = normal.ascend(bad)
     in_rows = replace(book, **{name: getattr(book, name)[order] for name in _BY_BORROWER})
-    losses = np.maximum.accumulate(sketch.at(YEARS[:, None] * best)[0])
-    giants = find_giants(in_rows, model, aim, downturn=best, losses=losses, bad=bad)
-    detours = NO_DETOURS
+    losses = np.maximum.accumulate(normal.at(YEARS[:, None] * best)[0])
+    forced = find_forced_defaults(in_rows, model, main, downturn=best, losses=losses, bad=bad)
+    mixture = MAIN_ONLY
     if bad > 1:
-        lumps = sketch.by_large_loans(best, var, bad, aim)
-        years = sketch.by_bad_years(directions, var, bad, aim.luck(bad))
-        routes = _Routes._make(map(np.concatenate, zip(years, lumps, strict=True)))
-        detours = _choose(routes, model, in_rows.loss, aim, 1 - confidence)
-    return detours._replace(shares=detours.shares * (1 - giants.shares.sum()), giants=giants)
+        lumps = normal.by_large_loans(best, var, bad, main)
+        years = normal.by_bad_years(directions, var, bad, main.idiosyncratic_shock(bad))
+        points = _DesignPoints._make(map(np.concatenate, zip(years, lumps, strict=True)))
+        mixture = _choose(points, model, in_rows.loss, main, 1 - confidence)
+    return mixture._replace(shares=mixture.shares * (1 - forced.shares.sum()), forced=forced)
 
 
-def _choose(routes: _Routes, model: Model, sizes: Floats, aim: Aim, tail: float) -> MixtureComponents:
-    """A shift of the factors to each route that neither the aim nor an earlier detour samples enough."""
-    shifts, chances, sectors, own_luck, tilts, aimed_tilts = routes
-    ratios = aim.ratios(shifts[:, 0], shifts[:, 1:], aimed_tilts)
-    halves, chosen = ((shifts**2).sum(axis=1) + own_luck**2) / 2, []
-    # The root gives an unlikely route more than its due, as the sketch is rough and its losses may be large.
+def _choose(
+    points: _DesignPoints, model: Model, sizes: Floats, main: MainComponent, tail: float
+) -> MixtureComponents:
+    """A shift of the factors to each design point that the components so far sample too seldom."""
+    shifts, chances, sectors, own_shock, tilts, main_tilts = points
+    ratios = main.ratios(shifts[:, LEADING], shifts[:, OTHERS:], main_tilts)
+    halves, chosen = ((shifts**2).sum(axis=1) + own_shock**2) / 2, []
+    # The root gives an unlikely point more than its due, as its chance is rough and its losses may be large.
     shares = 0.4 * np.sqrt(chances / tail)
     while True:
         noise = chances / ratios / tail**2 * (shares * np.exp(halves) > 2 * ratios)
         if not noise[worst := int(noise.argmax())] > _NOISY:
             break
         chosen.append(worst)
-        alike = (shifts * shifts[worst]).sum(axis=1) + (sectors == sectors[worst]) * own_luck * own_luck[
-            worst
-        ]
+        same_sector = sectors == sectors[worst]
+        alike = (shifts * shifts[worst]).sum(axis=1) + same_sector * own_shock * own_shock[worst]
         ratios = ratios + shares[worst] * np.exp(alike - halves[worst])
     if not chosen:
-        return NO_DETOURS
+        return MAIN_ONLY
     total = shares[chosen].sum()
     shares = shares[chosen] * min(1 / (0.6 + total), _MOST_SHARE / total, 1)
     spans = np.searchsorted(model.sectors, sectors[chosen, None] + np.arange(2))

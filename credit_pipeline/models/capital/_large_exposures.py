@@ -1,8 +1,8 @@
-"""Giants: loans so large that one default moves the tail, and so safe that a simulation seldom sees one.
+"""Large exposures: so large that one default moves the tail, and so safe that a simulation seldom sees one.
 
-Some scenarios force the default of one giant, picked by what it adds to the tail (after Owen, Maximov and
-Chertkov, 2019). Each giant has three routes: it defaults in a mild year, in a likely one that is also
-bad enough to make up the rest of VaR, or in its sector's collapse, when others fall with it.
+Some scenarios force the default of one of them, picked by what it adds to the tail (after Owen, Maximov and
+Chertkov, 2019). Each has three variants: it defaults in a mild year, in a likely one that is also bad enough
+to make up the rest of VaR, or in its sector's collapse, when others default with it.
 Every scenario is weighted against the whole mixture, so a poor choice here biases nothing.
 """
 
@@ -13,14 +13,23 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers
-from credit_pipeline.models.capital._aiming import Defaults
-from credit_pipeline.models.capital._kernel import NO_GIANTS, ROUTE_SHARES, Giants, Model
-from credit_pipeline.models.capital._sampling import Aim
+from credit_pipeline.models.capital._importance_shift import Defaults
+from credit_pipeline.models.capital._kernel import (
+    LEADING,
+    LOSS,
+    NONE_FORCED,
+    VARIANT_SHARES,
+    ForcedDefaults,
+    Model,
+)
+from credit_pipeline.models.capital._sampling import MainComponent
 from credit_pipeline.models.factors import normal_density
 
 YEARS = np.linspace(-8, 8, 65)
+#: The parts of a point or a direction: the factors, and then the idiosyncratic term.
+FACTORS, IDIOSYNCRATIC = slice(-1), -1
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.3
-# A giant is neglected if one scenario with its default would weigh as much as so many at VaR.
+# A large exposure is neglected if one scenario with its default would weigh as much as so many at VaR.
 _HEAVY = 10
 
 
@@ -34,16 +43,16 @@ def rarest(loss: Floats, expected: Floats, chance: float) -> Flags:
     return (loss > loss[common].max(initial=usual)) & (pd > 0)
 
 
-def without_giants(book: Defaults, expected: Floats, tail: float) -> Defaults:
-    """The book to aim at. Giants that are too rare to be VaR would draw the aim away from it."""
+def without_large_exposures(book: Defaults, expected: Floats, tail: float) -> Defaults:
+    """The book to centre the sampling on. Losses too rare to be VaR would draw the centre away from it."""
     rare = rarest(book.loss, expected, tail)
     variance = (book.loss * expected)[~rare].sum()
-    giant = rare & (book.loss**2 > variance)
-    return replace(book, loss=np.where(giant, 0, book.loss)) if variance and giant.any() else book
+    large = rare & (book.loss**2 > variance)
+    return replace(book, loss=np.where(large, 0, book.loss)) if variance and large.any() else book
 
 
 class _Candidates(NamedTuple):
-    """The loans that are large enough to be giants. A year is a value of their sector's normal variable."""
+    """The loans that are large enough to force. A year is a value of their sector's normal variable."""
 
     rows: Integers
     years: Floats  # the median one, given the loan's default
@@ -58,7 +67,7 @@ class _Candidates(NamedTuple):
 
 def _candidates(book: Defaults, model: Model, downturn: Floats, losses: Floats, bad: float) -> _Candidates:
     lower, var = np.interp([bad - 1, bad], YEARS, losses)
-    sizes = model.borrowers[:, 2]
+    sizes = model.borrowers[:, LOSS]
     excess = max((var - lower) / bad, 1e-9 * sizes.max())  # about how far the tail's mean lies beyond VaR
     rows = np.flatnonzero((sizes > excess) | (sizes > book.loss))
     size, left_out, sectors = sizes[rows, None], (sizes - book.loss)[rows, None], book.sector[rows]
@@ -70,11 +79,11 @@ def _candidates(book: Defaults, model: Model, downturn: Floats, losses: Floats, 
         (joint.cumsum(axis=1) < part * pd[:, None]).sum(axis=1) for part in (0.01, 0.5, 0.99)
     )
 
-    # The sector's other giants are not in `losses`. They add their mean loss, or else one default.
+    # The sector's other large exposures are not in `losses`. They add their mean loss, or else one default.
     by_sector = np.zeros((len(model.leading), len(YEARS)))
     np.add.at(by_sector, sectors, left_out * rates)
     others = np.maximum(by_sector[sectors] - left_out * rates, 0)
-    alike = (np.column_stack([model.leading, model.others]) * downturn[:-1]).sum(axis=1)[sectors]
+    alike = (np.column_stack([model.leading, model.others]) * downturn[FACTORS]).sum(axis=1)[sectors]
     along = alike[:, None] * YEARS
     needed, with_second = (np.interp(var - size - more, losses, YEARS) - along for more in (others, size))
     reached = joint * np.maximum(ndtr(-needed), np.minimum(others / size, 1) * ndtr(-with_second))
@@ -92,55 +101,58 @@ def _only(loans: _Candidates, places: Integers) -> _Candidates:
 
 
 def _weights(
-    loans: _Candidates, book: Defaults, model: Model, aim: Aim, downturn: Floats, bad: float
+    loans: _Candidates, book: Defaults, model: Model, main: MainComponent, downturn: Floats, bad: float
 ) -> Floats:
-    """About what one aimed scenario with each loan's default would weigh in the shortfall."""
-    distances, luck = np.clip(-ndtri(np.minimum(loans.chances / loans.pd, 1)), 0, bad), aim.luck(bad)
-    tilts = np.minimum(np.log1p(book.odds_growth(aim.tilt)[loans.rows]), -np.log(loans.pd))
-    tilts += luck * (distances * downturn[-1] - luck / 2)
-    leading = distances * downturn[0] + loans.years * model.leading[book.sector[loans.rows]]
-    return loans.overshoots / ndtr(-bad) / aim.ratios(leading, np.zeros((1, len(aim.widths))), tilts)
+    """About what one scenario of the main component with each loan's default would weigh in the shortfall."""
+    distances, shock = (
+        np.clip(-ndtri(np.minimum(loans.chances / loans.pd, 1)), 0, bad),
+        main.idiosyncratic_shock(bad),
+    )
+    tilts = np.minimum(np.log1p(book.odds_growth(main.tilt)[loans.rows]), -np.log(loans.pd))
+    tilts += shock * (distances * downturn[IDIOSYNCRATIC] - shock / 2)
+    leading = distances * downturn[LEADING] + loans.years * model.leading[book.sector[loans.rows]]
+    return loans.overshoots / ndtr(-bad) / main.ratios(leading, np.zeros((1, len(main.widths))), tilts)
 
 
 def _shares(loans: _Candidates, sizes: Floats, tail: float) -> Floats:
-    """VaR needs the giants by their chances, and the shortfall by their overshoots too."""
+    """VaR needs the loans by their chances, and the shortfall by their overshoots too."""
     stakes = loans.chances * loans.overshoots
     due = loans.chances / loans.chances.sum() + stakes / stakes.sum()
-    # The root keeps the giants of one size from crowding out the others.
+    # The root keeps the loans of one size from crowding out the others.
     _, classes = np.unique(np.floor(np.log2(sizes)), return_inverse=True)
     due /= np.sqrt(np.bincount(classes, due))[classes]
     return due / due.sum() * np.clip(0.4 * np.sqrt(stakes.sum() / tail), _LEAST_SHARE, _MOST_SHARE)
 
 
-def find_giants(
-    book: Defaults, model: Model, aim: Aim, *, downturn: Floats, losses: Floats, bad: float
-) -> Giants:
-    """`book` is the one that was aimed at, in the order of the model's rows.
+def find_forced_defaults(
+    book: Defaults, model: Model, main: MainComponent, *, downturn: Floats, losses: Floats, bad: float
+) -> ForcedDefaults:
+    """`book` is the one that `main` was found for, in the order of the model's rows.
 
-    `losses` are its losses at each of YEARS in the direction `downturn`, which ends with the borrowers' luck.
+    `losses` are its losses at each of YEARS in the direction `downturn`, whose last term is idiosyncratic.
     """
-    tail, sizes = float(ndtr(-bad)), model.borrowers[:, 2]
+    tail, sizes = float(ndtr(-bad)), model.borrowers[:, LOSS]
     loans = _candidates(book, model, downturn, losses, bad)
-    weights = _weights(loans, book, model, aim, downturn, bad)
+    weights = _weights(loans, book, model, main, downturn, bad)
     neglected = np.flatnonzero(weights > _HEAVY)
-    # This is what they add to a scenario's variance. The aim's own is a few times as much.
+    # This is what they add to a scenario's variance. The main component's own is a few times as much.
     if (loans.chances * loans.overshoots / tail * weights)[neglected].sum() < 1:
-        return NO_GIANTS
+        return NONE_FORCED
     # In order of size, so that the strata of the scenarios spread evenly over the sizes.
     loans = _only(loans, neglected[np.argsort(sizes[loans.rows[neglected]], kind="stable")])
     places = np.full(len(sizes), -1)
     places[loans.rows] = np.arange(len(loans.rows))
-    rows: Integers = np.tile(loans.rows, len(ROUTE_SHARES))
-    alike = np.tile(loans.alike, len(ROUTE_SHARES))
+    rows: Integers = np.tile(loans.rows, len(VARIANT_SHARES))
+    alike = np.tile(loans.alike, len(VARIANT_SHARES))
     distances = np.outer([0, 1, 0], loans.distances).ravel()
     years = np.concatenate([loans.mild_years, loans.years, loans.collapses])
-    squared = distances**2 * (downturn[:-1] ** 2).sum() + 2 * distances * years * alike + years**2
-    return Giants(
+    squared = distances**2 * (downturn[FACTORS] ** 2).sum() + 2 * distances * years * alike + years**2
+    return ForcedDefaults(
         places=places,
         rows=rows,
         sectors=book.sector[rows].astype(np.int64),
-        shares=np.outer(ROUTE_SHARES, _shares(loans, sizes[loans.rows], tail)).ravel(),
-        leading=distances * downturn[0] + years * model.leading[book.sector[rows]],
+        shares=np.outer(VARIANT_SHARES, _shares(loans, sizes[loans.rows], tail)).ravel(),
+        leading=distances * downturn[LEADING] + years * model.leading[book.sector[rows]],
         shifts=np.column_stack([distances, years, squared / 2]),
-        downturn=np.ascontiguousarray(downturn[:-1]),
+        downturn=np.ascontiguousarray(downturn[FACTORS]),
     )
