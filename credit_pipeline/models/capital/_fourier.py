@@ -123,7 +123,20 @@ def in_units(losses: Floats, unit: float) -> Floats:
 def loss_distribution(
     sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool = True
 ) -> Distribution:
-    """Either banding keeps every loan and the expected loss. "split" also keeps the number of defaults."""
+    """The probability of each loss on a grid, by an FFT of the generating function.
+
+    Args:
+        sectors: Independent sectors, each with its factor's variance, its losses and their expected numbers.
+        unit: The grid's step, above 0, in the book's money.
+        banding: Either keeps every loan and the expected loss. "split" also keeps the number of defaults.
+        asked_for: Whether a user chose the unit, which decides the advice if the grid would be too long.
+
+    Returns:
+        The losses 0, unit, 2 × unit and so on, as far as leaves under 1e-12 beyond, with their probabilities.
+
+    Source:
+        Haddad (2012), eqs. 5.19 and 5.30.
+    """
     probabilities = _probabilities(sectors, unit, banding, asked_for=asked_for)
     losses: Floats = np.arange(len(probabilities), dtype=np.float64) * np.float64(unit)
     return Distribution(losses, probabilities)

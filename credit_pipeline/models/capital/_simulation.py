@@ -120,6 +120,26 @@ def simulate_losses(
     options: SimulationOptions,
     levels: Iterable[float] = (),
 ) -> Losses:
+    """Simulate a book's loss, with more scenarios until VaR is as precise as was asked.
+
+    VaR is the least loss whose cumulative probability reaches the level. Standard errors come from the spread
+    among 32 independent batches. A borrower's contribution to VaR is its mean loss when the book's is near
+    VaR, scaled so that the contributions add up.
+
+    Args:
+        book: Each borrower's PD as a function of its sector's factor, and its loss on default.
+        expected: Shape (borrowers,). Each one's exact expected loss.
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+        options: The number of scenarios or the precision to reach, the seed, and how to sample.
+        levels: More levels, each in (0, 1), at which to describe the distribution.
+
+    Returns:
+        The figures by level, the number of scenarios, and a warning if those were too few.
+
+    Source:
+        Haddad (2012), §4.1.2, whose eq. 4.13 should say that the contributions sum to VaR. Glasserman and Li
+        (2005), "Importance sampling for portfolio credit risk".
+    """
     workers, tail = workers_at_hand(options.threads), 1 - confidence
     centred_on = without_large_exposures(book, expected, tail)
     model, order, main = bucket_book(

@@ -15,13 +15,40 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 def conditional_pd(pd: Floats, correlation: Floats, *, confidence: float) -> Floats:
-    """Default probability in the year that is worse than `confidence` of all years (Haddad eq. 4.2)."""
+    """Default probability in the year that is worse than `confidence` of all years.
+
+        Φ((Φ⁻¹(pd) + √correlation × Φ⁻¹(confidence)) / √(1 − correlation))
+
+    Args:
+        pd: Shape (borrowers,). The long-run one-year PD, in [0, 1].
+        correlation: Shape (borrowers,). The asset correlation, in [0, 1).
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+
+    Returns:
+        Shape (borrowers,). The PD given that year, in [0, 1].
+
+    Source:
+        Haddad (2012), eq. 4.2, derived in App. B (eq. B.7).
+    """
     shock = np.sqrt(correlation) * ndtri(confidence)
     return ndtr((ndtri(pd) + shock) / np.sqrt(1 - correlation))
 
 
 def unexpected_loss(pd: Floats, lgd: Floats, correlation: Floats, *, confidence: float) -> Floats:
-    """Capital per unit of exposure: the loss in that year less the expected loss."""
+    """Capital per unit of exposure: the loss in the year at `confidence`, less the expected loss.
+
+    Args:
+        pd: Shape (borrowers,). The long-run one-year PD, in [0, 1].
+        lgd: Shape (borrowers,). The share of the exposure that a default loses, 0 or more.
+        correlation: Shape (borrowers,). The asset correlation, in [0, 1).
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+
+    Returns:
+        Shape (borrowers,). lgd × (conditional PD − pd), and exactly 0 where the correlation is 0.
+
+    Source:
+        Haddad (2012), eq. 4.1, without its maturity adjustment.
+    """
     excess = conditional_pd(pd, correlation, confidence=confidence) - pd
     # At correlation 0 the round trip through the normal would leave rounding noise of either sign.
     return lgd * np.where(correlation == 0, 0.0, excess)
@@ -70,6 +97,25 @@ def asymptotic_losses(
     factor: Factor = NORMAL,
     levels: Iterable[float] = (),
 ) -> Losses:
+    """VaR and expected shortfall of a book so finely divided that only the economy moves its loss.
+
+    The loss then rises with the one factor, so VaR is the sum of the borrowers' mean losses in the year at
+    that percentile. The shortfall is their mean over all worse years, by Gauss-Legendre quadrature. The
+    figures at `confidence` use every borrower. Those at other levels pool near-equal borrowers.
+
+    Args:
+        book: Each borrower's exposure, mean loss on default and one-year PD.
+        correlation: Shape (borrowers,). The asset correlation, in [0, 1).
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+        factor: The distribution of the economy's factor. The expected loss is the same under each.
+        levels: More levels, each in (0, 1), at which to describe the distribution.
+
+    Returns:
+        VaR and the shortfall by level, in the book's money, and each borrower's contribution to both.
+
+    Source:
+        Haddad (2012), §4.1, eqs. 4.2 and 4.6, and App. B. Factors that are not normal are our extension.
+    """
     rates, every = Rates.of(book.pd, correlation, factor), with_levels(confidence, levels)
     pooled, [loss] = rates.pooled(book.loss)
     table = level_table(

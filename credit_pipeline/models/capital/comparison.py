@@ -9,7 +9,18 @@ from credit_pipeline.models.arrays import Floats
 
 
 def paired_test(differences: Floats) -> dict[str, Any]:
-    """Whether the segments' differences in capital rate have a mean of 0. Equal differences give no test."""
+    """Student's test of whether regulatory and model capital differ on average over the segments.
+
+    Args:
+        differences: Shape (segments,), two or more. Each segment's one capital rate less its other.
+
+    Returns:
+        `segments`, `mean_difference`, `standard_deviation`, `t_statistic` and the two-sided `p_value`. The
+        last two are NaN if the differences are all equal.
+
+    Source:
+        Bams, Pisa and Wolff (2012), Table VIII.
+    """
     mean, deviation = differences.mean(), differences.std(ddof=1)
     statistic = mean / deviation * np.sqrt(len(differences)) if deviation > 1e-12 else np.nan
     return {

@@ -49,13 +49,37 @@ class Calibration:
     notes: tuple[str, ...] = ()
 
     def default_correlation(self, pd: Floats) -> Floats:
-        """Of each borrower with another just like it (eq. C.1)."""
+        """The correlation between the defaults of each borrower and of another just like it.
+
+        Args:
+            pd: Shape (borrowers,). The one-year PD, in [0, 1).
+
+        Returns:
+            Shape (borrowers,). pd / (1 − pd) × the sum over the sectors of (weight × σ/μ)².
+
+        Source:
+            Haddad (2012), App. C, eq. C.1.
+        """
         borrower, sector, share = self.weights
         return pd / (1 - pd) * np.bincount(borrower, (share * self.volatility[sector]) ** 2, len(pd))
 
 
 def pd_volatility(pd: Floats, correlation: Floats) -> Floats:
-    """The deviation of the default rate that an asset correlation implies (eq. 4.10)."""
+    """The standard deviation of the default rate that an asset correlation implies.
+
+    It gives CreditRisk+ the same variance of default rates as the asset value model has.
+
+    Args:
+        pd: Shape (borrowers,). The long-run one-year PD, in [0, 1].
+        correlation: Shape (borrowers,). The asset correlation, in [0, 1).
+
+    Returns:
+        Shape (borrowers,). The deviation of the rate itself, not its ratio to the PD. It is 0 at correlation
+        0.
+
+    Source:
+        Haddad (2012), eq. 4.10.
+    """
     return np.sqrt(np.where(correlation > 0, np.maximum(default_rate_variance(pd, correlation), 0), 0))
 
 
@@ -68,9 +92,25 @@ def calibrate(
     sectors: int,
     fixed: float | None = None,
 ) -> Calibration:
-    """Each sector's volatility from its borrowers' (eq. 5.21), or with that `fixed`, their weights (6.7).
+    """Fit the sectors' gamma factors to the borrowers' PD volatilities.
 
-    Only borrowers with a loss `at_risk` have a say in a sector's volatility.
+    By default the weights stay, and a sector's σ/μ is its borrowers' weighted deviations over their weighted
+    PDs. With σ/μ `fixed`, each borrower's weights are scaled to give its own deviation instead. That scale is
+    held to 1, and what the weights leave is specific risk.
+
+    Args:
+        pd: Shape (borrowers,). The long-run one-year PD, in [0, 1].
+        deviation: Shape (borrowers,). The standard deviation of each one's default rate, 0 or more.
+        weights: The borrowers' shares in the sectors. A borrower's add up to 1 at most.
+        at_risk: Shape (borrowers,). Whether it can lose anything. Only these set a sector's volatility.
+        sectors: How many sectors there are.
+        fixed: The σ/μ of every sector, above 0, or None.
+
+    Returns:
+        The weights, each sector's σ/μ, and a note that counts any borrowers whose scale was held to 1.
+
+    Source:
+        Haddad (2012), eq. 5.21, and for a fixed σ/μ, §6.1, eq. 6.7 and Table 6.3B.
     """
     borrower, sector, share = weights
     if fixed is None:
@@ -99,7 +139,35 @@ def creditriskplus_losses(
     banding: Banding = "split",
     levels: Iterable[float] = (),
 ) -> Losses:
-    """With no `matrix` the sectors are independent. With one, they merge at equal variance (eq. 5.25)."""
+    """VaR and expected shortfall by CreditRisk+, with no simulation.
+
+    Losses are put on a grid, and the generating function of the book's loss is inverted by an FFT. No loan is
+    dropped for being small, and the expected loss stays exact. What lies beyond the expected loss is shared
+    among the borrowers by their covariance with the book.
+
+    Args:
+        book: Each borrower's exposure, mean loss on default and one-year PD.
+        calibration: The borrowers' weights and the sectors' volatilities, from `calibrate`.
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+        matrix: Shape (sectors, sectors). The correlations of the factors, which are then merged into one that
+            gives the loss the same variance. With None the sectors are independent.
+        loss_unit: The grid's step, in the book's money. With None it is chosen so that its error is
+            negligible.
+        banding: "split" shares a loss between the two nearest steps. "workbook" rounds it up and lowers its
+            rate to match, and interpolates VaR between the steps.
+        levels: More levels, each in (0, 1), at which to describe the distribution.
+
+    Returns:
+        VaR and the shortfall by level, and the borrowers' contributions. It warns of a coarse unit, and of a
+        VaR above the greatest possible loss, which Poisson defaults allow.
+
+    Raises:
+        DataError: If no grid can hold the loss at this unit or at these volatilities.
+
+    Source:
+        Haddad (2012), eq. 5.19 for the distribution, eq. 5.25 for correlated sectors, and App. C, eqs. C.3 to
+        C.8, for the contributions.
+    """
     levels = tuple(levels)
     every, expected, volatility = with_levels(confidence, levels), book.expected_loss, calibration.volatility
     if not expected.any():
@@ -204,7 +272,25 @@ def simulate_creditriskplus(
     options: SimulationOptions,
     levels: Iterable[float] = (),
 ) -> Losses:
-    """One sector, in which a borrower defaults once at most (eq. 6.2)."""
+    """CreditRisk+ with one sector, simulated so that a borrower defaults once at most.
+
+    Given the gamma factor x, whose mean is 1, a borrower with weight w defaults with the probability pd × (w
+    x + 1 − w), held to 1.
+
+    Args:
+        book: Each borrower's exposure, mean loss on default and one-year PD.
+        calibration: The borrowers' weights, and the volatility of the one sector.
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+        options: The number of scenarios or the precision to reach, the seed, and how to sample.
+        levels: More levels, each in (0, 1), at which to describe the distribution.
+
+    Returns:
+        VaR and the shortfall by level, with their standard errors, and the borrowers' contributions on
+        demand. A note counts the borrowers whose probability is held to 1 in the year at VaR.
+
+    Source:
+        Haddad (2012), §6.1, eq. 6.2.
+    """
     from credit_pipeline.models.capital._importance_shift import Defaults
     from credit_pipeline.models.capital._simulation import simulate_losses
 

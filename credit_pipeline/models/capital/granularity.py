@@ -39,6 +39,33 @@ def granular_losses(
     lgd_variance: float = 0,
     levels: Iterable[float] = (),
 ) -> Losses:
+    """The asymptotic VaR and shortfall, plus what the book's large names add to them, to first order.
+
+    With M(z) and V(z) the mean and the variance of the loss given the standard normal year z, and φ its
+    density, VaR rises by −(φ V / M')' / 2φ, taken at the year at `confidence`.
+
+    Args:
+        book: Each borrower's exposure, mean loss on default and one-year PD.
+        correlation: Shape (borrowers,). The asset correlation. Some borrower at risk needs one inside (0, 1).
+        confidence: The level of VaR, in (0, 1), such as 0.999.
+        form: "model" takes that derivative in the asset value model itself. "closed" is the paper's formula,
+            from a CreditRisk+ model with the same capital and ξ = 0.25, and gives no shortfall.
+        factor: The distribution of the economy's factor. The expected loss is the same under each.
+        lgd_variance: In [0, 1). An LGD's variance is this × LGD × (1 − LGD), so 0 is a fixed LGD.
+        levels: More levels at which to describe the distribution. Those below both 0.9 and `confidence` are
+            left out, as are those at which the adjustment gives an impossible loss.
+
+    Returns:
+        The adjusted VaR and shortfall by level, and each borrower's marginal contribution. It carries a
+        warning if the adjustment is over half of the asymptotic capital.
+
+    Raises:
+        DataError: If no borrower has systematic risk. It is a BreakdownError if the adjusted figure at
+            `confidence` is negative, or above the greatest possible loss.
+
+    Source:
+        Gordy and Lütkebohmert (2013), "Granularity adjustment for regulatory capital assessment".
+    """
     if not has_systematic_risk(book, correlation):
         raise DataError(
             "The granularity adjustment needs a correlation between 0 and 1. Simulate the book instead."

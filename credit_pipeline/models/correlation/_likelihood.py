@@ -14,7 +14,18 @@ _STEP = 0.2
 class Profile:
     """The likelihood at each correlation, for classes that share it and the factor.
 
-    Counts are by period and class. The whole curve is traced, since uneven cohorts can give it two peaks.
+    Given a period's factor, each class's defaults are binomial. The factor is integrated out, and each
+    class's PD is set to its best at each correlation. The whole curve is traced, since uneven cohorts can
+    give it two peaks. `correlation` is the estimate, `pd` has each class's PD there, and `is_unbounded` says
+    that the curve still rises at the end of the search, near 0.98.
+
+    Args:
+        defaults: Shape (periods, classes). Each class needs a default and a survivor in some period.
+        obligors: Shape (periods, classes). It is 0 where a class lacks a period.
+
+    Source:
+        The binomial-probit mixture of Gordy and Heitfield (2002), whose conditional PD is that of Haddad
+        (2012), eq. 4.6. Neither Haddad nor Bams et al. use this estimator.
     """
 
     def __init__(self, defaults: Integers, obligors: Integers) -> None:

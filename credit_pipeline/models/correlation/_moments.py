@@ -24,7 +24,19 @@ Statistic = Callable[[Integers, Integers, Floats], Moments]
 
 @np.errstate(divide="ignore", invalid="ignore")
 def pooled_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Moments:
-    """The pooled PD, and the sample variance of the rates less binomial noise (Haddad eq. 4.11)."""
+    """The pooled PD, and the sample variance of the default rates less their binomial noise.
+
+    Args:
+        defaults: Shape (..., periods). How many of each cohort defaulted.
+        obligors: Shape (..., periods). How many it began with, 1 or more.
+        weights: Shape (..., periods). How often each period counts: ones, or a resample.
+
+    Returns:
+        The moments, with the periods' axis gone. The variance has the divisor n − 1, and may be negative.
+
+    Source:
+        Haddad (2012), §4.1.1, eq. 4.11, after Gordy (2000).
+    """
     rates, periods = defaults / obligors, weights.sum(axis=-1)
     pd = _mean(defaults / 1, weights) / _mean(obligors / 1, weights)
     spread = _mean((rates - _mean(rates, weights)[..., None]) ** 2, weights) * periods / (periods - 1)
@@ -35,10 +47,23 @@ def pooled_moments(defaults: Integers, obligors: Integers, weights: Floats) -> M
 
 @np.errstate(divide="ignore", invalid="ignore")
 def joint_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Moments:
-    """The mean rate, and the mean share of pairs of obligors that both defaulted (Bams et al. eq. 7).
+    """The mean default rate, and the covariance of default between two obligors of one cohort.
 
-    The paper squares the rate, which pairs each obligor with itself too, and so leaves the noise in.
-    A period with one obligor has no pair.
+    The chance that both default is the mean of d (d − 1) / (n (n − 1)). The paper squares the rate, which
+    pairs each obligor with itself too, and so leaves the binomial noise in.
+
+    Args:
+        defaults: Shape (..., periods). How many of each cohort defaulted, d.
+        obligors: Shape (..., periods). How many it began with, n. A period with one has no pair, and is left
+            out.
+        weights: Shape (..., periods). How often each period counts: ones, or a resample.
+
+    Returns:
+        The moments, with the periods' axis gone. The PD is the plain mean of the rates, and not the pooled
+        one.
+
+    Source:
+        Bams, Pisa and Wolff (2012), eq. 7, corrected for the noise.
     """
     rates, paired = defaults / obligors, weights * (obligors > 1)
     pd = _mean(rates, paired)

@@ -18,7 +18,24 @@ _HISTORIES = 200
 def estimator_errors(
     pd: float, correlation: float, obligors: Integers, *, seed: int
 ) -> Iterator[dict[str, Any]]:
-    """Over simulated histories with this truth and these cohorts (Bams et al. Figure 5)."""
+    """How far each estimator strays from a known truth, over 200 simulated histories.
+
+    The factor is in turn normal, t with 5 degrees of freedom, and gamma with shape 4. The estimators always
+    take it to be normal. A history in which no cohort has both a default and a survivor is left out.
+
+    Args:
+        pd: The true long-run PD, in (0, 1).
+        correlation: The true asset correlation, in [0, 1).
+        obligors: Shape (periods,). How many each cohort began with, 1 or more. Cohorts must not overlap.
+        seed: Fixes the random draws.
+
+    Yields:
+        A row for each `factor` and `method`, with `true_correlation`, `histories`, `bias`,
+        `bias_standard_error` and `root_mean_squared_error`.
+
+    Source:
+        After Bams, Pisa and Wolff (2012), eq. 8 and Figure 5.
+    """
     for factor in FACTORS:
         rng = np.random.default_rng(seed)
         rates = factor.default_rates(pd, correlation, rng.standard_normal((_HISTORIES, len(obligors))))

@@ -15,10 +15,25 @@ from credit_pipeline.models.correlation.pairs import default_correlation
 def boost(
     estimates: Floats, *, overall: float, target: float, floor: float = 0.03, ceiling: float = 0.30
 ) -> Floats:
-    """Shift the estimates on the logit scale so that the whole book's, `overall`, becomes `target`.
+    """Raise estimated correlations to a prudent level, keeping their order.
 
-    An estimate of 0 becomes the floor. If `overall` is itself 0 there is no scale to shift along, and every
-    estimate becomes the target. If it is already at the target or above, nothing changes.
+        floor + (ceiling − floor) × expit(logit(estimate) + shift)
+
+    The shift is the one that takes the whole book's estimate to the target.
+
+    Args:
+        estimates: Shape (segments,). Asset correlations, in [0, 1). One of 0 becomes the floor.
+        overall: The whole book's estimate, A. At the target or above, nothing changes. At 0 there is no scale
+            to shift along, and every estimate becomes the target.
+        target: What `overall` is raised to, B, in [floor, ceiling).
+        floor: The lowest correlation that the boost gives, L.
+        ceiling: The highest, U.
+
+    Returns:
+        Shape (segments,). The boosted correlations.
+
+    Source:
+        Haddad (2012), §4.2.3, eqs. 4.15 and 4.16.
     """
     if overall >= target:
         return estimates

@@ -8,7 +8,21 @@ SAMPLES = 1000
 
 
 def resample(periods: int, samples: int, *, rng: np.random.Generator, block: int = 1) -> Floats:
-    """With `block` above 1, runs of so many periods are drawn, wrapping round at the end."""
+    """Draw periods with replacement, singly or in blocks.
+
+    Args:
+        periods: How many the history has.
+        samples: How many resamples to draw.
+        rng: The source of the random draws.
+        block: The length of the runs that are drawn, which wrap round at the end. Overlapping cohorts need
+            over 1.
+
+    Returns:
+        Shape (samples, periods). How often each resample drew each period. A row adds up to `periods`.
+
+    Source:
+        The circular block bootstrap of Politis and Romano (1992).
+    """
     starts = rng.integers(periods, size=(samples, -(-periods // block), 1))
     drawn = ((starts + np.arange(block)) % periods).reshape(samples, -1)[:, :periods]
     cells = drawn + periods * np.arange(samples)[:, None]

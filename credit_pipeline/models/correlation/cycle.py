@@ -50,7 +50,26 @@ def estimate_over(
     minimum: MinimumHistory,
     seed: int,
 ) -> list[dict[str, Any]]:
-    """The joint estimate for each span, with a block bootstrap's standard error and a 95% interval."""
+    """The joint estimate of one segment's correlation within each of some spans of its history.
+
+    Cohorts may overlap. The standard error is then from a bootstrap in blocks of four or more. The 95%
+    interval is chi-squared on the probit scale, with Satterthwaite's degrees of freedom.
+
+    Args:
+        spans: The first and the last cohort of each, as the numbers of their last months.
+        months: Shape (cohorts,), rising. The number of each cohort's last month.
+        defaults: Shape (cohorts,). How many of each defaulted in its twelve months.
+        obligors: Shape (cohorts,). How many each began with, 1 or more.
+        minimum: The borrower-years and defaults below which a history is thin.
+        seed: Fixes the random draws.
+
+    Returns:
+        A row for each span, with `periods` and `remark`, and where they can be had, `pd`,
+        `asset_correlation`, `lower`, `upper` and `standard_error`. A thin span has no estimate.
+
+    Source:
+        Bams, Pisa and Wolff (2012), eqs. 5 and 7, and section IV.
+    """
     rows = []
     for first, last in spans:
         inside = (months >= first) & (months <= last)

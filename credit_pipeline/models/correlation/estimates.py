@@ -28,6 +28,18 @@ NOT_CONVERGED = "the estimator did not converge"
 
 @dataclass(frozen=True)
 class Estimate:
+    """One estimator's result for one segment. A figure is None where there is none.
+
+    Attributes:
+        pd: The long-run PD, as this estimator has it.
+        asset_correlation: The estimate, in [0, 1).
+        default_correlation: What that implies between two borrowers' defaults.
+        lower: The lower end of the asset correlation's 95% interval.
+        upper: Its upper end.
+        standard_error: Of the asset correlation, from resampling the periods.
+        remark: Why there is no estimate, or what to know of it.
+    """
+
     pd: float  # as the estimator has it
     asset_correlation: float | None = None
     default_correlation: float | None = None
@@ -69,7 +81,27 @@ def estimate_correlation(
     seed: int,
     samples: int = SAMPLES,
 ) -> dict[str, Estimate]:
-    """From counts in order of period. Each method gets the same draws, whichever others are asked for."""
+    """One segment's asset correlation, from how much its default rate varies between periods.
+
+    The likelihood's interval is its profile's. A moment estimator's holds the correlations that a simulated
+    test would not reject. Each method gets the same draws, whichever others are asked for.
+
+    Args:
+        defaults: Shape (periods,), in order of period. How many of each cohort defaulted.
+        obligors: Shape (periods,). How many each cohort began with, 1 or more. Cohorts must not overlap.
+        methods: Any of "likelihood", "moments", "joint", and "joint_with_noise", which is the paper's formula
+            as printed and has no interval.
+        seed: Fixes the random draws.
+        samples: How many resamples of the periods give the standard errors.
+
+    Returns:
+        An estimate by method. With under five periods, no defaults, or rates that no correlation explains, it
+        has only a PD and a remark.
+
+    Source:
+        Moments: Haddad (2012), eqs. 4.10 to 4.12. Joint: Bams, Pisa and Wolff (2012), eqs. 5 and 7.
+        Likelihood: the binomial-probit mixture of Gordy and Heitfield (2002).
+    """
     pooled_pd = float(defaults.sum() / obligors.sum())
     if reason := why_none(defaults, obligors):
         return dict.fromkeys(methods, Estimate(pooled_pd, remark=reason))
@@ -103,7 +135,17 @@ def estimate_correlation(
 
 
 def reestimate(method: str, defaults: Integers, obligors: Integers, weights: Floats) -> Floats:
-    """The estimate under each row of weights on the periods, or NaN."""
+    """The asset correlation alone, under each of several weightings of the periods.
+
+    Args:
+        method: One of those of `estimate_correlation`.
+        defaults: Shape (periods,), in order of period. How many of each cohort defaulted.
+        obligors: Shape (periods,). How many each cohort began with, 1 or more. Cohorts must not overlap.
+        weights: Shape (resamples, periods). How often each period counts.
+
+    Returns:
+        Shape (resamples,). The estimates, with NaN where there is none.
+    """
     if method == "likelihood":
         return Profile(defaults[:, None], obligors[:, None]).reweighted(weights)
     return STATISTICS[method](defaults, obligors, weights).correlation

@@ -64,7 +64,26 @@ class FactorMatrix:
 def factor_matrix(
     panel: Panel, *, seed: int, samples: int = SAMPLES, statistic: Statistic = joint_moments
 ) -> FactorMatrix:
-    """For two segments or more. Every pair shares each resample of the periods."""
+    """The correlations between the segments' factors, from how their default rates move together.
+
+    The mean product of two segments' rates gives the asset correlation between a borrower of each. That over
+    the product of their loadings is the correlation of their factors. The estimates are then held to ±1, a
+    pair with none takes the mean of the others, and the matrix is moved to the nearest valid one.
+
+    Args:
+        panel: Defaults and obligors, each of shape (periods, segments), for two segments or more.
+        seed: Fixes the random draws.
+        samples: How many resamples of the periods give the errors and the 95% intervals. Every pair shares
+            them.
+        statistic: The moments that give each segment's own correlation, whose root is its loading.
+
+    Returns:
+        Matrices of shape (segments, segments), as estimated and as made valid. A pair has no estimate if it
+        has under five periods in common, or if either loading is 0.
+
+    Source:
+        Bams, Pisa and Wolff (2012), eqs. 4 to 7.
+    """
     rates, present = panel.rates, panel.obligors > 0
     periods, size = rates.shape
     # The first row is the history itself.

@@ -21,11 +21,21 @@ class Outcome:
 
 
 def single_factor(panel: Panel, *, seed: int) -> Outcome:
-    """Whether one factor, with a loading for each class, explains the counts up to binomial noise.
+    """Test whether one factor, with a loading for each class, explains the counts up to binomial noise.
 
     The paper uses Jennrich's statistic, which inverts the matrix of ones, and that has no inverse. This is
-    the deviance from the best one-factor fit, against its values in counts drawn from that fit. The factor's
-    path is fitted, so it need be neither normal nor independent from year to year.
+    the deviance from the best one-factor fit, against its values in 399 sets of counts drawn from that fit.
+    The factor's path is fitted, so it need be neither normal nor independent from year to year.
+
+    Args:
+        panel: Defaults and obligors, each of shape (periods, segments), for two segments or more.
+        seed: Fixes the random draws.
+
+    Returns:
+        The deviance and its p-value, in [0.0025, 1]. A low one speaks for more than one factor.
+
+    Source:
+        The hypothesis of Bams, Pisa and Wolff (2012), section IV and Table IV, by a parametric bootstrap.
     """
     deviance, rates = _fit_one_factor(panel.defaults, panel.obligors)
     drawn = np.random.default_rng(seed).binomial(panel.obligors, rates, (_SIMULATIONS, *rates.shape))
@@ -34,9 +44,22 @@ def single_factor(panel: Panel, *, seed: int) -> Outcome:
 
 
 def equal_loadings(panel: Panel, *, seed: int) -> tuple[Outcome, list[Outcome]]:
-    """Whether the classes have one loading, and how far each lies from the others, in standard errors.
+    """Test whether the classes have one loading on their factors.
 
-    The simulated classes share the mean loading, and their factors move together as the real ones do.
+    The 399 simulated histories share the classes' weighted mean correlation, and their factors move together
+    as the real ones do.
+
+    Args:
+        panel: Defaults and obligors, each of shape (periods, segments), for two segments or more.
+        seed: Fixes the random draws.
+
+    Returns:
+        The joint test, and one for each class. A class's statistic is its loading's distance from the
+        weighted mean, in standard errors, with a two-sided p-value. The joint statistic is the sum of their
+        squares.
+
+    Source:
+        The hypothesis of Bams, Pisa and Wolff (2012), Tables III and V, by a parametric bootstrap.
     """
     rng = np.random.default_rng(seed)
     present = panel.obligors > 0
@@ -69,7 +92,20 @@ def equal_loadings(panel: Panel, *, seed: int) -> tuple[Outcome, list[Outcome]]:
 
 
 def independent_years(defaults: Integers, obligors: Integers, *, seed: int) -> Outcome:
-    """The autocorrelation of the yearly probits, against that of the same years shuffled."""
+    """Test whether a bad year tends to follow a bad year, which the estimators assume it does not.
+
+    Args:
+        defaults: Shape (periods,), in order of period. How many of each cohort defaulted.
+        obligors: Shape (periods,). How many each cohort began with, 1 or more. Cohorts must not overlap.
+        seed: Fixes the random draws.
+
+    Returns:
+        The first autocorrelation of the yearly rates' probits, and its one-sided p-value among 399 shuffles
+        of the same years.
+
+    Source:
+        A permutation test of our own.
+    """
     probits = ndtri((defaults + 0.5) / (obligors + 1))
     centred = probits - probits.mean()
     shuffled = np.random.default_rng(seed).permuted(np.tile(centred, (_SIMULATIONS, 1)), axis=1)

@@ -12,25 +12,73 @@ _NEWTON_STEPS, _MOST_STEPS = 30, 100
 
 
 def default_rate_variance(pd: Floats | float, correlation: Floats | float) -> Floats:
-    """The variance of the conditional PD (Haddad eq. 4.10), in closed form by Owen's T."""
+    """The variance of a large class's yearly default rate, in the one-factor model.
+
+    It is Φ₂(Φ⁻¹(pd), Φ⁻¹(pd); correlation) − pd², in closed form by Owen's T function.
+
+    Args:
+        pd: The long-run PD, in (0, 1). A number, or an array that broadcasts with the other argument.
+        correlation: The asset correlation, in [0, 1].
+
+    Returns:
+        The variance, from 0 to pd × (1 − pd), in the arguments' shape.
+
+    Source:
+        Haddad (2012), eq. 4.10.
+    """
     return pd * (1 - pd) - 2 * owens_t(ndtri(pd), np.sqrt((1 - correlation) / (1 + correlation)))
 
 
 def default_correlation(pd: Floats | float, correlation: Floats | float) -> Floats:
-    """The correlation between the defaults of two borrowers of one class (Haddad eq. 4.12)."""
+    """The correlation between the defaults of two borrowers of one class.
+
+    Args:
+        pd: The long-run PD, in (0, 1). A number, or an array that broadcasts with the other argument.
+        correlation: The asset correlation, in [0, 1].
+
+    Returns:
+        The default rate's variance over pd × (1 − pd). It is in [0, 1], and at most the asset correlation.
+
+    Source:
+        Haddad (2012), §4.1.1, eq. 4.12 (the first of the two with that number).
+    """
     # At correlation 0 the closed form leaves rounding noise of either sign.
     return np.where(correlation == 0, 0.0, default_rate_variance(pd, correlation) / (pd * (1 - pd)))
 
 
 def implied_correlation(pd: Floats | float, variance: Floats | float) -> Floats:
-    """Eq. 4.10 solved for the correlation. A negative variance gives 0."""
+    """The asset correlation that gives a class's default rate this variance.
+
+    Args:
+        pd: The long-run PD, in (0, 1). A number, or an array that broadcasts with the other argument.
+        variance: That of the conditional PD, so with binomial noise taken out. It may be negative.
+
+    Returns:
+        The correlation, in [0, 1]. It is 0 for a variance of 0 or less, and NaN where the PD is 0 or 1.
+
+    Source:
+        Haddad (2012), eq. 4.10, solved for w².
+    """
     return asset_correlation(pd, pd, np.where(variance <= 1e-12 * pd**2, 0, variance))
 
 
 def asset_correlation(first: Floats | float, second: Floats | float, covariance: Floats | float) -> Floats:
-    """The correlation that gives two PDs this covariance of default (Bams et al. eq. 5).
+    """The asset correlation that gives two borrowers this covariance of default.
 
-    It is ±1 where the covariance is at its limit or beyond, and NaN where a PD is 0 or 1.
+    Args:
+        first: One borrower's PD, in [0, 1]. The three arguments broadcast together.
+        second: The other's.
+        covariance: The probability that both default, less the product of their PDs.
+
+    Returns:
+        The correlation, in [−1, 1]. It is ±1 where the covariance is at its limit or beyond, and NaN where a
+        PD is 0 or 1.
+
+    Raises:
+        ConvergenceError: If the search reaches its last step.
+
+    Source:
+        Bams, Pisa and Wolff (2012), eq. 5, solved for the correlation.
     """
     p, q, covariance = np.broadcast_arrays(first, second, covariance)
     both = p * q + covariance

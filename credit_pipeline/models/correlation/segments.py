@@ -34,9 +34,23 @@ def estimate_segments(
     keys: tuple[str, ...] = ("segment",),
     skips_thin: bool = False,
 ) -> DataFrame:
-    """A row for each segment and method. Every segment starts the same stream, so none depends on another.
+    """Every segment's asset correlation, by `estimate_correlation`.
 
-    `skips_thin` leaves a thin segment with no estimate, and those beyond the most of their segmentation.
+    Every segment starts the same random stream, so none depends on another.
+
+    Args:
+        counts: A row for each segment and `period`, with the `keys`, `obligors` and `defaults`.
+        minimum: The borrower-years and defaults below which a history is thin.
+        seed: Fixes the random draws.
+        methods: The estimators to use.
+        samples: How many resamples of the periods give the standard errors.
+        keys: The columns that name a segment.
+        skips_thin: Whether to give no estimate for a thin segment, nor for those beyond the 300 of a
+            segmentation that have the most defaults. It needs the keys `segmentation` and `segment`.
+
+    Returns:
+        A row for each segment and `method`, with the fields of `Estimate`, and its `periods`, `obligors` and
+        `defaults`. The remark also says if the history is thin or short.
     """
     beyond = set(beyond_the_most(with_enough_history(counts, minimum), MOST_ESTIMATED)) if skips_thin else ()
 
@@ -80,7 +94,17 @@ def beyond_the_most(counts: DataFrame, most: int) -> MultiIndex:
 
 
 def estimate_correlations(default_counts: DataFrame, *, minimum: MinimumHistory, seed: int) -> DataFrame:
-    """The same for every segmentation, where a segment with no estimate takes its parent's."""
+    """Every segment's asset correlation by every method, or its parent's where it has none.
+
+    Args:
+        default_counts: A row for each `segmentation`, `segment` and `period`, with its `parent_segment`,
+            `obligors` and `defaults`.
+        minimum: The borrower-years and defaults below which a history is thin.
+        seed: Fixes the random draws.
+
+    Returns:
+        The rows of `estimate_segments`, with a `basis` of "own", "parent" or "none".
+    """
     own = estimate_segments(default_counts, minimum=minimum, seed=seed, keys=KEYS, skips_thin=True).merge(
         default_counts[[*KEYS, "parent_segment"]].drop_duplicates(list(KEYS))
     )

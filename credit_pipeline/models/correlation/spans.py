@@ -21,7 +21,25 @@ def correlation_over_time(
     minimum: MinimumHistory,
     seed: int,
 ) -> DataFrame | None:
-    """The whole book's cohorts fix the spans, so that every segment has the same ones."""
+    """Each segment's correlation in moving windows, and in phases of the cycle.
+
+    The whole book's cohorts fix the spans, so that every segment has the same ones.
+
+    Args:
+        counts: A row for each `segmentation`, `segment` and `period`, with its `obligors` and `defaults`.
+        phases: By name, the months in which a phase's first and last cohort end, such as "2008-12". With
+            none, they are before, in and after the worst wave of defaults.
+        window_years: The length of a moving window.
+        minimum: The borrower-years and defaults below which a history is thin.
+        seed: Fixes the random draws.
+
+    Returns:
+        The rows of `estimate_over` for each segment and span, with `first_period`, `last_period`, and a
+        `phase` that is null for a window. None if there is no whole book or no span.
+
+    Source:
+        Bams, Pisa and Wolff (2012), section IV.
+    """
     numbers = {period: Month.parse(period).number for period in set(counts.period)}
     counts = counts.assign(month=counts.period.map(numbers)).sort_values("month")
     if (whole := counts[counts.segmentation == WHOLE_BOOK]).empty:

@@ -51,7 +51,18 @@ def sound_counts(default_counts: DataFrame, minimum: MinimumHistory) -> tuple[Da
 
 
 def shared_correlation(panel: Panel) -> dict[str, Any] | None:
-    """By likelihood, if the classes have their own PDs but one factor and one loading."""
+    """The one asset correlation of classes that have their own PDs, but share a factor and a loading.
+
+    Args:
+        panel: Defaults and obligors, each of shape (periods, segments), for two segments or more.
+
+    Returns:
+        `asset_correlation` by maximum likelihood, the `lower` and `upper` ends of its 95% interval,
+        `segments` and a `remark`. None if the likelihood has no peak below a correlation of about 0.98.
+
+    Source:
+        The binomial-probit mixture of Gordy and Heitfield (2002).
+    """
     profile = Profile(panel.defaults, panel.obligors)
     if profile.is_unbounded:
         return None
@@ -98,7 +109,20 @@ def tests_of(panel: Panel, *, seed: int) -> Iterator[dict[str, Any]]:
 
 
 def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
-    """The tests of each segmentation as a whole, and of a crossing within each of its parents."""
+    """Test the one-factor model on each segmentation, and on a crossing within each of its parents.
+
+    Args:
+        counts: A row for each `segmentation`, `segment` and `period`, with its `parent_segment`, `obligors`
+            and `defaults`. Every segment must be able to have an estimate.
+        seed: Fixes the random draws.
+
+    Returns:
+        A row for each test, with its `statistic`, its `p_value` and whether it is `rejected` at 5%. The whole
+        book is tested for independent years. None if nothing can be tested.
+
+    Source:
+        Bams, Pisa and Wolff (2012), section IV, Tables III to V.
+    """
     rows = [
         {"segmentation": name, "within": None} | row
         for name, panel in _panels(counts)
@@ -116,7 +140,21 @@ def hypothesis_tests(counts: DataFrame, *, seed: int) -> DataFrame | None:
 
 
 def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -> dict[str, Any]:
-    """All that one method says of one segmentation. A thin segment keeps its estimate, with a remark."""
+    """All that one method says of one segmentation. A thin segment keeps its estimate, with a remark.
+
+    Args:
+        counts: A row for each `segment` and `period`, with its `obligors` and `defaults`.
+        method: One of those of `estimate_correlation`.
+        seed: Fixes the random draws.
+        samples: How many resamples of the periods give the standard errors.
+
+    Returns:
+        `method`, `segments`, `tests` and `notes`. For two segments or more, the likelihood adds their
+        `shared` correlation, and the joint methods add `factor_correlations`.
+
+    Raises:
+        DataError: If a joint method is given over 300 segments that have a history.
+    """
     usable = estimable(counts, ["segment"])
     if (size := usable.segment.nunique()) > MOST_ESTIMATED and method.startswith("joint"):
         raise DataError(

@@ -12,7 +12,21 @@ _MOST_STEPS = 5000  # a hundred segments that are far from valid take some 600
 
 
 def nearest_correlation_matrix(matrix: Floats) -> Floats:
-    """Higham's alternating projections, for a symmetric matrix. A valid one comes back as it is."""
+    """The valid correlation matrix that is nearest to this one, by the sum of squared differences.
+
+    Args:
+        matrix: Shape (sectors, sectors). Symmetric, with ones on its diagonal and no NaN.
+
+    Returns:
+        A positive semi-definite matrix with ones on its diagonal. A valid one comes back as it is.
+
+    Raises:
+        ConvergenceError: If the projections have not met after 5,000 steps.
+
+    Source:
+        Higham (2002), "Computing the nearest correlation matrix": alternating projections, with Dykstra's
+        correction.
+    """
     if np.linalg.eigvalsh(matrix)[0] > -1e-10:
         return matrix
     unit, correction = matrix, np.zeros_like(matrix)

@@ -36,7 +36,22 @@ class DistanceMap(Stored):
 
 
 def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:
-    """None unless the firms nearer their default point did default more often."""
+    """Fit the default rate as a falling function of the distance to default, at one horizon.
+
+    A probit on the distance, held within its 0.1% and 99% points, is bent to the observed rates by
+    `calibrate`.
+
+    Args:
+        distance: Shape (statements,). The distance to default on the day of each filing, finite.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+
+    Returns:
+        The map, or None unless the firms nearer their default point did default more often.
+
+    Source:
+        Crosbie (1999) maps distances to observed default rates, and does not publish its map. The form is
+        ours.
+    """
     inner = np.clip(distance, *np.quantile(distance, [0.001, 0.99]))
     constant, slope = fit_probit(-inner[None], outcomes, precision=1e-3).coefficients
     if slope <= 0 or np.ptp(inner) == 0:
@@ -51,15 +66,39 @@ def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:
 
 
 def paper_pd(distance: Floats, years: float = 1) -> Floats:
-    """The log-linear curve through the paper's two points, read as a yearly rate."""
+    """The PD on the log-linear curve through the paper's two points, for want of defaults to fit a map on.
+
+    A distance of 4 gives 0.45% and one of 7 gives 0.05%. That is read as a yearly rate, and held between
+    0.02% and 20%.
+
+    Args:
+        distance: Shape (firms,). The distance to default.
+        years: The horizon, above 0.
+
+    Returns:
+        Shape (firms,). The cumulative PD over the horizon, at that constant rate.
+
+    Source:
+        The points and the bounds are from Crosbie (1999). The curve between them is ours.
+    """
     return at_constant_hazard(np.clip(_paper_rate(distance), LEAST, MOST), years)
 
 
 def term_structure(distances: Mapping[int, Floats], maps: Mapping[int, DistanceMap]) -> tuple[Floats, Flags]:
-    """A row of cumulative PDs for each year, and the firms whose one-year PD is held at a bound.
+    """Cumulative PDs at one to five years, from the distances to default.
 
-    A year with no map of its own keeps the yearly rate of the nearest that has one. With no map at all, it
-    is the paper's curve.
+    A year with no map of its own keeps the yearly rate of the nearest that has one. With no map at all, it is
+    the paper's curve. Each yearly rate is held between 0.02% and 20%, and no PD falls with the horizon.
+
+    Args:
+        distances: For each of the years 1 to 5, the distances at that horizon, of shape (firms,).
+        maps: The fitted maps, by year. There may be none.
+
+    Returns:
+        The PDs, of shape (5, firms), and whether each firm's one-year PD is held at a bound.
+
+    Source:
+        Crosbie (1999), for the bounds and the yearly rate: 2.5% over three years is 0.84% a year.
     """
     rates = []
     for year in YEARS:

@@ -36,7 +36,16 @@ class MarketModel(Stored):
     combined: dict[str, Scorecard]  # by horizon
 
     def score(self, firms: DataFrame) -> DataFrame:
-        """The cumulative PDs and the grade of valued firms."""
+        """The cumulative PDs and the grade of valued firms.
+
+        Args:
+            firms: Rows of `value_firms` that have a value. Those valued by comparables take the private
+                firms' map.
+
+        Returns:
+            On the same index: `pd_1y` to `pd_5y`, `grade`, whether the one-year PD is `bounded`, and whether
+            the `map` is "fitted" or "paper".
+        """
         private = (firms.basis == "comparables").to_numpy()
         pds, bounded = np.empty((len(YEARS), len(firms))), np.empty(len(firms), bool)
         for model, rows in ((MARKET, ~private), (PRIVATE, private)):
@@ -60,7 +69,24 @@ class MarketModel(Stored):
 def fit_market_model(
     sample: DataFrame, *, known_by: date, options: MarketOptions, min_defaults: int
 ) -> MarketModel:
-    """`sample` has the rows of sql/market_sample.sql. A part with too few defaults is left out."""
+    """Fit the maps from distance to PD, and the scorecards that combine statements with the market.
+
+    Listed and private firms each have a map for each of five years. The private firms' is fitted on all the
+    firms that comparables can value, as valued that way. The scorecards are at one and at five years.
+
+    Args:
+        sample: The rows of sql/pd/market_sample.sql: each statement's ratios, valuation and outcomes.
+        known_by: Only horizons that had ended by this day are used.
+        options: Those that the firms were valued with. The model keeps them.
+        min_defaults: The fewest defaults, and the fewest survivors, on which to fit a horizon.
+
+    Returns:
+        The model. A part that has too few defaults, or whose inputs say nothing of them, is left out.
+
+    Source:
+        Crosbie (1999) for the maps. The scorecards are those of Falkenstein, Boral and Carty (2000), with the
+        distance to default and the market inputs of Shumway (2001) added.
+    """
     listed = sample[sample.basis != "comparables"]
     maps: dict[str, dict[int, DistanceMap]] = {MARKET: {}, PRIVATE: {}}
     combined = {}

@@ -14,7 +14,19 @@ _BETA_SPREAD = 0.5  # the deviation of true betas around 1
 
 
 def equity_betas(returns: DataFrame, index: str | None) -> Series:
-    """Slopes on the market's monthly returns, each drawn toward 1 by its error (Vasicek, 1973)."""
+    """Each firm's beta: the slope of its monthly returns on the market's, drawn toward 1 by its error.
+
+    Args:
+        returns: A row for each `borrower_id` and `month_end`, with its `log_return`.
+        index: The id of the market's index among them. None takes the firms' mean, in months that have ten or
+            more.
+
+    Returns:
+        The betas by `borrower_id`, for the firms that have twelve months or more.
+
+    Source:
+        Vasicek (1973), with true betas taken to have a deviation of 0.5 about 1.
+    """
     if index is None:
         by_month = returns.groupby("month_end").log_return
         market = by_month.mean()[by_month.size() >= _FEWEST_FIRMS]
@@ -37,9 +49,19 @@ def shocked(
     debt: float = 1,
     volatility: float | None = None,
 ) -> DataFrame:
-    """The share price and the liabilities times these, with another asset volatility if one is given.
+    """Value and score firms again, after a change in their share price, debt or asset volatility.
 
-    New debt buys assets, and leaves the share price as it is. A firm that cannot be solved has no figures.
+    New debt buys assets, and leaves the share price as it is.
+
+    Args:
+        firms: Rows of `value_firms` that have a value.
+        model: The market model in force.
+        price: What the share price is multiplied by, above 0. A number, or shape (firms,).
+        debt: What the liabilities are multiplied by, above 0.
+        volatility: Another yearly asset volatility for every firm. With None each keeps its own.
+
+    Returns:
+        `firms` with new values, distances and PDs. One that cannot be solved has NaN for them.
     """
     more = (debt - 1) * (firms.short_term + firms.long_term)
     after = firms.assign(
@@ -56,7 +78,22 @@ def shocked(
 
 
 def after_market_fall(firms: DataFrame, model: MarketModel, fall: float) -> DataFrame:
-    """Eq. 10, compounded. A private firm's assets fall as far as the median listed firm's."""
+    """Value and score firms again, after a fall in the whole market.
+
+    A share price is multiplied by (1 − fall)^beta. A private firm's assets fall as far as the median listed
+    firm's.
+
+    Args:
+        firms: Rows of `value_firms` that have a value, with their `beta`. An unknown beta is 1.
+        model: The market model in force.
+        fall: The share of its value that the market loses, in [0, 1).
+
+    Returns:
+        `firms` with new values, distances and PDs. One that cannot be solved has NaN for them.
+
+    Source:
+        Crosbie (1999), eq. 10, compounded so that no price falls below 0.
+    """
     after = shocked(firms, model, price=(1 - fall) ** firms.beta.fillna(1).to_numpy(float))
     kept = (after.asset_value / firms.asset_value)[listed := firms.basis != "comparables"].median()
     return _scored(after.assign(asset_value=after.asset_value.where(listed, firms.asset_value * kept)), model)

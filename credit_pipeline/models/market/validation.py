@@ -33,7 +33,23 @@ _NEEDED = (
 def validate_market(
     sample: DataFrame, *, known_by: date, options: ValidationOptions, market: MarketOptions
 ) -> Rows:
-    """Models are compared on the same statements. Those that are only there to compare with get a suffix."""
+    """Test the market's models out of sample, each refitted on every split.
+
+    Models are compared on the same statements. The scorecard from statements alone is refitted beside them in
+    the walk-forward test, as "scorecard_listed" and "scorecard_private".
+
+    Args:
+        sample: The rows of sql/pd/market_sample.sql: each statement's ratios, valuation and outcomes.
+        known_by: Only horizons that had ended by this day are used.
+        options: The fewest defaults to fit on, the years to walk forward, and the seed.
+        market: The options that the firms were valued with.
+
+    Returns:
+        Rows by table, as from `validate`, less the stability of coefficients.
+
+    Source:
+        The tests of Falkenstein, Boral and Carty (2000), section VIII.
+    """
     rows: Rows = defaultdict(list)
     # Each split copies its rows, so they carry nothing that is not needed.
     sample = sample[[*_NEEDED, *MARKET_INPUTS, *(name for names in INPUTS for name in names)]]

@@ -26,7 +26,25 @@ _MOST_RETURNS, _MOST_DAYS = 252, 1827
 
 
 def value_firms(points: DataFrame, days: DataFrame, options: MarketOptions) -> DataFrame:
-    """From the rows of sql/market_points.sql and sql/market_days.sql."""
+    """Each firm's asset value, asset volatility and distance to default, on each day on which it is valued.
+
+    A listed firm's own volatility comes from its last 252 returns within five years. Its variance is blended
+    with that of listed firms of its size and industry, which weighs as much as 20 returns. A private firm
+    takes that volatility, and the value that their multiple of EBITDA gives it.
+
+    Args:
+        points: The rows of sql/pd/market_points.sql, in order of firm and date. Those with a `status` are not
+            valued.
+        days: Each firm's prices and liabilities by day, from sql/pd/market_days.sql, in order of `place`.
+        options: The riskless rate, and the choices of model.
+
+    Returns:
+        `points` with `asset_value`, `asset_volatility`, `default_point`, both distances and the combined
+        model's inputs. `status` is "current", or says why there is no value.
+
+    Source:
+        Crosbie (1999). The weight of the blend and the regressions on like firms are ours.
+    """
     if not np.array_equal(days.place, np.arange(len(days))):
         raise ValueError("A point finds its day by `place`, so the days must be numbered in order from 0.")
     listed = (points.status.isna() & (points.basis != "comparables")).to_numpy()
@@ -89,7 +107,16 @@ def structure(firms: DataFrame) -> Floats:
 
 
 def distance(firms: DataFrame, options: MarketOptions, years: int = 1) -> Floats:
-    """The one that the options choose."""
+    """The distance to default that the options choose.
+
+    Args:
+        firms: Rows with `asset_value`, `asset_volatility`, `short_term`, `long_term` and yearly `payouts`.
+        options: The riskless rate, and the choices of model.
+        years: The horizon, above 0.
+
+    Returns:
+        Shape (firms,). The simple or the lognormal distance, held within ±50. NaN for a firm with no value.
+    """
     assets, sigma, short, long, payouts = (
         firms[name].to_numpy(float)
         for name in ("asset_value", "asset_volatility", "short_term", "long_term", "payouts")

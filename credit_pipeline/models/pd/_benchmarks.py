@@ -12,7 +12,21 @@ BASELINE = "income_less_leverage"
 
 
 def formula_scores(ratios: DataFrame) -> dict[str, Floats]:
-    """Those that most statements have the inputs for. A statement that lacks one takes the median score."""
+    """The benchmarks that need no fit.
+
+    They are net income and liabilities over assets, alone and as a difference, Altman's Z-score with four and
+    with five ratios, and Shumway's score.
+
+    Args:
+        ratios: A row for each statement. One that lacks an input of a formula takes the median score.
+
+    Returns:
+        By name, scores of shape (statements,), where higher is riskier. A formula is left out unless over
+        half of the statements have its inputs.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VIII.
+    """
     income, leverage = ratios.net_income_to_assets, ratios.liabilities_to_assets
     working = ratios.current_assets_to_assets - ratios.current_liabilities_to_assets
     retained, ebit = ratios.retained_earnings_to_assets, ratios.ebit_to_assets
@@ -35,7 +49,21 @@ def formula_scores(ratios: DataFrame) -> dict[str, Floats]:
 
 
 def probit_scores(training: DataFrame, outcomes: Floats, scored: DataFrame) -> dict[str, Floats]:
-    """Probits on the paper's inputs as truncated levels, as percentiles, and with their squares too."""
+    """The benchmarks that show what the transforms add: probits on the same inputs without them.
+
+    Args:
+        training: The statements to fit on.
+        outcomes: Shape (len(training),). 1 where the firm defaulted within the horizon, and 0 where it did
+            not.
+        scored: The statements to score. A missing ratio takes the mean.
+
+    Returns:
+        Scores of shape (len(scored),): `probit_levels` on ratios held within their 2% and 98% points,
+        `probit_percentiles`, and `probit_squares` on the percentiles with their squares.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VIII.
+    """
     levels, ranks = [], []
     for name in usable_inputs(training, outcomes):
         both = np.r_[training[name].to_numpy(float), scored[name].to_numpy(float)]

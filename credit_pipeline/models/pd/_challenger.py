@@ -92,6 +92,24 @@ class Challenger(Stored):
 def fit_challenger(
     ratios: DataFrame, outcomes: Floats, *, seed: int, central_tendency: float | None = None
 ) -> Challenger | None:
+    """Fit a more flexible model, which shows how much power the scorecard leaves unused.
+
+    It is the mean, in log odds, of a ridge logit on each ratio's percentile and its square, and of 250
+    boosted trees with monotone constraints. It is fitted on every default and a sample of the survivors, and
+    then shifted to the central tendency.
+
+    Args:
+        ratios: A row for each statement, with the scorecard's inputs and MORE_INPUTS. NaN is unknown.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+        seed: Fixes the random draws.
+        central_tendency: The mean PD to scale to, in (0, 1). None is the sample's default rate.
+
+    Returns:
+        The model, or None if no ratio is usable.
+
+    Source:
+        Our own. The trees are those of XGBoost (Chen and Guestrin, 2016).
+    """
     from xgboost import DMatrix, train
 
     rng, failed = np.random.default_rng(seed), np.flatnonzero(outcomes)

@@ -14,7 +14,19 @@ _BANDS = np.array([0.001, 0.0025, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 1])
 
 
 def jeffreys(pd: Floats, outcomes: Floats) -> float:
-    """The chance, under Jeffreys's prior, that the true rate is no more than the PD. Low means too low."""
+    """Jeffreys's test of whether PDs are too low for the defaults that followed.
+
+    Args:
+        pd: Shape (statements,). The PDs over the horizon, in (0, 1).
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+
+    Returns:
+        The chance that the true rate is at most the mean PD, under Beta(defaults + ½, survivors + ½). A low
+        one means that the PDs are too low. Defaults are taken as independent.
+
+    Source:
+        European Central Bank (2019), "Instructions for reporting the validation results of internal models".
+    """
     return float(betainc(outcomes.sum() + 0.5, (1 - outcomes).sum() + 0.5, pd.mean()))
 
 
@@ -33,7 +45,21 @@ def by_band(pd: Floats, outcomes: Floats) -> Iterator[dict[str, Any]]:
 
 
 def hosmer_lemeshow(pd: Floats, outcomes: Floats) -> tuple[float, float]:
-    """The statistic and its p-value, out of sample. Up to ten groups expect equal defaults, five or more."""
+    """Test whether the defaults match the PDs all along their range.
+
+    The statements are put in up to ten groups by PD, which expect about equal defaults, five or more.
+
+    Args:
+        pd: Shape (statements,). The PDs over the horizon, in (0, 1).
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+
+    Returns:
+        The statistic and its chi-squared p-value. There is a degree of freedom for every group, as befits PDs
+        that were not fitted on these outcomes.
+
+    Source:
+        Hosmer and Lemeshow (1980).
+    """
     groups = int(np.clip(pd.sum() // 5, 1, 10))
     _, place = np.unique(pd, return_inverse=True)
     expected = sums(place, pd)
@@ -45,7 +71,17 @@ def hosmer_lemeshow(pd: Floats, outcomes: Floats) -> tuple[float, float]:
 
 
 def stability_index(ratio: Floats, then: Percentiles) -> float:
-    """The population stability index of known values, over the earlier tenths."""
+    """The population stability index: how far a ratio's distribution has moved since the fit.
+
+        the sum of (share now − share then) × ln(share now / share then), over the earlier tenths
+
+    Args:
+        ratio: Shape (statements,). Today's known values.
+        then: The ratio's percentiles in the fit.
+
+    Returns:
+        The index, 0 or more. By custom, over 0.1 is a shift, and over 0.25 a large one.
+    """
     ranks = np.array(then.ranks)
     # A point of the table stands for the firms about it, and its rank is their middle.
     tops = np.zeros(len(ranks))

@@ -43,6 +43,22 @@ class Transform(Stored):
 
 
 def fit_transform(ratio: Floats, outcomes: Floats) -> Transform:
+    """Fit the curve that turns one ratio into its smoothed default frequency, on the probit scale.
+
+    The ratio is cut into 50 buckets of equal size, and held within its 2% and 98% points. The buckets'
+    default rates are smoothed by a Hodrick-Prescott penalty. The curve need not be monotonic. It is fitted on
+    the model's own horizon, where the paper uses five years for both.
+
+    Args:
+        ratio: Shape (statements,). NaN is unknown, and is left out.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+
+    Returns:
+        The lookup table, with its mean, which a missing ratio takes.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VI and App. 6A.
+    """
     known = ~np.isnan(ratio)
     ratio, outcomes = ratio[known], outcomes[known]
     ordered = np.sort(ratio)

@@ -36,6 +36,18 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
     """Map probit scores to the observed default rates, then move their mean to the central tendency.
 
     The map has a slope for each third of the defaults. All are positive, so it keeps the order of the scores.
+
+    Args:
+        score: Shape (statements,). A model's output on the probit scale. Higher is riskier.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+        central_tendency: The mean PD to scale to, in (0, 1). None is the sample's default rate.
+
+    Returns:
+        The lookup table from score to PD.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VII, whose tendencies are 1.7% at one year and 6.8% at
+        five. The form of the map is ours.
     """
     knots = np.unique(
         np.r_[score.min() - 3, np.quantile(score[outcomes > 0], [1 / 3, 2 / 3]).round(4), score.max() + 3]

@@ -20,6 +20,18 @@ CUTOFFS = np.sqrt(_RATES[:-1] * _RATES[1:])
 
 
 def grade(pd_5y: Floats) -> NDArray[np.object_]:
+    """The grade on Moody's scale whose five-year default rate is nearest to each PD, by ratio.
+
+    Args:
+        pd_5y: Shape (firms,). The cumulative five-year PD, in [0, 1], with no NaN.
+
+    Returns:
+        Shape (firms,). Grades from "Aaa" to "Caa-C". The cut-offs are the geometric means of neighbouring
+        rates.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), Exhibit 7.2. Its own cut-offs are in App. 6B.
+    """
     return np.array(GRADES, object)[np.searchsorted(CUTOFFS, pd_5y, side="right")]
 
 
@@ -29,5 +41,14 @@ def at_constant_hazard(pd: Floats, times: float) -> Floats:
 
 
 def between(pd_1y: Floats, pd_5y: Floats, year: int) -> Floats:
-    """With the same hazard in each of the four later years."""
+    """The cumulative PD at a year between one and five, with the same hazard in each of the four later years.
+
+    Args:
+        pd_1y: Shape (firms,). The one-year PD, in [0, 1).
+        pd_5y: Shape (firms,). The cumulative five-year PD, which is no lower.
+        year: From 1 to 5.
+
+    Returns:
+        Shape (firms,). The PD, from `pd_1y` to `pd_5y`.
+    """
     return 1 - (1 - pd_1y) * ((1 - pd_5y) / (1 - pd_1y)) ** ((year - 1) / 4)

@@ -66,6 +66,17 @@ class PdModel(Stored):
         return at_both_horizons(self.scorecards, ratios)
 
     def score(self, ratios: DataFrame) -> DataFrame:
+        """Each statement's PDs and grade.
+
+        Args:
+            ratios: A row for each statement, with a column for each input. A missing ratio takes its
+                transform's mean.
+
+        Returns:
+            On the same index: the cumulative `pd_1y` to `pd_5y`, `grade`, `pd_1y_challenger`, whether the
+            five-year PD was `raised` to the one-year PD, and the number of `missing_inputs`. A horizon with
+            no scorecard takes the other's hazard.
+        """
         one, five, raised = self.pds(ratios)
         other = (
             at_constant_hazard(self.challenger.pd(ratios), 1 / self.horizon) if self.challenger else np.nan
@@ -107,7 +118,24 @@ def fit_model(
     central_tendencies: Mapping[int, float | None],
     seed: int,
 ) -> PdModel | None:
-    """None if no horizon has enough defaults, or no ratio says anything of them."""
+    """Fit the PD model from statements: a scorecard at one year and at five, and the challenger.
+
+    Args:
+        ratios: The table of ratios: a row for each statement, with ALL_INPUTS, `filed_date`, `excluded`,
+            `defaulted_1y` and `defaulted_5y`. Those that are excluded, or have no known outcome, are left
+            out.
+        known_by: Only horizons that had ended by this day are used.
+        min_defaults: The fewest defaults, and the fewest survivors, on which to fit a horizon.
+        central_tendencies: By horizon in years, the mean PD to scale to. One with none keeps its default
+            rate.
+        seed: Fixes the challenger's draws. The scorecards have none.
+
+    Returns:
+        The model, or None if no horizon has enough defaults, or no ratio says anything of them.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), sections III, IV, VI and VII.
+    """
     samples = {horizon: matured(ratios, horizon, known_by) for horizon in HORIZONS}
     samples = {h: rows for h, rows in samples.items() if has_enough(outcomes(rows, h), min_defaults)}
     with threadpool_limits(1):  # the last digits of a matrix product depend on the threads

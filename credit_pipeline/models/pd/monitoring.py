@@ -22,7 +22,23 @@ _FEWEST_FIRMS = 200
 def monitor(
     model: PdModel, ratios: DataFrame, latest: DataFrame, *, day: date, validated: float | None
 ) -> Iterator[dict[str, Any]]:
-    """`validated` is the accuracy ratio to expect. A check with too little to go on has no status."""
+    """Check the model in force against the last year's outcomes, and against today's firms.
+
+    Jeffreys's and Hosmer and Lemeshow's tests are amber below a p-value of 5%, and red below 0.1%. The
+    accuracy ratio is amber if it falls short by more than its 95% margin, and red by 1.6 times that. A
+    stability index is amber above 0.1, and red above 0.25.
+
+    Args:
+        model: The model in force.
+        ratios: The table of ratios. The outcomes are those of horizons that ended in the year to `day`.
+        latest: Each current firm's latest ratios.
+        day: The month's end.
+        validated: The accuracy ratio to expect, or None.
+
+    Yields:
+        A row for each check, with its `check_name`, `subject`, figures and `status`. One with too little to
+        go on has no status.
+    """
     horizon = model.horizon
     sample = matured(ratios, horizon, day)
     ended = sample.filed_date + DateOffset(years=horizon)

@@ -23,11 +23,29 @@ class Power:
 
     @classmethod
     def of(cls, score: Floats, outcomes: Floats) -> "Power":
+        """Count the defaults and the survivors at each distinct score.
+
+        Args:
+            score: Shape (statements,), with no NaN. Higher is riskier, and only the order matters.
+            outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did
+                not.
+
+        Returns:
+            The counts that every measure of power is worked out from. They need a default and a survivor.
+        """
         _, place = np.unique(score, return_inverse=True)
         return cls(place, outcomes, sums(place, outcomes), sums(place, 1 - outcomes))
 
     @cached_property
     def accuracy_ratio(self) -> float:
+        """The area between the power curve and the diagonal, over that of a perfect score.
+
+        Returns:
+            Twice the area under the ROC curve, less 1. It is in [−1, 1], and 0 for a score that says nothing.
+
+        Source:
+            Falkenstein, Boral and Carty (2000), App. 8A.
+        """
         return float((self.bad * _rank(self.good)).sum() / self.bad.sum() * 2 - 1)
 
     @cached_property
@@ -39,6 +57,17 @@ class Power:
         return 2 * np.where(self.outcomes > 0, of_bad[self.place], of_good[self.place])
 
     def tests(self) -> dict[str, float]:
+        """Other measures of how far the defaulters' scores lie from the survivors'.
+
+        Returns:
+            `ks`, the greatest gap between their distributions, and `mann_whitney_u`, each with a two-sided
+            p-value that takes the statements as independent. `entropy_ratio` is the share of the outcome's
+            entropy that 20 bins of the score remove.
+
+        Source:
+            Falkenstein, Boral and Carty (2000), section VIII and App. 8B, whose printed entropy ratio should
+            divide by the unconditional entropy.
+        """
         bad, good, both = self.bad.sum(), self.good.sum(), self.bad + self.good
         gap = float(np.abs(self.bad.cumsum() / bad - self.good.cumsum() / good).max())
         total, u = bad + good, (self.accuracy_ratio + 1) / 2 * bad * good
@@ -64,7 +93,19 @@ class Power:
 
 
 def margin(influence: Floats, firms: Integers) -> float:
-    """Half the width of a 95% interval. A firm's statements are alike, so they count as one draw."""
+    """Half the width of a 95% interval for an accuracy ratio, or for the difference between two.
+
+    Args:
+        influence: Shape (statements,). A `Power.influence`, or one model's less another's on the same
+            statements.
+        firms: Shape (statements,). Each one's firm, numbered from 0. A firm's statements count as one draw.
+
+    Returns:
+        1.96 standard errors.
+
+    Source:
+        DeLong, DeLong and Clarke-Pearson (1988), with the errors clustered by firm.
+    """
     return float(1.96 * np.sqrt((sums(firms, influence) ** 2).sum()))
 
 

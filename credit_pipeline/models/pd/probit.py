@@ -32,7 +32,20 @@ def working(score: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
 def fit_probit(
     inputs: Floats, outcomes: Floats, *, start: Floats | None = None, prior: float = 0, precision: float = 1
 ) -> Probit:
-    """`inputs` has a row for each input, of order 1. A weak prior keeps separable data from running away."""
+    """Probit regression by Fisher scoring, with a weak normal prior that keeps separable data finite.
+
+    Args:
+        inputs: Shape (inputs, statements), of order 1 and with no NaN. A constant is added.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+        start: Shape (inputs + 1,). The coefficients to start from, the constant first. None is the mean rate
+            alone.
+        prior: The mean of the prior on each coefficient but the constant.
+        precision: One over that prior's variance.
+
+    Returns:
+        The coefficients and their standard errors, the constant first. A fit that has not converged in 50
+        steps is still returned, and reported through `did_not_converge`.
+    """
     design = np.vstack([np.ones(len(outcomes)), inputs])
     centre, pull = np.r_[0, np.full(len(inputs), prior)], np.r_[1e-9, np.full(len(inputs), precision)]
     beta = np.r_[ndtri(outcomes.mean()), np.zeros(len(inputs))] if start is None else start
@@ -50,7 +63,21 @@ def fit_probit(
 
 
 def select_forward(inputs: Floats, outcomes: Floats) -> tuple[list[int], Probit]:
-    """Add the input with the best score test, while one is good enough and every sign stays positive."""
+    """Choose a probit's inputs one at a time, with no wrong signs.
+
+    The input with the best score test is added, while that test's t-statistic is 1 or more. An input that
+    would leave any coefficient at 0 or below is refused.
+
+    Args:
+        inputs: Shape (inputs, statements). Transformed ratios, so that higher is riskier in each.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+
+    Returns:
+        The rows of `inputs` that were chosen, in order, and the probit on them.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), sections IV and VI. The threshold is ours.
+    """
     design, chosen, refused = np.vstack([np.ones(len(outcomes)), inputs]), list[int](), set[int]()
     fit = fit_probit(inputs[:0], outcomes)
     while True:

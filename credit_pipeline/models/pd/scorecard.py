@@ -59,10 +59,33 @@ class Scorecard(Stored):
         }
 
     def pd(self, ratios: DataFrame) -> Floats:
+        """The PD over this scorecard's horizon.
+
+        Args:
+            ratios: A row for each statement, with a column for each input. A missing ratio takes its
+                transform's mean.
+
+        Returns:
+            Shape (statements,). The calibrated PDs.
+        """
         return self.calibration.pd(sum(self.terms(ratios).values(), np.full(len(ratios), self.constant)))
 
     def contributions(self, ratios: DataFrame) -> dict[str, Floats]:
-        """Each input's signed share of the distance from the average firm. Their sizes add up to 1."""
+        """Each input's signed share of a firm's distance from the average firm.
+
+            β (T − mean T) / the sum over the inputs of |β (T − mean T)|, where T is the input's transform
+
+        Args:
+            ratios: A row for each statement, with a column for each input. A missing ratio takes its
+                transform's mean.
+
+        Returns:
+            By input, shape (statements,), in [−1, 1]. Above 0 raises the PD. A statement's sizes add up to 1,
+            unless it lacks every input.
+
+        Source:
+            Falkenstein, Boral and Carty (2000), whose printed formula omits β.
+        """
         terms = self.terms(ratios)
         total = sum(map(np.abs, terms.values()), np.full(len(ratios), 1e-300))
         return {name: term / total for name, term in terms.items()}
@@ -89,6 +112,22 @@ def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) 
 def fit_scorecard(
     ratios: DataFrame, outcomes: Floats, *, central_tendency: float | None = None, among: Inputs = INPUTS
 ) -> Scorecard:
+    """Fit the paper's model at one horizon: transform each ratio, select a probit on them, and calibrate it.
+
+    Args:
+        ratios: A row for each statement, with a column for each name in `among`. NaN is unknown.
+        outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+        central_tendency: The mean PD to scale to, in (0, 1). None is the sample's default rate.
+        among: The candidate inputs, each with its stand-ins. One that does not vary, or is known for under
+            100 statements, 10 defaults or 10 survivors, is left out.
+
+    Returns:
+        The scorecard. It has no coefficients if no ratio earned a place.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section IV for the inputs, VI with App. 6A and 6B for the model,
+        and VII for the calibration.
+    """
     names = usable_inputs(ratios, outcomes, among)
     transforms = {name: fit_transform(ratios[name].to_numpy(float), outcomes) for name in names}
     excesses = [transforms[name].excess(ratios[name].to_numpy(float)) for name in names]

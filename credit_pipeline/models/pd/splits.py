@@ -19,7 +19,20 @@ class Split:
 
 
 def walk_forward(sample: DataFrame, horizon: int, *, years: int) -> Iterator[Split]:
-    """Each calendar year's filings are scored by a model of the outcomes known at the first of them."""
+    """Split by time: each calendar year's filings are tested on a model of what was known before them.
+
+    Args:
+        sample: A row for each statement, with its `filed_date`.
+        horizon: In years. A statement is learnt from only if its horizon had ended by the year's first
+            filing.
+        years: How many of the latest years to test.
+
+    Yields:
+        A split for each year, the earliest first.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VIII.
+    """
     filed, ended = sample.filed_date, sample.filed_date + DateOffset(years=horizon)
     for year in sorted(set(filed.dt.year))[-years:]:
         tested = (filed.dt.year == year).to_numpy()
@@ -27,7 +40,18 @@ def walk_forward(sample: DataFrame, horizon: int, *, years: int) -> Iterator[Spl
 
 
 def out_of_universe(sample: DataFrame, *, seed: int) -> Iterator[Split]:
-    """All of a firm's statements are in one fold."""
+    """Split by firm: each fifth of the firms is tested on a model of the others.
+
+    Args:
+        sample: A row for each statement, with its `firm`. All of a firm's statements are in one fold.
+        seed: Fixes the random draws.
+
+    Yields:
+        Five splits, which between them test every statement once.
+
+    Source:
+        After Falkenstein, Boral and Carty (2000), section VIII.
+    """
     firms, place = np.unique(sample.firm.to_numpy(str), return_inverse=True)
     fold = (np.random.default_rng(seed).permutation(len(firms)) % FOLDS)[place]
     for each in range(FOLDS):

@@ -36,6 +36,25 @@ class ValidationOptions(NamedTuple):
 
 
 def validate(ratios: DataFrame, *, known_by: date, options: ValidationOptions) -> Rows:
+    """Test the scorecard out of sample, beside the challenger and the paper's benchmarks.
+
+    Every model is fitted afresh on each split, its transforms and selection too. The tests are walk-forward,
+    out-of-universe, and one on shuffled outcomes, in which any power would show a leak.
+
+    Args:
+        ratios: The table of ratios: a row for each statement, with ALL_INPUTS, `filed_date`, `excluded`,
+            `defaulted_1y` and `defaulted_5y`. Those that are excluded, or have no known outcome, are left
+            out.
+        known_by: Only horizons that had ended by this day are used.
+        options: The fewest defaults to fit on, the years to walk forward, and the seed.
+
+    Returns:
+        Rows for the tables pd_validation, pd_calibration, pd_power_curves, pd_segment_power and pd_stability,
+        by name. A horizon or a test with too few defaults has none.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), section VIII, with App. 8A and 8B.
+    """
     rows: Rows = defaultdict(list)
     challenged = False
     for horizon in HORIZONS:
@@ -163,7 +182,23 @@ def _by_segment(tested: DataFrame, truth: Floats, score: Floats, firms: Any) -> 
 
 
 def _miller(tested: DataFrame, truth: Floats, score: Floats, baseline: Any) -> dict[str, Any]:
-    """Whether, within a class, the defaults gather among the firms that the model ranks worst."""
+    """Miller's test of whether the model adds to a coarser ranking.
+
+    It asks whether, within each class, the defaults gather among the firms that the model ranks worst.
+
+    Args:
+        tested: The statements. Their `rating` gives the classes, if the rated ones have ten defaults or more.
+        truth: Shape (statements,). 1 for a default, and 0 for none.
+        score: Shape (statements,). Higher is riskier.
+        baseline: The baseline's scores as a Series, whose tenths are the classes otherwise, or None.
+
+    Returns:
+        `miller_within`, which names the classes, the power curve's greatest lead over the diagonal, and its
+        one-sided Kolmogorov-Smirnov p-value. Nothing if there are no classes.
+
+    Source:
+        Miller (1998), "Refining Risk", as Falkenstein, Boral and Carty (2000) use it in section VIII.
+    """
     if has_enough(truth[tested.rating.notna().to_numpy()], FEWEST):
         within, classes = "rating", tested.rating.to_numpy()
     elif baseline is not None:

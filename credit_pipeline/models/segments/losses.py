@@ -9,10 +9,23 @@ from credit_pipeline.models.segments.parents import inherit
 
 
 def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
-    """From the rows of sql/pooled_losses.sql.
+    """Each segment's LGD with a 95% interval, and its LGD in a downturn.
 
     Losses of one year tend to be alike, so the interval is the wider of those that take the loans, and the
-    years, as independent.
+    years, as independent. The downturn LGD is that of the worst years, and never below the long-run one.
+
+    Args:
+        totals: A row for each `segmentation` and `segment`, with its `parent_segment`. `lgd` is its known
+            loss over those loans' exposure at default, and may exceed 1. `losses` and `years` count what that
+            rests on, and `loan_squares` and `year_squares` are the sums of its squared errors by each.
+            `worst_years_lgd` and `worst_years_losses` are of the downturn alone.
+        min_losses: With fewer known losses, a segment takes its parent's figure.
+
+    Returns:
+        `totals` with `lower`, `upper`, `basis`, `downturn_lgd` and `downturn_basis`.
+
+    Source:
+        Student's interval for a ratio estimator. Basel II, para 468, for the downturn LGD and its floor.
     """
     margin = np.fmax(_margin(totals.loan_squares, totals.losses), _margin(totals.year_squares, totals.years))
     own = totals.assign(lower=np.maximum(totals.lgd - margin, 0), upper=totals.lgd + margin, basis="own")

@@ -11,18 +11,45 @@ PRUDENT_CONFIDENCE = 0.9
 
 
 def prudent_pd(obligors: Floats, *, confidence: float = PRUDENT_CONFIDENCE) -> Floats:
-    """The upper bound on the PD after no defaults among independent `obligors` (Pluto and Tasche)."""
+    """The upper confidence bound on the PD of a segment that has had no default.
+
+        1 − (1 − confidence)^(1 / obligors)
+
+    Args:
+        obligors: Shape (segments,). The borrower-years observed, above 0, which are taken as independent.
+        confidence: The level of the bound, in (0, 1).
+
+    Returns:
+        Shape (segments,). The PD at which no default has the probability 1 − confidence.
+
+    Source:
+        Pluto and Tasche (2005), "Estimating probabilities of default for low default portfolios".
+    """
     return -np.expm1(np.log1p(-confidence) / obligors)
 
 
 def pd_interval(
     defaults: Floats, obligors: Floats, periods: Floats, variance: Floats
 ) -> tuple[Floats, Floats]:
-    """A 95% interval for the long-run rate, given the `variance` of the pooled rate across periods.
+    """A 95% interval for the long-run default rate, which allows for defaults' coming in waves.
 
-    Defaults come in waves, so a binomial interval is far too narrow. This is Clopper and Pearson's, on
-    the number of independent obligors that would give that variance (Korn and Graubard). It is never
-    narrower than the binomial one, and equals it for a single period.
+    A binomial interval would be far too narrow. This is Clopper and Pearson's, on the number of independent
+    obligors that would give the variance seen. It is never narrower than the binomial one, and equals it for
+    a single period.
+
+    Args:
+        defaults: Shape (segments,). The total over all periods.
+        obligors: Shape (segments,). The total of borrower-years, above 0.
+        periods: Shape (segments,). How many periods those come from.
+        variance: Shape (segments,). That of the pooled rate, estimated across the periods. NaN for a single
+            one.
+
+    Returns:
+        The lower and the upper ends, each of shape (segments,) and in [0, 1].
+
+    Source:
+        Korn and Graubard (1998), "Confidence intervals for proportions with small expected number of positive
+        counts estimated from survey data".
     """
     rate = defaults / obligors
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -35,7 +62,20 @@ def pd_interval(
 
 
 def long_run_pds(totals: DataFrame, *, min_obligors: int) -> DataFrame:
-    """Each segment's `pd`, `lower`, `upper` and `basis`, from its pooled counts."""
+    """Each segment's long-run PD: its defaults over its borrower-years.
+
+    Args:
+        totals: A row for each `segmentation` and `segment`, with its `parent_segment` and the four columns
+            that `pd_interval` takes.
+        min_obligors: With fewer borrower-years, a segment takes its parent's figures.
+
+    Returns:
+        `totals` with `pd`, the `lower` and `upper` ends of its interval, and a `basis` of "own", "parent", or
+        "upper_bound" where there was no default and the PD is `prudent_pd`.
+
+    Source:
+        Haddad (2012), ch. 2 and §3.2.
+    """
     defaults, obligors, periods, variance = (
         totals[column].to_numpy(float, na_value=np.nan)
         for column in ("defaults", "obligors", "periods", "variance")

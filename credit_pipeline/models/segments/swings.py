@@ -17,7 +17,21 @@ BEYOND_CHANCE = 0.99
 
 
 def excess_swings(rates: DataFrame, *, seed: int) -> DataFrame:
-    """A row for each segment, from its `default_rate`, `index_rate` and `obligors` in each `period`."""
+    """How much each segment's default rate swings about its own level, beyond what chance explains.
+
+    Args:
+        rates: A row for each `segment` and monthly `period`, with its trailing twelve-month `default_rate`,
+            the `index_rate` and its `obligors`.
+        seed: Fixes the random draws.
+
+    Returns:
+        A row for each `segment`. `swing` is the default volatility about its own mean, less what follows the
+        index. `chance_limit` is the 99th percentile of that from chance alone, and `excess_swing` is what
+        lies above the limit, or 0.
+
+    Source:
+        Our own measure, on the formula of WAIN Street (2014).
+    """
     rows = []
     for segment, own in rates.sort_values("period").groupby("segment"):
         rate, index, obligors = (own[c].to_numpy(float) for c in ("default_rate", "index_rate", "obligors"))

@@ -14,7 +14,18 @@ _NOISE = ["noise_floor", "noise_limit"]
 
 
 def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
-    """The share of months above the index, and the expected excess on each side, along the last axis."""
+    """How often, and by how much, a default rate lies above and below its index.
+
+    Args:
+        gaps: Shape (..., months). The segment's default rate less the index, as fractions.
+
+    Returns:
+        Three arrays of shape (...): the share p of months above the index, p × the mean gap above, and (1 −
+        p) × the mean gap below. A month with no gap counts in 1 − p. A side with no months gives 0.
+
+    Source:
+        WAIN Street (2014), "Business Default Volatility".
+    """
     above, below = gaps > 0, gaps < 0
     share = above.mean(axis=-1)
     mean_high, mean_low = (
@@ -24,6 +35,17 @@ def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def volatility(gaps: Floats) -> Floats:
+    """Default volatility: the root of the sum of the squares of the two expected excesses.
+
+    Args:
+        gaps: Shape (..., months). The segment's default rate less the index, as fractions.
+
+    Returns:
+        Shape (...). The volatility, 0 or more, in the unit of the gaps.
+
+    Source:
+        WAIN Street (2014), "Business Default Volatility".
+    """
     _, high, low = excesses(gaps)
     return np.hypot(high, low)
 
@@ -47,10 +69,23 @@ def noise_volatility(variance: Floats, *, defaults: float, rng: np.random.Genera
 
 
 def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months: int = MONTHS) -> DataFrame:
-    """A row for each segment, the most volatile first.
+    """Rank segments by how far their default rates stray from an index.
 
-    `rates` has `segment`, `period`, `default_rate` and `index_rate`. With `obligors`, and the binomial
-    `variance` of each gap, a segment also has a noise floor and can be found too thin to rank.
+    Args:
+        rates: A row for each `segment` and monthly `period`, with its `default_rate` and `index_rate`. With
+            `obligors` and the binomial `variance` of each gap, a segment also gets a noise floor, and can be
+            found too thin to rank.
+        min_obligors: The fewest borrower-years that earn a rank.
+        seed: Fixes the random draws.
+        months: The length of a whole history. A shorter one gets a remark.
+
+    Returns:
+        A row for each segment, the most volatile first, with `default_volatility`, its parts, `rank` and
+        `remark`. One with under five sixths of the longest history has no rank. `noise_floor` and
+        `noise_limit` are the mean and the 95th percentile of what chance alone would give.
+
+    Source:
+        WAIN Street (2014), "Business Default Volatility". The noise floor is ours.
     """
     rates = rates.sort_values(["segment", "period"])
     # A weighted index differs from an equal rate in the last digit, which must not put a month on one side.
