@@ -6,24 +6,26 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import levels
+from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.settings.pd import PdSettings
-from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT, PdSource
+from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, PdSource
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 _MANY_RAISED = 0.2
+# The tables of offers that are not stored are made by `choose_pds`.
+_OFFERING_ASSETS = tuple(
+    s.offers.table for s in (*PD_SOURCES, OVERRIDE) if s.offers.table in table_contracts()
+)
 
 
-@monthly_asset(group="pd")
+@monthly_asset(group="pd", also_reads=_OFFERING_ASSETS)
 def borrower_pd(
     db: Database,
     exposures: Table,
     loan_segments: Table,
     segment_pd: Table,
-    statement_pd: Table,
-    market_pd: Table,
-    borrower_overrides: Table,
     settings: PdSettings,
     notes: Notes,
 ) -> Table:
@@ -42,17 +44,17 @@ def borrower_pd(
             f"Fill the tape's pd column, give their ratings in pd.rating_scale in {SETTINGS_FILE}, or add a "
             "default history and state history_complete_from in its contract."
         )
-    in_own_segment = f"starts_with(pd_basis, {literal(settings.segmentation + ': ')})"
+    by_segment = (
+        f"FROM {table} JOIN nearest_segment_pds USING (borrower_id) WHERE pd_source = '{SEGMENT.name}'"
+    )
     notes.count(
         "parent_segment_pd",
-        table.count(f"pd_source = {literal(SEGMENT.name)} AND NOT {in_own_segment}"),
+        db.view("by_segment", by_segment).count(f"segmentation <> {literal(settings.segmentation)}"),
         "borrower",
         "in a segment with no history, so given its parent's PD",
     )
-    raised = db.view(
-        "raised_loans",
-        f"FROM offered_pds AS own JOIN {table} AS taken USING (borrower_id, pd_source) WHERE own.pd < taken.pd",
-    ).count()
+    offers = f"FROM offered_pds AS own JOIN {table} AS taken USING (borrower_id, pd_source)"
+    raised = db.view("raised_loans", f"{offers} WHERE own.pd < taken.pd").count()
     notes.count(
         "pd_raised_to_highest",
         raised,

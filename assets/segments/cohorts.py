@@ -12,7 +12,7 @@ from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
 
-_LONGEST_HISTORY = 200 * 12
+_MOST_MONTHS_BACK = 200 * 12
 
 
 def size_basis(db: Database, settings: SegmentSettings) -> str:
@@ -20,8 +20,12 @@ def size_basis(db: Database, settings: SegmentSettings) -> str:
     return settings.size_by or ("size" if db.table("loans").value("count(size)") else "amount")
 
 
-def make_profiles(db: Database, settings: SegmentSettings) -> Table:
-    """Make profiles, and loan_profiles, which gives one to each row of loans."""
+def segment_loans(db: Database, settings: SegmentSettings, more: Iterable[str] = ()) -> None:
+    """Place the loans in the segmentations of the settings, and in any `more`.
+
+    A profile is one combination of the columns that a book can be segmented by. This makes profiles,
+    loan_profiles, which gives one to each row of loans, and profile_segments, which gives each its segments.
+    """
     edges = list(map(float, settings.size_buckets))
     db.make_view(
         "segments/sized_loans",
@@ -41,24 +45,14 @@ def make_profiles(db: Database, settings: SegmentSettings) -> Table:
                     "A column of your own needs tags: [segment] in the source's contract."
                 )
     db.make("segments/loan_profiles")
-    return profiles
-
-
-def segment_profiles(db: Database, settings: SegmentSettings, more: Iterable[str] = ()) -> None:
-    """Make profile_segments, for the segmentations in the settings and any more."""
     segmentations = sorted({*settings.with_parents, *(level for name in more for level in levels(name))})
     db.make("segments/profile_segments", segmentations=segmentations, naics=settings.naics_sectors)
 
 
-def segment_loans(db: Database, settings: SegmentSettings) -> None:
-    make_profiles(db, settings)
-    segment_profiles(db, settings)
-
-
 def make_windows(db: Database, month: Month, *, every: int = 12, monthly: int = 0) -> Table:
-    """A 12-month window ending every so many months back, and in each of the last `monthly` months."""
+    """12-month windows: one ends every so many months back, and one in each of the last `monthly`."""
     db.make("quality/snapshot_months")
-    ends = {*range(0, _LONGEST_HISTORY, every), *range(monthly)}
+    ends = {*range(0, _MOST_MONTHS_BACK, every), *range(monthly)}
     return db.make("segments/windows", month_end=month.end, months_back=[12 + end for end in sorted(ends)])
 
 

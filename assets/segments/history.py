@@ -22,8 +22,8 @@ from credit_pipeline_assets.segments.cohorts import (
     size_basis,
 )
 
-_MANY_UNCOUNTED = 0.1
-_FEW_LOANS = 10
+_MANY_UNCOUNTED = 0.1  # as a share of all defaults
+_FEW_LOANS = 10  # among so few, one loan may well be half of the book
 
 
 @monthly_asset(group="segments")
@@ -121,9 +121,8 @@ def default_counts(
         warning=True,
     )
     uncounted = accounting.value("coalesce(sum(defaults) FILTER (outcome NOT IN ('counted', 'repeated')), 0)")
-    if from_loans.count() and uncounted > _MANY_UNCOUNTED * (
-        total := accounting.value("coalesce(sum(defaults), 0)")
-    ):
+    total = accounting.value("coalesce(sum(defaults), 0)")
+    if from_loans.count() and uncounted > _MANY_UNCOUNTED * total:
         notes.warn(
             "defaults_uncounted",
             f"{uncounted:,} of {total:,} defaults are in no cohort, so the default rates may be too low.",
@@ -200,7 +199,8 @@ def segment_lgd(
             "in all, which is too few for a sound LGD",
             warning=True,
         )
-    if not (in_worst := whole.worst_years_losses.sum()):
+    in_worst = whole.worst_years_losses.sum()
+    if not in_worst:
         notes.absent(
             "no_downturn_lgd",
             f"There is no downturn LGD. It needs more than {counted(lgd.downturn_years, 'year')} of default "
@@ -208,18 +208,17 @@ def segment_lgd(
         )
     else:
         years = worst.value("string_agg(period, ', ' ORDER BY period)")
-        few = ", which is too few for a sound figure" * int(in_worst < thin.min_losses)
-        (notes.warn if few and lgd.use_downturn else notes.note)(
-            "downturn_years",
-            f"The downturn LGD is from the years to {years}, with "
-            f"{counted(in_worst, 'known loss figure')}{few}.",
-        )
+        text = f"The downturn LGD is from the years to {years}, with {counted(in_worst, 'known loss figure')}"
+        if in_worst >= thin.min_losses:
+            notes.note("downturn_years", f"{text}.")
+        else:
+            say = notes.warn if lgd.use_downturn else notes.note
+            say("downturn_years", f"{text}, which is too few for a sound figure.")
     result = realised_lgds(losses, min_losses=thin.min_losses)
     notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
-    above = (result.lgd > 1) & (result.basis == "own")
     notes.count(
         "lgd_above_one",
-        above.sum(),
+        ((result.lgd > 1) & (result.basis == "own")).sum(),
         "segment",
         "with an LGD above 100%: the losses exceed the exposure at default",
         warning=True,

@@ -6,7 +6,7 @@ from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.segments.cohorts import make_cohorts, make_profiles, make_windows, segment_loans
+from credit_pipeline_assets.segments.cohorts import make_cohorts, make_windows, segment_loans
 
 
 @monthly_asset(group="segments")
@@ -59,7 +59,7 @@ def rating_migration(
     if not whole.count():
         notes.empty("no_migration_history", "There is no whole year of history.")
         return None
-    make_profiles(db, settings)
+    segment_loans(db, settings)
     days = db.view("days", f"SELECT source, day FROM {whole} UNION SELECT source, end_day FROM {whole}")
     make_cohorts(db, days, exposure, month)
     table = db.make("segments/rating_migration")

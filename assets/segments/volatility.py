@@ -12,12 +12,7 @@ from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.settings.segments import SegmentSettings, ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.segments.cohorts import (
-    make_cohorts,
-    make_profiles,
-    make_windows,
-    segment_profiles,
-)
+from credit_pipeline_assets.segments.cohorts import make_cohorts, make_windows, segment_loans
 
 # The cohorts are counted a few days at a time, with at most about this many loans among them.
 _LOANS_AT_ONCE = 8_000_000
@@ -35,18 +30,17 @@ def quarterly_counts(
     windows = make_windows(db, month, every=3, monthly=MONTHS)
     if not (days := windows.value("count(DISTINCT day) FILTER (usable)")):
         return None
-    profiles = make_profiles(db, settings)
-    mapped = [column for column in ("industry", "state") if profiles.value(f"count({column})")]
-    segment_profiles(db, settings, [*mapped, CROSS.join(mapped)] if mapped else ())
+    # Volatility is always measured by industry and state, whatever the settings segment by.
+    mapped = [column for column in ("industry", "state") if loans.value(f"count({column})")]
+    segment_loans(db, settings, [*mapped, CROSS.join(mapped)] if mapped else ())
 
     batches = min(1 + days * loans.value("approx_count_distinct(loan_id)") // _LOANS_AT_ONCE, days)
     profiled = db.make("segments/profiled_loans", days=db.view("days", f"FROM {windows} WHERE usable"))
     counts = []
     for batch in range(batches):
-        turn = f"dense_rank() OVER (ORDER BY day) % {batches} = {batch}"
-        make_cohorts(
-            db, db.view("days", f"FROM {windows} WHERE usable QUALIFY {turn}"), exposure, month, profiled
-        )
+        in_batch = f"dense_rank() OVER (ORDER BY day) % {batches} = {batch}"
+        starts = db.view("days", f"FROM {windows} WHERE usable QUALIFY {in_batch}")
+        make_cohorts(db, starts, exposure, month, profiled)
         counts.append(db.make("segments/profile_counts").frame())
     rolling = db.load("rolling_counts", pandas.concat(counts))
     db.make("segments/monthly_counts", rolling_counts=rolling, first_period=str(month.plus(1 - MONTHS)))
@@ -62,24 +56,7 @@ def default_volatility(
     index = db.make("segments/size_index")
     rates = db.make("segments/indexed_rates").frame()
     if default_index.count():
-        for source, treated in (
-            ("overall_index", "its index for all sizes"),
-            ("book", "the book's own rate"),
-        ):
-            if sizes := index.value(f"list_sort(list(DISTINCT size) FILTER (index_source = '{source}'))"):
-                notes.warn(
-                    "index_size_missing",
-                    f"The default index has nothing for the size {', '.join(sizes)} in the last {MONTHS} "
-                    f"months, so default volatility is measured against {treated}.",
-                )
-        missing = index.value("count(DISTINCT period) FILTER (default_rate IS NULL)")
-        notes.count(
-            "index_month_missing",
-            missing,
-            "month",
-            "missing from the default index, so left out of default volatility",
-            warning=True,
-        )
+        _note_gaps(index, notes)
     if rates.empty:
         notes.absent(
             "no_default_volatility",
@@ -109,3 +86,21 @@ def default_volatility(
     ]
     load_rows(db, "default_swings", swings)
     return table
+
+
+def _note_gaps(index: Table, notes: Notes) -> None:
+    """Say which sizes and months the delivered default index lacks."""
+    for source, stand_in in (("overall_index", "its index for all sizes"), ("book", "the book's own rate")):
+        if sizes := index.value(f"list_sort(list(DISTINCT size) FILTER (index_source = '{source}'))"):
+            notes.warn(
+                "index_size_missing",
+                f"The default index has nothing for the size {', '.join(sizes)} in the last {MONTHS} "
+                f"months, so default volatility is measured against {stand_in}.",
+            )
+    notes.count(
+        "index_month_missing",
+        index.value("count(DISTINCT period) FILTER (default_rate IS NULL)"),
+        "month",
+        "missing from the default index, so left out of default volatility",
+        warning=True,
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Offers:
     """Where a source's PDs are: a table with a borrower_id, and SQL over its columns.
 
+    The table is an asset's, or one that `choose_pds` in assets/pd/borrowers.py makes from the loans.
     A null PD is no offer. Of several rows for one borrower, the highest PD is taken.
     """
 

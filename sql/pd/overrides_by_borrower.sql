@@ -6,19 +6,19 @@ WITH members AS (
     SELECT DISTINCT borrower_id, segmentation, borrower_segment AS segment FROM loan_segments
 ),
 
-live AS (
+in_force AS (
     SELECT * EXCLUDE (source) FROM numbered_overrides WHERE coalesce(valid_until >= $month_end, true)
 ),
 
-reached AS (
-    SELECT live.*, 1000 AS fineness FROM live SEMI JOIN members USING (borrower_id)
+matched AS (
+    SELECT in_force.*, true AS names_borrower FROM in_force SEMI JOIN members USING (borrower_id)
     UNION ALL BY NAME
     SELECT
-        live.* EXCLUDE (borrower_id), m.borrower_id,
-        CASE m.segmentation WHEN 'all' THEN 0 ELSE len(string_split(m.segmentation, ' x ')) END AS fineness
-    FROM live
-    JOIN members AS m ON m.segment = live.segment
-    WHERE m.segmentation = coalesce(live.segmentation, m.segmentation)
+        in_force.* EXCLUDE (borrower_id), m.borrower_id, false AS names_borrower,
+        CASE m.segmentation WHEN 'all' THEN 0 ELSE len(string_split(m.segmentation, ' x ')) END AS crossed_columns
+    FROM in_force
+    JOIN members AS m ON m.segment = in_force.segment
+    WHERE m.segmentation = coalesce(in_force.segmentation, m.segmentation)
     -- A segment's name alone must tell which segmentation is meant.
     QUALIFY min(m.segmentation) OVER (PARTITION BY override) = max(m.segmentation) OVER (PARTITION BY override)
 ),
@@ -33,6 +33,9 @@ SELECT
     CASE WHEN field <> 'exposure' THEN value ELSE value * coalesce(
         exposure / nullif(sum(exposure) OVER (PARTITION BY override), 0), 1 / count(*) OVER (PARTITION BY override)
     ) END AS value,
-    row_number() OVER (PARTITION BY borrower_id, field ORDER BY fineness DESC, valid_from DESC, reached.value DESC, override) AS precedence
-FROM reached
+    row_number() OVER (
+        PARTITION BY borrower_id, field
+        ORDER BY names_borrower DESC, crossed_columns DESC, valid_from DESC, matched.value DESC, override
+    ) AS precedence
+FROM matched
 JOIN owed USING (borrower_id)

@@ -1,4 +1,4 @@
--- The counts of each segment.
+-- The borrowers and defaults of each segment in each yearly cohort.
 -- reads: profile_counts, profile_segments
 SELECT segmentation, segment, parent_segment, period, sum(obligors) AS obligors, sum(defaults) AS defaults
 FROM profile_counts

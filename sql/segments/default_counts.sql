@@ -5,7 +5,7 @@
 WITH delivered AS (
     SELECT
         * REPLACE (strftime(period, '%Y-%m') AS period),
-        NOT EXISTS (FROM cohort_counts) AS feeds,
+        NOT EXISTS (FROM cohort_counts) AS is_book_history,
         array_to_string(string_split(segmentation, ' x ')[:-2], ' x ') AS parent_segmentation,
         array_to_string(string_split(segment, ' x ')[:-2], ' x ') AS parent
     FROM yearly_counts
@@ -15,7 +15,7 @@ WITH delivered AS (
 whole_book AS (
     SELECT period, sum(obligors) AS obligors, sum(defaults) AS defaults
     FROM delivered
-    WHERE feeds
+    WHERE is_book_history
     GROUP BY period, segmentation
     QUALIFY row_number() OVER (PARTITION BY period ORDER BY segmentation <> 'all', sum(obligors) DESC, segmentation) = 1
 )
@@ -25,12 +25,12 @@ UNION ALL BY NAME
 SELECT 'all' AS segmentation, 'all' AS segment, * FROM whole_book
 UNION ALL BY NAME
 SELECT
-    CASE WHEN feeds THEN segmentation ELSE source || ': ' || segmentation END AS segmentation,
+    CASE WHEN is_book_history THEN segmentation ELSE source || ': ' || segmentation END AS segmentation,
     segment, period, obligors, defaults,
     CASE
-        WHEN NOT feeds THEN NULL
+        WHEN NOT is_book_history THEN NULL
         WHEN NOT contains(delivered.segmentation, ' x ') THEN 'all'
         WHEN (parent_segmentation, parent) IN (SELECT (segmentation, segment) FROM yearly_counts) THEN parent
     END AS parent_segment
 FROM delivered
-WHERE NOT (feeds AND delivered.segmentation = 'all')
+WHERE NOT (is_book_history AND delivered.segmentation = 'all')

@@ -1,4 +1,4 @@
--- The ids that a borrower's loans were under before: until `first_change`, and under its own from `last_change`.
+-- Each id that a borrower's loans had before. They left that id on `first_change`, and took the present one on `last_change`.
 -- reads: borrower_changes
 WITH RECURSIVE steps AS (
     SELECT DISTINCT borrower_id, earlier_id, as_of_date FROM borrower_changes

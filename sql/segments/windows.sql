@@ -1,4 +1,4 @@
--- The 12-month windows for which each source has every default, which start so many months before the month's end.
+-- The 12-month windows for which each source has every default. Each starts on `day`, `months_back` before the month's end.
 -- A window of snapshots is usable only if the snapshot at its start was delivered.
 -- reads: loan_sources, snapshot_months
 SELECT

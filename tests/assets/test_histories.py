@@ -142,10 +142,10 @@ def test_a_delivered_index_is_matched_by_size_and_its_gaps_are_told(tape, loans,
     found = deliver(range(-2, 40))
     bavaria = "SELECT default_volatility, months FROM default_volatility WHERE segment = 'Bayern'"
     assert found.rows(bavaria) == [(approx(slow_volatility(loans, loans.state == "Bayern", rates)), 36)]
-    assert "nothing for the size 50k to 200k, over 200k" in found.notes
+    assert "50k to 200k, over 200k" in found.note("index_size_missing")
     found = deliver(range(-2, 30))
     assert found.rows(bavaria)[0][1] == 30
-    assert "6 months missing from the default index" in found.notes
+    assert found.note("index_month_missing").startswith("6 ")
 
 
 def test_vintage_curves_stop_at_the_age_that_the_whole_vintage_has_reached(built, loans):
@@ -162,9 +162,7 @@ def test_vintage_curves_stop_at_the_age_that_the_whole_vintage_has_reached(built
     ]
     whole = "FROM vintage_curves WHERE segmentation = 'all'"
     assert built.rows(f"SELECT vintage, age_years, loans, defaults {whole}") == expected
-    assert (
-        f"{(loans.origination_date.dt.year < 2012).sum()} loans older than the default history" in built.notes
-    )
+    assert built.note("older_than_history").startswith(f"{(loans.origination_date.dt.year < 2012).sum()} ")
     defaults, total, *ends = built.rows(f"SELECT defaults, loans, lower, upper {whole}")[3]
     assert ends == approx(stats.binomtest(defaults, total).proportion_ci(method="wilson"), rel=1e-4)
 
@@ -184,7 +182,7 @@ def test_the_downturn_lgd_is_that_of_the_years_with_the_highest_default_rates(bu
     assert built.rows(
         "SELECT lgd, lower, upper, downturn_lgd FROM segment_lgd WHERE segmentation = 'all'"
     ) == [approx(expected)]
-    assert "from the years to 2016-12, 2019-12" in built.notes
+    assert "2016-12, 2019-12" in built.note("downturn_years")
 
 
 def test_the_book_takes_the_downturn_lgd_if_asked_and_stops_if_there_is_none(built, tape, tmp_path):
@@ -272,7 +270,7 @@ def test_migration_follows_each_borrower_to_a_rating_a_default_or_the_exit(tmp_p
 def test_a_life_tape_whose_ratings_never_move_has_no_matrix_and_says_why(tape, tmp_path):
     built = Built(project(tmp_path, tape.assign(rating="A")), str(MONTH), "rating_migration")
     assert built.rows("FROM rating_migration") == []
-    assert "Monthly snapshots would add it" in built.notes
+    assert built.note("no_migration")
 
 
 def test_the_boosts_target_is_the_borrowers_average_basel_correlation_and_a_lower_one_boosts_nothing(
@@ -289,4 +287,4 @@ def test_the_boosts_target_is_the_borrowers_average_basel_correlation_and_a_lowe
     assert built.rows(
         "SELECT count(DISTINCT capital) FROM capital WHERE headline IN ('calibrated', 'boosted')"
     ) == [(1,)]
-    assert "Nothing is boosted" in built.notes
+    assert built.note("nothing_boosted")

@@ -1,0 +1,119 @@
+"""The registry of sources of PD, their order, and the nearest segment with a figure."""
+
+import pytest
+from pandas import DataFrame
+from pytest import approx
+
+from credit_pipeline.settings.pd import MarketSettings, PdSettings
+from credit_pipeline.settings.pd_sources import PD_SOURCES, Offers, PdSource, pd_source
+from credit_pipeline.settings.project import SECTIONS
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.sql_files import SqlFile
+from credit_pipeline_assets.pd.borrowers import borrower_pd, choose_pds
+from support import Built, write_settings, write_snapshots
+
+SCALE = {"A": 0.01, "B": 0.03}
+
+
+def chosen(order, **tables):
+    """Each borrower has one rating and size. Only large Bs have a rate of their own, and Cs have none."""
+    loans = [("own", 0.02, "A"), ("own", 0.05, "A"), ("rated", None, "A"), ("rated", None, "B")]
+    segments = {"own": ("B", "large"), "rated": ("B", "small"), "bare": ("C", "small")}
+    memberships = [
+        (borrower, *each)
+        for borrower, (rating, size) in segments.items()
+        for each in (
+            ("all", "all"),
+            ("rating", rating),
+            ("rating x size", f"{rating} x {size}"),
+            ("size", size),
+        )
+    ]
+    rates = [
+        ("all", "all", 0.3),
+        ("rating", "B", 0.2),
+        ("rating x size", "B x large", 0.1),
+        ("size", "small", 0.9),
+    ]
+    frames = {
+        "loans": DataFrame([*loans, ("bare", None, "C")], columns=["borrower_id", "lender_pd", "rating"]),
+        "memberships": DataFrame(memberships, columns=["borrower_id", "segmentation", "segment"]),
+        "segment_rates": DataFrame(rates, columns=["segmentation", "segment", "pd"]),
+    }
+    with Database() as db:
+        for name, frame in tables.items():
+            db.load(name, frame)
+        settings = PdSettings(rating_scale=SCALE, segmentation="rating x size")
+        table = choose_pds(db, order, settings, **{name: db.load(name, f) for name, f in frames.items()})
+        return {r["borrower_id"]: (r["pd_source"], r["pd"], r["pd_basis"]) for r in db.rows(f"FROM {table}")}
+
+
+def test_a_borrower_takes_the_worst_pd_of_the_first_source_that_has_one():
+    assert chosen([pd_source(name) for name in ("lender", "rating_scale", "segment")]) == {
+        "own": ("lender", 0.05, None),
+        "rated": ("rating_scale", 0.03, "B"),
+        "bare": ("segment", 0.3, "all: all"),
+    }
+    assert chosen([pd_source("rating_scale"), pd_source("lender")])["own"] == ("rating_scale", 0.01, "A")
+
+
+def test_a_segment_with_no_rate_takes_its_nearest_parents_and_never_another_segmentations():
+    assert chosen([pd_source("segment")]) == {
+        "own": ("segment", 0.1, "rating x size: B x large"),
+        "rated": ("segment", 0.2, "rating: B"),
+        "bare": ("segment", 0.3, "all: all"),
+    }
+
+
+def test_a_new_source_needs_only_an_entry_and_its_rows():
+    bureau = PdSource("bureau", "A credit bureau", Offers("bureau_pd"))
+    offered = DataFrame({"borrower_id": ["own", "bare"], "pd": [None, 0.07]})
+    assert chosen([bureau, pd_source("lender")], bureau_pd=offered) == {
+        "own": ("lender", 0.05, None),
+        "bare": ("bureau", 0.07, None),
+    }
+
+
+def test_the_assets_that_offer_pds_are_in_the_key_of_borrower_pd():
+    assert {"market_pd", "statement_pd", "borrower_overrides"} <= set(borrower_pd.upstream)
+
+
+def test_an_unknown_source_is_an_error_and_an_override_has_no_place_in_the_order():
+    with pytest.raises(ValueError, match='no source of PD named "bureau"'):
+        pd_source("bureau")
+    with pytest.raises(ValueError, match="order"):
+        PdSettings(order=("override",))
+
+
+def test_the_settings_that_feed_a_source_exist_and_none_of_the_markets_is_forgotten():
+    names = [f"{section}.{name}" for section, kind in SECTIONS.items() for name in kind.model_fields]
+    for start in {start for source in PD_SOURCES for start in source.fed_by}:
+        assert any(name.startswith(start) for name in names), start
+    unfed = {
+        name for name in MarketSettings.model_fields if f"market.{name}" not in pd_source("market").fed_by
+    }
+    assert unfed == {"index", "falls"}
+
+
+@pytest.mark.parametrize(
+    ("order", "expected"), [(["lender"], 0.02), (["statements", "rating_scale", "lender"], 0.03)]
+)
+def test_the_back_test_follows_the_order_and_passes_over_what_it_cannot_replay(tmp_path, order, expected):
+    def tape(year):
+        """Each year has 50 new loans, and one of last year's is in default."""
+        new = [f"{year}-{n},1000,0.02,B,0" for n in range(50)]
+        return "\n".join(["loan_id,balance,pd,rating,days_past_due", *new, f"{year - 1}-0,1000,0.02,B,120"])
+
+    write_settings(tmp_path, pd={"order": order, "rating_scale": SCALE})
+    files = {f"{year}-12-31.csv": tape(year) for year in range(2015, 2022)}
+    write_snapshots(tmp_path, files, history_complete_from="2016-01")
+    found = Built(tmp_path, "2021-12", "backtest").rows(
+        "SELECT DISTINCT obligors, expected_defaults FROM backtest"
+    )
+    assert found == [(50, approx(50 * expected))]
+
+
+@pytest.mark.parametrize("body", ["(SELECT max(pd) FROM book)", "TABLE FROM book", "quotient(a, 2)"])
+def test_a_macro_must_declare_what_it_reads(body):
+    with pytest.raises(TypeError, match="must declare just what it reads"):
+        assert SqlFile("macros/trial", f"CREATE OR REPLACE TEMP MACRO trial(a) AS {body}").query
