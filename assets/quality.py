@@ -12,7 +12,6 @@ from credit_pipeline.sources.events import match_events, refuse_several_losses, 
 from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.loans import (
     WRITTEN_OFF,
-    check_credit_balances,
     describe_loan_sources,
     find_quarantined_snapshots,
     find_rates,
@@ -20,6 +19,7 @@ from credit_pipeline.sources.loans import (
     note_life_tapes,
 )
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.signs import check_balance_signs, check_loss_signs
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Check
 from credit_pipeline.warehouse.notes import Notes
@@ -121,7 +121,14 @@ def overrides(db: Database, sources: Sources, notes: Notes) -> Table | None:
 @monthly_asset(
     group="quality",
     kinds=("loans", "defaults"),
-    also=("loan_sources", "loan_events", "loan_recoveries", "quarantined_snapshots", "borrower_changes"),
+    also=(
+        "loan_sources",
+        "loan_events",
+        "loan_recoveries",
+        "quarantined_snapshots",
+        "borrower_changes",
+        "charge_offs",
+    ),
     provenance=("loans_provenance",),
 )
 def loans(
@@ -134,6 +141,7 @@ def loans(
     notes: Notes,
 ) -> Table | None:
     if not sources.of_kind("loans"):
+        check_loss_signs(sources, None, notes)
         notes.absent(
             "no_loan_source", "There is no book, and so no capital. A source of loans would add them."
         )
@@ -152,10 +160,12 @@ def loans(
         known = db.view("named_loans", f"FROM {known}")
     sources.refuse_overlap(known, ("loan_id",), what="loan")
     find_rates(db, known, currency, month, notes)
-    check_credit_balances(db, known, month, notes)
+    check_balance_signs(db, known, month, notes)
+    check_loss_signs(sources, known, notes)
     note_life_tapes(known, month, notes)
     find_quarantined_snapshots(sources)
     db.view("loans_provenance", f"FROM {follow_ids(db, notes)}")
+    db.make("quality/charge_offs")
     match_events(db, notes)
     notes.count("loan_id_made", unnamed, "row", "of loans with no id, so given one from the terms")
     notes.count(
@@ -201,6 +211,13 @@ def defaults(
     losses = db.make("quality/delivered_losses")
     refuse_several_losses(sources, losses)
     table = db.make("quality/defaults", month_end=month.end)
+    notes.count(
+        "charge_off_undone",
+        table.count("cause = 'written_off' AND loss = 0 AND recovered IS NULL"),
+        "loan",
+        "written off, whose last snapshot has a loss of 0, which is used. A tape must give the loss to date",
+        warning=True,
+    )
     notes.count(
         "recoveries_netted",
         table.count("recovered > 0 AND loss > 0"),

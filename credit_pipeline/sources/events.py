@@ -22,8 +22,16 @@ def separate_recoveries(sources: Sources, notes: Notes) -> Table | None:
     rows = db.make("quality/event_rows", known_defaults=known)
     db.view(
         "recoveries",
-        f"SELECT loan_id, borrower_id, default_date AS recovery_date, -loss AS amount FROM {rows} "
-        "WHERE is_recovery",
+        f"SELECT loan_id, borrower_id, default_date AS recovery_date, -sum(loss) AS amount FROM {rows} "
+        "WHERE is_recovery GROUP BY ALL",
+    )
+    notes.count(
+        "recoveries_of_one_day",
+        rows.count("is_recovery AND _file > first_file_of_day"),
+        "recovery row",
+        "with the loan and the day of one in another file, and added to it. If it is a correction, remove "
+        "the earlier row",
+        warning=True,
     )
     notes.count(
         "negative_loss_is_recovery",
@@ -107,15 +115,15 @@ def _refuse_losses_of_one_day(sources: Sources) -> None:
             continue
         for first in sources.db.rows(f"""
             SELECT _file, coalesce(loan_id, borrower_id) AS id, default_date,
-                string_agg(_row, ' and ' ORDER BY _row) AS rows
+                string_agg(_row, ' and ' ORDER BY _row) AS rows, max(loss) < 0 AS are_recoveries
             FROM {sources.store.relation(source.typed)}
             SEMI JOIN (FROM {sources.store.relation(source.failures)} WHERE rule = 'key_is_unique')
                 USING (_file, _row)
             WHERE default_date <= DATE '{sources.month.end}'
-            GROUP BY _file, loan_id, borrower_id, default_date HAVING count(DISTINCT loss) > 1
+            GROUP BY _file, {", ".join(source.kind.key)} HAVING count(DISTINCT loss) > 1
             ORDER BY ALL LIMIT 1
         """):
-            raise DataError(
-                f'{first["_file"]}, rows {first["rows"]}: "{first["id"]}" has several losses for one '
-                f"default, on {first['default_date']}.\n{_ONE_ROW}"
-            )
+            rows, day = f'{first["_file"]}, rows {first["rows"]}: "{first["id"]}"', first["default_date"]
+            if first["are_recoveries"]:
+                raise DataError(f"{rows} has several recoveries on {day}.\nAdd them up in one row.")
+            raise DataError(f"{rows} has several losses for one default, on {day}.\n{_ONE_ROW}")

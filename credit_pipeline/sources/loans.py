@@ -5,15 +5,11 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.core.text import counted
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
-WRITTEN_OFF = "closed at a loss with no date of default, so taken to have defaulted on closing"
-
-_MOST_CREDIT = 0.05  # of the limits and balances
-_FEW_LOANS = 10
+WRITTEN_OFF = "with a loss and no other sign of default, so taken to have defaulted when written off"
 
 
 def describe_loan_sources(sources: Sources) -> None:
@@ -75,35 +71,6 @@ def follow_ids(db: Database, notes: Notes) -> Table:
         "with a loan that moved to another borrower id, and so followed through that loan",
     )
     return separate
-
-
-def check_credit_balances(db: Database, known: Table, month: Month, notes: Notes) -> None:
-    """Count the overpaid loans. Stop where there is so much credit that the sign must be wrong."""
-    ever, now, recovered = known.value(
-        "[count(credit_balance), "
-        f"count(credit_balance) FILTER (is_current AND horizon = DATE '{month.end}'), "
-        "count(*) FILTER (over_recovered AND loss IS NOT NULL)]"
-    )
-    notes.count("overpaid", now, "loan", "overpaid, so with nothing drawn and any limit undrawn")
-    notes.count("negative_loss", recovered, "row", "of loans with a negative loss, which counts as 0")
-    if not ever:
-        return
-    for first in db.rows(f"""
-        SELECT source, count(credit_balance) AS loans, sum(credit_balance) AS credit,
-            arg_max((_file, _row), (credit_balance, _file, _row)) FILTER (credit_balance > 0) AS largest
-        FROM {known} WHERE is_current GROUP BY source, horizon
-        HAVING credit > {_MOST_CREDIT} * sum(greatest(balance + coalesce(undrawn_amount, 0), original_amount))
-            OR loans > greatest({_FEW_LOANS}, count(*) FILTER (balance > 0))
-        ORDER BY horizon DESC, source LIMIT 1
-    """):
-        file, row = first["largest"]
-        raise DataError(
-            f"{file} has a negative balance on {counted(first['loans'], 'loan')}, of "
-            f"{first['credit']:,.0f} in all, which is too much for overpayments. The largest is in "
-            f"row {row}.\n"
-            f"In data_contracts/{first['source']}.yaml, give balance the transformLogic -balance if "
-            "debts are written as negative, or greatest(balance, 0) if these are truly in credit."
-        )
 
 
 def note_life_tapes(known: Table, month: Month, notes: Notes) -> None:

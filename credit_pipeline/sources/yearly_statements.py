@@ -5,8 +5,9 @@ from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 _STATE_THE_PERIOD = (
-    "To settle it, give the source a period_start: a column, or a transformLogic such as "
-    "`period_end + 1 - INTERVAL 3 MONTH`."
+    "To settle it, give the source a period_start: a column, or a property with the transformLogic "
+    "`period_end + 1 - INTERVAL 3 MONTH` for quarters, `date_trunc('year', period_end)` for the year to "
+    "date, or `period_end + 1 - INTERVAL 1 YEAR` for trailing twelve months."
 )
 #: What each reading of sql/inferred_periods.sql takes a statement to cover.
 _READINGS = {
@@ -37,6 +38,10 @@ def note_doubts(db: Database, notes: Notes) -> None:
     """Say what `make_yearly_statements` had to infer of periods and units, and how to settle it."""
     for reading, covered in _READINGS.items():
         if which := _which(db, f"inferred_periods WHERE months IS NOT NULL AND reading = '{reading}'"):
+            if reading != "whole_years":
+                covered += (
+                    ". If each in fact holds twelve months, sales and profits are several times too high"
+                )
             notes.warn(
                 "statement_period_inferred",
                 f"{which} no period_start, and period ends that are not a year apart. Going by sales, the "

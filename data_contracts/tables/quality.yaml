@@ -182,7 +182,7 @@ schema:
         type: custom
         engine: credit-pipeline
         implementation:
-          holds: balance >= 0 OR -balance <= greatest(100, credit_limit, undrawn_amount, original_amount / 10)
+          holds: balance >= 0 OR -balance <= nullif(greatest(credit_limit, undrawn_amount, original_amount / 10), 0)
           column: balance
       - name: term_is_known
         description: has neither a term nor a maturity date
@@ -236,6 +236,21 @@ schema:
         logicalType: date
         physicalType: DATE
         primaryKey: true
+        required: true
+
+  - name: charge_offs
+    description: The first snapshot in which each loan shows a loss, even one that is not final.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The snapshot's month end.
+        logicalType: date
+        physicalType: DATE
         required: true
 
   - name: loan_sources

@@ -6,9 +6,11 @@ WITH stated AS (
     SELECT
         delivered.*,
         shape,
-        -- On a life tape, a loan closed at a loss has defaulted by then, whatever else its row says.
+        -- On a life tape, a loan with a loss has defaulted, whatever else its row says: by its closing, or the tape's date.
         coalesce(
-            shape = 'life' AND loss > 0 AND default_date IS NULL AND (closing_date IS NOT NULL OR closed), false
+            shape = 'life' AND loss > 0 AND default_date IS NULL
+                AND (closing_date IS NOT NULL OR closed OR coalesce(as_of_date, _as_of) <= $month_end),
+            false
         ) AS written_off,
         -- A loss so far is not the final one.
         shows_closing AND closing_date IS NULL AND NOT coalesce(closed, false) AND coalesce(balance > 0, loss = 0)
@@ -27,7 +29,8 @@ settled AS (
         CASE WHEN balance < 0 THEN 0 ELSE balance END AS balance
     ),
     CASE WHEN stated.balance < 0 THEN -stated.balance END AS credit_balance,
-    stated.loss < 0 AS over_recovered
+    stated.loss AS delivered_loss,
+    borrower_id IS NULL AS is_own_borrower
     FROM stated
 ),
 

@@ -1,6 +1,6 @@
 -- The rows of loans that show a default: by their status, by their arrears, or by a write-off.
 -- Where the tape does not give the amount of the arrears, the balance stands in for it.
--- reads: loan_events, loans
+-- reads: charge_offs, loan_events, loans
 WITH marked AS (
     SELECT *, CASE WHEN defaulted THEN 'status' ELSE 'days_past_due' END AS cause
     FROM loans
@@ -11,12 +11,9 @@ WITH marked AS (
 
 FROM marked
 UNION ALL
--- A loan that is closed at a loss has defaulted, even if no snapshot showed it.
-(
-    SELECT *, 'written_off'
-    FROM loans
-    ANTI JOIN marked USING (loan_id)
-    ANTI JOIN loan_events USING (loan_id)
-    WHERE as_of_date IS NOT NULL AND closed AND loss > 0
-    QUALIFY row_number() OVER (PARTITION BY loan_id ORDER BY as_of_date) = 1
-)
+-- A loan that is charged off, in whole or in part, has defaulted, even if no snapshot showed it.
+SELECT *, 'written_off'
+FROM loans
+SEMI JOIN charge_offs USING (loan_id, as_of_date)
+ANTI JOIN marked USING (loan_id)
+ANTI JOIN loan_events USING (loan_id)

@@ -78,6 +78,8 @@ around AS (
         first_month,
         coalesce(max(as_of_date) FILTER (as_of_date <= first_month), min(as_of_date)) AS as_of_date,
         arg_max(balance, as_of_date) FILTER (as_of_date <= first_month AND balance > 0) AS balance,
+        -- The snapshot of a charge-off shows only what is left after it.
+        arg_max(balance, as_of_date) FILTER (as_of_date < first_month AND balance > 0 AND cause = 'written_off') AS before_charge_off,
         arg_max(loss, as_of_date) FILTER (as_of_date >= first_month AND coalesce(as_of_date < next_spell, true)) AS loss
     FROM spells
     JOIN loans USING (loan_id)
@@ -87,7 +89,7 @@ around AS (
 SELECT
     loan_id, default_date, borrower_id, spells.source, cause, around.as_of_date, loss,
     cured.as_of_date AS cure_date,
-    coalesce(stated_exposure, balance) AS exposure_at_default
+    coalesce(stated_exposure, before_charge_off, balance) AS exposure_at_default
 FROM spells
 JOIN around USING (loan_id, first_month)
 LEFT JOIN snapshot_months AS cured ON cured.source = spells.source AND cured.step = last_step + 3

@@ -33,11 +33,15 @@ SELECT
     filed_date > min(filed_date) OVER (PARTITION BY borrower_id, period_end) AS restated,
     before IS NULL AND NOT interim AND period_end > min(period_end) OVER (PARTITION BY borrower_id ORDER BY filed_date) AS after_gap,
     -- One default must not count four times, so a year has one statement to fit on.
-    interim AND excluded IS NULL AND (
-        coalesce(period_end - max(period_end) FILTER (NOT interim AND excluded IS NULL) OVER so_far < 350, false)
-        OR period_end > min(period_end) FILTER (excluded IS NULL) OVER (PARTITION BY borrower_id, year(period_end - 14))
-    ) AS overlapping,
+    excluded IS NULL AND CASE
+        WHEN interim THEN coalesce(period_end - max(period_end) FILTER (NOT interim AND excluded IS NULL) OVER so_far < 350, false)
+            OR period_end > min(period_end) FILTER (excluded IS NULL) OVER calendar_year
+        -- Trailing twelve months, given each quarter.
+        ELSE period_end - min(period_end) FILTER (NOT interim AND excluded IS NULL) OVER calendar_year BETWEEN 1 AND 349
+    END AS overlapping,
     coalesce(before.sales <= 0, false) AS no_earlier_sales
 FROM single_ratios
 LEFT JOIN earlier USING (borrower_id, period_end, filed_date)
-WINDOW so_far AS (PARTITION BY borrower_id ORDER BY period_end)
+WINDOW
+    so_far AS (PARTITION BY borrower_id ORDER BY period_end),
+    calendar_year AS (PARTITION BY borrower_id, year(period_end - 14))

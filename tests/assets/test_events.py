@@ -182,12 +182,6 @@ def test_an_overpaid_line_has_nothing_drawn_and_keeps_its_limit(tmp_path):
     assert "6 loans overpaid" in built.notes
 
 
-@pytest.mark.parametrize("balance", [-20_000, -500])
-def test_debts_that_are_written_as_negative_are_not_taken_for_overpayments(tmp_path, balance):
-    with pytest.raises(DataError, match=r"(?s)negative balance on 20 loans.*transformLogic -balance"):
-        Built(write_snapshots(tmp_path, lines(*[balance] * 20)), None, "loans")
-
-
 def test_the_loans_whose_pd_is_raised_to_their_borrowers_are_counted(tmp_path):
     tape = "loan_id,borrower_id,balance,pd,rating\na,M,5,0.01,\nb,M,7,0.08,\nc,M,4,0.02,\nd,P,2,,A\ne,P,2,,B"
     write_settings(tmp_path, pd={"rating_scale": {"A": 0.01, "B": 0.03}})

@@ -107,6 +107,22 @@ def test_the_remedy_ends_the_warning(tmp_path):
     assert (ratios(built, "quarters")[-1], "period_start" in built.notes) == (approx((0.05,)), False)
 
 
+def test_trailing_years_are_told_from_quarters_by_a_yearly_statement(tmp_path):
+    built = build(tmp_path, firm("ltm", "2020-12", [(12, 12)] * 2 + [(3, 12)] * 4))
+    assert ratios(built, "ltm") == [approx((0.05,))] * 6
+
+
+def test_trailing_years_alone_are_warned_of_and_the_remedy_fits_each_year_once(tmp_path):
+    lines = [line.replace(",,", ",") for line in firm("ltm", "2021-12", [(3, 12)] * 8)]
+    header, remedy = HEADER.replace("period_start,", ""), "period_end + 1 - INTERVAL 1 YEAR"
+    [warning] = [note for note in build(tmp_path, lines, header).said if note.level == "warning"]
+    assert (warning.code, f"`{remedy}`" in warning.text) == ("statement_period_inferred", True)
+    built = build(tmp_path, lines, header, properties={"period_start": {"transformLogic": remedy}})
+    assert ratios(built, "ltm") == [approx((0.05,))] * 8
+    assert not built.note("statement_period_inferred")
+    assert built.rows("SELECT statements FROM ratio_rules WHERE rule = 'overlapping'") == [(6,)]
+
+
 def test_with_no_sales_to_go_by_the_flows_are_not_used(built):
     found = ratios(built, "no_sales", "net_income_to_assets, excluded")
     assert found == [(0.05, None), (0.05, None), (None, "unknown_period")]

@@ -30,7 +30,7 @@ def test_a_loan_closed_at_a_loss_on_a_life_tape_defaults_on_closing(tmp_path):
     built = Built(tmp_path, None, "default_counts")
     assert built.rows("SELECT loan_id, default_date, loss FROM defaults") == [("lost", "2022-05-01", 30)]
     assert built.rows(COUNTS) == [("2021-12", 3, 0), ("2022-12", 3, 1)]
-    assert "1 loan closed at a loss" in built.notes
+    assert built.note("written_off").startswith("1 loan ")
     assert Built(tmp_path, "2021-12", "defaults").rows("FROM defaults") == []
 
 
