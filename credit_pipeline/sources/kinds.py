@@ -36,6 +36,12 @@ class Kind:
         return {c.name: c for c in table.columns if "derived" not in c.spec.get("tags", ())}
 
 
+# A recovery is told from its day's default, and from that day's other recoveries, by its amount.
+_RECOVERED = (
+    "CASE WHEN loss < 0 AND coalesce(exposure_at_default, 0) = 0 "
+    "AND coalesce(cure_date, closing_date) IS NULL THEN loss END"
+)
+
 KINDS = (
     Kind(
         "loans",
@@ -102,7 +108,7 @@ KINDS = (
         "default_events",
         required=("default_date",),
         one_of=("loan_id", "borrower_id"),
-        key=("loan_id", "borrower_id", "default_date"),
+        key=("loan_id", "borrower_id", "default_date", _RECOVERED),
         dated_by="default_date",
         known_on={"cure_date": "cure_date", "closing_date": "closing_date", "loss": "closing_date"},
         defaults="1",

@@ -163,7 +163,7 @@ def _limits(field: Field, spec: dict[str, Any], label: str) -> Iterator[tuple[st
 def _repeat_rule(kind: Kind, fields: dict[str, Field]) -> Rule:
     if kind.id_column in (None, *fields):
         column = next(name for name in kind.key if name in fields)
-        others = [name for name in fields if name != column and re.search(rf"\b{name}\b", " ".join(kind.key))]
+        others = [name for name in fields if name != column and {name, f"last_day({name})"} & {*kind.key}]
         problem = "is in another row too" + (f", with the same {' and '.join(others)}" if others else "")
         return Rule("key_is_unique", column, "", problem, "quarantine", "repeat")
     problem = "repeats another row exactly; with no id to tell them apart, both are kept"

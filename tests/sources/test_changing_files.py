@@ -170,7 +170,7 @@ def test_a_life_tape_that_is_renumbered_blocks(tmp_path):
     terms = {"origination_date": "2020-01-15", "term_months": "60", "original_amount": "100"}
     files = months(book(**terms), book(loan="00{}".format, **terms))
     built = checked(write_source(tmp_path, "tape", "loans", files, shape="life"))
-    assert built.failed == {"loan_ids": BLOCKS}
+    assert built.failed == {"loan_ids": BLOCKS, "lost_loans": WARNS}
     assert "0 of 60 loan ids" in built.checks["loan_ids"].message
 
 

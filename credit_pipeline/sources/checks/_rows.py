@@ -128,7 +128,7 @@ def _causes(subject: Subject, where: str) -> str:
         for row in commonest
     )
     remedy = "Correct the file or its mapping."
-    if commonest and commonest[0]["reason"] == "is below 0":
+    if commonest and "below 0" in commonest[0]["reason"]:
         remedy += (
             " If the file gives it that sign, give the property its header as physicalName, and "
             f"`transformLogic: -{commonest[0]['field']}`, in {subject.contract.label}."

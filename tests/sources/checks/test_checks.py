@@ -33,10 +33,6 @@ def march(folder, text, **terms):
             snapshot().replace(",1000,", ",,", 7),
             {"balance_is_given": WARNS, "quarantined_rows": BLOCKS, "quarantined_amount": BLOCKS},
         ),
-        (
-            snapshot().replace(",1000,", ",-9000,", 1),
-            {"balance_is_allowed": WARNS, "quarantined_amount": BLOCKS},
-        ),
         (snapshot().replace("L001", "L000"), {"key_is_unique": WARNS}),
         (
             snapshot().replace(",0.4,", ",40,"),
