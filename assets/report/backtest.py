@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 from pandas import DataFrame
@@ -15,7 +14,7 @@ from credit_pipeline.models.capital.borrowers import ONE_SECTOR
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
-from credit_pipeline.portfolio.book import BY_LOAN, Book
+from credit_pipeline.portfolio.book import Book
 from credit_pipeline.settings.pd_sources import SEGMENT
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
@@ -116,9 +115,8 @@ def _years(
             loans = db.make("report/past_book", day=start.end).frame()
             if loans.empty:
                 continue
-            book = _book(loans, known, settings)
             yield judge_year(
-                book,
+                _book(loans, known, settings),
                 defaults=int(loans.owner[loans.defaulted].nunique()),
                 loss=float(loans.loss.sum() + (loans.unresolved * loans.lgd.fillna(known.lgd)).sum()),
                 regulatory=settings.headline.regulatory,
@@ -148,19 +146,11 @@ def _calibrate(db: Database, counts: DataFrame, until: Month, settings: Settings
 
 
 def _book(loans: DataFrame, known: _Calibration, settings: Settings) -> Book:
+    """All borrowers are in one sector, and have the whole book's correlation."""
+    rho = known.correlation
     borrowers = loans.groupby("owner")[["pd", "annual_sales"]].max()
-    fields: dict[str, Any] = {name: loans[name].to_numpy() for name in ("owner", *BY_LOAN)}
-    estimate = np.full(len(borrowers), known.correlation)
-    return Book(
-        **fields | {"lgd": loans.lgd.fillna(known.lgd).to_numpy()},
-        pd=borrowers.pd.to_numpy(float),
-        annual_sales=borrowers.annual_sales.to_numpy(float),
-        estimate=estimate,
-        sector_estimate=estimate,
-        is_fixed=np.zeros(len(borrowers), bool),
-        correlation_times=np.ones(len(borrowers)),
-        sector=np.zeros(len(borrowers), np.int64),
-        overall=known.correlation,
-        matrix=ONE_SECTOR.matrix,
-        settings=settings,
+    borrowers = borrowers.assign(
+        estimate=rho, sector_estimate=rho, is_fixed=False, correlation_times=1.0, sector=0
     )
+    filled = loans.fillna({"lgd": known.lgd})
+    return Book.of(filled, borrowers, overall=rho, matrix=ONE_SECTOR.matrix, settings=settings)

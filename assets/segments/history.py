@@ -216,9 +216,10 @@ def segment_lgd(
             say("downturn_years", f"{text}, which is too few for a sound figure.")
     result = realised_lgds(losses, min_losses=thin.min_losses)
     notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
+    above_one = (result.lgd > 1) & (result.basis == "own")
     notes.count(
         "lgd_above_one",
-        ((result.lgd > 1) & (result.basis == "own")).sum(),
+        above_one.sum(),
         "segment",
         "with an LGD above 100%: the losses exceed the exposure at default",
         warning=True,

@@ -12,7 +12,7 @@ from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.values import Fraction, OpenFraction, Segmentation, rising
 
 _NAMES = tuple(source.name for source in PD_SOURCES)
-PD_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default_order)
+_DEFAULT_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default_order)
 
 
 class PdSettings(Section):
@@ -21,8 +21,8 @@ class PdSettings(Section):
     order: tuple[Literal[_NAMES], ...] | None = Field(  # type: ignore[valid-type]
         default=None,
         min_length=1,
-        description=f"The sources to try, in turn. null is [{', '.join(PD_ORDER)}]. "
-        f"The others are {', '.join(name for name in _NAMES if name not in PD_ORDER)}.",
+        description=f"The sources to try, in turn. null is [{', '.join(_DEFAULT_ORDER)}]. "
+        f"The others are {', '.join(name for name in _NAMES if name not in _DEFAULT_ORDER)}.",
     )
     rating_scale: dict[str, Fraction] = Field(
         default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
@@ -34,7 +34,7 @@ class PdSettings(Section):
     @property
     def sources(self) -> list[PdSource]:
         """Those to try, in turn, each once."""
-        return [pd_source(name) for name in dict.fromkeys(self.order or PD_ORDER)]
+        return [pd_source(name) for name in dict.fromkeys(self.order or _DEFAULT_ORDER)]
 
 
 class RatioSettings(Section):

@@ -39,6 +39,7 @@ _FIT = ("default.", "statements.refit", "statements.min_defaults", "statements.m
 _MARKET = ("rate", "drift", "equity_model", "solver", "distance", "prior_volatility", "max_price_age_days")
 _MARKET_FIT = (*_FIT, *(f"market.{name}" for name in _MARKET))
 _MARKET_DAY = "coalesce(price_date, period_end)"
+_CURRENT = "status = 'current'"
 
 SEGMENT = PdSource(
     "segment",
@@ -69,20 +70,20 @@ PD_SOURCES = (
     PdSource(
         "combined",
         "The model of the borrower’s statements and share price together",
-        Offers("market_pd", "pd_1y_combined", basis="price_date", where="status = 'current'"),
+        Offers("market_pd", "pd_1y_combined", basis="price_date", where=_CURRENT),
         coverage_settings=_MARKET_FIT,
     ),
     PdSource(
         "market",
         "The model of the borrower’s share price",
-        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where="status = 'current' AND model = 'market'"),
+        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'"),
         in_default_order=True,
         coverage_settings=_MARKET_FIT,
     ),
     PdSource(
         "statements",
         "The model of the borrower’s financial statements",
-        Offers("statement_pd", "pd_1y", basis="period_end", where="status = 'current'"),
+        Offers("statement_pd", "pd_1y", basis="period_end", where=_CURRENT),
         in_default_order=True,
         coverage_settings=_FIT,
         value_settings=("statements.pinned_model", "statements.central_tendency"),
@@ -90,9 +91,7 @@ PD_SOURCES = (
     PdSource(
         "private_firm",
         "The model of listed firms like the borrower",
-        Offers(
-            "market_pd", "pd_1y", basis=_MARKET_DAY, where="status = 'current' AND model = 'private_firm'"
-        ),
+        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'"),
         coverage_settings=_MARKET_FIT,
     ),
     SEGMENT,
