@@ -85,22 +85,6 @@ def _replacements(
                 yield from changes_by_replacing(*(Holding.of_deliveries(store, contract, [d]) for d in pair))
 
 
-def require_latest_month(store: Store, month: Month, assets: list[str]) -> None:
-    """A file that lost its last rows has an earlier date, and would turn a plain run to an earlier month."""
-    months = [m for m in published_months(store) if m > str(month)]
-    if not months or not (latest := last_kept_revision(store, months[-1])):
-        return
-    for asset in assets:
-        dates = latest.manifests[asset].output.facts["as_of"] if asset in latest.manifests else {}
-        for label, day in dates.items():
-            if day >= str(month.plus(1).end) or (day[:7] > str(month) and day[:7] == latest.month):
-                raise DataError(
-                    f"The deliveries reach only to {month}, but {latest.label} was published from {label}, "
-                    f"which reached {day}.\nIf a file is cut short or missing, put the right one back. "
-                    f"To run {month} all the same, name it: credit-pipeline run --month {month}"
-                )
-
-
 def require_no_later_month(
     graph: Graph, store: Store, month: Month, files: Callable[[str], list[DeliveredFile]]
 ) -> None:

@@ -14,8 +14,8 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine._guard import (
-    require_latest_month,
     require_like_published,
+    require_no_later_month,
     require_unchanged,
     revision_records,
 )
@@ -26,7 +26,12 @@ from credit_pipeline.settings.operational import OPERATIONAL
 from credit_pipeline.settings.project import SECTIONS, DeclaredSettings, Settings
 from credit_pipeline.sources.checks.data_docs import write_data_docs
 from credit_pipeline.sources.checks.published import nearest_revision
-from credit_pipeline.sources.deliveries import default_month, read_deliveries, require_month_end
+from credit_pipeline.sources.deliveries import (
+    deciding_sources,
+    default_month,
+    read_deliveries,
+    require_month_end,
+)
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files, remember
 from credit_pipeline.sources.ingest import ingest
 from credit_pipeline.warehouse.chain import Chain, Recipe, require_passed
@@ -37,8 +42,6 @@ from credit_pipeline.warehouse.locks import Pause, at_work
 from credit_pipeline.warehouse.manifest import Manifest, Output, digest
 from credit_pipeline.warehouse.publication import Revision, latest_revision, publish
 from credit_pipeline.warehouse.store import Store
-
-_PUBLIC_SERIES = ("cpi", "fx_rates", "default_index")
 
 Progress = Callable[[Manifest, bool, float], None]  # an asset's version, whether it was computed, and seconds
 
@@ -157,8 +160,8 @@ class Refresh:
         return manifest, computed
 
     def _require_like_published(self, raw: Manifest, published: Revision | None) -> None:
-        if not self._is_month_named and raw.asset == self._deciding_sources[0]:
-            require_latest_month(self.store, self.month, self._deciding_sources)
+        if not self._is_month_named and raw.asset == deciding_sources(self.graph.sources)[0]:
+            require_no_later_month(self.graph, self.store, self.month, self._files)
         require_like_published(self.graph, self.store, raw, self._files(raw.asset), published)
 
     def _look_again(self) -> None:
@@ -189,18 +192,10 @@ class Refresh:
         months = (str(self.month.plus(-back)) for back in range(asset.months, 0, -1)) if asset.earlier else ()
         return Earlier.of(self.store, filter(None, map(self._latest, months)), asset.earlier)
 
-    @property
-    def _deciding_sources(self) -> list[str]:
-        """Those whose dates choose the month, where none is named."""
-        sources = self.graph.sources
-        # Public series run on past the lender's own data, and would leave all of it stale.
-        own = [asset for asset in sources if sources[asset].kind.name not in _PUBLIC_SERIES]
-        return [asset for asset in own if sources[asset].kind.name == "loans"] or own or list(sources)
-
     def _last_covered_month(self) -> Month:
         """The latest that any loan source reaches, so that one which lags is told of and not passed over."""
         sources, months = self.graph.sources, []
-        for asset in self._deciding_sources:
+        for asset in deciding_sources(sources):
             deliveries = read_deliveries(self.store, sources[asset], self._files(asset))
             require_month_end(sources[asset], deliveries)
             months.append(default_month(sources[asset], deliveries))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.raw_assets import is_raw
 from credit_pipeline.core.text import counted
 from credit_pipeline.warehouse.manifest import Manifest
 
@@ -84,7 +85,7 @@ def changes(
 def changed_code(before: Manifests, after: Manifests) -> list[str]:
     """The assets whose code, libraries or tables' contracts differ, or that only one release has."""
     old, new = ({a: (m.code, m.reads.get("tables")) for a, m in ms.items()} for ms in (before, after))
-    return [c.name for c in _differences(old, new) if c.verb == "changed" or not c.name.startswith("raw_")]
+    return [c.name for c in _differences(old, new) if c.verb == "changed" or not is_raw(c.name)]
 
 
 def is_contract(document: str) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.raw_assets import is_raw, source_name
 from credit_pipeline.warehouse.manifest import digest
 from credit_pipeline.warehouse.store import Store, numbered_records, read_json
 
@@ -75,9 +76,9 @@ def _uses(path: Path, written_ns: int) -> tuple[Use, ...]:
         # The record states the second, and the file's time orders the revisions within it.
         published_ns = min(max(written_ns, stated_ns), stated_ns + _SECOND_NS)
         return tuple(
-            Use(asset.removeprefix("raw_"), label, content, record["month"], record["revision"], published_ns)
+            Use(source_name(asset), label, content, record["month"], record["revision"], published_ns)
             for asset, manifest in record["manifests"].items()
-            if asset.startswith("raw_")
+            if is_raw(asset)
             for label, content in manifest["output"]["files"].items()
         )
     except (DataError, KeyError):

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -17,7 +17,6 @@ from credit_pipeline.warehouse.manifest import Manifest, digest
 from credit_pipeline.warehouse.sign_offs import SignOff, record_sign_off, sign_off_paths, sign_offs
 from credit_pipeline.warehouse.store import (
     Store,
-    damaged,
     has_content,
     move_into_place,
     numbered_records,
@@ -112,15 +111,13 @@ def load_revision(store: Store, month: str, number: int | None = None) -> Revisi
         raise UsageError(f"{month} has no revision {number}. It has {', '.join(map(str, numbers))}.")
     if not (path := revision_path(store, month, number)).exists():
         raise _lost(store, month, number)
-    record = read_json(path)
-    try:
+    with suppress(DataError, KeyError, AttributeError):
+        record = read_json(path)
         manifests = {asset: read_manifest(path, manifest) for asset, manifest in record["manifests"].items()}
         if (record["month"], record["revision"]) == (month, number) and "report" in manifests:
             why = record.get("reason"), record.get("cause")
             return Revision(month, number, record["published_at"], manifests, record["documents"], *why)
-    except (KeyError, AttributeError):
-        pass
-    raise damaged(path)
+    raise DataError(f"{path} is damaged. {lost_record_remedy(store, month, number)}")
 
 
 def latest_revision(store: Store, month: str) -> Revision | None:
@@ -139,7 +136,9 @@ def lost_record_remedy(store: Store, month: str, number: int) -> str:
     if number != numbers_given_out(store, month)[-1]:
         return remedy
     reason = ' --reason "..."' if sign_off_paths(store, month) else ""
-    return f"{remedy} If there is none, publish the month again: credit-pipeline run --month {month}{reason}"
+    first = "delete it and " if revision_path(store, month, number).exists() else ""
+    command = f"credit-pipeline run --month {month}{reason}"
+    return f"{remedy} If there is none, {first}publish the month again: {command}"
 
 
 def _lost(store: Store, month: str, number: int) -> DataError:

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.raw_assets import is_raw
 from credit_pipeline.warehouse.changes import some
 from credit_pipeline.warehouse.publication import (
     Revision,
@@ -98,6 +99,6 @@ def _files(revision: Revision) -> set[tuple[str, str, str]]:
     return {
         (asset, manifest.output.facts["as_of"][label], content)
         for asset, manifest in revision.manifests.items()
-        if asset.startswith("raw_")
+        if is_raw(asset)
         for label, content in manifest.output.files.items()
     }
