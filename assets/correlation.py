@@ -78,9 +78,8 @@ def correlation_cycle(
 
 @monthly_asset(group="correlation")
 def estimator_bias(correlations: DataFrame, default_counts: DataFrame, seed: int) -> DataFrame | None:
-    whole = correlations.query(
-        f"segmentation == '{WHOLE_BOOK}' and method == 'likelihood' and basis == 'own'"
-    )
+    own = correlations[(correlations.method == "likelihood") & (correlations.basis == "own")]
+    whole = own[own.segmentation == WHOLE_BOOK]
     if whole.empty:
         return None
     obligors = default_counts[default_counts.segmentation == WHOLE_BOOK].sort_values("period").obligors

@@ -120,10 +120,9 @@ def firm_values(
         max_price_age=settings.max_price_age_days,
         market_index=settings.index,
     )
-    numbers = (
-        "place, date, starts, log_return, market_value AS equity, short_term, long_term, claims, payouts"
-    )
-    days = db.view("numbered", f"SELECT {numbers}, convertible, conversion_share FROM {days} ORDER BY place")
+    prices = "place, date, starts, log_return, market_value AS equity"
+    debts = "short_term, long_term, claims, payouts, convertible, conversion_share"
+    days = db.view("numbered", f"SELECT {prices}, {debts} FROM {days} ORDER BY place")
     values = value_firms(points.frame(), days.frame(), MarketOptions(**dict(settings)))
 
     now = values[(values.date == str(month.end)) & (values.status == "current")]
@@ -145,9 +144,8 @@ def firm_values(
         "below_comparables": now.below_comparables,
         "distance_bounded": now.distance_to_default.abs() == FARTHEST,
     }.items():
-        notes.count(
-            code, int(rows.sum()), "firm", _VALUED[code].format(prior=settings.prior_volatility * 100)
-        )
+        what = _VALUED[code].format(prior=settings.prior_volatility * 100)
+        notes.count(code, int(rows.sum()), "firm", what)
     unsolved = int(((values.status == "not_converged") & (values.date < str(month.end))).sum())
     what = "that did not converge, so left out of the paths and the fit"
     notes.count("valuation_not_converged", unsolved, "past valuation", what)
@@ -238,9 +236,8 @@ def market_paths(
     if not firm_values.count():
         return None
     values = db.view("valued", f"FROM {firm_values} WHERE status = 'current'").frame()
-    table = load_rows(
-        db, "market_paths", [values.join(_in_force(market_model).score(values), validate="1:1")]
-    )
+    scores = _in_force(market_model).score(values)
+    table = load_rows(db, "market_paths", [values.join(scores, validate="1:1")])
     db.make("ratios/firm_defaults")
     db.make("pd/paths_to_default")
     return table
@@ -254,9 +251,8 @@ def _note_pds(firms: DataFrame, notes: Notes) -> None:
         notes.count(f"no_market_pd_{status}", count, "firm", what, warning=is_fault)
     for name, kind in _KINDS.items():
         what = "with a PD from the curve through Crosbie's two points, for want of defaults to fit a map on"
-        notes.count(
-            f"{name}_map_from_paper", int((firms.model[firms["map"] == "paper"] == name).sum()), kind, what
-        )
+        unfitted = (firms.model == name) & (firms["map"] == "paper")
+        notes.count(f"{name}_map_from_paper", int(unfitted.sum()), kind, what)
     what = f"whose one-year PD from markets is held at {LEAST:.2%} or {MOST:.0%}"
     notes.count("market_pd_bounded", int(firms.bounded.sum()), "firm", what)
     what = f"whose one-year PD from the combined model is raised to {LEAST:.2%}"

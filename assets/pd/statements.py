@@ -74,12 +74,10 @@ def statement_pd(
         return None
     latest = _latest(db, settings, month)
     latest.index = latest.borrower_id.rename(None)
-    table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(
-        model.score(latest), validate="1:1"
-    )
-    table["status"] = table.status.mask(
-        (table.missing_inputs == len(model.inputs)) & (table.status == "current"), "no_inputs"
-    )
+    scores = model.score(latest)
+    table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(scores, validate="1:1")
+    has_no_inputs = (table.missing_inputs == len(model.inputs)) & (table.status == "current")
+    table["status"] = table.status.mask(has_no_inputs, "no_inputs")
     current = table[table.status == "current"]
     for status, why in (
         ("stale", f"whose latest statement is over {settings.max_age_months} months old"),
@@ -97,9 +95,8 @@ def statement_pd(
             "model_input_absent",
             f"No firm's latest statement gives {', '.join(lacking)}, which the PD model uses.",
         )
-    notes.count(
-        "five_year_pd_raised", current.raised.sum(), "firm", "with a five-year PD raised to the one-year PD"
-    )
+    raised = current.raised.sum()
+    notes.count("five_year_pd_raised", raised, "firm", "with a five-year PD raised to the one-year PD")
     parts = [rows.assign(borrower_id=rows.index, ratio=name) for name, rows in model.explain(latest).items()]
     load_rows(db, "pd_explanations", parts)
     return table

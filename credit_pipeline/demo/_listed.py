@@ -49,9 +49,8 @@ def choose_listed(lender: Lender, statements: DataFrame, bad_rows: list[BadRow])
     spells = spells.drop(index=lender.loans.borrower[[bad.loan for bad in bad_rows]])
     ids = statements.borrower_id.drop_duplicates()
     firms = DataFrame({"borrower_id": ids.to_numpy()}, index=ids.str[1:].astype(int).to_numpy() - 1)
-    firms = firms.join(spells, how="inner").join(
-        lender.borrowers[["annual_sales", "industry", "payment_day"]]
-    )
+    borrowers = lender.borrowers[["annual_sales", "industry", "payment_day"]]
+    firms = firms.join(spells, how="inner").join(borrowers)
     firms = firms.assign(defaulted=firms.default_month != NEVER).sort_values("annual_sales", kind="stable")
 
     count = min(true.MOST_LISTED, len(lender.loans) // true.LOANS_PER_LISTED)

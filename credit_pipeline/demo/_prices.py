@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
 
 from credit_pipeline.demo._listed import ListedFirm
+from credit_pipeline.demo._tape import write_unquoted
 from credit_pipeline.demo.parameters import LAST_MONTH, stream
 
 _MISSING_SHARE = 0.02  # of the days
@@ -77,11 +77,7 @@ def _listing(firm: ListedFirm, event: Event | None, rng: np.random.Generator) ->
 def write_prices(listings: list[Listing], inbox: Path, contracts: Path) -> None:
     (inbox / "prices").mkdir()
     quotes = pa.concat_tables(listing.quotes for listing in listings)
-    with (inbox / "prices" / f"prices_{LAST_MONTH.end}.csv").open("wb") as file:
-        file.write(",".join(quotes.column_names).encode() + b"\n")
-        pyarrow.csv.write_csv(
-            quotes, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-        )
+    write_unquoted(quotes, inbox / "prices" / f"prices_{LAST_MONTH.end}.csv")
     (contracts / "prices.yaml").write_text(_CONTRACT, encoding="utf-8", newline="\n")
 
 

@@ -20,9 +20,8 @@ def draw_statements(lender: Lender, *, seed: int) -> DataFrame:
     years = []
     for year in range(true.YEARS[0] - 1, true.YEARS[-1] + 1):
         eve = december(year)
-        members = np.unique(
-            loans.borrower[(loans.start <= eve) & (eve < loans.end) & (eve < loans.default_month)]
-        )
+        performing = (loans.start <= eve) & (eve < loans.end) & (eve < loans.default_month)
+        members = np.unique(loans.borrower[performing])
         years.append(np.column_stack([members, np.full(len(members), year)])[reports[members]])
     borrower, year = np.concatenate(years).T
     firms = lender.borrowers.take(borrower)
@@ -35,10 +34,8 @@ def draw_statements(lender: Lender, *, seed: int) -> DataFrame:
     # A risky firm's sales swing more either way, which gives growth its U shape.
     sales = firms.annual_sales.to_numpy() * np.exp(0.08 * np.exp(0.5 * risk) * rng.standard_normal(len(risk)))
     assets, costs = sales * rng.lognormal(-0.4, 0.15, len(risk)), 0.6 * sales
-    cash, inventory = (
-        assets * 0.25 * expit(signal("cash_to_assets") - 0.5),
-        costs * 0.15 * expit(signal("inventory_to_cost_of_goods_sold")),
-    )
+    cash = assets * 0.25 * expit(signal("cash_to_assets") - 0.5)
+    inventory = costs * 0.15 * expit(signal("inventory_to_cost_of_goods_sold"))
     quick = cash + 0.1 * sales * rng.uniform(0.6, 1, len(risk))
     liabilities = assets * (0.35 + 0.7 * expit(0.9 * signal("liabilities_to_assets") - 0.4))
     income, interest = assets * (0.05 + 0.05 * signal("net_income_to_assets")), 0.05 * liabilities
@@ -70,9 +67,8 @@ def draw_statements(lender: Lender, *, seed: int) -> DataFrame:
 
 def write_statements(statements: DataFrame, inbox: Path, contracts: Path) -> None:
     (inbox / "statements").mkdir()
-    statements.to_csv(
-        inbox / "statements" / f"statements_{true.LAST_MONTH.end}.csv", index=False, lineterminator="\n"
-    )
+    path = inbox / "statements" / f"statements_{true.LAST_MONTH.end}.csv"
+    statements.to_csv(path, index=False, lineterminator="\n")
     types = {column.name: column.spec["logicalType"] for column in table_contracts()["statements"].columns}
     properties = "".join(f"      - {{name: {name}, logicalType: {types[name]}}}\n" for name in statements)
     (contracts / "statements.yaml").write_text(_CONTRACT + properties, encoding="utf-8", newline="\n")

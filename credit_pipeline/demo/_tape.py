@@ -42,9 +42,8 @@ def choose_bad_rows(lender: Lender, *, seed: int) -> list[BadRow]:
     sole = np.flatnonzero(~lender.loans.borrower.duplicated(keep=False))
     # No two are neighbours, and none is first, so that a repeated row has a sound one above it.
     candidates = sole[sole % 2 == 1]
-    chosen = stream(seed, "bad rows").choice(
-        candidates, len(lender.loans) // _LOANS_PER_BAD_ROW, replace=False
-    )
+    count = len(lender.loans) // _LOANS_PER_BAD_ROW
+    chosen = stream(seed, "bad rows").choice(candidates, count, replace=False)
     return [BadRow(int(loan), *_FAULTS[index % len(_FAULTS)]) for index, loan in enumerate(np.sort(chosen))]
 
 
@@ -59,10 +58,15 @@ def write_tape(path: Path, lender: Lender, bad_rows: list[BadRow]) -> None:
             pa.array([bad.value for bad in spoilt]),
         )
     rows[[bad.loan for bad in bad_rows if bad.value is None]] -= 1
+    write_unquoted(pa.table(columns).take(rows), path)
+
+
+def write_unquoted(table: pa.Table, path: Path) -> None:
+    """As CSV. Arrow would put the header in quotes, so that is written apart."""
     with path.open("wb") as file:
-        file.write(",".join(columns).encode() + b"\n")
+        file.write(",".join(table.column_names).encode() + b"\n")
         options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-        pyarrow.csv.write_csv(pa.table(columns).take(rows), file, options)
+        pyarrow.csv.write_csv(table, file, options)
 
 
 def _columns(lender: Lender) -> dict[str, pa.Array]:

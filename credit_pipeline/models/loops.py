@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import cheb2poly, chebinterpolate
-from numpy.typing import ArrayLike
 from scipy.special import erfcx
 
 from credit_pipeline.models.arrays import Floats
@@ -29,16 +28,6 @@ def cdf_and_density(values: Floats) -> tuple[Floats, Floats]:
     """Of the standard normal distribution, to 12 digits."""
     density = np.exp(values * values * -0.5 - np.log(2 * np.pi) / 2)
     return _cdf(values.ravel(), density.ravel()).reshape(values.shape), density
-
-
-def interpolate(values: Floats, points: ArrayLike, heights: ArrayLike) -> Floats:
-    """np.interp, for a short table and many values in no order. A missing value stays missing."""
-    return _interpolate(values, points, heights)
-
-
-def gram(design: Floats, weights: Floats) -> Floats:
-    """(design * weights) @ design.T, for a design with few rows and many columns."""
-    return _gram(design, weights)
 
 
 def _compiled_on_first_use(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -71,7 +60,8 @@ def _cdf(values: Floats, density: Floats) -> Floats:
 
 
 @_compiled_on_first_use()
-def _interpolate(values: Floats, points: Floats, heights: Floats) -> Floats:
+def interpolate(values: Floats, points: Floats, heights: Floats) -> Floats:
+    """np.interp, for a short table and many values in no order. A missing value stays missing."""
     # Every value takes each step of the bisection together, with no branch for the processor to guess.
     below, span = np.zeros(len(values), np.uint32), len(points)
     while span > 1:
@@ -91,7 +81,8 @@ def _interpolate(values: Floats, points: Floats, heights: Floats) -> Floats:
 
 
 @_compiled_on_first_use(fastmath={"reassoc", "contract"})
-def _gram(design: Floats, weights: Floats) -> Floats:
+def gram(design: Floats, weights: Floats) -> Floats:
+    """(design * weights) @ design.T, for a design with few rows and many columns."""
     products, weighted = np.zeros((len(design), len(design))), np.empty(_CHUNK)
     for start in range(0, len(weights), _CHUNK):
         chunk = weights[start : start + _CHUNK]

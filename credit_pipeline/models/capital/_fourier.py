@@ -39,9 +39,8 @@ def up_to(sectors: Sequence[Sector], largest: float = np.inf) -> list[Sector]:
 
 def measures(distribution: Distribution, levels: Floats, banding: Banding) -> DataFrame:
     var = distribution.interpolated_var if banding == "workbook" else distribution.var
-    return level_table(
-        levels, var=var(1 - levels), expected_shortfall=distribution.expected_shortfall(1 - levels)
-    )
+    shortfall = distribution.expected_shortfall(1 - levels)
+    return level_table(levels, var=var(1 - levels), expected_shortfall=shortfall)
 
 
 def finely_banded(sectors: Sequence[Sector], levels: Floats, banding: Banding) -> DataFrame:
@@ -138,8 +137,7 @@ def loss_distribution(
         Haddad (2012), eqs. 5.19 and 5.30.
     """
     probabilities = _probabilities(sectors, unit, banding, asked_for=asked_for)
-    losses: Floats = np.arange(len(probabilities), dtype=np.float64) * np.float64(unit)
-    return Distribution(losses, probabilities)
+    return Distribution(np.arange(len(probabilities), dtype=np.float64) * np.float64(unit), probabilities)
 
 
 def _probabilities(sectors: Sequence[Sector], unit: float, banding: Banding, *, asked_for: bool) -> Floats:
@@ -175,17 +173,14 @@ def _reach(sectors: Sequence[Sector]) -> float:
     sizes = largest * 0.99 ** np.arange(2000)
     cumulants = np.zeros_like(tilts)
     for sector in sectors:
-        counts = np.bincount(
-            np.minimum(np.log(sector.losses / largest) / np.log(0.99), 1999).astype(int), sector.rates
-        )
+        bands = np.minimum(np.log(sector.losses / largest) / np.log(0.99), 1999).astype(int)
+        counts = np.bincount(bands, sector.rates)
         used = np.flatnonzero(counts)
-        mean = (np.expm1(np.outer(tilts, sizes[used])) * counts[used]).sum(axis=1)
-        with np.errstate(divide="ignore"):
-            cumulants += (
-                -np.log1p(-np.minimum(sector.variance * mean, 1)) / sector.variance
-                if sector.variance
-                else mean
-            )
+        cumulant = (np.expm1(np.outer(tilts, sizes[used])) * counts[used]).sum(axis=1)
+        if sector.variance:
+            with np.errstate(divide="ignore"):
+                cumulant = -np.log1p(-np.minimum(sector.variance * cumulant, 1)) / sector.variance
+        cumulants += cumulant
     if np.isinf(cumulants).all():
         raise _too_volatile(sectors)
     return float(((cumulants - np.log(_BEYOND)) / tilts).min())

@@ -29,7 +29,9 @@ class Defaults:
     lgd_shapes: Floats | None = None
 
     def pd_at(self, factors: Floats) -> Floats:
-        score = self.level + self.slope * factors[self.sector]
+        return self.pd_of(self.level + self.slope * factors[self.sector])
+
+    def pd_of(self, score: Floats) -> Floats:
         return ndtr(score) if self.probit else np.clip(score, 0, 1)
 
     def pd_along(self, leading: Floats, year: float) -> tuple[Floats, Floats]:

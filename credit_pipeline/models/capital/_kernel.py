@@ -248,11 +248,8 @@ def simulate(
     replaying, random_lgd, shifting = len(replay.weights) > 0, len(shapes) > 0, len(mixture.shares) > 0
     factors, normals = np.empty(len(model.leading)), np.empty(model.others.shape[1])
     room, own_tilts = len(borrowers) if replaying else 0, mixture.tilts
-    defaulters, lost, waiting = (
-        np.empty(room, np.int64),
-        np.empty((room, 2)),
-        np.empty((_TOGETHER, len(factors))),
-    )
+    defaulters, lost = np.empty(room, np.int64), np.empty((room, 2))
+    waiting = np.empty((_TOGETHER, len(factors)))  # the factors of scenarios not yet shared out
     draws = np.empty((len(bounds), 3))  # each bucket's size, chance of a candidate, and candidates
     forced, spans, years = mixture.forced, mixture.spans, np.empty(len(factors))
     places, forcing = forced.places, len(forced.places) > 0
@@ -355,11 +352,8 @@ def simulate(
                     state += _GOLDEN
                     amount *= _lgd_over_mean(shapes[forced_row, ALPHA], shapes[forced_row, BETA], state)
                 if replaying:
-                    defaulters[count], lost[count, _AMOUNT], lost[count, _OWN_FACTOR] = (
-                        forced_row,
-                        amount,
-                        factor,
-                    )
+                    defaulters[count] = forced_row
+                    lost[count, _AMOUNT], lost[count, _OWN_FACTOR] = amount, factor
                     count += 1
                 loss += amount
                 log_ratio += tilt

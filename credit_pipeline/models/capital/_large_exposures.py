@@ -71,8 +71,7 @@ def _candidates(book: Defaults, model: Model, downturn: Floats, losses: Floats, 
     excess = max((var - lower) / bad, 1e-9 * sizes.max())  # about how far the tail's mean lies beyond VaR
     rows = np.flatnonzero((sizes > excess) | (sizes > book.loss))
     size, left_out, sectors = sizes[rows, None], (sizes - book.loss)[rows, None], book.sector[rows]
-    score = book.level[rows, None] + book.slope[rows, None] * book.factor.from_normal(YEARS)
-    rates = ndtr(score) if book.probit else np.clip(score, 0, 1)
+    rates = book.pd_of(book.level[rows, None] + book.slope[rows, None] * book.factor.from_normal(YEARS))
     joint = rates * normal_density(YEARS) * (YEARS[1] - YEARS[0])
     pd = joint.sum(axis=1)
     best, median, worst = (
@@ -104,10 +103,8 @@ def _weights(
     loans: _Candidates, book: Defaults, model: Model, main: MainComponent, downturn: Floats, bad: float
 ) -> Floats:
     """About what one scenario of the main component with each loan's default would weigh in the shortfall."""
-    distances, shock = (
-        np.clip(-ndtri(np.minimum(loans.chances / loans.pd, 1)), 0, bad),
-        main.idiosyncratic_shock(bad),
-    )
+    distances = np.clip(-ndtri(np.minimum(loans.chances / loans.pd, 1)), 0, bad)
+    shock = main.idiosyncratic_shock(bad)
     tilts = np.minimum(np.log1p(book.odds_growth(main.tilt)[loans.rows]), -np.log(loans.pd))
     tilts += shock * (distances * downturn[IDIOSYNCRATIC] - shock / 2)
     leading = distances * downturn[LEADING] + loans.years * model.leading[book.sector[loans.rows]]

@@ -51,8 +51,7 @@ class _NormalApproximation:
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         count, sector = np.bincount(group), book.sector[first]
         level, slope = (sums(group, each) / count for each in (level, book.slope))
-        score = level[:, None] + slope[:, None] * book.factor.from_normal(YEARS)
-        pd = ndtr(score) if book.probit else np.clip(score, 0, 1)
+        pd = book.pd_of(level[:, None] + slope[:, None] * book.factor.from_normal(YEARS))
         self.loadings = loadings
         self.means = np.zeros((len(loadings), len(YEARS)))
         np.add.at(self.means, sector, sums(group, book.loss)[:, None] * pd)
@@ -117,9 +116,8 @@ class _NormalApproximation:
         growth, sectors = shock / np.sqrt(variances.sum(axis=1) + 1e-100), variances.argmax(axis=1)
         own_shock, sizes = growth * np.sqrt(variances.max(axis=1)), self.sizes[sectors]
         tilts = np.log1p(growth * sizes) / sizes
-        return _DesignPoints(
-            points[:, FACTORS], ndtr(-distances), sectors, own_shock, tilts, tilt * (shock - tilt / 2)
-        )
+        main_tilts = tilt * (shock - tilt / 2)
+        return _DesignPoints(points[:, FACTORS], ndtr(-distances), sectors, own_shock, tilts, main_tilts)
 
     def by_large_loans(self, best: Floats, var: float, bad: float, main: MainComponent) -> _DesignPoints:
         """A few rare defaults in one sector, in a year that is just bad enough to make up the rest of VaR."""
@@ -140,9 +138,8 @@ class _NormalApproximation:
         growth, tilt = np.log(counts / rates), main.idiosyncratic_shock(bad)
         shock = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
         chances[main.tilt * sizes > growth / 2] = 0  # the main tilt makes these common enough
-        main_tilts = np.minimum(main.tilt * sizes, growth) * counts + tilt * (
-            points[:, IDIOSYNCRATIC] - tilt / 2
-        )
+        main_tilts = np.minimum(main.tilt * sizes, growth) * counts
+        main_tilts += tilt * (points[:, IDIOSYNCRATIC] - tilt / 2)
         return _DesignPoints(points[:, FACTORS], chances, sectors, shock, growth / sizes, main_tilts)
 
 

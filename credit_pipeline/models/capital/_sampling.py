@@ -58,8 +58,8 @@ class MainComponent:
         shifted = 0.5 * ndtr((_EDGES - self.mean) / self.spread) + 0.35 * ndtr(_EDGES - 1.1 * self.mean)
         cumulative = shifted + 0.15 * ndtr(_EDGES)
         masses = np.maximum(np.diff(cumulative), 1e-30)
-        chances = _TILTED * bool(self.tilt or (self.widths > 1).any()) * np.diff(shifted) / masses
-        return cumulative, masses, np.minimum(chances, _TILTED)
+        share = _TILTED if self.tilt or (self.widths > 1).any() else 0.0
+        return cumulative, masses, np.minimum(share * np.diff(shifted) / masses, _TILTED)
 
     def ratios(self, leading: Floats, others: Floats, log_tilts: Floats) -> Floats:
         """How much likelier this component makes these factors, given the tilt's log likelihood ratio."""

@@ -30,19 +30,15 @@ from credit_pipeline.models.capital.blocks import Workers, workers_at_hand
 from credit_pipeline.models.capital.losses import (
     Distribution,
     Losses,
+    Remark,
     below_the_mean,
     level_table,
     scaled_to,
     with_levels,
 )
-from credit_pipeline.models.capital.simulation_options import (
-    MOST_SCENARIOS,
-    PRECISION,
-    USUAL_DEFAULTS,
-    USUAL_SCENARIOS,
-    SimulationOptions,
-)
+from credit_pipeline.models.capital.simulation_options import MOST_SCENARIOS, PRECISION, SimulationOptions
 
+_USUAL_SCENARIOS, _USUAL_DEFAULTS = 2**17, 10**9  # the second is some ten seconds of one core
 _FIRST_SCENARIOS = 32 * BATCHES
 # However small its error seems, a run goes on until the tail's probability is known to this share of itself.
 _TAIL_ERROR = 0.1
@@ -74,9 +70,8 @@ class _Sample:
         first = np.searchsorted(losses, var * (1 - 1e-9))
         beyond = np.searchsorted(losses, var * (1 + 1e-9), "right")
         held = self.probabilities[first:].copy()
-        held[: beyond - first] *= min(
-            max(tail - held[beyond - first :].sum(), 0) / held[: beyond - first].sum(), 1
-        )
+        at_var, above = held[: beyond - first], held[beyond - first :]
+        at_var *= min(max(tail - above.sum(), 0) / at_var.sum(), 1)
         return int(first), held
 
     def errors(self, tail: float) -> tuple[float, float, float]:
@@ -142,22 +137,19 @@ def simulate_losses(
     """
     workers, tail = workers_at_hand(options.threads), 1 - confidence
     centred_on = without_large_exposures(book, expected, tail)
-    model, order, main = bucket_book(
-        centred_on, confidence=confidence, seed=options.seed, shifted=options.importance_sampling
-    )
+    shifted = options.importance_sampling
+    model, order, main = bucket_book(centred_on, confidence=confidence, seed=options.seed, shifted=shifted)
     model.borrowers[:, LOSS] = book.loss[order]
-    mixture = MAIN_ONLY
-    if options.importance_sampling:
-        mixture = find_components(centred_on, model, order, main, confidence)
+    mixture = find_components(centred_on, model, order, main, confidence) if shifted else MAIN_ONLY
     precision, most = options.precision or PRECISION, MOST_SCENARIOS
     if not options.precision:
         defaults = book.pd_along(model.leading, main.mean)[0].sum() + len(model.bounds)
         work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
-        most = int(np.clip(USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, USUAL_SCENARIOS))
+        most = int(np.clip(_USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, _USUAL_SCENARIOS))
     count, warnings = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
     while True:
         rng = np.random.default_rng(options.seed)
-        drawn = main.draw(count, rng, mixture) if options.importance_sampling else draw_plainly(count, rng)
+        drawn = main.draw(count, rng, mixture) if shifted else draw_plainly(count, rng)
         sample = _run(model, mixture, drawn, workers)
         error, _, tail_error = sample.errors(tail)
         var = float(sample.distribution.var(np.array(tail)))
@@ -167,26 +159,28 @@ def simulate_losses(
             break
         count = min(int(count * min(1.3 * imprecision**2, 16) + _FIRST_SCENARIOS) // BATCHES * BATCHES, most)
     if thinness > 3:
-        warnings.append(
+        text = (
             f"{count:,} scenarios hardly reach the tail, so VaR and its error are unreliable. Ask for more."
         )
+        warnings.append(Remark("too_few_scenarios", text))
     elif imprecision > 1 and (options.precision or error > 0.01 * var) and not options.scenarios:
-        warnings.append(
+        text = (
             f"After {count:,} scenarios, VaR's standard error is {error:,.6g}, which is more than was aimed "
             "for."
         )
+        warnings.append(Remark("precision_not_reached", text))
 
     table = sample.table(with_levels(confidence, levels))
-    plain = not options.importance_sampling
-    if plain and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any():
+    if not shifted and (unseen := rarest(book.loss, expected, _FEW_DEFAULTS / count)).any():
         sizes, pd = book.loss[unseen], expected[unseen] / book.loss[unseen]
         least = Series({level: sample.error_from(sizes, pd, 1 - level) for level in table.index})
         if least[confidence] > table.shortfall_standard_error[confidence] / 2:
-            warnings.append(
+            text = (
                 f"{count:,} plain scenarios seldom see the default of "
                 f"{counted(len(sizes), 'large, safe loan')}, so the shortfall is unreliable. Use importance "
                 "sampling, which is the default."
             )
+            warnings.append(Remark("large_exposures_unseen", text))
         table["shortfall_standard_error"] = np.maximum(table.shortfall_standard_error, least)
 
     warnings += below_the_mean(table, confidence, expected)
@@ -224,12 +218,9 @@ def _simulate_again(model: Model, mixture: MixtureComponents, part: tuple[_Block
 
 
 def _run(model: Model, mixture: MixtureComponents, drawn: Scenarios, workers: Workers) -> _Sample:
-    blocks = [
-        _Block.of(drawn, own) for own in np.array_split(np.arange(len(drawn.leading)), workers.blocks())
-    ]
-    losses, log_ratios, mixture_ratios = np.concatenate(
-        workers.map(partial(_simulate, model, mixture), blocks)
-    ).T
+    parts = np.array_split(np.arange(len(drawn.leading)), workers.blocks())
+    outcomes = workers.map(partial(_simulate, model, mixture), [_Block.of(drawn, own) for own in parts])
+    losses, log_ratios, mixture_ratios = np.concatenate(outcomes).T
     order = np.argsort(losses, kind="stable")
     probabilities = drawn.probabilities(log_ratios, mixture_ratios)[order]
     return _Sample(drawn, order, probabilities, Distribution(losses[order], probabilities))

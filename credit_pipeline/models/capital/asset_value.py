@@ -8,7 +8,7 @@ import numpy as np
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers, Sectors
-from credit_pipeline.models.capital.losses import Losses
+from credit_pipeline.models.capital.losses import Losses, Remark
 from credit_pipeline.models.capital.simulation_options import SimulationOptions
 from credit_pipeline.models.factors import NORMAL, Factor
 
@@ -58,7 +58,8 @@ def simulate_asset_values(
         lgd = book.lgd
         shapes = np.column_stack([lgd, 1 - lgd]) * ((lgd < 1) * (1 / lgd_variance - 1))[:, None]
         if fixed := int((lgd >= 1).sum()):
-            notes.append(f"{counted(fixed, 'borrower')} with an LGD of 100% or more, which stays fixed.")
+            text = f"{counted(fixed, 'borrower')} with an LGD of 100% or more, which stays fixed."
+            notes.append(Remark("lgd_fixed", text))
     level, slope = factor.probit_line(book.pd, correlation)
     defaults = Defaults(level, slope, book.loss, factor, sectors.of(book), sectors.matrix, lgd_shapes=shapes)
     losses = simulate_losses(

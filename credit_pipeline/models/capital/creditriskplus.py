@@ -21,7 +21,14 @@ from credit_pipeline.models.capital._fourier import (
     up_to,
 )
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers
-from credit_pipeline.models.capital.losses import Losses, below_the_mean, level_table, scaled_to, with_levels
+from credit_pipeline.models.capital.losses import (
+    Losses,
+    Remark,
+    below_the_mean,
+    level_table,
+    scaled_to,
+    with_levels,
+)
 from credit_pipeline.models.capital.simulation_options import SimulationOptions
 from credit_pipeline.models.correlation.pairs import default_rate_variance
 from credit_pipeline.models.factors import NORMAL, Factor
@@ -121,10 +128,11 @@ def calibrate(
     needed = deviation / np.where(pd > 0, pd, 1) / fixed
     notes = []
     if capped := int((at_risk & (needed > 1 + 1e-9)).sum()):
-        notes.append(
+        text = (
             f"{counted(capped, 'borrower')} more volatile than the sector volatility of {fixed:g} allows, so "
             "with a weight held to 1."
         )
+        notes.append(Remark("weight_capped", text))
     scaled = weights._replace(share=share * np.minimum(needed, 1)[borrower])
     return Calibration(scaled, np.full(sectors, fixed, float), tuple(notes))
 
@@ -211,10 +219,11 @@ def creditriskplus_losses(
         fine = finely_banded(parts, every, banding)
         unit, table, warnings = fine.unit[confidence], fine[["var", "expected_shortfall"]], []
     if not loss_unit and fine.coarse[confidence]:
-        warnings.append(
+        text = (
             f"The loss unit of {unit:,.6g} is coarse for this book, whose tail is too long for a finer one. "
             "VaR moves in steps of it, and may be too high. Check it by simulation."
         )
+        warnings.append(Remark("loss_unit_coarse", text))
 
     # Each borrower's covariance with the book (eqs. C.3 and C.8) shares out what lies beyond the mean.
     units = in_units(book.loss, unit)
@@ -224,11 +233,12 @@ def creditriskplus_losses(
         expected + scaled_to(covariance, total - expected.sum()) for total in table.loc[confidence]
     )
     if at_var.sum() > book.loss.sum() * (1 + 1e-9):
-        warnings.append(
+        text = (
             f"VaR of {at_var.sum():,.6g} exceeds the exposure's greatest possible loss of "
             f"{book.loss.sum():,.6g}, because CreditRisk+ lets a borrower default more than once. With "
             "PDs so high, simulate the book instead."
         )
+        warnings.append(Remark("var_above_greatest_loss", text))
     warnings += below_the_mean(table, confidence, expected)
     return Losses(
         confidence,
@@ -252,11 +262,12 @@ def _moved_by_unit(
             ("the shortfall", table.expected_shortfall[level], shortfall, _BANDING_ERROR * shortfall),
         ):
             if abs(found - right) > allowed:
-                return [
+                text = (
                     f"The loss unit of {unit:,.10g} is coarse for this book. It puts {name} at "
                     f"{_amount(found)} at the {100 * level:g}% level, where a fine unit gives "
                     f"{_amount(right)}. Choose a smaller unit, or leave it out."
-                ]
+                )
+                return [Remark("loss_unit_moves_figures", text)]
     return []
 
 
@@ -306,8 +317,9 @@ def simulate_creditriskplus(
     )
     notes = list(calibration.notes)
     if capped := int((book.pd + slope * factor.from_normal(np.array(ndtri(confidence))) > 1).sum()):
-        notes.append(
+        text = (
             f"{counted(capped, 'borrower')} with a CreditRisk+ default rate above 1 in the year at VaR, so "
             "held to 1."
         )
+        notes.append(Remark("default_rate_capped", text))
     return replace(losses, notes=tuple(notes))

@@ -15,7 +15,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.asymptotic import Rates, asymptotic_losses
 from credit_pipeline.models.capital.borrowers import Borrowers
-from credit_pipeline.models.capital.losses import BreakdownError, Losses
+from credit_pipeline.models.capital.losses import BreakdownError, Losses, Remark
 from credit_pipeline.models.factors import NORMAL, Factor, normal_density
 
 Form = Literal["model", "closed"]
@@ -101,7 +101,7 @@ def granular_losses(
             "The granularity adjustment is over half of the capital that it adjusts, so it is unreliable. "
             "The simulated figure is the one to use."
         )
-        return replace(losses, warnings=(doubt,))
+        return replace(losses, warnings=(Remark("granularity_unreliable", doubt),))
     return losses
 
 
@@ -117,9 +117,8 @@ def _in_the_model(
     lean = year * variance - (second - 2 * square * at) * rise
     steep, spread, curve = slope.sum(), variance.sum() / slope.sum(), bend.sum() / slope.sum()
     part = slope / steep
-    to_var = (
-        2 * lean - lean.sum() * part + 2 * variance * curve + spread * bend
-    ) / steep / 2 - spread * curve * part
+    bracket = 2 * lean - lean.sum() * part + 2 * variance * curve + spread * bend
+    to_var = bracket / steep / 2 - spread * curve * part
     density = normal_density(year)
     return to_var, density / ndtr(-year) * (variance / steep - spread * part / 2)
 
@@ -133,8 +132,7 @@ def _closed_form(
     delta = (quantile - 1) * (_PRECISION + (1 - _PRECISION) / quantile)
     stressed = rates.at(year)
     excess = stressed - rates.pd
-    terms = second * (delta * stressed - excess) + (second - square) * stressed * (
-        delta * stressed - 2 * excess
-    )
+    terms = second * (delta * stressed - excess)
+    terms += (second - square) * stressed * (delta * stressed - 2 * excess)
     capital = (loss * excess).sum()
     return (terms - terms.sum() / 2 * loss * excess / capital) / capital, np.full_like(loss, np.nan)

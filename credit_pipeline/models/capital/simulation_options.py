@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 FEWEST_SCENARIOS, MOST_SCENARIOS = 100, 4_000_000
 PRECISION = 0.0025
-USUAL_SCENARIOS, USUAL_DEFAULTS = 2**17, 10**9  # the second is some ten seconds of one core
 
 
 @dataclass(frozen=True)

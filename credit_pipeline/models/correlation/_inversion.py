@@ -44,9 +44,8 @@ class SimulatedHistories:
         @cache
         def tails(step: int) -> Floats:
             """How far each tail of the simulated estimates lies above the estimate."""
-            pd, variance, noise = statistic(
-                self._defaults_at(step), self._obligors, np.ones(len(self._obligors))
-            )
+            defaults = self._defaults_at(step)
+            pd, variance, noise = statistic(defaults, self._obligors, np.ones(len(self._obligors)))
             usable = (pd > 0) & (pd < 1)
             ratio = (variance + noise)[usable] / (default_rate_variance(pd, estimate) + noise)[usable]
             return np.log(np.maximum(np.quantile(ratio, [0.975, 0.025]), 1e-6))

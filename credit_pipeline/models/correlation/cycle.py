@@ -115,8 +115,7 @@ def _design(months: tuple[int, ...], seed: int) -> tuple[Floats, int, float, flo
     overlap = int(((apart >= 0) & (apart < 12)).sum(axis=0).max())
     shared = np.maximum(1 - np.abs(apart) / 12, 0)
     centred = shared - shared.mean(axis=0)
-    drawn = resample(
-        len(months), _SAMPLES, rng=np.random.default_rng(seed), block=max(overlap, 4) if overlap > 1 else 1
-    )
+    block = max(overlap, 4) if overlap > 1 else 1
+    drawn = resample(len(months), _SAMPLES, rng=np.random.default_rng(seed), block=block)
     freedom = np.trace(centred) ** 2 / max((centred * centred.T).sum(), 1e-12)
     return np.vstack([np.ones(len(months)), drawn]), overlap, np.trace(centred) / len(months), freedom

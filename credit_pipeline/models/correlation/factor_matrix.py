@@ -88,12 +88,9 @@ def factor_matrix(
     periods, size = rates.shape
     # The first row is the history itself.
     weights = np.vstack([np.ones(periods), resample(periods, samples, rng=np.random.default_rng(seed))])
-    own = np.column_stack(
-        [
-            statistic(panel.defaults[has, k], panel.obligors[has, k], weights[:, has]).correlation
-            for k, has in enumerate(present.T)
-        ]
-    )
+    own = np.empty((len(weights), size))
+    for k, has in enumerate(present.T):
+        own[:, k] = statistic(panel.defaults[has, k], panel.obligors[has, k], weights[:, has]).correlation
     loadings = np.sqrt(np.where(own > 0, own, np.nan))
 
     @np.errstate(divide="ignore", invalid="ignore")
@@ -111,19 +108,15 @@ def factor_matrix(
         return np.array([count[0], between[0], standard_error(between[1:]), factors[0], *ends, of_rates])
 
     pairs = np.triu_indices(size, 1)
-    batches = np.array_split(
-        np.array(pairs), min(-(-len(pairs[0]) * samples // _BATCH), len(pairs[0])), axis=1
-    )
+    count = len(pairs[0])
+    batches = np.array_split(np.array(pairs), min(-(-count * samples // _BATCH), count), axis=1)
     solved = np.concatenate(in_threads(solve, batches), axis=1)
     matrices = np.ones((len(solved), size, size))
     matrices[:, *pairs] = matrices[:, *pairs[::-1]] = solved
     common, between, error, estimate, lower, upper, of_rates = matrices
     diagonal = np.diag_indices(size)
-    common[diagonal], between[diagonal], error[diagonal] = (
-        present.sum(axis=0),
-        own[0],
-        standard_error(own[1:]),
-    )
+    common[diagonal] = present.sum(axis=0)
+    between[diagonal], error[diagonal] = own[0], standard_error(own[1:])
     valid = nearest_correlation_matrix(_completed(estimate))
     return FactorMatrix(panel.segments, common, between, error, estimate, lower, upper, valid, of_rates)
 

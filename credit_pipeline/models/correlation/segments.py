@@ -66,14 +66,11 @@ def estimate_segments(
             found = estimate_correlation(defaults, obligors, methods=methods, seed=seed, samples=samples)
         totals = {"periods": len(rows), "obligors": obligors.sum(), "defaults": defaults.sum()}
         doubts = (too_thin, short_remark(len(rows)))
-        return [
-            names
-            | {"method": method}
-            | vars(each)
-            | totals
-            | {"remark": remarks(each.remark, *(() if each.asset_correlation is None else doubts))}
-            for method, each in found.items()
-        ]
+        results = []
+        for method, each in found.items():
+            remark = each.remark if each.asset_correlation is None else remarks(each.remark, *doubts)
+            results.append(names | {"method": method} | vars(each) | totals | {"remark": remark})
+        return results
 
     # In order of period, so that the same simulated year always meets the same cohort.
     segments = counts.sort_values("period").groupby(list(keys))

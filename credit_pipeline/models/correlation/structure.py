@@ -33,6 +33,7 @@ from credit_pipeline.models.segments.thin import MinimumHistory
 MOST_SEGMENTS = 100
 LEVEL = 0.05
 
+_PAIRWISE = ("joint", "joint_with_noise")  # the methods that also estimate every pair of segments
 _KEYS = ["segmentation", "segment"]
 
 
@@ -156,7 +157,7 @@ def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -
         DataError: If a joint method is given over 300 segments that have a history.
     """
     usable = estimable(counts, ["segment"])
-    if (size := usable.segment.nunique()) > MOST_ESTIMATED and method.startswith("joint"):
+    if (size := usable.segment.nunique()) > MOST_ESTIMATED and method in _PAIRWISE:
         raise DataError(
             f"The counts have {size:,} segments with a history, and --method joint takes at most "
             f"{MOST_ESTIMATED}, since it estimates every pair.\n"
@@ -165,9 +166,8 @@ def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -
     estimates = estimate_segments(
         counts, minimum=MinimumHistory(), seed=seed, methods=(method,), samples=samples
     )
-    in_order = (
-        estimates.drop(columns="method").set_index("segment").loc[counts.segment.unique()].reset_index()
-    )
+    by_segment = estimates.drop(columns="method").set_index("segment")
+    in_order = by_segment.loc[counts.segment.unique()].reset_index()
     rows = in_order.astype(object).where(in_order.notna(), None).to_dict("records")
     notes: list[str] = []
     answer: dict[str, Any] = {"method": method, "segments": rows, "tests": [], "notes": notes}
@@ -190,7 +190,7 @@ def analyse_counts(counts: DataFrame, *, method: str, seed: int, samples: int) -
         answer["tests"] = list(tests_of(panel, seed=seed))
         if method == "likelihood":
             answer["shared"] = shared_correlation(panel)
-        elif method != "moments":
+        elif method in _PAIRWISE:
             matrix = factor_matrix(panel, seed=seed, samples=samples, statistic=STATISTICS[method])
             answer["factor_correlations"] = vars(matrix.ordered(counts.segment.unique())) | matrix.repair
     return answer

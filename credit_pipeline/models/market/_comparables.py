@@ -57,9 +57,8 @@ class Comparables:
 
     def volatility(self, pool: Pool) -> Floats:
         """NaN if the pool has too few firms."""
-        return self._estimate(
-            self._volatility, self._size[:, None], self._weights, pool, FEWEST_FOR_VOLATILITY
-        )
+        size = self._size[:, None]
+        return self._estimate(self._volatility, size, self._weights, pool, FEWEST_FOR_VOLATILITY)
 
     def values(self, assets: Floats, pooled: list[Pool], wanted: Flags) -> tuple[Floats, Floats, Flags]:
         """Asset value by the EBITDA multiple, volatility, and whether a firm is smaller than all its pool.
@@ -98,9 +97,8 @@ class Comparables:
         effects = totals / (totals[0] + _INDUSTRY_PULL)
         effects[:, 0] = 0  # no industry is stated
         moments = np.einsum("in,jn->ij", columns * weight, columns - effects[:, industry])
-        slopes = np.linalg.solve(
-            moments[:-1, :-1] + np.diag(np.r_[0, np.ones(len(centre))]), moments[:-1, -1]
-        )
+        ridge = np.diag(np.r_[0, np.ones(len(centre))])
+        slopes = np.linalg.solve(moments[:-1, :-1] + ridge, moments[:-1, -1])
         within = np.clip(inputs[pool.targets], inputs[rows].min(axis=0), inputs[rows].max(axis=0)) - centre
         own = (effects[-1] - slopes @ effects[:-1])[self._industry[pool.targets] + 1]
         return np.exp(slopes[0] + (np.nan_to_num(within) * slopes[1:]).sum(axis=1) + own)

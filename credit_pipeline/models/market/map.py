@@ -107,11 +107,6 @@ def term_structure(distances: Mapping[int, Floats], maps: Mapping[int, DistanceM
             rates.append(annualised(maps[nearest].pd(distances[nearest]), nearest))
         else:
             rates.append(_paper_rate(distances[year]))
-    return cumulative(np.array(rates))
-
-
-def cumulative(rates: Floats) -> tuple[Floats, Flags]:
-    """The same from a row of yearly rates for each year. No PD falls with the horizon."""
     pds = [at_constant_hazard(np.clip(r, LEAST, MOST), year) for year, r in zip(YEARS, rates, strict=True)]
     return np.maximum.accumulate(pds), (rates[0] < LEAST) | (rates[0] > MOST)
 

@@ -19,12 +19,8 @@ from credit_pipeline.models.pd.stored import Stored
 
 MARKET, PRIVATE, COMBINED = "market", "private_firm", "combined"
 MARKET_INPUTS = (
-    "distance_to_default",
-    "market_leverage",
-    "excess_return",
-    "equity_volatility",
-    "relative_size",
-    "market_to_book",
+    *("distance_to_default", "market_leverage", "excess_return"),
+    *("equity_volatility", "relative_size", "market_to_book"),
 )
 
 

@@ -71,9 +71,8 @@ def shocked(
         **{name: firms[name] * debt for name in ("short_term", "long_term", "convertible")},
     )
     assets, listed = np.array(firms.asset_value + more, float), (firms.basis != "comparables").to_numpy()
-    assets[listed] = asset_value(
-        structure(after[listed]), after.asset_volatility[listed].to_numpy(), pricing(model.settings)
-    )
+    sigma = after.asset_volatility[listed].to_numpy()
+    assets[listed] = asset_value(structure(after[listed]), sigma, pricing(model.settings))
     return _scored(after.assign(asset_value=assets), model)
 
 

@@ -56,6 +56,7 @@ def asset_value(firms: Floats, volatility: Floats, pricing: Pricing) -> Floats:
 
     As a call, equity is V Φ(d₁) − claims × exp(−rate × years) × Φ(d₂). As a perpetual claim it is V − claims
     + (claims − barrier) × (V / barrier)^−k, whose last term is the worth of walking away at the barrier.
+    (V / barrier)^−k is the value today of 1 paid on the day that the assets reach the barrier.
     Holders of convertibles take the better of their debt and their share.
 
     Args:

@@ -78,15 +78,13 @@ class Challenger(Stored):
         return self
 
     def pd(self, ratios: DataFrame) -> Floats:
-        return expit(self.constant + self.log_odds(ratios))
-
-    def log_odds(self, ratios: DataFrame) -> Floats:
         from xgboost import Booster
 
         if not len(ratios):
             return np.zeros(0)
         trees = Booster({"nthread": 1}, model_file=bytearray(json.dumps(self.trees).encode()))
-        return _log_odds(self.terms, trees, {name: _ratio(ratios, name) for name in self.terms})
+        columns = {name: _ratio(ratios, name) for name in self.terms}
+        return expit(self.constant + _log_odds(self.terms, trees, columns))
 
 
 def fit_challenger(

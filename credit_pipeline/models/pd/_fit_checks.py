@@ -63,9 +63,8 @@ def hosmer_lemeshow(pd: Floats, outcomes: Floats) -> tuple[float, float]:
     groups = int(np.clip(pd.sum() // 5, 1, 10))
     _, place = np.unique(pd, return_inverse=True)
     expected = sums(place, pd)
-    _, group = np.unique(
-        ((expected.cumsum() - expected / 2) / expected.sum() * groups).astype(int)[place], return_inverse=True
-    )
+    middles = (expected.cumsum() - expected / 2) / expected.sum()
+    _, group = np.unique((middles * groups).astype(int)[place], return_inverse=True)
     statistic = float((sums(group, outcomes - pd) ** 2 / sums(group, pd * (1 - pd))).sum())
     return statistic, float(chdtrc(group.max() + 1, statistic))
 

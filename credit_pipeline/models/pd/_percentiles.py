@@ -28,9 +28,8 @@ class Percentiles(Stored):
         ordered = np.sort(ratio[~np.isnan(ratio)])
         values, place = np.unique(rounded(ordered[(_POINTS * len(ordered)).astype(int)]), return_inverse=True)
         ranks = np.bincount(place, _POINTS) / np.bincount(place)
-        return cls(
-            ratios=values.tolist(), ranks=rounded(ranks), missing=rounded(1 - len(ordered) / len(ratio))
-        )
+        missing = 1 - len(ordered) / len(ratio)
+        return cls(ratios=values.tolist(), ranks=rounded(ranks), missing=rounded(missing))
 
     def rank(self, ratio: Floats) -> Floats:
         return interpolate(ratio, self.ratios, self.ranks)

@@ -66,12 +66,10 @@ def fit_transform(ratio: Floats, outcomes: Floats) -> Transform:
     # A value that many firms share, such as no inventory, is a bucket of its own.
     shared = edges[1:][np.diff(edges) == 0]
     edges = np.unique(np.r_[edges, np.nextafter(shared, np.inf)])
-    truncated = np.clip(
-        ratio, ordered[len(ratio) // BUCKETS - 1], ordered[len(ratio) * (BUCKETS - 1) // BUCKETS]
-    )
+    low, high = ordered[len(ratio) // BUCKETS - 1], ordered[len(ratio) * (BUCKETS - 1) // BUCKETS]
     bucket = np.searchsorted(edges, ratio, side="right")
     filled = (counts := np.bincount(bucket)) > 0
-    centres, defaults = (sums(bucket, each)[filled] for each in (truncated, outcomes))
+    centres, defaults = (sums(bucket, each)[filled] for each in (ratio.clip(low, high), outcomes))
     sizes = counts[filled].astype(float)
     values = _smooth(defaults / sizes, sizes)
     return Transform(

@@ -49,18 +49,14 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
         Falkenstein, Boral and Carty (2000), section VII, whose tendencies are 1.7% at one year and 6.8% at
         five. The form of the map is ours.
     """
-    knots = np.unique(
-        np.r_[score.min() - 3, np.quantile(score[outcomes > 0], [1 / 3, 2 / 3]).round(4), score.max() + 3]
-    )
+    thirds = np.quantile(score[outcomes > 0], [1 / 3, 2 / 3]).round(4)
+    knots = np.unique(np.r_[score.min() - 3, thirds, score.max() + 3])
     pieces = np.clip(score, knots[:-1, None], knots[1:, None])
     pieces -= pieces.mean(axis=1, keepdims=True)
     start = np.r_[score.mean(), np.ones(len(pieces))]
     slopes = fit_probit(pieces, outcomes, start=start, prior=1, precision=10).coefficients[1:]
     probits = np.r_[0, (np.maximum(slopes, _LEAST_SLOPE) * np.diff(knots)).cumsum()]
     mapped, target = np.interp(score, knots, probits), central_tendency or outcomes.mean()
-    shift = brentq(
-        lambda each: cdf_and_density(mapped + each)[0].mean() - target,
-        ndtri(target) - probits[-1],
-        ndtri(target),
-    )
+    low, high = ndtri(target) - probits[-1], ndtri(target)
+    shift = brentq(lambda each: cdf_and_density(mapped + each)[0].mean() - target, low, high)
     return Calibration(scores=rounded(knots), probits=rounded(probits + shift))

@@ -9,12 +9,9 @@ GRADES = (
     *("Aaa", "Aa1", "Aa2", "Aa3", "A1", "A2", "A3", "Baa1", "Baa2", "Baa3"),
     *("Ba1", "Ba2", "Ba3", "B1", "B2", "B3", "Caa-C"),
 )
-_RATES = (
-    np.array(
-        [0.2, 0.35, 0.44, 0.56, 0.58, 0.62, 0.75, 1.31, 1.45, 3.28, 5.73, 7.48, 13.92, 15.66, 19.52, 23.7, 29]
-    )
-    / 100
-)
+_INVESTMENT = (0.2, 0.35, 0.44, 0.56, 0.58, 0.62, 0.75, 1.31, 1.45, 3.28)  # five-year default rates, in %
+_SPECULATIVE = (5.73, 7.48, 13.92, 15.66, 19.52, 23.7, 29)
+_RATES = np.array([*_INVESTMENT, *_SPECULATIVE]) / 100
 #: The least PD of each grade but the first.
 CUTOFFS = np.sqrt(_RATES[:-1] * _RATES[1:])
 

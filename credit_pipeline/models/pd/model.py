@@ -62,9 +62,6 @@ class PdModel(Stored):
         text = re.sub(r"\[[^]]*]", lambda table: re.sub(r"\s+", " ", table[0]), json.dumps(parts, indent=1))
         return text.replace('"trees": 0', f'"trees": {trees}') + "\n"
 
-    def pds(self, ratios: DataFrame) -> tuple[Floats, Floats, Flags]:
-        return at_both_horizons(self.scorecards, ratios)
-
     def score(self, ratios: DataFrame) -> DataFrame:
         """Each statement's PDs and grade.
 
@@ -77,10 +74,9 @@ class PdModel(Stored):
             five-year PD was `raised` to the one-year PD, and the number of `missing_inputs`. A horizon with
             no scorecard takes the other's hazard.
         """
-        one, five, raised = self.pds(ratios)
-        other = (
-            at_constant_hazard(self.challenger.pd(ratios), 1 / self.horizon) if self.challenger else np.nan
-        )
+        one, five, raised = at_both_horizons(self.scorecards, ratios)
+        other = self.challenger.pd(ratios) if self.challenger else np.full(len(ratios), np.nan)
+        other = at_constant_hazard(other, 1 / self.horizon)
         years = {f"pd_{year}y": between(one, five, year) for year in (2, 3, 4)}
         return DataFrame(
             {"pd_1y": one, **years, "pd_5y": five, "grade": grade(five), "pd_1y_challenger": other}
@@ -96,9 +92,8 @@ class PdModel(Stored):
             ranks = self.percentiles[name].rank(ratios[name].to_numpy(float))
             tables[name] = table = DataFrame({"value": ratios[name], "percentile": ranks})
             for horizon in "1", "5":
-                table[f"contribution_{horizon}y"] = (
-                    shares[horizon].get(name, 0.0) if horizon in shares else np.nan
-                )
+                share = shares[horizon].get(name, 0.0) if horizon in shares else np.nan
+                table[f"contribution_{horizon}y"] = share
         return tables
 
 
@@ -146,9 +141,8 @@ def fit_model(
         if not (cards := {horizon: card for horizon, card in cards.items() if card.coefficients}):
             return None
         sample = samples[first := min(cards)]
-        challenger = fit_challenger(
-            sample, outcomes(sample, first), seed=seed, central_tendency=central_tendencies.get(first)
-        )
+        tendency = central_tendencies.get(first)
+        challenger = fit_challenger(sample, outcomes(sample, first), seed=seed, central_tendency=tendency)
     digest = hashlib.sha256()
     for horizon in cards:
         values = samples[horizon][[*ALL_INPUTS, f"defaulted_{horizon}y"]].to_numpy(float)

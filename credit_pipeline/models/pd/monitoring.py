@@ -12,7 +12,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, stability_index
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd.model import PdModel
+from credit_pipeline.models.pd.model import PdModel, at_both_horizons
 from credit_pipeline.models.pd.power import Power, margin
 from credit_pipeline.models.pd.samples import FEWEST, has_enough, matured, outcomes
 
@@ -44,12 +44,11 @@ def monitor(
     ended = sample.filed_date + DateOffset(years=horizon)
     recent = sample[ended > Timestamp(day) - DateOffset(years=1)]
     seen = int((ended[recent.index] <= Timestamp(model.known_by)).sum())
-    one, five, _ = model.pds(recent)
+    one, five, _ = at_both_horizons(model.scorecards, recent)
     observed, pd = outcomes(recent, horizon), one if horizon == 1 else five
     about = {"subject": f"pd_{horizon}y", "statements": len(recent)}
-    about["remark"] = (
-        f"{seen:,} of these outcomes were known at the fit, which may flatter the model" if seen else None
-    )
+    if seen:
+        about["remark"] = f"{seen:,} of these outcomes were known at the fit, which may flatter the model"
     if len(recent):
         p_value = jeffreys(pd, observed)
         figures = {"value": observed.mean(), "expected": pd.mean(), "p_value": p_value}
@@ -68,9 +67,8 @@ def monitor(
         yield about | {"check_name": "accuracy_ratio", "remark": why}
 
     if len(latest):
-        values = {"pd_1y": model.pds(latest)[0]} | {
-            name: latest[name].to_numpy(float) for name in model.inputs
-        }
+        one, _, _ = at_both_horizons(model.scorecards, latest)
+        values = {"pd_1y": one} | {name: latest[name].to_numpy(float) for name in model.inputs}
         for name, value in values.items():
             yield {"check_name": "stability_index", "subject": name} | _drift(value, model.percentiles[name])
 

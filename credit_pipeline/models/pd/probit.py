@@ -83,9 +83,8 @@ def select_forward(inputs: Floats, outcomes: Floats) -> tuple[list[int], Probit]
     while True:
         slope, weight = working(fit.score(inputs[chosen]), outcomes)
         products, held = gram(design, weight), [0, *(place + 1 for place in chosen)]
-        unexplained = products.diagonal() - (
-            products[held] * np.linalg.solve(products[np.ix_(held, held)], products[held])
-        ).sum(axis=0)
+        explained = products[held] * np.linalg.solve(products[np.ix_(held, held)], products[held])
+        unexplained = products.diagonal() - explained.sum(axis=0)
         gradient = design @ slope
         tests = (np.maximum(gradient, 0) ** 2 / (np.maximum(unexplained, 0) + 1))[1:]
         tests[[*chosen, *refused]] = 0

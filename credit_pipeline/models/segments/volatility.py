@@ -10,7 +10,6 @@ from credit_pipeline.models.arrays import Floats
 
 MONTHS = 36
 _SIMULATIONS = 500
-_NOISE = ["noise_floor", "noise_limit"]
 
 
 def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
@@ -60,14 +59,6 @@ def chance_gaps(variance: Floats, *, defaults: float, rng: np.random.Generator) 
     return np.asarray((so_far[:, 12:] - so_far[:, :-12] - defaults) * np.sqrt(variance / defaults))
 
 
-def noise_volatility(variance: Floats, *, defaults: float, rng: np.random.Generator) -> tuple[float, float]:
-    """The mean and the 95th percentile of the volatility of a segment that is just like its index."""
-    if not defaults:
-        return 0.0, 0.0
-    simulated = volatility(chance_gaps(variance, defaults=defaults, rng=rng))
-    return float(simulated.mean()), float(np.quantile(simulated, 0.95))
-
-
 def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months: int = MONTHS) -> DataFrame:
     """Rank segments by how far their default rates stray from an index.
 
@@ -113,7 +104,12 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
         ranked = 6 * len(rows) >= 5 * longest
         if sized:
             expected, rng = float(np.mean(obligors[rows] * index[rows])), np.random.default_rng(seed)
-            found |= zip(_NOISE, noise_volatility(variance[rows], defaults=expected, rng=rng), strict=True)
+            # What chance alone gives a segment that is just like its index.
+            noise = volatility(chance_gaps(variance[rows], defaults=expected, rng=rng)) if expected else 0.0
+            found["noise_floor"], found["noise_limit"] = (
+                float(np.mean(noise)),
+                float(np.quantile(noise, 0.95)),
+            )
             found["obligors"] = obligors[rows].mean()
             if (years := int(obligors[rows].sum() // 12)) < min_obligors:
                 remarks.append(f"the history is thin: {counted(years, 'borrower-year')}")
