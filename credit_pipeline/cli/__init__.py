@@ -4,36 +4,12 @@ import atexit
 import gc
 import io
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from credit_pipeline.cli import (
-    _backfill,
-    _capital,
-    _correlate,
-    _demo,
-    _diff,
-    _explain,
-    _history,
-    _init,
-    _market,
-    _merton,
-    _price,
-    _prune,
-    _query,
-    _rebuild,
-    _retrieve,
-    _run,
-    _score,
-    _sign_off,
-    _source,
-    _test_notice,
-    _ui,
-    _verify,
-    _volatility,
-    _whatif,
-)
+from credit_pipeline.cli import _source
 from credit_pipeline.cli._console import say
 from credit_pipeline.core.errors import PipelineError
 
@@ -45,32 +21,15 @@ _app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (
-    _demo.demo,
-    _init.init,
-    _run.run,
-    _backfill.backfill,
-    _ui.ui,
-    _test_notice.test_notice,
-    _query.query,
-    _explain.explain,
-    _diff.diff,
-    _whatif.whatif,
-    _price.price,
-    _history.history,
-    _sign_off.sign_off,
-    _verify.verify,
-    _rebuild.rebuild,
-    _retrieve.retrieve,
-    _prune.prune,
-    _score.score,
-    _market.market,
-    _capital.capital,
-    _correlate.correlate,
-    _volatility.volatility,
-    _merton.merton,
-):
-    _app.command()(_command)
+#: In the order of --help. Each is the function of its name in the module _<name>.py.
+_COMMANDS = (
+    *("demo", "init", "run", "backfill", "ui", "test_notice"),
+    *("query", "explain", "diff", "whatif", "price"),
+    *("history", "sign_off", "verify", "rebuild", "retrieve", "prune"),
+    *("score", "market", "capital", "correlate", "volatility", "merton"),
+)
+for _name in _COMMANDS:
+    _app.command()(getattr(import_module(f"{__name__}._{_name}"), _name))
 _app.add_typer(_source.app, name="source")
 
 

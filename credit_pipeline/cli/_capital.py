@@ -127,7 +127,8 @@ def capital(
         used["sector_correlation"] = _number_or_table(used["sector_correlation"], options)
 
     texts = ["currency"] if model in ("standardised", "irb") and currency_rate is None else []
-    loans, notes = read_book(book, options, _COLUMNS[model] + ("correlation",) * own_correlation, texts)
+    columns = (*_COLUMNS[model], "correlation") if own_correlation else _COLUMNS[model]
+    loans, notes = read_book(book, options, columns, texts)
     result = run(loans, **used)
     notes += [f"--{name.replace('_', '-')} has no effect on this model." for name in sorted(idle)]
     if contributions:

@@ -9,6 +9,7 @@ from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.report.sections.book import SOURCES
 from credit_pipeline.report.wording import decimal, money, percent
 from credit_pipeline.settings.capital import HEADLINES
+from credit_pipeline.settings.pd_sources import OVERRIDE, pd_source
 
 Row = dict[str, Any]
 
@@ -36,11 +37,9 @@ def _at(row: Row, prefix: str = "") -> str:
 
 
 def _segment(row: Row, between: str = " ") -> str:
-    return (
-        "the whole book"
-        if row["segmentation"] == "all"
-        else f"{row['segmentation'] or 'the segment'}{between}{row['segment']}"
-    )
+    if row["segmentation"] == "all":
+        return "the whole book"
+    return f"{row['segmentation'] or 'the segment'}{between}{row['segment']}"
 
 
 def _capital(found: Row) -> Iterator[str]:
@@ -60,8 +59,8 @@ def _pd(found: Row) -> Iterator[str]:
     if pd := found["pd"]:
         source, basis = pd["pd_source"], pd["pd_basis"]
         named = "the whole book" if basis == "all: all" else basis
-        detail = f" ({named})" if basis and source != "override" else ""
-        yield f"{percent(pd['pd'], 3)}. {SOURCES['pd_source'][source]}{detail}."
+        detail = f" ({named})" if basis and source != OVERRIDE.name else ""
+        yield f"{percent(pd['pd'], 3)}. {pd_source(source).title}{detail}."
         if pd["pd_before_override"] is not None:
             yield f"Without it, {percent(pd['pd_before_override'], 3)} from the source {basis}."
         if pd["obligors"]:
@@ -69,10 +68,8 @@ def _pd(found: Row) -> Iterator[str]:
             takes = {"parent": ", so takes its parent's rate", "upper_bound": ", so takes an upper bound"}
             yield f"The segment has {counts}{takes.get(pd['basis'], '')}."
         for loan in found["loans"]:
-            if (source, pd["pd"]) == ("lender", loan["lender_pd"]) or (source, basis) == (
-                "rating_scale",
-                loan["rating"],
-            ):
+            own_pd = source == "lender" and pd["pd"] == loan["lender_pd"]
+            if own_pd or (source == "rating_scale" and basis == loan["rating"]):
                 yield f"From the loan {loan['loan_id']}: {_at(loan)}"
     for row in found["defaults"]:
         # The loan itself may have been written off.
@@ -140,11 +137,10 @@ def _market(found: Row) -> Iterator[str]:
     if row["file"]:
         yield f"Equity of {money(row['equity'])} on {row['price_date']}: {_at(row)}"
     yield f"A default point of {money(row['default_point'])}: {_at(row, 'statement_')}"
-    yield (
-        f"Assets of {money(row['asset_value'])} with a volatility of {percent(row['asset_volatility'], 1)} "
-        "are "
-        f"{decimal(row['distance_to_default'], 2)} deviations from default."
+    assets = (
+        f"Assets of {money(row['asset_value'])} with a volatility of {percent(row['asset_volatility'], 1)}"
     )
+    yield f"{assets} are {decimal(row['distance_to_default'], 2)} deviations from default."
     yield f"Its PD by the {row['model'].replace('_', '-')} model is {percent(row['pd_1y'], 3)}."
 
 

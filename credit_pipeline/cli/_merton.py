@@ -66,5 +66,5 @@ def merton(
         "PD, by the normal distribution": percent(found["pd"], 3),
         "PD, by the paper's empirical curve": percent(found["empirical_pd"], 3),
     }
-    say(f"Merton's model, over {horizon:g} year{'s' * (horizon != 1)}\n", "bold")
+    say(f"Merton's model, over {horizon:g} {'year' if horizon == 1 else 'years'}\n", "bold")
     print_rows([{"figure": k, "value": v} for k, v in shown.items()], {"figure": str, "value": format})

@@ -1,6 +1,6 @@
 """What the workbook holds. A sheet named after a table is that table, as `query` gives it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from credit_pipeline.core.duck import identifier, literal
@@ -42,46 +42,30 @@ class Sheet:
 
 
 def sheets(results: Results) -> Iterator[Sheet]:
-    yield Sheet(
-        "headlines",
-        "The figures of the report's first screen.",
-        _values(
-            {"figure": "VARCHAR"}
-            | dict.fromkeys(("amount", "last_month_amount", "change"), "DOUBLE")
-            | {"remark": "VARCHAR"},
-            list(_headlines(results)),
-        ),
-    )
-    yield Sheet(
-        "borrowers",
-        "Each performing borrower's figures, and its share of each headline.",
-        _borrowers(results),
-    )
+    amounts = ("amount", "last_month_amount", "change")
+    headlines = _values(("figure", *amounts, "remark"), list(_headlines(results)), numbers=amounts)
+    yield Sheet("headlines", "The figures of the report's first screen.", headlines)
+    borrowers = _borrowers(results)
+    yield Sheet("borrowers", "Each performing borrower's figures, and its share of each headline.", borrowers)
     stored = stored_tables(results.manifests)
     for name in (name for name in _TABLES.split() if any(part.rows for part in stored[name])):
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
-    texts = dict.fromkeys(("origin", "kind", "text"), "VARCHAR")
     said = [(origin, c.outcome, c.message) for origin, c in results.checks]
     for level in ("warning", "caveat", "absent", "note"):
         said += [(", ".join(origins), level, text) for text, origins in results.notes(level).items()]
-    yield Sheet("checks_and_notes", "Every check, warning, caveat and assumption.", _values(texts, said))
+    notes = _values(("origin", "kind", "text"), said)
+    yield Sheet("checks_and_notes", "Every check, warning, caveat and assumption.", notes)
     made = versions.gather(results)
-    listed = [
-        ("release", "credit-pipeline", made["package"]),
-        *(("file", f["label"], f["sha256"]) for f in made["files"]),
-    ]
+    listed = [("release", "credit-pipeline", made["package"])]
+    listed += [("file", file["label"], file["sha256"]) for file in made["files"]]
     listed += [(kind, name, value) for kind in ("settings", "assets") for name, value in made[kind].items()]
-    yield Sheet(
-        "versions",
-        "The release, input files, settings and data versions.",
-        _values(dict.fromkeys(("kind", "name", "value"), "VARCHAR"), listed),
-    )
+    origins = _values(("kind", "name", "value"), listed)
+    yield Sheet("versions", "The release, input files, settings and data versions.", origins)
 
 
 def _headlines(results: Results) -> Iterator[tuple[object, ...]]:
-    figures = {"Exposure": "exposure", "Expected loss": "expected_loss"}
-    figures |= {f"{name.capitalize()} capital": row["model"] for name, row in results.headlines.items()}
+    figures = {"Exposure": "exposure", "Expected loss": "expected_loss"} | results.headline_titles
     for title, figure in figures.items():
         now, before = (results.history(figure).get(str(results.month.plus(back))) for back in (0, -1))
         if now is not None:
@@ -119,9 +103,12 @@ def _borrowers(results: Results) -> str:
     """
 
 
-def _values(columns: dict[str, str], rows: list[tuple[object, ...]] | list[tuple[str, str, str]]) -> str:
-    def cell(value: object, kind: str) -> str:
+def _values(columns: Sequence[str], rows: Sequence[Sequence[object]], numbers: Sequence[str] = ()) -> str:
+    """SQL for these rows. The columns that are not among `numbers` hold text."""
+
+    def cell(value: object, column: str) -> str:
+        kind = "DOUBLE" if column in numbers else "VARCHAR"
         return f"CAST({'NULL' if value is None else literal(str(value))} AS {kind})"
 
-    lines = (", ".join(map(cell, row, columns.values())) for row in rows or [(None,) * len(columns)])
+    lines = (", ".join(map(cell, row, columns)) for row in rows or [(None,) * len(columns)])
     return f"FROM (VALUES ({'), ('.join(lines)})) AS listed ({', '.join(columns)}) LIMIT {len(rows)}"

@@ -8,6 +8,11 @@ from credit_pipeline.report.results import Results
 from credit_pipeline.report.sections.changes import largest_causes
 from credit_pipeline.warehouse.manifest import Check
 
+_MISSED_YEARS = """
+    SELECT model, count(*) FILTER (NOT covered) AS years, count(*) AS tested FROM backtest
+    WHERE calibration = 'rolling' GROUP BY model HAVING years > 0
+"""
+
 
 def summary(results: Results) -> dict[str, Any]:
     failed: dict[str, list[Check]] = {}
@@ -21,13 +26,7 @@ def summary(results: Results) -> dict[str, Any]:
         "failed": failed,
         "blocked": any(check.blocking for checks in failed.values() for check in checks),
         "trends": {name: _trend(results, figure) for name, figure in figures.items()},
-        "missed": {
-            row["model"]: row
-            for row in results.db.rows("""
-            SELECT model, count(*) FILTER (NOT covered) AS years, count(*) AS tested FROM backtest
-            WHERE calibration = 'rolling' GROUP BY model HAVING years > 0
-        """)
-        },
+        "missed": results.keyed(_MISSED_YEARS, "model"),
         "boost_target": results.db.table("correlations_in_use").value(
             f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
         ),
@@ -58,9 +57,7 @@ def _trend(results: Results, figure: str) -> dict[str, Any]:
 def _why_no_correlation(results: Results) -> str:
     if not results.db.table("default_counts").count():
         return "There is no whole year of default history from which to estimate a correlation."
-    overall = results.row(
-        f"FROM correlations WHERE segmentation = '{WHOLE_BOOK}' AND method = "
-        f"'{results.settings.correlation.method}'"
-    )
+    method = results.settings.correlation.method
+    overall = results.row(f"FROM correlations WHERE segmentation = '{WHOLE_BOOK}' AND method = '{method}'")
     remark = f": {overall['remark']}" if overall and overall["remark"] else ""
     return f"No correlation could be estimated from the default history{remark}."

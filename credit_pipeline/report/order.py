@@ -22,7 +22,7 @@ def in_order(segments: Iterable[str], settings: Settings) -> list[str]:
         if all(name.lower() in places for name in known):
             known.sort(key=lambda name: places[name.lower()])
             break
-    return known + ["unknown"] * ("unknown" in names)
+    return [*known, "unknown"] if "unknown" in names else known
 
 
 def along_scale(segmentation: str, rows: list[dict[str, Any]], settings: Settings) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.report import sections as our_sections
 from credit_pipeline.report._sparklines import sparkline
 from credit_pipeline.report._summary import summary
@@ -55,4 +56,5 @@ def _templates(folder: Path) -> Environment:
         keep_trailing_newline=True,
     )
     templates.filters |= FILTERS | {"regime": lambda name: REGIMES[name].title, "sparkline": sparkline}
+    templates.filters["capital_model"] = capital_model
     return templates

@@ -43,6 +43,27 @@ class Results:
     def row(self, query: str) -> Row | None:
         return next(iter(self.db.rows(query)), None)
 
+    def keyed(self, query: str, *columns: str) -> dict[Any, Any]:
+        """The rows by the first column's value, those by the next one's, and so on, in the query's order."""
+        found: dict[Any, Any] = {}
+        for row in self.db.rows(query):
+            inner = found
+            for column in columns[:-1]:
+                inner = inner.setdefault(row[column], {})
+            inner[row[columns[-1]]] = row
+        return found
+
+    def grouped(self, query: str, column: str) -> dict[Any, list[Row]]:
+        """The rows that have each value of a column, in the query's order."""
+        found: dict[Any, list[Row]] = {}
+        for row in self.db.rows(query):
+            found.setdefault(row[column], []).append(row)
+        return found
+
+    def command(self, tables: str, rest: str = "") -> str:
+        """The command that lists this month's rows. `rest` is SQL that follows the condition on the month."""
+        return query_command(f"FROM {tables} WHERE month = '{self.month}' {rest}")
+
     @cached_property
     def book(self) -> Row:
         """The totals of the performing loans."""
@@ -67,12 +88,17 @@ class Results:
 
     @cached_property
     def models(self) -> dict[str, Row]:
-        return {row["model"]: row for row in self.db.rows("FROM capital ORDER BY model")}
+        return self.keyed("FROM capital ORDER BY model", "model")
 
     @cached_property
     def headlines(self) -> dict[str, Row]:
         by_headline = {row["headline"]: row for row in self.models.values()}
         return {n: by_headline[n] for n in HEADLINES if n in by_headline}
+
+    @property
+    def headline_titles(self) -> dict[str, str]:
+        """Each headline's model, by a title such as Regulatory capital."""
+        return {f"{name.capitalize()} capital": row["model"] for name, row in self.headlines.items()}
 
     @property
     def expected_loss(self) -> float | None:

@@ -1,9 +1,7 @@
 """How the report writes numbers and names. A figure that is unknown is a dash."""
 
 import math
-from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
 
 from credit_pipeline.core.segmentations import CROSS
 from credit_pipeline.core.text import counted
@@ -36,7 +34,8 @@ def signed(value: Number, short: bool = False) -> str:
     """A change in money."""
     if value is not None and abs(float(value)) < 0.005:
         return "0"
-    return "+" * (value is not None and value > 0) + (short_money if short else money)(value)
+    amount = short_money(value) if short else money(value)
+    return f"+{amount}" if value is not None and value > 0 else amount
 
 
 def percent(value: Number, places: int = 2) -> str:
@@ -77,20 +76,6 @@ def _written(value: Number, form: str) -> str:
     return format(value, f"z{form}").replace("-", "−")
 
 
-FILTERS: dict[str, Callable[..., Any]] = {
-    f.__name__: f
-    for f in (
-        number,
-        money,
-        short_money,
-        signed,
-        percent,
-        share,
-        ratio,
-        level,
-        counted,
-        crossing,
-        decimal,
-        p_value,
-    )
-}
+_OF_AMOUNTS = (number, money, short_money, signed, decimal)
+_OF_RATES = (percent, share, ratio, level, p_value)
+FILTERS = {write.__name__: write for write in (*_OF_AMOUNTS, *_OF_RATES, counted, crossing)}

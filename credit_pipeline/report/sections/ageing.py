@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.report.charts import INK, NEUTRAL, RED, Spec, chart
+from credit_pipeline.report.charts import INK, NEUTRAL, RED, Spec, chart, layer, percentage, quantity
 from credit_pipeline.report.heat import Heat, heat, points
 from credit_pipeline.report.order import in_order
 from credit_pipeline.report.results import Results, Row
@@ -42,7 +42,7 @@ def ageing(results: Results) -> dict[str, Any]:
     }
 
 
-def _migration(results: Results) -> tuple[Heat, list[int]] | None:
+def _migration(results: Results) -> Row | None:
     moves = results.db.rows("FROM rating_migration")
     if not moves:
         return None
@@ -54,7 +54,7 @@ def _migration(results: Results) -> tuple[Heat, list[int]] | None:
     }
     table = heat(values, starts, [*ends, *((end,) for end in _ENDS)], write=points, top=0.5)
     totals = [sum(row["borrowers"] for row in moves if row["from_rating"] == start) for start in starts]
-    return Heat([*ends, *_ENDS.values()], table.rows), totals
+    return {"heat": Heat([*ends, *_ENDS.values()], table.rows), "borrowers": totals}
 
 
 def _draw(curves: list[Row], worst: list[Row], width: int) -> Spec:
@@ -65,37 +65,19 @@ def _draw(curves: list[Row], worst: list[Row], width: int) -> Spec:
     values = [row | {"colour": RED if row["vintage"] in marked else NEUTRAL} for row in starts + curves]
     oldest = max(row["age_years"] for row in curves)
     ends = list({row["vintage"]: row for row in curves if row["vintage"] in marked}.values())
-    ages = {
-        "title": "Years since origination",
-        "values": list(range(oldest + 1)),
-        "format": "d",
-        "grid": False,
-    }
+    ticks = list(range(oldest + 1))
+    ages = quantity(
+        "age_years",
+        axis={"title": "Years since origination", "values": ticks, "format": "d", "grid": False},
+        scale={"domainMax": oldest * (1 + 40 / width), "nice": False},
+    )
+    line = {"type": "line", "strokeWidth": 1.6}
+    label = {"type": "text", "align": "left", "dx": 5, "dy": 3, "color": INK, "fontSize": 12}
     return {
         "height": 260,
-        "encoding": {
-            "x": {
-                "field": "age_years",
-                "type": "quantitative",
-                "axis": ages,
-                "scale": {"domainMax": oldest * (1 + 40 / width), "nice": False},
-            },
-            "y": {
-                "field": "default_rate",
-                "type": "quantitative",
-                "axis": {"title": None, "format": "~%", "tickCount": 5},
-            },
-        },
+        "encoding": {"x": ages, "y": percentage("default_rate")},
         "layer": [
-            {
-                "data": {"values": values},
-                "mark": {"type": "line", "strokeWidth": 1.6},
-                "encoding": {"detail": {"field": "vintage"}, "color": {"field": "colour", "scale": None}},
-            },
-            {
-                "data": {"values": ends},
-                "mark": {"type": "text", "align": "left", "dx": 5, "dy": 3, "color": INK, "fontSize": 12},
-                "encoding": {"text": {"field": "vintage", "format": "d"}},
-            },
+            layer(line, values, detail={"field": "vintage"}, color={"field": "colour", "scale": None}),
+            layer(label, ends, text={"field": "vintage", "format": "d"}),
         ],
     }

@@ -3,7 +3,15 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline.report.charts import COLOURS, INK, NEUTRAL, Spec, chart
+from credit_pipeline.report.charts import (
+    COLOURS,
+    LEGEND,
+    NEUTRAL,
+    Spec,
+    chart,
+    layer,
+    percentage,
+)
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import ratio
@@ -61,31 +69,14 @@ def _draw(years: list[Row], width: int) -> Spec:
         for model, row in year["models"].items()
     ]
     shown = [model for model in MODELS if any(model in year["models"] for year in years)]
-    scale = {
-        "domain": [MODELS[model] for model in shown],
-        "range": [COLOURS.get(model, _BASEL) for model in shown],
-    }
-    legend = {"orient": "top", "title": None, "labelFontSize": 12, "labelColor": INK, "columns": width // 160}
+    scale = {"domain": [MODELS[m] for m in shown], "range": [COLOURS.get(m, _BASEL) for m in shown]}
+    colour = {"field": "model", "scale": scale, "legend": LEGEND | {"columns": width // 160}}
+    axis = {"title": None, "labelAngle": 0, "labelOverlap": True}
     return {
         "height": 240,
-        "encoding": {
-            "x": {
-                "field": "year",
-                "type": "ordinal",
-                "axis": {"title": None, "labelAngle": 0, "labelOverlap": True},
-            },
-            "y": {
-                "field": "rate",
-                "type": "quantitative",
-                "axis": {"title": None, "format": "~%", "tickCount": 5},
-            },
-        },
+        "encoding": {"x": {"field": "year", "type": "ordinal", "axis": axis}, "y": percentage("rate")},
         "layer": [
-            {"data": {"values": losses}, "mark": {"type": "bar", "color": NEUTRAL, "width": {"band": 0.6}}},
-            {
-                "data": {"values": lines},
-                "mark": {"type": "line", "strokeWidth": 2},
-                "encoding": {"color": {"field": "model", "scale": scale, "legend": legend}},
-            },
+            layer({"type": "bar", "color": NEUTRAL, "width": {"band": 0.6}}, losses),
+            layer({"type": "line", "strokeWidth": 2}, lines, color=colour),
         ],
     }

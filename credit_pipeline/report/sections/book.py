@@ -5,20 +5,12 @@ from typing import Any
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report.results import Results, Row, names_among, weighted_by_exposure
 from credit_pipeline.report.section import report_section
+from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES
 
 MOST_BORROWERS = 10
 
 SOURCES = {
-    "pd_source": {
-        "lender": "The lender’s own PD",
-        "rating_scale": "The rating scale in the settings",
-        "combined": "The model of the borrower’s statements and share price together",
-        "market": "The model of the borrower’s share price",
-        "statements": "The model of the borrower’s financial statements",
-        "segment": "The long-run default rate of the borrower’s segment",
-        "private_firm": "The model of listed firms like the borrower",
-        "override": "An override",
-    },
+    "pd_source": {source.name: source.title for source in (*PD_SOURCES, OVERRIDE)},
     "lgd_source": {
         "lender": "The lender’s own LGD",
         "segment": "The realised losses of the loan’s segment",
@@ -61,7 +53,7 @@ def _sources(results: Results, column: str, *, mean: str) -> list[Row]:
         )
         GROUP BY source ORDER BY sum(exposure) DESC, source
     """)
-    return [row | {"label": SOURCES[column].get(row["source"], row["source"])} for row in rows]
+    return [row | {"label": SOURCES[column][row["source"]]} for row in rows]
 
 
 def _largest(results: Results) -> list[Row]:

@@ -3,8 +3,18 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline.report.charts import COLOURS, INK, NEUTRAL, Spec, chart
-from credit_pipeline.report.models import in_family_order, label
+from credit_pipeline.models.capital.registry import capital_model, in_order_shown
+from credit_pipeline.report.charts import (
+    COLOURS,
+    INK,
+    LEGEND,
+    NEUTRAL,
+    Spec,
+    chart,
+    layer,
+    percentage,
+    quantity,
+)
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import percent, ratio
@@ -15,21 +25,9 @@ _LONGEST_WHISKER = 1.25  # times the longest bar
 
 @report_section("Capital by model", place=60, shown_with=("loan_sources",))
 def capital(results: Results) -> dict[str, Any]:
-    models = [results.models[name] | {"label": label(name)} for name in in_family_order(results.models)]
-    # The floor shows only where it binds, and a second form of one model would add a bar of the same length.
-    capital = {model["model"]: model["capital"] for model in models}
-    bars = [
-        _bar(model)
-        for model in models
-        if model["exposure"]
-        and (model["headline"] or not model["model"].startswith(("granular", "creditriskplus_simulated")))
-        and (
-            model["headline"]
-            or "_floored" not in model["model"]
-            or model["capital"] != capital.get(model["model"].removesuffix("_floored"))
-        )
-    ]
-    bars = _cut_whiskers(bars)
+    entries = in_order_shown(results.models)
+    models = [results.models[entry.name] | {"label": entry.title} for entry in entries]
+    bars = _cut_whiskers([_bar(row) for row in models if _has_bar(row, results)])
     description = "Capital as a share of exposure under each model. The table below has the figures."
     return {
         "models": models,
@@ -44,6 +42,14 @@ def capital(results: Results) -> dict[str, Any]:
     }
 
 
+def _has_bar(row: Row, results: Results) -> bool:
+    """A floor that does not bind, or a second form of one model, would add a bar of the same length."""
+    model = capital_model(row["model"])
+    unfloored = results.models.get(model.unfloored or "", {})
+    repeats = model.is_second_form or row["capital"] == unfloored.get("capital")
+    return bool(row["exposure"] and (row["headline"] or not repeats))
+
+
 def _tails(results: Results) -> Row | None:
     """The distributions of the headline loss models, and of CreditRisk+ beside them."""
     colours = {
@@ -51,61 +57,37 @@ def _tails(results: Results) -> Row | None:
     }
     colours = colours or {"simulation_basel": COLOURS["regulatory"]}
     colours |= {"creditriskplus_single": NEUTRAL, "creditriskplus_basel": NEUTRAL}
-    curves: dict[str, dict[float, Row]] = {}
-    for row in results.db.rows("FROM loss_distribution WHERE confidence >= 0.5 ORDER BY confidence"):
-        curves.setdefault(row["model"], {})[row["confidence"]] = row
-    if (
-        not (curves := {name: curves[name] for name in colours if name in curves})
-        or not results.book["exposure"]
-    ):
+    query = "FROM loss_distribution WHERE confidence >= 0.5 ORDER BY confidence"
+    stored = results.keyed(query, "model", "confidence")
+    colours = {name: colour for name, colour in colours.items() if name in stored}
+    curves = {capital_model(name).title: stored[name] for name in colours}
+    if not curves or not results.book["exposure"]:
         return None
     points = [
-        {"model": label(name), "years": 1 / (1 - level), "loss": ratio(row["var"], results.book["exposure"])}
-        for name, rows in curves.items()
+        {"model": title, "years": 1 / (1 - level), "loss": ratio(row["var"], results.book["exposure"])}
+        for title, rows in curves.items()
         for level, row in rows.items()
     ]
-    scale = {"domain": list(map(label, curves)), "range": [colours[name] for name in curves]}
-    capital = results.settings.capital
+    scale = {"domain": list(curves), "range": list(colours.values())}
+    levels = {*_SHOWN_LEVELS, results.settings.capital.confidence, *results.settings.capital.levels}
+    description = "The loss that is exceeded once in so many years."
     return {
-        "chart": chart(
-            partial(_draw_tails, points, scale),
-            description="The loss that is exceeded once in so many years.",
-        ),
-        "curves": {label(name): rows for name, rows in curves.items()},
-        "levels": sorted(
-            {*_SHOWN_LEVELS, capital.confidence, *capital.levels}.intersection(*curves.values())
-        ),
+        "chart": chart(partial(_draw_tails, points, scale), description=description),
+        "curves": curves,
+        "levels": sorted(levels.intersection(*curves.values())),
     }
 
 
 def _draw_tails(points: list[Row], scale: Spec, width: int) -> Spec:
     years = {"title": "Exceeded once in so many years", "values": [2, 10, 100, 1000, 10_000], "format": ",d"}
-    legend = {
-        "orient": "top",
-        "title": None,
-        "labelFontSize": 12,
-        "labelLimit": 0,
-        "columns": 1 if width < 500 else 3,
-    }
-    return {
-        "data": {"values": points},
-        "height": 240,
-        "mark": {"type": "line", "strokeWidth": 2},
-        "encoding": {
-            "x": {
-                "field": "years",
-                "type": "quantitative",
-                "scale": {"type": "log", "nice": False},
-                "axis": years,
-            },
-            "y": {
-                "field": "loss",
-                "type": "quantitative",
-                "axis": {"title": None, "format": "~%", "tickCount": 5},
-            },
-            "color": {"field": "model", "scale": scale, "legend": legend},
-        },
-    }
+    legend = LEGEND | {"labelLimit": 0, "columns": 1 if width < 500 else 3}
+    return {"height": 240} | layer(
+        {"type": "line", "strokeWidth": 2},
+        points,
+        x=quantity("years", scale={"type": "log", "nice": False}, axis=years),
+        y=percentage("loss"),
+        color={"field": "model", "scale": scale, "legend": legend},
+    )
 
 
 def _bar(model: Row) -> Row:
@@ -137,58 +119,33 @@ def _cut_whiskers(bars: list[Row]) -> list[Row]:
 
 
 def _draw(bars: list[Row], width: int) -> Spec:
-    def x(field: str) -> Spec:
-        return {"field": field, "type": "quantitative"}
-
     narrow = width < 500
-    names = {"labelFontSize": 13, "labelColor": INK, "labelLimit": 0, "labelPadding": 12}
-    scale = {
-        # The headroom is for the longest bar's figure.
-        "scale": {
-            "domainMax": max(bar["end"] for bar in bars) * (1.6 if narrow else 1.25) or 0.01,
-            "nice": False,
-        },
-        "axis": {
-            "title": "Capital as a share of exposure",
-            "format": "~%",
-            "tickCount": 5,
-            "grid": not narrow,
-        },
-    }
-    arrow = {
-        "type": "point",
-        "shape": "triangle-right",
-        "filled": True,
-        "color": INK,
-        "size": 80,
-        "opacity": 1,
-        "xOffset": -3,
-    }
+    headroom = 1.6 if narrow else 1.25  # for the longest bar's figure
+    rate = quantity(
+        "rate",
+        scale={"domainMax": max(bar["end"] for bar in bars) * headroom or 0.01, "nice": False},
+        axis={"title": "Capital as a share of exposure", "format": "~%", "tickCount": 5, "grid": not narrow},
+    )
+    solid = {"color": INK, "opacity": 1}
+    arrow = {"type": "point", "shape": "triangle-right", "filled": True, "size": 80, "xOffset": -3}
+    figure = {"type": "text", "align": "left", "dx": 6, "fontWeight": "bold"}
     layers = [
-        {
-            "mark": {"type": "bar", "height": 12 if narrow else 16},
-            "encoding": {"x": x("rate") | scale, "color": {"field": "colour", "scale": None}},
-        },
-        {"mark": {"type": "rule", "color": INK}, "encoding": {"x": x("lower"), "x2": {"field": "upper"}}},
-        *(
-            {"mark": {"type": "tick", "color": INK, "size": 9, "opacity": 1}, "encoding": {"x": x(end)}}
-            for end in ("lower_tick", "upper_tick")
+        layer(
+            {"type": "bar", "height": 12 if narrow else 16}, x=rate, color={"field": "colour", "scale": None}
         ),
-        {"mark": arrow, "encoding": {"x": x("cut")}},
-        {
-            "mark": {"type": "text", "align": "left", "dx": 6, "fontWeight": "bold"},
-            "encoding": {"x": x("end"), "text": {"field": "text"}},
-        },
+        layer({"type": "rule", "color": INK}, x=quantity("lower"), x2={"field": "upper"}),
+        layer({"type": "tick", "size": 9} | solid, x=quantity("lower_tick")),
+        layer({"type": "tick", "size": 9} | solid, x=quantity("upper_tick")),
+        layer(arrow | solid, x=quantity("cut")),
+        layer(figure, x=quantity("end"), text={"field": "text"}),
     ]
     if narrow:  # there is no room beside the bars, so the names go above them
-        above = {"type": "text", "align": "left", "dy": -15, "x": 0}
-        layers.append({"mark": above, "encoding": {"text": {"field": "label"}}})
+        layers.append(layer({"type": "text", "align": "left", "dy": -15, "x": 0}, text={"field": "label"}))
+    names = None if narrow else {"labelFontSize": 13, "labelColor": INK, "labelLimit": 0, "labelPadding": 12}
     order = {"domain": [bar["label"] for bar in bars]}
     return {
         "data": {"values": bars},
         "height": len(bars) * (42 if narrow else 26),
-        "encoding": {
-            "y": {"field": "label", "scale": order, "title": None, "axis": None if narrow else names}
-        },
+        "encoding": {"y": {"field": "label", "scale": order, "title": None, "axis": names}},
         "layer": layers,
     }

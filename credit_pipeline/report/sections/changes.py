@@ -3,9 +3,9 @@
 from typing import Any
 
 from credit_pipeline.core.text import counted
+from credit_pipeline.models.capital.registry import in_order_shown
 from credit_pipeline.portfolio.causes import CAUSES, NOISE
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
-from credit_pipeline.report.models import in_family_order, label
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import percent, short_money
@@ -15,7 +15,7 @@ _MOST_CAUSES = 3
 
 @report_section("Changes and overrides", place=10, shown_with=("attribution", "override_status"))
 def changes(results: Results) -> dict[str, Any]:
-    effects, columns = _effects(results), _columns(results)
+    effects, columns = _effects(results), {"Expected loss": EXPECTED_LOSS} | results.headline_titles
     months = [str(results.month.plus(back)) for back in (-1, 0)]
     moved = {cause for model in effects.values() for cause, change in model.items() if change}
     return {
@@ -26,7 +26,7 @@ def changes(results: Results) -> dict[str, Any]:
             cause for model in columns.values() for cause, change in effects.get(model, {}).items() if change
         },
         "levels": {model: [results.history(model).get(month) for month in months] for model in effects},
-        "others": {model: label(model) for model in in_family_order(effects) if model != EXPECTED_LOSS},
+        "others": {model.name: model.title for model in in_order_shown(effects.keys() - {EXPECTED_LOSS})},
         "months": months,
         "overrides": results.db.rows("""
             SELECT *, count(*) OVER () AS all_of_them FROM override_status WHERE status <> 'ended'
@@ -38,24 +38,16 @@ def changes(results: Results) -> dict[str, Any]:
 def largest_causes(results: Results) -> list[tuple[str, str]]:
     """By their largest effect on a headline: what happened, and what it did. Noise is not among them."""
     effects = _effects(results)
-    headlines = {
-        name: effects[row["model"]] for name, row in results.headlines.items() if row["model"] in effects
-    }
+    headlines = {title.lower(): effects[m] for title, m in results.headline_titles.items() if m in effects}
     if not headlines:
         return []
-    shown = headlines | {"": effects[EXPECTED_LOSS]}
+    shown = headlines | {"expected loss": effects[EXPECTED_LOSS]}
     sizes = {
         cause: max(abs(each.get(cause, 0)) for each in shown.values()) for cause in CAUSES if cause != NOISE
     }
-    extents = {row["cause"]: row for row in results.db.rows("FROM attribution_causes")}
+    extents = results.keyed("FROM attribution_causes", "cause")
     ranked = sorted(filter(sizes.__getitem__, sizes), key=lambda cause: -sizes[cause])
-    return [
-        (
-            _happened(cause, extents.get(cause)),
-            _did({name: each.get(cause, 0) for name, each in shown.items()}),
-        )
-        for cause in ranked[:_MOST_CAUSES]
-    ]
+    return [(_happened(cause, extents.get(cause)), _did(cause, shown)) for cause in ranked[:_MOST_CAUSES]]
 
 
 def _effects(results: Results) -> dict[str, dict[str, float]]:
@@ -65,25 +57,13 @@ def _effects(results: Results) -> dict[str, dict[str, float]]:
     return found
 
 
-def _columns(results: Results) -> dict[str, str]:
-    headlines = {f"{name.capitalize()} capital": row["model"] for name, row in results.headlines.items()}
-    return {"Expected loss": EXPECTED_LOSS} | headlines
-
-
 def _happened(cause: str, extent: Row | None) -> str:
     if extent is None:
         return "Another release of the pipeline made last month’s figures."
-    loans, before, after = (
-        counted(extent["loans"], "loan"),
-        extent["exposure_before"],
-        extent["exposure_after"],
-    )
-    if cause in ("pd", "lgd", "correlation"):
-        name, old, new = (
-            cause.upper() if cause != "correlation" else cause,
-            extent["mean_before"],
-            extent["mean_after"],
-        )
+    loans = counted(extent["loans"], "loan")
+    before, after = extent["exposure_before"], extent["exposure_after"]
+    if name := {"pd": "PD", "lgd": "LGD", "correlation": "correlation"}.get(cause):
+        old, new = extent["mean_before"], extent["mean_after"]
         if not extent["loans"] or old is None or new is None:
             return f"The estimates of {name} changed."
         places = next((n for n in (2, 3) if percent(old, n) != percent(new, n)), 4)
@@ -108,12 +88,12 @@ def _happened(cause: str, extent: Row | None) -> str:
     }[cause]
 
 
-def _did(effects: dict[str, float]) -> str:
+def _did(cause: str, by_figure: dict[str, dict[str, float]]) -> str:
+    effects = {figure: each.get(cause, 0) for figure, each in by_figure.items()}
+
     def listed(sign: int) -> str:
         parts = [
-            f"{f'{name} capital' if name else 'expected loss'} by {short_money(abs(effect))}"
-            for name, effect in effects.items()
-            if sign * effect > 0
+            f"{name} by {short_money(abs(effect))}" for name, effect in effects.items() if sign * effect > 0
         ]
         return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.models.capital.registry import in_order_shown
 from credit_pipeline.report.heat import Heat, heat, letters, points
-from credit_pipeline.report.models import in_family_order, label
 from credit_pipeline.report.order import as_listed, in_order
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 
 MOST_SEGMENTS = 12
@@ -17,14 +17,13 @@ def charges(results: Results) -> dict[str, Any]:
     against = {name: model["model"] for name, model in results.headlines.items() if name != "regulatory"}
     against = against or {"simulated": "simulation_basel"}
     regulatory = "standardised" if results.settings.headline.regulatory == "standardised" else "irb_advanced"
-    found: dict[str, dict[str, Row]] = {}
-    for row in results.db.rows(f"""
+    largest = f"""
         SELECT *, count(DISTINCT segment) OVER (PARTITION BY segmentation) AS segments FROM capital_by_segment
         WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0
         QUALIFY dense_rank() OVER (PARTITION BY segmentation ORDER BY exposure DESC, segment)
             <= {MOST_SEGMENTS}
-    """):
-        found.setdefault(row["segmentation"], {}).setdefault(row["segment"], {})[row["model"]] = row
+    """
+    found = results.keyed(largest, "segmentation", "segment", "model")
     tests = {
         (row["segmentation"], row["model"]): row
         for row in results.db.rows(f"FROM capital_tests WHERE regulatory_model = '{regulatory}'")
@@ -38,23 +37,20 @@ def charges(results: Results) -> dict[str, Any]:
         "tables": {
             name: _table(results, found[name]) for name in sorted(names, key=lambda name: CROSS in name)
         },
-        "command_text": query_command(f"FROM capital_by_segment WHERE month = '{results.month}'"),
     }
 
 
 def _table(results: Results, segments: dict[str, Row]) -> Row:
     names = in_order(segments, results.settings)
-    models = in_family_order(segments[names[0]])
+    models = in_order_shown(segments[names[0]])
     rates = {
-        (label(model), name): (segments[name][model]["capital_rate"], True)
-        for name in names
-        for model in models
+        (m.title, name): (segments[name][m.name]["capital_rate"], True) for name in names for m in models
     }
-    every = heat(rates, map(label, models), names, write=lambda rate: points(rate).replace("-", "−"))
+    every = heat(rates, (m.title for m in models), names, write=lambda rate: points(rate).replace("-", "−"))
     keys = letters(len(names)) if max(map(len, names)) > 12 else None
     return {
         "rows": {name: segments[name] for name in names},
         "keys": keys,
-        "segments": segments[names[0]][models[0]]["segments"],
+        "segments": segments[names[0]][models[0].name]["segments"],
         "every": Heat(keys or names, every.rows),
     }

@@ -10,7 +10,7 @@ from credit_pipeline.models.correlation.estimates import SWAYED
 from credit_pipeline.report.charts import chart
 from credit_pipeline.report.heat import Heat, heat, letters
 from credit_pipeline.report.order import as_listed, in_order
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.sections._correlation_charts import against_pd, against_size, over_time
 
@@ -21,18 +21,13 @@ _WIDE_GAP = 1.25
 
 @report_section("Correlation", place=120, shown_with=("loan_sources", "default_counts"))
 def correlation(results: Results) -> dict[str, Any]:
-    whole = {
-        row["method"]: row
-        for row in results.db.rows(f"FROM correlations WHERE segmentation = '{WHOLE_BOOK}'")
-    }
-    names = [
-        row["segmentation"]
-        for row in results.db.rows("SELECT DISTINCT segmentation FROM correlations ORDER BY 1")
-    ]
+    whole = results.keyed(f"FROM correlations WHERE segmentation = '{WHOLE_BOOK}'", "method")
+    names = results.keyed("SELECT DISTINCT segmentation FROM correlations ORDER BY 1", "segmentation")
     listed = [name for name in as_listed(names, results.settings) if name != WHOLE_BOOK]
     phases = results.db.rows(
         "FROM correlation_cycle WHERE phase IS NOT NULL ORDER BY first_period, phase, segment"
     )
+    bias = "FROM estimator_bias ORDER BY factor <> 'normal', factor DESC, method"
     return {
         "methods": METHODS,
         "whole": {method: whole[method] for method in METHODS if method in whole},
@@ -43,7 +38,7 @@ def correlation(results: Results) -> dict[str, Any]:
         "charts": _charts(results, listed),
         "phases": [row for row in phases if row["segmentation"] == WHOLE_BOOK],
         "segmentations": [_segmentation(results, name, phases) for name in listed],
-        "bias": _bias(results),
+        "bias": results.keyed(bias, "factor", "method"),
     }
 
 
@@ -76,30 +71,23 @@ def _charts(results: Results, listed: list[str]) -> Row:
         WHERE segmentation = '{WHOLE_BOOK}' ORDER BY 1
     """)
     regime = REGIMES[results.settings.regulatory.regime]
-    drawn = {
-        "pd": (
-            points,
-            partial(against_pd, points, regime),
-            "Each segment's correlation against its PD, and Basel's.",
-        ),
-        "size": (sizes[1:], partial(against_size, sizes), "Each size class's correlation, and Basel's."),
-        "time": (
-            [row for row in windows if row["asset_correlation"] is not None][1:],
-            partial(over_time, windows, quarters),
-            "The correlation in each moving window, and the default rate.",
-        ),
-    }
-    return {
-        name: chart(draw, description=text) if enough else None
-        for name, (enough, draw, text) in drawn.items()
-    }
+    charts: Row = dict.fromkeys(("pd", "size", "time"))
+    if points:
+        description = "Each segment's correlation against its PD, and Basel's."
+        charts["pd"] = chart(partial(against_pd, points, regime), description=description)
+    if len(sizes) > 1:
+        description = "Each size class's correlation, and Basel's."
+        charts["size"] = chart(partial(against_size, sizes), description=description)
+    if sum(row["asset_correlation"] is not None for row in windows) > 1:
+        description = "The correlation in each moving window, and the default rate."
+        charts["time"] = chart(partial(over_time, windows, quarters), description=description)
+    return charts
 
 
 def _segmentation(results: Results, name: str, phases: list[Row]) -> Row:
     here = f"segmentation = {literal(name)}"
-    estimates: dict[str, Row] = {}
-    for row in results.db.rows(f"FROM correlations WHERE {here} ORDER BY defaults DESC, segment"):
-        estimates.setdefault(row["segment"], {})[row["method"]] = row
+    query = f"FROM correlations WHERE {here} ORDER BY defaults DESC, segment"
+    estimates = results.keyed(query, "segment", "method")
     own = [
         segment for segment, rows in estimates.items() if any(row["basis"] == "own" for row in rows.values())
     ]
@@ -110,7 +98,7 @@ def _segmentation(results: Results, name: str, phases: list[Row]) -> Row:
     for row in tests:
         if row["within"] is not None and row["segment"] is None:
             within.setdefault(row["within"], {})[row["test"]] = row
-    in_use = {row["segment"]: row for row in results.db.rows(f"FROM correlations_in_use WHERE {here}")}
+    in_use = results.keyed(f"FROM correlations_in_use WHERE {here}", "segment")
     return {
         "name": name,
         "rows": [{"segment": s, "estimates": estimates[s], "in_use": in_use.get(s)} for s in shown],
@@ -126,9 +114,7 @@ def _segmentation(results: Results, name: str, phases: list[Row]) -> Row:
         "repair": results.row(f"FROM factor_repairs WHERE {here}"),
         "matrix": _matrix(results, here, shown),
         "phases": {(row["segment"], row["phase"]): row for row in phases if row["segmentation"] == name},
-        "command": query_command(
-            f"FROM correlations WHERE month = '{results.month}' AND {here} ORDER BY segment"
-        ),
+        "command": results.command("correlations", f"AND {here} ORDER BY segment"),
     }
 
 
@@ -144,10 +130,3 @@ def _matrix(results: Results, here: str, shown: list[str]) -> Heat | None:
         return table
     keys = letters(len(names))
     return Heat(keys, {f"{key} {name}": table.rows[name] for key, name in zip(keys, names, strict=True)})
-
-
-def _bias(results: Results) -> dict[str, Row]:
-    rows: dict[str, Row] = {}
-    for row in results.db.rows("FROM estimator_bias ORDER BY factor <> 'normal', factor DESC, method"):
-        rows.setdefault(row["factor"], {})[row["method"]] = row
-    return rows

@@ -6,7 +6,7 @@ from typing import Any
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
-from credit_pipeline.report.charts import COLOURS, INK, Spec, chart
+from credit_pipeline.report.charts import COLOURS, INK, Spec, chart, layer, percentage
 from credit_pipeline.report.heat import heat, points
 from credit_pipeline.report.order import as_listed, in_order
 from credit_pipeline.report.results import Results, Row
@@ -36,6 +36,7 @@ def history(results: Results) -> dict[str, Any]:
     found = {
         row["outcome"]: row["defaults"] for row in results.db.rows("FROM default_accounting ORDER BY ALL")
     }
+    by_year = "SELECT *, CAST(period[:4] AS INTEGER) AS year FROM default_counts"
     description = "The default rate of each year. The table below has the figures."
     any_default = any(year["defaults"] for year in years)
     return {
@@ -43,11 +44,7 @@ def history(results: Results) -> dict[str, Any]:
         "pooled": pooled,
         "worst": max(years, key=lambda year: year["rate"] or 0) if any_default else None,
         "chart": chart(partial(_draw, years), description=description) if any_default else None,
-        "by_segment": rates_by_segment(
-            results, "SELECT *, CAST(period[:4] AS INTEGER) AS year FROM default_counts"
-        )
-        if any_default
-        else {},
+        "by_segment": rates_by_segment(results, by_year) if any_default else {},
         "outcomes": {OUTCOMES.get(o, o): found[o] for o in [*OUTCOMES, *found] if o in found},
         "vanished": results.db.rows("""
             SELECT treated_as, count(*) AS loans, sum(balance) AS balance
@@ -58,14 +55,12 @@ def history(results: Results) -> dict[str, Any]:
 
 def rates_by_segment(results: Results, counts: str) -> dict[str, Row]:
     """A shaded table for each segmentation by one column, from SQL for its obligors and defaults by year."""
-    found: dict[str, list[Row]] = {}
-    for row in results.db.rows(f"""
+    query = f"""
         SELECT *, sum(obligors) OVER (PARTITION BY segmentation, segment) AS weight FROM ({counts})
         WHERE segmentation <> '{WHOLE_BOOK}' AND NOT contains(segmentation, '{CROSS}')
         ORDER BY segmentation, weight DESC, segment
-    """):
-        found.setdefault(row["segmentation"], []).append(row)
-    tables = {}
+    """
+    found, tables = results.grouped(query, "segmentation"), {}
     for name in as_listed(found, results.settings):
         rows = found[name]
         segments = list(dict.fromkeys(row["segment"] for row in rows))
@@ -86,24 +81,8 @@ def _draw(years: list[Row], width: int) -> Spec:
     # A year with no figure keeps its place on the axis.
     span = list(range(rates[0]["year"], rates[-1]["year"] + 1))
     labelled = span[:: -math.ceil(len(span) * 46 / width)]
-    years_axis = {"title": None, "labelAngle": 0, "values": labelled}
-    bar_width = min(0.72 * (width - 50) / len(span), 56)
-    rate = {"field": "rate", "type": "quantitative", "axis": {"title": None, "format": "~%", "tickCount": 5}}
-    return {
-        "height": 230,
-        "layer": [
-            {
-                "data": {"values": rates},
-                "mark": {"type": "bar", "color": COLOURS["regulatory"], "width": bar_width},
-                "encoding": {
-                    "x": {"field": "year", "type": "ordinal", "scale": {"domain": span}, "axis": years_axis},
-                    "y": rate,
-                },
-            },
-            {
-                "data": {"values": [{"rate": pooled}]},
-                "mark": {"type": "rule", "color": INK, "strokeDash": [5, 4]},
-                "encoding": {"y": rate},
-            },
-        ],
-    }
+    axis = {"title": None, "labelAngle": 0, "values": labelled}
+    x, y = {"field": "year", "type": "ordinal", "scale": {"domain": span}, "axis": axis}, percentage("rate")
+    bar = {"type": "bar", "color": COLOURS["regulatory"], "width": min(0.72 * (width - 50) / len(span), 56)}
+    rule = {"type": "rule", "color": INK, "strokeDash": [5, 4]}
+    return {"height": 230, "layer": [layer(bar, rates, x=x, y=y), layer(rule, [{"rate": pooled}], y=y)]}

@@ -4,10 +4,10 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.models.market.map import LEAST, MOST
-from credit_pipeline.report.charts import COLOURS, INK, Spec, chart
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.charts import COLOURS, INK, Spec, chart, layer, quantity
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
-from credit_pipeline.report.sections.statements import TESTS
+from credit_pipeline.report.sections.statements import TESTS, validation_tests
 
 MODELS = {
     "combined": "Statements and the market combined",
@@ -22,10 +22,7 @@ _FEWEST_FIRMS = 5  # for quartiles
 
 @report_section("PD from markets", place=140, shown_with=("market_pd",))
 def market(results: Results) -> dict[str, Any]:
-    validation: dict[tuple[int, str], Row] = {}
-    for row in results.db.rows("FROM pd_validation ORDER BY horizon_years, test DESC"):
-        if row["model"] in MODELS and row["test"] in TESTS:
-            validation.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
+    tests = validation_tests(results, MODELS)
     before = results.db.rows(f"FROM paths_to_default WHERE firms >= {_FEWEST_FIRMS} ORDER BY months_before")
     description = "The median and the quartiles of the PD, in the five years before default."
     return {
@@ -55,11 +52,10 @@ def market(results: Results) -> dict[str, Any]:
             GROUP BY fall ORDER BY fall
         """),
         "names": MODELS | TESTS,
-        "models": [name for name in MODELS if any(name in found for found in validation.values())],
-        "tests": validation,
+        "models": [name for name in MODELS if any(name in found for found in tests.values())],
+        "tests": tests,
         "before": before,
         "chart": chart(partial(_draw, before), description=description) if len(before) > 1 else None,
-        "command_text": query_command(f"FROM market_pd WHERE month = '{results.month}'"),
     }
 
 
@@ -84,31 +80,17 @@ def _riskiest(results: Results) -> list[Row]:
 
 def _draw(before: list[Row], width: int) -> Spec:
     def pd(field: str) -> Spec:
-        ticks = [0.0002, 0.001, 0.005, 0.02, 0.05, 0.2]
-        axis = {"title": None, "format": "~%", "values": ticks}
-        scale = {"type": "log", "domain": [LEAST, MOST], "nice": False}
-        return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
+        axis = {"title": None, "format": "~%", "values": [0.0002, 0.001, 0.005, 0.02, 0.05, 0.2]}
+        return quantity(field, scale={"type": "log", "domain": [LEAST, MOST], "nice": False}, axis=axis)
 
-    months = {
-        "field": "months_before",
-        "type": "quantitative",
-        "scale": {"domain": [60, 0]},
-        "axis": {"title": "Months before default", "values": list(range(0, 61, 12)), "grid": False},
-    }
-    colour = COLOURS["regulatory"]
-    return {
-        "height": 240,
-        "data": {"values": before},
-        "encoding": {"x": months},
-        "layer": [
-            {
-                "mark": {"type": "area", "color": colour, "opacity": 0.15},
-                "encoding": {"y": pd("lower_quartile"), "y2": {"field": "upper_quartile"}},
-            },
-            {"mark": {"type": "line", "color": colour, "strokeWidth": 2}, "encoding": {"y": pd("median")}},
-            {
-                "mark": {"type": "line", "color": INK, "strokeWidth": 1, "strokeDash": [5, 4]},
-                "encoding": {"y": pd("median_of_all")},
-            },
-        ],
-    }
+    axis = {"title": "Months before default", "values": list(range(0, 61, 12)), "grid": False}
+    months = quantity("months_before", scale={"domain": [60, 0]}, axis=axis)
+    blue = {"color": COLOURS["regulatory"]}
+    layers = [
+        layer(
+            {"type": "area", "opacity": 0.15} | blue, y=pd("lower_quartile"), y2={"field": "upper_quartile"}
+        ),
+        layer({"type": "line", "strokeWidth": 2} | blue, y=pd("median")),
+        layer({"type": "line", "color": INK, "strokeWidth": 1, "strokeDash": [5, 4]}, y=pd("median_of_all")),
+    ]
+    return {"height": 240, "data": {"values": before}, "encoding": {"x": months}, "layer": layers}

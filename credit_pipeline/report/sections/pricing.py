@@ -6,6 +6,7 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report.order import along_scale, as_listed
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
+from credit_pipeline.settings.pd_sources import SEGMENT
 
 _MOST_SEGMENTS = 15
 
@@ -31,5 +32,7 @@ def pricing(results: Results) -> dict[str, Any]:
         },
         "most": _MOST_SEGMENTS,
         "shared_pd": results.settings.pd.segmentation == WHOLE_BOOK
-        and results.db.table("book").value("sum(exposure) FILTER (pd_source = 'segment') / sum(exposure)"),
+        and results.db.table("book").value(
+            f"sum(exposure) FILTER (pd_source = '{SEGMENT.name}') / sum(exposure)"
+        ),
     }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 
 EXAMPLES = 3
@@ -14,10 +14,6 @@ def quality(results: Results) -> dict[str, Any]:
         "sources": results.db.rows("FROM reconciliation ORDER BY source"),
         "quarantine": _by_rule(results, "quarantine", action="NULL"),
         "flagged": _by_rule(results, "flagged_values", action="action"),
-        "commands": {
-            table: query_command(f"FROM {table} WHERE month = '{results.month}'")
-            for table in ("quarantine", "flagged_values")
-        },
     }
 
 

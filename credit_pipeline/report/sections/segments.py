@@ -9,6 +9,8 @@ from credit_pipeline.report.results import Results, Row, query_command, weighted
 from credit_pipeline.report.section import report_section
 
 MOST_ROWS = 15
+_ESTIMATES = ("pd", "lgd", "downturn_lgd", "asset_correlation")
+_BASES = ("pd_basis", "lgd_basis", "downturn_basis", "correlation_basis")
 
 _SEGMENTS = f"""
     WITH held AS (
@@ -34,16 +36,15 @@ _SEGMENTS = f"""
 @report_section("Segments", place=90, shown_with=("loan_sources", "default_counts"))
 def segments(results: Results) -> dict[str, Any]:
     settings = results.settings
-    found: dict[str, list[Row]] = {}
-    for row in results.db.rows(f"""
+    largest = f"""
         SELECT *, count(*) OVER part AS all_segments, sum(loans) OVER part AS all_loans,
             sum(exposure) OVER part AS all_exposure
         FROM ({_SEGMENTS})
         WINDOW part AS (PARTITION BY segmentation)
         QUALIFY row_number() OVER (PARTITION BY segmentation ORDER BY exposure DESC, segment) <= {MOST_ROWS}
         ORDER BY segmentation, exposure DESC, segment
-    """):
-        found.setdefault(row["segmentation"], []).append(row)
+    """
+    found = results.grouped(largest, "segmentation")
     feeds = {
         "PD": settings.pd.segmentation,
         "LGD": settings.lgd.segmentation,
@@ -61,14 +62,8 @@ def segments(results: Results) -> dict[str, Any]:
             }
             for name in as_listed(found, settings)
         ],
-        "known": {
-            c
-            for c in ("pd", "lgd", "downturn_lgd", "asset_correlation")
-            if any(row[c] is not None for row in rows)
-        },
-        "bases": {
-            row[f"{figure}_basis"] for row in rows for figure in ("pd", "lgd", "downturn", "correlation")
-        },
+        "known": {figure for figure in _ESTIMATES if any(row[figure] is not None for row in rows)},
+        "bases": {row[basis] for row in rows for basis in _BASES},
         "any_zero": any(row["asset_correlation"] == 0 for row in rows),
     }
 

@@ -1,11 +1,21 @@
 """The PD model from statements: what it is, how well it tests, and how it is doing."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from credit_pipeline.models.pd.grades import GRADES
-from credit_pipeline.report.charts import COLOURS, INK, MUTED, NEUTRAL, Spec, chart
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.charts import (
+    COLOURS,
+    LEGEND,
+    MUTED,
+    NEUTRAL,
+    Spec,
+    chart,
+    layer,
+    quantity,
+)
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 
 RATIOS = {
@@ -45,33 +55,27 @@ _LINES = {
 
 @report_section("PD from statements", place=130, shown_with=("statements", "pd_model"))
 def statements(results: Results) -> dict[str, Any]:
-    validation: dict[tuple[int, str], Row] = {}
-    for row in results.db.rows("FROM pd_validation ORDER BY horizon_years, test DESC, model"):
-        if row["model"] in MODELS:
-            validation.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
-    tests = [key for key in validation if key[1] in TESTS]
-    main = f"horizon_years = {tests[0][0]} AND test = '{tests[0][1]}'" if tests else "false"
+    tests = validation_tests(results, MODELS)
+    main = "horizon_years = {} AND test = '{}'".format(*next(iter(tests))) if tests else "false"
     main += f" AND model IN {tuple(_LINES)}"
     curves = results.db.rows(f"FROM pd_power_curves WHERE {main} ORDER BY model, share_of_statements")
     model = results.row("SELECT * EXCLUDE (document) FROM pd_model")
     horizon = model["horizon_years"] if model else 0
-    firms = {
-        row["grade"]: row
-        for row in results.db.rows("""
+    by_grade = """
         SELECT grade, count(*) AS firms, median(pd_1y) AS pd_1y, median(pd_5y) AS pd_5y,
             median(pd_1y_challenger) AS challenger
         FROM statement_pd WHERE status = 'current' GROUP BY grade
-    """)
-    }
+    """
+    firms, description = results.keyed(by_grade, "grade"), "Each model's power curve."
     return {
         "model": model,
         "names": RATIOS | MODELS | TESTS | {"pd_1y": "The one-year PD", "pd_5y": "The five-year PD"},
-        "models": [name for name in MODELS if any(name in validation[key] for key in tests)],
-        "tests": {key: validation[key] for key in tests},
-        "shuffled": next((validation[key]["scorecard"] for key in validation if key[1] == "shuffled"), None),
-        "power_chart": chart(partial(_draw, curves), description="Each model's power curve.")
-        if curves
-        else None,
+        "models": [name for name in MODELS if any(name in found for found in tests.values())],
+        "tests": tests,
+        "shuffled": results.row(
+            "FROM pd_validation WHERE test = 'shuffled' AND model = 'scorecard' ORDER BY horizon_years"
+        ),
+        "power_chart": chart(partial(_draw, curves), description=description) if curves else None,
         "inputs": _inputs(results, horizon),
         "bands": results.db.rows(
             f"FROM pd_calibration WHERE {main} AND model = 'scorecard' ORDER BY pd_up_to"
@@ -83,11 +87,16 @@ def statements(results: Results) -> dict[str, Any]:
         ),
         "grades": [firms[grade] for grade in GRADES if grade in firms],
         "riskiest": _riskiest(results, horizon),
-        "command_text": query_command(
-            "FROM statement_pd JOIN pd_explanations USING (month, borrower_id) WHERE month = "
-            f"'{results.month}'"
-        ),
     }
+
+
+def validation_tests(results: Results, models: Collection[str]) -> dict[tuple[int, str], Row]:
+    """These models' rows of pd_validation, by the horizon and the test, and then by the model."""
+    found: dict[tuple[int, str], Row] = {}
+    for row in results.db.rows("FROM pd_validation ORDER BY horizon_years, test DESC, model"):
+        if row["model"] in models and row["test"] in TESTS:
+            found.setdefault((row["horizon_years"], row["test"]), {})[row["model"]] = row
+    return found
 
 
 def _inputs(results: Results, horizon: int) -> list[Row]:
@@ -140,32 +149,18 @@ def _riskiest(results: Results, horizon: int) -> list[Row]:
 
 
 def _draw(curves: list[Row], width: int) -> Spec:
-    def axis(field: str, title: str) -> Spec:
-        return {
-            "field": field,
-            "type": "quantitative",
-            "axis": {"title": title, "format": "%", "tickCount": 5},
-        }
+    def share(field: str, title: str) -> Spec:
+        return quantity(field, axis={"title": title, "format": "%", "tickCount": 5})
 
     shown = [name for name in _LINES if any(row["model"] == name for row in curves)]
     scale = {"domain": [MODELS[name] for name in shown], "range": [_LINES[name] for name in shown]}
-    legend = {"orient": "bottom-right", "title": None, "labelFontSize": 12, "labelColor": INK}
+    colour = {"field": "model", "scale": scale, "legend": LEGEND | {"orient": "bottom-right"}}
     chance = [dict.fromkeys(("share_of_statements", "share_of_defaults"), end) for end in (0, 1)]
-    return {
-        "height": 260,
-        "encoding": {
-            "x": axis("share_of_statements", "The riskiest statements"),
-            "y": axis("share_of_defaults", "Share of defaults"),
-        },
-        "layer": [
-            {
-                "data": {"values": chance},
-                "mark": {"type": "line", "color": MUTED, "strokeDash": [4, 4], "strokeWidth": 1},
-            },
-            {
-                "data": {"values": [row | {"model": MODELS[row["model"]]} for row in curves]},
-                "mark": {"type": "line", "strokeWidth": 2},
-                "encoding": {"color": {"field": "model", "scale": scale, "legend": legend}},
-            },
-        ],
-    }
+    titled = [row | {"model": MODELS[row["model"]]} for row in curves]
+    layers = [
+        layer({"type": "line", "color": MUTED, "strokeDash": [4, 4], "strokeWidth": 1}, chance),
+        layer({"type": "line", "strokeWidth": 2}, titled, color=colour),
+    ]
+    x = share("share_of_statements", "The riskiest statements")
+    y = share("share_of_defaults", "Share of defaults")
+    return {"height": 260, "encoding": {"x": x, "y": y}, "layer": layers}

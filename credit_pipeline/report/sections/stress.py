@@ -9,7 +9,7 @@ from credit_pipeline.report.section import report_section
 
 @report_section("Stress", place=30, shown_with=("capital",))
 def stress(results: Results) -> dict[str, Any]:
-    reverse = {row["shock"]: row for row in results.db.rows("FROM reverse_stress ORDER BY shock")}
+    reverse = results.keyed("FROM reverse_stress ORDER BY shock", "shock")
     deviations = reverse.get("factor", {}).get("size")
     chance = NormalDist().cdf(-deviations) if deviations else 0
     return {

@@ -34,7 +34,5 @@ def _settings(section: Section, prefix: str) -> Iterator[tuple[str, str]]:
         if isinstance(value, Section):
             yield from _settings(value, f"{prefix}{name}.")
         else:
-            yield (
-                f"{prefix}{name}",
-                as_written(dict(sorted(value.items())) if isinstance(value, dict) else value),
-            )
+            in_order = dict(sorted(value.items())) if isinstance(value, dict) else value
+            yield f"{prefix}{name}", as_written(in_order)

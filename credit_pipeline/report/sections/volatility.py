@@ -5,7 +5,7 @@ from typing import Any
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.report.heat import SHADES, Heat, heat, points, shade, top_of
 from credit_pipeline.report.order import in_order
-from credit_pipeline.report.results import Results, Row, query_command
+from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.sections._states import TILES, state_code
 
@@ -17,13 +17,12 @@ _CROSSED = f"industry{CROSS}state"
 
 @report_section("Default volatility", place=110, shown_with=("loan_sources", "default_counts"))
 def volatility(results: Results) -> dict[str, Any]:
-    found: dict[str, list[Row]] = {}
-    for row in results.db.rows("""
+    query = """
         SELECT *, rank IS NOT NULL AND round(default_volatility - noise_limit, 14) > 0 AS beyond_noise
         FROM default_volatility
         ORDER BY segmentation, rank NULLS LAST, round(default_volatility, 14) DESC, segment
-    """):
-        found.setdefault(row["segmentation"], []).append(row)
+    """
+    found = results.grouped(query, "segmentation")
     leading = (_CROSSED, "industry", "state", *results.settings.segments.with_parents, *found)
     states = [row for row in found.get("state", ()) if row["segment"] != "unknown"]
     codes = [code for row in states if (code := state_code(row["segment"]))]
@@ -39,9 +38,6 @@ def volatility(results: Results) -> dict[str, Any]:
         "own_index": not results.db.table("size_index").count("index_source <> 'book'"),
         "maps": _maps(results, states, cells) if in_us else None,
         "regions": _regions(results, states, cells) if states and not in_us else None,
-        "command_text": query_command(
-            f"FROM default_volatility WHERE month = '{results.month}' ORDER BY segmentation, rank"
-        ),
     }
 
 
@@ -87,13 +83,8 @@ def _maps(results: Results, states: list[Row], cells: dict[str, dict[str, Row]])
 
 
 def _tile(code: str, row: Row | None, top: float) -> Row:
-    tile = {
-        "code": code,
-        "x": 40 * TILES[code][0],
-        "y": 40 * TILES[code][1],
-        "text": "",
-        "beyond_noise": False,
-    }
+    column, line = TILES[code]
+    tile = {"code": code, "x": 40 * column, "y": 40 * line, "text": "", "beyond_noise": False}
     if row is None or row["rank"] is None:
         return tile | {"shade": "faint" if row else "none"}
     value = row["default_volatility"]

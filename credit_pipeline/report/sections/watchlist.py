@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from credit_pipeline.report.results import Results, Row, names_among, query_command
+from credit_pipeline.report.results import Results, Row, names_among
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import percent
 
@@ -27,5 +27,4 @@ def watchlist(results: Results) -> dict[str, Any]:
         "breaches": results.db.table("watchlist").count("list = 'limit'"),
         "has_groups": bool(results.db.table("exposures").count("connected_group IS NOT NULL")),
         "compared": bool(results.db.table("attribution").count()),
-        "command_text": query_command(f"FROM watchlist WHERE month = '{results.month}'"),
     }
