@@ -139,3 +139,19 @@ def test_debts_written_as_negative_stop_until_a_remedy_is_followed(tmp_path, sho
     for remedy, right in (turned, 100_000), (kept, 0):
         built = Built(snapshots(tmp_path, rows, properties=remedy), None, "loans")
         assert built.rows("SELECT count(*), sum(balance) FROM loans") == [(100, right)]
+
+
+def test_a_recovery_under_the_defaults_own_date_leaves_the_default(tmp_path, short):
+    snapshots(tmp_path, book(), book(), book())
+    months = ["L1,2024-01-10,500"], ["L1,2024-01-10,-50"], ["L1,2024-01-10,-30"]
+    assert Built(ledger(tmp_path, *months[:2]), None, "defaults").rows(LOSSES) == [("L1", 450)]
+    built = Built(ledger(tmp_path, *months), None, "defaults")
+    assert built.rows(LOSSES) == [("L1", 420)]
+    assert built.note("recoveries_of_one_day").startswith("1 recovery row ")
+
+
+@pytest.mark.parametrize("day", ["2024-01-10", "2024-01-20"])
+def test_recoveries_of_one_day_are_added_up(tmp_path, day):
+    ledger(snapshots(tmp_path, book()), ["L1,2024-01-10,500", f"L1,{day},-50", f"L1,{day},-30"])
+    built = Built(tmp_path, None, "defaults")
+    assert (built.rows(LOSSES), built.failed) == ([("L1", 420)], {})
