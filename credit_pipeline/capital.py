@@ -1,7 +1,10 @@
 """Capital for a book of loans in a pandas DataFrame. This module is the package's whole Python interface.
 
-A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs them. docs/methods/capital.md
-lists them. Rates are fractions. Bad data raises `DataError`, and a bad argument `UsageError`.
+A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs them.
+docs/reference/without-a-project.md lists them. Rates are fractions. Bad data raises `DataError`, and a bad
+argument `UsageError`.
+
+"Haddad" and "Bams et al." are the papers that README.md cites.
 """
 
 from collections.abc import Callable, Iterable
@@ -76,10 +79,33 @@ def standardised(
     currency_rate: float | None = None,
     guarantor_risk_weight: float = 0,
 ) -> Capital:
-    """Basel's standardised approach for unrated businesses.
+    """Capital under Basel's standardised approach, for businesses with no external rating.
 
-    `currency_rate` is the book's money in one unit of the regime's, such as 163 yen to the euro. With none it
-    is 1, with a warning if the regime's limits decide anything.
+    Each loan takes the risk weight of its class: retail, SME or other corporate. Capital is 8% of the
+    risk-weighted exposure.
+
+    Parameters
+    ----------
+    book : DataFrame of shape (n_loans, n_columns)
+        `exposure` (0 or more), `pd` (0 to 1) and `lgd` (0 to 2), and optionally `borrower_id` and
+        `guaranteed_share` (0 to 1). A loan with a PD of 1 is in default, and is counted apart.
+        `asset_class` (retail or corporate) and `annual_sales` decide the class, or else the exposure does.
+    regime : {"basel2", "basel3", "osfi2011"}
+        The rules, with their limits, weights and floors.
+    currency_rate : float above 0, or None
+        The book's money in one unit of the regime's, such as 163 yen to the euro. With None it is 1, with a
+        warning if the regime's limits decide anything.
+    guarantor_risk_weight : float, from 0 to 12.5
+        The risk weight of the guaranteed share of a loan.
+
+    Returns
+    -------
+    Capital
+        With `risk_weighted_assets`. Its `notes` count the loans of which something was assumed.
+
+    References
+    ----------
+    The Basel Framework, CRE20.
     """
     given, rules = GivenBook(book), _rules(regime, currency_rate, guarantor_risk_weight)
     return _regulatory(given, rules, rules.standardised(given.loans), currency_rate)
@@ -94,7 +120,38 @@ def irb(
     currency_rate: float | None = None,
     guarantor_risk_weight: float = 0,
 ) -> Capital:
-    """Advanced or foundation IRB. `own_correlation` puts the book's column in place of Basel's formula."""
+    """Capital under Basel's internal ratings-based approach, advanced or foundation.
+
+    A loan's capital is its loss in the year that is worse than 99.9% of years, less its expected loss, with
+    the regime's floors and its adjustments for size and maturity.
+
+    Parameters
+    ----------
+    book : DataFrame of shape (n_loans, n_columns)
+        `exposure` (0 or more), `pd` (0 to 1) and `lgd` (0 to 2), and optionally `borrower_id` and
+        `guaranteed_share` (0 to 1). A loan with a PD of 1 is in default, and is counted apart.
+        It may have `asset_class`, `annual_sales`, `maturity_years` (0 to 100) and `secured`.
+    regime : {"basel2", "basel3", "osfi2011"}
+        The rules, with their limits, weights and floors.
+    foundation : bool
+        Whether the supervisor's LGD and maturity replace the book's.
+    own_correlation : bool
+        Whether the column `correlation` (0 to 1) replaces Basel's formula. For advanced IRB only.
+    currency_rate : float above 0, or None
+        The book's money in one unit of the regime's, such as 163 yen to the euro. With None it is 1, with a
+        warning if the regime's limits decide anything.
+    guarantor_risk_weight : float, from 0 to 12.5
+        The risk weight of the guaranteed share of a loan.
+
+    Returns
+    -------
+    Capital
+        With `risk_weighted_assets`. Basel III's output floor is only in `floored_risk_weighted_assets`.
+
+    References
+    ----------
+    The Basel Framework, CRE31 and CRE32; Haddad, ch. 3.
+    """
     _require(not (foundation and own_correlation), "own_correlation goes with advanced IRB, not foundation")
     given, rules = GivenBook(book), _rules(regime, currency_rate, guarantor_risk_weight)
     correlation = np.minimum(_correlations(given), 1 - 1e-12) if own_correlation else None
@@ -121,7 +178,41 @@ def asrf(
     lgd_variance: float = 0,
     levels: Iterable[float] = (),
 ) -> Capital:
-    """The one-factor asset value model of an infinitely fine book, or with a granularity adjustment."""
+    """Capital in the one-factor asset value model of an infinitely fine book.
+
+    In a year whose factor is X, a borrower defaults with probability Φ((c + √ρ X) / √(1 − ρ)), where c keeps
+    the mean at its PD. VaR is the book's loss with X at the confidence level, and capital is VaR less the
+    expected loss. A granularity adjustment adds the risk of single names, to first order.
+
+    Parameters
+    ----------
+    book : DataFrame of shape (n_loans, n_columns)
+        `exposure` (0 or more), `pd` (0 to 1) and `lgd` (0 to 2), and optionally `borrower_id` and
+        `guaranteed_share` (0 to 1). A loan with a PD of 1 is in default, and is counted apart.
+        It also needs `correlation`, the asset correlation ρ (0 to 1).
+    confidence : float, between 0 and 1
+        The level of VaR and of the expected shortfall.
+    factor : {"normal", "t", "gamma"}
+        The distribution of the factor, scaled to mean 0 and variance 1.
+    factor_shape : float
+        The degrees of freedom of t, above 2, or the shape of gamma, above 0.
+    granularity : {"model", "closed"} or None
+        The adjustment as worked out in this model, or Gordy and Lütkebohmert's closed form. None is none.
+    lgd_variance : float, from 0 to below 1
+        The variance of a random LGD, over LGD × (1 − LGD). 0 fixes the LGD.
+        Only the adjustment depends on it.
+    levels : iterable of float, between 0 and 1
+        More confidence levels for the result's `distribution`.
+
+    Returns
+    -------
+    Capital
+        With `var`, `expected_shortfall` and `distribution`.
+
+    References
+    ----------
+    Haddad, ch. 4 and App. B; Gordy and Lütkebohmert (2013) for the adjustment.
+    """
     _require(granularity in (None, "model", "closed"), "granularity must be model or closed")
     given = GivenBook(book)
     correlation = _borrowers_correlations(given)
@@ -149,7 +240,50 @@ def simulation(
     importance_sampling: bool = True,
     levels: Iterable[float] = (),
 ) -> Capital:
-    """The asset value model of the book as it is. `precision` is VaR's standard error as a share of VaR."""
+    """Capital in the asset value model of the book as it is, by simulation.
+
+    The model is that of `asrf`, but each borrower defaults or not, with all its loans, and each sector may
+    have a factor of its own.
+
+    Parameters
+    ----------
+    book : DataFrame of shape (n_loans, n_columns)
+        `exposure` (0 or more), `pd` (0 to 1) and `lgd` (0 to 2), and optionally `borrower_id` and
+        `guaranteed_share` (0 to 1). A loan with a PD of 1 is in default, and is counted apart.
+        It also needs `correlation` (0 to 1), and `sector` if there is a `sector_correlation`.
+    confidence : float, between 0 and 1
+        The level of VaR and of the expected shortfall.
+    sector_correlation : float, DataFrame of shape (n_sectors, n_sectors), or None
+        The correlation between every two sectors' factors, or their matrix, with the sectors as its index
+        and columns. With None, all share one factor.
+    factor : {"normal", "t", "gamma"}
+        The distribution of the factor, scaled to mean 0 and variance 1.
+    factor_shape : float
+        The degrees of freedom of t, above 2, or the shape of gamma, above 0.
+    lgd_variance : float, from 0 to below 1
+        The variance of a random LGD, over LGD × (1 − LGD). 0 fixes the LGD.
+    scenarios : int, from 100 to 20 million, or None
+        A fixed number of simulated years, in place of `precision`.
+    precision : float, between 0 and 1, or None
+        VaR's standard error, as a share of VaR. None aims for 0.0025, and stops short on a very large book.
+    seed : int, 0 or more
+        The same seed gives the same figures.
+    threads : int, 1 or more, or None
+        None is every core. No figure depends on it.
+    importance_sampling : bool
+        Whether to draw more bad years and reweight them, which needs far fewer scenarios.
+    levels : iterable of float, between 0 and 1
+        More confidence levels for the result's `distribution`.
+
+    Returns
+    -------
+    Capital
+        With `var`, `expected_shortfall`, their standard errors, `scenarios` and `distribution`.
+
+    References
+    ----------
+    Haddad, §4.1.2; Bams et al., section II.
+    """
     given = GivenBook(book, by_id=True)
     correlation = _borrowers_correlations(given)
     models = LossModels(
@@ -176,7 +310,52 @@ def creditriskplus(
     threads: int | None = None,
     levels: Iterable[float] = (),
 ) -> Capital:
-    """CreditRisk+. Sectors are independent unless their correlation is given. A simulation has one."""
+    """Capital in CreditRisk+.
+
+    Defaults are Poisson, at rates that follow a gamma factor for each sector. The distribution of the loss
+    is worked out exactly, on a grid of loss bands, unless it is simulated.
+
+    Parameters
+    ----------
+    book : DataFrame of shape (n_loans, n_columns)
+        `exposure` (0 or more), `pd` (0 to 1) and `lgd` (0 to 2), and optionally `borrower_id` and
+        `guaranteed_share` (0 to 1). A loan with a PD of 1 is in default, and is counted apart.
+        It also needs `pd_volatility` (0 to 1), `correlation` or the argument `sector_volatility`. It may
+        have `sector`, or a column `weight_<sector>` for each sector.
+    confidence : float, between 0 and 1
+        The level of VaR and of the expected shortfall.
+    sector_correlation : float, DataFrame of shape (n_sectors, n_sectors), or None
+        The correlation between every two sectors' factors, or their matrix, with the sectors as its index
+        and columns. With None they are independent.
+    sector_volatility : float, above 0 and up to 10, or None
+        A fixed ratio of deviation to mean for each sector, to which the borrowers' weights are calibrated.
+        With None, the ratio is calibrated to the borrowers.
+    loss_unit : float above 0, or None
+        The width of a band, in the book's money. None chooses one too fine to matter.
+    banding : {"split", "workbook"}
+        Whether a loss is split between its two nearest bands, or rounded up as in Credit Suisse's workbook.
+    simulated : bool
+        Whether to simulate one sector, in which a borrower defaults once at most. The next four are for that.
+    scenarios : int, from 100 to 20 million, or None
+        A fixed number of simulated years, in place of `precision`.
+    precision : float, between 0 and 1, or None
+        VaR's standard error, as a share of VaR. None aims for 0.0025, and stops short on a very large book.
+    seed : int, 0 or more
+        The same seed gives the same figures.
+    threads : int, 1 or more, or None
+        None is every core. No figure depends on it.
+    levels : iterable of float, between 0 and 1
+        More confidence levels for the result's `distribution`.
+
+    Returns
+    -------
+    Capital
+        With `var`, `expected_shortfall` and `distribution`, and if simulated their standard errors.
+
+    References
+    ----------
+    Credit Suisse First Boston (1997), CreditRisk+; Haddad, ch. 5 and 6.
+    """
     _require(banding in ("split", "workbook"), "banding must be split or workbook")
     _require(loss_unit is None or 0 < loss_unit < np.inf, "loss_unit must be above 0")
     _require(

@@ -112,7 +112,10 @@ def correlations_in_use(
         "with no estimate, so given the parent's correlation",
     )
     db.make("capital/borrower_segments")
-    table, target = boost_segments(db.make("capital/beside_basel", method=settings.method).frame(), settings)
+    segments = db.make("capital/beside_basel", method=settings.method).frame()
+    table, target = boost_segments(
+        segments, target=settings.boost_target, floor=settings.boost_floor, ceiling=settings.boost_ceiling
+    )
     if target and (table.boosted_correlation == table.asset_correlation).all():
         notes.note(
             "nothing_boosted",

@@ -13,6 +13,7 @@ from credit_pipeline.models.capital.regimes import REGIMES
 from credit_pipeline.models.capital.registry import MODELS, Family
 from credit_pipeline.models.capital.regulatory import Loans, Rules
 from credit_pipeline.models.currency import doubt_about_rate
+from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import RegulatorySettings
 from credit_pipeline.settings.segments import SegmentSettings
@@ -72,19 +73,20 @@ def basel_cases(
 ) -> DataFrame | None:
     if not book.count():
         return None
-    loans = Loans.of(db.make_view("capital/loan_terms").frame())
+    terms = db.make_view("capital/loan_terms").frame()
 
     def estimates(*choices: str) -> Estimates | None:
         name = next((name for name in choices if name in segments.with_parents), None)
         if name is None or not segment_pd.count():
             return None
         found = db.make("capital/segment_terms", levels=levels(name)).frame()
+        require_aligned(found.loan_hash, terms.loan_hash, "segments' estimates")
         correlation = np.minimum(found.asset_correlation.to_numpy(float), 1 - 1e-12)
         label = "the whole book" if name == WHOLE_BOOK else name.replace(CROSS, " × ")
         return Estimates(label, found.pd.to_numpy(), None if np.isnan(correlation).any() else correlation)
 
     by_rating, by_size = estimates("rating", WHOLE_BOOK), estimates(f"rating{CROSS}size", "size")
-    return DataFrame(haddad_cases(loans, rules_of(settings), by_rating=by_rating, by_size=by_size))
+    return DataFrame(haddad_cases(Loans.of(terms), rules_of(settings), by_rating=by_rating, by_size=by_size))
 
 
 def _table(db: Database, terms: DataFrame, rules: Rules, notes: Notes, *families: Family) -> Table:

@@ -19,6 +19,8 @@ _ALMOST_ONE = 1 - 1e-12
 
 @dataclass(frozen=True)
 class Factor:
+    """The distribution of the factor: normal, Student's t or gamma."""
+
     family: Family = "normal"
     #: The degrees of freedom of t, above 2, or the shape of gamma, whose long tail is on the side of loss.
     shape: float = 5
@@ -42,7 +44,23 @@ class Factor:
         return (value - self.shape) / np.sqrt(self.shape)
 
     def probit_line(self, pd: Floats | float, correlation: Floats | float) -> tuple[Floats, Floats]:
-        """The level and slope for a conditional PD of Φ(level + slope × factor), whose mean is `pd`."""
+        """The line for which the PD in a given year is Φ(level + slope × factor), and its mean is `pd`.
+
+        Parameters
+        ----------
+        pd : float or array, from 0 to 1
+            The mean probability of default.
+        correlation : float or array, from 0 to 1
+            The asset correlation. It is broadcast against `pd`.
+
+        Returns
+        -------
+        level, slope : arrays of the broadcast shape
+
+        References
+        ----------
+        Haddad, eq. 4.2; Bams et al., eq. 8 for a factor that is not normal.
+        """
         pd, correlation = np.broadcast_arrays(pd, np.minimum(correlation, _ALMOST_ONE))
         own = np.sqrt(1 - correlation)
         # A PD of 0 stays finite, so that it can be compared and subtracted.
@@ -50,7 +68,21 @@ class Factor:
         return np.maximum(threshold, -1e6) / own, np.sqrt(correlation) / own
 
     def default_rates(self, pd: Floats | float, correlation: Floats | float, normal: Floats) -> Floats:
-        """The conditional PD in the years that these standard normal values stand for."""
+        """The PD in given years.
+
+        Parameters
+        ----------
+        pd : float or array, from 0 to 1
+            The mean probability of default.
+        correlation : float or array, from 0 to 1
+            The asset correlation. It is broadcast against `pd`.
+        normal : array
+            The years, each as the standard normal value at its percentile. A high one is bad.
+
+        Returns
+        -------
+        array of the three's broadcast shape, from 0 to 1
+        """
         level, slope = self.probit_line(pd, correlation)
         return ndtr(level + slope * self.from_normal(normal))
 

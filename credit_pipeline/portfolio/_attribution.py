@@ -86,7 +86,23 @@ class Attribution:
 
 
 def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, Attribution]:
-    """By model. A cause's effect is the mean of its acting first and its acting last."""
+    """Share out the change in each model's figure among its causes.
+
+    A cause's effect is the mean of its acting first and its acting last, in the model's closed form. That is
+    its Shapley value where causes interact only in pairs.
+
+    Parameters
+    ----------
+    pair : Pair
+        The two books, and what changed each of their figures.
+    figures : mapping of str to Figure
+        The published figures, by the name of a model or EXPECTED_LOSS. Any other name is an error.
+
+    Returns
+    -------
+    dict of str to Attribution
+        By the same names.
+    """
     acting = frozenset(pair.acting())
     orders = {cause: (frozenset({cause}), acting - {cause}) for cause in acting}
     subsets = {frozenset[str](), acting, *(each for both in orders.values() for each in both)}

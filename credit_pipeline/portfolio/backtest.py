@@ -1,7 +1,7 @@
 """A past year's defaults and losses, against what the models would have forecast at its start."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from pandas import DataFrame
@@ -10,6 +10,7 @@ from scipy.special import gammainc, ndtr
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.asymptotic import Rates
+from credit_pipeline.models.capital.registry import Correlations
 from credit_pipeline.models.factors import NORMAL, Factor
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.options import loss_models
@@ -47,14 +48,10 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
     )
     pds = ndtr(rates.level + rates.slope * factor.from_normal(_YEARS)[:, None])
 
-    def total(shares: Floats, amounts: Floats) -> Floats:
-        return np.asarray((shares * amounts).sum(axis=1))
-
     noise = pds * (1 - pds)
-    return (
-        Forecast(total(pds, count), total(noise, count)),
-        Forecast(total(pds, loss), total(noise, squares) + total(pds, spreads)),
-    )
+    defaults = Forecast((pds * count).sum(axis=1), (noise * count).sum(axis=1))
+    loss_variance = (noise * squares).sum(axis=1) + (pds * spreads).sum(axis=1)
+    return defaults, Forecast((pds * loss).sum(axis=1), loss_variance)
 
 
 def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> DataFrame:
@@ -62,7 +59,7 @@ def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> Da
     measure = loss_models(book.settings.capital)
     charges = book.approaches.charges(regulatory)
     rows: list[dict[str, Any]] = [{"model": "regulatory", "var": book.expected_loss + charges.capital.sum()}]
-    for model in ("basel",) if np.isnan(book.overall) else ("basel", "calibrated", "boosted"):
+    for model in ("basel",) if np.isnan(book.overall) else get_args(Correlations):
         correlation = book.correlation(model)
         counts, losses = forecasts(book, correlation, NORMAL if model == "basel" else measure.factor)
         rows.append(

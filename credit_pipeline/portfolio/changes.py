@@ -59,17 +59,13 @@ def compare(db: Database, before: Side, after: Side) -> tuple[DataFrame, DataFra
 
     It leaves attribution_remainders in the database.
     """
-    figures = {
-        model: Figure(
-            old["capital"],
-            new["capital"],
-            math.hypot(*(row["var_standard_error"] or 0 for row in (old, new))),
-        )
-        for model, new in after.capital.items()
-        if (old := before.capital.get(model))
-    }
+    figures = {}
+    for model, new in after.capital.items():
+        if old := before.capital.get(model):
+            error = math.hypot(old["var_standard_error"] or 0, new["var_standard_error"] or 0)
+            figures[model] = Figure(old["capital"], new["capital"], error)
     losses = (side.capital["standardised"]["expected_loss"] for side in (before, after))
-    figures[EXPECTED_LOSS] = Figure(next(losses), next(losses))
+    figures[EXPECTED_LOSS] = Figure(*losses)
     pair = _pair(db, before, after)
     found = attribute(pair, figures)
     changes = [(model, *effect) for model, each in found.items() for effect in each.effects.items()]

@@ -53,39 +53,19 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
     given = GivenBook(proposed)
     given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
     loans, ids = given.loans, [f"proposed loan {row}" for row in proposed.index]
+    borrowers = proposed.borrower_id.astype(str).to_numpy() if "borrower_id" in proposed else ids
     if "borrower_id" in proposed:
-        failed = _ids(db, "FROM exposures ANTI JOIN book USING (loan_id)")
-        given.refuse(
-            proposed.borrower_id.isin(failed).to_numpy(), "borrower_id", "is in default", "Remove the row"
-        )
-    columns = [name for name in segment_columns(settings) if name in proposed]
-    db.load(
-        "proposed",
-        DataFrame(
-            {
-                "loan_id": ids,
-                "borrower_id": proposed.borrower_id.astype(str).to_numpy()
-                if "borrower_id" in proposed
-                else ids,
-                "guaranteed_share": given.numbers("guaranteed_share")
-                if "guaranteed_share" in proposed
-                else 0.0,
-                "correlation": given.numbers("correlation", optional=True).copy(),
-            }
-            | {
-                n: getattr(loans, n).copy()
-                for n in (
-                    "exposure",
-                    "pd",
-                    "lgd",
-                    "maturity_years",
-                    "annual_sales",
-                    "secured",
-                    "stated_retail",
-                )
-            }
-        ),
+        failed = db.view("failed", "FROM exposures ANTI JOIN book USING (loan_id)").value("list(borrower_id)")
+        in_default = proposed.borrower_id.isin(failed or []).to_numpy()
+        given.refuse(in_default, "borrower_id", "is in default", "Remove the row")
+    terms = ("exposure", "pd", "lgd", "maturity_years", "annual_sales", "secured", "stated_retail")
+    rows = DataFrame({name: getattr(loans, name) for name in terms}).assign(
+        loan_id=ids,
+        borrower_id=borrowers,
+        guaranteed_share=given.numbers("guaranteed_share") if "guaranteed_share" in proposed else 0.0,
+        correlation=given.numbers("correlation", optional=True).copy(),
     )
+    db.load("proposed", rows)
     notes = [*given.notes, f"{counted(len(ids), 'loan')} added."]
     raised = "FROM proposed AS p SEMI JOIN book AS b ON b.borrower_id = p.borrower_id AND b.pd <> p.pd"
     if differ := db.view("differing", raised).count():
@@ -100,6 +80,7 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
             f"{counted(count, 'loan')} with a correlation that is not used. Only a new borrower's is, "
             "and only in place of an estimate."
         )
+    columns = [name for name in segment_columns(settings) if name in proposed]
     labels = proposed[columns].astype("string").set_axis(ids)
     if "secured" in labels:  # the book's segments have these names
         labels["secured"] = labels.secured.mask(labels.secured.notna(), "unsecured").mask(
@@ -107,17 +88,8 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
         )
     notes += _place(db, labels, settings)
     asset_class = "CASE stated_retail WHEN 1 THEN 'retail' WHEN 0 THEN 'corporate' END AS asset_class"
-    _replace(
-        db,
-        "book",
-        f"FROM book UNION ALL BY NAME SELECT * EXCLUDE (guaranteed_share, correlation), {asset_class} FROM "
-        "proposed",
-    )
-    _replace(
-        db,
-        "exposures",
-        "FROM exposures UNION ALL BY NAME SELECT loan_id, borrower_id, guaranteed_share FROM proposed",
-    )
+    _append(db, "book", f"SELECT * EXCLUDE (guaranteed_share, correlation), {asset_class} FROM proposed")
+    _append(db, "exposures", "SELECT loan_id, borrower_id, guaranteed_share FROM proposed")
     return notes
 
 
@@ -171,16 +143,11 @@ def price_loan(
 
 def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
     """Give the new loans their segments, and new borrowers the correlations that a run would give them."""
-    rows = [
-        (
-            loan,
-            name,
-            WHOLE_BOOK if name == WHOLE_BOOK else CROSS.join(own[column] for column in name.split(CROSS)),
-        )
-        for loan, own in ((loan, row.dropna()) for loan, row in labels.iterrows())
-        for name in settings.segments.with_parents
-        if name == WHOLE_BOOK or set(name.split(CROSS)) <= set(own.index)
-    ]
+    rows = []
+    for loan, row in labels.assign(**{WHOLE_BOOK: WHOLE_BOOK}).iterrows():
+        for name in settings.segments.with_parents:
+            if (parts := row.reindex(name.split(CROSS))).notna().all():
+                rows.append((loan, name, CROSS.join(parts)))
     named = db.load("named_segments", DataFrame(rows, columns=["loan_id", "segmentation", "segment"]))
     notes = [
         f'The book has no loan whose {row["segmentation"]} is "{row["segment"]}".'
@@ -194,17 +161,12 @@ def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
         "borrower_segments",
         f"SELECT DISTINCT borrower_id, segmentation, borrower_segment AS segment FROM {placed} WHERE is_new",
     )
-    _replace(
-        db, "loan_segments", f"FROM loan_segments UNION ALL BY NAME SELECT * EXCLUDE (is_new) FROM {placed}"
-    )
+    _append(db, "loan_segments", f"SELECT * EXCLUDE (is_new) FROM {placed}")
     if db.table("borrower_correlations").count():
         _replace(db, "held_correlations", "FROM borrower_correlations")
         db.view("borrower_terms", "FROM proposed")
-        db.view(
-            "borrower_overrides",
-            "SELECT borrower_id, 'correlation' AS field, max(correlation) AS value FROM proposed GROUP BY "
-            "ALL",
-        )
+        own = "SELECT borrower_id, 'correlation' AS field, max(correlation) AS value FROM proposed"
+        db.view("borrower_overrides", f"{own} GROUP BY borrower_id")
         db.connection.execute("DROP VIEW borrower_correlations")
         placed = place_correlations(
             db, db.table("correlations_in_use"), settings.correlation, settings.sectors
@@ -216,8 +178,8 @@ def _place(db: Database, labels: DataFrame, settings: Settings) -> list[str]:
     return notes
 
 
-def _ids(db: Database, rows: str) -> set[str]:
-    return {borrower for (borrower,) in db.connection.sql(f"SELECT borrower_id {rows}").fetchall()}
+def _append(db: Database, name: str, rows: str) -> None:
+    _replace(db, name, f"FROM {name} UNION ALL BY NAME {rows}")
 
 
 def _replace(db: Database, name: str, query: str) -> None:

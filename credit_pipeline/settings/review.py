@@ -11,14 +11,20 @@ from credit_pipeline.settings.values import Fraction, MonthText, OpenFraction, S
 class Scenario(Section):
     """Shocks that act together, on the whole book or on one segment."""
 
-    worst_year: bool = False
-    factor: float = Field(default=0, ge=-10, le=10)
-    pd_times: float = Field(default=1, gt=0)
-    lgd_plus: float = Field(default=0, ge=-1, le=1)
-    correlation_times: float = Field(default=1, ge=0)
-    largest_default: int = Field(default=0, ge=0)
-    segmentation: Segmentation | None = None
-    segment: str | None = None
+    worst_year: bool = Field(default=False, description="Whether the book's worst year comes again.")
+    factor: float = Field(
+        default=0, ge=-10, le=10, description="How many standard deviations worse than usual the year is."
+    )
+    pd_times: float = Field(default=1, gt=0, description="What each PD is multiplied by.")
+    lgd_plus: float = Field(default=0, ge=-1, le=1, description="What is added to each LGD.")
+    correlation_times: float = Field(
+        default=1, ge=0, description="What the estimated and the boosted correlations are multiplied by."
+    )
+    largest_default: int = Field(default=0, ge=0, description="How many of the largest borrowers default.")
+    segmentation: Segmentation | None = Field(
+        default=None, description="With segment, keeps the shocks to one segment. null is the whole book."
+    )
+    segment: str | None = Field(default=None, description="The name of that segment.")
 
     @model_validator(mode="after")
     def _names_both(self) -> Self:

@@ -30,7 +30,7 @@ def test_one_bad_year_puts_a_warning_on_the_headlines_and_in_the_tables(tmp_path
     assert remarks["boosted"] == remarks["calibrated"]
     for part in "over twice Basel’s highest", "far apart", "the year to 2018-12 has 212 of the 212 defaults":
         assert part in remarks["calibrated"]
-    assert f"Calibrated and boosted capital are in doubt. {remarks['calibrated']}" in built.notes
+    assert remarks["calibrated"] in built.note("headline_in_doubt")
     assert built.rows("SELECT count(remark) FROM correlations WHERE segmentation = 'all'") == [(3,)]
     assert built.rows("SELECT count(remark) FROM capital WHERE model LIKE '%_basel'") == [(0,)]
 
@@ -48,7 +48,7 @@ def test_a_segments_doubt_reaches_the_headline_only_if_its_estimate_is_used(tmp_
     remark = dict(built.rows(HEADLINES))["calibrated"]
     if segmentation == "all":
         assert remark is None
-        assert "in doubt" not in built.notes
+        assert not built.note("headline_in_doubt")
     else:
         assert remark.startswith('For the correlation of "Mining"')
         assert remark.endswith("% of the exposure.")

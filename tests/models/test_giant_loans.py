@@ -160,4 +160,4 @@ def test_a_run_counts_a_giant_in_every_loss_model(tmp_path):
     # A giant whose PD is a hundredth of the tail moves VaR by one loan at most.
     alone = capital.creditriskplus(book_of(groups[:1]), sector_volatility=0.5)
     assert plus_var == approx(1000 * alone.var, abs=1000)
-    assert "creditriskplus_single: VaR is below the expected loss" in built.notes
+    assert "creditriskplus_single" in built.note("var_below_expected_loss")

@@ -131,6 +131,6 @@ def test_a_run_estimates_the_segments_with_the_most_defaults_and_says_so_of_the_
 def test_a_run_with_too_many_sectors_warns_and_keeps_its_other_models(tmp_path, monkeypatch):
     monkeypatch.setattr(_loss_runs, "MOST_SECTORS", 2)
     built = Built(write_lender(tmp_path, sectors={"correlation": 0.5}), "2023-12", "simulated_capital")
-    assert "the book has 3 and sectors.correlation can join at most 2" in built.notes
+    assert "the book has 3 and sectors.correlation can join at most 2" in built.note("too_many_sectors")
     models = built.rows("SELECT DISTINCT model FROM simulated_losses ORDER BY model")
     assert models == [("simulation_boosted",), ("simulation_calibrated",)]

@@ -9,6 +9,8 @@ from credit_pipeline.models.arrays import Flags, Floats, Integers
 
 @dataclass(frozen=True)
 class Borrowers:
+    """Arrays of shape (n_borrowers,). Exposure and loss are money, and the PD is for one year."""
+
     exposure: Floats
     loss: Floats  # on default, on average
     pd: Floats
@@ -32,6 +34,8 @@ class Borrowers:
 
 @dataclass(frozen=True)
 class Sectors:
+    """The factors of the sectors, and the sector of each borrower."""
+
     matrix: Floats  # a valid one, of the correlations between their factors
     codes: Integers | None = None  # each borrower's row of it
 
@@ -47,7 +51,22 @@ def evenly_correlated(sectors: int, correlation: float) -> Floats:
 
 
 def estimated_sectors(matrix: Floats, places: Integers) -> Sectors:
-    """The borrowers at place −1, whose sectors are not in the matrix, share the mean of its factors."""
+    """Sectors from an estimated matrix, with one more for the borrowers whose sectors it lacks.
+
+    That one's factor is the mean of the others', scaled to variance 1.
+
+    Parameters
+    ----------
+    matrix : array of shape (k, k)
+        A valid correlation matrix.
+    places : array of shape (n_borrowers,), from −1 to k − 1
+        Each borrower's row of it, or −1 for none.
+
+    Returns
+    -------
+    Sectors
+        With a matrix of shape (k + 1, k + 1).
+    """
     with_mean = matrix.sum(axis=0) / np.sqrt(max(matrix.sum(), 1e-12))
     bordered = np.block([[matrix, with_mean[:, None]], [with_mean, 1]])
     return Sectors(bordered, places % len(bordered))

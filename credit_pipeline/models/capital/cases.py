@@ -22,7 +22,27 @@ class Estimates:
 def haddad_cases(
     loans: Loans, rules: Rules, *, by_rating: Estimates | None = None, by_size: Estimates | None = None
 ) -> list[dict[str, Any]]:
-    """Each case's capital, and its change from the case that differs from it in one thing."""
+    """The book's IRB capital with one adjustment at a time, to show what each adds.
+
+    Parameters
+    ----------
+    loans : Loans
+        The n loans.
+    rules : Rules
+        The regime.
+    by_rating, by_size : Estimates or None
+        Arrays of shape (n,) from the history, for cases 10 and 7. With None those are left out.
+
+    Returns
+    -------
+    list of dict
+        The rows of the table basel_cases: each case's capital, and its change from the case that differs
+        from it in one thing.
+
+    References
+    ----------
+    Haddad, §3.3.1 and §4.3.1.
+    """
     found = list(_cases(loans, rules, by_rating, by_size))
     capital = {case: float(charges.capital.sum()) for case, _, _, charges in found}
     exposure = loans.exposure.sum()
@@ -47,26 +67,18 @@ def _cases(
     # At one year the maturity adjustment is 1.
     naive = replace(loans, stated_retail=0 * ones, annual_sales=np.nan * ones, maturity_years=ones)
     retail = replace(naive, stated_retail=loans.retail(rules.regime).astype(float))
+    with_sales = replace(naive, annual_sales=loans.annual_sales)
     timed = replace(naive, maturity_years=loans.maturity_years)
     yield "SA", "Standardised approach", None, rules.standardised(loans)
     yield "3", "Naive IRB: all corporate, with no adjustment", None, rules.advanced(naive)
-    yield (
-        "4",
-        "With the firm-size adjustment",
-        "3",
-        rules.advanced(replace(naive, annual_sales=loans.annual_sales)),
-    )
+    yield "4", "With the firm-size adjustment", "3", rules.advanced(with_sales)
     yield "5", "With the retail class", "3", rules.advanced(retail)
     yield "6a", "With maturity, held to 1–5 years", "3", rules.advanced(timed)
     yield "6b", "With maturity, and no ceiling on it", "6a", rules.advanced(timed, longest_maturity=np.inf)
     yield "2", "Advanced IRB: size, retail and maturity together", "3", rules.advanced(loans)
     yield "1a", "Foundation IRB: the supervisor's LGD", "2", rules.foundation(loans, actual_maturity=True)
-    yield (
-        "1b",
-        "Foundation IRB at a maturity of 2.5 years",
-        "1a",
-        rules.foundation(loans, actual_maturity=False),
-    )
+    standard = rules.foundation(loans, actual_maturity=False)
+    yield "1b", "Foundation IRB at a maturity of 2.5 years", "1a", standard
     if by_size:
         name, sized = by_size.segmentation, replace(naive, pd=by_size.pd)
         yield "7a", f"Naive IRB on the PDs by {name}", "3", rules.advanced(sized)

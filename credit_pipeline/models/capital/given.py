@@ -67,8 +67,7 @@ class GivenBook:
         )
         self.defaulted_exposure = float(exposure[defaulted].sum())
         self.defaulted_expected_loss = float((net[defaulted] * lgd[defaulted]).sum())
-        self.exposure, self.pd, self.lgd = exposure, pd, lgd
-        self.net_exposure = net
+        self.exposure, self.net_exposure, self.pd, self.lgd = exposure, net, pd, lgd
         if defaulted.any():  # such a loan keeps its place, with nothing at risk
             self.exposure, self.net_exposure, self.pd = (
                 np.where(defaulted, 0, each) for each in (exposure, net, pd)
@@ -84,13 +83,9 @@ class GivenBook:
             place, count = int(np.argmax(bad)), int(np.count_nonzero(bad))
             value = self.frame[column].iloc[place]
             header = self.frame.attrs.get("headers", {}).get(column, column)
-            shown = (
-                "the cell"
-                if pandas.isna(value)
-                else f"{value:.15g}"
-                if isinstance(value, float)
-                else f'"{value}"'
-            )
+            shown = f"{value:.15g}" if isinstance(value, float) else f'"{value}"'
+            if pandas.isna(value):
+                shown = "the cell"
             where = f'{self.label}, row {self.frame.index[place]}, column "{header}"'
             raise bad_cells(on_one_line(where), on_one_line(f"{shown} {what}"), remedy, count)
 
@@ -118,8 +113,8 @@ class GivenBook:
             if not optional:
                 self.refuse(np.isnan(values), name, "is empty", "Fill the cell, or remove the row")
             self.refuse(values < 0, name, "is negative")
-            remedy = "Correct the cell" + ". It is a fraction: write 45% as 0.45" * (highest <= 2)
-            self.refuse(values > highest, name, f"is above {highest:g}", remedy)
+            hint = ". It is a fraction: write 45% as 0.45" if highest <= 2 else ""
+            self.refuse(values > highest, name, f"is above {highest:g}", f"Correct the cell{hint}")
         return values
 
     def names(self, name: str, why: str) -> tuple[Integers, list[str]]:

@@ -44,19 +44,14 @@ def weights_of(book: GivenBook, *, correlated: bool = False) -> tuple[Weights, l
         book.notes.append("The book has columns of weights, so its column sector is not used.")
     shares = np.column_stack([book.numbers(name) for name in columns])
     total = shares.sum(axis=1)
-    book.refuse(
-        total > 1 + 1e-6,
-        columns[0],
-        "and the row's other weights add up to more than 1",
-        "Correct the weights",
-    )
+    too_much = "and the row's other weights add up to more than 1"
+    book.refuse(total > 1 + 1e-6, columns[0], too_much, "Correct the weights")
     book.count(total < 1 - 1e-6, "loan", "with weights that add up to less than 1, so with the rest specific")
     tied = [place for place, name in enumerate(columns) if name != WEIGHT + SPECIFIC]
     shares = book.of_largest(shares, "weights")[:, tied]
     borrower, sector = np.nonzero(shares)
-    return Weights(borrower, sector, shares[borrower, sector]), [
-        columns[place].removeprefix(WEIGHT) for place in tied
-    ]
+    names = [columns[place].removeprefix(WEIGHT) for place in tied]
+    return Weights(borrower, sector, shares[borrower, sector]), names
 
 
 def matrix_between(names: list[str], correlation: float | DataFrame, book: GivenBook) -> Floats:
@@ -77,10 +72,8 @@ def matrix_between(names: list[str], correlation: float | DataFrame, book: Given
             )
         return evenly_correlated(len(names), float(correlation))
 
-    label, square = (
-        correlation.attrs.get("label", "The sector correlations"),
-        correlation.rename(index=str, columns=str),
-    )
+    label = correlation.attrs.get("label", "The sector correlations")
+    square = correlation.rename(index=str, columns=str)
     if square.index.has_duplicates or sorted(square.index) != sorted(square.columns):
         raise DataError(f"{label}: its rows and its columns must name the same sectors, each once.")
     if missing := [name for name in names if name not in square.index]:

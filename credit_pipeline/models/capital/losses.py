@@ -37,6 +37,8 @@ def code_of(text: str, otherwise: str) -> str:
 
 @dataclass(frozen=True)
 class Losses:
+    """The distribution of a year's loss under one model, and each borrower's share of its tail."""
+
     confidence: float
     expected: Floats  # by borrower
     #: `var` and `expected_shortfall` by `confidence`, and their standard errors if they are simulated.
@@ -78,7 +80,17 @@ def level_table(levels: Floats, **columns: Floats) -> DataFrame:
 
 
 class Distribution:
-    """Losses in rising order, with their probabilities. It is summed from the top, where it is precise."""
+    """VaR and the expected shortfall of a discrete distribution of losses.
+
+    Its methods take `tail`, an array of 1 − confidence. Sums run from the top, where they are precise.
+
+    Parameters
+    ----------
+    losses : array of shape (n,)
+        In rising order.
+    probabilities : array of shape (n,)
+        Of each loss.
+    """
 
     def __init__(self, losses: Floats, probabilities: Floats) -> None:
         self.losses = losses
@@ -113,4 +125,5 @@ def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tup
 
 
 def scaled_to(parts: Floats, total: float) -> Floats:
+    """The parts in the same proportions, adding up to the total. Parts that add up to 0 stay as they are."""
     return parts * (total / whole) if (whole := parts.sum()) else parts

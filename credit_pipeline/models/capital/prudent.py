@@ -15,9 +15,33 @@ _LOADINGS = np.sin(np.linspace(0, np.pi / 2, 33))
 def bootstrap_error(
     held: DataFrame, *, counts: DataFrame, method: str, confidence: float, factor: Factor, seed: int
 ) -> float | None:
-    """The deviation of asymptotic capital over bootstrap samples of the years, which all segments share.
+    """The standard error of asymptotic capital that comes from estimating the correlations.
 
-    `held` has the `loss` on default at each `pd`, by the `segmentation` and `segment` of its estimate.
+    The years are resampled, the same ones for all segments, and the correlations are estimated again.
+
+    Parameters
+    ----------
+    held : DataFrame
+        The `loss` on default at each `pd`, by the `segmentation` and `segment` of its estimate.
+    counts : DataFrame
+        `obligors` and `defaults`, by `segmentation`, `segment` and `period`.
+    method : str
+        The estimator of the correlation.
+    confidence : float, between 0 and 1
+        The level of VaR.
+    factor : Factor
+        The distribution of the economy's factor.
+    seed : int
+        Of the resampling.
+
+    Returns
+    -------
+    float or None
+        In the book's money. None if the samples give no estimate.
+
+    References
+    ----------
+    Bams et al., section IV.
     """
     periods = np.unique(counts.period.to_numpy())
     weights = resample(len(periods), SAMPLES, rng=np.random.default_rng(seed))

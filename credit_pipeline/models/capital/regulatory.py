@@ -25,7 +25,7 @@ _ASSUMPTIONS = {
 
 @dataclass(frozen=True)
 class Loans:
-    """What is not known of a loan is NaN."""
+    """A book as the regulatory models take it: arrays of shape (n_loans,). What is not known is NaN."""
 
     exposure: Floats
     net_exposure: Floats  # of guarantees
@@ -72,7 +72,7 @@ class Assumption(NamedTuple):
 
 @dataclass(frozen=True)
 class Charges:
-    """By loan."""
+    """What a regulatory model charges each loan: arrays of shape (n_loans,). Gross is before guarantees."""
 
     expected_loss: Floats
     capital: Floats
@@ -83,10 +83,28 @@ class Charges:
 
 @dataclass(frozen=True)
 class Rules:
+    """A regime, with its limits in the book's money, and the risk weight of a loan's guaranteed share."""
+
     regime: Regime
     guarantor_risk_weight: float = 0
 
     def standardised(self, loans: Loans) -> Charges:
+        """The standardised approach: 8% of each loan's exposure, at the risk weight of its class.
+
+        Parameters
+        ----------
+        loans : Loans
+            The n loans.
+
+        Returns
+        -------
+        Charges
+            Arrays of shape (n,), and what was assumed.
+
+        References
+        ----------
+        The Basel Framework, CRE20.
+        """
         regime, retail = self.regime, loans.retail(self.regime)
         weight = standardised_risk_weight(retail=retail, annual_sales=loans.annual_sales, regime=regime)
         return self._charges(
@@ -96,6 +114,26 @@ class Rules:
     def advanced(
         self, loans: Loans, *, longest_maturity: float = 5, correlation: Floats | None = None
     ) -> Charges:
+        """Advanced IRB: Basel's functions on each loan's own PD, LGD and maturity, after the floors.
+
+        Parameters
+        ----------
+        loans : Loans
+            The n loans.
+        longest_maturity : float, 1 or more
+            The years at which a maturity is capped.
+        correlation : array of shape (n,), from 0 to below 1, or None
+            Asset correlations in place of Basel's formula.
+
+        Returns
+        -------
+        Charges
+            Arrays of shape (n,), and what was assumed.
+
+        References
+        ----------
+        The Basel Framework, CRE31 and CRE32.
+        """
         regime, retail, maturity = self.regime, loans.retail(self.regime), loans.maturity_years
         result = advanced_irb(
             loans.pd,
@@ -118,7 +156,24 @@ class Rules:
         return self._charges(loans, result.pd * result.lgd, result.capital, regime.scaling, assumed)
 
     def foundation(self, loans: Loans, *, actual_maturity: bool | None = None) -> Charges:
-        """The supervisor's LGD, and its maturity unless the regime or the caller wants the actual one."""
+        """Foundation IRB: the same functions on the supervisor's LGD and maturity.
+
+        Parameters
+        ----------
+        loans : Loans
+            The n loans.
+        actual_maturity : bool or None
+            Whether each loan keeps its own maturity, in place of 2.5 years. None leaves it to the regime.
+
+        Returns
+        -------
+        Charges
+            Arrays of shape (n,), and what was assumed.
+
+        References
+        ----------
+        The Basel Framework, CRE32.
+        """
         regime = self.regime
         supervised = ~loans.retail(regime) | regime.foundation_covers_retail
         lgd = np.where(supervised, np.where(loans.secured, *regime.foundation_lgds), loans.lgd)
@@ -137,7 +192,22 @@ class Rules:
         return float(self.regime.output_floor * ((weight * loans.net_exposure).sum() + guaranteed))
 
     def floored(self, irb: Charges, standardised: Charges) -> Charges:
-        """The output floor is on the whole book. Where it binds, each loan takes its part of the floor."""
+        """IRB with Basel III's output floor, which is on the whole book and not on each loan.
+
+        Parameters
+        ----------
+        irb, standardised : Charges
+            Of the same n loans.
+
+        Returns
+        -------
+        Charges
+            Those of IRB, or where the floor binds, each loan's part of the floor.
+
+        References
+        ----------
+        The Basel Framework, RBC20.
+        """
         floor = self.regime.output_floor
 
         def higher(name: str) -> Floats:
