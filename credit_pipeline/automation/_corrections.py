@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import is_raw
 from credit_pipeline.engine.graph import Graph
 from credit_pipeline.engine.refresh import Refresh
 from credit_pipeline.sources.deliveries import Delivery, in_use
@@ -37,7 +38,7 @@ def published_files(revision: Revision) -> Dated:
     return {
         asset: sorted((m.output.facts["as_of"][label], content) for label, content in m.output.files.items())
         for asset, m in revision.manifests.items()
-        if asset.startswith("raw_")
+        if is_raw(asset)
     }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.raw_assets import is_raw
 from credit_pipeline.engine.graph import Graph
 from credit_pipeline.sources.checks.holding import Holding
 from credit_pipeline.sources.checks.published import (
@@ -30,6 +31,7 @@ from credit_pipeline.sources.deliveries import (
 )
 from credit_pipeline.sources.delivery_dates import month_before_if_early
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files
+from credit_pipeline.sources.kinds import kind_named
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.terms import FILE_NAME
 from credit_pipeline.warehouse.manifest import Manifest, Output
@@ -60,13 +62,15 @@ def require_like_published(
 
 def _counterparts(graph: Graph, published: Revision | None) -> tuple[dict[str, Manifest], list[Manifest]]:
     """Each source's published version, and those with no source. A renamed source keeps its past."""
-    raws = {a: m for a, m in published.manifests.items() if a.startswith("raw_")} if published else {}
+    raws = {a: m for a, m in published.manifests.items() if is_raw(a)} if published else {}
     earlier = {a: raws.pop(a) for a, c in graph.sources.items() if a in raws and is_alike(raws[a], c)}
     for asset, contract in graph.sources.items():
         if asset not in earlier and (old := next((a for a in raws if is_alike(raws[a], contract)), None)):
             earlier[asset] = raws.pop(old)
     return earlier, [
-        raw for raw in raws.values() if raw.output.files and raw.output.facts["kind"] != "overrides"
+        raw
+        for raw in raws.values()
+        if raw.output.files and not kind_named(raw.output.facts["kind"]).may_shrink
     ]
 
 

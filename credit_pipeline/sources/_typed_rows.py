@@ -12,9 +12,9 @@ from credit_pipeline.sources.columns import missing_column
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.delivery_dates import month_before_if_early_sql
 from credit_pipeline.sources.fields import SQL_TYPES
-from credit_pipeline.sources.periods import parse_with_periods
 from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.survey import Parser
+from credit_pipeline.sources.reading.values import parse_columns
 from credit_pipeline.sources.rules import Rule, expression, unreadable
 
 
@@ -29,7 +29,7 @@ class TypedRows:
         self._cell_headers = cells.headers
         self._headers = _find_headers(contract, cells)
         wanted = {name: (header, contract.fields[name].type) for name, header in self._headers.items()}
-        self._parsers = parse_with_periods(
+        self._parsers = parse_columns(
             connection,
             cells,
             wanted,
@@ -160,8 +160,8 @@ class TypedRows:
                 yield name, month_before_if_early_sql(identifier(name))
             elif name == contract.kind.month_column:
                 yield name, f"last_day({name})"
-            elif (contract.kind.name, name) == ("overrides", "field"):
-                yield name, "lower(field)"
+            elif name in contract.kind.lower_case:
+                yield name, f"lower({name})"
             elif name == "filed_date" and terms.filing_lag_days is not None:
                 yield name, f"coalesce(filed_date, period_end + {terms.filing_lag_days})"
 
@@ -171,7 +171,7 @@ class TypedRows:
         supplied = dict.fromkeys(contract.kind.supplied, "'all'")
         if "segmentation" in supplied and "segment" in fields:
             supplied["segmentation"] = literal(contract.name)
-        if "filed_date" in supplied:
+        if contract.kind.has_filing_lag:
             supplied["filed_date"] = f"period_end + {contract.terms.filing_lag_days}"
         if named_date:
             supplied["as_of_date"] = literal(str(named_date))

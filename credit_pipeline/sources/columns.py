@@ -7,10 +7,9 @@ from difflib import get_close_matches
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.adding.matching import without_unit
-from credit_pipeline.sources.adding.vocabulary import column_types, usual_names
 from credit_pipeline.sources.adding.yaml_text import flow
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.fields import VALUE_TYPES, Field
+from credit_pipeline.sources.fields import VALUE_TYPES, Field, column_types, usual_names
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.header import normal_name
 
@@ -48,7 +47,7 @@ def is_declined(contract: SourceContract, header: str) -> bool:
 
 def _is_usual(contract: SourceContract, header: str, column: str) -> bool:
     names = {normal_name(header), *without_unit(header)[0]}
-    return bool(names & {normal_name(column), *usual_names(contract.kind, column)})
+    return bool(names & usual_names(contract.kind, column))
 
 
 def unread_columns(contract: SourceContract, file: Heading, new: Iterable[str]) -> dict[str, str]:

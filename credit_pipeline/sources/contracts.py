@@ -14,9 +14,10 @@ from pydantic import BaseModel
 from credit_pipeline.core.documents import parse_yaml, read_text, validate
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.project import Project
+from credit_pipeline.core.raw_assets import raw_asset
 from credit_pipeline.sources.adding.decisions import refuse_undecided
 from credit_pipeline.sources.fields import VALUE_TYPES, Field, is_amount, standard_type
-from credit_pipeline.sources.kinds import KINDS, Kind, kind_of
+from credit_pipeline.sources.kinds import Kind, kind_of
 from credit_pipeline.sources.postgres import Postgres
 from credit_pipeline.sources.reading.header import normal_name
 from credit_pipeline.sources.reading.options import ReadOptions
@@ -46,7 +47,7 @@ class SourceContract:
 
     @property
     def asset(self) -> str:
-        return f"raw_{self.name}"
+        return raw_asset(self.name)
 
     @property
     def segments(self) -> list[str]:
@@ -109,7 +110,10 @@ def parse_contract(text: str, label: str) -> SourceContract:
             f'{label}: the server must have "type: local" and a path, such as inbox/{name}, '
             'or "type: postgresql".'
         )
-    kind = _kind(table, terms, label)
+    try:
+        kind = kind_of(table.name or "", terms.shape)
+    except DataError as error:
+        raise DataError(f"{label}: {error}") from None
     fields = _fields(table, kind, terms, label)
     rules, table_rules = compile_rules(kind, fields, document["schema"][0], label)
     purpose = standard.description.purpose if standard.description else None
@@ -184,25 +188,13 @@ def _custom_properties(standard: OpenDataContractStandard, label: str) -> tuple[
         if key in given:
             raise DataError(f'{label}: "{key}" is given twice. Remove one.')
         given[key] = custom.value
-    return (
-        validate(Terms, {key: value for key, value in given.items() if key in Terms.model_fields}, label),
-        validate(
-            ReadOptions, {key: value for key, value in given.items() if key not in Terms.model_fields}, label
-        ),
-    )
+    return split_properties(given, label)
 
 
-def _kind(table: SchemaObject, terms: Terms, label: str) -> Kind:
-    names = {kind.name for kind in KINDS}
-    if table.name not in names:
-        raise DataError(
-            f"{label}: the schema's name must be a kind of source. {suggestion(table.name or '', names)}"
-        )
-    if kind := kind_of(table.name, terms.shape):
-        return kind
-    raise DataError(
-        f'{label}: the custom property "shape" (life or snapshot) is needed for loans, and only for them.'
-    )
+def split_properties(given: dict[str, Any], label: str) -> tuple[Terms, ReadOptions]:
+    terms = {key: value for key, value in given.items() if key in Terms.model_fields}
+    options = {key: value for key, value in given.items() if key not in terms}
+    return validate(Terms, terms, label), validate(ReadOptions, options, label)
 
 
 def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[str, Field]:
@@ -230,18 +222,18 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
             )
     if kind.one_of and not fields.keys() & set(kind.one_of):
         raise DataError(f"{label} must map a column to {' or '.join(kind.one_of)}. Add such a property.")
-    if terms.early_snapshots and kind.shape != "snapshot":
+    if terms.early_snapshots and not kind.is_snapshot:
         raise DataError(f"{label}: early_snapshots is for snapshots of loans only. Remove it.")
-    if terms.delivery == "increment" and kind.shape == "snapshot":
+    if terms.delivery == "increment" and kind.is_snapshot:
         raise DataError(
             f"{label}: snapshots cannot come as increments, since a loan that is left out counts as gone. "
             "Deliver every open loan each month, and set delivery to period."
         )
     if terms.delivery == "increment" and kind.id_column not in (None, *fields):
         raise DataError(f"{label}: an increment replaces rows by their {kind.id_column}. Map it.")
-    if kind.name == "loans" and terms.history_complete_from:
+    if kind.is_book and terms.history_complete_from:
         _require_history(kind, fields, label)
-    if kind.name == "statements" and "filed_date" not in fields and terms.filing_lag_days is None:
+    if kind.has_filing_lag and "filed_date" not in fields and terms.filing_lag_days is None:
         raise DataError(
             f"{label} does not say when a statement became known. Map filed_date, or set filing_lag_days."
         )
@@ -302,10 +294,10 @@ def _column_terms(written: SchemaProperty, label: str) -> ColumnTerms:
 
 
 def _require_history(kind: Kind, fields: dict[str, Field], label: str) -> None:
-    signs = ["default_date", "defaulted", "days_past_due"] if kind.shape == "snapshot" else ["default_date"]
+    signs = ["default_date", "defaulted", "days_past_due"] if kind.is_snapshot else ["default_date"]
     if not fields.keys() & set(signs):
         missing = " or ".join(signs)
-    elif kind.shape == "snapshot" and "loan_id" not in fields:
+    elif kind.is_snapshot and "loan_id" not in fields:
         missing = "loan_id"
     else:
         return

@@ -142,12 +142,12 @@ def _as_kept_copy(contract: SourceContract, file: DeliveredFile) -> Iterator[Non
         ) from None
 
 
-def _has_figures_of_the_day(contract: SourceContract) -> bool:
-    return contract.kind.shape == "life" and bool({"balance", "days_past_due"} & contract.fields.keys())
+def _has_balances_or_arrears(contract: SourceContract) -> bool:
+    return contract.kind.is_life and bool({"balance", "days_past_due"} & contract.fields.keys())
 
 
 def in_use(contract: SourceContract, deliveries: list[Delivery], month: Month) -> list[Delivery]:
-    if _has_figures_of_the_day(contract):
+    if _has_balances_or_arrears(contract):
         # Only the month's own delivery has its balances.
         own = [d for d in deliveries if Month.of(d.as_of) == month == Month.last_whole(d.as_of)]
         deliveries = deliveries[: deliveries.index(own[-1]) + 1] if own else deliveries
@@ -167,13 +167,13 @@ def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
 def deciding_sources(sources: Mapping[str, SourceContract]) -> list[str]:
     """Those whose dates choose the month, where none is named."""
     own = [asset for asset, contract in sources.items() if not contract.kind.is_public]
-    return [asset for asset in own if sources[asset].kind.name == "loans"] or own or list(sources)
+    return [asset for asset in own if sources[asset].kind.is_book] or own or list(sources)
 
 
 def default_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:
     """The last whole month that the deliveries cover."""
     latest = deliveries[-1].as_of
-    stands_for_its_month = contract.kind.shape == "snapshot" or contract.kind.month_column
+    stands_for_its_month = contract.kind.is_snapshot or contract.kind.month_column
     return Month.of(latest) if stands_for_its_month else Month.last_whole(latest)
 
 
@@ -181,7 +181,7 @@ def require_month_end(contract: SourceContract, deliveries: list[Delivery]) -> N
     """Refuse to choose a month in which none of a life tape's balances would count."""
     latest = deliveries[-1]
     month = Month.of(latest.as_of)
-    if not _has_figures_of_the_day(contract) or Month.last_whole(latest.as_of) == month:
+    if not _has_balances_or_arrears(contract) or Month.last_whole(latest.as_of) == month:
         return
     remedy = (
         "put that month in the file's name in place of the day"
@@ -253,7 +253,7 @@ def _early_snapshot(
     connection: Connection, contract: SourceContract, typed: TypedRows, dates: list[date]
 ) -> date | None:
     """A date of which the contract has yet to say which month it stands for."""
-    if contract.kind.shape != "snapshot" or contract.terms.early_snapshots:
+    if not contract.kind.is_snapshot or contract.terms.early_snapshots:
         return None
     if "as_of_date" in contract.fields and contract.terms.as_of_from != "as_of_date":
         found = connection.execute(f"SELECT DISTINCT _dated FROM ({typed.rows}) WHERE _state = 'kept'")

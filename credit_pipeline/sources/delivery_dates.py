@@ -49,8 +49,8 @@ def is_in_the_future(contract: SourceContract, as_of: date, months: list[Month])
     current = Month.of(date.today() + timedelta(days=1))
     if contract.kind.month_column and all(month.month == 12 for month in months):
         return as_of.year > current.year
-    if (contract.kind.name, contract.terms.as_of_from) == ("overrides", "valid_from"):
-        return as_of > current.plus(12).end  # one may be approved before it starts
+    if contract.kind.months_ahead and contract.terms.as_of_from == contract.kind.dated_by:
+        return as_of > current.plus(contract.kind.months_ahead).end
     lag = 0 if contract.terms.as_of_from in (FILE_NAME, "period_end") else contract.terms.filing_lag_days or 0
     return as_of > current.end + timedelta(days=lag)
 

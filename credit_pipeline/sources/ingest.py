@@ -5,6 +5,7 @@ from typing import Any
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import failures_table, typed_table
 from credit_pipeline.sources.checks.catalogue import source_checks
 from credit_pipeline.sources.checks.data_docs import validation_page
 from credit_pipeline.sources.checks.expectations import judge
@@ -34,8 +35,8 @@ def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], m
     return Output(
         tables={
             contract.asset: parts("cells"),
-            f"typed_{contract.name}": parts("rows"),
-            f"failures_{contract.name}": parts("failures"),
+            typed_table(contract.name): parts("rows"),
+            failures_table(contract.name): parts("failures"),
         },
         files={delivery.file.label: delivery.file.content for delivery in used},
         facts=_facts(contract, used),
@@ -48,7 +49,7 @@ def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], m
 def _require_own_snapshot(subject: Subject) -> None:
     """Files of one month each, taken for full histories, leave an earlier month with nothing."""
     contract, month = subject.contract, subject.month
-    if contract.kind.shape != "snapshot" or contract.terms.delivery != "full" or subject.months:
+    if not contract.kind.is_snapshot or contract.terms.delivery != "full" or subject.months:
         return
     for unused in (each for each in subject.deliveries if month in each.months and each not in subject.used):
         raise DataError(

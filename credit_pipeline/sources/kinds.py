@@ -1,9 +1,13 @@
-"""The kinds of source. A kind's columns and rules are in the contract of the table that it feeds."""
+"""The registry of the kinds of source. A kind's columns and rules are in the contract of its table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
+from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.tables import Column, table_contracts
+from credit_pipeline.sources import usual_headers
+from credit_pipeline.sources.reading.values import ValueType
 
 #: The figures of a loan that hold only for the day of their file.
 FIGURES_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_amount"}
@@ -11,23 +15,69 @@ FIGURES_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_am
 
 @dataclass(frozen=True)
 class Kind:
+    """All that contracts, checks, drafts and the engine know of a kind of source.
+
+    A new kind needs an entry in `KINDS`, a contract for its table, and an asset that lists it in `kinds`.
+    """
+
     name: str
     table: str
     required: tuple[str, ...]
     key: tuple[str, ...]  # SQL for what identifies a row
     dated_by: str  # SQL for the day from which a row is known
-    shape: str | None = None
+
+    # Its rows
+    shape: str | None = None  # only the loan book has shapes: life or snapshot
     id_column: str | None = None  # a source that does not map it has no key, and its ids are made
     one_of: tuple[str, ...] = ()  # a source maps at least one of these
-    amount: str | None = None  # the column whose total is reconciled
     known_on: Mapping[str, str] = field(default_factory=dict)  # columns known later than their row
     outside_id: tuple[str, ...] = ()  # columns that a made id does not follow from
     supplied: tuple[str, ...] = ()  # required where a source maps them, and supplied where it does not
     month_column: str | None = None  # a date that stands for its whole month
-    stale_after: int | None = None  # months
-    defaults: str = "0"  # SQL for the number of defaults that a row shows
+    lower_case: tuple[str, ...] = ()  # columns of keywords, which may be written in any case
+    months_ahead: int = 0  # how long before its day a row may be delivered
     is_public: bool = False  # a series that runs on past the lender's own data, so it chooses no month
+    gives_default_history: bool = False  # the default rates of segments may rest on it
+
+    # Its checks
+    stale_after: int | None = None  # months
+    is_current_as_delivered: bool = False  # a list that is up to date even if nothing happened lately
+    amount: str | None = None  # the column whose total is reconciled
+    size_column: str | None = None  # where there is no amount, the one whose total should hold steady
+    defaults: str = "0"  # SQL for the number of defaults that a row shows
+    refers_to_book: bool = False  # the loans and borrowers that it names should be known
     has_exchange_rates: bool = False  # each is held against the one before
+    may_shrink: bool = False  # taking a row away is how it is ended
+
+    # Its drafted contracts
+    usual_headers: Mapping[str, str] = field(default_factory=dict)
+    helpers: Mapping[str, ValueType] = field(default_factory=dict)  # not ours, but ours follow from them
+    event_dates: tuple[str, ...] = ()  # where rows do not show how far a file reaches, how far at least
+    gives_way_to: str | None = None  # the kind that a file is of, if that has all of its figures
+    has_accounts: bool = False  # they may be in thousands, or show costs and credits with a minus
+    assumption: str | None = None  # what the user should look over in every draft
+
+    @property
+    def is_book(self) -> bool:
+        return self.shape is not None
+
+    @property
+    def is_life(self) -> bool:
+        return self.shape == "life"
+
+    @property
+    def is_snapshot(self) -> bool:
+        return self.shape == "snapshot"
+
+    @property
+    def has_filing_lag(self) -> bool:
+        """Whether a row with no filed_date counts from some days after its period_end."""
+        return "filed_date" in self.supplied
+
+    @property
+    def describes_borrowers(self) -> bool:
+        """Whether its table keeps a source's own columns to segment by."""
+        return any(column.name == "attributes" for column in table_contracts()[self.table].columns)
 
     @property
     def columns(self) -> dict[str, Column]:
@@ -42,17 +92,27 @@ _RECOVERED = (
     "AND coalesce(cure_date, closing_date) IS NULL THEN loss END"
 )
 
+_loans = partial(
+    Kind,
+    "loans",
+    "loans",
+    id_column="loan_id",
+    gives_default_history=True,
+    stale_after=0,
+    usual_headers=usual_headers.LOANS,
+    helpers={"status": "text", "term": "number", "guaranteed_amount": "number"},
+    event_dates=("origination_date", "default_date"),
+)
+
 KINDS = (
-    Kind(
-        "loans",
-        "loans",
+    _loans(
         shape="life",
         required=("origination_date", "original_amount"),
         one_of=("term_months", "maturity_date"),
-        id_column="loan_id",
         key=("loan_id",),
         dated_by="origination_date",
         amount="original_amount",
+        is_current_as_delivered=True,
         known_on={
             "closing_date": "closing_date",
             "loss": "greatest(default_date, closing_date)",
@@ -60,19 +120,14 @@ KINDS = (
             **dict.fromkeys(("balance", "undrawn_amount", "credit_limit", "closed"), "as_of_date"),
         },
         defaults="defaulted OR default_date IS NOT NULL",
-        stale_after=0,
     ),
-    Kind(
-        "loans",
-        "loans",
+    _loans(
         shape="snapshot",
         required=("as_of_date", "balance"),
-        id_column="loan_id",
         key=("loan_id", "last_day(as_of_date)"),
         dated_by="as_of_date",
         amount="balance",
         defaults="defaulted OR default_date IS NOT NULL OR days_past_due >= 90",
-        stale_after=0,
     ),
     Kind(
         "statements",
@@ -93,6 +148,13 @@ KINDS = (
         known_on={"default_date": "default_date", "defaulted_within_5y": "filed_date + INTERVAL 5 YEAR"},
         defaults="defaulted_within_5y OR default_date IS NOT NULL",
         stale_after=18,
+        size_column="total_assets",
+        refers_to_book=True,
+        usual_headers=usual_headers.STATEMENTS,
+        helpers={"fiscal_year": "integer"},
+        event_dates=("period_end", "filed_date", "default_date"),
+        gives_way_to="prices",
+        has_accounts=True,
     ),
     Kind(
         "prices",
@@ -102,6 +164,8 @@ KINDS = (
         key=("borrower_id", "date"),
         dated_by="date",
         stale_after=1,
+        refers_to_book=True,
+        usual_headers=usual_headers.PRICES,
     ),
     Kind(
         "defaults",
@@ -112,6 +176,11 @@ KINDS = (
         dated_by="default_date",
         known_on={"cure_date": "cure_date", "closing_date": "closing_date", "loss": "closing_date"},
         defaults="1",
+        gives_default_history=True,
+        is_current_as_delivered=True,
+        refers_to_book=True,
+        usual_headers=usual_headers.DEFAULTS,
+        event_dates=("default_date",),
         stale_after=3,
     ),
     Kind(
@@ -124,6 +193,8 @@ KINDS = (
         month_column="period",
         defaults="defaults",
         stale_after=12,
+        gives_default_history=True,
+        usual_headers=usual_headers.DEFAULT_COUNTS,
     ),
     Kind(
         "default_index",
@@ -132,6 +203,7 @@ KINDS = (
         required=("period", "default_rate"),
         key=("size", "period"),
         supplied=("size",),
+        usual_headers=usual_headers.DEFAULT_INDEX,
         dated_by="period",
         month_column="period",
         stale_after=3,
@@ -142,6 +214,7 @@ KINDS = (
         is_public=True,
         required=("period", "cpi"),
         key=("period",),
+        usual_headers=usual_headers.CPI,
         dated_by="period",
         month_column="period",
         stale_after=3,
@@ -154,6 +227,8 @@ KINDS = (
         key=("currency", "date"),
         dated_by="date",
         has_exchange_rates=True,
+        usual_headers=usual_headers.FX_RATES,
+        assumption="A rate is the units of the book's currency in one unit of the foreign one.",
         stale_after=0,
     ),
     Kind(
@@ -163,9 +238,27 @@ KINDS = (
         one_of=("borrower_id", "segment"),
         key=("borrower_id", "segmentation", "segment", "field", "valid_from"),
         dated_by="valid_from",
+        lower_case=("field",),
+        months_ahead=12,
+        refers_to_book=True,
+        may_shrink=True,
+        usual_headers=usual_headers.OVERRIDES,
+        event_dates=("valid_from",),
     ),
 )
+KIND_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))
 
 
-def kind_of(name: str, shape: str | None) -> Kind | None:
-    return next((kind for kind in KINDS if (kind.name, kind.shape) == (name, shape)), None)
+def kind_named(name: str) -> Kind:
+    """For the loan book it is the first shape, so ask it only what the shapes share."""
+    if name not in KIND_NAMES:
+        raise DataError(f'"{name}" is not a kind of source. {suggestion(name, KIND_NAMES)}')
+    return next(kind for kind in KINDS if kind.name == name)
+
+
+def kind_of(name: str, shape: str | None) -> Kind:
+    if (shape is not None) != kind_named(name).is_book:
+        raise DataError(
+            'the custom property "shape" (life or snapshot) is needed for loans, and only for them.'
+        )
+    return next(kind for kind in KINDS if (kind.name, kind.shape) == (name, shape))

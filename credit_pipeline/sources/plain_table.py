@@ -1,9 +1,10 @@
 """A file under our own column names, for the commands that need no project. Any bad row stops the command."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from pandas import DataFrame, Series
 
@@ -12,11 +13,11 @@ from credit_pipeline.core.errors import DataError, UsageError, bad_cells, sugges
 from credit_pipeline.sources._period_labels import are_labels, sortable
 from credit_pipeline.sources.adding.request import SET_OPTION, parse_properties, require_file
 from credit_pipeline.sources.fields import SQL_TYPES
-from credit_pipeline.sources.periods import parse_with_periods
 from credit_pipeline.sources.reading.cells import Cells, read_cells
 from credit_pipeline.sources.reading.delivery import place, shown
 from credit_pipeline.sources.reading.options import ReadOptions
-from credit_pipeline.sources.reading.values import ValueType
+from credit_pipeline.sources.reading.survey import Parser
+from credit_pipeline.sources.reading.values import ValueType, parse_columns
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Wanted:
 
 
 FRACTION = Wanted(least=0, most=1)
+_PERIODS_ALIKE = "Write every period in one way, like 2005, 2005-12, 2005Q1 or 2005-12-31"
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class PlainTable:
             row = int(bad.idxmax())
             value = self.rows[column][row]
             subject = f"{value:.15g}" if isinstance(value, float) else f'"{shown(str(value))}"'
-            raise _error(self.label, row, self.headers[column], f"{subject} {what}", remedy, int(bad.sum()))
+            where = place(self.label, row, self.headers[column])
+            raise bad_cells(where, f"{subject} {what}", remedy, int(bad.sum()))
 
     def refuse_repeats(self, *key: str) -> None:
         what = f"repeats the {' and '.join(key)} of an earlier row"
@@ -79,7 +82,7 @@ def read_table(
         dated = "period" in headers and not _has_labels(connection, cells, headers["period"])
         if dated:
             types["period"] = (headers["period"], "date")
-        parsers = parse_with_periods(
+        parsers = parse_columns(
             connection,
             cells,
             types,
@@ -89,30 +92,9 @@ def read_table(
         )
 
         relation = read_parquet([cells.path])
-        faults = [("", "_problem IS NOT NULL", "does not fit the header", "Correct the row")]
+        faults = [_Fault("", "_problem IS NOT NULL", "does not fit the header", "Correct the row")]
         for name, parser in parsers.items():
-            header, column = headers[name], wanted[name]
-            unreadable = f"({parser.value}) IS NULL AND NOT ({parser.missing})"
-            mend = "Write every period in one way, like 2005, 2005-12, 2005Q1 or 2005-12-31" * (
-                name == "period"
-            )
-            faults.append((header, unreadable, f"is not {parser.form}", mend or "Correct the cell"))
-            if column.filled:
-                faults.append((header, parser.missing, "is no value", "Fill the cell, or remove the row"))
-            if column.least is not None:
-                faults.append(
-                    (
-                        header,
-                        f"({parser.value}) < {column.least}",
-                        f"is below {column.least:g}",
-                        "Correct the cell",
-                    )
-                )
-            if column.most is not None:
-                remedy = "Correct the cell. It is a fraction: write 45% as 0.45"
-                faults.append(
-                    (header, f"({parser.value}) > {column.most}", f"is above {column.most:g}", remedy)
-                )
+            faults += _faults(name, headers[name], wanted[name], parser)
         _refuse_first(connection, cells, faults)
 
         values = (
@@ -144,8 +126,28 @@ def _find_headers(cells: Cells, wanted: Mapping[str, Wanted]) -> dict[str, str]:
     return found
 
 
-def _refuse_first(connection: Connection, cells: Cells, faults: list[tuple[str, str, str, str]]) -> None:
-    """Each fault is a header, SQL that is true of a bad row, what is wrong, and the remedy."""
+class _Fault(NamedTuple):
+    header: str
+    test: str  # SQL that is true of a bad row
+    what: str
+    remedy: str = "Correct the cell"
+
+
+def _faults(name: str, header: str, wanted: Wanted, parser: Parser) -> Iterator[_Fault]:
+    unreadable = _Fault(
+        header, f"({parser.value}) IS NULL AND NOT ({parser.missing})", f"is not {parser.form}"
+    )
+    yield unreadable._replace(remedy=_PERIODS_ALIKE) if name == "period" else unreadable
+    if wanted.filled:
+        yield _Fault(header, parser.missing, "is no value", "Fill the cell, or remove the row")
+    if wanted.least is not None:
+        yield _Fault(header, f"({parser.value}) < {wanted.least}", f"is below {wanted.least:g}")
+    if wanted.most is not None:
+        remedy = "Correct the cell. It is a fraction: write 45% as 0.45"
+        yield _Fault(header, f"({parser.value}) > {wanted.most}", f"is above {wanted.most:g}", remedy)
+
+
+def _refuse_first(connection: Connection, cells: Cells, faults: list[_Fault]) -> None:
     relation = read_parquet([cells.path])
     tallies = ", ".join(f"[min(_row) FILTER ({test}), count(*) FILTER ({test})]" for _, test, _, _ in faults)
     found = connection.execute(f"SELECT {tallies} FROM {relation}").fetchall()[0]
@@ -158,11 +160,7 @@ def _refuse_first(connection: Connection, cells: Cells, faults: list[tuple[str, 
             what = f"it {what} ({shown(cell, 120)})"
         else:
             what = f'"{shown(cell)}" {what}' if cell and cell.strip() else "the cell is empty"
-        raise _error(cells.label, row, header, what, remedy, count)
-
-
-def _error(label: str, row: int, header: str, what: str, remedy: str, count: int) -> DataError:
-    return bad_cells(place(label, row, header), what, remedy, count)
+        raise bad_cells(place(cells.label, row, header), what, remedy, count)
 
 
 def _has_labels(connection: Connection, cells: Cells, header: str) -> bool:

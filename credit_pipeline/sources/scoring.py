@@ -14,11 +14,10 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.sources._typed_rows import TypedRows
 from credit_pipeline.sources.adding.layouts import layouts
 from credit_pipeline.sources.adding.request import SET_OPTION, require_file
-from credit_pipeline.sources.adding.tally import example
 from credit_pipeline.sources.contracts import SourceContract, parse_contract
 from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.reading.cells import Cells, normal_name, read_cells
-from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.delivery import example, shown
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.warehouse.database import Database
 

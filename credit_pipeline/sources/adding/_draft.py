@@ -29,7 +29,7 @@ def draft(name: str, cells: Cells, request: Request) -> Proposal:
         outline = Outline(name, mapping.kind, cells.format)
         draft_columns(outline, mapping, profiles, evidence)
         draft_terms(outline, mapping, evidence, request, shape_is_plain=shape_is_plain)
-        dated_by = "period_end" if mapping.kind.name == "statements" else mapping.kind.dated_by
+        dated_by = "period_end" if mapping.kind.has_filing_lag else mapping.kind.dated_by
         first_day = evidence.value(f"min({dated_by})") or request.as_of or date_in_name(request.file.name)
 
     columns = _uses(mapping, profiles)
@@ -41,7 +41,7 @@ def draft(name: str, cells: Cells, request: Request) -> Proposal:
         unused=tuple(column.header for column in columns if not column.use),
         segments=_segments(mapping),
         first_day=first_day,
-        is_of_loans=mapping.kind.name == "loans",
+        kind=mapping.kind,
     )
 
 
@@ -58,7 +58,7 @@ def _finding(mapping: Mapping, request: Request) -> str:
 
 def _uses(mapping: Mapping, profiles: Sequence[Profile]) -> tuple[ColumnUse, ...]:
     uses = {
-        header: name + "?" * bool(match.rivals)
+        header: f"{name}?" if match.rivals else name
         for name, match in mapping.matches.items()
         for header in (match.header, *match.rivals)
     }
@@ -66,7 +66,7 @@ def _uses(mapping: Mapping, profiles: Sequence[Profile]) -> tuple[ColumnUse, ...
 
 
 def _segments(mapping: Mapping) -> tuple[str, ...]:
-    if mapping.kind.name != "loans":
+    if not mapping.kind.is_book:
         return ()
     return tuple(
         name

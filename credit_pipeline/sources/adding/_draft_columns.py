@@ -12,7 +12,7 @@ from credit_pipeline.sources.adding._naming import snake_case
 from credit_pipeline.sources.adding._outline import Outline, Property, Question, is_among
 from credit_pipeline.sources.adding._profile import Profile
 from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping, Match, is_readable
-from credit_pipeline.sources.adding.vocabulary import HELPERS, column_types
+from credit_pipeline.sources.fields import column_types
 from credit_pipeline.sources.reading.delivery import shown
 
 #: The columns that are fractions, each with the value above which it is more likely a percentage.
@@ -35,7 +35,7 @@ def draft_columns(
 ) -> None:
     kind, matches = mapping.kind, mapping.matches
     unused = [p for p in profiles if p.header not in {match.header for match in matches.values()}]
-    helpers = HELPERS.get(kind.name, {})
+    helpers = kind.helpers
     for name, value_type in column_types(kind).items():
         if name in matches:
             helper_type = {"text": "string"}.get(value_type, value_type) if name in helpers else None
@@ -49,7 +49,7 @@ def draft_columns(
 
     if "borrower_id" in matches:
         ask_about_names(outline, mapping, evidence)
-    if kind.name == "statements":
+    if kind.has_accounts:
         ask_about_signs(outline, mapping, evidence)
     for name in _FRACTIONS:
         if name in matches:
@@ -65,9 +65,9 @@ def draft_columns(
         _status(outline, mapping, evidence)
     if "loss" in matches and not mapping.is_own:
         _zero_losses(outline, matches["loss"], evidence)
-    if kind.name == "prices":
+    if "shares" in kind.columns:
         _price_and_shares(outline, mapping)
-    if kind.name in ("loans", "statements"):
+    if kind.describes_borrowers:
         _offer_segments(outline, mapping, unused)
 
 
@@ -160,9 +160,11 @@ def _price_and_shares(outline: Outline, mapping: Mapping) -> None:
 def _status(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
     words = evidence.words("status", _MOST_STATUSES + 1)
     listed = ", ".join(f'"{shown(word, 40)}" ({count:,})' for word, count in words.items())
-    has = f"{_named(mapping.matches['status'])} has {listed}{' and more' * (len(words) > _MOST_STATUSES)}. "
     if len(words) <= _MOST_STATUSES:
         outline.statuses = tuple(sorted(words))
+    else:
+        listed += " and more"
+    has = f"{_named(mapping.matches['status'])} has {listed}. "
     defaulted = tuple(word for word in words if _DEFAULTED.search(word.lower()))
     closed = tuple(word for word in words if _CLOSED.search(word.lower()) and word not in defaulted)
     for name, meaning, likely in (

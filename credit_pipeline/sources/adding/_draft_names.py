@@ -3,10 +3,10 @@
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._outline import Outline, Property, Question
 from credit_pipeline.sources.adding.matching import Mapping
-from credit_pipeline.sources.adding.vocabulary import NAME_OR_ID
 from credit_pipeline.sources.reading.cells import normal_name
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.words import matches
+from credit_pipeline.sources.usual_headers import NAME_OR_ID
 
 # "Acme Ltd", but not "CUST 001".
 _WORDS = r".*\pL[^\d]*\s[^\d]*\pL.*"
@@ -18,7 +18,7 @@ _STRAY_SHARE = 0.1
 
 def ask_about_names(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
     """Two borrowers can have one name, and one borrower two spellings. Only the user knows if these do."""
-    match, is_tape = mapping.matches["borrower_id"], mapping.kind.name == "loans"
+    match, is_tape = mapping.matches["borrower_id"], mapping.kind.is_book
     if match.is_own or match.rivals:
         return
     is_name = matches("borrower_id", _WORDS)

@@ -11,6 +11,7 @@ from credit_pipeline.sources.adding._outline import Outline, Property, Question
 from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping
 from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.delivery_dates import early_date, early_question, month_before_if_early
+from credit_pipeline.sources.kinds import FIGURES_OF_THE_DAY
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.terms import FILE_NAME
@@ -21,14 +22,6 @@ _CHOICES = {
     "date_order": "Write dmy, mdy or ymd.",
     "decimal_mark": 'Write "." or "," for the mark before the decimals, with its quotes.',
 }
-#: The kinds whose rows do not show how far the file reaches, and the dates that it reaches at least.
-_EVENTS = {
-    "loans": ("origination_date", "default_date"),
-    "statements": ("period_end", "filed_date", "default_date"),
-    "defaults": ("default_date",),
-    "overrides": ("valid_from",),
-}
-_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_amount"}
 # New loans seldom default, so a history may well start with fewer defaults than its later rate would give.
 _MOST_DEFAULTS_MISSED = 30
 
@@ -44,7 +37,9 @@ def choose_shape(mappings: Sequence[Mapping], evidence: Evidence, request: Reque
         return snapshot, True
     if snapshot.missing:
         # Arrears or an undrawn amount, and no dates of ending: a day's book whose balance has a rare name.
-        if life.given & _OF_THE_DAY and not (life.is_own or life.given & {"default_date", "closing_date"}):
+        if life.given & FIGURES_OF_THE_DAY and not (
+            life.is_own or life.given & {"default_date", "closing_date"}
+        ):
             return snapshot, False
         has_dates = life.given & {"origination_date", "default_date", "closing_date"}
         return (life if has_dates else snapshot), not life.missing
@@ -59,25 +54,25 @@ def draft_terms(
     outline: Outline, mapping: Mapping, evidence: Evidence, request: Request, *, shape_is_plain: bool
 ) -> None:
     kind, given = mapping.kind, request.properties
-    if kind.shape:
+    if kind.is_book:
         _shape(outline, mapping, shape_is_plain)
     if "delivery" not in given:
         _delivery(outline, mapping, evidence)
     if "as_of_from" not in given:
         _as_of(outline, mapping, request)
-    if kind.shape == "snapshot" and "early_snapshots" not in given:
+    if kind.is_snapshot and "early_snapshots" not in given:
         _early_snapshots(outline, evidence, request)
-    if kind.shape and "history_complete_from" not in given:
+    if kind.is_book and "history_complete_from" not in given:
         _history(outline, mapping, evidence, request)
-    if kind.shape == "life" and "assumed_interest_rate" not in given:
+    if kind.is_life and "assumed_interest_rate" not in given:
         _interest_rate(outline, mapping, evidence)
-    if kind.name == "statements" and "filing_lag_days" not in given:
+    if kind.has_filing_lag and "filing_lag_days" not in given:
         _filing_lag(outline, mapping, evidence)
     if "amount_unit" not in given:
         _amount_unit(outline, mapping)
-    if kind.shape and not outline.properties.keys() & {"defaulted", "default_date", "days_past_due"}:
+    if kind.is_book and not outline.properties.keys() & {"defaulted", "default_date", "days_past_due"}:
         outline.assumed.append("No column marks defaults or arrears, so every loan is taken as performing.")
-    if kind.shape == "life" and "closing_date" not in mapping.given:
+    if kind.is_life and "closing_date" not in mapping.given:
         outline.caveats.append(
             "The tape has no closing dates. A loan that was repaid early counts as live until its term ends, "
             "which understates default rates."
@@ -85,8 +80,8 @@ def draft_terms(
     if {"loss", "guaranteed_share"} <= mapping.given and "losses" not in given:
         outline.terms["losses"] = "gross"
         outline.assumed.append("losses: they are before what a guarantor pays. If after, write net.")
-    if kind.name == "fx_rates":
-        outline.assumed.append("A rate is the units of the book's currency in one unit of the foreign one.")
+    if kind.assumption:
+        outline.assumed.append(kind.assumption)
     for option, reason in evidence.unsettled.items():
         outline.terms[option] = Question(f"{reason} {_CHOICES[option]}")
     if outline.caveats:
@@ -111,7 +106,7 @@ def _shape(outline: Outline, mapping: Mapping, is_plain: bool) -> None:
 
 
 def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
-    is_snapshot = mapping.kind.shape == "snapshot"
+    is_snapshot = mapping.kind.is_snapshot
     if mapping.is_own:
         outline.terms["delivery"] = "period" if is_snapshot else "full"
         meaning = "holds its own months" if is_snapshot else "holds the whole history, and replaces the last"
@@ -133,12 +128,12 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         outline.terms["as_of_from"] = "as_of_date"
     elif request.as_of:
         outline.terms["as_of_from"] = FILE_NAME
-    elif kind.name not in _EVENTS:
+    elif not kind.event_dates:
         outline.terms["as_of_from"] = kind.dated_by
     elif named:
         outline.terms["as_of_from"] = FILE_NAME
         outline.assumed.append(f"as_of_from: the file describes {named}, the date in its name.")
-    elif kind.shape and (kind.shape == "snapshot" or mapping.given & _OF_THE_DAY or not mapping.is_own):
+    elif kind.is_book and (kind.is_snapshot or mapping.given & FIGURES_OF_THE_DAY or not mapping.is_own):
         if mapping.is_own:
             raise UsageError(
                 f"{request.label} does not say which day it describes.\n"
@@ -150,7 +145,7 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
             "write file_name. Or add a property as_of_date for a column that has it, and write as_of_date."
         )
     else:
-        dates = [name for name in _EVENTS[kind.name] if name in outline.properties]
+        dates = [name for name in kind.event_dates if name in outline.properties]
         if len(dates) > 1:
             outline.add(Property("latest_event", logic=f"greatest({', '.join(dates)})", helper_type="date"))
         outline.terms["as_of_from"] = "latest_event" if len(dates) > 1 else dates[0]
@@ -172,7 +167,7 @@ def _early_snapshots(outline: Outline, evidence: Evidence, request: Request) -> 
 
 def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request) -> None:
     names, key = outline.properties.keys(), "history_complete_from"
-    if mapping.kind.shape == "snapshot":
+    if mapping.kind.is_snapshot:
         start = evidence.value("min(as_of_date)") or request.as_of or date_in_name(request.file.name)
         if start and request.properties.get("early_snapshots") == "month_before":
             start = month_before_if_early(start)
@@ -188,13 +183,13 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
         return
 
     month = str(Month.of(start)) if start else None
-    doubt = _doubt_of_history(evidence) if mapping.kind.shape == "life" else ""
+    doubt = _doubt_of_history(evidence) if mapping.kind.is_life else ""
     if mapping.is_own and month and not doubt:
         outline.terms[key] = month
         outline.assumed.append(
             f"{key}: {month}, the file's first month. If a default since then is missing, give a later one."
         )
-        if mapping.kind.shape == "life":
+        if mapping.kind.is_life:
             outline.caveats.append(f"{key} was taken from the first loan, and has not been confirmed.")
     else:
         outline.terms[key] = Question(
@@ -202,7 +197,7 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
             "are counted from then, so too early a month understates them. Write a month like 2015-01, "
             f"or null for no history.{f' The file starts in {month}.' if month else ''}{doubt}",
             # Snapshots see each default as it happens. Nothing in a life tape shows what was purged from it.
-            month if mapping.kind.shape == "snapshot" else None,
+            month if mapping.kind.is_snapshot else None,
         )
 
 
@@ -263,7 +258,7 @@ def _amount_unit(outline: Outline, mapping: Mapping) -> None:
             "multiplied? If the columns differ, write 1 and scale each in its transformLogic.",
             MULTIPLES[scaled[0].unit or ""],
         )
-    elif mapping.kind.name == "statements" and not mapping.is_own:
+    elif mapping.kind.has_accounts and not mapping.is_own:
         outline.terms["amount_unit"] = Question(
             "By what is every amount to be multiplied? Write 1, or 1000 for statements in thousands."
         )

@@ -5,10 +5,10 @@ from typing import Any
 from credit_pipeline.core.duck import Connection, identifier, read_parquet
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.sources.adding.matching import Mapping
-from credit_pipeline.sources.adding.vocabulary import column_types
-from credit_pipeline.sources.periods import parse_with_periods
+from credit_pipeline.sources.fields import column_types
 from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.reading.values import parse_columns
 
 # What to go on with while one is undecided. It shapes suggestions only, never a figure.
 _PROVISIONAL = {"date_order": "dmy", "decimal_mark": "."}
@@ -26,7 +26,7 @@ class Evidence:
         wanted = {name: (match.header, types[name]) for name, match in mapping.matches.items()}
         while True:
             try:
-                parsers = parse_with_periods(
+                parsers = parse_columns(
                     connection,
                     cells,
                     wanted,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
+from credit_pipeline.sources.kinds import Kind
+
 
 @dataclass(frozen=True)
 class ColumnUse:
@@ -25,4 +27,4 @@ class Proposal:
     #: For a draft, what the file suggests for the project's settings, which no trial can tell yet.
     segments: tuple[str, ...] = ()
     first_day: date | None = None
-    is_of_loans: bool = False
+    kind: Kind | None = None

@@ -97,7 +97,7 @@ def _against_published(
 
 def _last_month(contract: SourceContract, deliveries: list[Delivery]) -> Month:
     """Checks see only the rows dated by their month, so it must reach the last of them where it can."""
-    if contract.kind.name == "loans":
+    if contract.kind.is_book:
         return default_month(contract, deliveries)
     lag = timedelta(days=contract.terms.filing_lag_days or 0)
     return Month.of(deliveries[-1].as_of + lag)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from credit_pipeline.sources.adding._profile import Looks, Profile
-from credit_pipeline.sources.adding.vocabulary import column_types, usual_names
+from credit_pipeline.sources.fields import column_types, usual_names
 from credit_pipeline.sources.kinds import KINDS, Kind
 from credit_pipeline.sources.reading.cells import normal_name
 from credit_pipeline.sources.reading.values import ValueType
@@ -93,19 +93,19 @@ def best_mappings(profiles: Sequence[Profile], kind: str | None) -> list[Mapping
     def score(mapping: Mapping) -> float:
         return len(mapping.matches) + (0 if mapping.missing else 1.5)
 
-    if any(mapping.kind.name == "prices" and not mapping.missing for mapping in mappings):
-        mappings = [mapping for mapping in mappings if not _has_no_accounts(mapping)]
+    complete = {mapping.kind.name: mapping.kind for mapping in mappings if not mapping.missing}
+    mappings = [each for each in mappings if not _gives_way(each, complete.get(each.kind.gives_way_to or ""))]
     best = max(mappings, key=score)
     # One name in common says little, and most files are loan tapes.
     name = best.kind.name if len(best.matches) > 1 else mappings[0].kind.name
     return [mapping for mapping in mappings if mapping.kind.name == name]
 
 
-def _has_no_accounts(mapping: Mapping) -> bool:
+def _gives_way(mapping: Mapping, other: Kind | None) -> bool:
     """Firms, dates and market values fit statements too, but are prices."""
     types = column_types(mapping.kind)
     figures = {name for name in mapping.matches if types[name] in ("number", "money")}
-    return mapping.kind.name == "statements" and figures <= {"market_value"}
+    return other is not None and figures <= other.columns.keys()
 
 
 def is_readable(profile: Profile, value_type: ValueType) -> bool:
@@ -134,13 +134,13 @@ def _mapping(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
 
     bare = {profile.header: without_unit(profile.header) for profile in profiles}
     # Beside a balance, "Date" is the day of that balance.
-    balances = usual_names(kind, "balance") | {"balance"}
+    balances = usual_names(kind, "balance")
     for name, value_type in types.items():
-        usual = usual_names(kind, name) | {normal_name(name)}
+        usual = usual_names(kind, name)
         if name == "as_of_date" and any(names & balances for names, _ in bare.values()):
             usual.add("date")
         # A column for a flag that holds words is a status.
-        flags = usual_names(kind, "defaulted") | {"defaulted"} if name == "status" else set()
+        flags = usual_names(kind, "defaulted") if name == "status" else set()
         take(
             name,
             [

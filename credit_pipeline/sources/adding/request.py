@@ -8,10 +8,10 @@ from typing import Any
 
 import yaml
 
-from credit_pipeline.core.documents import validate
 from credit_pipeline.core.errors import DataError, UsageError, suggestion
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.kinds import KINDS
+from credit_pipeline.sources.contracts import split_properties
+from credit_pipeline.sources.kinds import KIND_NAMES
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.terms import FILE_NAME, Terms
@@ -31,9 +31,10 @@ class Request:
 
     def __post_init__(self) -> None:
         require_file(self.file)
-        kinds = {kind.name for kind in KINDS}
-        if self.kind is not None and self.kind not in kinds:
-            raise UsageError(f'"{shown(self.kind)}" is not a kind of source. {suggestion(self.kind, kinds)}')
+        if self.kind is not None and self.kind not in KIND_NAMES:
+            raise UsageError(
+                f'"{shown(self.kind)}" is not a kind of source. {suggestion(self.kind, KIND_NAMES)}'
+            )
 
     @property
     def label(self) -> str:
@@ -74,10 +75,8 @@ def parse_properties(assignments: Iterable[str]) -> dict[str, Any]:
         if name not in known:
             raise UsageError(f'--set: "{shown(name)}" is not a custom property. {suggestion(name, known)}')
         properties[name] = _value(name, text)
-    terms = {name: value for name, value in properties.items() if name in Terms.model_fields}
     try:
-        validate(Terms, {"delivery": "full", "as_of_from": FILE_NAME, **terms}, "--set")
-        validate(ReadOptions, {name: properties[name] for name in properties.keys() - terms.keys()}, "--set")
+        split_properties({"delivery": "full", "as_of_from": FILE_NAME, **properties}, "--set")
     except DataError as error:
         raise UsageError(str(error)) from None
     return properties

@@ -43,7 +43,7 @@ def misfits(settings: Settings, added: Added) -> Iterator[str]:
     start = None if _is_reference(added) else _first_month(added)
     if start and start < Month.parse(settings.first_month):
         yield f"It starts in {start}. To run a month before {settings.first_month}, change first_month."
-    if start and added.contract and added.contract.kind.shape == "snapshot":
+    if start and added.contract and added.contract.kind.is_snapshot:
         since = added.contract.terms.history_complete_from
         if since and start < Month.parse(since):
             yield (
@@ -59,9 +59,8 @@ def misfits(settings: Settings, added: Added) -> Iterator[str]:
 
 
 def _is_loans(added: Added) -> bool:
-    if added.contract:
-        return added.contract.kind.name == "loans"
-    return added.proposal is not None and added.proposal.is_of_loans
+    described = added.contract or added.proposal
+    return bool(described and described.kind and described.kind.is_book)
 
 
 def _mapped(added: Added) -> dict[str, str]:
@@ -76,7 +75,7 @@ def _has_naics(added: Added) -> bool:
 
 
 def _is_reference(added: Added) -> bool:
-    return added.contract is not None and added.contract.kind.name not in ("loans", "statements")
+    return added.contract is not None and not added.contract.kind.describes_borrowers
 
 
 def _segmentations(added: Added) -> list[str]:
@@ -98,7 +97,7 @@ def _first_month(added: Added) -> Month | None:
             day = month_before_if_early(day)  # the user may yet say that it describes that month
         return max(Month.of(day), _EARLIEST) if day else None
     start = Month.of(added.tally.first_day or added.tally.as_of)
-    if added.contract.kind.shape == "life":
+    if added.contract.kind.is_life:
         # Without its history, a tape lacks the loans that an earlier month had.
         since, last = added.contract.terms.history_complete_from, Month.last_whole(added.tally.as_of)
         start = min(max(start, Month.parse(since)), last) if since else last

@@ -10,7 +10,7 @@ from pathlib import Path
 from credit_pipeline.core.duck import Connection, connect, identifier
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import Delivery
-from credit_pipeline.sources.reading.delivery import place, shown
+from credit_pipeline.sources.reading.delivery import example
 from credit_pipeline.warehouse.store import Store
 
 _EXAMPLES = 3
@@ -80,12 +80,9 @@ def _failures(connection: Connection, failures: str) -> Iterator[Failure]:
         ORDER BY action <> 'quarantine', rows DESC, rule NOT LIKE 'row_is_%', rule
     """).fetchall()
     for rule, action, rows, examples in found:
-        yield Failure(rule, action, rows, tuple(example(*each) for each in examples))
-
-
-def example(file: str, row: int, column: str | None, value: str | None, reason: str) -> str:
-    subject = "it" if column is None else "the value" if value is None else f'"{shown(value)}"'
-    return f"{place(file.rpartition('/')[2], row, column or '')}: {subject} {reason}."
+        yield Failure(
+            rule, action, rows, tuple(example(file.rpartition("/")[2], *rest) for file, *rest in examples)
+        )
 
 
 def _preview(connection: Connection, contract: SourceContract, kept: str) -> dict[str, list[str]]:

@@ -9,8 +9,7 @@ def months_behind(subject: Subject) -> Measure:
     contract, month = subject.contract, subject.month
     if not subject.months and all(delivery.as_of > month.end for delivery in subject.used):
         return Measure(None, f"{contract.name} starts after {month}.")
-    # A list of loans or of defaults is up to date as of its delivery, even if nothing happened lately.
-    if contract.kind.shape == "life" or contract.kind.name == "defaults" or not subject.months:
+    if contract.kind.is_current_as_delivered or not subject.months:
         last = Month.last_whole(subject.used[-1].as_of)
     else:
         last = subject.months[-1]
@@ -44,7 +43,7 @@ def ledger_gap(subject: Subject) -> Measure:
     if ledger is None:
         return Measure(None, f"No ledger total is given for {month}.")
     column = "balance" if "balance" in contract.fields else "original_amount"
-    if contract.kind.shape == "snapshot":
+    if contract.kind.is_snapshot:
         rows = subject.db.view("ledger", f"FROM {subject.rows} WHERE {subject.this_month}")
     else:
         if column == "balance" and not any(Month.of(d.as_of) == month for d in subject.used[-1:]):
@@ -53,12 +52,10 @@ def ledger_gap(subject: Subject) -> Measure:
                 f"The ledger's total for {month} cannot be compared: no delivery has balances of that month.",
                 f"Deliver the tape of {month}, or remove that total.",
             )
-        latest = "dense_rank() OVER (PARTITION BY loan_id ORDER BY list_position(?, _file) DESC) = 1"
-        subject.db.connection.execute(
-            f"CREATE TEMP TABLE ledger AS FROM {subject.rows} QUALIFY loan_id IS NULL OR {latest}",
-            [[delivery.file.label for delivery in subject.used]],
+        latest = (
+            f"dense_rank() OVER (PARTITION BY loan_id ORDER BY list_position({subject.files}, _file) DESC)"
         )
-        rows = subject.db.table("ledger")
+        rows = subject.db.view("ledger", f"FROM {subject.rows} QUALIFY loan_id IS NULL OR {latest} = 1")
     total = rows.value(f"coalesce(sum({column}) FILTER (_state <> 'excluded'), 0)")
     return Measure(
         float(abs(total - ledger) / (abs(ledger) or abs(total) or 1)),

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 
 from credit_pipeline.core.duck import identifier
@@ -47,11 +46,12 @@ def is_rescaled(before: float, now: float) -> bool:
 
 
 def drift_amount(contract: SourceContract) -> str | None:
-    return contract.kind.amount or ("total_assets" if "total_assets" in contract.fields else None)
+    kind = contract.kind
+    return kind.amount or (kind.size_column if kind.size_column in contract.fields else None)
 
 
-def pair_of(subject: Subject) -> Pair | None:
-    if subject.contract.kind.shape == "snapshot":
+def _pair_of(subject: Subject) -> Pair | None:
+    if subject.contract.kind.is_snapshot:
         if len(subject.months) < 2 or subject.months[-1] != subject.month:
             return None
         since = str(subject.months[-2])
@@ -69,9 +69,14 @@ def pair_of(subject: Subject) -> Pair | None:
     return Pair(subject.db.view("before", f"{before} {kept}"), subject.db.view("now", f"{now} {kept}"), since)
 
 
-def compared(measure: Callable[[Subject, Pair], Measure], subject: Subject) -> Measure:
-    pair = pair_of(subject)
-    return measure(subject, pair) if pair else Measure(None, "There is nothing earlier to compare with.")
+def compared(measure: Callable[[Subject, Pair], Measure]) -> Callable[[Subject], Measure]:
+    """Gives a measure its pair of deliveries. Where there is none, the check is not tested."""
+
+    def measured(subject: Subject) -> Measure:
+        pair = _pair_of(subject)
+        return measure(subject, pair) if pair else Measure(None, "There is nothing earlier to compare with.")
+
+    return measured
 
 
 def _change(what: str, before: float, now: float, *, since: str, until: str = "", rows: int) -> Measure:
@@ -93,11 +98,13 @@ def _change_in(pair: Pair, aggregate: str, what: str) -> Measure:
     return _change(what, pair.before.value(aggregate), pair.now.value(aggregate), since=pair.since, rows=rows)
 
 
-def _rows(subject: Subject, pair: Pair) -> Measure:
+@compared
+def row_drift(subject: Subject, pair: Pair) -> Measure:
     return _change_in(pair, "count(*)", "The number of rows")
 
 
-def _amount(subject: Subject, pair: Pair) -> Measure:
+@compared
+def amount_drift(subject: Subject, pair: Pair) -> Measure:
     column = drift_amount(subject.contract)
     return _change_in(pair, total(column or "0"), f"The total {column}")
 
@@ -107,7 +114,8 @@ def scaled_columns(contract: SourceContract) -> list[str]:
     return [name for name in contract.numbers if name not in (*_FLEETING, contract.kind.amount)]
 
 
-def _scales(subject: Subject, pair: Pair) -> Measure:
+@compared
+def scale_drift(subject: Subject, pair: Pair) -> Measure:
     """The largest change in a column's geometric mean."""
     names = scaled_columns(subject.contract)
     means = ", ".join(
@@ -128,7 +136,8 @@ def signs_of_default(contract: SourceContract) -> dict[str, str]:
     return {name: sign for name, sign in _SIGNS_OF_DEFAULT.items() if name in contract.fields}
 
 
-def _defaults(subject: Subject, pair: Pair) -> Measure:
+@compared
+def default_drift(subject: Subject, pair: Pair) -> Measure:
     """A column that is no longer filled cures every default at once, and hides those to come."""
     measures = []
     for name, sign in signs_of_default(subject.contract).items():
@@ -156,7 +165,8 @@ def _defaults(subject: Subject, pair: Pair) -> Measure:
     return max(measures, key=lambda measure: measure.value or 0, default=untested)
 
 
-def _empty_cells(subject: Subject, pair: Pair) -> Measure:
+@compared
+def empty_cell_drift(subject: Subject, pair: Pair) -> Measure:
     contract = subject.contract
     # On a life tape, these fill up as time passes.
     later = contract.kind.known_on.keys() - {"balance"}
@@ -177,7 +187,8 @@ def _empty_cells(subject: Subject, pair: Pair) -> Measure:
     )
 
 
-def _categories(subject: Subject, pair: Pair) -> Measure:
+@compared
+def category_drift(subject: Subject, pair: Pair) -> Measure:
     """The largest total variation distance: the share of rows that would have to change category."""
     changes = []
     for name in subject.contract.segments:
@@ -223,11 +234,3 @@ def earlier_drift(subject: Subject) -> Measure:
         return Measure(None, "There are no earlier snapshots to compare.")
     remedy = f"{_REMEDY} If both are right, list the later month as accepted under checks, earlier_drift."
     return Measure(*max(changes), remedy)
-
-
-row_drift = partial(compared, _rows)
-amount_drift = partial(compared, _amount)
-scale_drift = partial(compared, _scales)
-default_drift = partial(compared, _defaults)
-empty_cell_drift = partial(compared, _empty_cells)
-category_drift = partial(compared, _categories)

@@ -1,13 +1,12 @@
 """Measures of whether ids carry on. A loan under a new id seems repaid, and its default is never counted."""
 
 from collections import Counter
-from functools import partial
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.checks._drift import Pair, compared, pair_of
+from credit_pipeline.sources.checks._drift import Pair, compared
 from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.subject import Subject, of, share
 
@@ -31,10 +30,13 @@ class _Turnover(NamedTuple):
 
 
 def loan_ids(subject: Subject) -> Measure:
-    if subject.contract.kind.shape == "snapshot":
+    if subject.contract.kind.is_snapshot:
         return _between_snapshots(subject, "loan_id")
-    if not (pair := pair_of(subject)):
-        return Measure(None, "There is nothing earlier to compare with.")
+    return _between_life_tapes(subject)
+
+
+@compared
+def _between_life_tapes(subject: Subject, pair: Pair) -> Measure:
     # Loans that are dropped, and not renamed, are for row_drift to tell of.
     before, now = pair.before.count(), pair.now.count()
     carried = pair.before.count(f"loan_id IN (SELECT loan_id FROM {pair.now})")
@@ -44,10 +46,11 @@ def loan_ids(subject: Subject) -> Measure:
     return Measure(1 - share(carried, min(before, now)), finding, _REMEDY)
 
 
-def _lost_loans(subject: Subject, pair: Pair) -> Measure:
+@compared
+def lost_loans(subject: Subject, pair: Pair) -> Measure:
     """The loans that should still be there and are not. A life tape should keep them all."""
     expected = known_to_run_on = "true"
-    if subject.contract.kind.shape == "snapshot":
+    if subject.contract.kind.is_snapshot:
         known_to_run_on = f"balance > 0 AND {_END_OF_LOAN} > DATE '{subject.month.end}'"
         expected = f"coalesce({known_to_run_on}, true)"
     before = pair.before.count()
@@ -63,20 +66,13 @@ def _lost_loans(subject: Subject, pair: Pair) -> Measure:
     )
 
 
-lost_loans = partial(compared, _lost_loans)
-
-
 def borrower_ids(subject: Subject) -> Measure:
     if "loan_id" not in subject.contract.fields:
         return _between_snapshots(subject, "borrower_id")
-    pair = pair_of(subject)
-    return (
-        _of_carried_loans(subject, pair)
-        if pair
-        else Measure(None, "There is nothing earlier to compare with.")
-    )
+    return _of_carried_loans(subject)
 
 
+@compared
 def _of_carried_loans(subject: Subject, pair: Pair) -> Measure:
     [row] = subject.db.rows(f"""
         SELECT count(DISTINCT earlier.borrower_id) AS ids,

@@ -5,13 +5,14 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.sources.checks._weights import weighed_rows
 from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.subject import Subject, of, share
+from credit_pipeline.sources.reading.delivery import example
 from credit_pipeline.sources.rules import CONSEQUENCE, Rule, TableRule
 from credit_pipeline.warehouse.database import Table
 
 
 def quarantined_rows(subject: Subject) -> Measure:
     measure = _quarantined(subject, subject.rows, "1", "rows", "are")
-    if not measure.value or subject.contract.kind.shape != "snapshot":
+    if not measure.value or not subject.contract.kind.is_snapshot:
         return measure
     # A panel may keep its closed loans, with a balance of 0 and then none.
     blank = f"SELECT (_file, _row) FROM {subject.failures} WHERE rule = 'balance_is_given'"
@@ -44,7 +45,7 @@ def _quarantined(
     subject: Subject, rows: Table, weight: str, unit: str, verb: str, remark: str = ""
 ) -> Measure:
     scopes = {"": "true"}
-    if subject.contract.kind.shape == "snapshot":
+    if subject.contract.kind.is_snapshot:
         # A long clean history must not hide a bad month. A row with no date goes with its file.
         files = [d.file.label for d in subject.used if d.months[-1] == subject.month]
         undated = f"list_contains([{', '.join(map(literal, files))}]::VARCHAR[], _file)"
@@ -65,7 +66,7 @@ def _quarantined(
 
 def unknown_values(subject: Subject) -> Measure:
     scopes = {"": ("true", "true")}
-    if subject.contract.kind.shape == "snapshot":
+    if subject.contract.kind.is_snapshot:
         scopes[f" in {subject.month}"] = (f"last_day(dated) = DATE '{subject.month.end}'", subject.this_month)
     shares = []
     for scope, (failures, rows) in scopes.items():
@@ -138,8 +139,4 @@ def _causes(subject: Subject, where: str) -> str:
 
 def _example(subject: Subject, where: str) -> str:
     [row] = subject.db.rows(f"FROM {subject.failures} WHERE {where} ORDER BY _file, _row LIMIT 1")
-    place = f"{row['_file']}, row {row['_row']}"
-    if row["column_name"] is None:
-        return f"{place}: it {row['reason']}."
-    value = "the value" if row["value"] is None else f'"{row["value"][:80]}"'
-    return f'{place}, column "{row["column_name"]}": {value} {row["reason"]}.'
+    return example(row["_file"], row["_row"], row["column_name"], row["value"], row["reason"])

@@ -5,9 +5,32 @@ from dataclasses import replace
 from functools import partial
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.sources.checks import _coverage, _drift, _exchange_rates, _ids, _rows, headers
-from credit_pipeline.sources.checks._drift import USUAL_DRIFT
+from credit_pipeline.sources.checks._coverage import ledger_gap, missing_months, months_behind
+from credit_pipeline.sources.checks._drift import (
+    MOST_GONE,
+    USUAL_DRIFT,
+    amount_drift,
+    category_drift,
+    default_drift,
+    drift_amount,
+    earlier_drift,
+    empty_cell_drift,
+    row_drift,
+    scale_drift,
+    scaled_columns,
+    signs_of_default,
+)
+from credit_pipeline.sources.checks._exchange_rates import rate_jumps
+from credit_pipeline.sources.checks._ids import MOST_CHANGED, borrower_ids, loan_ids, lost_loans
+from credit_pipeline.sources.checks._rows import (
+    failing_share,
+    quarantined_amount,
+    quarantined_rows,
+    table_measure,
+    unknown_values,
+)
 from credit_pipeline.sources.checks.expectations import Expectation, Measure
+from credit_pipeline.sources.checks.headers import changed_headers
 from credit_pipeline.sources.checks.subject import Subject
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.rules import CONSEQUENCE
@@ -15,6 +38,8 @@ from credit_pipeline.sources.terms import Threshold, Thresholds
 
 Measurer = Callable[[Subject], Measure]
 
+_BLOCKS, _WARNS = True, False
+_UNDER_TENFOLD = 0.89
 _IN_MONTHS = ("freshness", "missing_months")
 #: Checks that release 0.2.0 did not have, so that a contract's own rule may have had the name first.
 _GIVING_WAY = {
@@ -30,21 +55,23 @@ _GIVING_WAY = {
 
 def source_checks(contract: SourceContract) -> dict[Expectation, Measurer]:
     checks: dict[Expectation, Measurer] = {}
-    for standard, measurer in _built_in(contract):
-        expectation = adjusted(standard, getattr(contract.terms.checks, standard.name))
-        checks[expectation] = partial(_with_threshold, expectation, measurer)
+    for name, description, most, blocking, measurer in _built_in(contract):
+        if not (name in _GIVING_WAY and name in _own_rules(contract)):
+            standard = Expectation(name, description, blocking, most=most)
+            expectation = adjusted(standard, getattr(contract.terms.checks, name))
+            checks[expectation] = partial(_with_threshold, expectation, measurer)
     for rule in contract.rules:
         subject = rule.column or "the row"
         description = f"Fails where {subject} {rule.problem}. Such a row is {CONSEQUENCE[rule.action]}."
         # Leaving rows out is what such a rule is for, so it fails only if the contract gives it a limit.
         most = 1 if rule.action == "exclude" and not (rule.max_share or rule.blocking) else rule.max_share
         expectation = Expectation(rule.name, description, rule.blocking, most=most)
-        checks[expectation] = partial(_rows.failing_share, rule)
+        checks[expectation] = partial(failing_share, rule)
     for bound in contract.table_rules:
         expectation = Expectation(
             bound.name, bound.description, bound.blocking, bound.least, bound.most, bound.strict
         )
-        checks[expectation] = partial(_rows.table_measure, bound)
+        checks[expectation] = partial(table_measure, bound)
     if clashes := _own_rules(contract) & (Thresholds.model_fields.keys() - _GIVING_WAY):
         raise DataError(
             f'{contract.label}: "{min(clashes)}" is the name of a built-in check. Rename the rule.'
@@ -65,115 +92,45 @@ def adjusted(standard: Expectation, threshold: Threshold) -> Expectation:
     )
 
 
-def _built_in(contract: SourceContract) -> Iterator[tuple[Expectation, Measurer]]:
-    kind = contract.kind
-    loans, snapshots = kind.name == "loans", kind.shape == "snapshot"
-    compared = contract.terms.delivery != "increment"
+def _built_in(contract: SourceContract) -> Iterator[tuple[str, str, float, bool, Measurer]]:
+    """Each check that applies: its name and claim, the most that passes, whether it blocks, its measure."""
+    kind, fields = contract.kind, contract.fields
     # Periods of anything but a book differ by nature.
-    steady = snapshots or (loans and contract.terms.delivery == "full")
-    for applies, expectation, measurer in (
-        (
-            kind.stale_after is not None,
-            Expectation("freshness", "The deliveries reach the month.", loans, most=kind.stale_after),
-            _coverage.months_behind,
-        ),
-        (
-            snapshots,
-            Expectation("missing_months", "No snapshot is missing.", False, most=0),
-            _coverage.missing_months,
-        ),
-        (
-            loans,
-            Expectation("ledger_total", "The money adds up to the ledger's total.", True, most=0.001),
-            _coverage.ledger_gap,
-        ),
-        (
-            True,
-            Expectation("quarantined_rows", "Few of the rows are in quarantine.", True, most=0.05),
-            _rows.quarantined_rows,
-        ),
-        (
-            kind.amount,
-            Expectation("quarantined_amount", "Little of the money is in quarantine.", True, most=0.05),
-            _rows.quarantined_amount,
-        ),
-        (
-            True,
-            Expectation("unknown_values", "Few cells of any optional column fail its rules.", True, most=0.2),
-            _rows.unknown_values,
-        ),
-        (
-            compared,
-            Expectation("row_drift", "There are about as many rows as last time.", steady, most=USUAL_DRIFT),
-            _drift.row_drift,
-        ),
-        (
-            compared and _drift.drift_amount(contract),
-            Expectation(
-                "amount_drift", "There is about as much money as last time.", steady, most=USUAL_DRIFT
-            ),
-            _drift.amount_drift,
-        ),
-        (
-            snapshots,
-            Expectation(
-                "earlier_drift",
-                "No earlier snapshot stands out from the one before.",
-                False,
-                most=USUAL_DRIFT,
-            ),
-            _drift.earlier_drift,
-        ),
-        (
-            compared,
-            Expectation("empty_cell_drift", "Each column is about as full as last time.", False, most=0.2),
-            _drift.empty_cell_drift,
-        ),
-        (
-            compared and contract.segments,
-            Expectation("category_drift", "Each category has about the share it had.", False, most=0.2),
-            _drift.category_drift,
-        ),
-        (
-            True,
-            Expectation("headers", "No new or lost column goes unnoticed.", True, most=0),
-            headers.changed_headers,
-        ),
-        (
-            steady and "loan_id" in contract.fields,
-            Expectation("loan_ids", "Loans keep their ids.", True, most=_ids.MOST_CHANGED),
-            _ids.loan_ids,
-        ),
-        (
-            steady and "borrower_id" in contract.fields and (snapshots or "loan_id" in contract.fields),
-            Expectation("borrower_ids", "Borrowers keep their ids.", True, most=_ids.MOST_CHANGED),
-            _ids.borrower_ids,
-        ),
-        (
-            steady,
-            Expectation("lost_loans", "Few loans leave before their end.", False, most=0.1),
-            _ids.lost_loans,
-        ),
-        (
-            snapshots and _drift.signs_of_default(contract),
-            Expectation(
-                "default_drift", "Loans in default do not all cure at once.", True, most=_drift.MOST_GONE
-            ),
-            _drift.default_drift,
-        ),
-        (
-            steady and _drift.scaled_columns(contract),
-            Expectation("scale_drift", "Each column of numbers keeps its unit.", True, most=0.89),
-            _drift.scale_drift,
-        ),
-        (
-            kind.has_exchange_rates,
-            Expectation("rate_jumps", "No rate is upside down or in another unit.", True, most=0),
-            _exchange_rates.rate_jumps,
-        ),
-    ):
-        if applies and not (expectation.name in _GIVING_WAY and expectation.name in _own_rules(contract)):
-            yield expectation, measurer
+    steady = kind.is_snapshot or (kind.is_book and contract.terms.delivery == "full")
+    if kind.stale_after is not None:
+        yield "freshness", "The deliveries reach the month.", kind.stale_after, kind.is_book, months_behind
+    if kind.is_snapshot:
+        yield "missing_months", "No snapshot is missing.", 0, _WARNS, missing_months
+    if kind.is_book:
+        yield "ledger_total", "The money adds up to the ledger's total.", 0.001, _BLOCKS, ledger_gap
+    yield "quarantined_rows", "Few of the rows are in quarantine.", 0.05, _BLOCKS, quarantined_rows
+    if kind.amount:
+        yield "quarantined_amount", "Little of the money is in quarantine.", 0.05, _BLOCKS, quarantined_amount
+    yield "unknown_values", "Few cells of any optional column fail its rules.", 0.2, _BLOCKS, unknown_values
+    if contract.terms.delivery != "increment":
+        yield "row_drift", "There are about as many rows as last time.", USUAL_DRIFT, steady, row_drift
+        if drift_amount(contract):
+            claim = "There is about as much money as last time."
+            yield "amount_drift", claim, USUAL_DRIFT, steady, amount_drift
+        if kind.is_snapshot:
+            claim = "No earlier snapshot stands out from the one before."
+            yield "earlier_drift", claim, USUAL_DRIFT, _WARNS, earlier_drift
+        yield "empty_cell_drift", "Each column is about as full as last time.", 0.2, _WARNS, empty_cell_drift
+        if contract.segments:
+            yield "category_drift", "Each category has about the share it had.", 0.2, _WARNS, category_drift
+    yield "headers", "No new or lost column goes unnoticed.", 0, _BLOCKS, changed_headers
+    if steady and "loan_id" in fields:
+        yield "loan_ids", "Loans keep their ids.", MOST_CHANGED, _BLOCKS, loan_ids
+    if steady and "borrower_id" in fields and (kind.is_snapshot or "loan_id" in fields):
+        yield "borrower_ids", "Borrowers keep their ids.", MOST_CHANGED, _BLOCKS, borrower_ids
+    if steady:
+        yield "lost_loans", "Few loans leave before their end.", 0.1, _WARNS, lost_loans
+    if kind.is_snapshot and signs_of_default(contract):
+        yield "default_drift", "Loans in default do not all cure at once.", MOST_GONE, _BLOCKS, default_drift
+    if steady and scaled_columns(contract):
+        yield "scale_drift", "Each column of numbers keeps its unit.", _UNDER_TENFOLD, _BLOCKS, scale_drift
+    if kind.has_exchange_rates:
+        yield "rate_jumps", "No rate is upside down or in another unit.", 0, _BLOCKS, rate_jumps
 
 
 def _with_threshold(expectation: Expectation, measurer: Measurer, subject: Subject) -> Measure:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import source_name, typed_table
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import Delivery
 from credit_pipeline.warehouse.database import Database
@@ -46,7 +47,7 @@ class Holding:
 
     @classmethod
     def of_version(cls, store: Store, contract: SourceContract, label: str, raw: Manifest) -> "Holding":
-        parts, facts = raw.output.tables[raw.asset.replace("raw_", "typed_", 1)], raw.output.facts
+        parts, facts = raw.output.tables[typed_table(source_name(raw.asset))], raw.output.facts
         return cls(store, contract, label, parts, facts["as_of"], facts["fields"])
 
     @classmethod
@@ -103,7 +104,7 @@ class Holding:
     @cached_property
     def _groups(self) -> list[dict[str, Any]]:
         kind = self.contract.kind
-        has_own_day = "default_date" in kind.columns and kind.shape != "snapshot"
+        has_own_day = "default_date" in kind.columns and not kind.is_snapshot
         day = "coalesce(default_date, _dated)" if has_own_day else "_dated"
         is_counted = f"{day} <= DATE '{self.defaults_until}'"
         sums = [
@@ -141,7 +142,7 @@ def accepted_changes(used: Holding) -> Iterator[Note]:
         return
     described = {used.code(used.parts): f"the rows of {contract.name}"}
     described |= {used.code([part]): part.file or "" for part in used.parts}
-    if contract.kind.shape == "snapshot":
+    if contract.kind.is_snapshot:
         described |= {used.snapshot_code(month): f"the snapshot of {month}" for month in used.months}
     for code in contract.terms.accepted_changes:
         is_of_another_source = code.rpartition("-")[0] != contract.name

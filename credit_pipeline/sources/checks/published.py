@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import source_name
 from credit_pipeline.sources.checks._drift import (
     ENOUGH_VALUES,
     FEW_ROWS,
@@ -39,8 +40,6 @@ _ROWS_LOST_IN_A_CORRECTION = 0.1
 _DEFAULTS_LOST = 0.1
 _FEW_DEFAULTS = 2
 _MOST_TOLD = 6
-# Taking a row away is how an override is ended.
-_MAY_SHRINK = ("overrides",)
 
 
 class Change(NamedTuple):
@@ -65,7 +64,7 @@ def changes_since(revision: Revision, raw: Manifest, kept: Store, now: Holding, 
     contract = now.contract
     then = Holding.of_version(kept, contract, revision.label, raw)
     gone = {part.content for part in then.parts} - {part.content for part in now.parts}
-    if not gone or contract.kind.name in _MAY_SHRINK:
+    if not gone or contract.kind.may_shrink:
         return []
     if not all(map(kept.holds, gone)):
         finding = (
@@ -76,7 +75,7 @@ def changes_since(revision: Revision, raw: Manifest, kept: Store, now: Holding, 
     published = Month.parse(revision.month)
     last = min(published, month)
     then, now = (replace(each, defaults_until=last.end) for each in (then, now))
-    one_by_one = _snapshots if contract.kind.shape == "snapshot" else _files
+    one_by_one = _snapshots if contract.kind.is_snapshot else _files
     withdrawn = {
         label for label, content in raw.output.files.items() if contract.terms.withdraws(label, content)
     }
@@ -110,14 +109,14 @@ def require_read_columns(store: Store, contract: SourceContract, raw: Manifest, 
 def changes_by_replacing(old: Holding, new: Holding) -> list[Change]:
     """Nothing says that a file which was never published was whole, so only a loss counts."""
     before, after = old.size(), new.size()
-    if new.contract.kind.name in _MAY_SHRINK or (after.rows >= before.rows and after.amount >= before.amount):
+    if new.contract.kind.may_shrink or (after.rows >= before.rows and after.amount >= before.amount):
         return []
     what = f"in {new.label}, against {old.label}"
     return [Change(new.code(new.parts), finding) for finding in _resized(new.contract, before, after, what)]
 
 
 def removal(revision: Revision, raw: Manifest) -> Change:
-    name, kind = raw.asset.removeprefix("raw_"), raw.output.facts["kind"]
+    name, kind = source_name(raw.asset), raw.output.facts["kind"]
     return Change(
         change_code(name, raw.output.files),
         f"{revision.label} was published with {name}, a source of {kind}, and its contract is gone.",
@@ -178,14 +177,13 @@ def _resized(contract: SourceContract, before: Size, after: Size, what: str) -> 
     usual = USUAL_DRIFT if limit is None else limit
     lost, rows = before.rows - after.rows, max(before.rows, after.rows)
     most_lost = _ROWS_LOST_IN_A_CORRECTION if limit is None and lost >= HANDFUL else usual
-    is_book = contract.kind.name == "loans"
     if (lost > 1 and share(lost, rows) > most_lost) or (
-        is_book and _moved(before.rows, after.rows, rows, usual)
+        contract.kind.is_book and _moved(before.rows, after.rows, rows, usual)
     ):
         yield _went("The number of rows", before.rows, after.rows, what)
     if _moved(before.amount, after.amount, rows, usual):
         yield _went(f"The total {contract.kind.amount}", before.amount, after.amount, what)
-    has_both = contract.kind.shape == "life" and before.balance
+    has_both = contract.kind.is_life and before.balance
     if has_both and _moved(before.balance, after.balance, rows, usual):
         yield _went("The total balance", before.balance, after.balance, what)
 
@@ -242,12 +240,12 @@ def _history(
 ) -> Iterator[str]:
     """All that the month has of the source, whichever files it comes in."""
     contract, last = now.contract, min(published, month)
-    terms, shape = contract.terms, contract.kind.shape
+    terms, kind = contract.terms, contract.kind
     what = f"in {contract.name}, against {then.label}"
     files = None if terms.delivery == "full" else then.dates.keys() - withdrawn
     before = then.size(until=last, files=files)
     # A file may hold a moving window of months. A life tape's new loans must not make up for lost ones.
-    after = now.size(until=last if shape == "life" else month)
+    after = now.size(until=last if kind.is_life else month)
     is_newer = now.as_of > then.as_of
 
     def limit(threshold: Threshold) -> float:
@@ -264,7 +262,7 @@ def _history(
         yield _went("The number of rows", before.rows, after.rows, what)
 
     most = limit(terms.checks.amount_drift)
-    if shape == "snapshot":
+    if kind.is_snapshot:
         if month > published and published not in now.months and month in now.months:
             before, after = then.size(published, published), now.size(month, month)
             if before.rows and _moved(before.amount, after.amount, max(before.rows, after.rows), most):
@@ -275,7 +273,7 @@ def _history(
             if most < 1:
                 yield from _changed_columns(contract, scaled_columns(contract), before, after, what)
         return
-    if shape == "life" and terms.delivery == "full" and published <= month and before.rows:
+    if kind.is_life and terms.delivery == "full" and published <= month and before.rows:
         if _moved(before.amount, after.amount, max(before.rows, after.rows), most):
             yield _went("The total original_amount", before.amount, after.amount, what)
         # Balances are those of the file's own day, and do run off, so only a change of scale counts.

@@ -4,12 +4,13 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.sources.checks.catalogue import adjusted
 from credit_pipeline.sources.checks.expectations import Expectation, Measure, judge
 from credit_pipeline.sources.checks.subject import of, share
+from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.terms import Threshold
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check
 
-REFERRING_KINDS = ("defaults", "statements", "prices", "overrides")
+REFERRING_KINDS = tuple(kind.name for kind in KINDS if kind.refers_to_book)
 REFERENCE_CHECKS = {
     f"{kind}_refer_to_known_ids": f"The loans and borrowers named in sources of {kind} are known."
     for kind in REFERRING_KINDS

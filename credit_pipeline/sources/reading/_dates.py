@@ -134,3 +134,13 @@ def local_date(cell: str, day: str, zone: str) -> str:
 def date_value(cell: str, forms: Iterable[DateForm]) -> str:
     cases = " ".join(f"WHEN {form.test(cell)} THEN {form.value(cell)}" for form in forms)
     return f"CASE {cases} END" if cases else "NULL::DATE"
+
+
+def month_value(cell: str) -> str:
+    """The first day of a month that is written with no day. A year alone is its December."""
+    forms = [
+        DateForm("2020", rf"{_NEAR_YEAR}(?:\.0)?", r"\1-12-1"),
+        DateForm("2020.12", rf"{_NEAR_YEAR}\.{_MONTH}", r"\1-\2-1"),
+        *(form for form in date_forms(2099) if form.month_end and not form.short_year),
+    ]
+    return date_value(cell, (replace(form, month_end=False) for form in forms))

@@ -74,6 +74,12 @@ def place(label: str, row: int | None = None, column: str = "") -> str:
     return label + (f", row {row}" if row else "") + (f', column "{shown(column)}"' if column else "")
 
 
+def example(file: str, row: int, column: str | None, value: str | None, reason: str) -> str:
+    """A row that fails a rule, in words."""
+    subject = "it" if column is None else "the value" if value is None else f'"{shown(value)}"'
+    return f"{place(file, row, column or '')}: {subject} {reason}."
+
+
 def shown(text: str, length: int = 60) -> str:
     """A user's text, made short and safe to print on a terminal."""
     return on_one_line(text[:length]).strip() + ("..." if len(text) > length else "")

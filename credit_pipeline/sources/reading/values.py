@@ -6,6 +6,7 @@ from typing import Literal
 
 from credit_pipeline.core.duck import Connection, identifier
 from credit_pipeline.sources.reading._date_columns import DateColumns
+from credit_pipeline.sources.reading._dates import month_value
 from credit_pipeline.sources.reading._number_columns import NumberColumns
 from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.delivery import shown
@@ -40,9 +41,11 @@ def parse_columns(
     *,
     options: ReadOptions,
     settings_in: str,
+    period: str | None = None,
 ) -> dict[str, Parser]:
     """A parser for each name in `wanted`, which maps it to a header and a type.
 
+    The one named `period` is read as years and months, if most of its cells are.
     Raises DataError where a column could be read in two ways and nothing in the file says which.
     """
     survey = Survey(connection, cells, options, settings_in)
@@ -50,11 +53,19 @@ def parse_columns(
         header: kind for header, kind in wanted.values() if kind in ("number", "money", "integer")
     }
     numbers = NumberColumns(survey, numeric)
-    dates = DateColumns(survey, {header for header, kind in wanted.values() if kind == "date"})
+    months = _months(survey, wanted[period][0]) if period and period in wanted else None
+    days = {
+        header
+        for name, (header, kind) in wanted.items()
+        if kind == "date" and not (months and name == period)
+    }
+    dates = DateColumns(survey, days)
     typed = [header for header, kind in wanted.values() if kind != "text"]
     parsers = {}
     for name, (header, kind) in wanted.items():
-        if kind == "text":
+        if months and name == period:
+            parser = months
+        elif kind == "text":
             parser = _text(survey, header, typed)
         elif kind == "boolean":
             parser = _boolean(header)
@@ -64,6 +75,18 @@ def parse_columns(
             parser = numbers.parser(header, kind)
         parsers[name] = _with_declared_missing(parser, header, options)
     return parsers
+
+
+def _months(survey: Survey, header: str) -> Parser | None:
+    found = survey.count(
+        survey.column(header), {"all": "true", "short": f"{month_value('cell')} IS NOT NULL"}
+    )
+    if 2 * found["short"] <= found["all"]:
+        return None
+    cell = identifier(header)
+    return Parser(
+        month_value(cell), f"coalesce({is_missing_word(cell)}, true)", "a year or a month like 2020-12"
+    )
 
 
 def _text(survey: Survey, header: str, typed: Sequence[str]) -> Parser:
