@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import is_raw
 from credit_pipeline.engine.asset import open_tables
 from credit_pipeline.engine.graph import REPORT_FILE
 from credit_pipeline.settings.project import Settings
@@ -17,7 +18,7 @@ def report(store: Store, month: Month, settings: Settings, manifests: Mapping[st
     from credit_pipeline.report.workbook import workbook
 
     with Database() as db:
-        open_tables(db, store, {asset: m for asset, m in manifests.items() if not asset.startswith("raw_")})
+        open_tables(db, store, {asset: m for asset, m in manifests.items() if not is_raw(asset)})
         results = Results(db, month, settings, manifests)
         texts = {
             REPORT_FILE: render_report(results, SECTIONS),

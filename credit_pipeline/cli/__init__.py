@@ -65,9 +65,6 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(error.exit_status)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        say(
-            f"{place}{error.strerror or error}. Check the path, its permissions and the disk.",
-            "red",
-            stderr=True,
-        )
+        remedy = "Check the path, its permissions and the disk."
+        say(f"{place}{error.strerror or error}. {remedy}", "red", stderr=True)
         sys.exit(1)

@@ -15,6 +15,7 @@ from credit_pipeline.warehouse.published_month import PublishedMonth
 class Difference:
     models: DataFrame  # model, headline, before, after: expected loss, and each model that both have
     attribution: DataFrame  # model, cause, change
+    remainders: DataFrame  # model, remainder, is_large: what no cause explains, which is spread over them
     settings: list[str]  # those that differ and bear on capital
     notes: list[str]
 
@@ -30,17 +31,16 @@ def diff(first: PublishedMonth, second: PublishedMonth) -> Difference:
                     f"{month.revision.label} has no performing loan, and so no capital to compare."
                 )
         attribution, _ = changes.compare(db, before, after)
+        remainders, notes = db.table("attribution_remainders").frame(), changes.remainder_warnings(db, after)
     models = [
         (model, after.capital.get(model, {}).get("headline"), _level(before, model), _level(after, model))
         for model in attribution.model.unique()
     ]
-    alone = sorted(before.capital.keys() ^ after.capital.keys())
-    return Difference(
-        DataFrame(models, columns=["model", "headline", "before", "after"]),
-        attribution,
-        changes.changed_settings(before.settings, after.settings),
-        [f"Only one of the two has {', '.join(alone)}."] if alone else [],
-    )
+    if alone := sorted(before.capital.keys() ^ after.capital.keys()):
+        notes.append(f"Only one of the two has {', '.join(alone)}.")
+    levels = DataFrame(models, columns=["model", "headline", "before", "after"])
+    settings = changes.changed_settings(before.settings, after.settings)
+    return Difference(levels, attribution, remainders, settings, notes)
 
 
 def _level(side: changes.Side, model: str) -> float:

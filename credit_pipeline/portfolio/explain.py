@@ -9,6 +9,7 @@ from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import levels
+from credit_pipeline.sources.kinds import kind_named
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.published_month import PublishedMonth
 
@@ -18,7 +19,6 @@ _TABLES = (
     *("capital", "capital_contributions", "statement_pd", "pd_explanations", "statements_provenance"),
     *("market_pd", "prices_provenance", "borrower_overrides", "override_status", "overrides_provenance"),
 )
-_KINDS_OF_HISTORY = ("loans", "defaults", "default_counts")
 
 Row = dict[str, Any]
 
@@ -152,7 +152,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
         history_files=[
             label
             for manifest in month.revision.manifests.values()
-            if manifest.output.facts.get("kind") in _KINDS_OF_HISTORY
+            if (kind := manifest.output.facts.get("kind")) and kind_named(kind).gives_default_history
             for label in sorted(manifest.output.files)
         ],
     )

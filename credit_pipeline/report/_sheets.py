@@ -16,7 +16,7 @@ _TABLES = """
     vintage_curves rating_migration default_volatility correlations correlations_in_use shared_correlations
     factor_correlations correlation_tests correlation_cycle estimator_bias statement_pd pd_inputs
     pd_validation pd_calibration pd_segment_power pd_monitoring market_pd paths_to_default reconciliation
-    default_swings quarantine flagged_values
+    attribution_remainders default_swings quarantine flagged_values
 """
 _INTERVALS = ("lower", "upper")
 #: Columns that are rates, though their names do not say so.

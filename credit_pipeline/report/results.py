@@ -8,14 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import source_name
 from credit_pipeline.settings.capital import HEADLINES
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Check, Manifest
 
 Row = dict[str, Any]
-
-RAW = "raw_"
 
 
 def weighted_by_exposure(column: str) -> str:
@@ -138,7 +137,7 @@ class Results:
     def checks(self) -> list[tuple[str, Check]]:
         """Every check, beside the source or table that it judged."""
         return [
-            (asset.removeprefix(RAW), check)
+            (source_name(asset), check)
             for asset, manifest in self.manifests.items()
             for check in manifest.output.checks
         ]
@@ -149,7 +148,7 @@ class Results:
         for asset, manifest in self.manifests.items():
             for note in dict.fromkeys(manifest.output.notes):
                 if note.level == level:
-                    origins.setdefault(note.text, []).append(asset.removeprefix(RAW))
+                    origins.setdefault(note.text, []).append(source_name(asset))
         return origins
 
 

@@ -15,13 +15,13 @@ from credit_pipeline.sources._typed_rows import TypedRows
 from credit_pipeline.sources.adding.layouts import layouts
 from credit_pipeline.sources.adding.request import SET_OPTION, require_file
 from credit_pipeline.sources.contracts import SourceContract, parse_contract
-from credit_pipeline.sources.kinds import KINDS
+from credit_pipeline.sources.kinds import kind_named
 from credit_pipeline.sources.reading.cells import Cells, normal_name, read_cells
 from credit_pipeline.sources.reading.delivery import example, shown
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.warehouse.database import Database
 
-_KIND = next(kind for kind in KINDS if kind.name == "statements")
+_KIND = kind_named("statements")
 
 
 def read_statements(
@@ -112,17 +112,10 @@ def _fitting(cells: Cells, known: Sequence[SourceContract], own: Sequence[Source
             "pipeline's own, such as borrower_id, period_end, total_assets and net_income."
         )
     terms = [{"property": "delivery", "value": "full"}, {"property": "filing_lag_days", "value": 0}]
-    document = {
-        "apiVersion": "v3.2.0",
-        "kind": "DataContract",
-        "id": "scored",
-        "version": "1.0.0",
-        "status": "active",
-    }
-    return _for_scoring(
-        document | {"customProperties": terms, "schema": [{"name": "statements", "properties": properties}]},
-        "scored.yaml",
-    )
+    heading = {"apiVersion": "v3.2.0", "kind": "DataContract", "id": "scored", "version": "1.0.0"}
+    schema = [{"name": "statements", "properties": properties}]
+    document = {**heading, "status": "active", "customProperties": terms, "schema": schema}
+    return _for_scoring(document, "scored.yaml")
 
 
 def _for_scoring(document: dict[str, Any], label: str) -> SourceContract:

@@ -14,6 +14,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.tables import TableContract
 from credit_pipeline.engine import refresh as _refresh
+from credit_pipeline.engine.asset import Asset
 from credit_pipeline.engine.graph import PUBLICATION
 from credit_pipeline.engine.running import under_way
 from credit_pipeline.sources import deliveries
@@ -123,8 +124,16 @@ def test_a_wrong_request_is_told(restated, arguments, status, message):
     assert (result.exit_code, message in result.stderr) == (status, True), result.stderr
 
 
-def test_history_says_what_differs_from_the_revision_before(project, monkeypatch):
+def as_another_release(monkeypatch):
     monkeypatch.setattr(_refresh, "code_behind", lambda *definitions: Code("another release", frozenset()))
+    code_of = Asset.code.fget
+    monkeypatch.setattr(
+        Asset, "code", property(lambda asset: replace(code_of(asset), hash="another release"))
+    )
+
+
+def test_history_says_what_differs_from_the_revision_before(project, monkeypatch):
+    as_another_release(monkeypatch)
     (project / "inbox" / "tape" / f"{MONTH}.csv").unlink()
     refresh(write_settings(project, name="Renamed", default={"days_past_due": 60}), MONTH)
     first, second, third = answer(project, "history")["revisions"]
@@ -313,7 +322,7 @@ def test_a_rebuild_by_other_code_says_so_and_says_which_figures_differ(restated,
         )
 
     monkeypatch.setattr(TableContract, "select", otherwise)
-    monkeypatch.setattr(_refresh, "code_behind", lambda *definitions: Code("another release", frozenset()))
+    as_another_release(monkeypatch)
     result = cli("rebuild", MONTH, "--project", restated)
     assert result.exit_code == 1
     assert "different    1 row, in balance. The largest relative difference is 0.2." in result.stdout

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-from credit_pipeline.report.results import RAW, Results
+from credit_pipeline.core.raw_assets import is_raw
+from credit_pipeline.report.results import Results
 from credit_pipeline.report.section import report_section
 from credit_pipeline.settings.operational import OPERATIONAL
 from credit_pipeline.settings.section import Section, as_written
@@ -17,7 +18,7 @@ def versions(results: Results) -> dict[str, Any]:
         "files": [
             {"label": label, "sha256": sha256, "as_of": manifest.output.facts.get("as_of", {}).get(label)}
             for asset, manifest in results.manifests.items()
-            if asset.startswith(RAW)
+            if is_raw(asset)
             for label, sha256 in sorted(manifest.output.files.items())
         ],
         "assets": {asset: manifest.output.content for asset, manifest in results.manifests.items()},
