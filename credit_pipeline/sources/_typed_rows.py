@@ -48,7 +48,7 @@ class TypedRows:
             *contract.kind.columns,
             *(n for n in contract.fields if n not in contract.kind.columns),
         ]
-        self.notes = list(dict.fromkeys(parser.note for parser in self._parsers.values() if parser.note))
+        self.notes = {parser.note: parser.note_code for parser in self._parsers.values() if parser.note}
 
         unmapped = ", ".join(self._unmapped(named_date))
         own = ["_row", "_cells", *map(identifier, contract.fields)]

@@ -244,7 +244,7 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
             "absent": typed.absent,
         },
         notes=[
-            Note("note", f"{file.label}: {note}", "file_reading") for note in (*cells.notes, *typed.notes)
+            Note("note", f"{file.label}: {text}", code) for text, code in (cells.notes | typed.notes).items()
         ],
     )
 

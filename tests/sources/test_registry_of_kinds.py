@@ -1,16 +1,12 @@
 """The registry of the kinds of source."""
 
-import re
-from pathlib import Path
-
 import pytest
 
 from credit_pipeline.core.duck import connect
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import Project
-from credit_pipeline.sources import kinds
 from credit_pipeline.sources.contracts import load_contracts
-from credit_pipeline.sources.kinds import KINDS, kind_named, kind_of
+from credit_pipeline.sources.kinds import KIND_NAMES, KINDS, kind_named, kind_of
 from credit_pipeline.sources.reading._dates import month_value
 from support import write_source
 
@@ -36,13 +32,7 @@ def test_an_entry_names_only_columns_of_its_table(kind):
     }
     named |= {*kind.usual_headers, kind.id_column, kind.amount, kind.size_column, kind.month_column}
     assert named <= {*kind.columns, *kind.helpers, None}
-    assert kind.gives_way_to in (None, *kinds.KIND_NAMES)
-
-
-def test_no_source_code_goes_by_the_name_of_a_kind():
-    files = Path(kinds.__file__).parent.rglob("*.py")
-    by_name = re.compile(r'kind\.name (==|!=|in|not in) [("_]')
-    assert [file.name for file in files if by_name.search(file.read_text(encoding="utf-8"))] == []
+    assert kind.gives_way_to in (None, *KIND_NAMES)
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ class DateColumns:
                 f'Column "{shown(header)}" has {counted(moved, "time")} in UTC that fell on another day in '
                 f"{zone}, which is the day read; time_zone in {self.survey.settings_in} changes that."
             )
-        return Parser(value, missing, described, " ".join(notes) or None)
+        return Parser(value, missing, described, " ".join(notes) or None, "dates_read")
 
     def _count_moved(self, header: str, forms: list[DateForm], zone: str) -> int:
         """The cells in UTC whose date is another in `zone`."""

@@ -68,10 +68,13 @@ def read_company_facts(document: Mapping[str, Any], delivery: Delivery) -> Grid:
             "Deliver the company facts of a filer of form 10-K, 20-F or 40-F",
         )
     if skipped := year_ends - {statement.end for statement in statements}:
-        delivery.notes.append(f"Skipped {counted(len(skipped), 'fiscal year')} with no total assets.")
+        delivery.note(
+            "years_without_assets", f"Skipped {counted(len(skipped), 'fiscal year')} with no total assets."
+        )
     if derived := sum(map(_derive_liabilities, statements)):
-        delivery.notes.append(
-            f"Total liabilities are assets less equity in {counted(derived, 'row')} that state none."
+        delivery.note(
+            "liabilities_derived",
+            f"Total liabilities are assets less equity in {counted(derived, 'row')} that state none.",
         )
     filer = [str(document["cik"]).lstrip("0"), str(document.get("entityName") or "")]
     rows = (Row(number, filer + _cells(statement)) for number, statement in enumerate(statements, 2))

@@ -94,9 +94,10 @@ def _copy_windows_1252(path: Path, copy: Path, delivery: Delivery) -> None:
                 except UnicodeDecodeError:
                     raise _not_in("UTF-8 or Windows-1252", delivery) from None
             out.write(raw)
-    delivery.notes.append(
+    delivery.note(
+        "encoding_assumed",
         f"Read {counted(recoded, 'line')} as Windows-1252, since the file is not UTF-8. "
-        f"If letters look wrong, set {delivery.setting('encoding')}."
+        f"If letters look wrong, set {delivery.setting('encoding')}.",
     )
 
 

@@ -42,8 +42,8 @@ def read_workbook(path: Path, delivery: Delivery) -> Grid:
     body = {row: cells for row, cells in sheet.rows.items() if row >= header.number}
     rows = list(_with_short_gaps(body, first=header.number))
     if passed := max(body, default=header.number - 1) + 1 - header.number - len(rows):
-        delivery.notes.append(
-            f"Skipped {counted(passed, 'blank row')} above row {rows[-1] + 1}, the last one."
+        delivery.note(
+            "blank_rows", f"Skipped {counted(passed, 'blank row')} above row {rows[-1] + 1}, the last one."
         )
     _note_hidden(sheet.hidden_rows & body.keys(), sheet.hidden_columns & sheet.columns, headers, delivery)
     mixed = {
@@ -85,13 +85,15 @@ def _note_hidden(
 ) -> None:
     """A filter is a way to look at a table, and may have been left on by chance. So nothing is dropped."""
     if rows:
-        delivery.notes.append(
+        delivery.note(
+            "hidden_rows",
             f"Read {counted(len(rows), 'hidden row')} ({listed_rows(sorted(row + 1 for row in rows))}) like "
-            "the others. To leave a row out, delete it: hiding or filtering does not."
+            "the others. To leave a row out, delete it: hiding or filtering does not.",
         )
     if named := [f'"{shown(headers[column])}"' for column in sorted(columns) if headers.get(column)]:
-        delivery.notes.append(
-            f"Read {counted(len(named), 'hidden column')} like the others: {', '.join(named)}."
+        delivery.note(
+            "hidden_columns",
+            f"Read {counted(len(named), 'hidden column')} like the others: {', '.join(named)}.",
         )
 
 
@@ -113,8 +115,8 @@ def _fill_merged(sheet: Sheet, first_row: int, headers: Mapping[int, str], deliv
             sheet.put(row, column, value)
         filled += len(covered)
     if filled:
-        delivery.notes.append(
-            f"Gave {counted(filled, 'merged cell')} the value that Excel shows across them."
+        delivery.note(
+            "merged_cells", f"Gave {counted(filled, 'merged cell')} the value that Excel shows across them."
         )
 
 
@@ -148,13 +150,15 @@ def _chosen_sheet(workbook: Workbook, delivery: Delivery) -> tuple[str, Sheet, d
     name = max(sheets, key=lambda each: len(sheets[each].rows) * len(sheets[each].columns))
     chosen = sheets.pop(name)
     if sheets:
-        delivery.notes.append(
+        delivery.note(
+            "sheet_chosen",
             f'Read the largest sheet, "{shown(name)}", and not {_quoted(sheets)}. '
-            f"To read another, set {setting}."
+            f"To read another, set {setting}.",
         )
     if hidden:
-        delivery.notes.append(
-            f"Skipped {counted(len(workbook.hidden), 'hidden sheet')}: {hidden}. To read one, set {setting}."
+        delivery.note(
+            "hidden_sheets",
+            f"Skipped {counted(len(workbook.hidden), 'hidden sheet')}: {hidden}. To read one, set {setting}.",
         )
     return name, chosen, sheets
 

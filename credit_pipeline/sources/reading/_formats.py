@@ -127,8 +127,9 @@ def _data_member(members: list[zipfile.ZipInfo], delivery: Delivery) -> zipfile.
         )
         raise delivery.error(f"the zip file holds {what}", "Deliver each table as a file of its own")
     if len(members) > 1:
-        delivery.notes.append(
-            f'Read "{shown(tables[0].filename)}", the only data file of {len(members)} in the zip.'
+        delivery.note(
+            "zip_member_chosen",
+            f'Read "{shown(tables[0].filename)}", the only data file of {len(members)} in the zip.',
         )
     return tables[0]
 

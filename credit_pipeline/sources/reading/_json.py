@@ -33,7 +33,9 @@ def read_json(path: Path, delivery: Delivery) -> Grid:
     if isinstance(document, dict) and isinstance(document.get("facts"), dict) and "cik" in document:
         return read_company_facts(document, delivery)
     if isinstance(document, dict) and len(keys := _lists_of_objects(document)) == 1:
-        delivery.notes.append(f'Read the list under "{shown(keys[0])}", and nothing else in the file.')
+        delivery.note(
+            "json_list_chosen", f'Read the list under "{shown(keys[0])}", and nothing else in the file.'
+        )
         document = document[keys[0]]
     if isinstance(document, dict) and second:
         raise delivery.error(
@@ -83,7 +85,7 @@ def _table(records: Callable[[], Records], delivery: Delivery) -> Grid:
         raise delivery.error(
             "it holds no JSON object with keys", "Deliver one object on each line, or one list of objects"
         )
-    delivery.note_skipped("blank row", blank)
+    delivery.note_skipped("blank_rows", "blank row", blank)
     rows = (
         Row(number, [_as_text(record.get(key), among_text=key in mixed) for key in keys])
         if isinstance(record, dict)

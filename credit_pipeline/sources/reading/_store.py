@@ -129,9 +129,9 @@ def _layout_rows(
     rest = without_rows(body, blank + repeated)
     last_row = connection.execute(f"SELECT max(_row) FROM {rest}").fetchall()[0][0]
     totals, doubtful = find_totals(connection, rest, headers, last_row) if last_row else ([], [])
-    delivery.note_skipped("blank row", blank)
-    delivery.note_skipped("repeated header row", repeated)
-    delivery.note_skipped("totals row", totals)
+    delivery.note_skipped("blank_rows", "blank row", blank)
+    delivery.note_skipped("repeated_headers", "repeated header row", repeated)
+    delivery.note_skipped("totals_rows", "totals row", totals)
     return blank + repeated + totals, doubtful
 
 
@@ -159,6 +159,8 @@ def _note_renamed(names: Sequence[str], kept: dict[int, str], delivery: Delivery
     for position, header in kept.items():
         if header != names[position]:
             reason = "name is taken" if names[position] else "header is empty"
-            delivery.notes.append(f'Column {position + 1} is called "{shown(header)}", since its {reason}.')
+            delivery.note(
+                "column_renamed", f'Column {position + 1} is called "{shown(header)}", since its {reason}.'
+            )
     if dropped := len(names) - len(kept):
-        delivery.notes.append(f"Skipped {counted(dropped, 'empty column')} with no name.")
+        delivery.note("empty_columns", f"Skipped {counted(dropped, 'empty column')} with no name.")

@@ -1,7 +1,7 @@
 """Any delivered file as a Parquet file of text cells."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -37,7 +37,7 @@ class Cells:
     label: str
     headers: tuple[str, ...]
     rows: int
-    notes: tuple[str, ...] = ()
+    notes: dict[str, str] = field(default_factory=dict)  # each text, with its code
     #: The headers whose numbers the file's format typed, so that their decimal mark is a point.
     native: frozenset[str] = frozenset()
     #: The headers as the file spells them, before they were made unique. Empty where they are the same.
@@ -79,7 +79,7 @@ def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, setti
         label=delivery.label,
         headers=tuple(stored.headers.values()),
         rows=stored.rows,
-        notes=tuple(delivery.notes),
+        notes=delivery.notes,
         native=frozenset(header for position, header in stored.headers.items() if position in grid.native),
         delivered=tuple(tidy_name(grid.names[i]) or header for i, header in stored.headers.items()),
         format="csv" if kind == "delimited" else grid.workbook or kind,

@@ -19,7 +19,7 @@ class Delivery:
     options: ReadOptions
     settings_in: str
     scratch: Path
-    notes: list[str] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)  # each text, with its code
 
     def error(self, what: str, remedy: str, *, row: int | None = None, column: str = "") -> DataError:
         return DataError(f"{place(self.label, row, column)}: {what}.\n{remedy}.")
@@ -60,9 +60,12 @@ class Delivery:
                 f"Split the file, or raise {self.setting('max_unpacked_mb')}",
             )
 
-    def note_skipped(self, kind: str, rows: Sequence[int]) -> None:
+    def note(self, code: str, text: str) -> None:
+        self.notes[text] = code
+
+    def note_skipped(self, code: str, kind: str, rows: Sequence[int]) -> None:
         if rows:
-            self.notes.append(f"Skipped {counted(len(rows), kind)} ({listed_rows(rows)}).")
+            self.note(code, f"Skipped {counted(len(rows), kind)} ({listed_rows(rows)}).")
 
 
 def listed_rows(rows: Sequence[int]) -> str:

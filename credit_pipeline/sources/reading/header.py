@@ -51,14 +51,17 @@ def find_header(head: Sequence[Row], delivery: Delivery) -> Row:
     else:
         header = _likeliest(rows)
         if 2 * _values(header) > len(filled(header)):
-            delivery.notes.append(
+            delivery.note(
+                "doubtful_header",
                 f"Row {header.number} is read as the header, though it looks like values. "
-                f"If it is not, add a header or set {delivery.setting('header_row')}."
+                f"If it is not, add a header or set {delivery.setting('header_row')}.",
             )
     delivery.check_columns(len(header.cells))
     titles = [row.number for row in rows if row.number < header.number]
-    delivery.note_skipped("title row", titles)
-    delivery.note_skipped("leading blank row", sorted(set(range(1, header.number)) - set(titles)))
+    delivery.note_skipped("title_rows", "title row", titles)
+    delivery.note_skipped(
+        "blank_rows", "leading blank row", sorted(set(range(1, header.number)) - set(titles))
+    )
     return header
 
 

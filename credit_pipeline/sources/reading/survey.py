@@ -23,6 +23,7 @@ class Parser:
     form: str
     #: What was decided that the user should know.
     note: str | None = None
+    note_code: str = ""
 
 
 @dataclass(frozen=True)

@@ -108,8 +108,8 @@ def _text(survey: Survey, header: str, typed: Sequence[str]) -> Parser:
     if found["errors"]:
         # As an id, #REF! would make one borrower of all those whose lookup failed.
         value = f"CASE WHEN NOT {matches(cell, ERROR)} THEN {value} END"
-        return Parser(value, is_missing, "text, but a spreadsheet's error", note)
-    return Parser(value, is_missing, "text", note)
+        return Parser(value, is_missing, "text, but a spreadsheet's error", note, "words_read")
+    return Parser(value, is_missing, "text", note, "words_read")
 
 
 def _doubtful_words(survey: Survey, header: str) -> set[str]:

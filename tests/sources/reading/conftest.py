@@ -18,7 +18,11 @@ class Table:
     connection: Connection
     cells: Cells
     options: ReadOptions
-    notes: str
+    notes: dict[str, str]
+
+    def note(self, *codes):
+        """The texts of the notes with those codes."""
+        return " ".join(text for text, code in self.notes.items() if code in codes)
 
     def select(self, columns):
         query = f"SELECT {columns} FROM {read_parquet([self.cells.path])} ORDER BY _row"
@@ -46,7 +50,7 @@ class Table:
             pairs = self.select(f"{parser.value}, {parser.missing}")
             assert all(missing is False or (missing is True and value is None) for value, missing in pairs)
             columns[name] = ["unreadable" if v is None and not missing else v for v, missing in pairs]
-            self.notes += f" {parser.note}" if parser.note else ""
+            self.notes |= {parser.note: parser.note_code} if parser.note else {}
         return columns
 
 
@@ -61,7 +65,7 @@ def read(tmp_path_factory):
             if path is not content:
                 path.write_bytes(content.encode() if isinstance(content, str) else content)
             cells = read_cells(path, folder / "cells", label="tape", options=options, settings_in="tape.yaml")
-            return Table(connection, cells, options, " ".join(cells.notes))
+            return Table(connection, cells, options, dict(cells.notes))
 
         yield read
 

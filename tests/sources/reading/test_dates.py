@@ -94,7 +94,7 @@ def test_another_column_of_dates_is_only_a_hint(read_columns):
 def test_two_digit_years_fall_in_a_stated_window(read_columns, parse):
     table = read_columns({"x": ["28-feb-60", "28-FEB-59"]})
     assert table.typed(x="date")["x"] == [date(1960, 2, 28), date(2059, 2, 28)]
-    assert "1960 to 2059; latest_year in tape.yaml" in table.notes
+    assert "1960 to 2059; latest_year in tape.yaml" in table.note("dates_read")
     assert parse("date", ["28-feb-59"], latest_year=2030) == [date(1959, 2, 28)]
 
 

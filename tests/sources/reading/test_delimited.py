@@ -51,7 +51,7 @@ def test_quoted_text_reads_back(read, names):
 
 def test_another_code_page_is_noted_and_can_be_set(read):
     polish = "id,name\n1,Łódka\n".encode("cp1250")
-    assert "set encoding in tape.yaml" in read(polish).notes
+    assert "set encoding in tape.yaml" in read(polish).note("encoding_assumed")
     assert read(polish, encoding="cp1250").text == [("1", "Łódka")]
 
 
@@ -62,7 +62,9 @@ def test_layout_rows_are_skipped_counted_and_keep_their_numbers(read, pad):
     table = read("\n".join(layout))
     assert (table.text, table.numbers) == (LOANS, [4, 7, 8])
     for skipped in ("title row (row 1)", "blank row (row 5)", "header row (row 6)", "totals row (row 9)"):
-        assert skipped in table.notes
+        assert skipped in table.note(
+            "title_rows", "blank_rows", "repeated_headers", "totals_rows", "empty_columns"
+        )
 
 
 def test_details_above_the_header_are_title_rows(read):
@@ -87,7 +89,7 @@ def test_the_header_row_can_be_set(read):
 def test_a_totals_row_is_skipped(read, last):
     table = read(saved() + last + "\n")
     assert table.text == LOANS
-    assert "1 totals row (row 5)" in table.notes
+    assert "1 totals row (row 5)" in table.note("totals_rows")
 
 
 @pytest.mark.parametrize(
@@ -184,7 +186,7 @@ def test_excels_subtotals_are_skipped(read, order):
 
 def test_a_total_above_footnotes_is_skipped_and_they_are_marked(read):
     table = read("id,x\n" + "A,10\n" * 9 + "Total,90\n\nRun on 2 May\nSource: ledger\nConfidential\nPage 1\n")
-    assert "1 totals row (row 11)" in table.notes
+    assert "1 totals row (row 11)" in table.note("totals_rows")
     assert list(table.problems) == [13, 14, 15, 16]
 
 

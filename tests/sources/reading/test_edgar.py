@@ -28,7 +28,7 @@ def test_an_ifrs_filer_is_read_by_year_in_its_own_currency(read):
     )
     figures = table.typed(currency="text", total_assets="money", total_liabilities="money", sales="money")
     assert figures == {"currency": ["EUR"], "total_assets": [100], "total_liabilities": [70], "sales": [80]}
-    assert "assets less equity in 1 row" in table.notes
+    assert "assets less equity in 1 row" in table.note("liabilities_derived")
 
 
 def test_a_restatement_is_a_new_row_and_a_repeat_is_not(read):

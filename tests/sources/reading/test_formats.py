@@ -103,7 +103,7 @@ def test_a_sheet_keeps_its_row_numbers(read):
 
 def test_the_largest_sheet_is_read_with_a_note_unless_one_is_named(read):
     content = workbook(Rates=[["year", "rate"], [2020, 0.5]], Loans=ROWS)
-    assert 'Read the largest sheet, "Loans", and not "Rates"' in read(content).notes
+    assert 'Read the largest sheet, "Loans", and not "Rates"' in read(content).note("sheet_chosen")
     assert read(content, sheet="rates").text == read(content, sheet=1).text == [("2020", "0.5")]
     with pytest.raises(DataError, match='Did you mean "Loans"'):
         read(content, sheet="Loan")
@@ -191,7 +191,7 @@ def test_merged_text_is_each_rows_and_a_merged_number_is_refused(read):
 
     table = merged("C1")
     assert table.typed(borrower="text")["borrower"] == ["C1", "C1", None]
-    assert "1 merged cell" in table.notes
+    assert "1 merged cell" in table.note("merged_cells")
     for number in (500, "1,000.00"):
         with pytest.raises(DataError, match=r"(?s)row 3.*merged over 2 rows.*Unmerge"):
             merged(number)

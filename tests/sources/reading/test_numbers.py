@@ -120,7 +120,7 @@ def test_another_column_of_numbers_is_only_a_hint(read_columns):
 def test_three_decimals_beside_decimal_points_are_read_with_a_note(read_columns):
     table = read_columns({"balance": ["12500.50", "3000.25"], "rate": ["5.125", "6.250"]})
     assert table.typed(balance="money", rate="number")["rate"] == [5.125, 6.25]
-    assert 'decimal mark ".", like the other columns' in table.notes
+    assert 'decimal mark ".", like the other columns' in table.note("numbers_read")
 
 
 def test_an_industry_code_does_not_decide_the_decimal_mark(read_columns):
@@ -145,4 +145,4 @@ def test_shifted_rows_do_not_decide_the_decimal_mark(read):
 def test_what_the_values_no_longer_show_is_noted(read_columns, kind, cells, note):
     table = read_columns({"x": cells})
     table.typed(x=kind)
-    assert note in table.notes
+    assert note in table.note("numbers_read")

@@ -34,4 +34,4 @@ def test_a_parquet_time_late_on_the_last_of_march_in_new_york_is_of_march(read, 
     pq.write_table(pa.table({"day": times}), content)
     table = read(content.getvalue(), time_zone=asked)
     assert table.typed(day="date")["day"] == [MARCH]
-    assert ("1 time in UTC" in table.notes) == bool(asked)
+    assert ("1 time in UTC" in table.note("dates_read")) == bool(asked)

@@ -18,13 +18,13 @@ def test_text_that_looks_the_same_is_the_same(parse):
 def test_a_word_that_may_be_a_value_stays_text_with_a_note(read_columns):
     table = read_columns({"x": ["NA", "None", "NULL", "#N/A", ""]})
     assert table.typed(x="text")["x"] == ["NA", "None", None, None, None]
-    assert '"NA", "None", kept as text; missing_values in tape.yaml' in table.notes
+    assert '"NA", "None", kept as text; missing_values in tape.yaml' in table.note("words_read")
 
 
 def test_the_exporters_word_for_missing_is_missing_in_text_too(read_columns):
     table = read_columns({"sector": ["NA", "Retail"], "limit": ["5", "NA"]})
     assert table.typed(sector="text", limit="money")["sector"] == [None, "Retail"]
-    assert '"NA", read as missing' in table.notes
+    assert '"NA", read as missing' in table.note("words_read")
 
 
 def test_a_shifted_row_does_not_make_a_word_missing(read):

@@ -78,7 +78,7 @@ def test_dates_and_plain_serial_days_count_from_1904(table):
         "made": [date(2018, 12, 28), date(2018, 12, 29), date(2018, 12, 30)],
         "matures": [date(2028, 6, 30)] * 3,
     }
-    assert "counts from 1904-01-01" in table.notes
+    assert "counts from 1904-01-01" in table.note("dates_read")
 
 
 def test_serial_days_of_an_ordinary_workbook_count_from_1900(read):
@@ -87,9 +87,9 @@ def test_serial_days_of_an_ordinary_workbook_count_from_1900(read):
 
 def test_what_is_hidden_is_told(table):
     assert table.numbers == [2, 3, 4]
-    assert "Read 1 hidden row (row 3)" in table.notes
-    assert 'Read 1 hidden column like the others: "balance"' in table.notes
-    assert 'Skipped 1 hidden sheet: "Old"' in table.notes
+    assert "Read 1 hidden row (row 3)" in table.note("hidden_rows")
+    assert 'Read 1 hidden column like the others: "balance"' in table.note("hidden_columns")
+    assert 'Skipped 1 hidden sheet: "Old"' in table.note("hidden_sheets")
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -114,7 +114,7 @@ def test_a_stray_space_takes_no_room(read, kind):
     finally:
         tracemalloc.stop()
     assert table.cells.format == kind
-    assert "blank row" not in table.notes
+    assert "blank row" not in table.note("blank_rows")
 
 
 def test_stray_text_is_kept_under_its_own_row_number(read):
@@ -125,7 +125,7 @@ def test_stray_text_is_kept_under_its_own_row_number(read):
     table = read(written(fill), max_unpacked_mb=1)
     assert table.numbers == [2, 3, 4, 1_048_576]
     assert table.text[-1] == (*[None] * 6, "checked")
-    assert "Skipped 1,048,571 blank rows" in table.notes
+    assert "Skipped 1,048,571 blank rows" in table.note("blank_rows")
 
 
 def test_a_stray_cell_does_not_make_its_sheet_the_largest(read):
@@ -135,7 +135,7 @@ def test_a_stray_cell_does_not_make_its_sheet_the_largest(read):
         notes.write("A1", "From the core system")
         notes.write("H60", "x")
 
-    assert 'Read the largest sheet, "Loans"' in read(written(fill)).notes
+    assert 'Read the largest sheet, "Loans"' in read(written(fill)).note("sheet_chosen")
 
 
 def test_an_error_is_found_where_cells_do_not_state_their_places(read):
