@@ -16,11 +16,11 @@ from credit_pipeline.sources.inbox import DeliveredFile
 from credit_pipeline.warehouse.manifest import digest
 from credit_pipeline.warehouse.publication import Revision
 
-Dated = dict[str, list[tuple[str, str]]]  # each file's date and content, by its source's asset
+DatedFiles = dict[str, list[tuple[str, str]]]  # each file's date and content, by its source's asset
 
 
 def input_tables(graph: Graph) -> list[str]:
-    """Those through which deliveries reach the figures. Others, like `quarantine`, describe whole files."""
+    """The assets through which deliveries reach the figures. Others, like `quarantine`, describe files."""
     assets = graph.pipeline.assets.values()
     return [
         asset.name
@@ -34,7 +34,7 @@ def published_inputs(graph: Graph, revision: Revision) -> str:
     return digest({name: made[name].output.content for name in input_tables(graph) if name in made})
 
 
-def published_files(revision: Revision) -> Dated:
+def published_files(revision: Revision) -> DatedFiles:
     return {
         asset: sorted((m.output.facts["as_of"][label], content) for label, content in m.output.files.items())
         for asset, m in revision.manifests.items()
@@ -42,7 +42,7 @@ def published_files(revision: Revision) -> Dated:
     }
 
 
-def files_in_use(graph: Graph, deliveries: Mapping[str, list[Delivery]], month: Month) -> Dated:
+def files_in_use(graph: Graph, deliveries: Mapping[str, list[Delivery]], month: Month) -> DatedFiles:
     return {
         asset: sorted((str(d.as_of), d.file.content) for d in in_use(contract, deliveries[asset], month))
         for asset, contract in graph.sources.items()

@@ -4,8 +4,8 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
@@ -37,12 +37,18 @@ from credit_pipeline.warehouse.store import Store, move_into_place
 #: A sensor that is switched on catches up at most so many months. A longer gap is for `backfill`.
 CATCH_UP_MONTHS = 12
 _SECONDS_PER_LOOK = 40
-_UNPUBLISHED = ("", "")
+
+
+class _Origin(NamedTuple):
+    """What a month was published from, as two hashes."""
+
+    files: str = ""
+    inputs: str = ""
 
 
 class _Published(BaseModel):
     revision: int
-    earlier: dict[str, tuple[str, str]] = {}  # the files and inputs of earlier months, when this one was seen
+    earlier: dict[str, _Origin] = {}  # of earlier months, when this one was seen
     examined: str | None = None  # the files that were last compared with it
     correction: str | None = None  # and what came of that
 
@@ -108,7 +114,7 @@ class Agenda:
         self._first = Month.parse(graph.settings.first_month)
         self._published = [m for m in map(Month.parse, published_months(self._store)) if m >= self._first]
         self._deadline = time.monotonic() + _SECONDS_PER_LOOK
-        self._made_from: dict[str, tuple[str, str]] = {}
+        self._origins: dict[str, _Origin] = {}
 
     def next(self) -> Start | str:
         """The run to start, or why there is none."""
@@ -152,6 +158,7 @@ class Agenda:
             )
 
     def _look(self, delivered: str) -> Start | str:
+        """`delivered` is the hash of the files, contracts and settings as they stand."""
         revisions = {month: load_revision(self._store, str(month)) for month in self._published}
         self._remember(revisions)
         deliveries = {}
@@ -174,12 +181,12 @@ class Agenda:
         remarks = []
         for month in sorted({*revisions, *new}):
             # Nothing waits for a month that was passed over.
-            may_hold = month in revisions or not any(later > month for later in revisions)
+            holds_up_later_months = month in revisions or not any(later > month for later in revisions)
             if month in revisions:
                 wanted = self._restatement(month, revisions, deliveries)
             elif late := awaited(self._graph, deliveries, month):
                 remarks.append(f"{month} is waiting for {', '.join(late)}.")
-                if may_hold:
+                if holds_up_later_months:
                     return " ".join(remarks)
                 continue
             else:
@@ -198,7 +205,7 @@ class Agenda:
                 return start
             else:
                 remarks.append(f"{month} stopped, and its run says why. Mend that, or run it by hand.")
-                if may_hold:
+                if holds_up_later_months:
                     return " ".join(remarks)
         return " ".join([*remarks, at_end])
 
@@ -210,6 +217,7 @@ class Agenda:
         return start or f"A delivery of {source} cannot be used. The last run says why."
 
     def _try(self, wanted: Start, tries: Sequence[Try], state: str) -> Start | None:
+        """The run, unless it has been tried in this state and would only fail again."""
         if alike := [each for each in tries if each.state == state]:
             if alike[-1].outcome != "passing" or len(alike) > self._settings.retries:
                 return None
@@ -218,7 +226,7 @@ class Agenda:
                 raise _NotYetError(
                     f"{wanted.month} met a passing fault, and is tried again in {left:,.0f} s."
                 )
-        return Start(wanted.month, wanted.reason, wanted.cause, state)
+        return replace(wanted, state=state)
 
     def _new_months(self, deliveries: dict[str, list[Delivery]]) -> tuple[list[Month], str]:
         """The months that are over and that the deliveries reach, and what is awaited after them."""
@@ -237,15 +245,13 @@ class Agenda:
 
     def _remember(self, revisions: dict[Month, Revision]) -> None:
         months_read = max(asset.months for asset in self._graph.pipeline.assets.values())
-        self._made_from = {
-            str(month): _made_from(self._graph, revision) for month, revision in revisions.items()
-        }
+        self._origins = {str(month): _origin(self._graph, revision) for month, revision in revisions.items()}
         for month, revision in revisions.items():
             known = self._memory.months.get(str(month))
             if not known or known.revision != revision.number:
                 known = self._memory.months[str(month)] = _Published(revision=revision.number)
             for earlier in (str(month.plus(-back)) for back in range(1, months_read + 1)):
-                known.earlier.setdefault(earlier, self._made_from.get(earlier, _UNPUBLISHED))
+                known.earlier.setdefault(earlier, self._origins.get(earlier, _Origin()))
 
     def _restatement(
         self, month: Month, revisions: dict[Month, Revision], deliveries: dict[str, list[Delivery]]
@@ -257,17 +263,18 @@ class Agenda:
             known.correction, known.examined = correction(self._graph, revision, deliveries), files
         if known.correction:
             return Start(month, "correction", digest([month, revision.number, known.correction]))
-        return self._sequel(month, revisions)
+        return self._after_restatement(month, revisions)
 
-    def _sequel(self, month: Month, revisions: dict[Month, Revision]) -> Start | None:
-        """Its attribution starts from the month before, and its trend from a year, as they were published."""
+    def _after_restatement(self, month: Month, revisions: dict[Month, Revision]) -> Start | None:
+        """A month follows an earlier one that was restated, since its attribution and trend start there."""
         revision, before = revisions[month], str(month.plus(-1))
         corrected = {
             earlier: now
             for earlier, then in self._memory.months[str(month)].earlier.items()
-            if (now := self._made_from.get(earlier))
+            if (now := self._origins.get(earlier))
             # Other files alone are a new full history, and other inputs alone a new setting or release.
-            and all(old != new for old, new in zip(then, now, strict=True))
+            and then.files != now.files
+            and then.inputs != now.inputs
             and (earlier == before or self._has_read_otherwise(revision, revisions[Month.parse(earlier)]))
         }
         if not corrected:
@@ -289,5 +296,5 @@ class Agenda:
         return False
 
 
-def _made_from(graph: Graph, revision: Revision) -> tuple[str, str]:
-    return digest(published_files(revision))[:16], published_inputs(graph, revision)[:16]
+def _origin(graph: Graph, revision: Revision) -> _Origin:
+    return _Origin(digest(published_files(revision))[:16], published_inputs(graph, revision)[:16])

@@ -94,15 +94,12 @@ def table_content(project: Project, contract: SourceContract) -> str:
 
 def awaited(graph: Graph, deliveries: Mapping[str, list[Delivery]], month: Month) -> list[str]:
     """The sources that are due for the month and have not come: those that would fail `freshness`."""
-    late = []
+    late, store = [], Store(graph.project.warehouse)
     for asset, contract in graph.sources.items():
-        if str(month) in contract.terms.checks.freshness.accepted:
-            continue
         for expectation, measurer in source_checks(contract).items():
-            if expectation.name == "freshness":
+            if expectation.name == "freshness" and str(month) not in contract.terms.checks.freshness.accepted:
                 with Database() as db:
-                    store = Store(graph.project.warehouse)
                     behind = measurer(Subject(store, db, contract, month, deliveries[asset])).value
-                if behind is not None and behind > (expectation.most or 0):
+                if (behind or 0) > (expectation.most or 0):
                     late.append(contract.name)
     return late

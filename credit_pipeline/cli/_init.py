@@ -39,6 +39,7 @@ def init(
         say("")
     say(f"Made the project {project.root}. Its settings are in {project.settings_file.name}.", "green")
     drafts = [each.name for each in added if each.decisions]
-    step = f"source check {drafts[0]}" if drafts else "run" if added else "source add FILE"
+    to_check = drafts or [each.name for each in added if each.has_unread_columns]
+    step = f"source check {to_check[0]}" if to_check else "run" if added else "source add FILE"
     first = "make the decisions above, then " if drafts else ""
     say(f"Next: {first}credit-pipeline {step} --project {shlex.quote(str(folder))}")

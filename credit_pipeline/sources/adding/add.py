@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -51,13 +51,13 @@ def add_file(project: Project, request: Request) -> Added:
     """Changes the project only once the file has been read without an error."""
     name = source_name(request.file, request.name)
     content = file_hash(request.file)
-    if existing := _contract_path(project, name):
+    if existing := next((path for path in contract_paths(project) if path.stem == name), None):
         return _add_delivery(project, existing, request, content)
     if request.replace:
         raise UsageError(f'There is no source "{name}" with a file to replace. Name the source with --name.')
     if request.name is None:
         for path in contract_paths(project):
-            if twin := _same_file(project.inbox / path.stem, request.file, content):
+            if twin := next(_copies(project.inbox / path.stem, request.file, content), None):
                 raise UsageError(
                     f"{request.label} is already in the project, as {project.label(twin)}.\n"
                     f"To deliver it again, add --name {path.stem}. For a second source, give another --name."
@@ -65,20 +65,17 @@ def add_file(project: Project, request: Request) -> Added:
     return _add_source(project, name, request, content)
 
 
-def _contract_path(project: Project, name: str) -> Path | None:
-    return next((path for path in contract_paths(project) if path.stem == name), None)
-
-
 def _add_source(project: Project, name: str, request: Request, content: str) -> Added:
     proposal = _propose(name, request)
     path, folder = project.contracts / f"{name}.yaml", project.inbox / name
     label = project.label(path)
     # The user may have put the file in the inbox already, or removed a draft to make it again.
-    twin = _same_file(folder, request.file, content)
+    twin = next(_copies(folder, request.file, content), None)
     if twin and request.as_of and date_in_name(twin.name) != request.as_of:
         raise _wrongly_named(project, twin, name, request)
     target = twin or folder / inbox_name(request.file, name, request.as_of, _names_in(folder))
-    added = Added(name, label, project.label(target), None, proposal, None, (*open_decisions(proposal.text),))
+    decisions = tuple(open_decisions(proposal.text))
+    added = Added(name, label, project.label(target), proposal=proposal, decisions=decisions)
     if not added.decisions:
         contract = with_time_zone(parse_contract(proposal.text, label), project_time_zone(project))
         try:
@@ -120,7 +117,7 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
     dated_by_name = contract is None or contract.terms.as_of_from == FILE_NAME
     day = date_in_name(target.name)
     retired = (*contract.terms.replaces.values(), *contract.terms.withdrawn) if contract else ()
-    for twin in _same_files(folder, request.file, content):
+    for twin in _copies(folder, request.file, content):
         if twin.name in retired:
             continue
         if not dated_by_name or day in (None, date_in_name(twin.name)):
@@ -230,6 +227,7 @@ def _rival(
 
 
 def _cautions(contract: SourceContract, new: Delivery, earlier: list[Delivery]) -> list[str]:
+    """Which file will be used, where each is the full history."""
     if contract.terms.delivery != "full" or not earlier:
         return []
     latest = earlier[-1]
@@ -273,14 +271,9 @@ def _names_in(folder: Path) -> list[str]:
     return [path.name for path in files_in(folder)]
 
 
-def _same_files(folder: Path, file: Path, content: str) -> list[Path]:
-    return [
-        p for p in files_in(folder) if p.stat().st_size == file.stat().st_size and file_hash(p) == content
-    ]
-
-
-def _same_file(folder: Path, file: Path, content: str) -> Path | None:
-    return next(iter(_same_files(folder, file, content)), None)
+def _copies(folder: Path, file: Path, content: str) -> Iterator[Path]:
+    size = file.stat().st_size
+    return (path for path in files_in(folder) if path.stat().st_size == size and file_hash(path) == content)
 
 
 def _commit(copy: tuple[Path, Path] | None, contract: tuple[str, Path] | None) -> None:

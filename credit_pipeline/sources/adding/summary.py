@@ -9,7 +9,7 @@ from credit_pipeline.sources.adding.add import Added
 from credit_pipeline.sources.adding.check import Trial
 from credit_pipeline.sources.adding.decisions import UNDECIDED
 from credit_pipeline.sources.adding.tally import Tally
-from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.delivery import first_few, shown
 from credit_pipeline.sources.rules import CONSEQUENCE
 
 Line = tuple[str, str | None]
@@ -44,10 +44,9 @@ def _proposal_lines(proposal: Proposal, tally: Tally | None) -> Iterator[Line]:
         rows = [(c.header, c.use or "-", c.holds, " | ".join(c.examples)) for c in proposal.columns]
         yield from _table([("Column", "Read as", "Holds", "Such as"), *rows], widths=(28, 24, 24, 40))
     if tally and proposal.unused:
-        more = len(proposal.unused) - _MOST_UNUSED
-        listed = ", ".join(shown(header, 30) for header in proposal.unused[:_MOST_UNUSED])
+        listed = first_few([shown(header, 30) for header in proposal.unused], _MOST_UNUSED)
         yield "", None
-        yield _wrapped(f"Not used: {listed}{f' and {more} more' if more > 0 else ''}.", "", "  "), "dim"
+        yield _wrapped(f"Not used: {listed}.", "", "  "), "dim"
 
 
 def _preview_lines(tally: Tally) -> Iterator[Line]:

@@ -3,6 +3,7 @@
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.subject import Subject
+from credit_pipeline.sources.reading.delivery import first_few
 
 
 def months_behind(subject: Subject) -> Measure:
@@ -29,10 +30,10 @@ def missing_months(subject: Subject) -> Measure:
     missing = sorted(set(first.through(last)) - set(subject.months))
     if not missing:
         return Measure(0, f"There is a snapshot for every month from {first} to {last}.")
-    listed = ", ".join(map(str, missing[:6])) + (f" and {len(missing) - 6} more" if len(missing) > 6 else "")
     return Measure(
         len(missing),
-        f"There is no snapshot for {listed}. A default that began and ended in a gap is not seen.",
+        f"There is no snapshot for {first_few(missing, 6)}. "
+        "A default that began and ended in a gap is not seen.",
         f"Deliver them to {subject.contract.origin}.",
     )
 

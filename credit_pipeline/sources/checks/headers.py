@@ -6,7 +6,7 @@ from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.subject import Subject
 from credit_pipeline.sources.columns import Heading, is_declined, is_mapped, mapping_advice, unread_columns
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.delivery import first_few, shown
 
 _MOST_NAMED = 12
 
@@ -55,5 +55,4 @@ def _is_foreseen(contract: SourceContract, header: str) -> bool:
 
 
 def _listed(headers: list[str]) -> str:
-    more = f" and {len(headers) - _MOST_NAMED} more" if len(headers) > _MOST_NAMED else ""
-    return ", ".join(f'"{shown(header)}"' for header in headers[:_MOST_NAMED]) + more
+    return first_few([f'"{shown(header)}"' for header in headers], _MOST_NAMED)

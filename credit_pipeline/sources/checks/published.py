@@ -290,6 +290,7 @@ def _history(
 
 
 def _moved(before: float, after: float, rows: int, limit: float) -> bool:
+    """With few `rows`, or none given, only a change of scale counts."""
     change = share(abs(after - before), max(before, after))
     return change > limit and (rows >= FEW_ROWS or is_rescaled(before, after))
 

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
 from credit_pipeline.sources.reading._encoding import as_utf8
-from credit_pipeline.sources.reading.delivery import MEGABYTE, Delivery, shown
+from credit_pipeline.sources.reading.delivery import MEGABYTE, Delivery, first_few, shown
 
 Format = Literal["delimited", "workbook", "parquet", "json", "arff"]
 
@@ -121,10 +121,8 @@ def _unzip(path: Path, out: Path, delivery: Delivery) -> bool:
 def _data_member(members: list[zipfile.ZipInfo], delivery: Delivery) -> zipfile.ZipInfo:
     tables = [member for member in members if not _COMPANION.fullmatch(PurePosixPath(member.filename).name)]
     if len(tables) != 1:
-        listed = ", ".join(f'"{shown(member.filename)}"' for member in tables[:5])
-        what = (
-            f"{len(tables)} data files ({listed}{', ...' * (len(tables) > 5)})" if tables else "no data file"
-        )
+        listed = first_few([f'"{shown(member.filename)}"' for member in tables], 5)
+        what = f"{len(tables)} data files ({listed})" if tables else "no data file"
         raise delivery.error(f"the zip file holds {what}", "Deliver each table as a file of its own")
     if len(members) > 1:
         delivery.note(

@@ -68,6 +68,11 @@ class Delivery:
             self.note(code, f"Skipped {counted(len(rows), kind)} ({listed_rows(rows)}).")
 
 
+def first_few(items: Sequence[object], most: int) -> str:
+    listed = ", ".join(map(str, items[:most]))
+    return f"{listed} and {len(items) - most} more" if len(items) > most else listed
+
+
 def listed_rows(rows: Sequence[int]) -> str:
     listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
     return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
