@@ -32,7 +32,7 @@ def ratios(
     first, last = (None, None) if loans.count() else _span_of_events(sources, default_events, month, notes)
     table = db.make("ratios/ratios", month_end=month.end, events_from=first, events_until=last)
     for row in db.rows(f"FROM {db.make('ratios/ratio_rules')} ORDER BY rule"):
-        notes.count("ratio_rule", row["statements"], "statement", RULES[row["rule"]])
+        notes.count(f"ratio_{row['rule']}", row["statements"], "statement", RULES[row["rule"]])
     if statements.value("count(DISTINCT upper(currency))") > 1:
         notes.warn(
             "statement_currencies",
@@ -47,12 +47,13 @@ def _span_of_events(
     """The first and the last day on which every source of defaults would have shown a firm's."""
     if not events.count("borrower_id IS NOT NULL"):
         return None, None
-    facts = [source.facts for source in sources if source.typed]
-    if not (first := max(each["terms"]["history_complete_from"] or "" for each in facts)):
-        first = str(Month.of(events.value("min(default_date)")))
+    delivering = [source for source in sources if source.typed]
+    if not (start := max(source.history_start or "" for source in delivering)):
+        first = Month.of(events.value("min(default_date)"))
+        start = f"{first}-01"
         notes.note(
             "history_start_assumed",
             "No source of defaults states history_complete_from, so the PD model learns only from "
             f"statements filed since {first}, the month of the first default.",
         )
-    return f"{first}-01", min(str(month.end), *(max(each["as_of"].values()) for each in facts))
+    return start, min(str(month.end), *(source.latest_date for source in delivering))

@@ -1,44 +1,72 @@
 """The steps from the loan sources' rows to one table of loans, in one currency."""
 
+from pandas import DataFrame
+
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.sources.events import match_events
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.signs import check_balance_signs, check_loss_signs
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 WRITTEN_OFF = "with a loss and no other sign of default, so taken to have defaulted when written off"
 
 
-def describe_loan_sources(sources: Sources) -> None:
+def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
+    """Make loans and its side tables, from the sources and the tables fx_rates and default_events."""
+    db, month = sources.db, sources.month
+    _describe_loan_sources(sources)
+    named = _name_loans(sources, notes)
+    sources.refuse_overlap(named, ("loan_id",), what="loan")
+    _find_rates(db, named, currency, month, notes)
+    check_balance_signs(db, named, month, notes)
+    check_loss_signs(sources, named, notes)
+    _note_life_tapes(named, month, notes)
+    _find_quarantined_snapshots(sources)
+    db.view("loans_provenance", f"FROM {_follow_ids(db, notes)}")
+    db.make("quality/charge_offs")
+    match_events(db, notes)
+    return db.make_view("quality/loans")
+
+
+def _describe_loan_sources(sources: Sources) -> None:
     """Make loan_sources. A tape that states no history of its own takes that of the default events."""
-    of_events = [source.facts["terms"]["history_complete_from"] for source in sources.of_kind("defaults")]
-    shared = max(filter(None, of_events), default=None)
-    connection = sources.db.connection
-    connection.execute("""
-        CREATE TEMP TABLE loan_sources (source VARCHAR, shape VARCHAR, history_complete_from DATE,
-            grace_months BIGINT, assumed_interest_rate DOUBLE, losses VARCHAR, shows_closing BOOLEAN)
-    """)
-    for source in sources.of_kind("loans"):
-        terms = source.facts["terms"]
-        first = terms["history_complete_from"] or shared
-        connection.execute(
-            "INSERT INTO loan_sources VALUES (?, ?, ?, ?, ?, ?, ?)",
-            [
-                source.name,
-                source.kind.shape,
-                first and f"{first}-01",
-                terms["grace_months"],
-                terms["assumed_interest_rate"],
-                terms["losses"],
-                bool({"closed", "closing_date"} & {*source.facts["fields"]}),
-            ],
+    of_events = max(filter(None, (each.history_start for each in sources.of_kind("defaults"))), default=None)
+    described = [
+        {name: source.facts["terms"][name] for name in ("grace_months", "assumed_interest_rate", "losses")}
+        | {
+            "source": source.name,
+            "shape": source.kind.shape,
+            "history_complete_from": source.history_start or of_events,
+            "shows_closing": source.maps("closed", "closing_date"),
+        }
+        for source in sources.of_kind("loans")
+    ]
+    sources.db.load("loan_sources", DataFrame(described))
+
+
+def _name_loans(sources: Sources, notes: Notes) -> Table:
+    """Make named_loans: the rows as known at the month's end, each with a loan id and a borrower id."""
+    db, month_end = sources.db, sources.month.end
+    delivered = sources.delivered("loans", notes)
+    if delivered is None or not delivered.count():
+        raise DataError(
+            f"No loan is dated on or before {month_end}. Run a later month, or deliver earlier loans."
         )
+    known = db.make_view("quality/known_loans", delivered_loans=delivered, month_end=month_end)
+    unnamed, alone = known.count("loan_id IS NULL"), known.count("borrower_id IS NULL")
+    notes.count("loan_id_made", unnamed, "row", "of loans with no id, so given one from the terms")
+    notes.count("borrower_id_missing", alone, "row", "of loans with no borrower id, so each its own borrower")
+    if unnamed or alone:
+        return db.make_on_disk("quality/named_loans")
+    return db.view("named_loans", f"FROM {known}")  # a copy would cost more than reading the deliveries again
 
 
-def find_quarantined_snapshots(sources: Sources) -> None:
+def _find_quarantined_snapshots(sources: Sources) -> None:
     """Make quarantined_snapshots, so that a loan whose row was set aside is not taken to have left."""
     selects = [
         f"SELECT loan_id, last_day(as_of_date) AS as_of_date FROM {sources.store.relation(source.typed)} "
@@ -50,7 +78,7 @@ def find_quarantined_snapshots(sources: Sources) -> None:
     sources.db.view("quarantined_snapshots", " UNION ".join([f"({nothing})", *selects]))
 
 
-def follow_ids(db: Database, notes: Notes) -> Table:
+def _follow_ids(db: Database, notes: Notes) -> Table:
     """Make separate_loans from named_loans, and borrower_changes."""
     db.make("quality/delivered_months")
     db.make("quality/changed_loans")
@@ -58,22 +86,15 @@ def follow_ids(db: Database, notes: Notes) -> Table:
         separate = db.make_view("quality/separate_loans")
     else:  # the join would slow every later read
         separate = db.view("separate_loans", "SELECT *, loan_id AS delivered_id FROM named_loans")
-    notes.count(
-        "loan_id_reused",
-        reused,
-        "loan",
-        "whose id was used again for a new loan, and so counted apart from it",
-    )
-    notes.count(
-        "borrower_id_changed",
-        db.make("quality/borrower_changes").value("count(DISTINCT earlier_id)"),
-        "borrower",
-        "with a loan that moved to another borrower id, and so followed through that loan",
-    )
+    counted_apart = "whose id was used again for a new loan, and so counted apart from it"
+    notes.count("loan_id_reused", reused, "loan", counted_apart)
+    moved = db.make("quality/borrower_changes").value("count(DISTINCT earlier_id)")
+    followed = "with a loan that moved to another borrower id, and so followed through that loan"
+    notes.count("borrower_id_changed", moved, "borrower", followed)
     return separate
 
 
-def note_life_tapes(known: Table, month: Month, notes: Notes) -> None:
+def _note_life_tapes(known: Table, month: Month, notes: Notes) -> None:
     """Say what a life tape's rows cannot tell of this month, and what was read into them."""
     notes.count(
         "balance_of_another_date",
@@ -93,7 +114,7 @@ def note_life_tapes(known: Table, month: Month, notes: Notes) -> None:
     notes.count("written_off", known.count("written_off AND defaulted"), "loan", WRITTEN_OFF)
 
 
-def find_rates(db: Database, loans: Table, currency: str | None, month: Month, notes: Notes) -> None:
+def _find_rates(db: Database, loans: Table, currency: str | None, month: Month, notes: Notes) -> None:
     """Make currency_rates, with the latest rate of each foreign currency that the loans are in."""
     named = loans.value("list_sort(list(DISTINCT upper(currency)) FILTER (currency IS NOT NULL))") or []
     if currency is None and len(named) > 1:
@@ -114,9 +135,5 @@ def find_rates(db: Database, loans: Table, currency: str | None, month: Month, n
         converted = f"of loans converted from {name} at {row['rate']:g}, the rate of {row['date']}"
         notes.count("currency_converted", rows, "row", converted, warning=Month.of(row["date"]) < month)
     if named:
-        notes.count(
-            "currency_assumed",
-            loans.count("currency IS NULL"),
-            "row",
-            f"of loans with no currency, taken to be in {own}",
-        )
+        blank = loans.count("currency IS NULL")
+        notes.count("currency_assumed", blank, "row", f"of loans with no currency, taken to be in {own}")

@@ -14,7 +14,7 @@ from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 _UNKNOWN = "of 0 or less, so without the ratios over it"
-#: What each rule of the table ratio_rules means for a statement.
+#: What each rule of the table ratio_rules means for a statement. Its note has the code ratio_<rule>.
 RULES = {
     "no_total_assets": f"with total assets {_UNKNOWN}",
     "no_cost_of_goods_sold": f"with a cost of goods sold {_UNKNOWN}",
@@ -54,7 +54,7 @@ def period_and_unit_notes(db: Database) -> list[str]:
     notes, ratios = Notes(), db.table("statement_ratios")
     note_doubts(db, notes)
     for rule, where in (("summed", "summed"), ("annualised", "days NOT BETWEEN 350 AND 380")):
-        notes.count("ratio_rule", ratios.count(f"source = 'scored' AND {where}"), "statement", RULES[rule])
+        notes.count(f"ratio_{rule}", ratios.count(f"source = 'scored' AND {where}"), "statement", RULES[rule])
     return [note.text for note in notes.written]
 
 

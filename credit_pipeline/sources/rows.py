@@ -10,6 +10,7 @@ from typing import Any
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.raw_assets import failures_table, source_name, typed_table
 from credit_pipeline.sources.kinds import KINDS, Kind, kind_of
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Manifest, Part
@@ -26,6 +27,20 @@ class Source:
     typed: list[Part]
     failures: list[Part]
 
+    def maps(self, *columns: str) -> bool:
+        """Whether its contract gives any of these."""
+        return any(column in self.facts["fields"] for column in columns)
+
+    @property
+    def latest_date(self) -> str:
+        return max(self.facts["as_of"].values())
+
+    @property
+    def history_start(self) -> str | None:
+        """The first day from which it holds every default, if its contract says."""
+        month = self.facts["terms"]["history_complete_from"]
+        return month and f"{month}-01"
+
 
 @dataclass(frozen=True)
 class Sources:
@@ -36,11 +51,11 @@ class Sources:
 
     def __iter__(self) -> Iterator[Source]:
         for asset, manifest in self.manifests.items():
-            name, facts, tables = asset.removeprefix("raw_"), manifest.output.facts, manifest.output.tables
+            name, facts, tables = source_name(asset), manifest.output.facts, manifest.output.tables
             kind = kind_of(facts["kind"], facts["shape"])
             assert kind is not None
             yield Source(
-                name, kind, facts, tables[asset], tables[f"typed_{name}"], tables[f"failures_{name}"]
+                name, kind, facts, tables[asset], tables[typed_table(name)], tables[failures_table(name)]
             )
 
     def of_kind(self, kind: str) -> list[Source]:
@@ -52,7 +67,10 @@ class Sources:
         return self.db.view(f"delivered_{kind}", " UNION ALL BY NAME ".join(selects)) if selects else None
 
     def known(self, kind: str, notes: Notes) -> Table | None:
-        """Those rows with every later fact blanked. A key in two sources is an error."""
+        """Those rows with every later fact blanked, and the view <kind>_provenance.
+
+        A key in two sources is an error.
+        """
         if (delivered := self.delivered(kind, notes)) is None:
             notes.empty("no_source", f"The project has no source of {kind} for this month.")
             return None
@@ -62,22 +80,13 @@ class Sources:
             for name, day in spec.known_on.items()
         ]
         if spec.id_column:
-            # Twins are alike in all that is known at first, and are numbered by what has become of them.
-            later = [*spec.outside_id, *spec.known_on]
-            first = ", ".join(name for name in spec.columns if name not in later)
-            origin = f"left(md5(CAST((source, {first}) AS VARCHAR)), 16)"
-            order = ", ".join([*later, "_file", "_row"])
-            made = f"{origin} || '-' || row_number() OVER (PARTITION BY {origin} ORDER BY {order})"
-            blanked.append(f"coalesce({spec.id_column}, {made}) AS {spec.id_column}")
-            notes.count(
-                "id_made",
-                delivered.count(f"{spec.id_column} IS NULL"),
-                "row",
-                f"of {kind} with no id, so given one",
-            )
+            blanked.append(f"coalesce({spec.id_column}, {_made_id(spec)}) AS {spec.id_column}")
+            unnamed = delivered.count(f"{spec.id_column} IS NULL")
+            notes.count("id_made", unnamed, "row", f"of {kind} with no id, so given one")
         replaced = f" REPLACE ({', '.join(blanked)})" if blanked else ""
         known = self.db.view(f"known_{kind}", f"SELECT *{replaced} FROM {delivered}")
         self.refuse_overlap(known, spec.key, what="row")
+        self.db.view(f"{kind}_provenance", f"SELECT *, _file AS file, _row AS row_number FROM {known}")
         return known
 
     def refuse_overlap(self, rows: Table, key: tuple[str, ...], *, what: str) -> None:
@@ -101,7 +110,7 @@ class Sources:
         own = ", ".join(
             f"{literal(name)}: CAST({identifier(name)} AS VARCHAR)" for name in facts["attributes"]
         )
-        latest = f"DATE {literal(max(facts['as_of'].values()))}"
+        latest = f"DATE {literal(source.latest_date)}"
         columns = {name: identifier(name) for name in kind.columns}
         if kind.shape == "life" and facts["delivery"] == "increment":
             columns["as_of_date"] = latest  # a row that was not sent again still holds
@@ -119,13 +128,18 @@ class Sources:
             before = self.db.view("rows", select).count(dated)
             select += f" QUALIFY row_number() OVER ({newest}) = 1"
             replaced = before - self.db.view("rows", select).count(dated)
-            notes.count(
-                "replaced_by_later_delivery",
-                replaced,
-                "row",
-                f"of {source.name} replaced by a later delivery",
-            )
+            why = f"of {source.name} replaced by a later delivery"
+            notes.count("replaced_by_later_delivery", replaced, "row", why)
         return f"(FROM ({select}) WHERE {dated})"
+
+
+def _made_id(kind: Kind) -> str:
+    """SQL for a hash of all that is known of a row at first. Twins are numbered by what became of them."""
+    later = [*kind.outside_id, *kind.known_on]
+    first = ", ".join(name for name in kind.columns if name not in later)
+    origin = f"left(md5(CAST((source, {first}) AS VARCHAR)), 16)"
+    order = ", ".join([*later, "_file", "_row"])
+    return f"{origin} || '-' || row_number() OVER (PARTITION BY {origin} ORDER BY {order})"
 
 
 def _may_overlap(source: Source) -> bool:

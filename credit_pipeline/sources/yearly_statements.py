@@ -9,7 +9,7 @@ _STATE_THE_PERIOD = (
     "`period_end + 1 - INTERVAL 3 MONTH` for quarters, `date_trunc('year', period_end)` for the year to "
     "date, or `period_end + 1 - INTERVAL 1 YEAR` for trailing twelve months."
 )
-#: What each reading of sql/inferred_periods.sql takes a statement to cover.
+#: What each reading of sql/ratios/inferred_periods.sql takes a statement to cover.
 _READINGS = {
     "since_last": "the months since the statement before",
     "year_then_since_last": "the months since the statement before, and the first a whole year",
@@ -37,7 +37,9 @@ def make_yearly_statements(db: Database) -> Table:
 def note_doubts(db: Database, notes: Notes) -> None:
     """Say what `make_yearly_statements` had to infer of periods and units, and how to settle it."""
     for reading, covered in _READINGS.items():
-        if which := _which(db, f"inferred_periods WHERE months IS NOT NULL AND reading = '{reading}'"):
+        if which := _count_and_example(
+            db, f"inferred_periods WHERE months IS NOT NULL AND reading = '{reading}'"
+        ):
             if reading != "whole_years":
                 covered += (
                     ". If each in fact holds twelve months, sales and profits are several times too high"
@@ -47,32 +49,27 @@ def note_doubts(db: Database, notes: Notes) -> None:
                 f"{which} no period_start, and period ends that are not a year apart. Going by sales, the "
                 f"flows are taken to cover {covered}. {_STATE_THE_PERIOD}",
             )
-    if which := _which(db, "inferred_periods WHERE months IS NULL"):
+    if which := _count_and_example(db, "inferred_periods WHERE months IS NULL"):
         notes.warn(
             "statement_period_unknown",
             f"{which} no period_start, period ends under a year apart, and no sales that tell which months "
             f"the flows cover. The flows are not used. {_STATE_THE_PERIOD}",
         )
-    if which := _which(db, "odd_unit_statements"):
+    if which := _count_and_example(db, "odd_unit_statements"):
         notes.warn(
             "statement_unit",
             f"{which} amounts a thousand times or more from those of the firm's other statements, as if in "
             "another unit. Deliver all in one unit, or scale them with transformLogic.",
         )
-    alone = db.view(
-        "alone",
-        "FROM statements WHERE period_start IS NULL AND coalesce(sales, net_income) IS NOT NULL "
-        "AND borrower_id IN (FROM statements SELECT borrower_id GROUP BY 1 HAVING count(*) = 1)",
+    alone = db.table("statements").count(
+        "period_start IS NULL AND coalesce(sales, net_income) IS NOT NULL "
+        "AND borrower_id IN (SELECT borrower_id FROM statements GROUP BY 1 HAVING count(*) = 1)"
     )
-    notes.count(
-        "statement_taken_as_year",
-        alone.count(),
-        "statement",
-        "with no period_start and no other of its firm, so taken to cover a year",
-    )
+    why = "with no period_start and no other of its firm, so taken to cover a year"
+    notes.count("statement_taken_as_year", alone, "statement", why)
 
 
-def _which(db: Database, statements: str) -> str:
+def _count_and_example(db: Database, statements: str) -> str:
     """The start of a sentence that counts them and names the first. Empty if there are none."""
     for first in db.rows(
         f"SELECT borrower_id, period_end, count(*) OVER () AS number FROM {statements} ORDER BY 1, 2 LIMIT 1"

@@ -11,18 +11,18 @@ WITH delivered AS (
 )
 
 SELECT
-    d.* REPLACE (
+    spell.* REPLACE (
         CASE WHEN cure_date <= $month_end THEN cure_date END AS cure_date,
         CASE
             -- Where the two disagree, the tape's loss is the final one.
-            WHEN d.loss > 0 AND charged > 0 AND d.loss <> charged THEN d.loss
-            WHEN recovered IS NULL THEN coalesce(nullif(d.loss, 0), charged, d.loss)
+            WHEN spell.loss > 0 AND charged > 0 AND spell.loss <> charged THEN spell.loss
+            WHEN recovered IS NULL THEN coalesce(nullif(spell.loss, 0), charged, spell.loss)
             -- A recovery says nothing of a loss that its event leaves open.
-            WHEN coalesce(d.loss, charged) IS NULL AND d.loan_id IN (SELECT loan_id FROM loan_events) THEN NULL
-            ELSE greatest(coalesce(nullif(d.loss, 0), charged, 0) - recovered, 0)
+            WHEN coalesce(spell.loss, charged) IS NULL AND spell.loan_id IN (SELECT loan_id FROM loan_events) THEN NULL
+            ELSE greatest(coalesce(nullif(spell.loss, 0), charged, 0) - recovered, 0)
         END AS loss
     ),
     recovered,
-    d.loss > 0 AND charged > 0 AND d.loss NOT IN (charged, charged - coalesce(recovered, 0)) AS losses_disagree
-FROM spells_of_default AS d
-LEFT JOIN delivered ON delivered.loan_id = d.loan_id AND delivered.default_date IS NOT DISTINCT FROM d.default_date
+    spell.loss > 0 AND charged > 0 AND spell.loss NOT IN (charged, charged - coalesce(recovered, 0)) AS losses_disagree
+FROM spells_of_default AS spell
+LEFT JOIN delivered ON delivered.loan_id = spell.loan_id AND delivered.default_date IS NOT DISTINCT FROM spell.default_date

@@ -3,11 +3,8 @@
 -- given: known_defaults
 SELECT
     *,
-    coalesce(loss < 0, false) AND NOT (
-        describes_default AND default_date = min(default_date) OVER (PARTITION BY loan_id, CASE WHEN loan_id IS NULL THEN borrower_id END)
-    ) AS is_recovery,
+    coalesce(exposure_at_default > 0, false) OR coalesce(cure_date, closing_date) IS NOT NULL AS describes_default,
+    default_date = min(default_date) OVER (PARTITION BY loan_id, CASE WHEN loan_id IS NULL THEN borrower_id END) AS is_first,
+    coalesce(loss < 0, false) AND NOT (describes_default AND is_first) AS is_recovery,
     min(_file) FILTER (loss < 0) OVER (PARTITION BY loan_id, borrower_id, default_date) AS first_file_of_day
-FROM (
-    SELECT *, coalesce(exposure_at_default > 0, false) OR coalesce(cure_date, closing_date) IS NOT NULL AS describes_default
-    FROM known_defaults
-)
+FROM known_defaults

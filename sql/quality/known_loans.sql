@@ -17,9 +17,9 @@ WITH stated AS (
             AS in_workout
     FROM delivered_loans AS delivered
     JOIN loan_sources USING (source)
-    WHERE _dated <= $month_end
 ),
 
+-- A write-off is a default, and amounts below 0 are 0.
 settled AS (
     SELECT * REPLACE (
         CASE WHEN written_off THEN closing_date ELSE default_date END AS default_date,

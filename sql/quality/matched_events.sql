@@ -35,7 +35,7 @@ spans AS (
 matched AS (
     -- Of the loans that have had an id, the event is of the last that had been granted by then.
     (
-        SELECT spans.loan_id, source, currency, e.* EXCLUDE (loan_id, borrower_id), true AS alone, 0 AS choice
+        SELECT spans.loan_id, source, currency, e.* EXCLUDE (loan_id, borrower_id), true AS alone, false AS by_borrower
         FROM events AS e
         JOIN spans ON delivered_id = e.loan_id
         QUALIFY row_number() OVER (
@@ -46,7 +46,7 @@ matched AS (
     UNION ALL
     SELECT
         spans.loan_id, source, currency, e.* EXCLUDE (loan_id, borrower_id),
-        count(*) OVER (PARTITION BY e.borrower_id, default_date, is_recovery) = 1, 1
+        count(*) OVER (PARTITION BY e.borrower_id, default_date, is_recovery) = 1 AS alone, true AS by_borrower
     FROM events AS e
     JOIN spans ON spans.borrower_id = e.borrower_id AND open_on BETWEEN opened AND ended
     WHERE e.loan_id IS NULL
@@ -60,5 +60,5 @@ FROM matched
 LEFT JOIN currency_rates USING (currency)
 QUALIFY row_number() OVER (
     PARTITION BY loan_id, default_date, is_recovery
-    ORDER BY choice, matched.loss, matched.exposure_at_default, cure_date, closing_date
+    ORDER BY by_borrower, matched.loss, matched.exposure_at_default, cure_date, closing_date
 ) = 1

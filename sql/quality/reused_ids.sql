@@ -1,23 +1,18 @@
 -- The earlier loans of each id that the snapshots use again: from which month to which, and the id that sets each apart.
 -- The latest loan keeps the lender's id.
 -- reads: delivered_months, changed_loans, named_loans, quarantined_snapshots
-WITH snapshots AS (
+WITH steps AS (
     SELECT
-        loan_id, source, as_of_date, borrower_id, origination_date, original_amount, closed,
+        loan_id, as_of_date, origination_date, closed,
         coalesce(original_amount, credit_limit, balance + coalesce(undrawn_amount, 0)) AS amount,
-        defaulted OR coalesce(days_past_due >= 30, false) AS troubled
-    FROM named_loans
-    WHERE as_of_date IS NOT NULL
-),
-
-steps AS (
-    SELECT *, step - lag(step) OVER history AS months_on, lag(as_of_date) OVER history AS last_seen,
+        defaulted OR coalesce(days_past_due >= 30, false) AS troubled,
+        step - lag(step) OVER history AS months_on, lag(as_of_date) OVER history AS last_seen,
         lag(closed) OVER history AS was_closed, lag(troubled) OVER history AS was_troubled,
         max(amount) OVER earlier AS highest,
         borrower_id <> lag(borrower_id) OVER history AS other_borrower,
         origination_date = lag(origination_date) OVER history AS same_start,
         original_amount <> lag(original_amount) OVER history AS other_amount
-    FROM snapshots
+    FROM named_loans
     JOIN delivered_months USING (source, as_of_date)
     SEMI JOIN changed_loans USING (loan_id)
     WINDOW
@@ -37,6 +32,7 @@ signs AS (
     FROM steps
 ),
 
+-- Whether each snapshot is the first of a new loan under the id.
 marked AS (
     SELECT
         loan_id, as_of_date,

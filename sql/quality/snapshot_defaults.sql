@@ -1,5 +1,6 @@
 -- Each spell of default in monthly snapshots. Three clean snapshots in a row end a spell.
 -- reads: loan_events, loans, past_threshold, snapshot_months, vanished_loans
+-- `step` numbers a source's snapshots, and a loan's `last_open` is the last in which it is not closed.
 WITH last_seen AS (
     SELECT
         loan_id, e.default_date, max(as_of_date) FILTER (NOT closed) AS last_open,
@@ -24,6 +25,7 @@ event_months AS (
         OR (as_of_date <= last_open AND coalesce(as_of_date < least(cure_date, closing_date), true))
 ),
 
+-- Every sign of default in a month: on the tape, by leaving it in arrears, or by an event.
 signs AS (
     SELECT loan_id, borrower_id, source, as_of_date, cause, closed, default_date, exposure_at_default
     FROM past_threshold
@@ -72,7 +74,8 @@ spells AS (
     GROUP BY loan_id, spell
 ),
 
-around AS (
+-- What the tape shows of each spell: the balance as it began, and the last loss before the next spell.
+on_tape AS (
     SELECT
         loan_id,
         first_month,
@@ -87,9 +90,9 @@ around AS (
 )
 
 SELECT
-    loan_id, default_date, borrower_id, spells.source, cause, around.as_of_date, loss,
+    loan_id, default_date, borrower_id, spells.source, cause, on_tape.as_of_date, loss,
     cured.as_of_date AS cure_date,
     coalesce(stated_exposure, before_charge_off, balance) AS exposure_at_default
 FROM spells
-JOIN around USING (loan_id, first_month)
+JOIN on_tape USING (loan_id, first_month)
 LEFT JOIN snapshot_months AS cured ON cured.source = spells.source AND cured.step = last_step + 3

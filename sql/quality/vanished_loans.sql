@@ -20,7 +20,8 @@ vanished AS (
     WHERE days_past_due > 0 AND NOT closed AND coalesce(amount_past_due, balance) >= $min_amount
 ),
 
-ids AS (
+-- The borrower may have stayed under a new id.
+borrower_ids AS (
     SELECT loan_id, borrower_id, missing_from FROM vanished
     UNION
     SELECT vanished.loan_id, moved.borrower_id, missing_from
@@ -30,7 +31,7 @@ ids AS (
 
 standing AS (
     SELECT ids.loan_id, bool_and(NOT defaulted AND coalesce(days_past_due, 0) < 30) AS is_good
-    FROM ids
+    FROM borrower_ids AS ids
     JOIN loans ON loans.borrower_id = ids.borrower_id AND as_of_date = missing_from
     WHERE NOT closed
     GROUP BY ALL

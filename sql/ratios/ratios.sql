@@ -1,7 +1,7 @@
 -- Each statement's ratios, and what followed its filing. An outcome is known only once its horizon has passed,
 -- and only if a default would have been seen: in the statements' own source, on a loan open at the filing, or,
 -- with no loans, in the sources of defaults.
--- reads: firm_defaults, loan_sources, loans, statement_ratios, statement_sources
+-- reads: defaulted_within, firm_defaults, loan_sources, loans, statement_ratios, statement_sources
 WITH followed AS (
     SELECT
         r.borrower_id, period_end, filed_date,
@@ -45,14 +45,10 @@ joined AS (
 
 SELECT
     *,
-    CASE WHEN filed_date + INTERVAL 1 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 1 YEAR, false) END
-        AS defaulted_1y,
-    CASE WHEN filed_date + INTERVAL 2 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 2 YEAR, false) END
-        AS defaulted_2y,
-    CASE WHEN filed_date + INTERVAL 3 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 3 YEAR, false) END
-        AS defaulted_3y,
-    CASE WHEN filed_date + INTERVAL 4 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 4 YEAR, false) END
-        AS defaulted_4y,
+    defaulted_within(1, filed_date, next_default, seen_until) AS defaulted_1y,
+    defaulted_within(2, filed_date, next_default, seen_until) AS defaulted_2y,
+    defaulted_within(3, filed_date, next_default, seen_until) AS defaulted_3y,
+    defaulted_within(4, filed_date, next_default, seen_until) AS defaulted_4y,
     CASE
         WHEN filed_date + INTERVAL 5 YEAR <= seen_until THEN coalesce(next_default <= filed_date + INTERVAL 5 YEAR, defaulted_within_5y, false)
         WHEN fit_on THEN defaulted_within_5y

@@ -1,10 +1,5 @@
 -- The ratios that one statement gives alone. One that the source brings ready-made is taken as it is.
 -- reads: cpi, quotient, yearly_statements
-WITH priced AS (
-    FROM yearly_statements
-    ASOF LEFT JOIN (SELECT period AS priced_on, cpi FROM cpi) ON period_end >= priced_on
-)
-
 SELECT
     borrower_id, period_end, filed_date, period_start, days, summed, interim, odd_unit, wrong_signs, source, industry, currency,
     default_date, defaulted_within_5y, total_assets, sales, total_liabilities, sales_growth,
@@ -51,4 +46,5 @@ SELECT
         CASE WHEN current_liabilities <= 0 THEN 'current_liabilities' END,
         CASE WHEN interest_expense <= 0 THEN 'interest_expense' END
     ], lambda name: name IS NOT NULL) AS bad_denominators
-FROM priced
+FROM yearly_statements
+ASOF LEFT JOIN (SELECT period AS priced_on, cpi FROM cpi) ON period_end >= priced_on

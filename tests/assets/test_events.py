@@ -83,8 +83,8 @@ def test_a_recovery_is_no_default_and_lessens_the_loss_as_far_as_0(tmp_path):
     assert built.rows("SELECT loan_id, loss FROM defaults") == [("only", 0), ("over", 0), ("part", 30)]
     assert built.rows(COUNTS) == [(4, 3)]
     assert built.rows("SELECT losses, lgd FROM segment_lgd") == [(3, approx(0.1))]
-    assert "1 recovery row on a loan with no known default" in built.notes
-    assert "1 recovery row of no known loan" in built.notes
+    assert built.note("recovery_without_default").startswith("1 ")
+    assert built.note("recovery_unmatched").startswith("1 ")
     earlier = Built(tmp_path, "2024-06", "defaults")
     assert earlier.rows("SELECT loan_id, loss FROM defaults") == [("only", 0), ("over", 80), ("part", 60)]
 
@@ -113,7 +113,7 @@ def test_a_loan_that_is_paid_off_or_refinanced_some_days_late_is_repaid(tmp_path
     assert built.rows(COUNTS) == [(6, 2)]
     performing = built.rows("SELECT loan_id FROM exposures WHERE status = 'performing'")
     assert performing == [("new",), ("other",), ("steady",)]
-    assert "3 loans left the snapshots only days late" in built.notes
+    assert built.note("repaid_late").startswith("3 ")
 
 
 def test_a_borrower_is_followed_through_its_loans_when_its_id_changes(tmp_path):
@@ -164,7 +164,7 @@ def test_a_loan_id_that_is_used_again_is_a_new_loan(tmp_path):
     assert sizes["after a gap"] == sizes["lost"] == sizes["large"] != sizes["missed a month"]
     assert built.rows(LOSSES) == [("at once", "2024-10-31", None), ("lost (to 2024-03)", "2024-02-29", 60)]
     assert built.rows(COUNTS) == [(6, 1)]  # B repaid, and does not answer for the next loan of that id
-    assert "3 loans whose id was used again" in built.notes
+    assert built.note("loan_id_reused").startswith("3 ")
 
 
 def lines(*balances):
@@ -179,11 +179,11 @@ def test_an_overpaid_line_has_nothing_drawn_and_keeps_its_limit(tmp_path):
         (20_000 + 0.75 * 30_000, 94),
     ]
     assert built.failed == {}
-    assert "6 loans overpaid" in built.notes
+    assert built.note("overpaid").startswith("6 ")
 
 
 def test_the_loans_whose_pd_is_raised_to_their_borrowers_are_counted(tmp_path):
     tape = "loan_id,borrower_id,balance,pd,rating\na,M,5,0.01,\nb,M,7,0.08,\nc,M,4,0.02,\nd,P,2,,A\ne,P,2,,B"
     write_settings(tmp_path, pd={"rating_scale": {"A": 0.01, "B": 0.03}})
     built = Built(write_snapshots(tmp_path, {"2024-03.csv": tape}), None, "borrower_pd")
-    assert "3 loans whose PD was raised to the borrower's highest" in built.notes
+    assert built.note("pd_raised_to_highest").startswith("3 ")

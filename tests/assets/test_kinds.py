@@ -28,7 +28,7 @@ def test_mixed_currencies_stop_the_run_until_there_are_rates(tmp_path):
     write_source(tmp_path, "fx", "fx_rates", {"fx.csv": rates}, as_of_from="date")
     built = Built(tmp_path, None, "book")
     assert built.rows("SELECT loan_id, exposure FROM book") == [("a", 100), ("b", 110)]
-    assert "converted from EUR at 1.1, the rate of 2024-03-28" in built.notes
+    assert all(fact in built.note("currency_converted") for fact in ("EUR", " 1.1,", "2024-03-28"))
 
 
 def test_the_same_loan_from_two_sources_is_an_error(tmp_path):
@@ -85,7 +85,7 @@ def test_delivered_counts_give_pds_and_a_correlation_where_the_tape_has_no_histo
     assert built.rows("SELECT pd, pd_source FROM book") == [(approx(0.034), "segment")]
     calibrated = "SELECT asset_correlation FROM capital WHERE headline = 'calibrated'"
     assert built.rows(calibrated) == [(approx(0.0545, abs=5e-5),)]
-    assert "that of the delivered counts" in built.notes
+    assert built.note("history_from_counts")
 
 
 def test_delivered_counts_stand_beside_a_tapes_own_history(tmp_path):
@@ -100,7 +100,7 @@ def test_delivered_counts_stand_beside_a_tapes_own_history(tmp_path):
         ("all", 6, 0),
         ("peers: all", 100, 2),
     ]
-    assert "1 delivered count left out" in built.notes
+    assert built.note("delivered_count_left_out").startswith("1 ")
 
 
 def test_statements_count_from_their_filing_and_later_defaults_are_not_seen(tmp_path):

@@ -70,9 +70,9 @@ def test_an_unreadable_amount_weighs_what_the_loan_last_showed(tmp_path):
 @pytest.mark.parametrize(
     ("currency", "balance", "rate", "weight", "doubt"),
     [
-        ("JPY", 8_000_000, 1, 1, "the book is in JPY"),
+        ("JPY", 8_000_000, 1, 1, "JPY"),
         ("JPY", 8_000_000, 163, 0.75, None),
-        ("", 8_000_000, 1, 1, "its median borrower owes 8,000,000"),
+        ("", 8_000_000, 1, 1, "8,000,000"),
         ("", 80_000, 1, 0.75, None),
         ("EUR", 8_000_000, 1, 1, None),
     ],
@@ -84,8 +84,8 @@ def test_euro_limits_at_a_rate_of_1_warn_where_the_book_is_not_in_euros(
     write_snapshots(tmp_path, {"2024-03.csv": f"loan_id,balance,pd,currency\na,{balance},0.01,{currency}"})
     built = Built(tmp_path, None, "standardised_capital")
     assert built.rows("SELECT risk_weighted_assets FROM standardised_capital") == [(weight * balance,)]
-    notes = built.manifests["standardised_capital"].output.notes
-    assert [doubt in note.text for note in notes if note.level == "warning"] == [True] * bool(doubt)
+    warning = built.note("currency_rate_in_doubt")
+    assert doubt in warning if doubt else not warning
 
 
 def test_a_file_in_millions_may_come_to_15_digits(tmp_path):

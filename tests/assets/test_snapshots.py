@@ -75,7 +75,7 @@ def test_a_window_whose_first_month_is_missing_is_dropped_and_counted(tmp_path):
     assert built.rows(COUNTS) == [("2021-12", 2, 0)]
     assert built.rows("FROM default_accounting") == [("missing_window", 1)]
     assert built.failed == {"missing_months": False}
-    assert "1 yearly window dropped" in built.notes
+    assert built.note("window_dropped").startswith("1 ")
 
 
 def test_snapshots_do_not_pass_for_history_unless_the_contract_says_so(tmp_path):
@@ -154,7 +154,7 @@ def test_undrawn_limits_convert_and_guarantees_take_the_guarantors_weight(tmp_pa
     assert built.rows("SELECT risk_weighted_assets FROM capital WHERE model = 'standardised'") == [
         (approx(0.75 * 1000 + 0.2 * 800),)
     ]
-    assert "2 loans with no LGD" in built.notes
+    assert built.note("fallback_lgd").startswith("2 ")
 
 
 def test_a_column_of_ones_own_can_be_segmented_by(tmp_path):

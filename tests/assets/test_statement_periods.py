@@ -1,5 +1,7 @@
 """Synthetic statements for parts of a year, with the wrong sign, or in another unit."""
 
+import re
+
 import pytest
 from pandas import Period
 from pytest import approx
@@ -94,17 +96,16 @@ def test_growth_is_over_the_twelve_months_before(built):
 
 
 def test_an_inferred_period_is_warned_of_with_the_remedy(built):
-    warnings = [note.text for note in built.manifests["ratios"].output.notes if note.level == "warning"]
-    [to_date] = [text for text in warnings if "cover the year to date" in text]
-    assert "give the source a period_start" in to_date
-    assert not any('"stated_' in text for text in warnings)
+    inferred = built.note("statement_period_inferred")
+    assert "`date_trunc('year', period_end)`" in inferred
+    assert '"stated_' not in inferred
 
 
 def test_the_remedy_ends_the_warning(tmp_path):
     lines = [line.replace(",,", ",") for line in firm("quarters", *SHAPES["quarters"])]
     derived = {"period_start": {"transformLogic": "period_end + 1 - INTERVAL 3 MONTH"}}
     built = build(tmp_path, lines, HEADER.replace("period_start,", ""), properties=derived)
-    assert (ratios(built, "quarters")[-1], "period_start" in built.notes) == (approx((0.05,)), False)
+    assert (ratios(built, "quarters")[-1], built.note("statement_period_inferred")) == (approx((0.05,)), "")
 
 
 def test_trailing_years_are_told_from_quarters_by_a_yearly_statement(tmp_path):
@@ -126,16 +127,14 @@ def test_trailing_years_alone_are_warned_of_and_the_remedy_fits_each_year_once(t
 def test_with_no_sales_to_go_by_the_flows_are_not_used(built):
     found = ratios(built, "no_sales", "net_income_to_assets, excluded")
     assert found == [(0.05, None), (0.05, None), (None, "unknown_period")]
-    assert '1 statement, such as that of "no_sales" to 2023-03-31, has no period_start' in built.notes
+    assert re.match(r'1 .*"no_sales".*2023-03-31', built.note("statement_period_unknown"))
 
 
 def test_a_statement_in_another_unit_is_outside_the_model_and_gives_no_growth(built):
     columns = "excluded, sales_growth"
     assert ratios(built, "thousands", columns) == [(None, None), (None, 0), ("odd_unit", None), (None, None)]
     assert ratios(built, "thousandfold", columns) == [(None, None), ("odd_unit", None)]
-    assert (
-        '2 statements, such as that of "thousandfold" to 2023-12-31, have amounts a thousand' in built.notes
-    )
+    assert re.match(r'2 .*"thousandfold".*2023-12-31', built.note("statement_unit"))
 
 
 def test_one_default_is_fitted_on_once_however_often_the_firm_reports(tmp_path):
@@ -174,4 +173,4 @@ def test_sales_written_as_credits_block_the_month(tmp_path):
 def test_the_id_made_for_a_statement_is_that_of_release_0_2(tmp_path):
     built = build(tmp_path, [NEGATIVE[0].removeprefix("N0,")], COSTS.removeprefix("borrower_id,"))
     assert built.rows("SELECT borrower_id FROM ratios") == [("f0dda66595eb07f0-1",)]
-    assert "1 statement with no period_start and no other of its firm" in built.notes
+    assert built.note("statement_taken_as_year").startswith("1 ")

@@ -84,6 +84,7 @@ def test_each_rule_on_ratios_is_applied_and_counted(tmp_path):
     )
     counts = dict.fromkeys([*once.split(), "restated"], 1) | {"annualised": 2, "unwatched": 9}
     assert dict(built.rows("SELECT rule, statements FROM ratio_rules")) == counts
+    assert all(built.note(f"ratio_{rule}").startswith(f"{number} ") for rule, number in counts.items())
 
 
 def test_statements_filed_and_defaults_dated_after_the_month_change_nothing(tmp_path):

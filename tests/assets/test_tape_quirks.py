@@ -52,7 +52,7 @@ def test_a_later_pd_of_1_is_no_default_in_an_earlier_month(tmp_path):
     life(tmp_path, "sound,80,,,,0.01", "later,80,2022-05-01,,,1")
     built = Built(tmp_path, "2021-12", "book")
     assert built.rows("SELECT loan_id, pd_source FROM book") == [("later", "segment"), ("sound", "lender")]
-    assert "1 loan with the lender's PD or LGD from a tape dated after 2021-12" in built.notes
+    assert built.note("later_pd_or_lgd").startswith("1 ")
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_a_loan_with_no_borrower_is_not_given_to_the_customer_of_its_number(tmp_
 
 def test_a_total_that_passes_for_a_loan_is_warned_of(tmp_path):
     write_snapshots(tmp_path, {"2024-03.csv": snapshot() + "\nPortfolio,100000,0.02,0.4,A"})
-    assert '"Portfolio" is as large as all the others' in Built(tmp_path, None, "exposures").notes
+    assert '"Portfolio"' in Built(tmp_path, None, "exposures").note("possible_totals_row")
 
 
 def test_an_exposure_with_too_many_digits_is_bad_data(tmp_path):
