@@ -1,7 +1,5 @@
 """Haddad's boost (§4.2.3): estimated correlations raised to a prudent level, in their own order."""
 
-from typing import Any
-
 import numpy as np
 from pandas import DataFrame
 from scipy.special import expit, logit
@@ -44,17 +42,28 @@ def boost(
 
 
 def boost_segments(
-    segments: DataFrame,
-    settings: Any = None,
-    *,
-    target: float | None = None,
-    floor: float = 0.03,
-    ceiling: float = 0.30,
+    segments: DataFrame, *, target: float | None = None, floor: float = 0.03, ceiling: float = 0.30
 ) -> tuple[DataFrame, float | None]:
-    """The segments with their boosted figures, and the target. With no book there may be none."""
+    """Boost every segment's correlation, by `boost`.
+
+    Args:
+        segments: A row for each, and one for the whole book, with its `segmentation`, `pd`,
+            `asset_correlation` and `basel_correlation`.
+        target: What the whole book's estimate is raised to. None is its average Basel correlation.
+        floor: The lowest correlation that the boost gives.
+        ceiling: The highest.
+
+    Returns:
+        The segments with `boosted_correlation` and `boosted_default_correlation`, and the target. With no
+        target and no book to take one from, those are NaN and it is None.
+
+    Raises:
+        DataError: If there is something to raise, and the target is not between the floor and the ceiling.
+
+    Source:
+        Haddad (2012), §4.2.3.
+    """
     whole = segments[segments.segmentation == WHOLE_BOOK].iloc[0]
-    if settings:
-        target, floor, ceiling = settings.boost_target, settings.boost_floor, settings.boost_ceiling
     target = target or float(whole.basel_correlation)
     if np.isnan(target):
         return segments.assign(boosted_correlation=np.nan, boosted_default_correlation=np.nan), None
@@ -67,6 +76,5 @@ def boost_segments(
     estimates = segments.asset_correlation.to_numpy()
     boosted = boost(estimates, overall=whole.asset_correlation, target=target, floor=floor, ceiling=ceiling)
     pd = segments.pd.where((segments.pd > 0) & (segments.pd < 1)).to_numpy()
-    return segments.assign(
-        boosted_correlation=boosted, boosted_default_correlation=default_correlation(pd, boosted)
-    ), target
+    implied = default_correlation(pd, boosted)
+    return segments.assign(boosted_correlation=boosted, boosted_default_correlation=implied), target
