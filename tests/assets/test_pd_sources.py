@@ -10,7 +10,7 @@ from credit_pipeline.settings.project import SECTIONS
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.sql_files import SqlFile
 from credit_pipeline_assets.pd.borrowers import borrower_pd, choose_pds
-from support import Built, write_settings, write_snapshots
+from support import Built, write_lender, write_overrides, write_settings, write_snapshots
 
 SCALE = {"A": 0.01, "B": 0.03}
 
@@ -117,3 +117,18 @@ def test_the_back_test_follows_the_order_and_passes_over_what_it_cannot_replay(t
 def test_a_macro_must_declare_what_it_reads(body):
     with pytest.raises(TypeError, match="must declare just what it reads"):
         assert SqlFile("macros/trial", f"CREATE OR REPLACE TEMP MACRO trial(a) AS {body}").query
+
+
+def test_an_override_replaces_the_chosen_pd_and_a_borrowers_own_comes_before_its_segments(tmp_path):
+    write_overrides(
+        write_lender(tmp_path),
+        "B004,,,pd,0.1,Its own,Risk,2023-01-01,",
+        ",industry,Mining,pd,0.2,Its industry,Risk,2023-02-01,",
+        ",all,all,pd,0.3,The whole book,Risk,2023-03-01,",
+    )
+    sql = "SELECT pd, pd_source, pd_basis, pd_before_override FROM borrower_pd WHERE borrower_id IN "
+    assert Built(tmp_path, "2023-12", "borrower_pd").rows(f"{sql} ('B004', 'B007', 'B008')") == [
+        (0.1, "override", "lender", 0.004),
+        (0.2, "override", "lender", 0.08),
+        (0.3, "override", "lender", 0.004),
+    ]
