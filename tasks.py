@@ -42,7 +42,7 @@ TASKS = {
         ]
     ],
     "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
-    "docs": [["python", "docs/tables.py"]],
+    "docs": [["python", "docs/tables.py"], ["python", "docs/settings.py"]],
     "dev": [["dagster", "dev"]],
     "install": [],
 }

@@ -42,7 +42,7 @@ _OPENING = """\
 
 This computes our column from the printed inputs, which it reads from that folder. Where a whole table is
 matched, the row has the figure with the worst gap. A gap with no remark is within the rounding of those
-inputs. [Methods](../methods/segments.md#checks-and-sources) lists the sources, and the accuracy of the PD models is under
+inputs. [Methods](../README.md#methods) lists the sources, and the accuracy of the PD models is under
 [statements](../methods/statements.md#on-public-data).
 
 Haddad's own book is private. His figures for capital stand beside ours on a synthetic book of 25,000
