@@ -150,7 +150,7 @@ def test_the_python_interface_names_a_bad_row_by_its_index():
 
 
 def test_the_manuals_example_runs():
-    page = (Path(__file__).resolve().parents[2] / "docs/methods/capital.md").read_text("utf-8")
+    page = (Path(__file__).resolve().parents[2] / "docs/reference/without-a-project.md").read_text("utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names := {})
     assert names["by_sector"].sum() == approx(names["result"].capital)
     assert [name for name in capital.__all__ if f"`{name}" not in page] == []

@@ -6,28 +6,29 @@ from pathlib import Path
 
 import pytest
 
-from credit_pipeline.settings.operational import OPERATIONAL
-from credit_pipeline.settings.project import parse_settings
+from credit_pipeline.settings.project import SECTIONS, parse_settings
 from credit_pipeline.sources.contracts import parse_contract
 from credit_pipeline.sources.terms import Terms, Thresholds
 from support import Built, deliver, refresh, rows, write_settings
 
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def block(page, opening):
     return re.search(rf"^```{opening}\n(.*?)^```$", (DOCS / page).read_text("utf-8"), re.M | re.S)[1]
 
 
-def test_the_tables_page_is_made_from_the_present_contracts():
-    maker = runpy.run_path(DOCS / "tables.py")
+@pytest.mark.parametrize("script", ["tables.py", "settings.py"])
+def test_a_generated_page_is_current(script):
+    maker = runpy.run_path(DOCS / script)
     assert maker["PAGE"].read_text("utf-8") == maker["page"](), "Run python3 tasks.py docs."
 
 
 @pytest.mark.parametrize(
     "page",
-    [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))],
+    PAGES,
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_every_link_leads_somewhere(page):
@@ -58,12 +59,26 @@ def test_the_example_contract_does_what_it_shows_and_a_loan_traces_to_its_row(tm
     assert [(*row[:3], row[-1]) for row in traced] == [("1", 1_000_000, 0.02, 3), ("2", 250_000, 0.04, 4)]
 
 
-def test_the_production_page_has_valid_settings_and_names_every_operational_one():
+def test_the_production_page_has_valid_settings():
     example = block("guide/production.md", 'yaml title="credit-pipeline.yaml"')
     settings = parse_settings(f"name: Test\nfirst_month: 2024-01\n{example}")
-    text = (DOCS / "guide/production.md").read_text("utf-8")
-    names = [name for section in OPERATIONAL for name, _ in getattr(settings, section)]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+    assert settings.automation.sensor and settings.cluster.scheduler and settings.run_history.host
+
+
+def test_the_index_lists_every_page():
+    listed = {DOCS / name for name in re.findall(r"\]\((.*?)\)", (DOCS / "README.md").read_text("utf-8"))}
+    assert set(DOCS.rglob("*.md")) - listed == {DOCS / "README.md"}
+
+
+def test_each_setting_that_a_page_names_exists_and_has_the_default_in_brackets():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    named = re.findall(rf"`({'|'.join(SECTIONS)})\.(?!py`)(\w+)`(?:\s\(([\d.,]+)(%?)\))?", text)
+    assert len(named) > 50
+    for section, name, default, percent in named:
+        field = SECTIONS[section].model_fields[name]
+        if default:
+            shown = float(default.replace(",", "")) / (100 if percent else 1)
+            assert shown == pytest.approx(field.default), f"{section}.{name}"
 
 
 def test_the_example_for_postgresql_is_a_valid_contract():
