@@ -46,12 +46,12 @@ def take_steps(source, *, without):
 
 def new_section(project):
     """The whole report needs a whole month, so this fills the one section."""
+    pipeline = importlib.import_module("credit_pipeline_assets.pipeline").PIPELINE  # first, as in a run
     from credit_pipeline.report.page import SECTIONS, _templates
     from credit_pipeline.report.results import Results
-    from credit_pipeline_assets.pipeline import PIPELINE
     from support import Built
 
-    built = Built(project, "2024-03", *{"large_loans"} & PIPELINE.assets.keys())
+    built = Built(project, "2024-03", *{"large_loans"} & pipeline.assets.keys())
     results = Results(built.db, None, None, built.manifests)
     [section] = [each for each in SECTIONS if each.title == "Large loans"]
     assert section.is_shown(results)
