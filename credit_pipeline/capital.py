@@ -4,7 +4,7 @@ A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs t
 docs/reference/without-a-project.md lists them. Rates are fractions. Bad data raises `DataError`, and a bad
 argument `UsageError`.
 
-"Haddad" and "Bams et al." are the papers that README.md cites.
+"Haddad" and "Bams et al." are the papers that the pages of docs/methods/ cite.
 """
 
 from collections.abc import Callable, Iterable

@@ -30,6 +30,10 @@ class Remark(str):
         remark.code = code
         return remark
 
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        """For copying and pickling."""
+        return self.code, str(self)
+
 
 def code_of(text: str, otherwise: str) -> str:
     return text.code if isinstance(text, Remark) else otherwise
