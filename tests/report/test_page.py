@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.report.charts import chart, layer
 from credit_pipeline.report.results import query_command
 from credit_pipeline.report.sections.segments import MOST_ROWS
 from credit_pipeline.warehouse.manifest import Check, Note, Output
@@ -80,7 +82,10 @@ def test_a_segment_that_basel_charges_too_little_is_marked(results):
 
 def test_a_long_table_is_cut_to_the_largest_and_still_adds_up(results):
     for n in range(MOST_ROWS + 4):
-        results.tables["book"].append({"loan_id": f"S{n}", "exposure": 1000 + n, "pd": 0.01})
+        for table in ("book", "exposures"):
+            results.tables[table].append(
+                results.tables[table][0] | {"loan_id": f"S{n}", "exposure": 1000 + n}
+            )
         results.tables["loan_segments"].append(
             {"loan_id": f"S{n}", "segmentation": "state", "segment": str(n)}
         )
@@ -147,19 +152,15 @@ def test_a_failed_blocking_check_comes_before_the_figures(nothing):
 def test_hostile_text_stays_text(results):
     ours = {"headline", "method", "basis", "period", "as_of_date", "status", "outcome"}
     ours |= {"known_by", "first_filing", "last_filing", "grade", "ratio", "list", "level", "cause"}
+    ours |= {"model", "pd_source", "lgd_source", "exposure_source"}
+    results.tables["capital"][-1]["remark"] = "A doubt"
     charges = results.tables.pop("capital_by_segment")
     for rows in results.tables.values():
         for row in rows:
             row |= {
-                k: v + HOSTILE
-                for k, v in row.items()
-                if isinstance(v, str) and k not in ours and v not in ("all", "standardised", "market")
+                k: v + HOSTILE for k, v in row.items() if isinstance(v, str) and k not in ours and v != "all"
             }
-    names = {"asrf_calibrated", "asrf_boosted"}
-    results.tables["capital_by_segment"] = [
-        row | {"segment": HOSTILE, "model": row["model"] + HOSTILE * (row["model"] in names)}
-        for row in charges
-    ]
+    results.tables["capital_by_segment"] = [row | {"segment": HOSTILE} for row in charges]
     for loan in results.tables["loans"]:
         loan["currency"] = HOSTILE
     results.settings |= {"name": HOSTILE, "pd": {"rating_scale": {HOSTILE: 0.1}}}
@@ -171,10 +172,16 @@ def test_hostile_text_stays_text(results):
     page = results.page()
     assert not page.all("script") + page.all("img")
     assert page.first("h1").text == HOSTILE
-    assert all(HOSTILE in svg.text for svg in page.first("#capital").all("svg"))
     assert len(page.all("section")) == 17
     for section in page.all("section"):
         assert HOSTILE in section.text, section.attributes["id"]
+
+
+def test_hostile_text_in_a_chart_stays_text(parse):
+    label = layer({"type": "text"}, [{"name": HOSTILE}], text={"field": "name"})
+    drawn = parse(str(chart(lambda width: label, description=HOSTILE)))
+    assert [svg.text for svg in drawn.all("svg")] == [HOSTILE, HOSTILE]
+    assert not drawn.all("script") + drawn.all("img")
 
 
 def test_the_page_refers_to_nothing_outside_itself(results, parse):
@@ -203,9 +210,10 @@ def test_a_whisker_far_beyond_the_bars_is_cut_and_keeps_its_figure(results):
     assert "cut short" in figure.first("figcaption").text
 
 
-def test_a_model_that_the_report_does_not_know_is_still_shown(results):
+def test_a_model_that_is_not_registered_is_an_error(results):
     results.tables["capital"].append({"model": "new_model", "exposure": 1e7, "capital": 1e5})
-    assert results.page().first(".models").rows()[-2][:3] == ["new_model", "100,000", "1.00%"]
+    with pytest.raises(DataError, match="There is no capital model"):
+        results.html()
 
 
 def test_a_single_snapshot_says_why_it_has_no_calibrated_capital(results):
