@@ -19,7 +19,8 @@ class Entry:
 def history(store: Store, month: str) -> list[Entry]:
     """Oldest first. It is empty if the month was never published."""
     signed, kept = sign_offs(store, month), revision_numbers(store, month)
-    entries, earlier = [], None
+    entries: list[Entry] = []
+    earlier: Revision | None = None
     for number in numbers_given_out(store, month):
         revision = load_revision(store, month, number) if number in kept else None
         changes = revision.changes_from(earlier) if revision and earlier else None
