@@ -9,7 +9,7 @@ from credit_pipeline.sources.accounts import all_failures, files_read, row_state
 from credit_pipeline.sources.checks.references import REFERENCE_CHECKS, REFERRING_KINDS, reference_checks
 from credit_pipeline.sources.defaults import make_defaults
 from credit_pipeline.sources.events import separate_recoveries
-from credit_pipeline.sources.kinds import KINDS
+from credit_pipeline.sources.kinds import KIND_NAMES
 from credit_pipeline.sources.loans import make_loans
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.sources.signs import check_loss_signs
@@ -17,12 +17,10 @@ from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Check
 from credit_pipeline.warehouse.notes import Notes
 
-_EVERY_KIND = tuple(kind.name for kind in KINDS)
-
 
 @monthly_asset(
     group="quality",
-    kinds=_EVERY_KIND,
+    kinds=KIND_NAMES,
     checks={"rows_add_up": "Rows read are rows kept plus rows quarantined."},
 )
 def reconciliation(db: Database, sources: Sources, notes: Notes) -> Table:
@@ -41,7 +39,7 @@ def reconciliation(db: Database, sources: Sources, notes: Notes) -> Table:
     return table
 
 
-@monthly_asset(group="quality", kinds=_EVERY_KIND, also=("flagged_values",))
+@monthly_asset(group="quality", kinds=KIND_NAMES, also=("flagged_values",))
 def quarantine(db: Database, sources: Sources) -> Table | None:
     if (failures := all_failures(sources)) is None:
         return None

@@ -72,7 +72,7 @@ def _find_quarantined_snapshots(sources: Sources) -> None:
         f"SELECT loan_id, last_day(as_of_date) AS as_of_date FROM {sources.store.relation(source.typed)} "
         f"WHERE _state = 'quarantined' AND loan_id IS NOT NULL AND as_of_date <= DATE '{sources.month.end}'"
         for source in sources.of_kind("loans")
-        if source.typed and source.kind.shape == "snapshot"
+        if source.typed and source.kind.is_snapshot
     ]
     nothing = table_contracts()["quarantined_snapshots"].empty
     sources.db.view("quarantined_snapshots", " UNION ".join([f"({nothing})", *selects]))

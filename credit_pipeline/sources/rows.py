@@ -11,7 +11,7 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.raw_assets import failures_table, source_name, typed_table
-from credit_pipeline.sources.kinds import KINDS, Kind, kind_of
+from credit_pipeline.sources.kinds import Kind, kind_named, kind_of
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Manifest, Part
 from credit_pipeline.warehouse.notes import Notes
@@ -53,7 +53,6 @@ class Sources:
         for asset, manifest in self.manifests.items():
             name, facts, tables = source_name(asset), manifest.output.facts, manifest.output.tables
             kind = kind_of(facts["kind"], facts["shape"])
-            assert kind is not None
             yield Source(
                 name, kind, facts, tables[asset], tables[typed_table(name)], tables[failures_table(name)]
             )
@@ -74,7 +73,7 @@ class Sources:
         if (delivered := self.delivered(kind, notes)) is None:
             notes.empty("no_source", f"The project has no source of {kind} for this month.")
             return None
-        spec = next(each for each in KINDS if each.name == kind)
+        spec = kind_named(kind)
         blanked = [
             f"CASE WHEN coalesce({day}, _dated) <= DATE '{self.month.end}' THEN {name} END AS {name}"
             for name, day in spec.known_on.items()
@@ -112,7 +111,7 @@ class Sources:
         )
         latest = f"DATE {literal(source.latest_date)}"
         columns = {name: identifier(name) for name in kind.columns}
-        if kind.shape == "life" and facts["delivery"] == "increment":
+        if kind.is_life and facts["delivery"] == "increment":
             columns["as_of_date"] = latest  # a row that was not sent again still holds
         select = f"""
             SELECT {literal(source.name)} AS source, _file, _row, _dated, _unknown, {latest} AS _as_of,
@@ -146,5 +145,5 @@ def _may_overlap(source: Source) -> bool:
     """Whether two of the files in use can hold the same key."""
     facts = source.facts
     dated_by_file = facts["as_of_from"] == source.kind.dated_by or source.kind.dated_by not in facts["fields"]
-    apart = facts["delivery"] == "period" and source.kind.shape == "snapshot" and dated_by_file
+    apart = facts["delivery"] == "period" and source.kind.is_snapshot and dated_by_file
     return len(source.typed) > 1 and source.kind.id_column in (None, *facts["fields"]) and not apart
