@@ -67,7 +67,7 @@ def concentration(db: Database, book: Table, loan_segments: Table) -> Table:
 def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> Table | None:
     if not book.count():
         return None
-    terms = db.make_view("capital/loan_terms").frame()
+    terms = db.make("capital/loan_terms").frame()
     loans, count = Loans.of(terms), np.bincount(terms.place)
     figures = {
         "pd": np.maximum.reduceat(loans.pd, count.cumsum() - count),
