@@ -154,11 +154,11 @@ def _add_delivery(project: Project, path: Path, request: Request, content: str) 
         edit = (with_property(text, "replaces", replaces, label), path)
         parse_contract(edit[0], label)
         remarks.append(f"It replaces {rival.file.name}, as {label} now says.")
-        before = tally(Store(project.warehouse), contract, [rival]).kept
-        if before != counted.kept:
+        rows_before = tally(Store(project.warehouse), contract, [rival]).kept
+        if rows_before != counted.kept:
             remarks.append(
-                f"It has {counted.kept:,} rows where that had {before:,}. After a large change, the run "
-                "stops until you accept it."
+                f"It has {counted.kept:,} rows where that had {rows_before:,}. After a large change, the "
+                "run stops until you accept it."
             )
         by_month = contract.terms.delivery == "period" and counted.first_day
         added = replace(added, corrects=Month.of(by_month or delivery.as_of))
