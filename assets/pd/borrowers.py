@@ -44,12 +44,11 @@ def borrower_pd(
             f"Fill the tape's pd column, give their ratings in pd.rating_scale in {SETTINGS_FILE}, or add a "
             "default history and state history_complete_from in its contract."
         )
-    by_segment = (
-        f"FROM {table} JOIN nearest_segment_pds USING (borrower_id) WHERE pd_source = '{SEGMENT.name}'"
-    )
+    parents = f"FROM nearest_segment_pds WHERE segmentation <> {literal(settings.segmentation)}"
+    fell_back = db.view("fell_back", f"FROM {table} SEMI JOIN ({parents}) USING (borrower_id)")
     notes.count(
         "parent_segment_pd",
-        db.view("by_segment", by_segment).count(f"segmentation <> {literal(settings.segmentation)}"),
+        fell_back.count(f"pd_source = {literal(SEGMENT.name)}"),
         "borrower",
         "in a segment with no history, so given its parent's PD",
     )
@@ -90,7 +89,7 @@ def choose_pds(
         levels=levels(settings.segmentation),
     )
     offers = (f"SELECT *, {n} AS place_in_order FROM ({_offered_by(each)})" for n, each in enumerate(order))
-    return db.make("pd/chosen_pds", offered_pds=db.view("offered_pds", " UNION ALL ".join(offers)))
+    return db.make_view("pd/chosen_pds", offered_pds=db.view("offered_pds", " UNION ALL ".join(offers)))
 
 
 def _offered_by(source: PdSource) -> str:

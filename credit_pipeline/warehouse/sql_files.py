@@ -75,6 +75,8 @@ def sql_paths() -> dict[str, Path]:
 
 @cache
 def sql_file(name: str) -> SqlFile:
+    if name not in sql_paths():
+        raise TypeError(f"There is no file sql/{name}.sql. Write it, or correct the name.")
     return SqlFile(name, sql_paths()[name].read_text(encoding="utf-8"))
 
 
