@@ -117,7 +117,7 @@ class Distribution:
         return np.interp(-tail, -self._beyond, self.losses)
 
 
-def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tuple[str, ...]:
+def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tuple[Remark, ...]:
     """A warning where VaR hides the book's risk. At a low level it is below the mean in any book."""
     if confidence < 0.9 or table["var"][confidence] >= expected.sum() * (1 - 1e-9):
         return ()
