@@ -138,8 +138,8 @@ class _NormalApproximation:
         growth, tilt = np.log(counts / rates), main.idiosyncratic_shock(bad)
         shock = np.sqrt(2 * np.maximum(counts * (growth - 1) + rates, 0))
         chances[main.tilt * sizes > growth / 2] = 0  # the main tilt makes these common enough
-        main_tilts = np.minimum(main.tilt * sizes, growth) * counts
-        main_tilts += tilt * (points[:, IDIOSYNCRATIC] - tilt / 2)
+        of_the_rest = tilt * (points[:, IDIOSYNCRATIC] - tilt / 2)
+        main_tilts = np.minimum(main.tilt * sizes, growth) * counts + of_the_rest
         return _DesignPoints(points[:, FACTORS], chances, sectors, shock, growth / sizes, main_tilts)
 
 

@@ -146,7 +146,7 @@ def simulate_losses(
         defaults = book.pd_along(model.leading, main.mean)[0].sum() + len(model.bounds)
         work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
         most = int(np.clip(_USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, _USUAL_SCENARIOS))
-    count, warnings = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most), []
+    count = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most)
     while True:
         rng = np.random.default_rng(options.seed)
         drawn = main.draw(count, rng, mixture) if shifted else draw_plainly(count, rng)
@@ -158,6 +158,7 @@ def simulate_losses(
         if options.scenarios or imprecision <= 1 or count == most:
             break
         count = min(int(count * min(1.3 * imprecision**2, 16) + _FIRST_SCENARIOS) // BATCHES * BATCHES, most)
+    warnings: list[str] = []
     if thinness > 3:
         text = (
             f"{count:,} scenarios hardly reach the tail, so VaR and its error are unreliable. Ask for more."
