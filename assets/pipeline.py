@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import iter_modules, walk_packages
 
 import credit_pipeline_assets
 from credit_pipeline.core.project import Project
@@ -17,7 +17,7 @@ _NO_GROUPS = ("definitions", "orchestration", "pipeline")
 
 def _assets_in(group: str) -> Iterator[Asset]:
     top = import_module(f"{credit_pipeline_assets.__name__}.{group}")
-    inside = iter_modules(getattr(top, "__path__", ()), f"{top.__name__}.")
+    inside = walk_packages(getattr(top, "__path__", ()), f"{top.__name__}.")
     for module in (top, *(import_module(each.name) for each in inside)):
         for asset in vars(module).values():
             if isinstance(asset, Asset):

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from types import ModuleType
 from typing import Any
 
@@ -63,7 +63,7 @@ def report_section(
 
 def sections_in(package: ModuleType) -> list[ReportSection]:
     """Those of a package's modules, in the page's order. Refuses a template that none of them fills."""
-    inside = iter_modules(package.__path__, f"{package.__name__}.")
+    inside = walk_packages(package.__path__, f"{package.__name__}.")
     modules = (package, *(import_module(each.name) for each in inside))
     found = [each for module in modules for each in vars(module).values() if isinstance(each, ReportSection)]
     templates = set(Path(package.__path__[0]).glob("templates/*.html.jinja"))

@@ -18,7 +18,9 @@ from typing import Any
 from credit_pipeline.core.duck import session
 from credit_pipeline.core.tables import table_contracts
 
-_QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|(?:\s|--.*)+""")
+_QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|(?:\s|--.*|/\*[\s\S]*?\*/)+""")
+# These read what no declaration shows, or match rows by their order.
+_UNCHECKABLE = re.compile(r"(?i)\b(query|query_table|read_\w+|getvariable) ?\(|\bPOSITIONAL JOIN\b")
 _MACRO_HEAD = re.compile(r"CREATE OR REPLACE TEMP MACRO \w+\(.*?\) AS( TABLE\b)?", re.S)
 
 
@@ -52,6 +54,8 @@ class SqlFile:
     @cached_property
     def query(self) -> str:
         """The text to run, once it is known to read just what it declares."""
+        if found := _UNCHECKABLE.search(self.without_comments):
+            raise TypeError(f"sql/{self.name}.sql has `{found[0]}`. Read declared tables, joined by key.")
         # Variables, unlike bound parameters, are allowed wherever a constant is.
         query = re.sub(r"\$(\w+)", r"getvariable('\1')", self.text)
         as_select = _MACRO_HEAD.sub(lambda head: "" if head[1] else "SELECT", query)
@@ -86,6 +90,7 @@ def names_used(query: str) -> set[str]:
         [(tree,)] = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [query]).fetchall()
         if (parsed := json.loads(tree))["error"]:
             connection.extract_statements(query)  # which raises, with the line
+            raise TypeError("Write one SELECT, and give any PIVOT its IN list, so that it can be checked.")
     return set(_names(parsed, frozenset()))
 
 
