@@ -30,11 +30,7 @@ def read_statements(
     """Make the table `scored`, with each statement's `_row`. Gives what the user should know."""
     require_file(path)
     own = [contract for contract in contracts if contract.kind is _KIND]
-    known = [
-        _for_scoring(each.document, each.label)
-        for each in (*own, *(each.contract for each in layouts()))
-        if each.kind is _KIND
-    ]
+    known = [_for_scoring(each.document, each.label) for each in (*own, *layouts()) if each.kind is _KIND]
     given = options.model_dump(exclude_unset=True)
     with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
         # The project's own contract may know how its files are written.

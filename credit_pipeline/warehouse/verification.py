@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -92,11 +93,9 @@ def _records(project: Project, store: Store, month: str) -> tuple[list[Revision]
     whole: dict[int, Revision] = {}
     faults = []
     for number in given_out:
-        try:
-            if number in numbers:
+        if number in numbers:
+            with suppress(DataError):
                 whole[number] = load_revision(store, month, number)
-        except DataError:
-            pass
         if number not in whole:
             path = revision_path(store, month, number)
             remedy = None if path.exists() else lost_record_remedy(store, month, number)

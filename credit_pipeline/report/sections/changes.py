@@ -51,10 +51,8 @@ def largest_causes(results: Results) -> list[tuple[str, str]]:
 
 
 def _effects(results: Results) -> dict[str, dict[str, float]]:
-    found: dict[str, dict[str, float]] = {}
-    for row in results.db.rows("FROM attribution ORDER BY model, cause"):
-        found.setdefault(row["model"], {})[row["cause"]] = row["change"]
-    return found
+    by_model = results.grouped("FROM attribution ORDER BY model, cause", "model")
+    return {model: {row["cause"]: row["change"] for row in rows} for model, rows in by_model.items()}
 
 
 def _happened(cause: str, extent: Row | None) -> str:

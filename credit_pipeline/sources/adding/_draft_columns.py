@@ -158,7 +158,7 @@ def _price_and_shares(outline: Outline, mapping: Mapping) -> None:
 
 
 def _status(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
-    words = evidence.words("status", _MOST_STATUSES + 1)
+    words = evidence.commonest("status", _MOST_STATUSES + 1)
     listed = ", ".join(f'"{shown(word, 40)}" ({count:,})' for word, count in words.items())
     if len(words) <= _MOST_STATUSES:
         outline.statuses = tuple(sorted(words))

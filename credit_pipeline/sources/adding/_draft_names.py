@@ -29,7 +29,7 @@ def ask_about_names(outline: Outline, mapping: Mapping, evidence: Evidence) -> N
     if evidence.count(is_name) <= _STRAY_SHARE * evidence.count("borrower_id IS NOT NULL"):
         return
 
-    example, rows = evidence.commonest("borrower_id", among=is_name)
+    [(example, rows)] = evidence.commonest("borrower_id", 1, among=is_name).items()
     text = f'"{shown(match.header)}" seems to hold names, such as "{shown(example)}"'
     text += f" on {rows:,} rows. " if rows > 1 else ". "
     if is_tape:

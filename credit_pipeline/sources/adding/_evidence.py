@@ -61,15 +61,8 @@ class Evidence:
     def count(self, condition: str) -> int:
         return self.value(f"count(*) FILTER ({condition})")
 
-    def commonest(self, name: str, *, among: str) -> tuple[str, int]:
-        """The commonest value in the rows that meet a condition, and its count. There must be such a row."""
-        query = f"SELECT {name}, count(*) FROM evidence WHERE {among} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1"
-        [(value, count)] = self._connection.execute(query).fetchall()
-        return value, count
-
-    def words(self, name: str, most: int) -> dict[str, int]:
-        """The commonest values of a column of text, with their counts."""
-        query = (
-            f"SELECT {name}, count(*) FROM evidence WHERE {name} IS NOT NULL GROUP BY 1 ORDER BY 2 DESC, 1"
-        )
-        return dict(self._connection.execute(f"{query} LIMIT {most}").fetchall())
+    def commonest(self, name: str, most: int, *, among: str = "true") -> dict[str, int]:
+        """The commonest values of a column of text, in the rows that meet a condition, with their counts."""
+        rows = f"evidence WHERE {name} IS NOT NULL AND ({among})"
+        query = f"SELECT {name}, count(*) FROM {rows} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT {most}"
+        return dict(self._connection.execute(query).fetchall())

@@ -16,7 +16,7 @@ from credit_pipeline.sources.adding._draft import draft
 from credit_pipeline.sources.adding._naming import inbox_name, source_name
 from credit_pipeline.sources.adding._proposal import Proposal
 from credit_pipeline.sources.adding.decisions import Decision, open_decisions
-from credit_pipeline.sources.adding.layouts import recognise
+from credit_pipeline.sources.adding.layouts import propose_layout, recognise
 from credit_pipeline.sources.adding.request import SET_OPTION, Request
 from credit_pipeline.sources.adding.tally import Tally, scratch_store, tally
 from credit_pipeline.sources.adding.yaml_text import with_property
@@ -99,7 +99,7 @@ def _propose(name: str, request: Request) -> Proposal:
             request.file, out, label=request.label, options=request.options, settings_in=SET_OPTION
         )
         layout = recognise(cells, request.kind)
-        return layout.propose(name, cells, request) if layout else draft(name, cells, request)
+        return propose_layout(layout, name, cells, request) if layout else draft(name, cells, request)
 
 
 def _add_delivery(project: Project, path: Path, request: Request, content: str) -> Added:

@@ -1,7 +1,6 @@
 """The ready contracts for public layouts, and knowing a file for one of them by what it holds."""
 
 import re
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
@@ -35,51 +34,38 @@ _POLISH_QUESTION = f"""\
         physicalName: {UNDECIDED}"""
 
 
-@dataclass(frozen=True)
-class Layout:
-    contract: SourceContract
-
-    def fits(self, cells: Cells) -> bool:
-        row = _TELLING_ROWS.get(self.contract.name)
-        return self.contract.headers <= set(map(normal_name, cells.headers)) and (
-            not row or _has_row(cells, row)
-        )
-
-    def propose(self, name: str, cells: Cells, request: Request) -> Proposal:
-        own, properties = self.contract.name, dict(request.properties)
-        text = self.contract.text.replace(f"\nid: {own}\n", f"\nid: {name}\n")
-        server = f"format: {cells.format}, path: inbox/{name}"
-        text = re.sub(rf"format: \w+, path: inbox/{own}\b", server, text)
-        if own == "polish_firms" and not _has_row(cells, _POLISH_FIVE_YEAR_ROW):
-            text = text.replace(_POLISH_OUTCOME, _POLISH_QUESTION)
-        if request.as_of:
-            if "as_of_date" in self.contract.fields:
-                header = self.contract.fields["as_of_date"].header
-                raise UsageError(f'{request.label} has its date in the column "{header}". Leave out --as-of.')
-            properties["as_of_from"] = FILE_NAME
-        for key, value in properties.items():
-            text = with_property(text, key, value, self.contract.label)
-        return Proposal(
-            text,
-            f"the layout {own}. {self.contract.purpose}",
-            unused=tuple(
-                header for header in cells.headers if normal_name(header) not in self.contract.headers
-            ),
-        )
-
-
 @cache
-def layouts() -> tuple[Layout, ...]:
+def layouts() -> tuple[SourceContract, ...]:
     folder = files("credit_pipeline_contracts") / "layouts"
-    return tuple(
-        Layout(parse_contract(file.read_text(encoding="utf-8"), file.name))
-        for file in sorted(folder.iterdir(), key=lambda file: file.name)
-    )
+    in_order = sorted(folder.iterdir(), key=lambda file: file.name)
+    return tuple(parse_contract(file.read_text(encoding="utf-8"), file.name) for file in in_order)
 
 
-def recognise(cells: Cells, kind: str | None) -> Layout | None:
-    candidates = (layout for layout in layouts() if kind in (None, layout.contract.kind.name))
-    return next((layout for layout in candidates if layout.fits(cells)), None)
+def recognise(cells: Cells, kind: str | None) -> SourceContract | None:
+    headers = set(map(normal_name, cells.headers))
+    for layout in layouts():
+        fits = kind in (None, layout.kind.name) and layout.headers <= headers
+        if fits and (layout.name not in _TELLING_ROWS or _has_row(cells, _TELLING_ROWS[layout.name])):
+            return layout
+    return None
+
+
+def propose_layout(layout: SourceContract, name: str, cells: Cells, request: Request) -> Proposal:
+    own, properties = layout.name, dict(request.properties)
+    text = layout.text.replace(f"\nid: {own}\n", f"\nid: {name}\n")
+    server = f"format: {cells.format}, path: inbox/{name}"
+    text = re.sub(rf"format: \w+, path: inbox/{own}\b", server, text)
+    if own == "polish_firms" and not _has_row(cells, _POLISH_FIVE_YEAR_ROW):
+        text = text.replace(_POLISH_OUTCOME, _POLISH_QUESTION)
+    if request.as_of:
+        if "as_of_date" in layout.fields:
+            header = layout.fields["as_of_date"].header
+            raise UsageError(f'{request.label} has its date in the column "{header}". Leave out --as-of.')
+        properties["as_of_from"] = FILE_NAME
+    for key, value in properties.items():
+        text = with_property(text, key, value, layout.label)
+    unused = tuple(header for header in cells.headers if normal_name(header) not in layout.headers)
+    return Proposal(text, f"the layout {own}. {layout.purpose}", unused=unused)
 
 
 def _has_row(cells: Cells, patterns: dict[str, str]) -> bool:

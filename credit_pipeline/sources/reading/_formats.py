@@ -18,6 +18,7 @@ Format = Literal["delimited", "workbook", "parquet", "json", "arff"]
 #: What Python's decompressors raise on a damaged stream.
 UNPACKING_ERRORS = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
+_UNPACK = "Unpack it, and deliver the file inside"
 _MOST_LAYERS = 2
 _ENOUGH_TO_PROJECT = 64 * MEGABYTE
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -50,7 +51,7 @@ def identify(path: Path, delivery: Delivery) -> tuple[Format, Path]:
             text = as_utf8(path, delivery)
             return _text_format(text, delivery), text
         path = unpacked
-    raise delivery.error("it is an archive of archives", "Unpack it, and deliver the file inside")
+    raise delivery.error("it is an archive of archives", _UNPACK)
 
 
 def _check_size(path: Path, delivery: Delivery) -> None:
@@ -104,15 +105,12 @@ def _unzip(path: Path, out: Path, delivery: Delivery) -> bool:
                 return False
             member = _data_member(members, delivery)
             if member.flag_bits & 1:
-                raise delivery.error("the zip file has a password", "Unpack it, and deliver the file inside")
+                raise delivery.error("the zip file has a password", _UNPACK)
             with archive.open(member) as content:
                 for _ in _copy(content, out, delivery):
                     pass
     except NotImplementedError:
-        raise delivery.error(
-            "the zip file is compressed in a way that cannot be read",
-            "Unpack it, and deliver the file inside",
-        ) from None
+        raise delivery.error("the zip file is compressed in a way that cannot be read", _UNPACK) from None
     except UNPACKING_ERRORS as error:
         raise delivery.damaged("zip file or workbook", error) from None
     return True

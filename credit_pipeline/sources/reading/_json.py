@@ -17,6 +17,7 @@ class _Number(str):
     """A JSON number, as it was written."""
 
 
+_REMEDY = "Deliver one object on each line, or one list of objects"
 _DECODER = json.JSONDecoder(parse_float=_Number, parse_constant=_Number, strict=False)
 
 
@@ -38,9 +39,7 @@ def read_json(path: Path, delivery: Delivery) -> Grid:
         )
         document = document[keys[0]]
     if isinstance(document, dict) and second:
-        raise delivery.error(
-            "it is one JSON object, not a table", "Deliver one object on each line, or one list of objects"
-        )
+        raise delivery.error("it is one JSON object, not a table", _REMEDY)
     records = document if isinstance(document, list) else [document]
     return _table(lambda: enumerate(records, 1), delivery)
 
@@ -82,9 +81,7 @@ def _table(records: Callable[[], Records], delivery: Delivery) -> Grid:
             mixed.update(key for key, value in record.items() if type(value) is str and has_mark(value))
             delivery.check_columns(len(keys))
     if not keys:
-        raise delivery.error(
-            "it holds no JSON object with keys", "Deliver one object on each line, or one list of objects"
-        )
+        raise delivery.error("it holds no JSON object with keys", _REMEDY)
     delivery.note_skipped("blank_rows", "blank row", blank)
     rows = (
         Row(number, [_as_text(record.get(key), among_text=key in mixed) for key in keys])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,14 +22,8 @@ if TYPE_CHECKING:
 _NOT_THE_SUM = "is labelled as a total, but is not the sum of the rows above it"
 
 
-@dataclass(frozen=True)
-class Stored:
-    #: Each column's name in the Parquet file, by its position in the grid.
-    headers: dict[int, str]
-    rows: int
-
-
-def store(grid: Grid, out: Path, delivery: Delivery) -> Stored:
+def store(grid: Grid, out: Path, delivery: Delivery) -> tuple[dict[int, str], int]:
+    """Gives each column's name in the Parquet file, by its position in the grid, and the number of rows."""
     delivery.check_columns(len(grid.names))
     if any(len(name) > delivery.options.max_cell_length for name in grid.names):
         raise delivery.cell_too_long(None)
@@ -60,7 +53,7 @@ def store(grid: Grid, out: Path, delivery: Delivery) -> Stored:
             tidy = f"SELECT _row, {problem} AS _problem, {columns} FROM {body} ORDER BY _row"
             write_parquet(connection, tidy, staged)
     shutil.move(staged, out)
-    return Stored(kept, rows)
+    return kept, rows
 
 
 def _write(grid: Grid, headers: Sequence[str], path: Path, delivery: Delivery) -> int:

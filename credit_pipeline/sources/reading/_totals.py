@@ -78,15 +78,10 @@ def find_totals(connection: Connection, body: str, headers: Sequence[str], last_
         # The less a row says, the more amounts it takes to rule out chance.
         fewest = 1 if is_total_label(label) or (has_word and has_gap) else 2 if has_word else 3
         amounts = [position for position, cell in enumerate(cells) if re.search("[0-9]", cell)]
+        readings = list(product(amounts[:_MOST_SUMS], ".,"))  # each column, under either decimal mark
         may_be_sum = (has_gap or has_word) if number > foot else (has_gap and has_word)
-        holds_sum = (
-            _is_sum(sums(position, mark), number, totals.certain, fewest)
-            for position, mark in product(amounts[:_MOST_SUMS], ".,")
-        )
-        heads_rest = (
-            _is_sum_of_rest(sums(position, mark), number)
-            for position, mark in product(amounts[:_MOST_SUMS], ".,")
-        )
+        holds_sum = (_is_sum(sums(*reading), number, totals.certain, fewest) for reading in readings)
+        heads_rest = (_is_sum_of_rest(sums(*reading), number) for reading in readings)
         may_head = number < head and (has_gap or has_word)
         if statistic := _STATISTIC.fullmatch(label):
             # Min and Max are names too.

@@ -147,13 +147,11 @@ def _values(path: Path, name: str, delivery: Delivery) -> tuple[list[list[Any]],
             sheet = workbook.get_sheet_by_name(name)
             merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
             return sheet.to_python(skip_empty_area=False), merges
-    except (CalamineError, OverflowError) as error:
-        raise delivery.damaged("workbook", error) from None
     except BaseException as error:
         # Calamine panics on some damaged files, and the exception's class cannot be imported.
-        if type(error).__name__ != "PanicException":
-            raise
-        raise delivery.damaged("workbook", error) from None
+        if isinstance(error, CalamineError | OverflowError) or type(error).__name__ == "PanicException":
+            raise delivery.damaged("workbook", error) from None
+        raise
 
 
 def _restore(archive: zipfile.ZipFile, part: str, sheet: Sheet, digits: Mapping[str, int]) -> None:

@@ -73,15 +73,15 @@ def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, setti
         delivery = Delivery(shown(label, 500), options, settings_in, Path(scratch))
         kind, content = identify(path, delivery)
         grid = _READERS[kind](content, delivery)
-        stored = store(grid, out, delivery)
+        headers, rows = store(grid, out, delivery)
     return Cells(
         path=out,
         label=delivery.label,
-        headers=tuple(stored.headers.values()),
-        rows=stored.rows,
+        headers=tuple(headers.values()),
+        rows=rows,
         notes=delivery.notes,
-        native=frozenset(header for position, header in stored.headers.items() if position in grid.native),
-        delivered=tuple(tidy_name(grid.names[i]) or header for i, header in stored.headers.items()),
+        native=frozenset(header for position, header in headers.items() if position in grid.native),
+        delivered=tuple(tidy_name(grid.names[i]) or header for i, header in headers.items()),
         format="csv" if kind == "delimited" else grid.workbook or kind,
         day_zero=grid.day_zero,
     )

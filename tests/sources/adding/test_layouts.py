@@ -26,7 +26,7 @@ def public(bank, shared):
 
 def test_every_layout_is_a_contract_with_caveats():
     assert len(layouts()) == 8
-    assert all(layout.contract.terms.caveats for layout in layouts())
+    assert all(layout.terms.caveats for layout in layouts())
 
 
 def test_sba_504_sample_keeps_twins_and_takes_a_zero_loss_as_unknown(bank, public):

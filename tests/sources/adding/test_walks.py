@@ -54,7 +54,7 @@ def test_the_walk_works_as_written(page, tmp_path, monkeypatch):
 def test_the_page_lists_every_layout_and_what_each_kind_needs():
     lines = (DOCS / "sources.md").read_text(encoding="utf-8").splitlines()
     for layout in layouts():
-        assert any(line.startswith(f"| `{layout.contract.name}` |") for line in lines)
+        assert any(line.startswith(f"| `{layout.name}` |") for line in lines)
     for kind in KINDS:
         start = f"| `{kind.name}`{f', {kind.shape}' if kind.shape else ''} |"
         [line] = [line for line in lines if line.startswith(start)]
