@@ -65,12 +65,8 @@ class LossRuns:
             )
             return None
         sectors, pooled = sectors_of(self._db, estimates.sector, settings)
-        self._notes.count(
-            "thin_sector",
-            pooled,
-            "borrower",
-            "in a sector too thin for a factor of its own, so given the mean of the other sectors' factors",
-        )
+        what = "in a sector too thin for a factor of its own, so given the mean of the other sectors' factors"
+        self._notes.count("thin_sector", pooled, "borrower", what)
         return sectors
 
     def _run_on_estimates(self, model: CapitalModel, sectors: Sectors) -> None:

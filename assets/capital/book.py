@@ -33,8 +33,7 @@ def book(
     if settings.use_downturn and segment_lgd.count("downturn_lgd IS NULL"):
         raise DataError(
             "lgd.use_downturn asks for the downturn LGD, but the history has no known losses in its worst "
-            "years.\n"
-            f"Change lgd.downturn_years in {SETTINGS_FILE}, or set use_downturn to false."
+            f"years.\nChange lgd.downturn_years in {SETTINGS_FILE}, or set use_downturn to false."
         )
     table = db.make(
         "capital/book",
@@ -43,12 +42,8 @@ def book(
         downturn=settings.use_downturn,
     )
     if settings.use_downturn:
-        notes.count(
-            "downturn_lgd_given",
-            table.count("lgd_source IN ('segment', 'book')"),
-            "loan",
-            "given the downturn LGD",
-        )
+        what = "given the downturn LGD"
+        notes.count("downturn_lgd_given", table.count("lgd_source IN ('segment', 'book')"), "loan", what)
     fallback = (
         f"with no LGD from the lender or from losses, so given the fallback of {settings.fallback * 100:g}%"
     )
@@ -105,12 +100,8 @@ def correlations_in_use(
             warning=True,
         )
         return None
-    notes.count(
-        "parent_correlation",
-        chosen.count("basis = 'parent'"),
-        "segment",
-        "with no estimate, so given the parent's correlation",
-    )
+    what = "with no estimate, so given the parent's correlation"
+    notes.count("parent_correlation", chosen.count("basis = 'parent'"), "segment", what)
     db.make("capital/borrower_segments")
     segments = db.make("capital/beside_basel", method=settings.method).frame()
     table, target = boost_segments(

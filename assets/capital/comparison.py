@@ -66,8 +66,7 @@ def capital(
     if "asrf_calibrated" in totals and calibrated not in totals:
         raise DataError(
             f"headline.economic in {SETTINGS_FILE} is {headline.economic}, and this book has no such "
-            "figure.\n"
-            "Choose simulation, or name a segmentation with enough history in sectors.segmentation."
+            "figure.\nChoose simulation, or name a segmentation with enough history in sectors.segmentation."
         )
     for name, total in totals.items():
         if capital_model(name).unfloored == headline.regulatory and total > totals[headline.regulatory]:

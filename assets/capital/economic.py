@@ -31,12 +31,8 @@ def asymptotic_capital(
     runs = LossRuns(db, loss_models(settings), notes)
     table = runs.run(Family.ASYMPTOTIC, Family.GRANULAR, losses="asymptotic_losses")
     zero = db.table("borrower_correlations").count("role = 'book' AND asset_correlation = 0")
-    notes.count(
-        "zero_correlation",
-        zero,
-        "borrower",
-        "in a segment whose estimated correlation is 0, so with no asymptotic calibrated capital",
-    )
+    what = "in a segment whose estimated correlation is 0, so with no asymptotic calibrated capital"
+    notes.count("zero_correlation", zero, "borrower", what)
     return table
 
 

@@ -18,11 +18,6 @@ def borrower_overrides(
     )
     reached = db.make("pd/overrides_by_borrower", numbered_overrides=numbered, month_end=month.end)
     status = db.make("pd/override_status", numbered_overrides=numbered, month_end=month.end)
-    notes.count(
-        "override_unmatched",
-        status.count("status = 'unmatched'"),
-        "override",
-        "not applied, for naming no performing borrower, or no one segment of segments.segmentations",
-        warning=True,
-    )
+    what = "not applied, for naming no performing borrower, or no one segment of segments.segmentations"
+    notes.count("override_unmatched", status.count("status = 'unmatched'"), "override", what, warning=True)
     return db.view("borrower_overrides", f"FROM {reached} WHERE precedence = 1")

@@ -76,12 +76,8 @@ def backtest(
             "There is no back-test. The tape has no book at the start of any year that could be tested.",
         )
     rolling = "model = 'basel' AND calibration = 'rolling'"
-    notes.count(
-        "backtest_loss_unknown",
-        table.value(f"sum(unresolved) FILTER ({rolling})"),
-        "default",
-        "in the back-test with no known loss, so taken at the forecast LGD",
-    )
+    what = "in the back-test with no known loss, so taken at the forecast LGD"
+    notes.count("backtest_loss_unknown", table.value(f"sum(unresolved) FILTER ({rolling})"), "default", what)
     notes.count(
         "backtest_fallback_lgd",
         table.count(f"{rolling} AND lgd_source = 'fallback'"),

@@ -49,12 +49,8 @@ def exposures(
         SELECT assumed_interest_rate AS rate, count(*) AS loans FROM {table} JOIN loan_sources USING (source)
         WHERE exposure_source = 'assumed_annuity' GROUP BY ALL ORDER BY ALL
     """):
-        notes.count(
-            "amortised_at_assumed_rate",
-            row["loans"],
-            "loan",
-            f"{amortised} an assumed {row['rate'] * 100:g}%",
-        )
+        what = f"{amortised} an assumed {row['rate'] * 100:g}%"
+        notes.count("amortised_at_assumed_rate", row["loans"], "loan", what)
     largest, total = table.value("[coalesce(max(exposure), 0), coalesce(sum(exposure), 0)]")
     if table.count() > _FEW_LOANS and abs(2 * largest - total) < largest / 100:
         loan = table.value("arg_max(loan_id, exposure)")
@@ -83,12 +79,8 @@ def loan_segments(
         SELECT segmentation, count(*) AS loans FROM {table}
         WHERE segment = 'unknown' GROUP BY ALL ORDER BY ALL
     """):
-        notes.count(
-            "unknown_segment",
-            row["loans"],
-            "loan",
-            f'with no {row["segmentation"]}, so in the segment "unknown"',
-        )
+        what = f'with no {row["segmentation"]}, so in the segment "unknown"'
+        notes.count("unknown_segment", row["loans"], "loan", what)
     return table
 
 
@@ -113,13 +105,8 @@ def default_counts(
     yearly = db.make("segments/yearly_counts")
     table = db.make("segments/default_counts")
 
-    notes.count(
-        "window_dropped",
-        windows.count("NOT usable"),
-        "yearly window",
-        "dropped for want of the opening snapshot",
-        warning=True,
-    )
+    what = "dropped for want of the opening snapshot"
+    notes.count("window_dropped", windows.count("NOT usable"), "yearly window", what, warning=True)
     uncounted = accounting.value("coalesce(sum(defaults) FILTER (outcome NOT IN ('counted', 'repeated')), 0)")
     total = accounting.value("coalesce(sum(defaults), 0)")
     if from_loans.count() and uncounted > _MANY_UNCOUNTED * total:
@@ -153,12 +140,8 @@ def segment_pd(db: Database, default_counts: Table, thin: ThinSettings, notes: N
     pooled = db.make("segments/pooled_counts", counts=default_counts).frame()
     rates = long_run_pds(pooled, min_obligors=thin.min_obligors)
     notes.count("parent_pd", (rates.basis == "parent").sum(), "thin segment", "given the parent's PD")
-    notes.count(
-        "upper_bound_pd",
-        (rates.basis == "upper_bound").sum(),
-        "segment",
-        "with no defaults, so given an upper bound as PD",
-    )
+    what = "with no defaults, so given an upper bound as PD"
+    notes.count("upper_bound_pd", (rates.basis == "upper_bound").sum(), "segment", what)
     return rates
 
 
@@ -179,12 +162,8 @@ def segment_lgd(
     worst = db.make("segments/worst_years", years=lgd.downturn_years)
     losses = db.make("segments/pooled_losses").frame()
     whole = losses[losses.segmentation == WHOLE_BOOK]
-    notes.count(
-        "loss_unknown",
-        whole.unknown_losses.sum(),
-        "default",
-        "with no known loss or exposure at default, so left out of the LGD",
-    )
+    what = "with no known loss or exposure at default, so left out of the LGD"
+    notes.count("loss_unknown", whole.unknown_losses.sum(), "default", what)
     if not whole.losses.sum():
         notes.absent(
             "no_realised_lgd",
@@ -192,13 +171,8 @@ def segment_lgd(
         )
         return None
     if whole.losses.sum() < thin.min_losses:
-        notes.count(
-            "too_few_losses",
-            whole.losses.sum(),
-            "known loss figure",
-            "in all, which is too few for a sound LGD",
-            warning=True,
-        )
+        what = "in all, which is too few for a sound LGD"
+        notes.count("too_few_losses", whole.losses.sum(), "known loss figure", what, warning=True)
     in_worst = whole.worst_years_losses.sum()
     if not in_worst:
         notes.absent(
@@ -217,11 +191,6 @@ def segment_lgd(
     result = realised_lgds(losses, min_losses=thin.min_losses)
     notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
     above_one = (result.lgd > 1) & (result.basis == "own")
-    notes.count(
-        "lgd_above_one",
-        above_one.sum(),
-        "segment",
-        "with an LGD above 100%: the losses exceed the exposure at default",
-        warning=True,
-    )
+    what = "with an LGD above 100%: the losses exceed the exposure at default"
+    notes.count("lgd_above_one", above_one.sum(), "segment", what, warning=True)
     return result

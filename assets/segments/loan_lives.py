@@ -20,18 +20,10 @@ def vintage_curves(
     lives = db.make("segments/vintage_loans")
     table = db.make("segments/vintage_curves", month_end=month.end)
     if table.count():
-        notes.count(
-            "older_than_history",
-            lives.count("NOT on_record"),
-            "loan",
-            "older than the default history, so in no vintage",
-        )
-        notes.count(
-            "undated_default",
-            lives.count("on_record AND undated"),
-            "loan",
-            "with an undated default, so in no vintage",
-        )
+        what = "older than the default history, so in no vintage"
+        notes.count("older_than_history", lives.count("NOT on_record"), "loan", what)
+        what = "with an undated default, so in no vintage"
+        notes.count("undated_default", lives.count("on_record AND undated"), "loan", what)
     return table
 
 

@@ -73,12 +73,8 @@ def default_volatility(
         rank_by_volatility(rows, min_obligors=thin.min_obligors, seed=seed).assign(segmentation=name)
         for name, rows in rates.groupby("segmentation")
     )
-    notes.count(
-        "volatility_unranked",
-        table["rank"].isna().sum(),
-        "segment",
-        "too thin, or short of months, to rank by default volatility",
-    )
+    what = "too thin, or short of months, to rank by default volatility"
+    notes.count("volatility_unranked", table["rank"].isna().sum(), "segment", what)
     ranked = rates.merge(table.loc[table["rank"].notna(), ["segmentation", "segment"]])
     swings = [
         excess_swings(rows, seed=seed).assign(segmentation=name)

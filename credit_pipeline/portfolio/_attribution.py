@@ -33,9 +33,9 @@ class Pair:
         acts = np.array([cause in changed for cause in CAUSES])
 
         def choose(cause: Integers | int, old: Any, new: Any) -> Any:
-            return (
-                (new if acts[cause] else old) if isinstance(cause, int) else np.where(acts[cause], new, old)
-            )
+            if isinstance(cause, int):
+                return new if acts[cause] else old
+            return np.where(acts[cause], new, old)
 
         fields = {
             name: choose(cause, getattr(self.before, name), getattr(self.after, name))

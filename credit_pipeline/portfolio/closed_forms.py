@@ -46,10 +46,8 @@ def closed_forms(book: Book, names: Iterable[str]) -> dict[str, float]:
 def _parts(book: Book, correlations: Correlations | None, by_sector: bool) -> tuple[float, float, float]:
     """Asymptotic capital, the sum of its squares by sector, and the square of that for single names."""
     borrowers, measure = book.borrowers, book.settings.capital
-    correlation, loss = (
-        np.minimum(book.correlation(correlations, by_sector=by_sector), 1 - 1e-12),
-        borrowers.loss,
-    )
+    correlation = np.minimum(book.correlation(correlations, by_sector=by_sector), 1 - 1e-12)
+    loss = borrowers.loss
     stressed = np.where(
         correlation > 0, conditional_pd(book.pd, correlation, confidence=measure.confidence), book.pd
     )

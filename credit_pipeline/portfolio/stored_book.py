@@ -7,12 +7,7 @@ import pandas
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
-from credit_pipeline.models.capital.borrowers import (
-    ONE_SECTOR,
-    Sectors,
-    estimated_sectors,
-    evenly_correlated,
-)
+from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Sectors, estimated_sectors, evenly_correlated
 from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
 from credit_pipeline.settings.capital import HEADLINES, SectorSettings

@@ -69,8 +69,7 @@ def read_matrix(path: Path, options: ReadOptions) -> DataFrame:
     if len(table.rows.columns) != len(table.rows) + 1:
         raise DataError(
             f"{table.label}: it has {len(table.rows)} rows, and {len(table.rows.columns) - 1} columns after "
-            "the first.\n"
-            "Give a square table, with the sectors' names in its header and in its first column."
+            "the first.\nGive a square table, with the sectors' names in its header and in its first column."
         )
     matrix = table.rows.set_index(table.rows.columns[0])
     matrix.attrs = {"label": table.label}

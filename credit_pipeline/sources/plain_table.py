@@ -82,13 +82,9 @@ def read_table(
         dated = "period" in headers and not _has_labels(connection, cells, headers["period"])
         if dated:
             types["period"] = (headers["period"], "date")
+        period = "period" if dated else None
         parsers = parse_columns(
-            connection,
-            cells,
-            types,
-            period="period" if dated else None,
-            options=options,
-            settings_in=SET_OPTION,
+            connection, cells, types, period=period, options=options, settings_in=SET_OPTION
         )
 
         relation = read_parquet([cells.path])

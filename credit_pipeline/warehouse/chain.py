@@ -22,9 +22,8 @@ class Recipe:
     reads: Callable[[], dict[str, Any]]
     code: str
     compute: Callable[[], Output]
-    is_month_independent: bool = (
-        False  # it cannot tell the month, so months with the same inputs share its work
-    )
+    #: It cannot tell the month, so months with the same inputs share its work.
+    is_month_independent: bool = False
 
 
 class Chain:

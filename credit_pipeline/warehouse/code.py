@@ -111,9 +111,8 @@ def _describe(dotted: str) -> tuple[str, tuple[str, ...]]:
         return hashlib.sha256(place.read_bytes()).hexdigest(), ()
     module = _parse(name, place)
     if not rest:  # a module that is handed about may be asked for anything in it
-        inside = {p.stem for p in place.glob("[!.]*") if p.suffix == ".py" or any(p.glob("*.py"))} - {
-            "__init__"
-        }
+        inside = {p.stem for p in place.glob("[!.]*") if p.suffix == ".py" or any(p.glob("*.py"))}
+        inside.discard("__init__")
         return "", tuple(f"{name}.{each}" for each in (*module.definitions, *module.imports, *inside))
     uses = [".".join([target, *rest[1:]]) for target in module.imports.get(rest[0], ())]
     uses += [".".join([target, *rest]) for target in module.imports.get("*", ())]

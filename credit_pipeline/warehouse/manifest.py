@@ -34,9 +34,8 @@ class Check:
     passed: bool
     blocking: bool
     message: str
-    tested: bool = (
-        True  # False where there was nothing to test. Such a check stops nothing, so `passed` holds.
-    )
+    #: False where there was nothing to test. Such a check stops nothing, so `passed` holds.
+    tested: bool = True
 
     @property
     def outcome(self) -> str:

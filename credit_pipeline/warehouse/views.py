@@ -15,8 +15,6 @@ def stored_tables(manifests: Mapping[str, Manifest]) -> dict[str, list[Part]]:
 def relation(store: Store, tables: Mapping[str, list[Part]], name: str) -> str:
     """SQL for a table with today's columns. What a release did not store is empty."""
     empty = table_contracts()[name].empty
-    return (
-        f"(({empty}) UNION ALL BY NAME FROM {store.relation(parts)})"
-        if (parts := tables.get(name))
-        else f"({empty})"
-    )
+    if parts := tables.get(name):
+        return f"(({empty}) UNION ALL BY NAME FROM {store.relation(parts)})"
+    return f"({empty})"

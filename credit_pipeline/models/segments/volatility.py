@@ -106,10 +106,8 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
             expected, rng = float(np.mean(obligors[rows] * index[rows])), np.random.default_rng(seed)
             # What chance alone gives a segment that is just like its index.
             noise = volatility(chance_gaps(variance[rows], defaults=expected, rng=rng)) if expected else 0.0
-            found["noise_floor"], found["noise_limit"] = (
-                float(np.mean(noise)),
-                float(np.quantile(noise, 0.95)),
-            )
+            found["noise_floor"] = float(np.mean(noise))
+            found["noise_limit"] = float(np.quantile(noise, 0.95))
             found["obligors"] = obligors[rows].mean()
             if (years := int(obligors[rows].sum() // 12)) < min_obligors:
                 remarks.append(f"the history is thin: {counted(years, 'borrower-year')}")

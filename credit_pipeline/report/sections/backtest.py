@@ -3,15 +3,7 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline.report.charts import (
-    COLOURS,
-    LEGEND,
-    NEUTRAL,
-    Spec,
-    chart,
-    layer,
-    percentage,
-)
+from credit_pipeline.report.charts import COLOURS, LEGEND, NEUTRAL, Spec, chart, layer, percentage
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import ratio

@@ -5,16 +5,7 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.models.pd.grades import GRADES
-from credit_pipeline.report.charts import (
-    COLOURS,
-    LEGEND,
-    MUTED,
-    NEUTRAL,
-    Spec,
-    chart,
-    layer,
-    quantity,
-)
+from credit_pipeline.report.charts import COLOURS, LEGEND, MUTED, NEUTRAL, Spec, chart, layer, quantity
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 

@@ -24,15 +24,11 @@ class Evidence:
         self.unsettled: dict[str, str] = {}
         types = column_types(mapping.kind)
         wanted = {name: (match.header, types[name]) for name, match in mapping.matches.items()}
+        period = mapping.kind.month_column
         while True:
             try:
                 parsers = parse_columns(
-                    connection,
-                    cells,
-                    wanted,
-                    period=mapping.kind.month_column,
-                    options=options,
-                    settings_in=_HERE,
+                    connection, cells, wanted, period=period, options=options, settings_in=_HERE
                 )
                 break
             except DataError as error:

@@ -75,11 +75,7 @@ FLOWS = {
         "Revenue",
         "RevenueFromContractsWithCustomers",
     ),
-    "cost_of_goods_sold": (
-        "CostOfRevenue",
-        "CostOfGoodsAndServicesSold",
-        "CostOfSales",
-    ),
+    "cost_of_goods_sold": ("CostOfRevenue", "CostOfGoodsAndServicesSold", "CostOfSales"),
     "sales_of_goods": ("SalesRevenueGoodsNet", "RevenueFromSaleOfGoods"),
     "sales_of_services": ("SalesRevenueServicesNet", "RevenueFromRenderingOfServices"),
     "cost_of_goods": ("CostOfGoodsSold",),

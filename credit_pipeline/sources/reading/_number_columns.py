@@ -68,14 +68,8 @@ class NumberColumns:
             plain = matches(cell, plain_pattern(kind, mark))
             value = f"CASE WHEN {plain} THEN {value} ELSE {number_value(cell, kind, mark)} END"
             missing = is_missing_figure(cell)
-        notes = [*decision, *cautions]
-        return Parser(
-            value,
-            missing,
-            _FORMS.get((kind, mark), "a whole number"),
-            " ".join(notes) or None,
-            "numbers_read",
-        )
+        form = _FORMS.get((kind, mark), "a whole number")
+        return Parser(value, missing, form, " ".join([*decision, *cautions]) or None, "numbers_read")
 
     def _mark(self, header: str, evidence: Evidence) -> tuple[str, list[str]]:
         survey = self.survey
