@@ -1,9 +1,9 @@
 """Sets up .venv with the pinned libraries, if that is still to do, and runs one task in it.
 
 python3 tasks.py demo [OPTIONS]    the demo
-python3 tasks.py test [OPTIONS]    the tests
+python3 tasks.py test [OPTIONS]    the tests; with --quick, those that take under 90 s and need no outside data
 python3 tasks.py lint              style, types and the direction of imports
-python3 tasks.py docs              docs/tables.md, from the tables' contracts
+python3 tasks.py docs              the manual's pages of tables and settings
 python3 tasks.py dev               `dagster dev`, on the demo unless CREDIT_PIPELINE_PROJECT names a project
 python3 tasks.py install           only the set-up
 """

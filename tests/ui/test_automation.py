@@ -335,10 +335,14 @@ def test_a_new_full_history_or_a_new_setting_restates_only_months_whose_rows_cha
 
 
 def test_a_month_follows_a_change_in_the_published_month_before_it(bank):
-    sensor, first = Sensor(bank), bank / "warehouse" / "published" / str(FIRST)
-    aside = first.rename(bank / "aside")
+    sensor = Sensor(bank)
+    # With its receipts too, the first month is as if never published, and not lost.
+    aside = {bank / name: bank / "warehouse" / name / str(FIRST) for name in ("published", "receipts")}
+    for place, folder in aside.items():
+        folder.rename(place)
     assert sensor.look() == f"Waiting for the files of {LAST}."
-    aside.rename(first)
+    for place, folder in aside.items():
+        place.rename(folder)
     assert sensor.look() == (SECOND, "month before restated")
     sensor.ends("done")
     assert sensor.look() == f"Waiting for the files of {LAST}."
