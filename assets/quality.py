@@ -10,7 +10,7 @@ from credit_pipeline.sources.checks.references import REFERENCE_CHECKS, REFERRIN
 from credit_pipeline.sources.defaults import make_defaults
 from credit_pipeline.sources.events import separate_recoveries
 from credit_pipeline.sources.kinds import KIND_NAMES
-from credit_pipeline.sources.loans import make_loans
+from credit_pipeline.sources.loans import make_loans, note_charge_offs
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.sources.signs import check_loss_signs
 from credit_pipeline.warehouse.database import Database, Table
@@ -127,7 +127,9 @@ def loans(
 
 @monthly_asset(group="quality", kinds=("defaults",), also=("vanished_loans",))
 def defaults(sources: Sources, loans: Table, settings: DefaultSettings, notes: Notes) -> Table:
-    return make_defaults(sources, settings, notes)
+    table = make_defaults(sources, settings, notes)
+    note_charge_offs(sources.db, table, notes)
+    return table
 
 
 @monthly_asset(group="quality", kinds=REFERRING_KINDS, checks=REFERENCE_CHECKS)

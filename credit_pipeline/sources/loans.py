@@ -7,6 +7,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.sources.checks.converted_book import check_converted_book
 from credit_pipeline.sources.events import match_events
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.sources.signs import check_balance_signs, check_loss_signs
@@ -14,6 +15,9 @@ from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 WRITTEN_OFF = "with a loss and no other sign of default, so taken to have defaulted when written off"
+_SMALL_WRITE_OFF = "with a loss too small to be a default by itself, which is left out"
+# A smaller share of a loan is a waived fee or a rounding, and no default.
+_LEAST_WRITE_OFF = 0.001
 
 
 def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
@@ -28,9 +32,28 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
     _note_life_tapes(named, month, notes)
     _find_quarantined_snapshots(sources)
     db.view("loans_provenance", f"FROM {_follow_ids(db, notes)}")
-    db.make("quality/charge_offs")
+    check_converted_book(sources, notes)
+    db.make("quality/charge_offs", least_write_off=_LEAST_WRITE_OFF)
     match_events(db, notes)
     return db.make_view("quality/loans")
+
+
+def note_charge_offs(db: Database, defaults: Table, notes: Notes) -> None:
+    """Tell of the losses in snapshots that made no default, and of those that made one of unknown date."""
+    small = db.table("charge_offs").value(
+        f"count(DISTINCT loan_id) FILTER (loan_id NOT IN (SELECT loan_id FROM {defaults}))"
+    )
+    notes.count("small_write_off", small, "loan", _SMALL_WRITE_OFF)
+    first_seen = f"SELECT min(as_of_date) FROM loans WHERE loans.loan_id = {defaults}.loan_id"
+    notes.count(
+        "loss_in_first_snapshot",
+        defaults.count(f"cause = 'written_off' AND default_date = ({first_seen})"),
+        "loan",
+        "whose first snapshot already shows a loss, so taken to have defaulted in that month, on the balance "
+        "that was left. The default may be older and the LGD too high. Give its date and exposure in a "
+        "source of defaults",
+        warning=True,
+    )
 
 
 def _describe_loan_sources(sources: Sources) -> None:
@@ -57,7 +80,12 @@ def _name_loans(sources: Sources, notes: Notes) -> Table:
         raise DataError(
             f"No loan is dated on or before {month_end}. Run a later month, or deliver earlier loans."
         )
-    known = db.make_view("quality/known_loans", delivered_loans=delivered, month_end=month_end)
+    known = db.make_view(
+        "quality/known_loans",
+        delivered_loans=delivered,
+        month_end=month_end,
+        least_write_off=_LEAST_WRITE_OFF,
+    )
     unnamed, alone = known.count("loan_id IS NULL"), known.count("borrower_id IS NULL")
     notes.count("loan_id_made", unnamed, "row", "of loans with no id, so given one from the terms")
     notes.count("borrower_id_missing", alone, "row", "of loans with no borrower id, so each its own borrower")
@@ -112,6 +140,8 @@ def _note_life_tapes(known: Table, month: Month, notes: Notes) -> None:
         warning=True,
     )
     notes.count("written_off", known.count("written_off AND defaulted"), "loan", WRITTEN_OFF)
+    small = known.count("has_bare_loss AND NOT written_off AND (closed OR closing_date IS NULL)")
+    notes.count("small_write_off", small, "loan", _SMALL_WRITE_OFF)
 
 
 def _find_rates(db: Database, loans: Table, currency: str | None, month: Month, notes: Notes) -> None:

@@ -32,19 +32,21 @@ def check_loss_signs(sources: Sources, loans: Table | None, notes: Notes) -> Non
     if loans:
         selects.append(
             "SELECT source, true AS is_tape, loan_id AS id, horizon AS day, delivered_loss AS loss, "
-            f"_file, _row FROM {loans} WHERE {loans}.loss IS NOT NULL"
+            f"_file, _row, true AS is_lent FROM {loans} WHERE {loans}.loss IS NOT NULL"
         )
     if events := sources.known("defaults", Notes()):
+        lent = f"SELECT unnest([loan_id, borrower_id]) FROM {loans} WHERE balance > 0 OR NOT is_snapshot"
         selects.append(
             "SELECT source, false AS is_tape, coalesce(loan_id, borrower_id) AS id, default_date AS day, "
-            f"loss, _file, _row FROM {events}"
+            f"loss, _file, _row, {f'id IN ({lent})' if loans else 'true'} AS is_lent FROM {events}"
         )
     db = sources.db
     if not selects or not (losses := db.view("signed_losses", " UNION ALL ".join(selects))).count("loss < 0"):
         return
     on_tapes = losses.count("is_tape AND loss < 0")
     notes.count("negative_loss", on_tapes, "row", "of loans with a negative loss, which counts as 0")
-    for found in db.rows(f"FROM {db.make('quality/negative_losses', signed_losses=losses)} ORDER BY source"):
+    negative = db.make("quality/negative_losses", signed_losses=losses)
+    for found in db.rows(f"FROM {negative} ORDER BY source, loans DESC, example"):
         doubt = _doubt(found, "loss", "recoveries")
         if found["is_tape"]:
             doubt += _if_truly_negative("loss")
@@ -60,8 +62,8 @@ def _doubt(found: dict[str, Any], column: str, innocent_cause: str) -> str:
     return (
         f"The source {found['source']} has a negative {column} on {counted(found['loans'], 'loan')}, of "
         f"{found['credit']:,.0f} in all, which is too much for {innocent_cause}. See {file}, row {row}.\n"
-        f"If a few cells are wrong, correct them. If every {column} has its sign turned, give that property "
-        f"its header as physicalName, and `transformLogic: -{column}`, in "
+        f"If a few cells or one file are wrong, correct them. If every {column} has its sign turned, give "
+        f"that property its header as physicalName, and `transformLogic: -{column}`, in "
         f"data_contracts/{found['source']}.yaml. "
     )
 

@@ -239,7 +239,7 @@ schema:
         required: true
 
   - name: charge_offs
-    description: The first snapshot in which each loan shows a loss, even one that is not final.
+    description: Each loss to date that a loan's snapshots show, even one that is not final.
     properties:
       - name: loan_id
         description: The loan.
@@ -248,10 +248,19 @@ schema:
         primaryKey: true
         required: true
       - name: as_of_date
-        description: The snapshot's month end.
+        description: The month end of the first snapshot that shows it.
         logicalType: date
         physicalType: DATE
+        primaryKey: true
         required: true
+      - name: loss
+        description: The loss to date, in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: is_small
+        description: Whether it is under 0.1% of the loan, and so no default by itself.
+        logicalType: boolean
+        physicalType: BOOLEAN
 
   - name: loan_sources
     description: What each loan source's contract says about its loans.

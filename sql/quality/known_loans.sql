@@ -6,12 +6,13 @@ WITH stated AS (
     SELECT
         delivered.*,
         shape,
-        -- On a life tape, a loan with a loss has defaulted, whatever else its row says: by its closing, or the tape's date.
+        -- On a life tape, a loan with more than a trifling loss has defaulted: by its closing, or the tape's date.
         coalesce(
             shape = 'life' AND loss > 0 AND default_date IS NULL
                 AND (closing_date IS NOT NULL OR closed OR coalesce(as_of_date, _as_of) <= $month_end),
             false
-        ) AS written_off,
+        ) AS has_bare_loss,
+        has_bare_loss AND coalesce(defaulted OR loss >= $least_write_off * original_amount, false) AS written_off,
         -- A loss so far is not the final one.
         shows_closing AND closing_date IS NULL AND NOT coalesce(closed, false) AND coalesce(balance > 0, loss = 0)
             AS in_workout

@@ -14,6 +14,8 @@ UNION ALL
 -- A loan that is charged off, in whole or in part, has defaulted, even if no snapshot showed it.
 SELECT *, 'written_off'
 FROM loans
-SEMI JOIN charge_offs USING (loan_id, as_of_date)
+SEMI JOIN (
+    SELECT loan_id, min(as_of_date) AS as_of_date FROM charge_offs WHERE NOT is_small AND loss >= $min_amount GROUP BY loan_id
+) USING (loan_id, as_of_date)
 ANTI JOIN marked USING (loan_id)
 ANTI JOIN loan_events USING (loan_id)

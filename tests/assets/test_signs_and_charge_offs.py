@@ -6,7 +6,7 @@ import pytest
 
 from credit_pipeline.core.errors import DataError
 from short_chain import shorten
-from support import Built, write_snapshots, write_source
+from support import Built, write_settings, write_snapshots, write_source
 
 LOSSES = "SELECT loan_id, loss FROM defaults"
 
@@ -95,6 +95,48 @@ def test_a_charge_off_is_a_default_on_what_was_owed_before_it(tmp_path, short, l
         "SELECT default_date, cause, exposure_at_default, loss FROM defaults"
     )
     assert found == [("2024-02-29", "written_off", 1000, loss)]
+
+
+@pytest.mark.parametrize(("least", "days"), [(0, ["2024-03-31"]), (100, ["2024-04-30"]), (500, [])])
+def test_a_write_off_is_a_default_once_it_is_large_enough(tmp_path, short, least, days):
+    write_settings(tmp_path, default={"min_amount_past_due": least})
+    snapshots(tmp_path, *(book({"loss": loss}, loss=0) for loss in (0, 0.35, 50, 400)))
+    built = Built(tmp_path, None, "defaults")
+    assert [day for (day,) in built.rows("SELECT default_date FROM defaults")] == days
+    assert bool(built.note("small_write_off")) == (not days)
+    assert not built.note("loss_in_first_snapshot")
+
+
+def test_the_last_cents_of_a_loan_are_written_off_with_no_default(tmp_path, short):
+    changes = {}, {"balance": 0.35}, {"balance": 0, "loss": 0.35}
+    snapshots(tmp_path / "snapshots", *(book(change, loss=0) for change in changes))
+    life_tape(tmp_path / "life", changes[-1])
+    for folder in tmp_path.iterdir():
+        built = Built(folder, None, "defaults")
+        assert built.rows(LOSSES) == []
+        assert built.note("small_write_off").startswith("1 loan ")
+
+
+def test_a_loss_that_is_there_from_the_first_snapshot_is_warned_of(tmp_path, short):
+    snapshots(tmp_path, *[book({"loss": 600}, loss=0)] * 2)
+    assert Built(tmp_path, None, "defaults").note("loss_in_first_snapshot").startswith("1 loan ")
+
+
+def ledger_after_20_losses(folder, loans, loss):
+    snapshots(folder, book(), book())
+    first = [f"L{n},2024-01-10,400" for n in range(20)]
+    return ledger(folder, first, [f"{loans}{n},2024-02-10,{loss}" for n in range(5)])
+
+
+def test_a_later_file_that_turns_its_sign_stops(tmp_path, short):
+    with pytest.raises(DataError, match=r"negative loss on 5 loans, of 2,000 .*2024-02\.csv"):
+        Built(ledger_after_20_losses(tmp_path, "L2", -400), None, "loans")
+
+
+@pytest.mark.parametrize(("loans", "loss"), [("L1", -400), ("gone", -400), ("L2", -20)])
+def test_a_month_of_nothing_but_recoveries_passes(tmp_path, short, loans, loss):
+    built = Built(ledger_after_20_losses(tmp_path, loans, loss), None, "defaults")
+    assert len(built.rows(LOSSES)) == 20
 
 
 def test_a_loss_that_goes_back_to_0_is_warned_of(tmp_path, short):

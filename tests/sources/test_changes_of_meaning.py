@@ -56,6 +56,11 @@ def life(defaults=20, loss=400, new=0):
     return table(100, loan_id="L{}".format, **terms, default_date=days.__getitem__, loss=losses)
 
 
+def flagged(defaults=20, **columns):
+    terms = {"origination_date": "2020-01-15", "term_months": 120, "original_amount": 1000}
+    return table(100, loan_id="L{}".format, **terms, defaulted=first(defaults, 1), **columns)
+
+
 def events(count=30, loss=400):
     return table(count, loan_id="L{}".format, default_date="2024-02-10", loss=loss)
 
@@ -87,6 +92,8 @@ def write(folder, kind, files, **terms):
         ("life", life(), "04", life(loss=0.4), r"loss is 0\.4 .* had 400"),
         ("life", life(), "03", life(14), "defaults is 14 .* had 20"),
         ("life", life(), "04", life(14, new=6), "defaults is 14 .* had 20"),
+        ("life", flagged(), "03", flagged(17), "defaults is 17 .* had 20"),
+        ("life", flagged(), "04", flagged(0), "defaults is 0 .* had 20"),
         ("defaults", events(), "03", events(loss=0.4), r"loss is 0\.4 .* had 400"),
         ("defaults", events(), "04", events(20), "defaults is 20 .* had 30"),
         ("default_counts", counts(), "03", counts(0), "defaults is 0 .* had 520"),
@@ -110,20 +117,61 @@ def test_it_stops_until_accepted_and_is_then_noted(tmp_path, kind, published, mo
     [
         ("snapshot", book(), "03", book(pd=0.03, days_past_due=first(13, 95), undrawn_amount=1500)),
         ("life", life(), "03", life(18, loss=300)),
+        ("life", flagged(), "04", flagged(17)),
         ("default_counts", counts(), "04", counts(since=2012)),
         ("fx_rates", rates(("03-29", 0.0028)), "04", rates(("04-30", 0.0012))),
     ],
-    ids=["correction", "two defaults in error", "moving window", "devaluation"],
+    ids=["correction", "two defaults in error", "cures", "moving window", "devaluation"],
 )
 def test_an_ordinary_change_needs_no_acceptance(tmp_path, kind, published, month, sound):
     refresh(write(tmp_path, kind, {"2024-03.csv": published}), "2024-03")
     assert refresh(write(tmp_path, kind, {f"2024-{month}.csv": sound}), f"2024-{month}")
 
 
+def in_dollars(folder, april=0.01):
+    files = {"2024-04.csv": rates(("03-29", 0.01), ("04-30", april))}
+    write_source(write_settings(folder, currency="USD"), "fx", "fx_rates", files)
+
+
+def with_yen(labelled=20, other="USD"):
+    """Twenty loans are of 100,000 yen, and the rest of 1,000 dollars."""
+    return book(balance=first(20, 100_000, 1000), currency=first(labelled, "JPY", other))
+
+
+@pytest.mark.parametrize(
+    ("april", "total"), [(with_yen(0), "2,080,000"), (with_yen(19, ""), "199,000")], ids=["all", "one"]
+)
+def test_a_new_month_whose_yen_are_taken_for_dollars_stops_until_accepted(tmp_path, april, total):
+    in_dollars(tmp_path)
+    files, finding = {"2024-03.csv": with_yen(), "2024-04.csv": april}, f"100,000 to {total} in 2024-04"
+    with pytest.raises(DataError, match=f"(?s){finding}.*amount_drift"):
+        Built(write_snapshots(tmp_path, files), None, "loans")
+    later = Built(write_snapshots(tmp_path, files | {"2024-05.csv": april}), None, "loans")
+    assert finding in later.note("converted_amount_drift")
+    write_snapshots(tmp_path, files, checks={"amount_drift": {"accepted": ["2024-04"]}})
+    accepted = Built(tmp_path, "2024-04", "loans")
+    assert finding in accepted.note("converted_amount_drift")
+    assert accepted.note("currency_changed")
+
+
+def test_a_fall_in_the_rate_is_no_change_in_the_book(tmp_path):
+    in_dollars(tmp_path, april=0.004)
+    write_snapshots(tmp_path, dict.fromkeys(("2024-03.csv", "2024-04.csv"), with_yen(100)))
+    built = Built(tmp_path, "2024-04", "loans")
+    assert not built.note("converted_amount_drift") + built.note("currency_changed")
+
+
+def test_a_later_life_tape_that_relabels_some_loans_stops(tmp_path):
+    in_dollars(tmp_path)
+    refresh(write(tmp_path, "life", {"2024-03.csv": flagged(currency=first(20, "JPY", "USD"))}), "2024-03")
+    with pytest.raises(DataError, match=r"rows in JPY is 15 .* had 20"):
+        refresh(
+            write(tmp_path, "life", {"2024-04.csv": flagged(currency=first(15, "JPY", "USD"))}), "2024-04"
+        )
+
+
 def test_a_correction_that_relabels_a_currency_stops(tmp_path):
-    write_source(
-        write_settings(tmp_path, currency="USD"), "fx", "fx_rates", {"2024-03.csv": rates(("03-29", 0.00667))}
-    )
+    in_dollars(tmp_path)
     refresh(write_snapshots(tmp_path, {"2024-03.csv": book(currency=first(20, "JPY", "USD"))}), "2024-03")
     with pytest.raises(DataError, match=r"rows in JPY is 0 .* had 20"):
         refresh(write_snapshots(tmp_path, {"2024-03.csv": book(currency="USD")}), "2024-03")
@@ -158,11 +206,29 @@ LONG = {"maturity_date": "2030-01-15"}
         (book(), book(days_past_due=0, balance=first(15, 0, 1000)), {"default_drift": WARNS}),
         (book(), book(pd=0.0002), {"scale_drift": BLOCKS}),
         (book(), book(pd=0.06), {}),
+        (book(lgd=0.4), book(lgd=0), {"scale_drift": BLOCKS}),
+        (book(), book(pd=""), {"scale_drift": BLOCKS, "empty_cell_drift": WARNS}),
+        (book(), book(undrawn_amount=first(12, 2000)), {"scale_drift": BLOCKS}),
+        (book(undrawn_amount=first(6, 2000)), book(undrawn_amount=0), {}),
         (book(300, **LONG), book(200, **LONG), {"lost_loans": WARNS}),
         (book(**LONG), book(loan_id=lambda n: f"{'LX'[n > 54]}{n}", **LONG), {"lost_loans": WARNS}),
         (book(maturity_date="2024-03-15"), book(80, maturity_date="2024-09-15"), {}),
     ],
-    ids=["arrears", "flag", "cures", "write-offs", "unit", "downturn", "cut", "renumbered", "matured"],
+    ids=[
+        "arrears",
+        "flag",
+        "cures",
+        "write-offs",
+        "unit",
+        "downturn",
+        "zeros",
+        "emptied",
+        "mostly zeros",
+        "few lines drawn",
+        "cut",
+        "renumbered",
+        "matured",
+    ],
 )
 def test_a_new_snapshot_is_held_against_the_one_before(tmp_path, february, march, failed):
     write_snapshots(tmp_path, {"2024-02.csv": february, "2024-03.csv": march})

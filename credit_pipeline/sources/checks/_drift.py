@@ -45,6 +45,12 @@ def is_rescaled(before: float, now: float) -> bool:
     return round(share(abs(now - before), max(before, now)), 5) >= CHANGE_OF_SCALE
 
 
+def has_moved(before: float, after: float, rows: int, limit: float) -> bool:
+    """With few `rows`, or none given, only a change of scale counts."""
+    change = share(abs(after - before), max(before, after))
+    return change > limit and (rows >= FEW_ROWS or is_rescaled(before, after))
+
+
 def drift_amount(contract: SourceContract) -> str | None:
     kind = contract.kind
     return kind.amount or (kind.size_column if kind.size_column in contract.fields else None)
@@ -116,8 +122,17 @@ def scaled_columns(contract: SourceContract) -> list[str]:
 
 @compared
 def scale_drift(subject: Subject, pair: Pair) -> Measure:
-    """The largest change in a column's geometric mean."""
-    names = scaled_columns(subject.contract)
+    """The largest change in a column's geometric mean. One that has lost its values has changed wholly."""
+    names, fields = scaled_columns(subject.contract), subject.contract.fields
+    counts = f"[count(*), {', '.join(f'count({logarithm(name)})' for name in names)}]"
+    (rows_before, *had), (rows, *has) = pair.before.value(counts), pair.now.value(counts)
+    for name, old, now in zip(names, had, has, strict=True):
+        is_expected = (
+            rows and old >= min(ENOUGH_VALUES, rows_before) and fields[name].terms.is_due(subject.month)
+        )
+        if is_expected and share(now, rows) < (1 - MOST_GONE) * share(old, rows_before):
+            finding = f"{name} is 0 or empty in {of(rows - now, rows, 'rows')}, against"
+            return Measure(1, f"{finding} {rows_before - old:,} in {pair.since}.", _REMEDY)
     means = ", ".join(
         f"CASE WHEN count({log}) >= {ENOUGH_VALUES} THEN avg(CAST(1e6 * {log} AS BIGINT)) / 1e6 END"
         for log in map(logarithm, names)

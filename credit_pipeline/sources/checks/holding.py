@@ -24,6 +24,7 @@ class Size(NamedTuple):
     amount: float
     balance: float
     defaults: int
+    dated_defaults: int
     values: Counter[str]  # for each column of numbers, how many are neither empty nor 0
     logs: Counter[str]  # the sum of their logarithms, in whole millionths so that any order gives the same
     currencies: Counter[str]  # the number of rows in each
@@ -88,10 +89,11 @@ class Holding:
             logs.update({name: group[f"{name} logs"] for name in numbers if group[f"{name} values"]})
             if group["currency"]:
                 currencies[group["currency"]] += group["rows"]
-        rows, amount, balance, defaults = (
-            sum(group[name] or 0 for group in groups) for name in ("rows", "amount", "balance", "defaults")
+        rows, amount, balance, defaults, dated = (
+            sum(group[name] or 0 for group in groups)
+            for name in ("rows", "amount", "balance", "defaults", "dated_defaults")
         )
-        return Size(rows, float(amount), float(balance), defaults, values, logs, currencies)
+        return Size(rows, float(amount), float(balance), defaults, dated, values, logs, currencies)
 
     def select(self, columns: str) -> list[dict[str, Any]]:
         """Those columns of the kept rows, grouped by all that are no aggregates."""
@@ -109,10 +111,11 @@ class Holding:
         is_counted = f"{day} <= DATE '{self.defaults_until}'"
         sums = [
             "_file AS file, last_day(_dated) AS day, count(*) AS rows",
-            f"{'currency' if 'currency' in kind.columns else 'NULL'} AS currency",
+            f"{'upper(currency)' if 'currency' in kind.columns else 'NULL'} AS currency",
             f"{total(kind.amount or '0')} AS amount",
             f"{total('balance' if 'balance' in kind.columns else '0')} AS balance",
             f"sum(CAST({kind.defaults} AS BIGINT)) FILTER ({is_counted}) AS defaults",
+            f"count({'default_date' if has_own_day else 'NULL'}) FILTER ({is_counted}) AS dated_defaults",
         ]
         for name in self.numbers:
             log = f"CAST({_MILLIONTHS} * {logarithm(name)} AS BIGINT)"

@@ -14,11 +14,10 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.raw_assets import source_name
 from credit_pipeline.sources.checks._drift import (
     ENOUGH_VALUES,
-    FEW_ROWS,
     HANDFUL,
     MOST_GONE,
     USUAL_DRIFT,
-    is_rescaled,
+    has_moved,
     scaled_columns,
 )
 from credit_pipeline.sources.checks._exchange_rates import Quote, jump
@@ -178,13 +177,13 @@ def _resized(contract: SourceContract, before: Size, after: Size, what: str) -> 
     lost, rows = before.rows - after.rows, max(before.rows, after.rows)
     most_lost = _ROWS_LOST_IN_A_CORRECTION if limit is None and lost >= HANDFUL else usual
     if (lost > 1 and share(lost, rows) > most_lost) or (
-        contract.kind.is_book and _moved(before.rows, after.rows, rows, usual)
+        contract.kind.is_book and has_moved(before.rows, after.rows, rows, usual)
     ):
         yield _went("The number of rows", before.rows, after.rows, what)
-    if _moved(before.amount, after.amount, rows, usual):
+    if has_moved(before.amount, after.amount, rows, usual):
         yield _went(f"The total {contract.kind.amount}", before.amount, after.amount, what)
     has_both = contract.kind.is_life and before.balance
-    if has_both and _moved(before.balance, after.balance, rows, usual):
+    if has_both and has_moved(before.balance, after.balance, rows, usual):
         yield _went("The total balance", before.balance, after.balance, what)
 
 
@@ -209,12 +208,17 @@ def _changed_columns(
     for which, (old, new) in counts.items():
         if old >= HANDFUL and after.rows and share(old - new, old) > max(limit, MOST_GONE):
             yield _went(f"The number of rows {which}", old, new, what)
+    if contract.kind.is_life:  # the same loans, so rows that are not lost have gone to another currency
+        for name, old in sorted(before.currencies.items()):
+            new, lost = after.currencies[name], max(before.rows - after.rows, 0)
+            if share(old - new - lost, old) > (limit or _ROWS_LOST_IN_A_CORRECTION):
+                yield _went(f"The number of rows in {name}", old, new, what)
     for name in columns:
         old, new = before.values[name], after.values[name]
         are_the_same_rows = old == new > 1
         if are_the_same_rows or min(old, new) >= ENOUGH_VALUES:
             then, now = before.typical(name), after.typical(name)
-            if _moved(then, now, 0, limit):
+            if has_moved(then, now, 0, limit):
                 yield f"The typical {name} is {now:,.6g} {what}, which had {then:,.6g}."
 
 
@@ -265,7 +269,7 @@ def _history(
     if kind.is_snapshot:
         if month > published and published not in now.months and month in now.months:
             before, after = then.size(published, published), now.size(month, month)
-            if before.rows and _moved(before.amount, after.amount, max(before.rows, after.rows), most):
+            if before.rows and has_moved(before.amount, after.amount, max(before.rows, after.rows), most):
                 yield _went("The total balance", before.amount, after.amount, what)
             if before.defaults >= ENOUGH_VALUES:
                 after = replace(now, defaults_until=month.end).size(month, month)
@@ -274,25 +278,23 @@ def _history(
                 yield from _changed_columns(contract, scaled_columns(contract), before, after, what)
         return
     if kind.is_life and terms.delivery == "full" and published <= month and before.rows:
-        if _moved(before.amount, after.amount, max(before.rows, after.rows), most):
+        if has_moved(before.amount, after.amount, max(before.rows, after.rows), most):
             yield _went("The total original_amount", before.amount, after.amount, what)
         # Balances are those of the file's own day, and do run off, so only a change of scale counts.
         old, new = then.size().balance, now.size().balance
-        if old and new and _moved(old, new, 0, most):
+        if old and new and has_moved(old, new, 0, most):
             yield _went("The total balance", old, new, what)
     # Counts that leave a moving window take their obligors with them.
     since = min(now.months, default=None) if contract.kind.month_column else None
     before, after = then.size(since, last, files), now.size(since, last)
+    if kind.is_life and is_newer:  # a flag with no date is the loan's state on the day, and it may cure
+        if before.defaults >= HANDFUL:
+            yield from _lost_defaults(contract, before, after, what, usual=MOST_GONE)
+        before, after = (size._replace(defaults=size.dated_defaults) for size in (before, after))
     yield from _lost_defaults(contract, before, after, what)
     if most < 1:
         lasting = [name for name in now.numbers if name not in FIGURES_OF_THE_DAY]
         yield from _changed_columns(contract, lasting, before, after, what)
-
-
-def _moved(before: float, after: float, rows: int, limit: float) -> bool:
-    """With few `rows`, or none given, only a change of scale counts."""
-    change = share(abs(after - before), max(before, after))
-    return change > limit and (rows >= FEW_ROWS or is_rescaled(before, after))
 
 
 def _went(measure: str, before: float, after: float, what: str) -> str:

@@ -36,7 +36,12 @@ def march(folder, text, **terms):
         (snapshot().replace("L001", "L000"), {"key_is_unique": WARNS}),
         (
             snapshot().replace(",0.4,", ",40,"),
-            {"lgd_is_allowed": WARNS, "unknown_values": BLOCKS, "empty_cell_drift": WARNS},
+            {
+                "lgd_is_allowed": WARNS,
+                "unknown_values": BLOCKS,
+                "empty_cell_drift": WARNS,
+                "scale_drift": BLOCKS,
+            },
         ),
     ],
     ids=lambda value: "+".join(value) if isinstance(value, dict) else "",
