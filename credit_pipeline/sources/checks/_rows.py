@@ -1,5 +1,7 @@
 """Measures of the rows that fail a contract's rules."""
 
+import re
+
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.checks._weights import weighed_rows
@@ -129,7 +131,7 @@ def _causes(subject: Subject, where: str) -> str:
         for row in commonest
     )
     remedy = "Correct the file or its mapping."
-    if commonest and "below 0" in commonest[0]["reason"]:
+    if commonest and re.search(r"(?<!not )below 0(?!\.0*[1-9])", commonest[0]["reason"]):
         remedy += (
             " If the file gives it that sign, give the property its header as physicalName, and "
             f"`transformLogic: -{commonest[0]['field']}`, in {subject.contract.label}."
