@@ -12,7 +12,7 @@ def check_converted_book(sources: Sources, notes: Notes) -> None:
     db = sources.db
     if not db.table("currency_rates").count():
         return
-    checks = {each.name: Thresholds(**each.facts["terms"]["checks"]) for each in sources.of_kind("loans")}
+    checks = {s.name: Thresholds(**s.facts["terms"].get("checks", {})) for s in sources.of_kind("loans")}
     for row in db.rows(f"FROM {db.make('quality/converted_months')} ORDER BY source, month"):
         source, month, before, now = (row[name] for name in ("source", "month", "total_before", "total"))
         threshold, is_latest = checks[source].amount_drift, month == str(sources.month)
