@@ -18,7 +18,7 @@ from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Note, Output, Part
 from credit_pipeline.warehouse.store import Store
 
-_TERMS_USED_LATER = {"history_complete_from", "grace_months", "assumed_interest_rate", "losses"}
+_TERMS_USED_LATER = {"history_complete_from", "grace_months", "assumed_interest_rate", "losses", "checks"}
 
 
 def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], month: Month) -> Output:
