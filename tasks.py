@@ -1,7 +1,7 @@
 """Sets up .venv with the pinned libraries, if that is still to do, and runs one task in it.
 
 python3 tasks.py demo [OPTIONS]    the demo
-python3 tasks.py test [OPTIONS]    the tests; with --quick, those that take under 90 s and need no outside data
+python3 tasks.py test [OPTIONS]    the tests; with --quick, a short tier that needs no outside data
 python3 tasks.py lint              style, types and the direction of imports
 python3 tasks.py docs              the manual's pages of tables and settings
 python3 tasks.py dev               `dagster dev`, on the demo unless CREDIT_PIPELINE_PROJECT names a project

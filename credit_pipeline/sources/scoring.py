@@ -61,7 +61,7 @@ def read_statements(
         row, column, value, reason = failure["first"]
         fate = fates.get(failure["action"], "NOT SCORED")
         first = example(cells.label, int(row), column, value, reason)
-        if reason.startswith("is below 0") and failure["action"] in fates:
+        if re.match(r"is below 0(?![.\d])", reason) and failure["action"] in fates:
             first = example(cells.label, int(row), column, value, "is below 0")
             notes.append(_wrong_sign(failure["field"], failure["rows"], db.table("scored").count(), first))
         else:
