@@ -4,9 +4,11 @@ import contextlib
 import io
 import json
 import random
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from statistics import NormalDist
 
 import yaml
@@ -203,3 +205,19 @@ def write_lender(folder, **settings):
 def write_overrides(folder, *lines):
     header = "borrower_id,segmentation,segment,field,value,reason,approver,valid_from,valid_until"
     return write_source(folder, "overrides", "overrides", {"2023-12-31.csv": "\n".join([header, *lines])})
+
+
+def write_own_work(folder, **settings):
+    """Two snapshots of 40 loans, with the SQL table and the plugins of the manual's page on them."""
+    write_settings(folder, plugins=["scorecard", "pages"], pd={"order": ["scorecard", "lender"]}, **settings)
+    manual = (Path(__file__).parents[1] / "docs/guide/own-tables.md").read_text("utf-8")
+    for name, text in re.findall(r'^```\w+ title="([^"]+)"\n(.*?)^```$', manual, re.M | re.S):
+        if name != "credit-pipeline.yaml":
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text(text, "utf-8")
+
+    def tape(late):
+        loans = (f"L{n:03d},1000,0.02,0.4,{30 * (n in late)}" for n in range(40))
+        return "\n".join(["loan_id,balance,pd,lgd,days_past_due", *loans])
+
+    return write_snapshots(folder, {"2024-01.csv": tape(range(4)), "2024-02.csv": tape(range(2, 7))})

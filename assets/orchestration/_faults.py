@@ -1,17 +1,13 @@
 """Which faults may pass, how a run ended, and runs whose process is gone."""
 
-import errno
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import dagster as dg
-import duckdb
 from filelock import FileLock, Timeout
 
-from credit_pipeline.core.errors import TransientError
 from credit_pipeline.core.project import Project
 
 PASSING = "passing_fault"  # in the metadata of a step's failure
@@ -19,22 +15,8 @@ PASSING = "passing_fault"  # in the metadata of a step's failure
 #: How long a run that holds no lock may be silent. It takes the lock once its process has started.
 SILENCE_SECONDS = 180
 
-_PASSING_NUMBERS = {
-    getattr(errno, name)
-    for name in ("EAGAIN", "EBUSY", "EHOSTUNREACH", "EIO", "EMFILE", "ENETDOWN", "ENFILE", "ENOSPC", "ESTALE")
-}
 _STATUS = dg.DagsterRunStatus
 _UNDER_WAY = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELING]
-
-
-def is_transient(error: BaseException) -> bool:
-    if isinstance(error, TransientError | ConnectionError | TimeoutError | MemoryError):
-        return True
-    if isinstance(error, duckdb.IOException):  # which has the system's words, and not its number
-        return any(os.strerror(number) in str(error) for number in _PASSING_NUMBERS)
-    if isinstance(error, OSError):
-        return error.errno in _PASSING_NUMBERS
-    return isinstance(error, duckdb.OutOfMemoryException)
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,13 @@ import dagster as dg
 
 from credit_pipeline.automation.arrivals import require_settled
 from credit_pipeline.core.errors import PipelineError
+from credit_pipeline.core.faults import is_transient
 from credit_pipeline.engine.graph import PUBLICATION, REPORT, REPORT_FILE, Graph
 from credit_pipeline.engine.refresh import Refresh
 from credit_pipeline.sources.checks.catalogue import source_checks
 from credit_pipeline.warehouse.manifest import Check
 from credit_pipeline_assets.orchestration._event_log import connections_kept_open, pool_connections
-from credit_pipeline_assets.orchestration._faults import PASSING, alive, is_transient
+from credit_pipeline_assets.orchestration._faults import PASSING, alive
 from credit_pipeline_assets.orchestration._metadata import (
     COLUMN_SCHEMA,
     as_markdown,
@@ -79,12 +80,12 @@ def _definition(
             "metadata": {COLUMN_SCHEMA: source_schema(contract), "contract": contract.label},
             "kinds": {"postgres" if contract.postgres else "duckdb", "greatexpectations"},
         }
-    elif asset := graph.pipeline.assets.get(name):
-        checks = {check: (description, True) for check, description in asset.checks.items()}
+    elif asset := graph.assets.get(name):
+        checks = {check: (as_markdown(description), True) for check, description in asset.checks.items()}
         shown = {
             "group_name": asset.group,
-            "description": asset.description,
-            "metadata": {COLUMN_SCHEMA: table_schema(name)},
+            "description": as_markdown(asset.description) if name in graph.own else asset.description,
+            "metadata": {} if name in graph.own else {COLUMN_SCHEMA: table_schema(name)},
             "kinds": {"duckdb"},
         }
     elif name == REPORT:

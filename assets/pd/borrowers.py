@@ -7,6 +7,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import levels
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, PdSource
@@ -20,7 +21,7 @@ _OFFERING_ASSETS = tuple(
 )
 
 
-@monthly_asset(group="pd", also_reads=_OFFERING_ASSETS)
+@monthly_asset(group="pd", also_reads=lambda settings: (*_OFFERING_ASSETS, *settings.pd.own_sources))
 def borrower_pd(
     db: Database,
     exposures: Table,
@@ -33,6 +34,8 @@ def borrower_pd(
     memberships = db.view(
         "memberships", f"SELECT borrower_id, segmentation, borrower_segment AS segment FROM {loan_segments}"
     )
+    for name in settings.own_sources:
+        _check_offers(db, db.table(name), notes)
     choose_pds(db, settings.sources, settings, loans=loans, memberships=memberships, segment_rates=segment_pd)
     overridden = db.view("overridden", _offered_by(OVERRIDE))
     table = db.make("pd/borrower_pd", performing_loans=loans, overridden=overridden)
@@ -92,10 +95,45 @@ def choose_pds(
     return db.make_view("pd/chosen_pds", offered_pds=db.view("offered_pds", " UNION ALL ".join(offers)))
 
 
+def _check_offers(db: Database, offers: Table, notes: Notes) -> None:
+    """A project's own model is held to what a contract asks of a delivered PD."""
+    about = f"{offers.name}, which pd.order names,"
+    types = {row["column_name"]: row["column_type"] for row in db.rows(f"DESCRIBE {offers}")}
+    if lacking := [name for name in ("borrower_id", "pd") if name not in types]:
+        raise DataError(f"{about} has no column {lacking[0]}. Give it the columns borrower_id and pd.")
+    if not offers.count():
+        notes.warn("own_source_empty", f"{about} has no rows, so each borrower takes its next source of PD.")
+    elif types["borrower_id"] != "VARCHAR":
+        raise DataError(
+            f"{about} has borrower_id as {types['borrower_id']}. Keep it as text, as on the tape."
+        )
+    wrong = "pd IS NOT NULL AND NOT coalesce(TRY_CAST(pd AS DOUBLE) BETWEEN 0 AND 1, false)"
+    if count := offers.count(wrong):
+        borrower, pd = offers.value(
+            f"min([CAST(borrower_id AS VARCHAR), CAST(pd AS VARCHAR)]) FILTER ({wrong})"
+        )
+        raise DataError(
+            f'{about} has {counted(count, "PD")} outside 0 to 1, such as {pd} for "{borrower}". '
+            "Give fractions, not percentages."
+        )
+    strangers = f"FROM {offers} WHERE CAST(borrower_id AS VARCHAR) NOT IN (SELECT borrower_id FROM exposures)"
+    unknown = db.view("strangers", strangers).count()
+    notes.count(
+        "own_pd_unmatched",
+        unknown,
+        "row",
+        f"of {offers.name} for no borrower with an open loan, so not used",
+        warning=unknown == offers.count(),
+    )
+    notes.count(
+        "own_pd_missing", offers.count("pd IS NULL"), "row", f"of {offers.name} with no PD, so passed over"
+    )
+
+
 def _offered_by(source: PdSource) -> str:
     offers = source.offers
     return f"""
-        SELECT borrower_id, {literal(source.name)} AS pd_source, {offers.pd} AS pd,
+        SELECT CAST(borrower_id AS VARCHAR) AS borrower_id, {literal(source.name)} AS pd_source, {offers.pd} AS pd,
             CAST({offers.basis} AS VARCHAR) AS pd_basis
         FROM {identifier(offers.table)} WHERE ({offers.where}) AND ({offers.pd}) IS NOT NULL
     """

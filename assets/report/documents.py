@@ -15,13 +15,14 @@ from credit_pipeline.warehouse.store import Store
 def report(store: Store, month: Month, settings: Settings, manifests: Mapping[str, Manifest]) -> Output:
     from credit_pipeline.report.page import SECTIONS, render_report
     from credit_pipeline.report.results import Results
+    from credit_pipeline.report.section import sections_of_plugins
     from credit_pipeline.report.workbook import workbook
 
     with Database() as db:
         open_tables(db, store, {asset: m for asset, m in manifests.items() if not is_raw(asset)})
         results = Results(db, month, settings, manifests)
         texts = {
-            REPORT_FILE: render_report(results, SECTIONS),
+            REPORT_FILE: render_report(results, [*SECTIONS, *sections_of_plugins(results)]),
             "pd_model.json": db.table("pd_model").value("min(document)"),
         }
         files = {name: text.encode() for name, text in texts.items() if text} | workbook(results)

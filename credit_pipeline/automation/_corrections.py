@@ -25,7 +25,7 @@ def input_tables(graph: Graph) -> list[str]:
     return [
         asset.name
         for asset in assets
-        if asset.kinds and any(asset.name in later.upstream for later in assets)
+        if asset.kinds and any(asset.name in later.inputs(graph.settings) for later in assets)
     ]
 
 

@@ -9,7 +9,7 @@ from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.report.sections.book import SOURCES
 from credit_pipeline.report.wording import decimal, money, percent
 from credit_pipeline.settings.capital import HEADLINES
-from credit_pipeline.settings.pd_sources import OVERRIDE, pd_source
+from credit_pipeline.settings.pd_sources import OVERRIDE
 
 Row = dict[str, Any]
 
@@ -60,7 +60,7 @@ def _pd(found: Row) -> Iterator[str]:
         source, basis = pd["pd_source"], pd["pd_basis"]
         named = "the whole book" if basis == "all: all" else basis
         detail = f" ({named})" if basis and source != OVERRIDE.name else ""
-        yield f"{percent(pd['pd'], 3)}. {pd_source(source).title}{detail}."
+        yield f"{percent(pd['pd'], 3)}. {pd['source_title']}{detail}."
         if pd["pd_before_override"] is not None:
             yield f"Without it, {percent(pd['pd_before_override'], 3)} from the source {basis}."
         if pd["obligors"]:

@@ -128,6 +128,10 @@ def require_unchanged(
     changed = [label for label in then | now if then.get(label) != now.get(label)]
     if (fresh.settings, fresh.pinned_model) != (graph.settings, graph.pinned_model):
         changed.append(SETTINGS_FILE if fresh.settings != graph.settings else "The pinned PD model")
+    if not changed:
+        texts = (fresh.documents, graph.documents)
+        own = (texts[0] | texts[1]).keys() - then.keys() - {SETTINGS_FILE}
+        changed = [label for label in sorted(own) if texts[0].get(label) != texts[1].get(label)]
     changed = changed or [
         contract.origin
         for asset, contract in graph.sources.items()

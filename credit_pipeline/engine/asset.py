@@ -16,7 +16,7 @@ It returns its table, or None for an empty one. Its SQL casts amounts to the typ
 
 import inspect
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pkgutil import resolve_name
@@ -71,7 +71,7 @@ class Asset:
     sections: tuple[str, ...] = ()
     earlier: tuple[str, ...] = ()
     months: int = 1
-    also_reads: tuple[str, ...] = ()
+    also_reads: Callable[[Settings], Iterable[str]] | None = None
 
     def __post_init__(self) -> None:
         for name in self._others:
@@ -135,8 +135,11 @@ class Asset:
 
     @cached_property
     def upstream(self) -> tuple[str, ...]:
-        named = (n for n, kind in self._parameters.items() if kind is Table or _is_frame(kind))
-        return tuple(dict.fromkeys((*named, *self.also_reads)))
+        return tuple(n for n, kind in self._parameters.items() if kind is Table or _is_frame(kind))
+
+    def inputs(self, settings: Settings) -> tuple[str, ...]:
+        """The assets that it reads in a project with these settings, but for the sources."""
+        return tuple(dict.fromkeys((*self.upstream, *(self.also_reads(settings) if self.also_reads else ()))))
 
     @property
     def _others(self) -> set[str]:
@@ -179,7 +182,7 @@ class Asset:
         notes, store = Notes(), inputs.store
         with Database(sql_files=self.code.sql) as db:
             db.connection.execute(f"CREATE TEMP TYPE money AS {money}")
-            upstream = {name: inputs.manifests[name] for name in self.upstream}
+            upstream = {name: inputs.manifests[name] for name in self.inputs(inputs.settings)}
             open_tables(db, store, upstream)
             raw = {name: manifest for name, manifest in inputs.manifests.items() if name not in upstream}
             given = {
@@ -229,12 +232,12 @@ def monthly_asset(
     settings: tuple[str, ...] = (),
     earlier: tuple[str, ...] = (),
     months: int = 1,
-    also_reads: tuple[str, ...] = (),
+    also_reads: Callable[[Settings], Iterable[str]] | None = None,
 ) -> Callable[[Callable[..., Any]], Asset]:
     """`also` and `provenance` name side tables that the function leaves in the database.
 
     Provenance is outside the data version. `checks` describes those that the function adds to its notes.
-    `also_reads` names more assets whose tables it reads by SQL alone, where a registry decides which.
+    `also_reads` gives more assets whose tables it reads by SQL alone, where the settings decide which.
     """
     return lambda function: Asset(
         function, group, also, provenance, kinds, checks or {}, settings, earlier, months, also_reads

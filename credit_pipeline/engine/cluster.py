@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.engine.asset import Asset
+from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.blocks import Block
 from credit_pipeline.settings.operational import ClusterSettings
@@ -51,7 +52,11 @@ class Cluster:
         self._unreachable: DataError | None = None
 
     def call(
-        self, name: str, function: Callable[..., Any], *arguments: object, assets: Sequence[Asset] = ()
+        self,
+        name: str,
+        function: Callable[..., Any],
+        *arguments: object,
+        assets: Sequence[Asset | OwnTable] = (),
     ) -> Any:
         """The function's result on some worker. If that worker dies, another starts it again."""
         from distributed import KilledWorker
@@ -150,12 +155,12 @@ class Cluster:
         )
 
 
-def code_version(assets: Sequence[Asset] = ()) -> str:
+def code_version(assets: Sequence[Asset | OwnTable] = ()) -> str:
     """Of what a worker runs for these assets, with its libraries."""
     return digest([code_behind(Asset).hash, *(asset.code.hash for asset in assets)])
 
 
-def _stamp(assets: Sequence[Asset]) -> Stamp:
+def _stamp(assets: Sequence[Asset | OwnTable]) -> Stamp:
     return pickle.dumps(assets), code_version(assets)
 
 
@@ -196,7 +201,7 @@ def _attempt(stamp: Stamp, work: bytes) -> Any:
 class FellowWorkers:
     """The whole cluster, as an asset that is running on one of its workers sees it."""
 
-    assets: Sequence[Asset] = ()  # whose code each worker must have
+    assets: Sequence[Asset | OwnTable] = ()  # whose code each worker must have
 
     def blocks(self) -> int:
         from distributed import get_client

@@ -13,6 +13,7 @@ from functools import partial
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.engine.asset import Asset, Inputs
 from credit_pipeline.engine.cluster import Cluster, FellowWorkers, require_dask
+from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.engine.graph import Graph
 from credit_pipeline.models.capital.blocks import simulating_on
 from credit_pipeline.warehouse.manifest import Manifest, Output
@@ -25,9 +26,7 @@ class ClusterRun:
         """`build` makes one asset, and may call `compute`. `selected` will be asked for, by default all."""
         require_dask(graph.settings.cluster)
         self._graph, self._build = graph, build
-        self._selected = {*graph.sources, *graph.pipeline.assets} & {
-            *(graph.inputs if selected is None else selected)
-        }
+        self._selected = {*graph.sources, *graph.assets} & {*(graph.inputs if selected is None else selected)}
         self._ahead: dict[str, Future[Built]] = {}
         self._told: set[Future[Built]] = set()
         self._reading = threading.Lock()  # Great Expectations is not made for threads
@@ -43,7 +42,7 @@ class ClusterRun:
             raise error
         return future.result()
 
-    def compute(self, asset: Asset, inputs: Inputs) -> Output:
+    def compute(self, asset: Asset | OwnTable, inputs: Inputs) -> Output:
         return self._cluster.call(asset.name, _on_worker, asset, inputs, assets=[asset])
 
     def _run_ahead(self) -> None:
@@ -83,7 +82,7 @@ def _in_background(work: Callable[[], Built]) -> Future[Built]:
     return future
 
 
-def _on_worker(asset: Asset, inputs: Inputs) -> Output:
+def _on_worker(asset: Asset | OwnTable, inputs: Inputs) -> Output:
     if not inputs.store.root.is_dir() or not all(map(inputs.store.find, inputs.manifests.values())):
         raise DataError(
             f"A Dask worker cannot see the warehouse at {inputs.store.root}.\n"

@@ -9,8 +9,11 @@ from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.core.raw_assets import failures_table, typed_table
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine.asset import Asset, PinnedModel
+from credit_pipeline.engine.custom.discovery import own_tables, read_own_documents
+from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.settings.project import Settings, parse_settings
 from credit_pipeline.sources.contracts import SourceContract, load_contracts
 from credit_pipeline.sources.time_zone import with_time_zone
@@ -54,7 +57,7 @@ class Graph:
     project: Project
     settings: Settings
     sources: dict[str, SourceContract]  # by the name of their asset
-    documents: dict[str, str]  # the texts that the settings and contracts were read from
+    documents: dict[str, str]  # the texts of the settings, the contracts and the project's own tables
 
     def __post_init__(self) -> None:
         zone = self.settings.automation.time_zone
@@ -75,6 +78,7 @@ class Graph:
                     "Copy a month's reports/<month>/pd_model.json there, or set it to null."
                 )
             documents[name] = read_text(path, name) or " "
+        documents |= read_own_documents(project, settings.plugins)
         return cls(
             pipeline, project, settings, {contract.asset: contract for contract in contracts}, documents
         )
@@ -97,12 +101,30 @@ class Graph:
             raise DataError("The project has no source. Add one with `credit-pipeline source add FILE`.")
 
     @cached_property
-    def inputs(self) -> dict[str, tuple[str, ...]]:
-        """What each asset reads, with every asset after its inputs."""
+    def own(self) -> dict[str, OwnTable]:
+        """The project's own tables and report sections."""
+        makers = {t: name for name, asset in self.pipeline.assets.items() for t in (name, *asset.also)}
+        for asset, contract in self.sources.items():
+            makers |= dict.fromkeys((asset, typed_table(contract.name), failures_table(contract.name)), asset)
+        return own_tables(self.documents, self.settings, self._our_inputs, makers)
+
+    @cached_property
+    def assets(self) -> dict[str, Asset | OwnTable]:
+        """All but the sources, the report and the publication."""
+        return {**self.pipeline.assets, **self.own}
+
+    @cached_property
+    def _our_inputs(self) -> dict[str, tuple[str, ...]]:
         inputs: dict[str, tuple[str, ...]] = dict.fromkeys(self.sources, ())
         for name, asset in self.pipeline.assets.items():
             raw = (source for source, contract in self.sources.items() if contract.kind.name in asset.kinds)
-            inputs[name] = (*raw, *asset.upstream)
+            inputs[name] = (*raw, *asset.inputs(self.settings))
+        return inputs
+
+    @cached_property
+    def inputs(self) -> dict[str, tuple[str, ...]]:
+        """What each asset reads, with every asset after its inputs."""
+        inputs = self._our_inputs | {name: table.upstream for name, table in self.own.items()}
         read = {name for names in inputs.values() for name in names}
         inputs[REPORT] = tuple(name for name in inputs if name not in read)
         inputs[PUBLICATION] = (REPORT,)

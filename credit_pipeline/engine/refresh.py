@@ -220,7 +220,7 @@ class Refresh:
                     self.store, self.month, DeclaredSettings.of(settings, shown), self.chain.upstream(REPORT)
                 ),
             )
-        asset, pinned = self.graph.pipeline.assets[name], self.graph.pinned_model
+        asset, pinned = self.graph.assets[name], self.graph.pinned_model
 
         def compute() -> Output:
             manifests = {each: self.chain.current(each) for each in inputs}

@@ -72,6 +72,11 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
     own = f"borrower_id = {literal(borrower)}"
     lgd_levels = f"[{', '.join(map(literal, levels(settings.lgd.segmentation)))}]"
     db.view("own_loans", f"FROM loans WHERE {own} AND coalesce(as_of_date = DATE '{month_end}', true)")
+    pd = one(f"""
+        SELECT own.* EXCLUDE (borrower_id), s.defaults, s.obligors, s.periods, s.basis
+        FROM (FROM borrower_pd WHERE {own}) AS own
+        LEFT JOIN segment_pd AS s ON pd_source = 'segment' AND pd_basis = segmentation || ': ' || segment
+    """)
     return Explanation(
         borrower_id=borrower,
         borrower_name=db.table("own_loans").value("arg_max(borrower_name, (origination_date, loan_id))"),
@@ -81,11 +86,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             FROM (FROM capital_contributions WHERE {own}) AS own JOIN capital AS whole USING (model)
             ORDER BY model
         """),
-        pd=one(f"""
-            SELECT own.* EXCLUDE (borrower_id), s.defaults, s.obligors, s.periods, s.basis
-            FROM (FROM borrower_pd WHERE {own}) AS own
-            LEFT JOIN segment_pd AS s ON pd_source = 'segment' AND pd_basis = segmentation || ': ' || segment
-        """),
+        pd=pd and pd | {"source_title": settings.pd.source(pd["pd_source"]).title},
         loans=table(f"""
             SELECT
                 loan_id, status, coalesce(book.exposure, e.exposure) AS exposure, exposure_source,

@@ -1,5 +1,6 @@
 """What the workbook holds. A sheet named after a table is that table, as `query` gives it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.report.results import Results, names_among, weighted_by_exposure
 from credit_pipeline.report.sections.versions import versions
+from credit_pipeline.warehouse.own_tables import own_descriptions
 from credit_pipeline.warehouse.views import stored_tables
 
 _TABLES = """
@@ -51,6 +53,8 @@ def sheets(results: Results) -> Iterator[Sheet]:
     for name in (name for name in _TABLES.split() if any(part.rows for part in stored[name])):
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
+    for name, description in own_descriptions(results.manifests).items():
+        yield Sheet(name, description or "A table of the project's own.", _as_cells(results, name))
     said = [(origin, c.outcome, c.message) for origin, c in results.checks]
     for level in ("warning", "caveat", "absent", "note"):
         said += [(", ".join(origins), level, text) for text, origins in results.notes(level).items()]
@@ -112,3 +116,18 @@ def _values(columns: Sequence[str], rows: Sequence[Sequence[object]], numbers: S
 
     lines = (", ".join(map(cell, row, columns)) for row in rows or [(None,) * len(columns)])
     return f"FROM (VALUES ({'), ('.join(lines)})) AS listed ({', '.join(columns)}) LIMIT {len(rows)}"
+
+
+def _as_cells(results: Results, name: str) -> str:
+    """A project's own table may hold what a cell cannot, such as a list or an infinity. That becomes text."""
+    table, cells = results.db.table(name), []
+    for column in results.db.rows(f"DESCRIBE {table}"):
+        value, kind = identifier(column["column_name"]), column["column_type"]
+        if kind in ("DOUBLE", "FLOAT"):
+            kind = "VARCHAR" if table.count(f"NOT isfinite({value})") else "DOUBLE"
+        elif re.fullmatch("TIMESTAMP(_.?S)?", kind) and not table.count(f"{value} <> CAST({value} AS DATE)"):
+            kind = "DATE"  # pandas has no plain date
+        elif not re.fullmatch(r"BOOLEAN|DATE|\w*INT|U?INTEGER|DECIMAL\(\d+,\d+\)", kind):
+            kind = "VARCHAR"
+        cells.append(f"CAST({value} AS {kind}) AS {value}")
+    return f"SELECT {', '.join(cells)} FROM {table}"

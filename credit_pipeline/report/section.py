@@ -5,8 +5,9 @@ module. Every template also sees `results`, and may import the macros of parts.h
 """
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
@@ -15,6 +16,7 @@ from typing import Any
 
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.report.results import Results
+from credit_pipeline.warehouse.own_tables import own_sections
 
 Gather = Callable[[Results], dict[str, Any]]
 
@@ -26,7 +28,7 @@ PAGE_TEMPLATES = Path(__file__).parent / "templates"
 class ReportSection:
     gather: Gather
     title: str
-    place: int
+    place: float
     shown_with: tuple[str, ...]
 
     def __post_init__(self) -> None:
@@ -47,6 +49,34 @@ class ReportSection:
 
     def is_shown(self, results: Results) -> bool:
         return not self.shown_with or any(results.db.table(name).count() for name in self.shown_with)
+
+
+@dataclass(frozen=True)
+class OwnSection(ReportSection):
+    """A plugin's. It is made of plain text, which its asset has stored."""
+
+    asset: str
+
+    def __post_init__(self) -> None:
+        pass
+
+    @property
+    def name(self) -> str:
+        return f"own-{self.asset}"
+
+    @property
+    def template(self) -> Path:
+        return PAGE_TEMPLATES / "own_section.html.jinja"
+
+
+def sections_of_plugins(results: Results) -> Iterator[OwnSection]:
+    """They follow the prices, in the order of their names."""
+    for number, (asset, section) in enumerate(own_sections(results.manifests).items()):
+        yield OwnSection(partial(_stored, section), section["title"], 45 + number / 1000, (), asset)
+
+
+def _stored(section: dict[str, Any], results: Results) -> dict[str, Any]:
+    return section
 
 
 def report_section(
@@ -74,7 +104,7 @@ def sections_in(package: ModuleType) -> list[ReportSection]:
 
 def in_page_order(sections: Iterable[ReportSection]) -> list[ReportSection]:
     """Refuses two with one name or one place."""
-    by_place: dict[int, ReportSection] = {}
+    by_place: dict[float, ReportSection] = {}
     by_name: dict[str, ReportSection] = {}
     for section in sections:
         if by_name.setdefault(section.name, section) is not section:

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.settings.pd_sources import PD_SOURCES, PdSource, pd_source
+from credit_pipeline.settings.pd_sources import PD_SOURCES, PdSource, own_source, pd_source
 from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.values import Fraction, OpenFraction, Segmentation, rising
 
@@ -18,11 +18,12 @@ _DEFAULT_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default
 class PdSettings(Section):
     """Where each borrower's PD comes from."""
 
-    order: tuple[Literal[_NAMES], ...] | None = Field(  # type: ignore[valid-type]
+    order: tuple[str, ...] | None = Field(
         default=None,
         min_length=1,
         description=f"The sources to try, in turn. null is [{', '.join(_DEFAULT_ORDER)}]. "
-        f"The others are {', '.join(name for name in _NAMES if name not in _DEFAULT_ORDER)}.",
+        f"The others are {', '.join(name for name in _NAMES if name not in _DEFAULT_ORDER)}, "
+        "and any table of your own with borrower_id and pd.",
     )
     rating_scale: dict[str, Fraction] = Field(
         default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
@@ -34,7 +35,15 @@ class PdSettings(Section):
     @property
     def sources(self) -> list[PdSource]:
         """Those to try, in turn, each once."""
-        return [pd_source(name) for name in dict.fromkeys(self.order or _DEFAULT_ORDER)]
+        return [self.source(name) for name in dict.fromkeys(self.order or _DEFAULT_ORDER)]
+
+    @property
+    def own_sources(self) -> list[str]:
+        """The project's own tables among them. Its graph refuses a name that is none."""
+        return [name for name in dict.fromkeys(self.order or ()) if name not in _NAMES]
+
+    def source(self, name: str) -> PdSource:
+        return own_source(name) if name in self.own_sources else pd_source(name)
 
 
 class RatioSettings(Section):

@@ -104,6 +104,12 @@ OVERRIDE = PdSource("override", "An override", Offers("borrower_overrides", "val
 CHOICE_FED_BY = ("pd.order", *(name for source in PD_SOURCES for name in source.coverage_settings))
 
 
+def own_source(table: str) -> PdSource:
+    """One of the project's own tables. The back-test cannot make it as it would have been."""
+    offers = Offers(table, "CAST(pd AS DOUBLE)")
+    return PdSource(table, f"The lender’s own model, {table}", offers)
+
+
 def pd_source(name: str) -> PdSource:
     sources = {source.name: source for source in (*PD_SOURCES, OVERRIDE)}
     if name not in sources:

@@ -1,7 +1,7 @@
 """The whole of credit-pipeline.yaml. A new section is registered here, as a field of `Settings`."""
 
 from collections.abc import Collection
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -43,6 +43,11 @@ class Settings(Section):
         description="The book's currency, such as USD. Loans in another need a source of fx_rates.",
     )
     seed: int = Field(default=0, ge=0, description="Every random draw follows from this.")
+    plugins: tuple[Annotated[str, Field(pattern=r"^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$")], ...] = Field(
+        default=(),
+        description="Python modules with tables or report sections of your own: [scorecard] for scorecard.py "
+        "in this folder. SQL files in tables/ need no listing.",
+    )
     default: DefaultSettings = DefaultSettings()
     exposure: ExposureSettings = ExposureSettings()
     segments: SegmentSettings = SegmentSettings()

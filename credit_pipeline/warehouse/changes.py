@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any
 
 from credit_pipeline.core.project import SETTINGS_FILE
@@ -31,7 +32,7 @@ class Changes:
     inputs: list[Change]  # delivered files, with their hashes
     kept_copies: list[Change]  # whether a file was read from the warehouse's copy
     settings: list[Change]
-    contracts: list[Change]  # and the pinned PD model
+    contracts: list[Change]  # and the pinned PD model, and the project's own tables and plugins
     earlier_months: list[str]  # the assets that read other tables of earlier months
     release: Change | None
     code: list[str]  # the assets whose code differs
@@ -46,7 +47,14 @@ class Changes:
             before, after = (json.dumps(v, ensure_ascii=False) for v in (change.before, change.after))
             yield f"Setting {change.name}: {before} to {after}"
         for change in self.contracts:
-            yield f"{'Contract' if is_contract(change.name) else 'Model'} {change.verb}: {change.name}"
+            what = {
+                ".sql": "Table",
+                ".py": "Plugin",
+                ".json": "Model",
+                ".yaml": "Contract",
+                ".yml": "Contract",
+            }
+            yield f"{what.get(PurePosixPath(change.name).suffix, 'File')} {change.verb}: {change.name}"
         if self.earlier_months:
             yield f"Earlier months changed, as read by {some(self.earlier_months)}"
         if self.release:

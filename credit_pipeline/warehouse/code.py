@@ -31,7 +31,7 @@ _DISTRIBUTIONS = {"vl_convert": "vl-convert-python", "xgboost": "xgboost-cpu", "
 _NOT_FOLLOWED = {"credit_pipeline.settings.project.Settings"}
 _ON_IMPORT = "<on import>"  # stands for a module's statements that define no name
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
-_PARSING = threading.Lock()  # Python 3.11 can fail if two threads parse source at once
+_PARSING = threading.RLock()  # Python 3.11 can fail if two threads parse source at once
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ class _Module:
 
 
 @cache
-def code_behind(*definitions: Callable[..., object]) -> Code:
-    """The code of these functions and classes, and all that they use."""
-    pending = [f"{each.__module__}.{each.__qualname__.partition('.')[0]}" for each in definitions]
+def code_behind(*definitions: Callable[..., object] | str) -> Code:
+    """The code of these functions, classes and dotted names, and all that they use."""
+    pending = [f"{d.__module__}.{d.__qualname__.partition('.')[0]}" for d in definitions if callable(d)]
     followed = _OUR_PACKAGES | {name.partition(".")[0] for name in pending}
-    pending += _ALWAYS
+    pending += [*_ALWAYS, *(name for name in definitions if isinstance(name, str))]
     reached: dict[str, str] = {}
     with _PARSING:
         while pending:
@@ -68,6 +68,11 @@ def code_behind(*definitions: Callable[..., object]) -> Code:
                 reached[name], uses = _describe(name)
                 pending += uses
     return Code(digest(reached), frozenset(reached.keys() & sql_paths().keys()))
+
+
+def parse_source(text: str) -> ast.Module:
+    with _PARSING:
+        return ast.parse(text)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from credit_pipeline.core.duck import identifier
+from credit_pipeline.core.duck import Connection, identifier
 from credit_pipeline.core.tables import TableContract, table_contracts
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check, Part
@@ -17,22 +17,27 @@ def conformity(db: Database, store: Store, tables: Mapping[str, list[Part]]) -> 
     filled = {name: parts for name, parts in tables.items() if any(part.rows for part in parts)}
     if not filled:
         return Check(MATCHES_CONTRACT, True, True, f"{NOT_TESTED} There are no rows.", tested=False)
-    problems = []
-    for name, parts in filled.items():
-        faults = dict(_faults(table_contracts()[name]))
-        [counts] = db.connection.execute(
-            f"SELECT {', '.join(faults.values())} FROM {store.relation(parts)}"
-        ).fetchall()
-        problems += [
-            f"{count:,} rows of {name} {fault}." for fault, count in zip(faults, counts, strict=True) if count
-        ]
+    contracts = table_contracts()
+    problems = [
+        p for name in filled for p in breaches(db.connection, contracts[name], store.relation(filled[name]))
+    ]
     return Check(
         MATCHES_CONTRACT, not problems, True, " ".join(problems) or "Every row holds to the contract."
     )
 
 
+def breaches(connection: Connection, contract: TableContract, rows: str) -> list[str]:
+    """A sentence for each way in which the rows break the contract."""
+    faults = dict(_faults(contract))
+    [(_, *counts)] = connection.execute(
+        f"SELECT {', '.join(['count(*)', *faults.values()])} FROM {rows}"
+    ).fetchall()
+    return [f"{n:,} rows of {contract.name} {fault}." for fault, n in zip(faults, counts, strict=True) if n]
+
+
 def _faults(contract: TableContract) -> Iterator[tuple[str, str]]:
-    yield "repeat a key", f"count(*) - count(DISTINCT row({', '.join(map(identifier, contract.key))}))"
+    if contract.key:
+        yield "repeat a key", f"count(*) - count(DISTINCT row({', '.join(map(identifier, contract.key))}))"
     for column in contract.columns:
         value = identifier(column.name)
         if column.required:

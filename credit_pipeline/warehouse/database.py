@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
 
-from credit_pipeline.core.duck import Connection, identifier, literal, read_parquet, session
+from credit_pipeline.core.duck import Connection, connect, identifier, literal, read_parquet, session
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
 
 if TYPE_CHECKING:
@@ -35,9 +35,11 @@ class Table:
 
 
 class Database:
-    def __init__(self, *, sql_files: Container[str] | None = None) -> None:
+    def __init__(self, *, sql_files: Container[str] | None = None, one_thread: bool = False) -> None:
         """An asset's session runs only the `sql_files` that are in its key."""
-        self.connection = session()
+        self.connection = connect() if one_thread else session()
+        if one_thread:  # which a shared database cannot be
+            self.connection.execute("SET threads = 1; SET TimeZone = 'UTC'")
         self._sql_files = sql_paths() if sql_files is None else sql_files
         self._files = ExitStack()
 

@@ -35,7 +35,7 @@ class SqlFile:
 
     @cached_property
     def without_comments(self) -> str:
-        return _QUOTED_OR_COMMENT.sub(lambda match: match[1] or " ", self.text).strip()
+        return without_comments(self.text)
 
     @cached_property
     def macros(self) -> list[str]:
@@ -59,7 +59,7 @@ class SqlFile:
         # Variables, unlike bound parameters, are allowed wherever a constant is.
         query = re.sub(r"\$(\w+)", r"getvariable('\1')", self.text)
         as_select = _MACRO_HEAD.sub(lambda head: "" if head[1] else "SELECT", query)
-        reads, used = set(self.declared("reads")), names_used(as_select)
+        reads, used = set(self.declared("reads")), names_in(parsed(as_select))
         if differing := used ^ reads.union(self.declared("given")):
             raise TypeError(
                 f"sql/{self.name}.sql must declare just what it reads. Look at {sorted(differing)}."
@@ -84,14 +84,23 @@ def sql_file(name: str) -> SqlFile:
     return SqlFile(name, sql_paths()[name].read_text(encoding="utf-8"))
 
 
-def names_used(query: str) -> set[str]:
-    """The tables and our macros that a SELECT reads, by DuckDB's own parser."""
+def without_comments(sql: str) -> str:
+    return _QUOTED_OR_COMMENT.sub(lambda match: match[1] or " ", sql).strip()
+
+
+def parsed(query: str) -> Any:
+    """A SELECT's tree, by DuckDB's own parser. For any other statement it holds `error`."""
     with session() as connection:
+        connection.extract_statements(query)  # which raises, with the line
         [(tree,)] = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [query]).fetchall()
-        if (parsed := json.loads(tree))["error"]:
-            connection.extract_statements(query)  # which raises, with the line
-            raise TypeError("Write one SELECT, and give any PIVOT its IN list, so that it can be checked.")
-    return set(_names(parsed, frozenset()))
+    return json.loads(tree)
+
+
+def names_in(tree: Any) -> set[str]:
+    """The tables that a SELECT reads, and our macros."""
+    if tree["error"]:
+        raise TypeError("Write one SELECT, and give any PIVOT its IN list, so that it can be checked.")
+    return set(_names(tree, frozenset()))
 
 
 def _names(node: Any, defined: frozenset[str]) -> Iterator[str]:
@@ -105,7 +114,7 @@ def _names(node: Any, defined: frozenset[str]) -> Iterator[str]:
         for entry in node.get("cte_map", {}).get("map", ()):
             yield from _names(entry["value"], defined)
             defined |= {entry["key"]}
-        if node.get("type") == "BASE_TABLE" and node["table_name"] not in defined:
+        if node.get("type") == "BASE_TABLE" and node["table_name"].lower() not in map(str.lower, defined):
             yield node["table_name"]
         elif f"macros/{node.get('function_name')}" in sql_paths():
             yield node["function_name"]

@@ -20,7 +20,7 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: pd_source
-        description: lender, rating_scale, combined, market, statements, private_firm, segment or override.
+        description: lender, rating_scale, combined, market, statements, private_firm, segment, override, or a table of the project's own.
         logicalType: string
         physicalType: VARCHAR
         required: true

@@ -5,12 +5,11 @@ from typing import Any
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.report.results import Results, Row, names_among, weighted_by_exposure
 from credit_pipeline.report.section import report_section
-from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES
+from credit_pipeline.settings.pd_sources import OVERRIDE
 
 MOST_BORROWERS = 10
 
 SOURCES = {
-    "pd_source": {source.name: source.title for source in (*PD_SOURCES, OVERRIDE)},
     "lgd_source": {
         "lender": "The lender’s own LGD",
         "segment": "The realised losses of the loan’s segment",
@@ -53,7 +52,8 @@ def _sources(results: Results, column: str, *, mean: str) -> list[Row]:
         )
         GROUP BY source ORDER BY sum(exposure) DESC, source
     """)
-    return [row | {"label": SOURCES[column][row["source"]]} for row in rows]
+    titles = SOURCES.get(column) or {s.name: s.title for s in (*results.settings.pd.sources, OVERRIDE)}
+    return [row | {"label": titles[row["source"]]} for row in rows]
 
 
 def _largest(results: Results) -> list[Row]:

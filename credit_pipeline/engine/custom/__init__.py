@@ -1,0 +1,1 @@
+"""A project's own tables and report sections, from tables/*.sql and from its plugins."""

@@ -1,0 +1,198 @@
+"""Finds a project's own tables, and what each of them reads."""
+
+import inspect
+import keyword
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from pathlib import PurePosixPath
+
+from credit_pipeline.core.documents import read_text
+from credit_pipeline.core.errors import DataError, suggestion
+from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.core.raw_assets import is_raw
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine.custom._contract import OwnContract
+from credit_pipeline.engine.custom._modules import Modules, read_modules
+from credit_pipeline.engine.custom._python import NOT_TABLES, PythonFunction
+from credit_pipeline.engine.custom._section import PythonSection
+from credit_pipeline.engine.custom._sql import SqlQuery
+from credit_pipeline.engine.custom.table import OwnTable, UserCodeError
+from credit_pipeline.plugins import Declared
+from credit_pipeline.settings.pd_sources import PD_SOURCES
+from credit_pipeline.settings.project import Settings
+
+FOLDER = "tables"
+_BLOCKING = re.compile(r"(?i)blocking:\s*(true|yes|false|no)")
+_TAKEN = {
+    *("checks", "notes", "publication", "report", "delivery", *NOT_TABLES),  # by `query` and the warehouse
+    *("contents", "headlines", "borrowers", "checks_and_notes", "versions", "history"),  # by the workbook
+    *(
+        "arg_dict",
+        "bool",
+        "conf",
+        "config",
+        "context",
+        "dict",
+        "float",
+        "input",
+        "input_arg_dict",
+    ),  # by Dagster
+    *("int", "meta", "output", "output_arg_dict", "str", "type", "monthly_refresh", *keyword.kwlist),
+    *("override", *(source.name for source in PD_SOURCES)),
+}
+
+
+def read_own_documents(project: Project, plugins: Sequence[str]) -> dict[str, str]:
+    """The text of the project's SQL files, contracts and plugins, and of the files that those list."""
+    paths = [
+        p for p in sorted((project.root / FOLDER).glob("[!.]*")) if p.suffix in (".sql", ".yaml", ".yml")
+    ]
+    documents = {project.label(path): read_text(path, project.label(path)) for path in paths}
+    documents |= read_modules(project.root, plugins)
+    for _, _, _, declared in _declared(Modules.among(documents), plugins):
+        for name in declared.files:
+            path, written = project.root / name, PurePosixPath(name)
+            if written.is_absolute() or ".." in written.parts or not path.is_file():
+                raise DataError(f"{_place(declared)}: the project's folder has no file {name}. Put it there.")
+            documents[name] = read_text(path, name)
+    return documents
+
+
+def own_tables(
+    documents: Mapping[str, str],
+    settings: Settings,
+    ours: Mapping[str, Sequence[str]],
+    makers: Mapping[str, str],
+) -> dict[str, OwnTable]:
+    """`ours` gives what each other asset reads, and `makers` the asset behind each table that may be read."""
+    found: dict[str, OwnTable] = {}
+    for table in (*_sql_tables(documents), *_plugin_tables(documents, settings.plugins)):
+        _require_free_name(table, found, {*ours, *makers})
+        # Capital must not fall back on another source of PD unasked.
+        found[table.name] = replace(table, blocking=table.blocking or table.name in settings.pd.own_sources)
+    for name in settings.pd.own_sources:
+        if name not in found or found[name].title:
+            known = [*(source.name for source in PD_SOURCES), *found]
+            raise DataError(
+                f'{SETTINGS_FILE}: pd.order names "{name}", which is no source of PD. '
+                + suggestion(name, known)
+            )
+    for label in _in_folder(documents, ".yaml", ".yml"):
+        if (name := PurePosixPath(label).stem) not in found:
+            raise DataError(f"{label} is the contract of no table. Name it after its table, or remove it.")
+        try:
+            found[name] = replace(found[name], contract=OwnContract.parse(documents[label], label))
+        except DataError as error:
+            found[name] = replace(found[name], mistake=str(error))
+    makers = {**makers, **{name: name for table in found.values() for name in table.tables}}
+    return _without_cycles({name: _linked(table, makers) for name, table in found.items()}, ours)
+
+
+def _in_folder(documents: Mapping[str, str], *suffixes: str) -> list[str]:
+    paths = map(PurePosixPath, sorted(documents))
+    return [str(path) for path in paths if str(path.parent) == FOLDER and path.suffix in suffixes]
+
+
+def _sql_tables(documents: Mapping[str, str]) -> Iterator[OwnTable]:
+    for label in _in_folder(documents, ".sql"):
+        query = SqlQuery(label, documents[label])
+        said = [match[1].lower() for line in query.header if (match := _BLOCKING.fullmatch(line))]
+        description = " ".join(line for line in query.header if not _BLOCKING.fullmatch(line)).strip()
+        table = OwnTable(
+            PurePosixPath(label).stem, label, 1, description, query, bool({"true", "yes"} & {*said})
+        )
+        try:
+            yield replace(table, tables_read=tuple(sorted(query.tables_read())))
+        except UserCodeError as mistake:
+            yield replace(table, mistake=str(mistake))
+
+
+def _plugin_tables(documents: Mapping[str, str], plugins: Sequence[str]) -> Iterator[OwnTable]:
+    for modules, plugin, name, declared in _declared(Modules.among(documents), plugins):
+        code, files = (
+            inspect.unwrap(declared.function).__code__,
+            {file: documents[file] for file in declared.files},
+        )
+        maker = (PythonSection if declared.title else PythonFunction)(
+            modules, plugin, name, _place(declared), files
+        )
+        read = [each for each in inspect.signature(declared.function).parameters if each not in NOT_TABLES]
+        description = inspect.getdoc(declared.function) or ""
+        yield OwnTable(
+            name,
+            code.co_filename,
+            code.co_firstlineno,
+            description,
+            maker,
+            declared.blocking,
+            tuple(read),
+            title=declared.title,
+        )
+
+
+def _declared(modules: Modules, plugins: Sequence[str]) -> Iterator[tuple[Modules, str, str, Declared]]:
+    """Each table or section once, though one plugin may import it from another."""
+    seen = set()
+    for plugin in plugins:
+        needed = modules.needed_by(plugin)
+        try:
+            names = vars(needed.load(plugin))
+        except (Exception, SystemExit) as error:
+            raise DataError(
+                f"{needed.mistake(error, plugin)}\nCorrect it, or take {plugin} out of plugins."
+            ) from None
+        declared = {name: each for name, each in names.items() if isinstance(each, Declared)}
+        if not declared:
+            raise DataError(
+                f"The plugin {plugin} adds nothing. Put @table or @report_section above a function."
+            )
+        for name, each in declared.items():
+            if (name, _place(each)) not in seen:
+                seen.add((name, _place(each)))
+                yield needed, plugin, name, each
+
+
+def _place(declared: Declared) -> str:
+    code = inspect.unwrap(declared.function).__code__
+    return f"{code.co_filename}, line {code.co_firstlineno}"
+
+
+def _require_free_name(table: OwnTable, others: Mapping[str, OwnTable], ours: set[str]) -> None:
+    name = table.name
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,30}", name):  # Excel allows a sheet's name no more
+        problem = "must be at most 31 lower-case letters, digits and underscores, starting with a letter"
+    elif name in others:
+        problem = f"is also that of {others[name].place}"
+    elif name in ours or name in _TAKEN or name in table_contracts() or is_raw(name):
+        problem = "is one that the pipeline uses"
+    else:
+        return
+    raise DataError(f'{table.place}: the name "{name}" {problem}. Rename it.')
+
+
+def _linked(table: OwnTable, makers: Mapping[str, str]) -> OwnTable:
+    if table.mistake:
+        return table
+    for name in table.tables_read:
+        if name not in makers:
+            place = table.maker.place(name) if isinstance(table.maker, SqlQuery) else table.place
+            if name in table_contracts() or name in ("checks", "notes", "publication"):
+                why = f"{name} is outside the month's data versions, so no table can read it."
+            else:
+                why = f'there is no table "{name}". {suggestion(name, makers)}'
+            return replace(table, mistake=f"{place}: {why}")
+    return replace(table, upstream=tuple(dict.fromkeys(makers[name] for name in table.tables_read)))
+
+
+def _without_cycles(tables: dict[str, OwnTable], ours: Mapping[str, Sequence[str]]) -> dict[str, OwnTable]:
+    while True:
+        try:
+            TopologicalSorter({**ours, **{name: table.upstream for name, table in tables.items()}}).prepare()
+            return tables
+        except CycleError as error:
+            cycle = error.args[1]
+            table = next(tables[name] for name in cycle if name in tables)
+            why = f"it follows from itself: {' → '.join(cycle)}. Read an earlier table, such as exposures."
+            tables[table.name] = replace(table, upstream=(), mistake=f"{table.place}: {why}")

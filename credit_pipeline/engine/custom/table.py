@@ -1,0 +1,138 @@
+"""A project's own table or report section, which the engine builds like any asset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+import duckdb
+import pyarrow
+
+from credit_pipeline.core.faults import is_transient
+from credit_pipeline.core.months import Month
+from credit_pipeline.engine.asset import Inputs
+from credit_pipeline.warehouse.code import Code, code_behind
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.manifest import NOT_TESTED, Check, Output, digest
+from credit_pipeline.warehouse.own_tables import OWN
+
+if TYPE_CHECKING:
+    from credit_pipeline.engine.custom._contract import OwnContract
+
+IS_MADE = "is_made"
+
+
+class UserCodeError(Exception):
+    """In the user's own code. The message names the file and the line."""
+
+
+class Maker(Protocol):
+    @property
+    def identity(self) -> object:
+        """All of the user's text that decides its result."""
+
+    @property
+    def uses(self) -> Sequence[str]:
+        """The dotted names of the libraries and of our code that it imports."""
+
+    def make(self, db: Database, month: Month) -> Any:
+        """A table's maker gives the name of a relation, and a section's gives its blocks."""
+
+
+@dataclass(frozen=True)
+class OwnTable:
+    name: str
+    file: str
+    line: int
+    description: str
+    maker: Maker
+    blocking: bool
+    tables_read: tuple[str, ...] = ()
+    upstream: tuple[str, ...] = ()
+    contract: "OwnContract | None" = None
+    title: str | None = None  # a report section has one, and no table
+    mistake: str | None = None  # found before it runs. It then reads nothing, and fails when it is built.
+
+    group = "custom"
+    kinds = earlier = ()
+    months = 1
+    is_month_independent = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return () if self.title else (self.name,)
+
+    @property
+    def checks(self) -> dict[str, str]:
+        return {IS_MADE: "Its code runs."} | (self.contract.checks if self.contract else {})
+
+    @property
+    def code(self) -> Code:
+        ours = code_behind(OwnTable, type(self.maker), *self.maker.uses)
+        return Code(digest([ours.hash, self.maker.identity]), frozenset())
+
+    def inputs(self, settings: object) -> tuple[str, ...]:
+        return self.upstream
+
+    def reads(self, *_: object) -> dict[str, Any]:
+        declared = [self.description, self.blocking, self.mistake, self.contract and self.contract.spec]
+        return {"declared": digest(declared)}
+
+    def compute(self, inputs: Inputs) -> Output:
+        """A failure is a failed check, so that the month can go on without the table."""
+        try:
+            if self.mistake:
+                raise UserCodeError(self.mistake)
+            # With one thread, sums of floats and the order of rows come out the same on every run.
+            with Database(one_thread=True) as db:
+                self._open_tables(db, inputs)
+                made = self.maker.make(db, inputs.month)
+                if self.title:
+                    facts = {OWN: {"title": self.title, "blocks": made}}
+                    return Output(facts=facts, checks=[Check(IS_MADE, True, self.blocking, "It ran.")])
+                return self._stored(db, made, inputs)
+        except UserCodeError as mistake:
+            outcome = (
+                ""
+                if self.blocking
+                else f" The month has no {'section' if self.title else 'table'} {self.name}."
+            )
+            checks = [
+                Check(name, True, False, f"{NOT_TESTED} There is no table.", tested=False)
+                for name in self.checks
+            ]
+            failed = Check(IS_MADE, False, self.blocking, f"{str(mistake).rstrip('.')}.{outcome}")
+            return Output(checks=[failed, *checks[1:]])
+
+    def _open_tables(self, db: Database, inputs: Inputs) -> None:
+        stored = {name: parts for m in inputs.manifests.values() for name, parts in m.output.tables.items()}
+        for name in self.tables_read:
+            if not stored.get(name):
+                raise UserCodeError(f"{self.place}: it reads {name}, which {inputs.month} does not have")
+            db.view(name, f"FROM {inputs.store.relation(stored[name])}")
+
+    def _stored(self, db: Database, relation: str, inputs: Inputs) -> Output:
+        try:
+            types = {row["column_name"]: row["column_type"] for row in db.rows(f"DESCRIBE FROM {relation}")}
+            if "month" in map(str.lower, types):
+                raise UserCodeError(
+                    f"{self.place}: every published table gets a column month. Give yours another name"
+                )
+            part = inputs.store.keep_rows(db.connection, f"FROM {relation}")
+        except (duckdb.Error, pyarrow.ArrowException) as error:
+            if is_transient(error):
+                raise
+            raise UserCodeError(
+                f"{self.place}: its rows cannot be stored. {str(error).splitlines()[0]}"
+            ) from None
+        checks = [Check(IS_MADE, True, self.blocking, "It ran.")]
+        if self.contract:
+            checks += self.contract.judge(
+                db.view("the rows", f"FROM {relation}"), types, blocking=self.blocking
+            )
+        return Output(
+            tables={self.name: [part]}, facts={OWN: {"description": self.description}}, checks=checks
+        )
