@@ -26,7 +26,7 @@ from credit_pipeline.warehouse.publication import load_revision
 from credit_pipeline.warehouse.store import Store
 from credit_pipeline_assets.orchestration.instance import dagster_home, require_database
 from credit_pipeline_assets.pipeline import PIPELINE, load_graph
-from support import cli, refresh, snapshot, write_settings, write_snapshots
+from support import cli, refresh, snapshot, write_own_work, write_settings, write_snapshots
 
 
 @contextmanager
@@ -74,15 +74,17 @@ def change_settings(folder, **sections):
 
 
 def contents(folder):
-    revision = load_revision(Store(folder / "warehouse"), "2025-12")
+    revision = load_revision(Store(folder / "warehouse"), "2024-02")
     return {asset: manifest.output for asset, manifest in revision.manifests.items()}
 
 
 def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, dask, run_history):
     dask.add_worker("first", 1)
     dask.add_worker("second", 2)
-    local = write_snapshots(tmp_path / "local", {"2025-12.csv": snapshot(300)})
-    write_settings(local, simulation={"scenarios": 100_000}, capital={"lgd_variance": 0.25})
+    # With tables of its own, one of which gives the PDs. The workers cannot import the project's modules.
+    local = write_own_work(
+        tmp_path / "local", simulation={"scenarios": 100_000}, capital={"lgd_variance": 0.25}
+    )
     spread = Path(shutil.copytree(local, tmp_path / "spread"))
     refresh(local)
     change_settings(spread, cluster={"scheduler": dask.address}, run_history=run_history)
@@ -120,20 +122,20 @@ def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, das
 
     assert result.exit_code == 0, result.stderr
     assert len(killed) == 1
-    assert set(PIPELINE.assets) <= set(prefixes)
+    assert {*PIPELINE.assets, "roll_rates", "scorecard", "arrears_movements"} <= set(prefixes)
     assert contents(spread) == contents(local)
 
     password = os.environ["HISTORY_PASSWORD"]
     login = {"dbname": run_history["database"], "user": run_history["user"], "password": password}
     with psycopg.connect(host="127.0.0.1", port=run_history["port"], **login) as database:
-        assert database.execute("SELECT partition, status FROM runs").fetchall() == [("2025-12", "SUCCESS")]
+        assert database.execute("SELECT partition, status FROM runs").fetchall() == [("2024-02", "SUCCESS")]
     assert not list(spread.glob(".dagster/history/*.db"))
     assert [f for f in spread.rglob("*") if f.is_file() and b"/likely" in f.read_bytes()] == []
 
     automation = {"sensor": True, "schedule": True, "time_zone": "Asia/Tokyo", "webhook_env": "HOOK"}
     change_settings(spread, cluster={}, run_history={}, automation=automation)
     assert all(asset.startswith("raw_") for asset in refresh(spread))  # which are dated in the time zone
-    assert load_revision(Store(spread / "warehouse"), "2025-12").number == 1
+    assert load_revision(Store(spread / "warehouse"), "2024-02").number == 1
 
 
 def test_a_cluster_with_no_worker_other_code_or_no_scheduler_left_says_so(dask, monkeypatch):
