@@ -133,7 +133,7 @@ def _check_offers(db: Database, offers: Table, notes: Notes) -> None:
 def _offered_by(source: PdSource) -> str:
     offers = source.offers
     return f"""
-        SELECT CAST(borrower_id AS VARCHAR) AS borrower_id, {literal(source.name)} AS pd_source, {offers.pd} AS pd,
-            CAST({offers.basis} AS VARCHAR) AS pd_basis
+        SELECT CAST(borrower_id AS VARCHAR) AS borrower_id, {literal(source.name)} AS pd_source,
+            {offers.pd} AS pd, CAST({offers.basis} AS VARCHAR) AS pd_basis
         FROM {identifier(offers.table)} WHERE ({offers.where}) AND ({offers.pd}) IS NOT NULL
     """

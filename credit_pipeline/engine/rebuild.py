@@ -9,6 +9,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.engine.asset import Asset
+from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.engine.graph import Graph, Pipeline
 from credit_pipeline.engine.refresh import Refresh
 from credit_pipeline.settings.project import parse_settings
@@ -32,7 +33,7 @@ def rebuilding(pipeline: Pipeline, kept: Store, revision: Revision) -> Iterator[
             raise DataError(f"The copy of {name} is changed or missing. Run `credit-pipeline verify`.")
         return kept.path(content)
 
-    def as_it_stood(asset: Asset) -> Earlier:
+    def as_it_stood(asset: Asset | OwnTable) -> Earlier:
         """The earlier months, whatever has been restated since."""
         made = revision.manifests.get(asset.name)
         return Earlier(kept, made.reads.get("earlier", {}) if made else {})

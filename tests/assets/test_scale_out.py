@@ -83,7 +83,7 @@ def test_a_cluster_gives_the_local_bytes_though_a_worker_is_killed(tmp_path, das
     dask.add_worker("second", 2)
     # With tables of its own, one of which gives the PDs. The workers cannot import the project's modules.
     local = write_own_work(
-        tmp_path / "local", simulation={"scenarios": 100_000}, capital={"lgd_variance": 0.25}
+        tmp_path / "local", simulation={"scenarios": 400_000}, capital={"lgd_variance": 0.25}
     )
     spread = Path(shutil.copytree(local, tmp_path / "spread"))
     refresh(local)
