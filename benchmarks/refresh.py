@@ -36,9 +36,9 @@ def note(name, seconds):
     costs[name] = seconds, int(peak) / 1e3
     Path("/proc/self/clear_refs").write_text("5")
 
-def noting(manifest, computed, seconds):
-    note(manifest.asset, seconds)
-    return line(manifest, computed, seconds)
+def noting(step):
+    note(step.asset, step.seconds)
+    return line(step)
 
 _run._progress_line = noting
 atexit.register(lambda: (note("", 0), Path(sys.argv[3]).write_text(json.dumps(costs))))

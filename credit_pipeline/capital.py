@@ -1,4 +1,4 @@
-"""Capital for a book of loans in a pandas DataFrame. This module is the package's whole Python interface.
+"""Capital for a book of loans in a pandas DataFrame.
 
 A book has the columns `exposure`, `pd` and `lgd`, and others as a model needs them.
 docs/reference/without-a-project.md lists them. Rates are fractions. Bad data raises `DataError`, and a bad

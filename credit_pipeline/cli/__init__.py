@@ -12,6 +12,7 @@ import typer
 from credit_pipeline.cli import _source
 from credit_pipeline.cli._console import say
 from credit_pipeline.core.errors import PipelineError
+from credit_pipeline.python_terms import on_command_line
 
 __all__ = ["main"]
 
@@ -24,7 +25,7 @@ _app = typer.Typer(
 #: In the order of --help. Each is the function of its name in the module _<name>.py.
 _COMMANDS = (
     *("demo", "init", "run", "backfill", "ui", "test_notice"),
-    *("query", "explain", "diff", "whatif", "price"),
+    *("query", "export", "explain", "diff", "whatif", "price"),
     *("history", "sign_off", "verify", "rebuild", "retrieve", "prune"),
     *("score", "market", "capital", "correlate", "volatility", "merton"),
 )
@@ -59,7 +60,8 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a character of users' text
     try:
-        _app(arguments, prog_name="credit-pipeline")
+        with on_command_line():
+            _app(arguments, prog_name="credit-pipeline")
     except PipelineError as error:
         say(str(error), "red", stderr=True)
         sys.exit(error.exit_status)

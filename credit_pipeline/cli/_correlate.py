@@ -3,13 +3,15 @@
 import math
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import JsonOption, ReadOption, SeedOption
-from credit_pipeline.core.errors import UsageError
+from credit_pipeline.cli._options import JsonOption, ReadOption, SeedOption, assigned
+
+if TYPE_CHECKING:
+    from credit_pipeline.estimators import Correlations
 
 _WIDEST_MATRIX = 12
 _TESTS = {
@@ -43,22 +45,31 @@ def correlate(
     as_json: JsonOption = False,
 ) -> None:
     """Estimate each segment's asset correlation from its default counts. Needs no project."""
-    if keep_noise and method is not Method.joint:
-        raise UsageError("--keep-noise goes with --method joint.")
+    from credit_pipeline import estimators
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.models.correlation.structure import analyse_counts
-    from credit_pipeline.sources.plain_files import read_counts
-    from credit_pipeline.sources.plain_table import read_options
 
-    table = read_counts(counts, read_options(assignments or ()))
-    chosen = "joint_with_noise" if keep_noise else str(method)
-    answer = analyse_counts(table.rows, method=chosen, seed=seed, samples=bootstrap)
-    answer["notes"] = table.notes + answer["notes"]
-    print_notes(answer["notes"])
-    if as_json:
-        print_json(answer)
-    else:
-        _print(answer)
+    found = estimators.correlate(
+        counts,
+        method=method.value,
+        bootstrap=bootstrap,
+        keep_noise=keep_noise,
+        seed=seed,
+        read_options=assigned(assignments),
+    )
+    print_notes(found.notes)
+    (print_json if as_json else _print)(_answer(found))
+
+
+def _answer(found: "Correlations") -> dict[str, Any]:
+    from credit_pipeline.cli._answers import plain
+
+    answer = plain({name: getattr(found, name) for name in ("method", "segments", "tests", "notes")})
+    if found.compared and found.method == Method.likelihood:
+        answer["shared"] = found.shared and vars(found.shared)
+    if matrix := found.factor_correlations:
+        arrays = {name: table.to_numpy() for name, table in vars(matrix).items() if name != "repair"}
+        answer["factor_correlations"] = {"segments": list(matrix.correlation)} | arrays | matrix.repair
+    return answer
 
 
 def _entry(correlation: float, estimate: float) -> str:

@@ -1,6 +1,5 @@
 """credit-pipeline demo"""
 
-import json
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +8,7 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._run import refresh_month
-from credit_pipeline.core.errors import UsageError
+from credit_pipeline.project import open_demo
 
 
 def demo(
@@ -26,16 +25,10 @@ def demo(
 ) -> None:
     """Make a synthetic lender, run it, and print where its report is."""
     from credit_pipeline.demo.parameters import LAST_MONTH
-    from credit_pipeline.demo.project import DEFAULT_FOLDER, DEFAULT_LOANS, open_demo
+    from credit_pipeline.demo.project import DEFAULT_FOLDER
 
     folder = folder or DEFAULT_FOLDER
-    project = open_demo(folder, loans=loans or DEFAULT_LOANS, seed=seed or 0)
-    truth = json.loads((project.root / "truth.json").read_text(encoding="utf-8"))
-    if loans not in (None, truth["loans"]) or seed not in (None, truth["seed"]):
-        raise UsageError(
-            f"{project.root} holds a demo of {truth['loans']:,} loans from seed {truth['seed']}. "
-            "Name another folder, or delete that one."
-        )
+    project = open_demo(folder, loans=loans, seed=seed)
     refresh_month(project, None)
     say(f"The lender is synthetic, and its true parameters are in {project.root / 'truth.json'}.")
     where = f"--project {shlex.quote(str(folder))}"

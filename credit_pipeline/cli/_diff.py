@@ -8,8 +8,8 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
-from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.errors import UsageError
+from credit_pipeline.project import PublishedMonth, open_project
 
 
 def diff(
@@ -23,22 +23,29 @@ def diff(
 ) -> None:
     """Say why expected loss and capital differ between two published months or revisions."""
     from credit_pipeline.cli._answers import plain, print_json, print_notes
-    from credit_pipeline.portfolio.diff import diff
 
-    old, new = (published_month(project, *_month_and_revision(text)) for text in (first, second))
-    found = diff(old, new)
+    old, new = (PublishedMonth(project, *_month_and_revision(text)) for text in (first, second))
+    found = open_project(project).diff(old, new)
     causes = found.attribution.set_index(["model", "cause"]).change
-    models = [row | {"causes": causes[row["model"]].to_dict()} for row in plain(found.models)]
+    remainders = {row["model"]: row for row in plain(found.remainders)}
+    models = [
+        row
+        | {"causes": causes[row["model"]].to_dict()}
+        | {"remainder": remainders.get(row["model"], {}).get("remainder")}
+        for row in plain(found.models)
+    ]
     print_notes(found.notes)
     if as_json:
-        ends = {"from": old.revision, "to": new.revision}
+        ends = {"from": old, "to": new}
         print_json(
-            {key: {"month": revision.month, "revision": revision.number} for key, revision in ends.items()}
+            {key: {"month": end.month, "revision": end.revision} for key, end in ends.items()}
             | {"settings": found.settings, "models": models, "attribution": found.attribution}
+            | {"remainders": found.remainders}
         )
         return
-    say(f"From {old.revision.label} to {new.revision.label}\n", "bold")
+    say(f"From {old.label} to {new.label}\n", "bold")
     _print(models, every_model=every_model)
+    say("\nThe remainder is what no single cause explains. It is already shared out among the causes.")
     if found.settings:
         say(f"\nThe settings that differ are {', '.join(found.settings)}.")
 
@@ -58,10 +65,11 @@ def _print(models: list[dict[str, Any]], *, every_model: bool) -> None:
     named = {model["headline"] or model["model"]: model for model in models}
     shown = {m["model"]: m for m in models} if every_model else {n: named[n] for n in order if n in named}
     causes = [cause for cause in models[0]["causes"] if any(m["causes"][cause] for m in shown.values())]
-    lines = [["", "before", *causes, "after", "change"]]
+    lines = [["", "before", *causes, "after", "change", "remainder"]]
     for name, model in shown.items():
         effects = (signed(model["causes"][cause]) if model["causes"][cause] else "" for cause in causes)
         change = signed(model["after"] - model["before"])
-        lines.append([name, money(model["before"]), *effects, money(model["after"]), change])
+        left = "" if model["remainder"] is None else signed(model["remainder"])
+        lines.append([name, money(model["before"]), *effects, money(model["after"]), change, left])
     lines = lines if every_model else [list(line) for line in zip(*lines, strict=True)]
     print_aligned(lines, [place > 0 for place in range(len(lines[0]))])

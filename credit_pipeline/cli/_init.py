@@ -7,7 +7,10 @@ from typing import Annotated
 import typer
 
 from credit_pipeline.cli._console import say
+from credit_pipeline.cli._options import assigned
 from credit_pipeline.cli._source import AsOfOption, SetOption
+from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.project import create_project
 
 
 def init(
@@ -19,25 +22,18 @@ def init(
     assignments: SetOption = None,
 ) -> None:
     """Make a project, and add each file to it as a source."""
-    from credit_pipeline.core.errors import UsageError
-    from credit_pipeline.sources.adding.new_project import create_project
-    from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
+    from credit_pipeline.sources.adding.add import Added
     from credit_pipeline.sources.adding.summary import added_lines
 
-    if (as_of or assignments) and len(files or ()) != 1:
-        raise UsageError(
-            "--as-of and --set describe one file. Add any others with `credit-pipeline source add`."
-        )
-    day, properties = parse_as_of(as_of), parse_properties(assignments or ())
-    project, added = create_project(
-        folder, [Request(f, as_of=day, properties=properties) for f in files or ()]
+    added: list[Added] = []
+    project = create_project(
+        folder, files or (), as_of=as_of, properties=assigned(assignments), progress=added.append
     )
-
     for each in added:
         for text, style in added_lines(each):
             say(text, style)
         say("")
-    say(f"Made the project {project.root}. Its settings are in {project.settings_file.name}.", "green")
+    say(f"Made the project {project.root}. Its settings are in {SETTINGS_FILE}.", "green")
     drafts = [each.name for each in added if each.decisions]
     to_check = drafts or [each.name for each in added if each.has_unread_columns]
     step = f"source check {to_check[0]}" if to_check else "run" if added else "source add FILE"

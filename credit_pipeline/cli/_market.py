@@ -8,8 +8,8 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption
-from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.text import counted
+from credit_pipeline.project import PublishedMonth
 
 _AMOUNTS = ("equity", "asset_value", "default_point")
 _MOST_SHOWN = 20
@@ -29,11 +29,9 @@ def market(
 ) -> None:
     """Show PDs from markets before and after a change in share price, debt, volatility or the market."""
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.portfolio.market import market
 
-    published = published_month(project, month)
-    found = market(
-        published,
+    published = PublishedMonth(project, month)
+    found = published.market(
         borrower,
         price_change=price_change,
         debt_change=debt_change,
@@ -44,7 +42,7 @@ def market(
     before, after, month = (
         found.before.to_dict("index"),
         found.after.to_dict("index"),
-        published.revision.month,
+        published.month,
     )
     firms = [
         {"borrower_id": name, "model": model, "before": before[name], "after": after[name]}

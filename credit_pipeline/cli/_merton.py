@@ -1,13 +1,11 @@
 """credit-pipeline merton"""
 
-import math
 from typing import Annotated
 
 import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption
-from credit_pipeline.core.errors import DataError, UsageError
 
 
 def merton(
@@ -25,35 +23,20 @@ def merton(
     as_json: JsonOption = False,
 ) -> None:
     """Find one firm's asset value, distance to default and PD from its equity. Needs no project."""
-    for name, value in {"equity": equity, "equity-vol": equity_vol, "debt": debt, "horizon": horizon}.items():
-        if not 0 < value < math.inf:
-            raise UsageError(f"--{name} is {value:g}. Give a number above 0.")
-    for name, value in {"rate": rate, "drift": drift or 0, "payout-rate": payout_rate}.items():
-        if not -1 < value < 1:
-            raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.05 for 5%.")
-    if equity_vol > 10:
-        raise UsageError(f"--equity-vol is {equity_vol:g}. Give a fraction, such as 0.4 for 40%.")
-
+    from credit_pipeline import estimators
     from credit_pipeline.cli._answers import print_json, print_rows
-    from credit_pipeline.models.market.map import paper_pd
-    from credit_pipeline.models.market.solvers import solve_assets
     from credit_pipeline.report.wording import decimal, percent
 
-    firm = solve_assets(
+    firm = estimators.merton(
         equity=equity,
-        equity_volatility=equity_vol,
+        equity_vol=equity_vol,
         debt=debt,
         rate=rate,
-        years=horizon,
+        horizon=horizon,
         drift=drift,
         payout_rate=payout_rate,
     )
-    found = {name: float(values[0]) for name, values in vars(firm).items()}
-    if not all(map(math.isfinite, found.values())):
-        raise DataError(
-            "The two equations do not converge for this firm. Check that --equity and --debt are in one unit."
-        )
-    found["empirical_pd"] = float(paper_pd(firm.distance_to_default, horizon)[0])
+    found = vars(firm)
     if as_json:
         print_json(found)
         return

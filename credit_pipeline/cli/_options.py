@@ -22,6 +22,16 @@ def segment_pairs(texts: list[str]) -> dict[str, str]:
     return {name.strip(): value for name, _, value in pairs}
 
 
+def assigned(texts: list[str] | None) -> dict[str, str]:
+    """What --set was given."""
+    if not texts:
+        return {}
+    from credit_pipeline.sources.adding.request import parse_properties
+
+    parse_properties(texts)  # which refuses what is not NAME=VALUE
+    return {name: value for name, _, value in (text.partition("=") for text in texts)}
+
+
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH", help="The month, like 2013-12.")]
 RevisionOption = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="The revision.", show_default="the latest")

@@ -7,7 +7,7 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption, segment_pairs
-from credit_pipeline.cli._published import published_month
+from credit_pipeline.project import PublishedMonth
 
 _PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate", "spread")
 
@@ -33,24 +33,22 @@ def price(
 ) -> None:
     """Work out the break-even spread of a proposed loan, from the capital that it would add to the book."""
     from credit_pipeline.cli._answers import print_json, print_notes, print_rows
-    from credit_pipeline.portfolio.price import price
     from credit_pipeline.report.wording import money, percent
 
-    published = published_month(project, month)
-    found = price(
-        published,
+    published = PublishedMonth(project, month)
+    found = published.price(
         exposure=exposure,
         lgd=lgd,
         pd=pd,
         borrower=borrower,
-        segments=segment_pairs(segment or []),
+        segment=segment_pairs(segment or []),
         maturity_years=maturity_years,
         annual_sales=annual_sales,
         guaranteed_share=guaranteed_share,
         secured=secured,
     )
     print_notes(found.notes)
-    month = published.revision.month
+    month = published.month
     if as_json:
         print_json({"month": month, "prices": found.prices})
         return

@@ -8,8 +8,8 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
-from credit_pipeline.core.project import Project
 from credit_pipeline.core.text import counted
+from credit_pipeline.project import open_project
 
 
 def prune(
@@ -20,15 +20,13 @@ def prune(
     project: ProjectOption = Path(),
 ) -> None:
     """Remove the stored files that no published revision needs."""
-    from credit_pipeline.warehouse import pruning
     from credit_pipeline.warehouse.disk import in_bytes
-    from credit_pipeline.warehouse.store import Store
 
-    opened = Project.open(project)
-    pruned = pruning.prune(Store(opened.warehouse), dry_run=dry_run)
+    opened = open_project(project)
+    pruned = opened.prune(dry_run=dry_run)
     size = sum(pruned.sizes.values())
     if as_json:
-        files = [opened.label(path) for path in pruned.sizes]
+        files = [path.relative_to(opened.root).as_posix() for path in pruned.sizes]
         answer = {"dry_run": dry_run, "bytes": size, "kept_bytes": pruned.kept_bytes, "files": files}
         print(json.dumps(answer, indent=1))
         return

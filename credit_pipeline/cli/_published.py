@@ -1,20 +1,11 @@
-"""A published month, for the commands that read one."""
+"""The warning of months that rest on a superseded revision."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.core.project import Project
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse.published_month import PublishedMonth
-    from credit_pipeline.warehouse.restatements import Outdated
-
-
-def published_month(project: Path, month: str | None, revision: int | None = None) -> "PublishedMonth":
-    from credit_pipeline.warehouse.published_month import PublishedMonth
-
-    return PublishedMonth(Project.open(project), month, revision)
+    from credit_pipeline.results import Outdated
 
 
 def warn_of_outdated(outdated: list["Outdated"]) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from credit_pipeline.cli._options import ProjectOption
-from credit_pipeline.core.project import Project
+from credit_pipeline.project import open_project
 
 
 class Format(StrEnum):
@@ -27,13 +27,11 @@ def query(
 ) -> None:
     """Read the published tables. Each has a month column, and holds every month's latest revision."""
     from credit_pipeline.cli import _results
-    from credit_pipeline.warehouse.query import run_query
-    from credit_pipeline.warehouse.store import Store
 
     write = {
         Format.table: _results.write_table,
         Format.csv: _results.write_csv,
         Format.json: _results.write_json,
     }
-    with run_query(Store(Project.open(project).warehouse), sql) as result:
+    with open_project(project).stream(sql) as result:
         write[format](result)

@@ -10,11 +10,11 @@ import typer
 
 from credit_pipeline.cli._console import say, status_line
 from credit_pipeline.cli._options import JsonOption, MonthArgument, ProjectOption, RevisionOption
-from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.text import counted
+from credit_pipeline.project import PublishedMonth
 
 if TYPE_CHECKING:
-    from credit_pipeline.engine.reproduction import Reproduction
+    from credit_pipeline.results import Reproduction
 
 
 def rebuild(
@@ -24,17 +24,14 @@ def rebuild(
     project: ProjectOption = Path(),
 ) -> None:
     """Compute a revision again from its kept inputs and settings, and compare. Nothing is published."""
-    from credit_pipeline.engine.reproduction import reproduce
-    from credit_pipeline_assets.pipeline import PIPELINE
-
-    published = published_month(project, month, revision)
-    label = published.revision.label
+    published = PublishedMonth(project, month, revision)
+    label = published.label
     with status_line() as show:
-        found = reproduce(
-            PIPELINE, published, lambda n, total: show(f"Rebuilding {label}: {n} of {total} assets")
+        found = published.rebuild(
+            progress=lambda n, total: show(f"Rebuilding {label}: {n} of {total} assets")
         )
     if as_json:
-        about = {"month": published.revision.month, "revision": published.revision.number}
+        about = {"month": published.month, "revision": published.revision}
         reports = [{"file": name, "identical": same} for name, same in found.reports.items()]
         print(json.dumps(about | asdict(found) | {"reports": reports}, indent=1))
     else:

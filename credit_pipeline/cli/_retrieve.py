@@ -7,8 +7,8 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import MonthArgument, ProjectOption, RevisionOption
-from credit_pipeline.cli._published import published_month
 from credit_pipeline.core.text import counted
+from credit_pipeline.project import PublishedMonth
 
 
 def retrieve(
@@ -21,9 +21,8 @@ def retrieve(
     project: ProjectOption = Path(),
 ) -> None:
     """Copy out the report of any revision, as it was published."""
-    from credit_pipeline.warehouse.retrieval import retrieve
 
-    published = published_month(project, month, revision)
-    for path in (copies := retrieve(published, folder, inputs=inputs)):
+    published = PublishedMonth(project, month, revision)
+    for path in (copies := published.retrieve(folder, inputs=inputs)):
         say(f"  {path}")
-    say(f"Copied {counted(len(copies), 'file')} of {published.revision.label}.", "bold")
+    say(f"Copied {counted(len(copies), 'file')} of {published.label}.", "bold")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from credit_pipeline.cli._options import ProjectOption, PublishedOption, ReadOption
-from credit_pipeline.cli._published import published_month
+from credit_pipeline.cli._options import ProjectOption, PublishedOption, ReadOption, assigned
+from credit_pipeline.project import PublishedMonth
 
 
 def score(
@@ -21,10 +21,8 @@ def score(
     """Print each statement's PDs and grade as CSV, by the project's model."""
     from credit_pipeline.cli._answers import print_notes
     from credit_pipeline.cli._results import write_scores
-    from credit_pipeline.portfolio.score import score
-    from credit_pipeline.sources.plain_table import read_options
 
-    published = published_month(project, month)
-    found = score(published, file, explain=explain, read_options=read_options(assignments or ()))
+    published = PublishedMonth(project, month)
+    found = published.score(file, explain=explain, read_options=assigned(assignments))
     print_notes(found.notes)
     write_scores(found.table)

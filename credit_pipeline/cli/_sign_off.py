@@ -1,6 +1,5 @@
 """credit-pipeline sign-off"""
 
-import getpass
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,7 @@ import typer
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._history import when
 from credit_pipeline.cli._options import MonthArgument, ProjectOption, not_blank
-from credit_pipeline.core.errors import UsageError
-from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import Project
+from credit_pipeline.project import open_project
 
 
 def sign_off(
@@ -30,20 +27,11 @@ def sign_off(
     project: ProjectOption = Path(),
 ) -> None:
     """Sign off a month's latest revision. From then on, restating the month needs --reason."""
-    from credit_pipeline.warehouse import publication
-    from credit_pipeline.warehouse.store import Store
+    from credit_pipeline.warehouse.publication import revision_label
 
-    chosen, store = str(Month.parse(month)), Store(Project.open(project).warehouse)
-    signed, is_new = publication.sign_off(store, chosen, revision, by=by or _login_name(), note=note)
-    label = publication.revision_label(chosen, signed.revision)
+    signed, is_new = open_project(project).sign_off(month, by=by, note=note, revision=revision)
+    label = revision_label(month, signed.revision)
     if is_new:
         say(f"{label} is signed off by {signed.by}. Restating the month now needs --reason.")
     else:
         say(f"{label} was signed off already, by {signed.by}, {when(signed.at)}. That stands.")
-
-
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        raise UsageError("This account has no login name. Say who signs with --by.") from None

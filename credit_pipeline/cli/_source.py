@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import ProjectOption
+from credit_pipeline.cli._options import ProjectOption, assigned
+from credit_pipeline.project import check_contract, open_project
 
 app = typer.Typer(help="Add a source of data, or try its contract.", no_args_is_help=True)
 
@@ -42,20 +43,13 @@ def add(
     project: ProjectOption = Path(),
 ) -> None:
     """Add a file as a new source, or as the next delivery of the source of that name."""
-    from credit_pipeline.core.project import Project
-    from credit_pipeline.settings.project import load_settings
-    from credit_pipeline.sources.adding.add import add_file
-    from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
-    from credit_pipeline.sources.adding.suited_settings import misfits
     from credit_pipeline.sources.adding.summary import added_lines
-    from credit_pipeline.warehouse.publication import published_months
-    from credit_pipeline.warehouse.store import Store
 
-    request = Request(file, name, kind, parse_as_of(as_of), parse_properties(assignments or ()), replace)
-    opened = Project.open(project)
-    settings = load_settings(opened)
-    added = add_file(opened, request)
-    for text, style in added_lines(added, misfits(settings, added)):
+    opened = open_project(project)
+    added = opened.add_source(
+        file, name=name, kind=kind, as_of=as_of, properties=assigned(assignments), replace=replace
+    )
+    for text, style in added_lines(added):
         say(text, style)
     step = "credit-pipeline run"
     if added.decisions:
@@ -64,7 +58,7 @@ def add(
         step = f"see how to map or decline them, with credit-pipeline source check {added.name}"
     elif added.corrects:
         # `run` alone would leave the corrected month as it was published.
-        months = [m for m in published_months(Store(opened.warehouse)) if m >= str(added.corrects)]
+        months = [m for m in opened.months if m >= str(added.corrects)]
         if len(months) > 1:
             step = f"credit-pipeline backfill {months[0]} {months[-1]}"
         elif months:
@@ -89,13 +83,9 @@ def check(
 ) -> None:
     """Try a contract on a file, and store nothing."""
     from credit_pipeline.core.errors import DataError
-    from credit_pipeline.core.months import Month
-    from credit_pipeline.sources.adding.check import try_contract
-    from credit_pipeline.sources.adding.request import parse_as_of
     from credit_pipeline.sources.adding.summary import trial_lines
 
-    day, wanted = parse_as_of(as_of), Month.parse(month) if month else None
-    trial = try_contract(contract, file, folder=project, as_of=day, month=wanted)
+    trial = check_contract(contract, file, as_of=as_of, month=month, project=project)
     for text, style in trial_lines(trial):
         say(text, style)
     if trial.blockers:

@@ -10,12 +10,11 @@ import typer
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import JsonOption, ProjectOption
 from credit_pipeline.cli._published import warn_of_outdated
-from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import Project
 from credit_pipeline.core.text import counted
+from credit_pipeline.project import open_project
 
 if TYPE_CHECKING:
-    from credit_pipeline.warehouse.verification import Fault
+    from credit_pipeline.results import Fault
 
 
 def verify(
@@ -29,29 +28,20 @@ def verify(
     project: ProjectOption = Path(),
 ) -> None:
     """Check every stored file against its hash, and name the revisions that a fault harms."""
-    from credit_pipeline.warehouse import verification
     from credit_pipeline.warehouse.changes import some
     from credit_pipeline.warehouse.publication import revision_label
-    from credit_pipeline.warehouse.restatements import outdated_months
-    from credit_pipeline.warehouse.store import Store
 
-    opened = Project.open(project)
-    chosen = None if month is None else str(Month.parse(month))
-    verdict = verification.verify(opened, chosen)
-    mended: list[Fault] = []
-    if repair and (found := verdict.faults):
-        from credit_pipeline.engine import repair as mending
-        from credit_pipeline_assets.pipeline import PIPELINE
+    opened = open_project(project)
+    verdict = opened.verify(month, repair=repair, progress=lambda text: say(text, "dim", stderr=True))
+    mended, outdated = verdict.repaired, verdict.outdated
 
-        mending.repair(PIPELINE, opened, found, lambda text: say(text, "dim", stderr=True))
-        verdict = verification.verify(opened, chosen)
-        mended = [fault for fault in found if fault.path not in {left.path for left in verdict.faults}]
-    outdated = outdated_months(Store(opened.warehouse), [chosen] if chosen else None)
+    def label(fault: "Fault") -> str:
+        return fault.path.relative_to(opened.root).as_posix()
 
     if as_json:
         faults = [
             {
-                "file": opened.label(fault.path),
+                "file": label(fault),
                 "state": fault.state,
                 "what": fault.what,
                 "harms": [{"month": month, "revision": number} for month, number in fault.harms],
@@ -60,15 +50,15 @@ def verify(
             for fault in verdict.faults
         ]
         counts = {"intact": not faults, "revisions": verdict.revisions, "files": verdict.files}
-        repaired = [opened.label(fault.path) for fault in mended]
+        repaired = [label(fault) for fault in mended]
         lists = {"faults": faults, "repaired": repaired, "outdated": [asdict(each) for each in outdated]}
         print(json.dumps(counts | lists, indent=1))
     else:
         for fault in mended:
-            say(f"{'Put back' if fault.harms else 'Set aside'}: {opened.label(fault.path)}, {fault.what}.")
+            say(f"{'Put back' if fault.harms else 'Set aside'}: {label(fault)}, {fault.what}.")
         for fault in verdict.faults:
             harms = some([revision_label(*named) for named in fault.harms], 24) or "no published revision"
-            say(f"{opened.label(fault.path)} is {fault.state}.", "red")
+            say(f"{label(fault)} is {fault.state}.", "red")
             say(f"  It is {fault.what}, and harms {harms}.\n  {_remedy(fault, repair)}")
         outcome = counted(len(verdict.faults), "fault") if verdict.faults else "all intact"
         checked = f"{counted(verdict.revisions, 'revision')} and {counted(verdict.files, 'stored file')}"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import JsonOption, ReadOption, SeedOption
+from credit_pipeline.cli._options import JsonOption, ReadOption, SeedOption, assigned
 
 
 def volatility(
@@ -24,20 +24,15 @@ def volatility(
     as_json: JsonOption = False,
 ) -> None:
     """Rank segments by how far their monthly default rates stray from an index. Needs no project."""
+    from credit_pipeline import estimators
     from credit_pipeline.cli._answers import print_json, print_notes, print_rows
-    from credit_pipeline.models.segments.volatility import rank_by_volatility
     from credit_pipeline.report.wording import number, percent
-    from credit_pipeline.settings.segments import ThinSettings
-    from credit_pipeline.sources.plain_files import read_rates
-    from credit_pipeline.sources.plain_table import read_options
 
-    table = read_rates(rates, read_options(assignments or ()), months=months)
-    ranked = rank_by_volatility(
-        table.rows, min_obligors=ThinSettings().min_obligors, seed=seed, months=months
-    )
-    print_notes(table.notes)
+    found = estimators.volatility(rates, months=months, seed=seed, read_options=assigned(assignments))
+    ranked = found.segments
+    print_notes(found.notes)
     if as_json:
-        print_json({"segments": ranked, "notes": table.notes})
+        print_json({"segments": ranked, "notes": found.notes})
         return
     say("Default volatility, the most volatile first\n", "bold")
     shown = [c for c in ("default_volatility", "noise_floor", "excess_high", "excess_low") if c in ranked]

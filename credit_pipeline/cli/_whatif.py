@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOption, ReadOption, segment_pairs
-from credit_pipeline.cli._published import published_month
+from credit_pipeline.cli._options import (
+    JsonOption,
+    ProjectOption,
+    PublishedOption,
+    ReadOption,
+    assigned,
+    segment_pairs,
+)
+from credit_pipeline.project import PublishedMonth
 
 if TYPE_CHECKING:
-    from credit_pipeline.portfolio.whatif import WhatIf
+    from credit_pipeline.results import WhatIf
 
 
 def whatif(
@@ -45,32 +52,27 @@ def whatif(
 ) -> None:
     """Show expected loss and capital before and after shocks, or with loans added or removed."""
     from credit_pipeline.cli._answers import print_json, print_notes
-    from credit_pipeline.portfolio.whatif import whatif
-    from credit_pipeline.sources.plain_table import read_options
 
-    published = published_month(project, month)
-    [(segmentation, value)] = segment_pairs([segment]).items() if segment else [(None, None)]
-    found = whatif(
-        published,
+    published = PublishedMonth(project, month)
+    found = published.whatif(
         scenario,
         add=add,
         remove=remove or (),
         use_up=use_up,
-        read_options=read_options(assignments or ()) if add else None,
+        read_options=assigned(assignments) if add else None,
         pd_times=pd_times,
         lgd_plus=lgd_plus,
         correlation_times=correlation_times,
         factor=factor,
         worst_year=worst_year or None,
         largest_default=largest_default,
-        segmentation=segmentation,
-        segment=value,
+        segment=segment_pairs([segment]) if segment else None,
     )
     print_notes(found.notes)
-    revision, shocks = published.revision, found.shocks
+    shocks = found.shocks
     if as_json:
         print_json(
-            {"month": revision.month, "revision": revision.number, "models": found.models}
+            {"month": published.month, "revision": published.revision, "models": found.models}
             | {"shocks": shocks.in_words, "before": found.before, "after": found.after}
             | {"reverse_stress": found.reverse_stress}
         )
@@ -78,7 +80,7 @@ def whatif(
     changes = [words for words, asked in (("loans removed", remove), ("loans added", add)) if asked]
     if shocks.model_dump(exclude_defaults=True) or not changes:
         changes.append(shocks.in_words)
-    say(f"{revision.label}, with {', '.join(changes)}. Nothing is published.\n", "bold")
+    say(f"{published.label}, with {', '.join(changes)}. Nothing is published.\n", "bold")
     _print(found)
 
 

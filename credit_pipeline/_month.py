@@ -1,0 +1,242 @@
+"""A published month, and all that can be asked of it. Each method imports what it needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from credit_pipeline._arguments import AnyPath, Options, as_file, reading
+from credit_pipeline.core.project import Project
+from credit_pipeline.python_terms import public
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from credit_pipeline.engine.reproduction import Reproduction
+    from credit_pipeline.portfolio.explain import Explanation
+    from credit_pipeline.portfolio.market import MarketChange
+    from credit_pipeline.portfolio.price import Price
+    from credit_pipeline.portfolio.score import Scores
+    from credit_pipeline.portfolio.whatif import WhatIf
+    from credit_pipeline.warehouse.export import Export
+
+
+class PublishedMonth:
+    """One revision of a month, from `Project.month`. It stays that revision if the month is restated.
+
+    Rates are fractions, and money is in the book's own unit. No method changes what is published.
+    """
+
+    def __init__(self, folder: AnyPath, month: str | None = None, revision: int | None = None) -> None:
+        from credit_pipeline.warehouse import published_month
+
+        self._stored = published_month.PublishedMonth(Project.open(Path(folder)), month, revision)
+
+    def __repr__(self) -> str:
+        return f"<PublishedMonth {self.label}>"
+
+    @property
+    def month(self) -> str:
+        return self._stored.revision.month
+
+    @property
+    def revision(self) -> int:
+        return self._stored.revision.number
+
+    @property
+    def label(self) -> str:
+        """Such as "2025-12 revision 2"."""
+        return self._stored.revision.label
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes, with those of the project's own tables."""
+        from credit_pipeline.warehouse.query import relations
+
+        return sorted(relations(self._stored.store, self._stored.revision))
+
+    @public
+    def table(self, name: str) -> DataFrame:
+        """One of the revision's tables, as docs/reference/tables.md describes them. Money comes as floats."""
+        from credit_pipeline.warehouse.query import read_table
+
+        return read_table(self._stored.store, self._stored.revision, name)
+
+    @public
+    def explain(self, borrower: str) -> Explanation:
+        """Trace a borrower's capital to its PD, LGD and correlation, and those to their files and rows."""
+        from credit_pipeline.portfolio.explain import explain
+
+        return explain(self._stored, str(borrower))
+
+    @public
+    def whatif(
+        self,
+        scenario: str | None = None,
+        *,
+        pd_times: float | None = None,
+        lgd_plus: float | None = None,
+        correlation_times: float | None = None,
+        factor: float | None = None,
+        worst_year: bool | None = None,
+        largest_default: int | None = None,
+        segment: Mapping[str, str] | None = None,
+        add: DataFrame | AnyPath | None = None,
+        remove: str | Iterable[str] = (),
+        use_up: float | None = None,
+        read_options: Options = None,
+    ) -> WhatIf:
+        """Expected loss and capital before and after shocks, or with loans added or removed.
+
+        Args:
+            scenario: The name of one in the settings. A shock given here replaces its own.
+            pd_times: What the PDs are multiplied by.
+            lgd_plus: What is added to the LGDs: 0.1 for ten points.
+            correlation_times: What the correlations are multiplied by.
+            factor: A year so many standard deviations worse.
+            worst_year: Replay the history's worst year.
+            largest_default: So many of the largest borrowers default.
+            segment: Keeps the shocks to one segment, such as {"industry": "Retail"}.
+            add: Loans to add, with exposure, pd and lgd.
+            remove: The ids of borrowers or loans to remove.
+            use_up: An amount of capital, to find the shocks that would use it up.
+            read_options: How to read a file of loans to add, such as {"sheet": "Loans"}.
+        """
+        from credit_pipeline.core.errors import UsageError
+        from credit_pipeline.portfolio.whatif import whatif
+
+        if segment is not None and (not isinstance(segment, Mapping) or len(segment) != 1):
+            raise UsageError('--segment takes one segment, such as {"industry": "Retail"}.')
+        [(segmentation, value)] = segment.items() if segment else [(None, None)]
+        return whatif(
+            self._stored,
+            scenario,
+            add=Path(add) if isinstance(add, str | os.PathLike) else add,
+            remove=[remove] if isinstance(remove, str) else list(map(str, remove)),
+            use_up=use_up,
+            read_options=reading(read_options) if read_options else None,
+            pd_times=pd_times,
+            lgd_plus=lgd_plus,
+            correlation_times=correlation_times,
+            factor=factor,
+            worst_year=worst_year,
+            largest_default=largest_default,
+            segmentation=segmentation,
+            segment=value,
+        )
+
+    @public
+    def price(
+        self,
+        *,
+        exposure: float,
+        lgd: float,
+        pd: float | None = None,
+        borrower: str | None = None,
+        segment: Mapping[str, str] | None = None,
+        maturity_years: float | None = None,
+        annual_sales: float | None = None,
+        guaranteed_share: float = 0,
+        secured: bool = False,
+    ) -> Price:
+        """The break-even spread of a proposed loan, from the capital that it would add to the book.
+
+        Args:
+            pd: For one year. By default that of `borrower`.
+            borrower: Its id, if it is in the book already.
+            segment: The loan's segments, such as {"industry": "Retail"}.
+            maturity_years: For IRB, as is `secured`.
+            annual_sales: The borrower's, for the SME rules.
+            guaranteed_share: The share that a third party guarantees.
+        """
+        from credit_pipeline.portfolio.price import price
+
+        return price(
+            self._stored,
+            exposure=exposure,
+            lgd=lgd,
+            pd=None if pd is None else float(pd),
+            borrower=None if borrower is None else str(borrower),
+            segments=segment,
+            maturity_years=maturity_years,
+            annual_sales=annual_sales,
+            guaranteed_share=guaranteed_share,
+            secured=secured,
+        )
+
+    @public
+    def score(
+        self, statements: DataFrame | AnyPath, *, explain: bool = False, read_options: Options = None
+    ) -> Scores:
+        """Each financial statement's PDs and grade, by the month's model.
+
+        Args:
+            statements: With the headers of the project's own statements, or ours. They need no outcomes.
+            explain: Add each ratio, its percentile and its contributions.
+            read_options: How to read a file, such as {"decimal_mark": ","}.
+        """
+        from credit_pipeline.portfolio.score import score
+
+        with as_file(statements) as file:
+            return score(self._stored, file, explain=explain, read_options=reading(read_options))
+
+    @public
+    def market(
+        self,
+        borrower: str | None = None,
+        *,
+        price_change: float = 0,
+        debt_change: float = 0,
+        volatility: float | None = None,
+        market_fall: float = 0,
+    ) -> MarketChange:
+        """PDs from markets before and after a change, for one firm or by default for all.
+
+        Args:
+            price_change: In the share price: -0.3 for a fall of 30%.
+            debt_change: In the liabilities: 0.5 for half as much again.
+            volatility: Another asset volatility.
+            market_fall: A fall in the whole market: 0.2 for 20%.
+        """
+        from credit_pipeline.portfolio.market import market
+
+        return market(
+            self._stored,
+            None if borrower is None else str(borrower),
+            price_change=price_change,
+            debt_change=debt_change,
+            volatility=volatility,
+            market_fall=market_fall,
+        )
+
+    @public
+    def rebuild(self, *, progress: Callable[[int, int], None] | None = None) -> Reproduction:
+        """Compute the revision again from its kept inputs and settings, and compare.
+
+        Args:
+            progress: Told how many assets are built, and of how many.
+        """
+        from credit_pipeline.engine.reproduction import reproduce
+        from credit_pipeline_assets.pipeline import PIPELINE
+
+        return reproduce(PIPELINE, self._stored, progress or (lambda built, total: None))
+
+    @public
+    def retrieve(self, folder: AnyPath, *, inputs: bool = False) -> list[Path]:
+        """Copy the reports, as they were published, into a new or empty folder. Gives the copies.
+
+        Args:
+            inputs: Add the revision's settings, its contracts and the files that it used.
+        """
+        from credit_pipeline.warehouse.retrieval import retrieve
+
+        return retrieve(self._stored, Path(folder), inputs=inputs)
+
+    @public
+    def export(self, target: AnyPath, *, format: Literal["parquet", "duckdb"] | None = None) -> Export:
+        """As `Project.export`, for this revision alone."""
+        from credit_pipeline.warehouse.export import export
+
+        return export(self._stored.project, [self._stored.revision], Path(target), format)

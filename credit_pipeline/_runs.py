@@ -1,0 +1,136 @@
+"""Our assets, run for one month or for several."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
+
+from pandas import DataFrame
+
+from credit_pipeline._outcomes import Backfill, Run, Step
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
+from credit_pipeline.engine import running
+from credit_pipeline.engine.graph import Graph
+from credit_pipeline.engine.refresh import Progress, Published, Refresh
+from credit_pipeline.python_terms import in_python_terms
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline.warehouse.manifest import Manifest
+from credit_pipeline.warehouse.restatements import outdated_months
+from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.pipeline import load_graph
+
+
+class _Watch:
+    """Tells the caller of each month and of each step."""
+
+    def __init__(
+        self, graph: Graph, begin: Callable[[str], object] | None, progress: Callable[[Step], object] | None
+    ) -> None:
+        self._total, self._begin, self._progress = len(graph.built_assets), begin, progress
+        self._month, self._numbers = "", count(1)
+
+    def begin(self, month: Month) -> None:
+        self._month, self._numbers = str(month), count(1)
+        if self._begin:
+            self._begin(self._month)
+
+    def step(self, manifest: Manifest, computed: bool, seconds: float) -> None:
+        if self._progress:
+            output, parts = manifest.output, manifest.output.tables.get(manifest.asset)
+            step = Step(
+                month=self._month,
+                asset=manifest.asset,
+                number=next(self._numbers),
+                total=self._total,
+                computed=computed,
+                seconds=seconds,
+                rows=None if parts is None else sum(part.rows for part in parts),
+                failed_checks=sum(not check.passed for check in output.checks),
+                blocked=bool(output.blockers),
+            )
+            self._progress(step)
+
+    @contextmanager
+    def month(self, month: Month) -> Iterator[Progress]:
+        self.begin(month)
+        yield self.step
+
+
+def run(
+    project: Project,
+    month: Month | None,
+    *,
+    reason: str | None,
+    draft: bool,
+    begin: Callable[[str], object] | None,
+    progress: Callable[[Step], object] | None,
+) -> Run:
+    graph = load_graph(project)
+    watch = _Watch(graph, begin, progress)
+    done = running.run(
+        graph, month, _in_dagster, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
+    )
+    return _outcome(Store(project.warehouse), done)
+
+
+def backfill(
+    project: Project,
+    first: Month,
+    last: Month,
+    *,
+    reason: str | None,
+    begin: Callable[[str], object] | None,
+    progress: Callable[[Step], object] | None,
+    finished: Callable[[str, Run | DataError], object] | None,
+) -> Backfill:
+    months = running.months_to_backfill(first, last)
+    graph, store, runs = load_graph(project), Store(project.warehouse), []
+    graph.require_sources()
+
+    def tell(month: Month, ended: running.MonthRun | DataError) -> None:
+        outcome: Run | DataError
+        if isinstance(ended, DataError):
+            outcome = DataError(in_python_terms(str(ended)))
+        else:
+            runs.append(outcome := _outcome(store, ended))
+        if finished:
+            finished(str(month), outcome)
+
+    watch = _Watch(graph, begin, progress)
+    done = running.backfill(graph, months, _in_dagster, reason=reason, watch=watch.month, finished=tell)
+    failures = {in_python_terms(cause): list(map(str, failed)) for cause, failed in done.failures.items()}
+    return Backfill(runs, failures, outdated_months(store, list(map(str, months))))
+
+
+def _in_dagster(refresh: Refresh) -> Published:
+    """Dagster is slow to import, and a draft does not need it."""
+    from credit_pipeline_assets.orchestration.run import run_month
+
+    return run_month(refresh)
+
+
+def _outcome(store: Store, done: running.MonthRun) -> Run:
+    outputs = {asset: manifest.output for asset, manifest in done.manifests.items()}
+    warnings = [f"{a}, {c.name}: {c.message}" for a, o in outputs.items() for c in o.checks if not c.passed]
+    warnings += [note.text for output in outputs.values() for note in output.notes if note.level == "warning"]
+    capital, loans = DataFrame(), 0
+    if "capital" in outputs:
+        with Database() as db:
+            capital = db.view(
+                "capital", f"FROM {store.relation(outputs['capital'].tables['capital'])}"
+            ).frame()
+        loans = sum(part.rows for part in outputs["book"].tables["book"])
+    return Run(
+        month=str(done.month),
+        revision=done.published.revision.number if done.published else None,
+        is_new=bool(done.published and done.published.is_new),
+        report=done.report,
+        capital=capital,
+        loans=loans,
+        warnings=[in_python_terms(warning) for warning in dict.fromkeys(warnings)],
+        outdated=outdated_months(store, [str(done.month)]) if done.published else [],
+        computed=done.computed,
+        reused=done.reused,
+        seconds=done.seconds,
+    )
