@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -76,5 +77,7 @@ def as_file(table: "DataFrame | AnyPath") -> Iterator[Path]:
         try:
             yield path
         except PipelineError as error:
-            error.args = (str(error).replace(str(path), _FRAME),)
+            # The reader counts a header as row 1, and pandas counts positions from 0.
+            told = str(error).replace(str(path), _FRAME)
+            error.args = (re.sub(rf"(?<={_FRAME}, )row (\d+)", lambda m: f"position {int(m[1]) - 2}", told),)
             raise

@@ -1,7 +1,7 @@
 """Asset correlation, default volatility and a firm's asset value, with no project.
 
-A table is a DataFrame or a file's path. Rates are fractions. Bad data raises `DataError`, which counts a
-DataFrame's rows from 1, and a bad argument `UsageError`. The pages of docs/methods/ give the formulas.
+A table is a DataFrame or a file's path. Rates are fractions. Bad data raises `DataError`, and a bad
+argument `UsageError`. The pages of docs/methods/ give the formulas.
 """
 
 import math

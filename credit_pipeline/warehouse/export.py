@@ -92,7 +92,7 @@ def _swap_folders(new: Path, target: Path, old: Path) -> None:
 
 
 def _require_place(project: Project, target: Path) -> None:
-    for folder in (project.warehouse, project.inbox, project.contracts):
+    for folder in (project.warehouse, project.inbox, project.contracts, project.root / "tables"):
         if target.is_relative_to(folder.resolve()):
             raise UsageError(f"{target} is in the project's {folder.name}. Export to another place.")
     if Path.cwd().is_relative_to(target):
