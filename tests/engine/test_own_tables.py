@@ -141,6 +141,7 @@ def test_a_mistake_in_a_plugin_names_its_file_and_line(project, body, said):
     [
         ("x = = 1", "mine.py, line 2: invalid syntax"),
         ("import no_such_library", "mine.py, line 2: ModuleNotFoundError"),
+        ("K = open('w.json').read()", "mine.py, line 2: PermissionError: w.json is not versioned"),
         ("x = 1", "The plugin mine adds nothing"),
         ("@table\ndef loans(): ...", 'mine.py, line 2: the name "loans" is one that the pipeline uses'),
         ("@table(files=['../rates.csv'])\ndef top(): ...", "has no file ../rates.csv"),

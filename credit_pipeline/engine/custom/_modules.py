@@ -24,6 +24,7 @@ from typing import Any
 from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.engine.custom._file_guard import opening_no_other_file
 from credit_pipeline.warehouse.code import parse_source
 from credit_pipeline.warehouse.manifest import digest
 
@@ -61,7 +62,7 @@ class Modules:
         return [(label, ast.dump(parse_source(text))) for label, text in self.files]
 
     def load(self, name: str) -> ModuleType:
-        with _IMPORTING:
+        with _IMPORTING, opening_no_other_file():
             return import_module(f"{_importer(self).root}.{name}")
 
     def mistake(self, error: BaseException, otherwise: str) -> str:

@@ -1,15 +1,8 @@
 """A plugin's function as the maker of a table or of a report section."""
 
 import inspect
-import os
-import sys
-import sysconfig
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -17,15 +10,12 @@ from pandas import DataFrame, Series
 
 from credit_pipeline.core.faults import is_transient
 from credit_pipeline.core.months import Month
+from credit_pipeline.engine.custom._file_guard import opening_no_other_file
 from credit_pipeline.engine.custom._modules import Modules
 from credit_pipeline.engine.custom.table import UserCodeError
 from credit_pipeline.warehouse.database import Database
 
 NOT_TABLES = ("month", "files")
-
-#: While a plugin runs, the files that it has itself written.
-_WRITTEN: ContextVar[set[Path] | None] = ContextVar("written", default=None)
-_CODE = (".py", ".pyc", ".so", ".pyd", ".nbi", ".nbc")
 
 
 @dataclass(frozen=True)
@@ -50,7 +40,7 @@ class PythonFunction:
         names = inspect.signature(function).parameters
         arguments = {name: special[name] if name in special else db.table(name).frame() for name in names}
         try:
-            with _opening_no_other_file():
+            with opening_no_other_file():
                 return function(**arguments)
         except (Exception, SystemExit) as error:
             if is_transient(error):
@@ -85,35 +75,3 @@ def as_frame(result: object) -> DataFrame | None:
         any(name and name not in frame for name in frame.index.names) or frame.index.dtype.kind not in "iu"
     )
     return frame.reset_index(drop=not has_labels or any(name in frame for name in frame.index.names))
-
-
-@contextmanager
-def _opening_no_other_file() -> Iterator[None]:
-    """A file that is not in the key could change, and leave the table stale without a word."""
-    _watch_opens()
-    token = _WRITTEN.set(set())
-    try:
-        yield
-    finally:
-        _WRITTEN.reset(token)
-
-
-@cache
-def _watch_opens() -> None:
-    installed = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-    installed += [Path(each).resolve() for each in sys.path if Path(each).name.endswith("-packages")]
-    system = [*installed, *map(Path, ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share"))]
-
-    def watch(event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or (written := _WRITTEN.get()) is None or isinstance(arguments[0], int):
-            return
-        path = Path(os.fsdecode(arguments[0])).resolve()
-        if arguments[2] & (os.O_WRONLY | os.O_CREAT):
-            written.add(path)
-        elif path not in written and path.suffix not in _CODE and not any(map(path.is_relative_to, system)):
-            raise PermissionError(
-                f"{path.name} is not versioned with this table. Put it in the project, list it under "
-                "`files` in the decorator, and take its text from the parameter `files`"
-            )
-
-    sys.addaudithook(watch)
