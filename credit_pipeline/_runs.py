@@ -16,6 +16,7 @@ from credit_pipeline.engine.refresh import Progress, Published, Refresh
 from credit_pipeline.python_terms import in_python_terms
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Manifest
+from credit_pipeline.warehouse.publication import published_months
 from credit_pipeline.warehouse.restatements import outdated_months
 from credit_pipeline.warehouse.store import Store
 from credit_pipeline_assets.pipeline import load_graph
@@ -71,7 +72,14 @@ def run(
     done = running.run(
         graph, month, _in_dagster, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
     )
-    return _outcome(Store(project.warehouse), done)
+    outcome = _outcome(store := Store(project.warehouse), done)
+    if month is None and (latest := max(published_months(store), default="")) > outcome.month:
+        outcome.warnings.append(
+            f"{latest} is still the latest published month, but the last whole month in the deliveries is "
+            f"{outcome.month}. If its file was withdrawn or dated anew, its figures are wrong. Name "
+            f"{outcome.month} wherever you would get the latest month."
+        )
+    return outcome
 
 
 def backfill(

@@ -68,6 +68,8 @@ def verify(
 
 
 def _remedy(fault: "Fault", tried: bool) -> str:
+    from credit_pipeline.warehouse.publication import COPY_OF
+
     if fault.kind == "record":
         return fault.remedy or "Restore it from a backup of the project."
     if not tried:
@@ -75,7 +77,7 @@ def _remedy(fault: "Fault", tried: bool) -> str:
         return f"Run `credit-pipeline verify --repair`{backup}."
     other = (
         "put the original back in the project"
-        if fault.what.startswith("the copy of")
+        if fault.what.startswith(COPY_OF)
         else "install the release that made the revision"
     )
     return f"It could not be made again. Restore it from a backup, or {other} and repair again."

@@ -71,8 +71,7 @@ def price(
             pd, said = proposals.reassess(db, borrower, pd)
             notes += said
         before = read_book(db, settings)
-        said = proposals.add_loans(db, DataFrame([labels | loan | {"pd": pd}]), settings)
-        notes += [note for note in said if note != "1 loan added."]
+        notes += proposals.add_loans(db, DataFrame([labels | loan | {"pd": pd}]), settings, say_count=False)
         prices = proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(month.project)
         )

@@ -44,7 +44,7 @@ def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:
     return [f"{counted(db.table('removed').count(), 'loan')} removed."]
 
 
-def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str]:
+def add_loans(db: Database, proposed: DataFrame, settings: Settings, *, say_count: bool = True) -> list[str]:
     """A borrower of the book takes the higher of the two PDs.
 
     It keeps its own segments and correlation, even if its loans have just been removed. A new loan is in the
@@ -66,7 +66,7 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings) -> list[str
         correlation=given.numbers("correlation", optional=True).copy(),
     )
     db.load("proposed", rows)
-    notes = [*given.notes, f"{counted(len(ids), 'loan')} added."]
+    notes = [*given.notes, f"{counted(len(ids), 'loan')} added."] if say_count else [*given.notes]
     raised = "FROM proposed AS p SEMI JOIN book AS b ON b.borrower_id = p.borrower_id AND b.pd <> p.pd"
     if differ := db.view("differing", raised).count():
         notes.append(

@@ -24,6 +24,9 @@ from credit_pipeline.warehouse.store import (
     read_manifest,
 )
 
+#: Begins the description of a stored file that has an original in the project.
+COPY_OF = "the copy of"
+
 
 @dataclass(frozen=True)
 class Revision:
@@ -50,14 +53,14 @@ class Revision:
     @property
     def needs(self) -> dict[str, str]:
         """Each stored file that it takes to read the revision or to rebuild it, and what that file is."""
-        needs = {content: f"the copy of {name}" for name, content in self.documents.items()}
+        needs = {content: f"{COPY_OF} {name}" for name, content in self.documents.items()}
         for manifest in self.manifests.values():
             output = manifest.output
             for name, parts in (output.tables | output.provenance).items():
                 needs |= {part.content: f"the table {name}" for part in parts}
             needs |= {content: f"the Data Docs of {name}" for name, content in output.pages.items()}
             needs |= {content: name for name, content in output.files.items()}
-            needs |= {content: f"the copy of {label}" for label, content, _ in manifest.delivered}
+            needs |= {content: f"{COPY_OF} {label}" for label, content, _ in manifest.delivered}
         return needs
 
     @property

@@ -223,3 +223,10 @@ def test_an_export_leaves_alone_what_it_did_not_write(short, tmp_path):
             with pytest.raises(UsageError, match=r"left alone|another place"):
                 short.export(tmp_path / name, format=format)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+def test_a_plain_run_warns_of_a_later_published_month(short, monkeypatch):
+    assert short.run().warnings == []
+    monkeypatch.setattr(_runs, "published_months", lambda store: [MONTH, "2024-12"])
+    assert "2024-12 is still the latest published month" in short.run().warnings[-1]
+    assert short.run(MONTH).warnings == []
