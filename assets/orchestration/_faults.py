@@ -1,15 +1,19 @@
 """Which faults may pass, how a run ended, and runs whose process is gone."""
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
 
 from credit_pipeline.core.project import Project
+from credit_pipeline.engine.graph import Graph
 
+JOB = "monthly_refresh"
 PASSING = "passing_fault"  # in the metadata of a step's failure
 
 #: How long a run that holds no lock may be silent. It takes the lock once its process has started.
@@ -48,8 +52,11 @@ class Failure:
 
 @contextmanager
 def alive(project: Project, run_id: str) -> Iterator[None]:
-    """Hold the run's lock, which the system lets go of however the process ends."""
-    path = project.dagster_home / "running" / f"{run_id}.lock"
+    """Hold the run's lock, which the system lets go of however the process ends.
+
+    Each process has its own, since a user's executor may give every step one.
+    """
+    path = project.dagster_home / "running" / f"{run_id}.{os.getpid()}.lock"
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(path, timeout=5, thread_local=False):
@@ -59,12 +66,30 @@ def alive(project: Project, run_id: str) -> Iterator[None]:
             path.unlink()
 
 
-def runs_under_way(instance: dg.DagsterInstance, project: Project) -> list[dg.DagsterRun]:
+def is_own_home(instance: dg.DagsterInstance, project: Project) -> bool:
+    """Whether this is the project's own instance, and not that of a user's Dagster deployment."""
+    return (
+        not instance.is_ephemeral
+        and Path(instance.root_directory).resolve() == project.dagster_home.resolve()
+    )
+
+
+def is_ours(instance: dg.DagsterInstance, graph: Graph, run: dg.DagsterRun) -> bool:
+    """Whether the run is of this project alone. A user's other runs are not ours to wait for or to fail."""
+    names = {key.to_user_string() for key in run.asset_selection or ()}
+    only_ours = bool(names) and names <= {*graph.makers, *graph.inputs}
+    return run.job_name == JOB or only_ours or is_own_home(instance, graph.project)
+
+
+def runs_under_way(instance: dg.DagsterInstance, graph: Graph) -> list[dg.DagsterRun]:
     """Those that died with their machine are marked as failed, or they would hold up the queue for ever."""
     runs = []
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):
         run = record.dagster_run
-        if run.status == _STATUS.QUEUED or _is_held(project, run.run_id):
+        if not is_ours(instance, graph, run):
+            continue
+        locks = graph.project.dagster_home.glob(f"running/{run.run_id}*.lock")
+        if run.status == _STATUS.QUEUED or any(map(_is_held, locks)):
             runs.append(run)
             continue
         last = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
@@ -78,9 +103,7 @@ def runs_under_way(instance: dg.DagsterInstance, project: Project) -> list[dg.Da
     return runs
 
 
-def _is_held(project: Project, run_id: str) -> bool:
-    if not (path := project.dagster_home / "running" / f"{run_id}.lock").exists():
-        return False
+def _is_held(path: Path) -> bool:
     try:
         with FileLock(path, timeout=0):
             return False

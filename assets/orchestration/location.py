@@ -1,34 +1,73 @@
-"""A project as a Dagster code location, for the UI and the daemon."""
+"""A project as Dagster definitions: to merge with a user's own, or as the whole code location of `ui`."""
 
 import gc
+import os
+from pathlib import Path
+from typing import Protocol
 
 import dagster as dg
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import Project
 from credit_pipeline.engine.graph import Graph
+from credit_pipeline.engine.outline import load_outline
 from credit_pipeline.engine.refresh import Refresh
+from credit_pipeline_assets import pipeline
+from credit_pipeline_assets.orchestration import job
+from credit_pipeline_assets.orchestration._lineage import months_of
 from credit_pipeline_assets.orchestration.instance import switch_off_statistics
-from credit_pipeline_assets.orchestration.job import build_definitions
+from credit_pipeline_assets.orchestration.pages import PORT_VARIABLE
+from credit_pipeline_assets.orchestration.resources import RESOURCE, CreditPipelineResource
 from credit_pipeline_assets.orchestration.sensors import build_automation
 
 
-def code_location(graph: Graph) -> dg.Definitions:
-    # As at the prompt: searching the libraries' many lasting objects for garbage would cost each run seconds.
-    gc.set_threshold(100_000)
-    switch_off_statistics()
+class Opened(Protocol):
+    @property
+    def root(self) -> Path: ...
+
+
+def build_definitions(project: str | os.PathLike[str] | Opened) -> dg.Definitions:
+    """The project's assets, checks, job, schedule, sensors and resources, for `Definitions.merge`.
+
+    `project` is its folder, or what `credit_pipeline.open_project` gives. No data is read.
+    """
+    graph = _outline(project)
     of_run: dict[str, Refresh] = {}
 
     def refresh_for(context: dg.AssetExecutionContext) -> Refresh:
         """Each run reads the settings and contracts afresh, and its assets share them."""
         run = context.run
         # A source that is tried again may have other files by now.
-        if run.run_id not in of_run or (context.retry_number and context.asset_key.path[0] in graph.sources):
-            selected = run.step_keys_to_execute or [key.path[0] for key in run.asset_selection or ()] or None
+        if run.run_id not in of_run or (context.retry_number and context.op_def.name in graph.sources):
+            tables = (key.to_user_string() for key in run.asset_selection or ())
+            selected = run.step_keys_to_execute or [graph.makers.get(name, name) for name in tables] or None
             of_run.clear()
             of_run[run.run_id] = Refresh(
-                graph.reloaded(), Month.parse(context.partition_key), selected=selected
+                _outline(graph.project), Month.parse(context.partition_key), selected=selected
             )
         return of_run[run.run_id]
 
-    job = build_definitions(graph, refresh_for, retries=graph.settings.automation.retries)
-    return dg.Definitions.merge(job, build_automation(graph))
+    retries, served = graph.settings.automation.retries, PORT_VARIABLE in os.environ
+    return dg.Definitions.merge(
+        job.build_definitions(graph, refresh_for, retries=retries, served=served),
+        build_automation(graph),
+        dg.Definitions(resources={RESOURCE: CreditPipelineResource(project=str(graph.project.root))}),
+    )
+
+
+def monthly_partitions(project: str | os.PathLike[str] | Opened) -> dg.MonthlyPartitionsDefinition:
+    """The partitions of the project's assets, with keys such as 2025-12."""
+    return months_of(_outline(project))
+
+
+def code_location(project: Project) -> dg.Definitions:
+    # As at the prompt: searching the libraries' many lasting objects for garbage would cost each run seconds.
+    gc.set_threshold(100_000)
+    switch_off_statistics()
+    # This one is for assets that are materialised by hand, outside the job.
+    return dg.Definitions.merge(build_definitions(project), dg.Definitions(executor=dg.in_process_executor))
+
+
+def _outline(project: str | os.PathLike[str] | Opened) -> Graph:
+    folder = Path(project) if isinstance(project, str | os.PathLike) else project.root
+    return load_outline(pipeline.PIPELINE, Project.open(folder))

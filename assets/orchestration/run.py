@@ -6,7 +6,7 @@ from credit_pipeline.engine.refresh import Published, Refresh
 from credit_pipeline_assets.orchestration.instance import (
     RECORDED,
     dagster_home,
-    path_for_dagster,
+    open_instance,
     require_database,
     switch_off_statistics,
 )
@@ -30,17 +30,12 @@ def run_month(refresh: Refresh) -> Published:
 def _through_dagster(refresh: Refresh) -> Published:
     require_database(refresh.graph.settings.run_history)
     switch_off_statistics()
-    import dagster as dg
-    from filelock import FileLock
-
     from credit_pipeline_assets.orchestration._event_log import connections_kept_open
     from credit_pipeline_assets.orchestration.job import JOB, build_definitions
 
     job = build_definitions(refresh.graph, lambda context: refresh).resolve_job_def(JOB)
     home = dagster_home(refresh.graph.project, refresh.graph.settings.run_history)
-    with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
-        instance = dg.DagsterInstance.from_config(str(path_for_dagster(home)))
-    with instance, connections_kept_open(instance):
+    with open_instance(home) as instance, connections_kept_open(instance):
         result = job.execute_in_process(
             partition_key=str(refresh.month),
             instance=instance,

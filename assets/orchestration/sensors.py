@@ -17,7 +17,7 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.engine.graph import PUBLICATION, Graph
 from credit_pipeline.warehouse.publication import revision_numbers
 from credit_pipeline.warehouse.store import Store
-from credit_pipeline_assets.orchestration._faults import Failure, runs_under_way
+from credit_pipeline_assets.orchestration._faults import Failure, is_ours, runs_under_way
 from credit_pipeline_assets.orchestration.job import JOB, REASON
 
 ON_TIME = dg.AssetCheckKey(dg.AssetKey(PUBLICATION), "published_on_time")
@@ -129,7 +129,7 @@ def _when_due(loaded: Graph, context: dg.ScheduleEvaluationContext) -> dg.RunReq
         return dg.SkipReason(f"{month} is before first_month.")
     if revision_numbers(Store(graph.project.warehouse), str(month)):
         return dg.SkipReason(f"{month} is already published.")
-    if any(run.tags.get(_PARTITION) == str(month) for run in runs_under_way(context.instance, graph.project)):
+    if any(run.tags.get(_PARTITION) == str(month) for run in runs_under_way(context.instance, graph)):
         return dg.SkipReason(f"{month} is already running.")
     return dg.RunRequest(run_config=_QUIET, partition_key=str(month), tags={REASON: "month due"})
 
@@ -141,7 +141,7 @@ def _when_arrived(loaded: Graph, context: dg.SensorEvaluationContext) -> dg.RunR
             return _switched_off("sensor")
         if graph.sources.keys() != loaded.sources.keys():
             return dg.SkipReason("A source was added or removed. Press Reload definitions.")
-        if runs_under_way(context.instance, graph.project):
+        if runs_under_way(context.instance, graph):
             return dg.SkipReason("A run is under way.")
         with remembered(graph.project) as memory:
             found = Agenda(graph, memory, partial(_tries, context.instance)).next()
@@ -180,12 +180,12 @@ def _notify(graph: Graph, context: dg.SensorEvaluationContext) -> dg.SkipReason:
         context.update_cursor(json.dumps(cursor))
         return dg.SkipReason("Watching from now on.")
     last, sent = json.loads(context.cursor), 0
-    running = {run.run_id for run in runs_under_way(instance, graph.project)}
+    running = {run.run_id for run in runs_under_way(instance, graph)}
     # A run that hangs must not keep an overdue month quiet.
     lately = dg.RunsFilter(created_after=datetime.fromtimestamp(now, UTC) - TIME_TO_RUN)
     may_publish = running.intersection(instance.get_run_ids(lately))
     try:
-        for run in _untold(instance, max(last["since"], now - _OLDEST_NOTICE_SECONDS)):
+        for run in _untold(instance, graph, max(last["since"], now - _OLDEST_NOTICE_SECONDS)):
             failure, month = Failure.of(instance, run.run_id), run.tags.get(_PARTITION)
             send_notice(
                 settings,
@@ -212,13 +212,14 @@ def _notify(graph: Graph, context: dg.SensorEvaluationContext) -> dg.SkipReason:
     return dg.SkipReason(f"Notices sent: {sent}." if sent else "There is nothing to tell.")
 
 
-def _untold(instance: dg.DagsterInstance, since: float) -> Iterator[dg.DagsterRun]:
+def _untold(instance: dg.DagsterInstance, graph: Graph, since: float) -> Iterator[dg.DagsterRun]:
     failed = dg.RunsFilter(
         statuses=[dg.DagsterRunStatus.FAILURE], updated_after=datetime.fromtimestamp(since, UTC)
     )
     for run in instance.get_runs(failed, ascending=True):
         # A run at the prompt has no origin, and has told its user.
-        if _NOTIFIED not in run.tags and (run.remote_job_origin or REASON in run.tags):
+        unwatched = run.remote_job_origin or REASON in run.tags
+        if unwatched and _NOTIFIED not in run.tags and is_ours(instance, graph, run):
             yield run
 
 

@@ -1,9 +1,7 @@
 """credit-pipeline ui"""
 
 import os
-import signal
 import socket
-import subprocess
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +11,7 @@ import typer
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._options import ProjectOption
 from credit_pipeline.core.errors import UsageError
-from credit_pipeline.core.project import PROJECT_VARIABLE, SETTINGS_FILE, Project
+from credit_pipeline.core.project import SETTINGS_FILE, Project
 
 if TYPE_CHECKING:
     from credit_pipeline.settings.operational import AutomationSettings
@@ -28,17 +26,20 @@ def ui(
     """Start Dagster's UI and daemon: lineage, checks, reruns, the schedule and the sensors."""
     from credit_pipeline.automation.notices import webhook_address
     from credit_pipeline.engine.cluster import require_dask
+    from credit_pipeline.engine.outline import load_outline
     from credit_pipeline_assets.orchestration.instance import (
         dagster_home,
-        path_for_dagster,
         require_database,
         switch_off_statistics,
     )
-    from credit_pipeline_assets.pipeline import load_graph
+    from credit_pipeline_assets.orchestration.pages import LATEST_REPORT, page_address, serving_pages
+    from credit_pipeline_assets.orchestration.service import serve
+    from credit_pipeline_assets.pipeline import PIPELINE
 
     opened = Project.open(project)
     # A mistake in the settings is better told here than in the browser.
-    settings = load_graph(opened).settings
+    graph = load_outline(PIPELINE, opened)
+    settings = graph.settings
     require_dask(settings.cluster)
     require_database(settings.run_history)
     if settings.automation.webhook_env:
@@ -46,39 +47,14 @@ def ui(
     _require_free(port)
     home = dagster_home(opened, settings.run_history)
     switch_off_statistics()
-    environment = os.environ | {
-        "DAGSTER_HOME": str(path_for_dagster(home)),
-        PROJECT_VARIABLE: str(opened.root),
-    }
-    # The sensor reads each new delivery, which for a large one takes more than Dagster's usual minute.
-    environment.setdefault("DAGSTER_SENSOR_GRPC_TIMEOUT_SECONDS", "3600")
-    # Dagster's advice to use `dg dev` is not for our users.
-    command = [
-        sys.executable,
-        "-W",
-        "ignore:Function `dev_command`",
-        "-m",
-        "dagster",
-        "dev",
-        "--host",
-        _HOST,
-        "--port",
-        str(port),
-    ]
-    command += ["--module-name", "credit_pipeline_assets.definitions", "--log-level", "warning"]
-    say(f"Dagster is starting at http://{_HOST}:{port}/asset-groups. Ctrl-C stops it.")
-    say(_what_runs(settings.automation))
-    # Dagster imports from its working folder, so that must not be one which holds the user's scripts.
-    # Nor can it be a home that it knows by a link, or it would warn of a dagster.yaml that is not its own.
-    folder = home if path_for_dagster(home) == home else home / "empty"
-    folder.mkdir(exist_ok=True)
-    if os.name == "posix":
-        # A script's background job ignores SIGINT, and Dagster would then ignore SIGTERM as well.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with serving_pages(opened):
+        say(f"Dagster is starting at http://{_HOST}:{port}/asset-groups. Ctrl-C stops it.")
+        say(f"The latest report is at {page_address(opened, LATEST_REPORT)}.")
+        say(_what_runs(settings.automation))
+        for fault in graph.faults.values():
+            say(f"Warning: No month can be run yet. {fault}", "yellow")
         sys.stdout.flush()
-        os.chdir(folder)
-        os.execve(sys.executable, command, environment)
-    raise typer.Exit(subprocess.call(command, env=environment, cwd=folder))
+        serve(opened, home, port)
 
 
 def _what_runs(settings: "AutomationSettings") -> str:

@@ -1,7 +1,7 @@
 """A project's assets and what each follows from. Only the raw ones differ between projects."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
 
@@ -14,9 +14,12 @@ from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine.asset import Asset, PinnedModel
 from credit_pipeline.engine.custom.discovery import own_tables, read_own_documents
 from credit_pipeline.engine.custom.table import OwnTable
-from credit_pipeline.settings.project import Settings, parse_settings
+from credit_pipeline.settings.operational import OPERATIONAL
+from credit_pipeline.settings.project import SECTIONS, Settings, parse_settings
 from credit_pipeline.sources.contracts import SourceContract, load_contracts
+from credit_pipeline.sources.ingest import ingest
 from credit_pipeline.sources.time_zone import with_time_zone
+from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.manifest import Manifest, Output
 from credit_pipeline.warehouse.store import Store
 
@@ -58,6 +61,8 @@ class Graph:
     settings: Settings
     sources: dict[str, SourceContract]  # by the name of their asset
     documents: dict[str, str]  # the texts of the settings, the contracts and the project's own tables
+    #: Why each contract or plugin is left out of an outline, by the asset that stands for it.
+    faults: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         zone = self.settings.automation.time_zone
@@ -96,22 +101,47 @@ class Graph:
     def pinned_model(self) -> PinnedModel:
         return PinnedModel(self.documents.get(self.settings.statements.pinned_model or "", ""))
 
+    def require_whole(self) -> None:
+        if self.faults:
+            raise DataError("\n\n".join(self.faults.values()))
+
     def require_sources(self) -> None:
         if not self.sources:
+            self.require_whole()
             raise DataError("The project has no source. Add one with `credit-pipeline source add FILE`.")
 
     @cached_property
     def own(self) -> dict[str, OwnTable]:
         """The project's own tables and report sections."""
         makers = {t: name for name, asset in self.pipeline.assets.items() for t in (name, *asset.also)}
-        for asset, contract in self.sources.items():
-            makers |= dict.fromkeys((asset, typed_table(contract.name), failures_table(contract.name)), asset)
-        return own_tables(self.documents, self.settings, self._our_inputs, makers)
+        return own_tables(self.documents, self.settings, self._our_inputs, makers | self._source_tables)
 
     @cached_property
     def assets(self) -> dict[str, Asset | OwnTable]:
         """All but the sources, the report and the publication."""
         return {**self.pipeline.assets, **self.own}
+
+    @cached_property
+    def makers(self) -> dict[str, str]:
+        """The asset behind each table."""
+        makers = {table: name for name, asset in self.assets.items() for table in asset.tables}
+        return self._source_tables | makers
+
+    def code_version(self, name: str) -> str:
+        if name in self.sources:
+            return code_behind(ingest).hash
+        if name == REPORT:
+            shown = (SECTIONS[each] for each in SECTIONS if each not in OPERATIONAL)
+            return code_behind(self.pipeline.report, *shown).hash
+        return self.assets[name].code.hash
+
+    @cached_property
+    def _source_tables(self) -> dict[str, str]:
+        return {
+            table: asset
+            for asset, contract in self.sources.items()
+            for table in (asset, typed_table(contract.name), failures_table(contract.name))
+        }
 
     @cached_property
     def _our_inputs(self) -> dict[str, tuple[str, ...]]:

@@ -23,7 +23,7 @@ from credit_pipeline.engine.asset import Asset, Inputs
 from credit_pipeline.engine.distributed import Built, ClusterRun
 from credit_pipeline.engine.graph import REPORT, Graph
 from credit_pipeline.settings.operational import OPERATIONAL
-from credit_pipeline.settings.project import SECTIONS, DeclaredSettings, Settings
+from credit_pipeline.settings.project import DeclaredSettings, Settings
 from credit_pipeline.sources.checks.data_docs import write_data_docs
 from credit_pipeline.sources.checks.published import nearest_revision
 from credit_pipeline.sources.deliveries import (
@@ -35,7 +35,6 @@ from credit_pipeline.sources.deliveries import (
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files, remember
 from credit_pipeline.sources.ingest import ingest
 from credit_pipeline.warehouse.chain import Chain, Recipe, require_passed
-from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.disk import telling_of_full_disk
 from credit_pipeline.warehouse.earlier import Earlier
 from credit_pipeline.warehouse.locks import Pause, at_work
@@ -130,6 +129,7 @@ class Refresh:
         with self._noting_failure(), self._at_work():
             if self._pause:
                 self._pause.end()
+            self.graph.require_whole()
             manifests = self.chain.upstream(REPORT) | {REPORT: self.chain.current(REPORT)}
             revision, is_new = publish(
                 self.store,
@@ -149,6 +149,8 @@ class Refresh:
         return self.published
 
     def _build(self, asset: str) -> Built:
+        if asset not in self.graph.sources:
+            self.graph.require_whole()
         with self._at_work():
             manifest, computed = self.chain.build(asset)
             if self._inbox and asset in self.graph.sources:
@@ -207,7 +209,7 @@ class Refresh:
             return Recipe(
                 inputs,
                 partial(self._source_reads, name),
-                code_behind(ingest).hash,
+                self.graph.code_version(name),
                 lambda: ingest(self.store, contract, self._files(name), self.month),
             )
         if name == REPORT:
@@ -215,7 +217,7 @@ class Refresh:
             return Recipe(
                 inputs,
                 self._report_reads,
-                code_behind(report, *(SECTIONS[each] for each in SECTIONS if each in shown)).hash,
+                self.graph.code_version(name),
                 lambda: report(
                     self.store, self.month, DeclaredSettings.of(settings, shown), self.chain.upstream(REPORT)
                 ),

@@ -1,12 +1,16 @@
 """Dagster's settings hold, and its history stays in the project, whatever the project's folder is called."""
 
 import os
+import subprocess
+import sys
+from types import SimpleNamespace
 
 import dagster as dg
 import pytest
 
 from credit_pipeline.core.project import Project
 from credit_pipeline.settings.operational import RunHistorySettings
+from credit_pipeline_assets.orchestration import service
 from credit_pipeline_assets.orchestration.instance import dagster_home, path_for_dagster
 from short_chain import MONTH, TOTAL, shorten
 from support import cli, rows, snapshot, write_settings, write_snapshots
@@ -31,20 +35,18 @@ def test_a_run_keeps_dagsters_settings_and_history_under_any_path(tmp_path, monk
         assert (instance.telemetry_enabled, instance.get_runs_count()) == (False, 1)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="elsewhere `ui` starts Dagster as a child")
-def test_the_ui_starts_dagster_with_its_settings_and_with_its_statistics_off(tmp_path, monkeypatch):
-    started = {}
+def test_the_ui_starts_dagster_with_its_statistics_off_and_stops_if_it_dies(tmp_path, monkeypatch):
+    started, popen = {}, subprocess.Popen
 
-    def execve(program, command, environment):
-        started.update(environment)
-        raise SystemExit(0)
+    def dying(command, env, cwd):
+        started.update(env)
+        return popen([sys.executable, "-c", "raise SystemExit(7)"])
 
     monkeypatch.setenv(SWITCH, "")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(os, "execve", execve)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr(service, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": dying}))
     monkeypatch.setattr("credit_pipeline.cli._ui._require_free", lambda port: None)
-    assert cli("ui", "--project", write_settings(tmp_path / "[Q1]")).exit_code == 0
+    result = cli("ui", "--project", write_settings(tmp_path / "[Q1]"))
+    assert (result.exit_code, "code server ended with status 7" in result.stderr) == (1, True)
     assert started[SWITCH] == "1"
     with dg.DagsterInstance.from_config(started["DAGSTER_HOME"]) as instance:
         assert not instance.telemetry_enabled

@@ -1,5 +1,7 @@
 """What Dagster is told about the assets."""
 
+from pathlib import Path
+
 import pytest
 
 from credit_pipeline.core.months import Month
@@ -23,15 +25,19 @@ def test_every_asset_has_its_description_schema_row_count_preview_version_and_ch
     result = definitions.resolve_job_def(JOB).execute_in_process(partition_key="2024-03")
     made = {e.asset_key.path[0]: e.materialization for e in result.get_asset_materialization_events()}
     checked = {evaluation.asset_key.path[0] for evaluation in result.get_asset_check_evaluations()}
-    assert made.keys() == graph.inputs.keys()
+    assert made.keys() == {*graph.inputs, *table_contracts(), "typed_tape", "failures_tape", "headline"}
     for spec in definitions.resolve_all_asset_specs():
         name = spec.key.path[0]
-        assert spec.description
-        if name not in ("report", "publication"):
+        assert spec.description and spec.code_version
+        assert Path(spec.metadata["dagster/code_references"].code_references[0].file_path).is_file()
+        if name in graph.makers:
             metadata = made[name].metadata
+            assert made[name].tags["dagster/data_version"] == metadata["data_version"].value
+            assert ("preview" in metadata) == (metadata["dagster/row_count"].value > 0)
+        if name in (*graph.assets, *graph.sources):
             assert all(column.description for column in spec.metadata["dagster/column_schema"].columns)
             assert made[name].tags["dagster/data_version"] == work.chain.current(name).output.content
-            assert ("preview" in metadata) == (metadata["dagster/row_count"].value > 0)
+            assert spec.code_version == work.chain.current(name).code
             assert name in checked
     assert made["book"].metadata["dagster/row_count"].value == 100
     assert "no source of prices" in made["prices"].metadata["notes"].records[0].data["text"]

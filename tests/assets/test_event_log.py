@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
 import dagster as dg
+import pytest
 
 from credit_pipeline.core.project import Project
 from credit_pipeline.settings.operational import RunHistorySettings
@@ -27,3 +28,19 @@ def test_two_runs_at_once_are_both_seen_by_a_reader_as_they_go(tmp_path):
     with dg.DagsterInstance.from_config(home) as ui, ThreadPoolExecutor(2) as runs:
         ui.report_runless_asset_event(dg.AssetMaterialization("earlier"))
         assert list(runs.map(run, "ab")) == [[10, 10], [10, 10]]
+
+
+@pytest.mark.parametrize("change", [None, "release", "method"])
+def test_a_storage_that_is_not_as_we_know_it_is_left_alone_and_still_written(tmp_path, monkeypatch, change):
+    home = str(dagster_home(Project(tmp_path), RunHistorySettings()))
+    with dg.DagsterInstance.from_config(home) as instance:
+        storage = instance.event_log_storage
+        if change == "release":
+            monkeypatch.setattr(dg, "__version__", "1.99.0")
+        if change == "method":
+            connect = type(storage)._connect
+            monkeypatch.setattr(type(storage), "_connect", lambda self, name, new=0: connect(self, name))
+        with connections_kept_open(instance):
+            assert ("_connect" in vars(storage)) == (change is None)
+            instance.report_runless_asset_event(dg.AssetMaterialization("a"))
+        assert instance.get_latest_materialization_event(dg.AssetKey("a"))

@@ -426,12 +426,15 @@ def test_only_passing_faults_are_retried(bank, errors, calls, passing):
 
 def test_a_run_whose_process_is_gone_is_failed_as_a_passing_fault(tmp_path, monkeypatch):
     monkeypatch.setattr(_faults, "SILENCE_SECONDS", -5)
+    graph = load(write_settings(tmp_path))
     with dg.DagsterInstance.ephemeral() as instance:
         run = instance.add_run(dg.DagsterRun(JOB, status=dg.DagsterRunStatus.STARTED))
+        users = instance.add_run(dg.DagsterRun("another_job", status=dg.DagsterRunStatus.STARTED))
         with _faults.alive(Project(tmp_path), run.run_id):
-            assert len(_faults.runs_under_way(instance, Project(tmp_path))) == 1
-        assert _faults.runs_under_way(instance, Project(tmp_path)) == []
+            assert len(_faults.runs_under_way(instance, graph)) == 1
+        assert _faults.runs_under_way(instance, graph) == []
         assert instance.get_run_by_id(run.run_id).is_failure
+        assert not instance.get_run_by_id(users.run_id).is_finished
         assert _faults.Failure.of(instance, run.run_id).passing
 
 
