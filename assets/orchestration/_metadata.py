@@ -77,7 +77,7 @@ def version_metadata(store: Store, manifest: Manifest, table: str, *, computed: 
     metadata: dict[str, Any] = {}
     if table == "capital":
         for row in headline_rows(store, manifest):
-            metadata |= {f"{row['headline']}_capital": float(row["capital"])}
+            metadata |= {f"{row['headline']}_capital": round(float(row["capital"]), 2)}
     metadata |= {"data_version": dg.MetadataValue.text(table_version(manifest, table)), "computed": computed}
     if (parts := _parts(manifest, table)) is not None:
         metadata["dagster/row_count"] = sum(part.rows for part in parts)
@@ -110,9 +110,9 @@ def headline_metadata(row: dict[str, Any] | None) -> dict[str, Any]:
         return {"finding": dg.MetadataValue.text("The month has no such figure. The report says why.")}
     capital, exposure = float(row["capital"]), float(row["exposure"])
     return {
-        "capital": capital,
-        **({"share_of_exposure": capital / exposure} if exposure else {}),
-        "expected_loss": float(row["expected_loss"]),
+        "capital": round(capital, 2),
+        **({"share_of_exposure": round(capital / exposure, 6)} if exposure else {}),
+        "expected_loss": round(float(row["expected_loss"]), 2),
         "exposure": exposure,
         "model": dg.MetadataValue.text(row["model"]),
         **({"in_doubt": dg.MetadataValue.text(row["remark"])} if row.get("remark") else {}),

@@ -20,6 +20,7 @@ from credit_pipeline.engine._guard import (
     revision_records,
 )
 from credit_pipeline.engine.asset import Asset, Inputs
+from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.engine.distributed import Built, ClusterRun
 from credit_pipeline.engine.graph import REPORT, Graph
 from credit_pipeline.settings.operational import OPERATIONAL
@@ -70,7 +71,7 @@ class Refresh:
         month: Month | None,
         *,
         files: Inbox | Mapping[str, list[DeliveredFile]] | None = None,
-        earlier: Callable[[Asset], Earlier] | None = None,
+        earlier: Callable[[Asset | OwnTable], Earlier] | None = None,
         selected: Collection[str] | None = None,
         progress: Progress = lambda manifest, computed, seconds: None,
         in_steps: bool = True,
@@ -190,7 +191,7 @@ class Refresh:
         with telling_of_full_disk(self.graph.project.root), at_work(self.store.root):
             yield
 
-    def _as_published(self, asset: Asset) -> Earlier:
+    def _as_published(self, asset: Asset | OwnTable) -> Earlier:
         months = (str(self.month.plus(-back)) for back in range(asset.months, 0, -1)) if asset.earlier else ()
         return Earlier.of(self.store, filter(None, map(self._latest, months)), asset.earlier)
 

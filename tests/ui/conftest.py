@@ -38,7 +38,9 @@ class Server:
         pytest.fail(f"Dagster did not get there.\n{self.log.read_text()}")
 
     def assets(self):
-        return {node["opName"] for node in self.ask("{assetNodes {opName}}")["assetNodes"]}
+        return {
+            "/".join(n["assetKey"]["path"]) for n in self.ask("{assetNodes {assetKey {path}}}")["assetNodes"]
+        }
 
     def stop(self):
         self.process.terminate()

@@ -8,7 +8,29 @@ from pathlib import Path
 
 import pytest
 
+from support import write_own_work
+
 ROOT = Path(__file__).resolve().parents[2]
+
+USERS_OWN = """
+import dagster as dg
+from pandas import DataFrame
+
+import credit_pipeline
+from credit_pipeline_assets import CreditPipelineResource, build_definitions, monthly_partitions
+
+project = credit_pipeline.open_project("own")
+
+
+@dg.asset(partitions_def=monthly_partitions(project), deps=["publication"])
+def mine(book: DataFrame, roll_rates: DataFrame, credit_pipeline: CreditPipelineResource) -> None:
+    published = credit_pipeline.open().month("2024-02").table("roll_rates")
+    print("mine:", len(book), *set(book.pd_source), len(roll_rates) == len(published) > 0)
+
+
+defs = dg.Definitions.merge(build_definitions(project), dg.Definitions(assets=[mine]))
+defs.resolve_implicit_global_asset_job_def().execute_in_process(partition_key="2024-02")
+"""
 
 
 def call(*command, folder):
@@ -77,6 +99,8 @@ def test_an_install_runs_the_demo_and_the_ui_outside_the_checkout(package, check
         return
     assert "is published as revision 1" in call(program, "demo", "a bank", "--loans", "300", folder=tmp_path)
     assert "Synthetic demo lender" in (tmp_path / "a bank/reports/2025-12/report.html").read_text("utf-8")
+    write_own_work(tmp_path / "own", simulation={"scenarios": 100})
+    assert "mine: 40 scorecard True" in call(venv / "bin/python", "-c", USERS_OWN, folder=tmp_path)
     assert {"raw_loans_tape", "publication"} <= serve(program, "ui", "--project", "a bank").assets()
 
 
