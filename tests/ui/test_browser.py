@@ -39,7 +39,7 @@ def shown(page, *texts):
 
 def opened(page, address):
     with page.expect_popup() as popup:
-        page.get_by_role("link", name=re.compile(f"^http://127.0.0.1:.*/{address}$")).first.click()
+        page.locator(f'a[href^="http://127.0.0.1:"][href$="/{address}"]').first.click()
     with popup.value as tab:
         return tab.locator("h1").first.inner_text()
 
