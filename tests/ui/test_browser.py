@@ -85,13 +85,11 @@ def a_search_finds_the_headline_with_its_plot_and_its_report(page, server, bank)
     page.get_by_role("button", name="Plots").click()
     page.locator("canvas").first.wait_for()
     shown(page, "share_of_exposure")
-    page.screenshot(path="/tmp/scratch/dagster/a.png")
 
 
 def capital_shows_its_headlines_and_its_data_version(page, server, bank):
     page.goto(f"{server.url}/assets/capital")
     shown(page, "Row count", "calibrated_capital", "data_version")
-    page.screenshot(path="/tmp/scratch/dagster/b.png")
     preview = page.get_by_role("row").filter(has_text="preview").first.inner_text()
     assert re.findall(r"\b(regulatory|calibrated|boosted)\b", preview) == [
         "regulatory",
@@ -126,7 +124,6 @@ def a_missing_column_is_one_failed_check(page, server, bank):
     ]
     page.goto(f"{server.url}/assets/raw_tape?view=checks&checkDetail=source_can_be_used")
     shown(page, 'has no column "balance"')
-    page.screenshot(path="/tmp/scratch/dagster/c.png")
     assert failed == ["source_can_be_used"]
 
 
@@ -138,4 +135,3 @@ def a_draft_marks_only_its_source(page, server, bank):
     server.wait_for(lambda: server.assets() == before | {"raw_cards"})
     page.goto(f"{server.url}/assets/raw_cards")
     shown(page, "is still a draft", "Which column is the balance?")
-    page.screenshot(path="/tmp/scratch/dagster/d.png")
