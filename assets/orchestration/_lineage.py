@@ -29,8 +29,8 @@ from credit_pipeline_assets.orchestration._metadata import (
 from credit_pipeline_assets.orchestration.resources import IO_MANAGER
 
 HEADLINES_STEP = "headlines"
-#: Fails where a source, or a plugin, stops before any other check can be run.
-USABLE = "source_can_be_used"
+#: Fails where a source or a plugin stops before any other check can be run. Its name puts it first in the UI.
+USABLE = "all_files_can_be_used"
 
 
 @dataclass(frozen=True)

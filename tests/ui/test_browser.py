@@ -122,9 +122,9 @@ def a_missing_column_is_one_failed_check(page, server, bank):
         for check in node["assetChecksOrError"]["checks"]
         if "FAILED" in str(check["executionForLatestMaterialization"])
     ]
-    page.goto(f"{server.url}/assets/raw_tape?view=checks&checkDetail=source_can_be_used")
+    page.goto(f"{server.url}/assets/raw_tape?view=checks&checkDetail=all_files_can_be_used")
     shown(page, 'has no column "balance"')
-    assert failed == ["source_can_be_used"]
+    assert failed == ["all_files_can_be_used"]
 
 
 def a_draft_marks_only_its_source(page, server, bank):
