@@ -114,7 +114,7 @@ class PublishedMonth:
             self._stored,
             scenario,
             add=Path(add) if isinstance(add, str | os.PathLike) else add,
-            remove=[remove] if isinstance(remove, str) else list(map(str, remove)),
+            remove=[str(remove)] if isinstance(remove, str | int) else list(map(str, remove)),
             use_up=use_up,
             read_options=reading(read_options) if read_options else None,
             pd_times=pd_times,

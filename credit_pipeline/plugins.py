@@ -11,8 +11,10 @@ A function says what it reads by the names of its parameters. Each is one of the
 given as a pandas DataFrame, or else `month`, such as "2025-12", or `files`.
 """
 
+import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, overload
 
 __all__ = ["report_section", "table"]
@@ -28,6 +30,24 @@ class Declared:
     blocking: bool
     files: tuple[str, ...]
     title: str | None = None  # a report section has one
+
+    def __post_init__(self) -> None:
+        if not inspect.isfunction(self._written):
+            raise TypeError("@table and @report_section go above a function.")
+
+    @property
+    def _written(self) -> Any:
+        function = inspect.unwrap(self.function)
+        return inspect.unwrap(function.func) if isinstance(function, partial) else function
+
+    @property
+    def place(self) -> tuple[str, int]:
+        """The function's file and first line."""
+        return self._written.__code__.co_filename, self._written.__code__.co_firstlineno
+
+    @property
+    def description(self) -> str:
+        return inspect.getdoc(self._written) or ""
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.function(*arguments, **named)

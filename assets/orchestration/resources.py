@@ -48,6 +48,8 @@ class CreditPipelineIOManager(dg.ConfigurableIOManager):
             query = f"FROM {store.relation(_of_month(project, table, months[0], context))}"
         else:
             query = _of_published(store, table, months)
+            if context.has_partition_key and (lacking := sorted({*months} - {*published_months(store)})):
+                context.log.warning(f"{table} leaves out {', '.join(lacking)}, which nobody has published.")
         with Database() as db:
             return db.view("rows", query).frame()
 

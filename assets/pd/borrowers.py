@@ -98,12 +98,10 @@ def choose_pds(
 def _check_offers(db: Database, offers: Table, notes: Notes) -> None:
     """A project's own model is held to what a contract asks of a delivered PD."""
     about = f"{offers.name}, which pd.order names,"
-    types = {row["column_name"]: row["column_type"] for row in db.rows(f"DESCRIBE {offers}")}
+    types = {row["column_name"].lower(): row["column_type"] for row in db.rows(f"DESCRIBE {offers}")}
     if lacking := [name for name in ("borrower_id", "pd") if name not in types]:
         raise DataError(f"{about} has no column {lacking[0]}. Give it the columns borrower_id and pd.")
-    if not offers.count():
-        notes.warn("own_source_empty", f"{about} has no rows, so each borrower takes its next source of PD.")
-    elif types["borrower_id"] != "VARCHAR":
+    if offers.value("count(borrower_id)") and types["borrower_id"] != "VARCHAR":
         raise DataError(
             f"{about} has borrower_id as {types['borrower_id']}. Keep it as text, as on the tape."
         )
@@ -114,19 +112,20 @@ def _check_offers(db: Database, offers: Table, notes: Notes) -> None:
         )
         raise DataError(
             f'{about} has {counted(count, "PD")} outside 0 to 1, such as {pd} for "{borrower}". '
-            "Give fractions, not percentages."
+            "Give fractions, and leave an unknown one empty."
         )
-    strangers = f"FROM {offers} WHERE CAST(borrower_id AS VARCHAR) NOT IN (SELECT borrower_id FROM exposures)"
-    unknown = db.view("strangers", strangers).count()
-    notes.count(
-        "own_pd_unmatched",
-        unknown,
-        "row",
-        f"of {offers.name} for no borrower with an open loan, so not used",
-        warning=unknown == offers.count(),
+    is_known = "coalesce(CAST(borrower_id AS VARCHAR) IN (SELECT borrower_id FROM exposures), false)"
+    rows = db.view("own_offers", f"SELECT pd, {is_known} AS is_known FROM {offers}")
+    unmatched, empty, used = (
+        rows.count(where)
+        for where in ("NOT is_known", "is_known AND pd IS NULL", "is_known AND pd IS NOT NULL")
     )
+    if not used:
+        notes.warn("own_source_unused", f"{about} gives no borrower a PD, so each takes its next source.")
+    what = f"of {offers.name} for no borrower with an open loan, so not used"
+    notes.count("own_pd_unmatched", unmatched, "row", what, warning=unmatched > used)
     notes.count(
-        "own_pd_missing", offers.count("pd IS NULL"), "row", f"of {offers.name} with no PD, so passed over"
+        "own_pd_missing", empty, "row", f"of {offers.name} with no PD, so passed over", warning=empty > used
     )
 
 

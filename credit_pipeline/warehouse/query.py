@@ -49,6 +49,10 @@ def run_query(store: Store, sql: str) -> Iterator[Connection]:
 
 def read_table(store: Store, revision: Revision, name: str) -> "DataFrame":
     if name not in (known := relations(store, revision)):
+        if (made := revision.manifests.get(name)) and (
+            failed := [c for c in made.output.checks if not c.passed]
+        ):
+            raise DataError(f"{name} failed in {revision.label}. {failed[0].message}")
         raise UsageError(f'{revision.label} has no table "{name}". {suggestion(str(name), known)}')
     require_intact(store, revision, name)
     with session() as connection:

@@ -82,6 +82,13 @@ def test_a_model_that_fails_stops_capital_and_no_other_source_stands_in(project,
         Built(project, MONTH, "borrower_pd")
 
 
+def test_a_model_that_gives_nobody_a_pd_is_warned_of(project):
+    edit(project / "scorecard.py", "late.assign(", "late.assign(borrower_id=None, ")
+    built = Built(project, MONTH, "borrower_pd")
+    assert {note.code for note in built.said if note.level == "warning"} >= {"own_source_unused"}
+    assert built.rows("SELECT DISTINCT pd_source FROM borrower_pd") == [("lender",)]
+
+
 def test_a_source_of_pd_that_is_no_table_is_refused(project):
     write_settings(project, plugins=["scorecard"], pd={"order": ["scorcard"]})
     assert 'Did you mean "scorecard"' in cli("run", "--project", project).stderr

@@ -104,6 +104,10 @@ def counted(loans):
         ("SELECT 1\nFROM read_csv('rates.csv')", "line 2: read_csv reads what is not versioned"),
         ("FROM 'rates.csv'", 'there is no table "rates.csv"'),
         ("SELECT 1,\n current_date AS day", "line 2: current_date would give other rows"),
+        ("FROM loans\nUSING SAMPLE 3", "line 2: a sample with no seed"),
+        ("SELECT age(as_of_date) FROM loans", "age would give other rows"),
+        ("SELECT\n$month_start", "line 2: there is no $month_start"),
+        ("SELECT INTERVAL 3 DAY AS late", "late is a duration"),
         ("FROM loans_provenance", "outside the month's data versions"),
         ("SELECT 1 AS month", "gets a column month"),
         ("FROM mine", "it follows from itself"),
@@ -142,7 +146,10 @@ def test_a_mistake_in_a_plugin_names_its_file_and_line(project, body, said):
         ("x = = 1", "mine.py, line 2: invalid syntax"),
         ("import no_such_library", "mine.py, line 2: ModuleNotFoundError"),
         ("K = open('w.json').read()", "mine.py, line 2: PermissionError: w.json is not versioned"),
-        ("x = 1", "The plugin mine adds nothing"),
+        (
+            "@table\nclass Top: ...",
+            "mine.py, line 2: TypeError: @table and @report_section go above a function",
+        ),
         ("@table\ndef loans(): ...", 'mine.py, line 2: the name "loans" is one that the pipeline uses'),
         ("@table(files=['../rates.csv'])\ndef top(): ...", "has no file ../rates.csv"),
     ],
@@ -157,7 +164,13 @@ def test_a_failing_table_blocks_the_month_only_if_it_says_so(project):
     failed = rows(project, "SELECT asset, blocking FROM checks WHERE NOT passed ORDER BY asset")
     assert failed == [("broken", False), ("later", False)]
     with pytest.raises(DataError, match=r"broken failed the check is_made\. tables/broken\.sql, line 2"):
-        refresh(write(project, broken_sql="-- blocking: true\nSELECT nothing FROM loans"), MONTH)
+        refresh(
+            write(
+                project,
+                broken_sql="/* Ours */ -- blocking = true (the committee's wish)\nSELECT nothing FROM loans",
+            ),
+            MONTH,
+        )
 
 
 @pytest.mark.parametrize(
@@ -188,3 +201,50 @@ def test_an_installed_plugin_is_kept_as_text_with_its_own_modules(project, tmp_p
     write(site / "bank_models", scales_py="TIMES = 3")
     assert cli("rebuild", MONTH, "--project", project).exit_code == 0
     assert set(refresh(project, MONTH)) == {"total", "report"}
+
+
+def test_ordinary_results_keep_their_labels_and_no_state_passes_between_tables(project):
+    body = """
+import functools
+import pandas as pd
+RATES = {"A": 0.01}
+@table
+def counts(loans, least=1):
+    return loans.groupby("rating").rating.count()
+@table
+def bands(loans):
+    by = [pd.cut(loans.balance, [0, 5000]), loans.as_of_date.dt.to_period("Q")]
+    return loans.groupby(by, observed=True).balance.sum()
+@table
+def by_year():
+    return pd.Series({2023: 0.1, 2024: 0.2})
+def scaled(times):
+    RATES["A"] *= times
+    return pd.DataFrame([RATES])
+doubled, tripled = table(functools.partial(scaled, times=2)), table(functools.partial(scaled, times=3))
+@table(blocking=True)
+def exceptions():
+    return pd.DataFrame(columns=["loans"])
+"""
+    contract = (
+        "schema: [{name: exceptions, properties: [{name: loans, logicalType: number, physicalType: DOUBLE}]}]"
+    )
+    sample = "/* the bank's */ SELECT $month AS today, 'x' AS k FROM loans USING SAMPLE 1 ROWS (reservoir, 1)"
+    built = Built(
+        plugin(project, body, exceptions_yaml=contract, sampled_sql=sample),
+        MONTH,
+        *("counts", "bands", "by_year", "doubled", "tripled", "exceptions", "sampled"),
+    )
+    assert built.failed == {}
+    assert built.rows("SELECT rating, rating_value FROM counts") == [("A", 10), ("B", 10)]
+    assert built.rows("FROM bands") == [("(0, 5000]", "2024Q1", 20_000)]
+    assert built.rows("FROM by_year") == [(2023, 0.1), (2024, 0.2)]
+    assert built.rows("FROM doubled, tripled") == [(0.02, 0.03)]
+    assert built.rows("FROM sampled") == [(MONTH, "x")]
+
+
+def test_a_stray_contract_an_idle_plugin_and_a_table_out_of_memory_only_warn(project):
+    plugin(project, "@table\ndef huge(): raise MemoryError", gone_yaml="schema: []", idle_py="")
+    refresh(write_settings(project, plugins=["mine", "idle"]), MONTH)
+    failed = rows(project, "SELECT asset FROM checks WHERE NOT passed ORDER BY asset")
+    assert failed == [("gone",), ("huge",), ("plugin_idle",)]

@@ -40,6 +40,10 @@ class _Property(_Strict):
     name: str
     description: str = ""
     logicalType: Literal["string", "number", "integer", "date", "boolean"] | None = None
+    physicalType: str = ""  # these four are for people and other tools
+    businessName: str = ""
+    tags: list[str] = []
+    examples: list[Any] = []
     required: bool = False
     primaryKey: bool = False
     logicalTypeOptions: dict[
@@ -94,7 +98,8 @@ class OwnContract:
         return any(rule.name == check and rule.severity == "error" for rule in self.schema.quality)
 
     def judge(self, rows: Table, types: dict[str, str], *, blocking: bool) -> Iterator[Check]:
-        problems = list(self._column_faults(types))
+        # pandas leaves a column with no values without a type.
+        problems = list(self._column_faults(types if rows.count() else dict.fromkeys(types, "NULL")))
         if not problems:
             key = tuple(p.name for p in self.schema.properties if p.primaryKey)
             problems = breaches(
@@ -115,7 +120,7 @@ class OwnContract:
         for column in self.columns:
             if column.name not in types:
                 yield f"The table has no column {column.name}."
-            elif not any(
+            elif "NULL" not in types[column.name] and not any(
                 family in types[column.name] for family in families.get(column.type, (column.type,))
             ):
                 yield f"{column.name} is {types[column.name]}, and not a {column.spec['logicalType']}."

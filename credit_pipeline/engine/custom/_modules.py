@@ -6,11 +6,11 @@ project, and two versions of a module can be in one process.
 
 import ast
 import builtins
+import itertools
 import sys
-import threading
 import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -26,10 +26,10 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.engine.custom._file_guard import opening_no_other_file
 from credit_pipeline.warehouse.code import parse_source
-from credit_pipeline.warehouse.manifest import digest
 
 _INSTALLED = "installed/"  # stands for the folder of a plugin that is installed, and not in the project
-_IMPORTING = threading.RLock()
+_IMPORTERS: dict[str, "_Importer"] = {}  # those in use, by the package that they serve
+_LOADINGS = itertools.count()
 
 
 @dataclass(frozen=True)
@@ -61,16 +61,26 @@ class Modules:
         """What they do, whatever their comments and layout."""
         return [(label, ast.dump(parse_source(text))) for label, text in self.files]
 
-    def load(self, name: str) -> ModuleType:
-        with _IMPORTING, opening_no_other_file():
-            return import_module(f"{_importer(self).root}.{name}")
+    @contextmanager
+    def loaded(self, name: str) -> Iterator[ModuleType]:
+        """The module, run afresh, so that nothing that one table leaves in it can reach the next."""
+        importer = _Importer(self)
+        _IMPORTERS[importer.root] = importer
+        try:
+            with opening_no_other_file():
+                yield import_module(f"{importer.root}.{name}")
+        finally:
+            for module in importer.names:
+                sys.modules.pop(module, None)
+            del _IMPORTERS[importer.root]
 
     def mistake(self, error: BaseException, otherwise: str) -> str:
         """The error, after the last line of these modules that it passed through."""
         labels = {label for label, _ in self.files}
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in labels]
         place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else otherwise
-        return f"{place}: {type(error).__name__}: {error}"
+        hint = ". List a file under `files` in the decorator" if "__file__" in str(error) else ""
+        return f"{place}: {type(error).__name__}: {error}{hint}"
 
 
 def read_modules(root: Path, plugins: Iterable[str]) -> dict[str, str]:
@@ -137,16 +147,16 @@ def _imported(label: str, text: str) -> list[str]:
     return names
 
 
-class _Importer(MetaPathFinder, Loader):
-    """Serves the modules under a package that is named after their text."""
+class _Importer(Loader):
+    """Serves the modules under a package of their own."""
 
     def __init__(self, modules: Modules) -> None:
-        self.root = f"_project_{digest(modules.files)[:16]}"
+        self.root = f"_project_{next(_LOADINGS)}"
         self._files = {f"{self.root}.{_module_name(label)}": (label, text) for label, text in modules.files}
-        self._names = {package for name in self._files for package in _with_packages(name)}
+        self.names = {package for name in self._files for package in _with_packages(name)}
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name not in self._names:
+    def spec(self, name: str) -> ModuleSpec | None:
+        if name not in self.names:
             return None
         is_package = name not in self._files or self._files[name][0].endswith("__init__.py")
         return ModuleSpec(name, self, is_package=is_package)
@@ -160,13 +170,16 @@ class _Importer(MetaPathFinder, Loader):
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Sequence[str] = (), level: int = 0
     ) -> ModuleType:
         top = f"{self.root}.{name.partition('.')[0]}"
-        if level or top not in self._names:
+        if level or top not in self.names:
             return __import__(name, globals, locals, fromlist, level)
         found = __import__(f"{self.root}.{name}", globals, locals, fromlist)
         return found if fromlist else sys.modules[top]
 
 
-@cache
-def _importer(modules: Modules) -> _Importer:
-    sys.meta_path.insert(0, importer := _Importer(modules))
-    return importer
+class _Finder(MetaPathFinder):
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        importer = _IMPORTERS.get(name.partition(".")[0])
+        return importer.spec(name) if importer else None
+
+
+sys.meta_path.insert(0, _Finder())

@@ -1,16 +1,13 @@
 """A plugin's function as the maker of a table or of a report section."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import duckdb
-from pandas import DataFrame, Series
+from pandas import DataFrame, Index, IntervalDtype, PeriodDtype, Series
 
-from credit_pipeline.core.faults import is_transient
 from credit_pipeline.core.months import Month
-from credit_pipeline.engine.custom._file_guard import opening_no_other_file
 from credit_pipeline.engine.custom._modules import Modules
 from credit_pipeline.engine.custom.table import UserCodeError
 from credit_pipeline.warehouse.database import Database
@@ -25,6 +22,7 @@ class PythonFunction:
     name: str
     place: str
     files: Mapping[str, str]
+    parameters: tuple[str, ...]  # those that it is given
 
     @property
     def identity(self) -> object:
@@ -35,17 +33,15 @@ class PythonFunction:
         return self.modules.outside
 
     def run(self, db: Database, month: Month) -> Any:
-        function = getattr(self.modules.load(self.module), self.name).function
         special = {"month": str(month), "files": dict(self.files)}
-        names = inspect.signature(function).parameters
-        arguments = {name: special[name] if name in special else db.table(name).frame() for name in names}
+        arguments = {
+            name: special[name] if name in special else db.table(name).frame() for name in self.parameters
+        }
         try:
-            with opening_no_other_file():
-                return function(**arguments)
+            with self.modules.loaded(self.module) as module:
+                return getattr(module, self.name).function(**arguments)
         except (Exception, SystemExit) as error:
-            if is_transient(error):
-                raise
-            raise UserCodeError(self.modules.mistake(error, self.place)) from None
+            raise UserCodeError(self.modules.mistake(error, self.place)) from error
 
     def make(self, db: Database, month: Month) -> str:
         frame = as_frame(self.run(db, month))
@@ -60,18 +56,26 @@ class PythonFunction:
 
 
 def as_frame(result: object) -> DataFrame | None:
-    """An index with a name, as groupby leaves, becomes columns."""
+    """The labels in its index, as groupby leaves them, become columns. Bands and periods become text."""
     if not isinstance(result, DataFrame | Series):
         return None
-    frame = result.to_frame(result.name or "value") if isinstance(result, Series) else result
-    frame = frame.set_axis(
-        [
-            "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
-            for name in frame.columns
-        ],
-        axis="columns",
-    )
-    has_labels = (
-        any(name and name not in frame for name in frame.index.names) or frame.index.dtype.kind not in "iu"
-    )
-    return frame.reset_index(drop=not has_labels or any(name in frame for name in frame.index.names))
+    # A row number has no name. The keys of a Series that was made from a dictionary have none either.
+    is_keyed = isinstance(result, Series) and result.name is None and 0 not in result.index
+    frame = result.to_frame(result.name or "value") if isinstance(result, Series) else result.copy(deep=False)
+    frame.columns = [
+        "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
+        for name in frame.columns
+    ]
+    for level, name in reversed(list(enumerate(frame.index.names))):
+        labels = frame.index.get_level_values(level)
+        is_row_number = name is None and labels.dtype.kind in "iu" and not is_keyed
+        if is_row_number or (name in frame and Index(frame[name]).equals(labels)):
+            continue
+        if name in frame:  # as after groupby("rating").rating.count()
+            frame = frame.rename(columns={name: f"{name}_value"})
+        frame.insert(0, "index" if name is None else str(name), labels.array, allow_duplicates=True)
+    frame = frame.reset_index(drop=True)
+    for place, kind in enumerate(frame.dtypes):
+        if isinstance(getattr(getattr(kind, "categories", None), "dtype", kind), IntervalDtype | PeriodDtype):
+            frame.isetitem(place, frame.iloc[:, place].astype("string"))
+    return frame

@@ -8,29 +8,20 @@ from typing import Any
 import duckdb
 
 from credit_pipeline.core.duck import session
-from credit_pipeline.core.faults import is_transient
 from credit_pipeline.core.months import Month
 from credit_pipeline.engine.custom.table import UserCodeError
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.sql_files import names_in, parsed, without_comments
 
 _ROW_MAKERS = ("range", "generate_series", "unnest")
+_CLOCKS = {"current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"}  # need no ()
 _UNREPEATABLE = {
-    *(
-        "random",
-        "uuid",
-        "uuidv4",
-        "uuidv7",
-        "gen_random_uuid",
-        "getenv",
-        "now",
-        "today",
-        "transaction_timestamp",
-    ),
-    *("current_date", "current_time", "current_timestamp", "get_current_time", "get_current_timestamp"),
-    *("localtime", "localtimestamp", "current_localtime", "current_localtimestamp"),
+    *("random", "uuid", "uuidv4", "uuidv7", "gen_random_uuid", "getenv", "now", "today", "ago"),
+    *("get_current_time", "get_current_timestamp", "current_localtime", "current_localtimestamp"),
+    *("transaction_timestamp", *_CLOCKS),
 }
-_PARAMETER = re.compile(r"""('[^']*'|"[^"]*"|--.*)|\$(month_end|month)\b""")
+_COMMENT = r"--.*|/\*(?s:.*?)\*/"
+_PARAMETER = re.compile(rf"""('[^']*'|"[^"]*"|{_COMMENT})|\$(\w+)""")
 
 
 @dataclass(frozen=True)
@@ -45,11 +36,10 @@ class SqlQuery:
 
     @property
     def header(self) -> list[str]:
-        """The comment lines at its top."""
-        top = re.match(r"(\s*--.*)*", self.text)
-        return [
-            line.strip().removeprefix("--").strip() for line in (top[0] if top else "").strip().splitlines()
-        ]
+        """The lines of the comments at its top."""
+        top = re.match(rf"(\s*({_COMMENT}))*", self.text)
+        lines = re.sub(r"/\*|\*/", "\n", top[0] if top else "").splitlines()
+        return list(filter(None, (line.strip().lstrip("-*").strip() for line in lines)))
 
     def place(self, word: str = "") -> str:
         """The file, and the first line that has the word outside a comment."""
@@ -79,8 +69,14 @@ class SqlQuery:
         if tree["error"]:
             raise UserCodeError(f"{self.place()}: the file must hold one SELECT.")
         for node in _nodes(tree):
+            if isinstance(sample := node.get("sample"), dict) and sample.get("seed", -1) < 0:
+                raise UserCodeError(
+                    f"{self.place('sample')}: a sample with no seed would give other rows when the month is "
+                    "rebuilt. Write USING SAMPLE 20 ROWS (reservoir, 1)."
+                )
             name = str(node.get("function_name") or ".".join(node.get("column_names", ()))).lower()
-            if name in _UNREPEATABLE:
+            is_age_today = name == "age" and len(node.get("children") or node.get("arguments") or ()) == 1
+            if name in (_UNREPEATABLE if "function_name" in node else _CLOCKS) or is_age_today:
                 raise UserCodeError(
                     f"{self.place(name)}: {name} would give other rows when the month is rebuilt. "
                     "For a date, use $month_end."
@@ -98,13 +94,16 @@ class SqlQuery:
             # On the file's first line, so that DuckDB counts lines as the file does.
             db.connection.execute(f'CREATE TEMP TABLE "the result" AS {self._for(month)}')
         except duckdb.Error as error:
-            if is_transient(error):
-                raise
-            raise self._mistake(error) from None
+            raise self._mistake(error) from error
         return '"the result"'
 
     def _for(self, month: Month) -> str:
         values = {"month": f"'{month}'", "month_end": f"DATE '{month.end}'"}
+        for match in _PARAMETER.finditer(self.text):
+            if match[2] and match[2] not in values:
+                raise UserCodeError(
+                    f"{self.place(match[0])}: there is no {match[0]}, only $month and $month_end."
+                )
         return _PARAMETER.sub(lambda match: match[1] or values[match[2]], self.text)
 
     def _mistake(self, error: duckdb.Error) -> UserCodeError:

@@ -3,8 +3,9 @@
 import inspect
 import keyword
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import PurePosixPath
 
@@ -24,22 +25,20 @@ from credit_pipeline.settings.pd_sources import PD_SOURCES
 from credit_pipeline.settings.project import Settings
 
 FOLDER = "tables"
-_BLOCKING = re.compile(r"(?i)blocking:\s*(true|yes|false|no)")
+_BLOCKING = re.compile(r"(?i)blocking\s*[:=]\s*(\w*)")
+_DAGSTERS_WORDS = "arg_dict bool conf config context dict float input input_arg_dict int meta"
 _TAKEN = {
     *("checks", "notes", "publication", "report", "delivery", *NOT_TABLES),  # by `query` and the warehouse
     *("contents", "headlines", "borrowers", "checks_and_notes", "versions", "history"),  # by the workbook
     *(
-        "arg_dict",
-        "bool",
-        "conf",
-        "config",
-        "context",
-        "dict",
-        "float",
-        "input",
-        "input_arg_dict",
-    ),  # by Dagster
-    *("int", "meta", "output", "output_arg_dict", "str", "type", "monthly_refresh", *keyword.kwlist),
+        *_DAGSTERS_WORDS.split(),
+        "output",
+        "output_arg_dict",
+        "str",
+        "type",
+        "monthly_refresh",
+        *keyword.kwlist,
+    ),
     *("override", *(source.name for source in PD_SOURCES)),
 }
 
@@ -51,7 +50,10 @@ def read_own_documents(project: Project, plugins: Sequence[str]) -> dict[str, st
     ]
     documents = {project.label(path): read_text(path, project.label(path)) for path in paths}
     documents |= read_modules(project.root, plugins)
-    for _, _, _, declared in _declared(Modules.among(documents), plugins):
+    modules = Modules.among(documents)
+    for declared in (
+        each for plugin in plugins for each in _declared(modules.needed_by(plugin), plugin).values()
+    ):
         for name in declared.files:
             path, written = project.root / name, PurePosixPath(name)
             if written.is_absolute() or ".." in written.parts or not path.is_file():
@@ -68,7 +70,7 @@ def own_tables(
 ) -> dict[str, OwnTable]:
     """`ours` gives what each other asset reads, and `makers` the asset behind each table that may be read."""
     found: dict[str, OwnTable] = {}
-    for table in (*_sql_tables(documents), *_plugin_tables(documents, settings.plugins)):
+    for table in (*_sql_tables(documents), *_plugin_tables(documents, settings.plugins, makers)):
         _require_free_name(table, found, {*ours, *makers})
         # Capital must not fall back on another source of PD unasked.
         found[table.name] = replace(table, blocking=table.blocking or table.name in settings.pd.own_sources)
@@ -81,11 +83,16 @@ def own_tables(
             )
     for label in _in_folder(documents, ".yaml", ".yml"):
         if (name := PurePosixPath(label).stem) not in found:
-            raise DataError(f"{label} is the contract of no table. Name it after its table, or remove it.")
+            why = f"{label} is the contract of no table. Name it after its table, or remove it"
+            _require_free_name(orphan := _failing(name, label, why), found, {*ours, *makers})
+            found[name] = orphan
+            continue
         try:
             found[name] = replace(found[name], contract=OwnContract.parse(documents[label], label))
         except DataError as error:
-            found[name] = replace(found[name], mistake=str(error))
+            # A rule that asks to block must not be lost with the contract that cannot be read.
+            blocking = found[name].blocking or bool(re.search(r"severity:\W*error", documents[label]))
+            found[name] = replace(found[name], mistake=str(error), blocking=blocking)
     makers = {**makers, **{name: name for table in found.values() for name in table.tables}}
     return _without_cycles({name: _linked(table, makers) for name, table in found.items()}, ours)
 
@@ -98,65 +105,65 @@ def _in_folder(documents: Mapping[str, str], *suffixes: str) -> list[str]:
 def _sql_tables(documents: Mapping[str, str]) -> Iterator[OwnTable]:
     for label in _in_folder(documents, ".sql"):
         query = SqlQuery(label, documents[label])
-        said = [match[1].lower() for line in query.header if (match := _BLOCKING.fullmatch(line))]
-        description = " ".join(line for line in query.header if not _BLOCKING.fullmatch(line)).strip()
-        table = OwnTable(
-            PurePosixPath(label).stem, label, 1, description, query, bool({"true", "yes"} & {*said})
-        )
+        said = {match[1].lower() for line in query.header if (match := _BLOCKING.match(line))}
+        description = " ".join(line for line in query.header if not _BLOCKING.match(line))
+        # Whatever is not plainly a no asks for a block.
+        blocking = bool(said - {"false", "no"})
+        table = OwnTable(PurePosixPath(label).stem, label, 1, description, query, blocking)
         try:
             yield replace(table, tables_read=tuple(sorted(query.tables_read())))
         except UserCodeError as mistake:
             yield replace(table, mistake=str(mistake))
 
 
-def _plugin_tables(documents: Mapping[str, str], plugins: Sequence[str]) -> Iterator[OwnTable]:
-    for modules, plugin, name, declared in _declared(Modules.among(documents), plugins):
-        code, files = (
-            inspect.unwrap(declared.function).__code__,
-            {file: documents[file] for file in declared.files},
-        )
-        maker = (PythonSection if declared.title else PythonFunction)(
-            modules, plugin, name, _place(declared), files
-        )
-        read = [each for each in inspect.signature(declared.function).parameters if each not in NOT_TABLES]
-        description = inspect.getdoc(declared.function) or ""
-        yield OwnTable(
-            name,
-            code.co_filename,
-            code.co_firstlineno,
-            description,
-            maker,
-            declared.blocking,
-            tuple(read),
-            title=declared.title,
-        )
-
-
-def _declared(modules: Modules, plugins: Sequence[str]) -> Iterator[tuple[Modules, str, str, Declared]]:
-    """Each table or section once, though one plugin may import it from another."""
-    seen = set()
-    for plugin in plugins:
-        needed = modules.needed_by(plugin)
-        try:
-            names = vars(needed.load(plugin))
-        except (Exception, SystemExit) as error:
-            raise DataError(
-                f"{needed.mistake(error, plugin)}\nCorrect it, or take {plugin} out of plugins."
-            ) from None
-        declared = {name: each for name, each in names.items() if isinstance(each, Declared)}
-        if not declared:
-            raise DataError(
-                f"The plugin {plugin} adds nothing. Put @table or @report_section above a function."
-            )
+def _plugin_tables(
+    documents: Mapping[str, str], plugins: Sequence[str], ours: Container[str]
+) -> Iterator[OwnTable]:
+    modules = {plugin: Modules.among(documents).needed_by(plugin) for plugin in plugins}
+    found = {}  # each once, though one plugin may import it from another
+    for plugin in modules:
+        if not (declared := _declared(modules[plugin], plugin)):
+            why = f"The plugin {plugin} adds nothing. Put @table or @report_section above a function"
+            yield _failing(f"plugin_{plugin.replace('.', '_').lower()}"[:31], SETTINGS_FILE, why)
         for name, each in declared.items():
-            if (name, _place(each)) not in seen:
-                seen.add((name, _place(each)))
-                yield needed, plugin, name, each
+            found.setdefault((name, _place(each)), (plugin, each))
+    own = {
+        *(name for name, _ in found),
+        *(PurePosixPath(label).stem for label in _in_folder(documents, ".sql")),
+    }
+    for (name, place), (plugin, each) in found.items():
+        # A parameter that names no table keeps its default, if it has one.
+        given = tuple(
+            p.name
+            for p in inspect.signature(each.function).parameters.values()
+            if p.default is p.empty or p.name in ours or p.name in (*own, *NOT_TABLES)
+        )
+        files = {file: documents[file] for file in each.files}
+        maker = (PythonSection if each.title else PythonFunction)(
+            modules[plugin], plugin, name, place, files, given
+        )
+        read = tuple(parameter for parameter in given if parameter not in NOT_TABLES)
+        yield OwnTable(name, *each.place, each.description, maker, each.blocking, read, title=each.title)
+
+
+def _failing(name: str, file: str, why: str) -> OwnTable:
+    """Stands for something that makes no table, so that each month warns of it."""
+    return OwnTable(name, file, 1, "", SqlQuery(file, ""), blocking=False, mistake=why)
+
+
+@cache
+def _declared(modules: Modules, plugin: str) -> dict[str, Declared]:
+    try:
+        with modules.loaded(plugin) as module:
+            return {name: each for name, each in vars(module).items() if isinstance(each, Declared)}
+    except (Exception, SystemExit) as error:
+        raise DataError(
+            f"{modules.mistake(error, plugin)}\nCorrect it, or take {plugin} out of plugins."
+        ) from None
 
 
 def _place(declared: Declared) -> str:
-    code = inspect.unwrap(declared.function).__code__
-    return f"{code.co_filename}, line {code.co_firstlineno}"
+    return "{}, line {}".format(*declared.place)
 
 
 def _require_free_name(table: OwnTable, others: Mapping[str, OwnTable], ours: set[str]) -> None:

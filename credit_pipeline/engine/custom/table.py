@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import duckdb
 import pyarrow
 
+from credit_pipeline.core.errors import TransientError
 from credit_pipeline.core.faults import is_transient
 from credit_pipeline.core.months import Month
 from credit_pipeline.engine.asset import Inputs
@@ -95,6 +96,8 @@ class OwnTable:
                     return Output(facts=facts, checks=[Check(IS_MADE, True, self.blocking, "It ran.")])
                 return self._stored(db, made, inputs)
         except UserCodeError as mistake:
+            if self.blocking and mistake.__cause__ and is_transient(mistake.__cause__):
+                raise TransientError(str(mistake)) from None  # which is not stored, and so is tried again
             outcome = (
                 ""
                 if self.blocking
@@ -120,6 +123,11 @@ class OwnTable:
             if "month" in map(str.lower, types):
                 raise UserCodeError(
                     f"{self.place}: every published table gets a column month. Give yours another name"
+                )
+            if durations := [name for name, kind in types.items() if kind == "INTERVAL"]:
+                raise UserCodeError(
+                    f"{self.place}: {durations[0]} is a duration, which cannot be stored. Give it in days, "
+                    "with .dt.days in pandas or date_diff in SQL"
                 )
             part = inputs.store.keep_rows(db.connection, f"FROM {relation}")
         except (duckdb.Error, pyarrow.ArrowException) as error:
