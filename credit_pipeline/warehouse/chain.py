@@ -13,6 +13,9 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.warehouse.manifest import Manifest, Output
 from credit_pipeline.warehouse.store import Store
 
+#: Among the facts of a version that met a transient fault. The next run computes it again.
+TRY_AGAIN = "try_again"
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -37,7 +40,7 @@ class Chain:
         """The asset's current version, and whether it had to be computed."""
         recipe = self._recipe_for(asset)
         wanted = self._wanted(asset, recipe)
-        manifest, computed = self._store.find(wanted), False
+        manifest, computed = _reusable(self._store, wanted), False
         if manifest is None and recipe.is_month_independent:
             shared, computed = reuse_or_compute(self._store, replace(wanted, month=None), recipe.compute)
             self._store.record(manifest := replace(shared, month=self._month))
@@ -78,8 +81,13 @@ class Chain:
         return Manifest(asset, self._month, inputs, recipe.reads(), recipe.code)
 
 
+def _reusable(store: Store, wanted: Manifest) -> Manifest | None:
+    found = store.find(wanted)
+    return None if found and TRY_AGAIN in found.output.facts else found
+
+
 def reuse_or_compute(store: Store, wanted: Manifest, compute: Callable[[], Output]) -> tuple[Manifest, bool]:
-    if found := store.find(wanted):
+    if found := _reusable(store, wanted):
         return found, False
     manifest = replace(wanted, output=compute())
     store.record(manifest)

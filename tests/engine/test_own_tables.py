@@ -217,7 +217,7 @@ def bands(loans):
     return loans.groupby(by, observed=True).balance.sum()
 @table
 def by_year():
-    return pd.Series({2023: 0.1, 2024: 0.2})
+    return pd.Series({0: 0.1, 2024: 0.2})
 def scaled(times):
     RATES["A"] *= times
     return pd.DataFrame([RATES])
@@ -238,7 +238,7 @@ def exceptions():
     assert built.failed == {}
     assert built.rows("SELECT rating, rating_value FROM counts") == [("A", 10), ("B", 10)]
     assert built.rows("FROM bands") == [("(0, 5000]", "2024Q1", 20_000)]
-    assert built.rows("FROM by_year") == [(2023, 0.1), (2024, 0.2)]
+    assert built.rows("FROM by_year") == [(0, 0.1), (2024, 0.2)]
     assert built.rows("FROM doubled, tripled") == [(0.02, 0.03)]
     assert built.rows("FROM sampled") == [(MONTH, "x")]
 
@@ -248,3 +248,4 @@ def test_a_stray_contract_an_idle_plugin_and_a_table_out_of_memory_only_warn(pro
     refresh(write_settings(project, plugins=["mine", "idle"]), MONTH)
     failed = rows(project, "SELECT asset FROM checks WHERE NOT passed ORDER BY asset")
     assert failed == [("gone",), ("huge",), ("plugin_idle",)]
+    assert refresh(project, MONTH) == ["huge"]  # whose fault may have passed

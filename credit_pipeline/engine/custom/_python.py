@@ -59,8 +59,8 @@ def as_frame(result: object) -> DataFrame | None:
     """The labels in its index, as groupby leaves them, become columns. Bands and periods become text."""
     if not isinstance(result, DataFrame | Series):
         return None
-    # A row number has no name. The keys of a Series that was made from a dictionary have none either.
-    is_keyed = isinstance(result, Series) and result.name is None and 0 not in result.index
+    # A row number has no name, but nor have the keys of a Series that was made from a dictionary.
+    is_keyed = isinstance(result, Series) and result.name is None
     frame = result.to_frame(result.name or "value") if isinstance(result, Series) else result.copy(deep=False)
     frame.columns = [
         "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
@@ -69,7 +69,9 @@ def as_frame(result: object) -> DataFrame | None:
     for level, name in reversed(list(enumerate(frame.index.names))):
         labels = frame.index.get_level_values(level)
         is_row_number = name is None and labels.dtype.kind in "iu" and not is_keyed
-        if is_row_number or (name in frame and Index(frame[name]).equals(labels)):
+        if is_row_number or (
+            name in frame and not isinstance(result, Series) and Index(frame[name]).equals(labels)
+        ):
             continue
         if name in frame:  # as after groupby("rating").rating.count()
             frame = frame.rename(columns={name: f"{name}_value"})

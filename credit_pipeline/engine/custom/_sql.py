@@ -21,7 +21,7 @@ _UNREPEATABLE = {
     *("transaction_timestamp", *_CLOCKS),
 }
 _COMMENT = r"--.*|/\*(?s:.*?)\*/"
-_PARAMETER = re.compile(rf"""('[^']*'|"[^"]*"|{_COMMENT})|\$(\w+)""")
+_PARAMETER = re.compile(rf"""('[^']*'|"[^"]*"|{_COMMENT})|(?<![\w$])\$(\w+)\b(?!\$)""")
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from credit_pipeline.settings.pd_sources import PD_SOURCES
 from credit_pipeline.settings.project import Settings
 
 FOLDER = "tables"
-_BLOCKING = re.compile(r"(?i)blocking\s*[:=]\s*(\w*)")
+_BLOCKING = re.compile(r"(?i)blocking\s*[:=]\W*(\w*)")
 _DAGSTERS_WORDS = "arg_dict bool conf config context dict float input input_arg_dict int meta"
 _TAKEN = {
     *("checks", "notes", "publication", "report", "delivery", *NOT_TABLES),  # by `query` and the warehouse
@@ -108,7 +108,7 @@ def _sql_tables(documents: Mapping[str, str]) -> Iterator[OwnTable]:
         said = {match[1].lower() for line in query.header if (match := _BLOCKING.match(line))}
         description = " ".join(line for line in query.header if not _BLOCKING.match(line))
         # Whatever is not plainly a no asks for a block.
-        blocking = bool(said - {"false", "no"})
+        blocking = bool(said - {"false", "no", "none"})
         table = OwnTable(PurePosixPath(label).stem, label, 1, description, query, blocking)
         try:
             yield replace(table, tables_read=tuple(sorted(query.tables_read())))
@@ -120,7 +120,8 @@ def _plugin_tables(
     documents: Mapping[str, str], plugins: Sequence[str], ours: Container[str]
 ) -> Iterator[OwnTable]:
     modules = {plugin: Modules.among(documents).needed_by(plugin) for plugin in plugins}
-    found = {}  # each once, though one plugin may import it from another
+    # Each once, though one plugin may import it from another.
+    found: dict[tuple[str, str], tuple[str, Declared]] = {}
     for plugin in modules:
         if not (declared := _declared(modules[plugin], plugin)):
             why = f"The plugin {plugin} adds nothing. Put @table or @report_section above a function"
@@ -143,7 +144,8 @@ def _plugin_tables(
             modules[plugin], plugin, name, place, files, given
         )
         read = tuple(parameter for parameter in given if parameter not in NOT_TABLES)
-        yield OwnTable(name, *each.place, each.description, maker, each.blocking, read, title=each.title)
+        file, line = each.place
+        yield OwnTable(name, file, line, each.description, maker, each.blocking, read, title=each.title)
 
 
 def _failing(name: str, file: str, why: str) -> OwnTable:

@@ -11,6 +11,7 @@ from credit_pipeline.core.errors import TransientError
 from credit_pipeline.core.faults import is_transient
 from credit_pipeline.core.months import Month
 from credit_pipeline.engine.asset import Inputs
+from credit_pipeline.warehouse.chain import TRY_AGAIN
 from credit_pipeline.warehouse.code import Code, code_behind
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check, Output, digest
@@ -96,8 +97,9 @@ class OwnTable:
                     return Output(facts=facts, checks=[Check(IS_MADE, True, self.blocking, "It ran.")])
                 return self._stored(db, made, inputs)
         except UserCodeError as mistake:
-            if self.blocking and mistake.__cause__ and is_transient(mistake.__cause__):
-                raise TransientError(str(mistake)) from None  # which is not stored, and so is tried again
+            may_pass = bool(mistake.__cause__ and is_transient(mistake.__cause__))
+            if may_pass and self.blocking:
+                raise TransientError(str(mistake)) from None
             outcome = (
                 ""
                 if self.blocking
@@ -108,7 +110,7 @@ class OwnTable:
                 for name in self.checks
             ]
             failed = Check(IS_MADE, False, self.blocking, f"{str(mistake).rstrip('.')}.{outcome}")
-            return Output(checks=[failed, *checks[1:]])
+            return Output(facts={TRY_AGAIN: True} if may_pass else {}, checks=[failed, *checks[1:]])
 
     def _open_tables(self, db: Database, inputs: Inputs) -> None:
         stored = {name: parts for m in inputs.manifests.values() for name, parts in m.output.tables.items()}
