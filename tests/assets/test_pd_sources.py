@@ -4,12 +4,15 @@ import pytest
 from pandas import DataFrame
 from pytest import approx
 
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.project import Project
 from credit_pipeline.settings.pd import MarketSettings, PdSettings
 from credit_pipeline.settings.pd_sources import PD_SOURCES, Offers, PdSource, pd_source
-from credit_pipeline.settings.project import SECTIONS
+from credit_pipeline.settings.project import SECTIONS, Settings
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.sql_files import SqlFile
 from credit_pipeline_assets.pd.borrowers import borrower_pd, choose_pds
+from credit_pipeline_assets.pipeline import load_graph
 from support import Built, write_lender, write_overrides, write_settings, write_snapshots
 
 SCALE = {"A": 0.01, "B": 0.03}
@@ -75,14 +78,18 @@ def test_a_new_source_needs_only_an_entry_and_its_rows():
 
 
 def test_the_assets_that_offer_pds_are_in_the_key_of_borrower_pd():
-    assert {"market_pd", "statement_pd", "borrower_overrides"} <= set(borrower_pd.upstream)
+    settings = Settings(name="Test", first_month="2024-01", pd={"order": ["scorecard"]})
+    assert {"market_pd", "statement_pd", "borrower_overrides", "scorecard"} <= set(
+        borrower_pd.inputs(settings)
+    )
 
 
-def test_an_unknown_source_is_an_error_and_an_override_has_no_place_in_the_order():
+def test_an_unknown_source_is_an_error_and_an_override_has_no_place_in_the_order(tmp_path):
     with pytest.raises(ValueError, match='no source of PD named "bureau"'):
         pd_source("bureau")
-    with pytest.raises(ValueError, match="order"):
-        PdSettings(order=("override",))
+    for name in ("bureau", "override"):
+        with pytest.raises(DataError, match=f'pd.order names "{name}", which is no source of PD'):
+            assert load_graph(Project.open(write_settings(tmp_path, pd={"order": [name]}))).inputs
 
 
 def test_the_settings_that_feed_a_source_exist_and_none_of_the_markets_is_forgotten():

@@ -13,6 +13,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.tables import TableContract
+from credit_pipeline.engine import graph as _graph
 from credit_pipeline.engine import refresh as _refresh
 from credit_pipeline.engine.asset import Asset
 from credit_pipeline.engine.graph import PUBLICATION
@@ -97,6 +98,7 @@ def test_ctrl_c_ends_a_backfill_with_a_sentence(project, monkeypatch):
     def interrupted(*_):
         signal.raise_signal(signal.SIGINT)
 
+    correct(project, 3000)  # so that the first month has a file to read
     monkeypatch.setattr(_refresh, "ingest", interrupted)
     result = cli("backfill", MONTH, "2024-02", "--project", project)
     assert result.exit_code == 130
@@ -125,7 +127,7 @@ def test_a_wrong_request_is_told(restated, arguments, status, message):
 
 
 def as_another_release(monkeypatch):
-    monkeypatch.setattr(_refresh, "code_behind", lambda *definitions: Code("another release", frozenset()))
+    monkeypatch.setattr(_graph, "code_behind", lambda *definitions: Code("another release", frozenset()))
     code_of = Asset.code.fget
     monkeypatch.setattr(
         Asset, "code", property(lambda asset: replace(code_of(asset), hash="another release"))

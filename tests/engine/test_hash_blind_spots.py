@@ -12,13 +12,15 @@ FILES = [path for top in ("credit_pipeline", "assets") for path in sorted((ROOT 
 # No figure comes from these.
 _WIRING = (
     "credit_pipeline/cli/",
+    "credit_pipeline/__init__",
     "credit_pipeline/__main__",
+    "assets/__init__",
     "credit_pipeline/engine/",
     "assets/orchestration/",
 )
 _FINDERS = ("assets/pipeline.py", "credit_pipeline/report/section.py", "credit_pipeline/plugins.py")
 # These hold each function that they are given, and enter it in no registry.
-_PLAIN_DECORATORS = {"monthly_asset", "report_section", "compared", "compiled"}
+_PLAIN_DECORATORS = {"monthly_asset", "report_section", "compared", "compiled", "public"}
 
 
 def first_name(node):

@@ -239,7 +239,9 @@ def exceptions():
     assert built.rows("SELECT rating, rating_value FROM counts") == [("A", 10), ("B", 10)]
     assert built.rows("FROM bands") == [("(0, 5000]", "2024Q1", 20_000)]
     assert built.rows("FROM by_year") == [(0, 0.1), (2024, 0.2)]
-    assert built.rows("FROM doubled, tripled") == [(0.02, 0.03)]
+    assert built.rows("SELECT doubled.A AS first, tripled.A AS second FROM doubled, tripled") == [
+        (0.02, 0.03)
+    ]
     assert built.rows("FROM sampled") == [(MONTH, "x")]
 
 
