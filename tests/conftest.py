@@ -9,23 +9,29 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 #: These start first, so that no core is left to finish one alone.
 SLOWEST = (
-    *(
-        "test_sba_504",
-        "test_statement_pd",
-        "test_attribution",
-        "test_automation",
-        "test_recovery",
-        "test_browser",
-    ),
-    *(
-        "test_installed",
-        "test_simulation",
-        "test_histories",
-        "test_versions",
-        "test_review",
-        "test_scale_out",
-    ),
+    *("test_sba_504", "test_statement_pd", "test_attribution", "test_automation", "test_recovery"),
+    *("test_browser", "test_installed", "test_simulation", "test_histories", "test_versions"),
+    *("test_review", "test_scale_out"),
 )
+#: What `--quick` runs, less any test that needs one of OUTSIDE. It must stay under 90 s on two cores.
+QUICK = {
+    ".": "layout",
+    "assets": "pd_sources price_units worst_years",
+    "cli": "capital capital_currency notices terminal",
+    "docs": "benchmarks pages platforms worked_examples",
+    "engine": "code_hash declarations hash_blind_spots own_tables",
+    "interface": "estimators",
+    "models": "capital convergence factors likelihood loops options pd rates swings",
+    "models/market": "comparables solvers",
+    "models/portfolio": "remainder",
+    "portfolio": "use_cases",
+    "published": "bams basel creditriskplus crosbie haddad small_inputs",
+    "report": "sections wording",
+    "sources": "contracts name_dates registry_of_kinds",
+    "sources/reading": "dates delimited edgar formats hostile_text numbers time_zones words",
+    "warehouse": "store",
+}
+OUTSIDE = {"shared", "page", "postgres_port", "serve"}
 
 # The tests already use every core, and idle threads of these libraries would spin on them.
 for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
@@ -41,7 +47,17 @@ def few_threads():
         session().execute("SET threads = 1")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("--quick") and collection_path.match("test_*.py"):
+        folder = collection_path.parent.relative_to(Path(__file__).parent).as_posix()
+        return collection_path.stem.removeprefix("test_") not in QUICK.get(folder, "").split() or None
+    return None
+
+
+def pytest_collection_modifyitems(items, config):
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if OUTSIDE & {*item.fixturenames}])
+        items[:] = [item for item in items if not OUTSIDE & {*item.fixturenames}]
     items.sort(key=lambda item: (*SLOWEST, item.path.stem).index(item.path.stem))
 
 
@@ -83,6 +99,7 @@ def run_history(postgres_port, monkeypatch):
 
 
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Run the short tier, which needs no outside data.")
     parser.addoption("--no-skips", action="store_true", help="Fail any test that would be skipped.")
 
 

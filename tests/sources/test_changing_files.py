@@ -219,7 +219,8 @@ def test_a_check_with_nothing_to_test_is_not_tested(tmp_path):
     untested = {name for name, check in checked(tmp_path).checks.items() if not check.tested}
     assert untested == {
         *("ledger_total", "missing_months", "headers", "loan_ids", "lgd_is_readable", "lgd_is_allowed"),
-        *(f"{what}_drift" for what in ("row", "amount", "earlier", "empty_cell", "category")),
+        *(f"{what}_drift" for what in ("row", "amount", "earlier", "empty_cell", "category", "scale")),
+        "lost_loans",
     }
     assert [name for name, check in checked(tmp_path, "2024-02").checks.items() if check.tested] == []
 
@@ -239,9 +240,7 @@ def test_a_revision_from_before_these_checks_is_rebuilt_as_it_was(tmp_path, monk
     write_snapshots(tmp_path, {"2024-03.csv": MARCH, "2024-04-01.csv": APRIL})
     with monkeypatch.context() as earlier_release:
         checks = catalogue._built_in
-        earlier_release.setattr(
-            catalogue, "_built_in", lambda c: (x for x in checks(c) if x[0].name != "headers")
-        )
+        earlier_release.setattr(catalogue, "_built_in", lambda c: (x for x in checks(c) if x[0] != "headers"))
         earlier_release.setattr("credit_pipeline.sources.deliveries.require_sound_date", lambda *_: None)
         refresh(tmp_path)
     result = cli("rebuild", "2024-04", "--project", tmp_path)
