@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
@@ -13,8 +14,10 @@ from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.engine.graph import Graph, Pipeline
 from credit_pipeline.engine.refresh import Refresh
 from credit_pipeline.settings.project import parse_settings
-from credit_pipeline.sources.contracts import parse_contract
+from credit_pipeline.sources.checks.catalogue import source_checks
+from credit_pipeline.sources.contracts import SourceContract, parse_contract
 from credit_pipeline.sources.inbox import DeliveredFile
+from credit_pipeline.sources.terms import Threshold, Thresholds
 from credit_pipeline.warehouse.changes import is_contract
 from credit_pipeline.warehouse.earlier import Earlier
 from credit_pipeline.warehouse.publication import Revision
@@ -40,7 +43,7 @@ def rebuilding(pipeline: Pipeline, kept: Store, revision: Revision) -> Iterator[
 
     documents = {name: intact(name, each).read_bytes().decode() for name, each in revision.documents.items()}
     contracts = [parse_contract(text, name) for name, text in documents.items() if is_contract(name)]
-    sources = {contract.asset: contract for contract in contracts}
+    sources = {contract.asset: _as_published(contract, revision) for contract in contracts}
     files: dict[str, list[DeliveredFile]] = {asset: [] for asset in sources}
     left_out = []
     for asset, raw in ((asset, revision.manifests[asset]) for asset in sources):
@@ -54,3 +57,12 @@ def rebuilding(pipeline: Pipeline, kept: Store, revision: Revision) -> Iterator[
             pipeline, Project(Path(folder)), parse_settings(documents[SETTINGS_FILE]), sources, documents
         )
         yield Refresh(graph, Month.parse(revision.month), files=files, earlier=as_it_stood), left_out
+
+
+def _as_published(contract: SourceContract, revision: Revision) -> SourceContract:
+    """A check that the revision's release did not have only warns."""
+    made = {check.name for check in revision.manifests[contract.asset].output.checks}
+    lacking = Thresholds.model_fields.keys() - made
+    later = {e.name: Threshold(severity="warning") for e in source_checks(contract) if e.name in lacking}
+    terms = contract.terms.model_copy(update={"checks": contract.terms.checks.model_copy(update=later)})
+    return replace(contract, terms=terms, is_past=True)
