@@ -16,12 +16,12 @@ SLOWEST = (
 #: What `--quick` runs, less any test that needs one of OUTSIDE. It must stay under 90 s on two cores.
 QUICK = {
     ".": "layout",
-    "assets": "pd_sources price_units worst_years",
+    "assets": "price_units worst_years",
     "cli": "capital capital_currency notices terminal",
     "docs": "benchmarks pages platforms worked_examples",
-    "engine": "code_hash declarations hash_blind_spots own_tables",
+    "engine": "code_hash declarations hash_blind_spots",
     "interface": "estimators",
-    "models": "capital convergence factors likelihood loops options pd rates swings",
+    "models": "capital convergence likelihood loops options pd rates swings",
     "models/market": "comparables solvers",
     "models/portfolio": "remainder",
     "portfolio": "use_cases",
