@@ -126,7 +126,7 @@ def _parts(manifest: Manifest, table: str) -> list[Part] | None:
 def _preview(store: Store, part: Part, order: str) -> dg.TableMetadataValue:
     with Database() as db:
         rows = db.view("rows", f"FROM {store.relation([part])} {order} LIMIT {_PREVIEW_ROWS}")
-        names = [row["column_name"] for row in db.rows(f"DESCRIBE {rows}")][:_PREVIEW_COLUMNS]
+        names = list(rows.types())[:_PREVIEW_COLUMNS]
         cells = (f"coalesce(left(CAST({n} AS VARCHAR), 80), '') AS {n}" for n in map(identifier, names))
         return _table(db.rows(f"SELECT {', '.join(cells)} FROM {rows}"))
 

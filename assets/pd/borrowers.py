@@ -98,7 +98,7 @@ def choose_pds(
 def _check_offers(db: Database, offers: Table, notes: Notes) -> None:
     """A project's own model is held to what a contract asks of a delivered PD."""
     about = f"{offers.name}, which pd.order names,"
-    types = {row["column_name"].lower(): row["column_type"] for row in db.rows(f"DESCRIBE {offers}")}
+    types = {name.lower(): kind for name, kind in offers.types().items()}
     if lacking := [name for name in ("borrower_id", "pd") if name not in types]:
         raise DataError(f"{about} has no column {lacking[0]}. Give it the columns borrower_id and pd.")
     if offers.value("count(borrower_id)") and types["borrower_id"] != "VARCHAR":

@@ -121,8 +121,8 @@ def _values(columns: Sequence[str], rows: Sequence[Sequence[object]], numbers: S
 def _as_cells(results: Results, name: str) -> str:
     """A project's own table may hold what a cell cannot, such as a list or an infinity. That becomes text."""
     table, cells = results.db.table(name), []
-    for column in results.db.rows(f"DESCRIBE {table}"):
-        value, kind = identifier(column["column_name"]), column["column_type"]
+    for column, kind in table.types().items():
+        value = identifier(column)
         if kind in ("DOUBLE", "FLOAT"):
             kind = "VARCHAR" if table.count(f"NOT isfinite({value})") else "DOUBLE"
         elif re.fullmatch("TIMESTAMP(_.?S)?", kind) and not table.count(f"{value} <> CAST({value} AS DATE)"):

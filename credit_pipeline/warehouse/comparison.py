@@ -50,9 +50,7 @@ def _compare_rows(published: str, rebuilt: str) -> tuple[Outcome, str]:
     """Another release of Arrow writes other bytes for the same rows, and one of ours may add a column."""
     with Database() as db:
         old, new = db.view("published", f"FROM {published}"), db.view("rebuilt", f"FROM {rebuilt}")
-        was, now = (
-            {row["column_name"]: row["column_type"] for row in db.rows(f"DESCRIBE {t}")} for t in (old, new)
-        )
+        was, now = old.types(), new.types()
         if lost := [name for name in was if now.get(name) != was[name]]:
             return "different", f"These columns are gone, or of another type: {some(lost)}."
         if (rows := new.count()) != old.count():

@@ -27,6 +27,10 @@ class Table:
     def frame(self) -> "DataFrame":
         return self.connection.execute(f"FROM {self}").df()
 
+    def types(self) -> dict[str, str]:
+        """Each column's SQL type, in their order."""
+        return {name: kind for name, kind, *_ in self.connection.execute(f"DESCRIBE {self}").fetchall()}
+
     def count(self, where: str = "true") -> int:
         return self.value(f"count(*) FILTER ({where})")
 

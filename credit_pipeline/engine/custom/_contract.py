@@ -11,6 +11,7 @@ from credit_pipeline.core.documents import parse_yaml, validate
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.tables import Column, TableContract
 from credit_pipeline.core.text import counted
+from credit_pipeline.engine.custom.table import IS_MADE
 from credit_pipeline.sources.rules import expression
 from credit_pipeline.warehouse.conformity import MATCHES_CONTRACT, breaches
 from credit_pipeline.warehouse.database import Table
@@ -70,7 +71,7 @@ class OwnContract:
     @classmethod
     def parse(cls, text: str, label: str) -> "OwnContract":
         [schema] = validate(_Document, parse_yaml(text, label), label).tables
-        if len(names := [MATCHES_CONTRACT, "is_made", *(rule.name for rule in schema.quality)]) > len(
+        if len(names := [MATCHES_CONTRACT, IS_MADE, *(rule.name for rule in schema.quality)]) > len(
             set(names)
         ):
             raise DataError(f"{label}: two checks have one name. Rename a rule.")
@@ -97,7 +98,8 @@ class OwnContract:
     def blocks(self, check: str) -> bool:
         return any(rule.name == check and rule.severity == "error" for rule in self.schema.quality)
 
-    def judge(self, rows: Table, types: dict[str, str], *, blocking: bool) -> Iterator[Check]:
+    def judge(self, rows: Table, *, blocking: bool) -> Iterator[Check]:
+        types = rows.types()
         # pandas leaves a column with no values without a type.
         problems = list(self._column_faults(types if rows.count() else dict.fromkeys(types, "NULL")))
         if not problems:

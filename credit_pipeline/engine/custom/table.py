@@ -121,7 +121,8 @@ class OwnTable:
 
     def _stored(self, db: Database, relation: str, inputs: Inputs) -> Output:
         try:
-            types = {row["column_name"]: row["column_type"] for row in db.rows(f"DESCRIBE FROM {relation}")}
+            rows = db.view("the rows", f"FROM {relation}")
+            types = rows.types()
             if "month" in map(str.lower, types):
                 raise UserCodeError(
                     f"{self.place}: every published table gets a column month. Give yours another name"
@@ -140,9 +141,7 @@ class OwnTable:
             ) from None
         checks = [Check(IS_MADE, True, self.blocking, "It ran.")]
         if self.contract:
-            checks += self.contract.judge(
-                db.view("the rows", f"FROM {relation}"), types, blocking=self.blocking
-            )
+            checks += self.contract.judge(rows, blocking=self.blocking)
         return Output(
             tables={self.name: [part]}, facts={OWN: {"description": self.description}}, checks=checks
         )
