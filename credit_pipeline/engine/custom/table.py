@@ -76,9 +76,6 @@ class OwnTable:
         ours = code_behind(OwnTable, type(self.maker), *self.maker.uses)
         return Code(digest([ours.hash, self.maker.identity]), frozenset())
 
-    def inputs(self, settings: object) -> tuple[str, ...]:
-        return self.upstream
-
     def reads(self, *_: object) -> dict[str, Any]:
         declared = [self.description, self.blocking, self.mistake, self.contract and self.contract.spec]
         return {"declared": digest(declared)}
