@@ -4,15 +4,11 @@ from pandas import DataFrame
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.accounts import all_failures, files_read, row_states
 from credit_pipeline.sources.checks.references import REFERENCE_CHECKS, REFERRING_KINDS, reference_checks
-from credit_pipeline.sources.defaults import make_defaults
 from credit_pipeline.sources.events import separate_recoveries
 from credit_pipeline.sources.kinds import KIND_NAMES
-from credit_pipeline.sources.loans import make_loans, note_charge_offs
 from credit_pipeline.sources.rows import Sources
-from credit_pipeline.sources.signs import check_loss_signs
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Check
 from credit_pipeline.warehouse.notes import Notes
@@ -100,36 +96,6 @@ def default_index(sources: Sources, notes: Notes) -> Table | None:
 @monthly_asset(group="quality", kinds=("overrides",), provenance=("overrides_provenance",))
 def overrides(sources: Sources, notes: Notes) -> Table | None:
     return sources.known("overrides", notes)
-
-
-@monthly_asset(
-    group="quality",
-    kinds=("loans", "defaults"),
-    also=(
-        "loan_sources",
-        "loan_events",
-        "loan_recoveries",
-        "quarantined_snapshots",
-        "borrower_changes",
-        "charge_offs",
-    ),
-    provenance=("loans_provenance",),
-)
-def loans(
-    sources: Sources, fx_rates: Table, default_events: Table, currency: str | None, notes: Notes
-) -> Table | None:
-    if sources.of_kind("loans"):
-        return make_loans(sources, currency, notes)
-    check_loss_signs(sources, None, notes)
-    notes.absent("no_loan_source", "There is no book, and so no capital. A source of loans would add them.")
-    return None
-
-
-@monthly_asset(group="quality", kinds=("defaults",), also=("vanished_loans",))
-def defaults(sources: Sources, loans: Table, settings: DefaultSettings, notes: Notes) -> Table:
-    table = make_defaults(sources, settings, notes)
-    note_charge_offs(sources.db, table, notes)
-    return table
 
 
 @monthly_asset(group="quality", kinds=REFERRING_KINDS, checks=REFERENCE_CHECKS)

@@ -1,0 +1,1 @@
+"""The deliveries as typed, checked and reconciled tables."""
