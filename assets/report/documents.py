@@ -1,6 +1,7 @@
 """The month's report, which follows from every other asset."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.raw_assets import is_raw
@@ -16,14 +17,15 @@ def report(store: Store, month: Month, settings: Settings, manifests: Mapping[st
     from credit_pipeline.report.page import SECTIONS, render_report
     from credit_pipeline.report.results import Results
     from credit_pipeline.report.section import sections_of_plugins
-    from credit_pipeline.report.workbook import workbook
+    from credit_pipeline.report.workbook import Workbook
 
-    with Database() as db:
+    with Database() as db, ThreadPoolExecutor(1) as beside:
         open_tables(db, store, {asset: m for asset, m in manifests.items() if not is_raw(asset)})
         results = Results(db, month, settings, manifests)
+        workbook = beside.submit(Workbook(results).files)
         texts = {
             REPORT_FILE: render_report(results, [*SECTIONS, *sections_of_plugins(results)]),
             "pd_model.json": db.table("pd_model").value("min(document)"),
         }
-        files = {name: text.encode() for name, text in texts.items() if text} | workbook(results)
+        files = {name: text.encode() for name, text in texts.items() if text} | workbook.result()
     return Output(files={name: store.keep_bytes(content) for name, content in files.items()})

@@ -123,8 +123,10 @@ def _as_cells(results: Results, name: str) -> str:
     table, cells = results.db.table(name), []
     for column, kind in table.types().items():
         value = identifier(column)
-        if kind in ("DOUBLE", "FLOAT"):
-            kind = "VARCHAR" if table.count(f"NOT isfinite({value})") else "DOUBLE"
+        if re.fullmatch("DOUBLE|FLOAT|DATE|TIMESTAMP(_.?S)?", kind) and table.count(f"NOT isfinite({value})"):
+            kind = "VARCHAR"
+        elif kind in ("DOUBLE", "FLOAT"):
+            kind = "DOUBLE"
         elif re.fullmatch("TIMESTAMP(_.?S)?", kind) and not table.count(f"{value} <> CAST({value} AS DATE)"):
             kind = "DATE"  # pandas has no plain date
         elif not re.fullmatch(r"BOOLEAN|DATE|\w*INT|U?INTEGER|DECIMAL\(\d+,\d+\)", kind):
