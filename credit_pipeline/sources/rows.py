@@ -4,7 +4,7 @@ They know a source only by what its raw asset stored, so whatever they use of it
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from credit_pipeline.core.duck import identifier, literal
@@ -48,6 +48,8 @@ class Sources:
     db: Database
     month: Month
     manifests: Mapping[str, Manifest]
+    #: Stored parts of the asset's own tables, which come before the rows that it leaves in the database.
+    carried: dict[str, list[Part]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Source]:
         for asset, manifest in self.manifests.items():
@@ -78,9 +80,8 @@ class Sources:
             f"CASE WHEN coalesce({day}, _dated) <= DATE '{self.month.end}' THEN {name} END AS {name}"
             for name, day in spec.known_on.items()
         ]
-        if spec.id_column:
+        if spec.id_column and (unnamed := delivered.count(f"{spec.id_column} IS NULL")):
             blanked.append(f"coalesce({spec.id_column}, {_made_id(spec)}) AS {spec.id_column}")
-            unnamed = delivered.count(f"{spec.id_column} IS NULL")
             notes.count("id_made", unnamed, "row", f"of {kind} with no id, so given one")
         replaced = f" REPLACE ({', '.join(blanked)})" if blanked else ""
         known = self.db.view(f"known_{kind}", f"SELECT *{replaced} FROM {delivered}")
