@@ -1,4 +1,4 @@
-"""The rows of a sheet as SpreadsheetML, made a column at a time in Arrow. Text is only ever an inline string."""
+"""The rows of a sheet as SpreadsheetML, made a column at a time in Arrow. Text is only ever text."""
 
 import re
 from collections.abc import Iterator, Sequence

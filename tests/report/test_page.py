@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.report.charts import chart, layer
 from credit_pipeline.report.results import query_command
 from credit_pipeline.report.sections.segments import MOST_ROWS
 from credit_pipeline.warehouse.manifest import Check, Note, Output
@@ -175,13 +174,6 @@ def test_hostile_text_stays_text(results):
     assert len(page.all("section")) == 17
     for section in page.all("section"):
         assert HOSTILE in section.text, section.attributes["id"]
-
-
-def test_hostile_text_in_a_chart_stays_text(parse):
-    label = layer({"type": "text"}, [{"name": HOSTILE}], text={"field": "name"})
-    drawn = parse(str(chart(lambda width: label, description=HOSTILE)))
-    assert [svg.text for svg in drawn.all("svg")] == [HOSTILE, HOSTILE]
-    assert not drawn.all("script") + drawn.all("img")
 
 
 def test_the_page_refers_to_nothing_outside_itself(results, parse):

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.report.charts import INK, NEUTRAL, RED, Spec, chart, layer, percentage, quantity
+from credit_pipeline.report.axes import Quantities, labelled, percentages
+from credit_pipeline.report.charts import NEUTRAL, RED, Label, Plot, chart
 from credit_pipeline.report.heat import Heat, heat, points
 from credit_pipeline.report.order import in_order
 from credit_pipeline.report.results import Results, Row
@@ -57,27 +58,16 @@ def _migration(results: Results) -> Row | None:
     return {"heat": Heat([*ends, *_ENDS.values()], table.rows), "borrowers": totals}
 
 
-def _draw(curves: list[Row], worst: list[Row], width: int) -> Spec:
+def _draw(curves: list[Row], worst: list[Row], width: int) -> Plot:
     marked = {row["vintage"] for row in worst}
-    starts = [
-        {"vintage": v, "age_years": 0, "default_rate": 0} for v in sorted({row["vintage"] for row in curves})
-    ]
-    values = [row | {"colour": RED if row["vintage"] in marked else NEUTRAL} for row in starts + curves]
+    lines = {vintage: [(0, 0)] for vintage in sorted({row["vintage"] for row in curves})}
+    for row in curves:
+        lines[row["vintage"]].append((row["age_years"], row["default_rate"]))
     oldest = max(row["age_years"] for row in curves)
-    ends = list({row["vintage"]: row for row in curves if row["vintage"] in marked}.values())
-    ticks = list(range(oldest + 1))
-    ages = quantity(
-        "age_years",
-        axis={"title": "Years since origination", "values": ticks, "format": "d", "grid": False},
-        scale={"domainMax": oldest * (1 + 40 / width), "nice": False},
-    )
-    line = {"type": "line", "strokeWidth": 1.6}
-    label = {"type": "text", "align": "left", "dx": 5, "dy": 3, "color": INK, "fontSize": 12}
-    return {
-        "height": 260,
-        "encoding": {"x": ages, "y": percentage("default_rate")},
-        "layer": [
-            layer(line, values, detail={"field": "vintage"}, color={"field": "colour", "scale": None}),
-            layer(label, ends, text={"field": "vintage", "format": "d"}),
-        ],
-    }
+    ticks = labelled(range(oldest + 1))
+    ages = Quantities(0, oldest * (1 + 40 / width), ticks, "Years since origination", grid=False)
+    ends = [Label(line[-1], str(year), right=5, down=3) for year, line in lines.items() if year in marked]
+    plot = Plot(width, 260, ages, percentages(row["default_rate"] for row in curves), labels=ends)
+    for vintage, line in lines.items():
+        plot.line(line, RED if vintage in marked else NEUTRAL, 1.6)
+    return plot

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from credit_pipeline.report.charts import COLOURS, LEGEND, NEUTRAL, Spec, chart, layer, percentage
+from credit_pipeline.report.axes import Categories, labelled, percentages
+from credit_pipeline.report.charts import COLOURS, NEUTRAL, Legend, Plot, chart
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import ratio
@@ -53,22 +54,18 @@ def _verdicts(years: list[Row]) -> Row:
     }
 
 
-def _draw(years: list[Row], width: int) -> Spec:
-    losses = [{"year": year["period"][:4], "rate": ratio(year["loss"], year["exposure"])} for year in years]
-    lines = [
-        {"year": row["period"][:4], "model": MODELS[model], "rate": ratio(row["var"], row["exposure"])}
-        for year in years
-        for model, row in year["models"].items()
-    ]
-    shown = [model for model in MODELS if any(model in year["models"] for year in years)]
-    scale = {"domain": [MODELS[m] for m in shown], "range": [COLOURS.get(m, _BASEL) for m in shown]}
-    colour = {"field": "model", "scale": scale, "legend": LEGEND | {"columns": width // 160}}
-    axis = {"title": None, "labelAngle": 0, "labelOverlap": True}
-    return {
-        "height": 240,
-        "encoding": {"x": {"field": "year", "type": "ordinal", "axis": axis}, "y": percentage("rate")},
-        "layer": [
-            layer({"type": "bar", "color": NEUTRAL, "width": {"band": 0.6}}, losses),
-            layer({"type": "line", "strokeWidth": 2}, lines, color=colour),
-        ],
-    }
+def _draw(years: list[Row], width: int) -> Plot:
+    losses = {year["period"][:4]: ratio(year["loss"], year["exposure"]) for year in years}
+    covered: dict[str, list[tuple[str, float | None]]] = {}
+    for year in years:
+        for model, row in year["models"].items():
+            covered.setdefault(model, []).append((row["period"][:4], ratio(row["var"], row["exposure"])))
+    colours = {model: COLOURS.get(model, _BASEL) for model in MODELS if model in covered}
+    y = percentages([*losses.values(), *(rate for line in covered.values() for _, rate in line)])
+    legend = Legend({MODELS[model]: colour for model, colour in colours.items()})
+    plot = Plot(width, 240, Categories(list(losses), labelled(losses)), y, legend=legend)
+    for loss in losses.items():
+        plot.bar(loss, NEUTRAL, 0.54 * plot.band_width)
+    for model, colour in colours.items():
+        plot.line(covered[model], colour)
+    return plot

@@ -4,23 +4,15 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.models.capital.registry import capital_model, in_order_shown
-from credit_pipeline.report.charts import (
-    COLOURS,
-    INK,
-    LEGEND,
-    NEUTRAL,
-    Spec,
-    chart,
-    layer,
-    percentage,
-    quantity,
-)
+from credit_pipeline.report.axes import Categories, Quantities, labelled, percentages
+from credit_pipeline.report.charts import COLOURS, INK, NEUTRAL, Label, Legend, Plot, Point, chart
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.wording import percent, ratio
 
 _SHOWN_LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999, 0.9997)
 _LONGEST_WHISKER = 1.25  # times the longest bar
+_WHISKER_END, _ARROW = "m-0.5,-4.5h1v9h-1z", "m2,0l-7.7,-4.5v9z"
 
 
 @report_section("Capital by model", place=60, shown_with=("loan_sources",))
@@ -63,31 +55,28 @@ def _tails(results: Results) -> Row | None:
     curves = {capital_model(name).title: stored[name] for name in colours}
     if not curves or not results.book["exposure"]:
         return None
-    points = [
-        {"model": title, "years": 1 / (1 - level), "loss": ratio(row["var"], results.book["exposure"])}
+    lines = {
+        title: [(1 / (1 - level), ratio(row["var"], results.book["exposure"])) for level, row in rows.items()]
         for title, rows in curves.items()
-        for level, row in rows.items()
-    ]
-    scale = {"domain": list(curves), "range": list(colours.values())}
+    }
+    legend = dict(zip(curves, colours.values(), strict=True))
     levels = {*_SHOWN_LEVELS, results.settings.capital.confidence, *results.settings.capital.levels}
     description = "The loss that is exceeded once in so many years."
     return {
-        "chart": chart(partial(_draw_tails, points, scale), description=description),
+        "chart": chart(partial(_draw_tails, lines, legend), description=description),
         "curves": curves,
         "levels": sorted(levels.intersection(*curves.values())),
     }
 
 
-def _draw_tails(points: list[Row], scale: Spec, width: int) -> Spec:
-    years = {"title": "Exceeded once in so many years", "values": [2, 10, 100, 1000, 10_000], "format": ",d"}
-    legend = LEGEND | {"labelLimit": 0, "columns": 1 if width < 500 else 3}
-    return {"height": 240} | layer(
-        {"type": "line", "strokeWidth": 2},
-        points,
-        x=quantity("years", scale={"type": "log", "nice": False}, axis=years),
-        y=percentage("loss"),
-        color={"field": "model", "scale": scale, "legend": legend},
-    )
+def _draw_tails(lines: dict[str, list[Point]], colours: dict[str, str], width: int) -> Plot:
+    years, losses = zip(*(point for line in lines.values() for point in line), strict=True)
+    ticks = labelled([2, 10, 100, 1000, 10_000], "{:,}".format)
+    x = Quantities(min(years), max(years), ticks, "Exceeded once in so many years", logarithmic=True)
+    plot = Plot(width, 240, x, percentages(losses), legend=Legend(colours))
+    for title, line in lines.items():
+        plot.line(line, colours[title])
+    return plot
 
 
 def _bar(model: Row) -> Row:
@@ -118,34 +107,20 @@ def _cut_whiskers(bars: list[Row]) -> list[Row]:
     return [cut(bar) for bar in bars]
 
 
-def _draw(bars: list[Row], width: int) -> Spec:
+def _draw(bars: list[Row], width: int) -> Plot:
     narrow = width < 500
+    rates = [bar[figure] for bar in bars for figure in ("rate", "lower", "end")]
     headroom = 1.6 if narrow else 1.25  # for the longest bar's figure
-    rate = quantity(
-        "rate",
-        scale={"domainMax": max(bar["end"] for bar in bars) * headroom or 0.01, "nice": False},
-        axis={"title": "Capital as a share of exposure", "format": "~%", "tickCount": 5, "grid": not narrow},
-    )
-    solid = {"color": INK, "opacity": 1}
-    arrow = {"type": "point", "shape": "triangle-right", "filled": True, "size": 80, "xOffset": -3}
-    figure = {"type": "text", "align": "left", "dx": 6, "fontWeight": "bold"}
-    layers = [
-        layer(
-            {"type": "bar", "height": 12 if narrow else 16}, x=rate, color={"field": "colour", "scale": None}
-        ),
-        layer({"type": "rule", "color": INK}, x=quantity("lower"), x2={"field": "upper"}),
-        layer({"type": "tick", "size": 9} | solid, x=quantity("lower_tick")),
-        layer({"type": "tick", "size": 9} | solid, x=quantity("upper_tick")),
-        layer(arrow | solid, x=quantity("cut")),
-        layer(figure, x=quantity("end"), text={"field": "text"}),
-    ]
+    x = percentages(rates, "Capital as a share of exposure", grid=not narrow, headroom=headroom)
+    names = [bar["label"] for bar in bars]
+    labels = [Label((bar["end"], bar["label"]), bar["text"], right=6, size=13, bold=True) for bar in bars]
     if narrow:  # there is no room beside the bars, so the names go above them
-        layers.append(layer({"type": "text", "align": "left", "dy": -15, "x": 0}, text={"field": "label"}))
-    names = None if narrow else {"labelFontSize": 13, "labelColor": INK, "labelLimit": 0, "labelPadding": 12}
-    order = {"domain": [bar["label"] for bar in bars]}
-    return {
-        "data": {"values": bars},
-        "height": len(bars) * (42 if narrow else 26),
-        "encoding": {"y": {"field": "label", "scale": order, "title": None, "axis": names}},
-        "layer": layers,
-    }
+        labels += [Label((x.start, name), name, down=-15, size=13) for name in names]
+    y = Categories(names, {} if narrow else labelled(names))
+    plot = Plot(width, len(bars) * (42 if narrow else 26), x, y, labels=labels)
+    for name, bar in zip(names, bars, strict=True):
+        plot.bar((bar["rate"], name), bar["colour"], 12 if narrow else 16)
+        plot.rule((bar["lower"], name), (bar["upper"], name), INK)
+        for end, outline in (("lower_tick", _WHISKER_END), ("upper_tick", _WHISKER_END), ("cut", _ARROW)):
+            plot.symbol((bar[end], name), outline, INK)
+    return plot

@@ -6,7 +6,8 @@ from typing import Any
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
-from credit_pipeline.report.charts import COLOURS, INK, Spec, chart, layer, percentage
+from credit_pipeline.report.axes import Categories, labelled, percentages
+from credit_pipeline.report.charts import COLOURS, INK, Plot, chart
 from credit_pipeline.report.heat import heat, points
 from credit_pipeline.report.order import as_listed, in_order
 from credit_pipeline.report.results import Results, Row
@@ -75,14 +76,14 @@ def rates_by_segment(results: Results, counts: str) -> dict[str, Row]:
     return tables
 
 
-def _draw(years: list[Row], width: int) -> Spec:
-    rates = [{"year": Month.parse(year["period"]).year, "rate": year["rate"]} for year in years]
+def _draw(years: list[Row], width: int) -> Plot:
+    rates = [(Month.parse(year["period"]).year, year["rate"]) for year in years]
     pooled = sum(year["defaults"] for year in years) / sum(year["obligors"] for year in years)
     # A year with no figure keeps its place on the axis.
-    span = list(range(rates[0]["year"], rates[-1]["year"] + 1))
-    labelled = span[:: -math.ceil(len(span) * 46 / width)]
-    axis = {"title": None, "labelAngle": 0, "values": labelled}
-    x, y = {"field": "year", "type": "ordinal", "scale": {"domain": span}, "axis": axis}, percentage("rate")
-    bar = {"type": "bar", "color": COLOURS["regulatory"], "width": min(0.72 * (width - 50) / len(span), 56)}
-    rule = {"type": "rule", "color": INK, "strokeDash": [5, 4]}
-    return {"height": 230, "layer": [layer(bar, rates, x=x, y=y), layer(rule, [{"rate": pooled}], y=y)]}
+    span = range(rates[0][0], rates[-1][0] + 1)
+    x = Categories(span, labelled(span[:: -math.ceil(len(span) * 46 / width)]))
+    plot = Plot(width, 230, x, percentages(rate for _, rate in rates))
+    for point in rates:
+        plot.bar(point, COLOURS["regulatory"], min(0.7 * plot.band_width, 56))
+    plot.level(pooled, INK, dashes="5,4")
+    return plot

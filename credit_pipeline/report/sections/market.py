@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.models.market.map import LEAST, MOST
-from credit_pipeline.report.charts import COLOURS, INK, Spec, chart, layer, quantity
+from credit_pipeline.report.axes import Quantities, as_percent, labelled
+from credit_pipeline.report.charts import COLOURS, INK, Plot, chart
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 from credit_pipeline.report.sections.statements import TESTS, validation_tests
@@ -78,19 +79,12 @@ def _riskiest(results: Results) -> list[Row]:
     """)
 
 
-def _draw(before: list[Row], width: int) -> Spec:
-    def pd(field: str) -> Spec:
-        axis = {"title": None, "format": "~%", "values": [0.0002, 0.001, 0.005, 0.02, 0.05, 0.2]}
-        return quantity(field, scale={"type": "log", "domain": [LEAST, MOST], "nice": False}, axis=axis)
-
-    axis = {"title": "Months before default", "values": list(range(0, 61, 12)), "grid": False}
-    months = quantity("months_before", scale={"domain": [60, 0]}, axis=axis)
-    blue = {"color": COLOURS["regulatory"]}
-    layers = [
-        layer(
-            {"type": "area", "opacity": 0.15} | blue, y=pd("lower_quartile"), y2={"field": "upper_quartile"}
-        ),
-        layer({"type": "line", "strokeWidth": 2} | blue, y=pd("median")),
-        layer({"type": "line", "color": INK, "strokeWidth": 1, "strokeDash": [5, 4]}, y=pd("median_of_all")),
-    ]
-    return {"height": 240, "data": {"values": before}, "encoding": {"x": months}, "layer": layers}
+def _draw(before: list[Row], width: int) -> Plot:
+    months = Quantities(60, 0, labelled(range(0, 61, 12)), "Months before default", grid=False)
+    ticks = labelled([0.0002, 0.001, 0.005, 0.02, 0.05, 0.2], as_percent)
+    plot = Plot(width, 240, months, Quantities(LEAST, MOST, ticks, logarithmic=True))
+    quartiles = [(row["months_before"], row["lower_quartile"], row["upper_quartile"]) for row in before]
+    plot.band(quartiles, COLOURS["regulatory"], opacity=0.15)
+    plot.line([(row["months_before"], row["median"]) for row in before], COLOURS["regulatory"])
+    plot.line([(row["months_before"], row["median_of_all"]) for row in before], INK, 1, dashes="5,4")
+    return plot

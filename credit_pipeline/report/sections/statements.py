@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from credit_pipeline.models.pd.grades import GRADES
-from credit_pipeline.report.charts import COLOURS, LEGEND, MUTED, NEUTRAL, Spec, chart, layer, quantity
+from credit_pipeline.report.axes import percentages
+from credit_pipeline.report.charts import COLOURS, MUTED, NEUTRAL, Legend, Plot, chart
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
 
@@ -139,19 +140,12 @@ def _riskiest(results: Results, horizon: int) -> list[Row]:
     """)
 
 
-def _draw(curves: list[Row], width: int) -> Spec:
-    def share(field: str, title: str) -> Spec:
-        return quantity(field, axis={"title": title, "format": "%", "tickCount": 5})
-
+def _draw(curves: list[Row], width: int) -> Plot:
     shown = [name for name in _LINES if any(row["model"] == name for row in curves)]
-    scale = {"domain": [MODELS[name] for name in shown], "range": [_LINES[name] for name in shown]}
-    colour = {"field": "model", "scale": scale, "legend": LEGEND | {"orient": "bottom-right"}}
-    chance = [dict.fromkeys(("share_of_statements", "share_of_defaults"), end) for end in (0, 1)]
-    titled = [row | {"model": MODELS[row["model"]]} for row in curves]
-    layers = [
-        layer({"type": "line", "color": MUTED, "strokeDash": [4, 4], "strokeWidth": 1}, chance),
-        layer({"type": "line", "strokeWidth": 2}, titled, color=colour),
-    ]
-    x = share("share_of_statements", "The riskiest statements")
-    y = share("share_of_defaults", "Share of defaults")
-    return {"height": 260, "encoding": {"x": x, "y": y}, "layer": layers}
+    x, y = percentages([1], "The riskiest statements"), percentages([1], "Share of defaults")
+    plot = Plot(width, 260, x, y, legend=Legend({MODELS[name]: _LINES[name] for name in shown}, inside=True))
+    plot.line([(0, 0), (1, 1)], MUTED, 1, dashes="4,4")
+    for name in reversed(shown):  # the model on top
+        rows = (row for row in curves if row["model"] == name)
+        plot.line([(row["share_of_statements"], row["share_of_defaults"]) for row in rows], _LINES[name])
+    return plot
