@@ -5,13 +5,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
 
 from credit_pipeline.models.capital.regimes import REGIMES
 from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.report import sections as our_sections
 from credit_pipeline.report._sparklines import sparkline
 from credit_pipeline.report._summary import summary
+from credit_pipeline.report._templates import environment
 from credit_pipeline.report.results import Results
 from credit_pipeline.report.section import PAGE_TEMPLATES, ReportSection, in_page_order, sections_in
 from credit_pipeline.report.wording import FILTERS
@@ -46,16 +47,9 @@ def render_report(results: Results, sections: Iterable[ReportSection]) -> str:
 
 @cache
 def _templates(folder: Path) -> Environment:
-    """Compiling the templates takes longer than filling them, so it is done once for all months."""
-    templates = Environment(
-        loader=FileSystemLoader([folder, PAGE_TEMPLATES]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        optimized=False,  # which takes longer than it saves in one filling
-    )
-    templates.filters |= FILTERS | {"regime": lambda name: REGIMES[name].title, "sparkline": sparkline}
-    templates.filters["capital_model"] = capital_model
-    return templates
+    ours: dict[str, Any] = {
+        "regime": lambda name: REGIMES[name].title,
+        "sparkline": sparkline,
+        "capital_model": capital_model,
+    }
+    return environment([folder, PAGE_TEMPLATES], FILTERS | ours)
