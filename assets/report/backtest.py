@@ -1,21 +1,20 @@
 """Each past year of the book, against a forecast from what was known at its start."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from typing import Any
 
 import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import load_rows, monthly_asset
-from credit_pipeline.models.capital.borrowers import ONE_SECTOR
+from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
-from credit_pipeline.portfolio.book import Book
-from credit_pipeline.settings.pd_sources import SEGMENT
+from credit_pipeline.portfolio.past_books import Calibration, Columns, past_year
+from credit_pipeline.settings.pd_sources import SEGMENT, PdSource
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
@@ -23,16 +22,8 @@ from credit_pipeline_assets.pd.borrowers import choose_pds
 from credit_pipeline_assets.segments.cohorts import make_positions, make_windows, segment_loans
 
 _READS = ("segments", "exposure", "thin", "pd", "lgd", "correlation", "regulatory", "capital", "headline")
-
-
-@dataclass(frozen=True)
-class _Calibration:
-    """What the history said by some month: the segments' PDs, and the whole book's correlation and LGD."""
-
-    segment_rates: DataFrame
-    correlation: float  # NaN if there was no estimate
-    lgd: float
-    lgd_source: str
+# The books are drawn up a few days at a time, from at most about this many loans among them.
+_LOANS_AT_ONCE = 8_000_000
 
 
 @monthly_asset(group="report", settings=(*_READS, "backtest"))
@@ -64,12 +55,8 @@ def backtest(
         frozen = None
     db.make("report/default_losses")
     segment_loans(db, settings.segments)
-    db.view(
-        "past_loans",
-        "SELECT loans.*, profile FROM loans JOIN loan_profiles AS p "
-        "ON p.loan_id = loans.loan_id AND p.as_of_date IS NOT DISTINCT FROM loans.as_of_date",
-    )
-    table = load_rows(db, "backtest", list(_years(db, years, frozen, default_counts, settings, month)))
+    rows = list(_years(db, years, frozen, default_counts, settings, month))
+    table = load_rows(db, "backtest", [DataFrame(rows)] if rows else [])
     if not table.count():
         notes.absent(
             "no_backtest_book",
@@ -89,64 +76,116 @@ def backtest(
 
 def _years(
     db: Database, periods: list[str], frozen: str | None, counts: DataFrame, settings: Settings, month: Month
-) -> Iterator[DataFrame]:
-    known_by = cache(lambda until: _calibrate(db, counts, Month.parse(until), settings))
+) -> Iterator[dict[str, Any]]:
+    starts = [Month.parse(period).plus(-12) for period in periods]
+    cutoffs = sorted({*map(str, starts), *([frozen] if frozen else [])})
     # The segment stands in for the sources that cannot be replayed, even where the order leaves it out.
     order = list(dict.fromkeys([*(source for source in settings.pd.sources if source.replayable), SEGMENT]))
-    for period in periods:
-        start = Month.parse(period).plus(-12)
-        days = db.view("days", f"FROM windows WHERE usable AND day = DATE '{start.end}'")
-        make_positions(db, db.table("past_loans"), days, settings.exposure, month)
-        if not (opening := db.make("report/opening_loans")).count():
-            continue
+    past_loans = db.make("report/past_loans", days=_days(db, starts))
+    _make_offers(db, order, _segment_rates(db, counts, cutoffs, settings), len(cutoffs), settings)
+    known = dict(zip(cutoffs, _calibrations(db, counts, cutoffs, order, settings), strict=True))
+    terms = _in_order(db, str(db.make_view("report/past_terms")))
+    terms["owner"] = terms.pop("is_borrowers_first").cumsum()
+
+    at_once = max(_LOANS_AT_ONCE // max(len(terms["place"]), 1), 1)
+    for first in range(0, len(starts), at_once):
+        days = _days(db, batch := starts[first : first + at_once])
+        make_positions(db, past_loans, days, settings.exposure, month)
         db.make("segments/defaulters", days=days)
-        memberships = db.make_view("report/opening_segments")
-        cutoffs = {"rolling": str(start)}
-        if frozen and frozen <= str(start):
-            cutoffs["frozen"] = frozen
-        for calibration, until in cutoffs.items():
-            known = known_by(until)
-            rates = db.load("segment_rates", known.segment_rates)
-            choose_pds(db, order, settings.pd, loans=opening, memberships=memberships, segment_rates=rates)
-            loans = db.make("report/past_book", day=start.end).frame()
-            if loans.empty:
+        books = db.make("report/past_book", days=days)
+        for start in batch:
+            loans = _in_order(db, f"(SELECT * EXCLUDE (day) FROM {books} WHERE day = DATE '{start.end}')")
+            if not len(loans["place"]):
                 continue
-            yield judge_year(
-                _book(loans, known, settings),
-                defaults=int(loans.owner[loans.defaulted].nunique()),
-                loss=float(loans.loss.sum() + (loans.unresolved * loans.lgd.fillna(known.lgd)).sum()),
-                regulatory=settings.headline.regulatory,
-            ).assign(
-                calibration=calibration,
-                period=period,
-                unresolved=int(loans.unresolved.count()),
-                lgd_source="lender" if loans.lgd.notna().all() else known.lgd_source,
-            )
+            loans |= {name: column[loans["place"]] for name, column in terms.items()}
+            label = {"period": str(start.plus(12)), "calibration": "rolling"}
+            yield from _judged(loans, known[str(start)], settings, label)
+            if frozen and frozen <= str(start):
+                yield from _judged(loans, known[frozen], settings, label | {"calibration": "frozen"})
 
 
-def _calibrate(db: Database, counts: DataFrame, until: Month, settings: Settings) -> _Calibration:
-    counts = counts[counts.period <= str(until)]
-    pooled = db.make("segments/pooled_counts", counts=db.load("counts", counts)).frame()
+def _judged(
+    loans: Columns, known: Calibration, settings: Settings, label: dict[str, str]
+) -> Iterator[dict[str, Any]]:
+    if year := past_year(loans, known, settings):
+        regulatory = settings.headline.regulatory
+        for row in judge_year(year.book, defaults=year.defaults, loss=year.loss, regulatory=regulatory):
+            yield row | label | {"unresolved": year.unresolved, "lgd_source": year.lgd_source}
+
+
+def _days(db: Database, months: list[Month]) -> Table:
+    ends = ", ".join(f"DATE '{month.end}'" for month in months)
+    return db.view("days", f"FROM windows WHERE usable AND day IN ({ends})")
+
+
+def _in_order(db: Database, rows: str) -> dict[str, Any]:
+    """Each column as an array, by `place`. What is not known is NaN."""
+    columns: dict[str, Any] = db.connection.execute(f"FROM {rows}").fetchnumpy()
+    order = np.argsort(columns["place"])
+    return {
+        name: (each.astype(float).filled(np.nan) if np.ma.isMaskedArray(each) else each)[order]
+        for name, each in columns.items()
+    }
+
+
+def _segment_rates(db: Database, counts: DataFrame, cutoffs: list[str], settings: Settings) -> Table:
+    """The PDs as of every cutoff at once. A segment's name starts with the number of its cutoff."""
+    counts = counts[counts.segmentation.isin(levels(settings.pd.segmentation))]
+    db.load("all_counts", counts)
+    db.load("cutoffs", DataFrame({"cutoff": range(len(cutoffs)), "until": cutoffs}))
+    known = db.view(
+        "counts",
+        "SELECT all_counts.* REPLACE (cutoff || ':' || segment AS segment, cutoff || ':' || parent_segment "
+        "AS parent_segment) FROM all_counts JOIN cutoffs ON period <= until",
+    )
+    pooled = db.make("segments/pooled_counts", counts=known).frame()
+    return db.load("segment_rates", long_run_pds(pooled, min_obligors=settings.thin.min_obligors))
+
+
+def _make_offers(db: Database, order: list[PdSource], rates: Table, cutoffs: int, settings: Settings) -> None:
+    """Make past_offers, which has the PD that each `taker` would get if it were a borrower.
+
+    A taker is a row of past_loans, or from −1 down, a group of profiles with one segment, at one cutoff.
+    """
+    db.make("report/alike_profiles", segmentation=settings.pd.segmentation)
+    memberships = db.make_view("report/past_segments", cutoff_count=cutoffs)
+    loans = db.view(
+        "rated_loans",
+        "SELECT CAST(place AS VARCHAR) AS borrower_id, lender_pd, rating FROM past_loans "
+        "WHERE lender_pd IS NOT NULL OR rating IS NOT NULL",
+    )
+    chosen = choose_pds(db, order, settings.pd, loans=loans, memberships=memberships, segment_rates=rates)
+    db.make("report/past_offers", chosen_pds=chosen, sources=[source.name for source in order])
+
+
+def _calibrations(
+    db: Database, counts: DataFrame, cutoffs: list[str], order: list[PdSource], settings: Settings
+) -> Iterator[Calibration]:
     whole = counts[counts.segmentation == WHOLE_BOOK].sort_values("period")
-    history, correlation = (whole.defaults.to_numpy(), whole.obligors.to_numpy()), np.nan
-    if not why_none(*history):
-        [correlation] = reestimate(settings.correlation.method, *history, np.ones((1, len(whole))))
-    known = f"FILTER (known_on <= DATE '{until.end}' AND loss IS NOT NULL AND at_risk > 0)"
-    lgd = db.table("default_losses").value(f"sum(loss) {known} / sum(at_risk) {known}")
-    return _Calibration(
-        segment_rates=long_run_pds(pooled, min_obligors=settings.thin.min_obligors),
-        correlation=float(correlation) if correlation < 1 else np.nan,
-        lgd=settings.lgd.fallback if lgd is None else float(lgd),
-        lgd_source="fallback" if lgd is None else "book",
-    )
+    periods, defaults, obligors = (whole[name].to_numpy() for name in ("period", "defaults", "obligors"))
+    known_lgds = db.make_view("report/past_lgds", cutoffs=db.table("cutoffs"))
+    lgds = {row["until"]: row["lgd"] for row in db.rows(f"FROM {known_lgds}")}
+    for until, pds in zip(cutoffs, _profile_pds(db, len(cutoffs)), strict=True):
+        history, correlation = (defaults[periods <= until], obligors[periods <= until]), np.nan
+        if not why_none(*history):
+            [correlation] = reestimate(settings.correlation.method, *history, np.ones((1, len(history[0]))))
+        yield Calibration(
+            segment_pds=pds,
+            segment_rank=order.index(SEGMENT),
+            correlation=float(correlation) if correlation < 1 else np.nan,
+            lgd=lgds.get(until, settings.lgd.fallback),
+            lgd_source="book" if until in lgds else "fallback",
+        )
 
 
-def _book(loans: DataFrame, known: _Calibration, settings: Settings) -> Book:
-    """All borrowers are in one sector, and have the whole book's correlation."""
-    rho = known.correlation
-    borrowers = loans.groupby("owner")[["pd", "annual_sales"]].max()
-    borrowers = borrowers.assign(
-        estimate=rho, sector_estimate=rho, is_fixed=False, correlation_times=1.0, sector=0
-    )
-    filled = loans.fillna({"lgd": known.lgd})
-    return Book.of(filled, borrowers, overall=rho, matrix=ONE_SECTOR.matrix, settings=settings)
+def _profile_pds(db: Database, cutoffs: int) -> Iterator[Floats]:
+    """At each cutoff, the PD of each profile's segment."""
+    profiles = db.connection.execute("FROM alike_profiles").fetchnumpy()
+    offers = db.connection.execute(
+        "SELECT -1 - taker AS place, pd FROM past_offers WHERE taker < 0"
+    ).fetchnumpy()
+    alike = np.zeros(np.max(profiles["profile"], initial=0) + 1, np.int64)
+    alike[profiles["profile"]] = profiles["alike"]
+    pds = np.full((alike.max() + 1) * cutoffs, np.nan)
+    pds[offers["place"]] = offers["pd"]
+    return (pds[cutoff::cutoffs][alike] for cutoff in range(cutoffs))

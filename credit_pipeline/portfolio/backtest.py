@@ -1,17 +1,17 @@
 """A past year's defaults and losses, against what the models would have forecast at its start."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
-from pandas import DataFrame
-from scipy.optimize import brentq
-from scipy.special import gammainc, ndtr
+from scipy.special import gammainc, gammaln, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.asymptotic import Rates
 from credit_pipeline.models.capital.registry import Correlations
-from credit_pipeline.models.factors import NORMAL, Factor
+from credit_pipeline.models.factors import NORMAL, Factor, normal_density
+from credit_pipeline.models.roots import root_of
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.options import loss_models
 
@@ -27,15 +27,34 @@ class Forecast:
     mean: Floats
     variance: Floats
 
-    def below(self, value: float) -> float:
+    @cached_property
+    def _gamma(self) -> tuple[Floats, Floats]:
+        """The shapes and the scales."""
         scale = (self.variance + 1e-12 * self.mean**2 + 1e-300) / (self.mean + 1e-150)
-        return float((_WEIGHTS * gammainc((self.mean + 1e-150) / scale, value / scale)).sum().clip(0, 1))
+        return (self.mean + 1e-150) / scale, scale
+
+    def below(self, value: float) -> float:
+        shape, scale = self._gamma
+        return float((_WEIGHTS * gammainc(shape, value / scale)).sum().clip(0, 1))
 
     def quantile(self, level: float) -> float:
         most = float((self.mean + 40 * np.sqrt(self.variance)).max()) * 1.01
         if not most or self.below(1e-12 * most) >= level:
             return 0.0
-        return float(brentq(lambda value: self.below(value) - level, 0, most, rtol=1e-10))
+        shape, scale = self._gamma
+        log_gamma, normal = gammaln(shape), float(ndtri(level))
+
+        def beyond(log_value: float) -> tuple[float, float]:
+            """On the probit scale, against which the log of the value is nearly straight."""
+            value = float(np.exp(log_value))
+            probit = float(ndtri(np.clip(self.below(value), 1e-15, 1 - 1e-15)))
+            densities = np.exp(shape * (log_value - np.log(scale)) - value / scale - log_gamma)
+            return probit - normal, float((_WEIGHTS * densities).sum() / normal_density(probit))
+
+        mean, variance = (np.interp(normal, _YEARS, each) for each in (self.mean, self.variance))
+        low, high = np.log([1e-12 * most, most])
+        start = np.log(mean + np.sqrt(variance) + 1e-12 * most)
+        return float(np.exp(root_of(beyond, start, low, high, within=1e-8)))
 
 
 def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast, Forecast]:
@@ -54,7 +73,7 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
     return defaults, Forecast((pds * loss).sum(axis=1), loss_variance)
 
 
-def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> DataFrame:
+def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> list[dict[str, Any]]:
     """A row for each model. With no estimate of the correlation, those that need one are left out."""
     measure = loss_models(book.settings.capital)
     charges = book.approaches.charges(regulatory)
@@ -72,12 +91,12 @@ def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> Da
                 "loss_percentile": losses.below(loss),
             }
         )
-    table = DataFrame(rows).assign(
-        obligors=len(book.pd),
-        exposure=book.exposure.sum(),
-        defaults=defaults,
-        expected_defaults=book.pd.sum(),
-        loss=loss,
-        expected_loss=book.expected_loss,
-    )
-    return table.assign(covered=table["var"] >= loss)
+    year = {
+        "obligors": len(book.pd),
+        "exposure": book.exposure.sum(),
+        "defaults": defaults,
+        "expected_defaults": book.pd.sum(),
+        "loss": loss,
+        "expected_loss": book.expected_loss,
+    }
+    return [row | year | {"covered": row["var"] >= loss} for row in rows]

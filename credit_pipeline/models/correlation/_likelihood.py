@@ -1,12 +1,12 @@
 """Asset correlation by maximum likelihood, with its profile interval."""
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
 from scipy.special import ndtri, stdtrit
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._mixture import Fit, fit_levels
 from credit_pipeline.models.correlation._scale import Scale
+from credit_pipeline.models.correlation._spline import weights_along, weights_at
 
 _STEP = 0.2
 
@@ -42,7 +42,7 @@ class Profile:
             more = fit_levels(defaults, obligors, self._scale.deviation(grid[size : size + 4]))
             fit, size = Fit(*map(np.concatenate, zip(fit, more, strict=True))), size + 4
         self.correlation = float(self._scale.correlation(self._best))
-        self.pd: Floats = _curve(self._grid, self._fit.pd)(self._best)
+        self.pd: Floats = self._at_best(self._fit.pd)
         self.is_unbounded = self._best >= grid[-1]
 
     def interval(self) -> tuple[float, float]:
@@ -51,7 +51,7 @@ class Profile:
         The curve is Cox and Reid's, which allows for the PD's being estimated from the same few periods.
         """
         fine = np.linspace(0, self._grid[-1], 4001)
-        curve = _curve(self._grid, _adjusted(self._fit))(fine)
+        curve = _curve(_adjusted(self._fit), len(fine))
         held = fine[curve >= curve.max() - self._cutoff()]
         lower, upper = map(float, self._scale.correlation(held[[0, -1]]))
         return min(lower, self.correlation), 1.0 if held[-1] == fine[-1] else max(upper, self.correlation)
@@ -72,39 +72,44 @@ class Profile:
 
         That is itself estimated from the periods, so the quantile is Student's.
         """
-        by_period = _curve(self._grid, self._fit.log_likelihood)
-        scores, information = by_period(self._best, 1), -by_period(self._best, 2).sum()
+        by_period = self._fit.log_likelihood - self._fit.log_likelihood[0]
+        scores, information = self._at_best(by_period, 1), -self._at_best(by_period, 2).sum()
         excess = (scores**2).sum() / information if information > 0 else 1
         return float(max(excess, 1) * stdtrit(len(scores) - 1, 0.975) ** 2 / 2)
+
+    def _at_best(self, values: Floats, derivative: int = 0) -> Floats:
+        """The spline through values on the grid, or its derivative, at the estimate."""
+        [weights] = weights_at(len(self._grid), np.array([self._best / _STEP]), derivative)
+        return np.asarray(np.einsum("g,g...->...", weights, values)) / _STEP**derivative
 
 
 def likelihood_estimates(defaults: Integers, obligors: Integers) -> Floats:
     """The estimate for each row of `defaults`, on a coarse grid, for simulations of many histories."""
     scale = Scale.of(np.ceil(defaults.mean(axis=0)).astype(int), obligors)
-    end = max(_beyond_estimate(scale, each[:, None], obligors[:, None]) for each in defaults)
+    end = _beyond_estimate(scale, defaults[..., None], obligors[:, None])
     grid = np.linspace(0, min(end, scale.end), 14)
     fit = fit_levels(defaults[..., None], obligors[:, None], scale.deviation(grid)[:, None])
     return scale.correlation(_peak(grid, fit.log_likelihood.sum(axis=-1), 100))
 
 
 def _beyond_estimate(scale: Scale, defaults: Integers, obligors: Integers) -> float:
-    probits = ndtri((defaults.sum(axis=1) + 0.3) / (obligors.sum(axis=1) + 0.6))
-    return float(np.arcsinh(probits.std() / scale.noise)) + 1
+    probits = ndtri((defaults.sum(axis=-1) + 0.3) / (obligors.sum(axis=-1) + 0.6))
+    return float(np.arcsinh(probits.std(axis=-1).max() / scale.noise)) + 1
 
 
 def _adjusted(fit: Fit) -> Floats:
     return fit.log_likelihood.sum(axis=-1) - fit.log_information / 2
 
 
-def _curve(grid: Floats, values: Floats) -> BSpline:
+def _curve(values: Floats, points: int) -> Floats:
     """A spline along the first axis. The likelihood is even in the deviation, so it is mirrored at 0."""
-    return make_interp_spline(np.r_[-grid[:0:-1], grid], np.concatenate([values[:0:-1], values]), k=5)
+    return np.asarray(np.einsum("pg,g...->p...", weights_along(len(values), points), values))
 
 
 def _peak(grid: Floats, values: Floats, points: int) -> Floats:
     """Where each curve is highest: the best of so many points, moved to the top of a parabola."""
     fine = np.linspace(0, grid[-1], points)
-    curve = _curve(grid, values - values.max(axis=0))(fine)
+    curve = _curve(values - values.max(axis=0), points)
     best = np.asarray(curve.argmax(axis=0))
     middle = np.clip(best, 1, points - 2)
     left, top, right = (np.take_along_axis(curve, np.asarray(middle + i)[None], 0)[0] for i in (-1, 0, 1))

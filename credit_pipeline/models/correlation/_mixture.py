@@ -7,15 +7,12 @@ and classes as their last two axes, and any earlier axes go with those of the de
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._convergence import ConvergenceError
 from credit_pipeline.models.correlation._scale import probit_information
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
-# The integrand is followed until its log has fallen this far.
-_DROP = 22
 _MOST_STEPS = 200
 _FAILED = "The likelihood of the default counts did not converge. Check them, or merge the thinnest segments."
 
@@ -76,56 +73,27 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
 def _integrate(
     defaults: Integers, obligors: Integers, level: Floats, spread: Floats, mode: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each period's mode and log integral over the factor, and the mean derivatives of each class's term.
+    """Each period's mode and log integral over the factor, and the mean derivatives of each class's term."""
+    from credit_pipeline.models.correlation._kernel import LOG_CDF, integrate
 
-    With large cohorts the integrand is a spike, and with no defaults it has a cliff on one side. It is always
-    log-concave, so the nodes are laid from its mode to where it has died away, on each side separately.
-    """
-    deviation = spread[..., 0]
+    *fits, periods = mode.shape
+    classes = level.shape[-1]
 
-    def at(z: Floats) -> tuple[Floats, Floats, Floats]:
-        value, slope, bend = _binomial(defaults, obligors, level + spread * z[..., None])
-        return value.sum(axis=-1) - z**2 / 2, slope, bend
+    def by_fit(values: Floats | Integers, *shape: int) -> Floats:
+        return np.array(np.broadcast_to(values, (*fits, *shape)), float, order="C").reshape(-1, *shape)
 
-    for _ in range(_MOST_STEPS):
-        peak, slope, bend = at(mode)
-        width = (1 + deviation**2 * bend.sum(axis=-1)) ** -0.5
-        step = (deviation * slope.sum(axis=-1) - mode) * width
-        if np.abs(step).max() < 0.2:
-            break
-        mode = mode + step * width
-    else:
+    counts = by_fit(defaults, periods, classes), by_fit(obligors - defaults, periods, classes)
+    modes = by_fit(mode, periods)
+    logs, (slopes, bends) = np.empty_like(modes), np.zeros((2, *counts[0].shape))
+    line = by_fit(level, 1, classes).reshape(-1, classes), by_fit(spread, 1, 1).ravel()
+    if not integrate(
+        LOG_CDF, *counts, *line, _MOST_STEPS, modes, logs, slopes, bends, np.empty((2, classes))
+    ):
         raise ConvergenceError(_FAILED)
-
-    reach = np.multiply.outer([-1, 1], width * np.sqrt(2 * _DROP))
-    for _ in range(_MOST_STEPS):
-        value, slope, _ = at(mode + reach)
-        drop = np.maximum(peak - value, 1e-9)
-        if ((drop > 0.8 * _DROP) & (drop < 1.5 * _DROP)).all():
-            break
-        # Newton's step on the root of the drop, which is exact for a bell.
-        steepness = np.maximum((mode + reach - deviation * slope.sum(axis=-1)) * reach, 1e-9)
-        reach = reach * np.clip(1 + 2 * (np.sqrt(_DROP * drop) - drop) / steepness, 0.3, 3)
-    else:
-        raise ConvergenceError(_FAILED)
-
-    value, slope, bend = at(mode + np.multiply.outer((_NODES + 1) / 2, reach))
-    mass = np.exp(value - peak) * np.multiply.outer(_WEIGHTS / 2, np.abs(reach))
-    area = mass.sum(axis=(0, 1))
-    share = (mass / area)[..., None]
-    return mode, peak + np.log(area), (share * slope).sum(axis=(0, 1)), (share * bend).sum(axis=(0, 1))
-
-
-def _binomial(defaults: Integers, obligors: Integers, probit: Floats) -> tuple[Floats, Floats, Floats]:
-    """The log probability of the counts, its derivative in the probit, and less its second derivative."""
-    rare = log_ndtr(-np.abs(probit))
-    common = np.log1p(-np.exp(rare))
-    log_fails, log_survives = np.where(probit < 0, rare, common), np.where(probit < 0, common, rare)
-    log_density = -(probit**2 + np.log(2 * np.pi)) / 2
-    up, down = np.exp(log_density - log_fails), np.exp(log_density - log_survives)
-    survivors = obligors - defaults
+    by_class = (*mode.shape, classes)
     return (
-        defaults * log_fails + survivors * log_survives,
-        defaults * up - survivors * down,
-        defaults * up * (up + probit) + survivors * down * (down - probit),
+        modes.reshape(mode.shape),
+        logs.reshape(mode.shape),
+        slopes.reshape(by_class),
+        bends.reshape(by_class),
     )

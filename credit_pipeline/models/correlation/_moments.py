@@ -8,6 +8,8 @@ import numpy as np
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation.pairs import implied_correlation
 
+Counts = Integers | Floats
+
 
 class Moments(NamedTuple):
     pd: Floats
@@ -19,11 +21,11 @@ class Moments(NamedTuple):
         return implied_correlation(self.pd, self.variance)
 
 
-Statistic = Callable[[Integers, Integers, Floats], Moments]
+Statistic = Callable[[Counts, Integers, Floats], Moments]
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def pooled_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Moments:
+def pooled_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Moments:
     """The pooled PD, and the sample variance of the default rates less their binomial noise.
 
     Args:
@@ -38,7 +40,7 @@ def pooled_moments(defaults: Integers, obligors: Integers, weights: Floats) -> M
         Haddad (2012), §4.1.1, eq. 4.11, after Gordy (2000).
     """
     rates, periods = defaults / obligors, weights.sum(axis=-1)
-    pd = _mean(defaults / 1, weights) / _mean(obligors / 1, weights)
+    pd = _mean(np.asarray(defaults, float), weights) / _mean(obligors / 1, weights)
     spread = _mean((rates - _mean(rates, weights)[..., None]) ** 2, weights) * periods / (periods - 1)
     inverse = _mean(1 / obligors, weights)
     noise = inverse * pd * (1 - pd)
@@ -46,7 +48,7 @@ def pooled_moments(defaults: Integers, obligors: Integers, weights: Floats) -> M
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def joint_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Moments:
+def joint_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Moments:
     """The mean default rate, and the covariance of default between two obligors of one cohort.
 
     The chance that both default is the mean of d (d − 1) / (n (n − 1)). The paper squares the rate, which
@@ -72,7 +74,7 @@ def joint_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Mo
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def noisy_joint_moments(defaults: Integers, obligors: Integers, weights: Floats) -> Moments:
+def noisy_joint_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Moments:
     """Bams et al. eq. 7 as printed."""
     rates = defaults / obligors
     pd = _mean(rates, weights)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._convergence import ConvergenceError
-from credit_pipeline.models.correlation._inversion import SimulatedHistories
+from credit_pipeline.models.correlation._inversion import Luck, SimulatedHistories
 from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._moments import STATISTICS
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
@@ -105,9 +106,8 @@ def estimate_correlation(
     pooled_pd = float(defaults.sum() / obligors.sum())
     if reason := why_none(defaults, obligors):
         return dict.fromkeys(methods, Estimate(pooled_pd, remark=reason))
-    rng = np.random.default_rng(seed)
-    histories = SimulatedHistories(defaults, obligors, rng=rng)
-    weights = resample(len(defaults), samples, rng=rng)
+    luck, weights = _draws(len(defaults), samples, seed)
+    histories = SimulatedHistories(defaults, obligors, luck)
 
     def by(method: str) -> Estimate:
         if method == "likelihood":
@@ -149,6 +149,13 @@ def reestimate(method: str, defaults: Integers, obligors: Integers, weights: Flo
     if method == "likelihood":
         return Profile(defaults[:, None], obligors[:, None]).reweighted(weights)
     return STATISTICS[method](defaults, obligors, weights).correlation
+
+
+@lru_cache(8)
+def _draws(periods: int, samples: int, seed: int) -> tuple[Luck, Floats]:
+    """Those of the simulated histories, and the resamples. Segments with as many periods share them."""
+    rng = np.random.default_rng(seed)
+    return Luck.draw(periods, rng), resample(periods, samples, rng=rng)
 
 
 def _with_sway(estimate: Estimate, method: str, defaults: Integers, obligors: Integers) -> Estimate:

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, xlogy
+from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._moments import joint_moments
 from credit_pipeline.models.correlation._scale import probit_information
 from credit_pipeline.models.correlation.panel import Panel
-from credit_pipeline.models.factors import normal_density
+from credit_pipeline.models.loops import cdf_and_density
 
 _SIMULATIONS = 399
+# So many counts are fitted at once, which keeps the work in the processor's cache.
+_BATCH = 30_000
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,13 @@ def single_factor(panel: Panel, *, seed: int) -> Outcome:
     Source:
         The hypothesis of Bams, Pisa and Wolff (2012), section IV and Table IV, by a parametric bootstrap.
     """
-    deviance, rates = _fit_one_factor(panel.defaults, panel.obligors)
-    drawn = np.random.default_rng(seed).binomial(panel.obligors, rates, (_SIMULATIONS, *rates.shape))
-    batches = np.array_split(drawn, min(-(-drawn.size // 20_000), _SIMULATIONS))
-    return _outcome(deviance, np.concatenate([_fit_one_factor(each, panel.obligors)[0] for each in batches]))
+    deviance, rates = _fit_one_factor(panel.defaults[..., None], panel.obligors)
+    drawn = np.random.default_rng(seed).binomial(
+        panel.obligors, rates[..., 0], (_SIMULATIONS, *rates.shape[:2])
+    )
+    batches = np.array_split(np.moveaxis(drawn, 0, -1), min(-(-drawn.size // _BATCH), _SIMULATIONS), axis=-1)
+    simulated = [_fit_one_factor(each, panel.obligors)[0] for each in batches]
+    return _outcome(deviance[0], np.concatenate(simulated))
 
 
 def equal_loadings(panel: Panel, *, seed: int) -> tuple[Outcome, list[Outcome]]:
@@ -131,27 +136,30 @@ def _mean_factor_correlation(panel: Panel, pd: Floats, variance: Floats) -> floa
 def _fit_one_factor(defaults: Integers, obligors: Integers) -> tuple[Floats, Floats]:
     """The deviance and the rates of probit = level + loading × factor, by reweighted least squares.
 
-    Periods and classes are the last two axes. No loading is negative.
+    The axes are periods, classes and, for the defaults, sets of counts. No loading is negative.
     """
-    rates = defaults / np.maximum(obligors, 1)
-    smoothed = (defaults + 0.3) / (obligors + 0.6)
-    target, weight = ndtri(smoothed), obligors * probit_information(smoothed)
-    level = (weight * target).sum(axis=-2, keepdims=True) / weight.sum(axis=-2, keepdims=True)
+    failed, exposed = np.ascontiguousarray(defaults, float), obligors[..., None].astype(float)
+    rates, smoothed = failed / np.maximum(exposed, 1), (failed + 0.3) / (exposed + 0.6)
+    target = ndtri(smoothed)
+    weight = exposed / (2 * np.pi) * np.exp(-target * target) / (smoothed * (1 - smoothed))
+    level = np.einsum("tks,tks->ks", weight, target) / weight.sum(axis=0)
     loading = np.full_like(level, 0.3)
     for _ in range(6):
-        factor = (weight * loading * (target - level)).sum(axis=-1, keepdims=True)
-        factor /= 1 + (weight * loading**2).sum(axis=-1, keepdims=True)
-        factor -= factor.mean(axis=-2, keepdims=True)
-        factor /= np.maximum(factor.std(axis=-2, keepdims=True), 1e-12)
-        share = weight / weight.sum(axis=-2, keepdims=True)
-        centred = factor - (middle := (share * factor).sum(axis=-2, keepdims=True))
+        pulls, total = weight * target, weight.sum(axis=0)
+        factor = np.einsum("tks,ks->ts", pulls, loading) - np.einsum("tks,ks->ts", weight, loading * level)
+        factor /= 1 + np.einsum("tks,ks->ts", weight, loading**2)
+        factor -= factor.mean(axis=0)
+        factor /= np.maximum(np.sqrt((factor**2).mean(axis=0)), 1e-12)
+        middle, mean = np.einsum("tks,ts->ks", weight, factor) / total, pulls.sum(axis=0) / total
         # The 1 keeps a class with a single bad year from taking an endless loading.
-        spread = 1 + (weight * centred**2).sum(axis=-2, keepdims=True)
-        loading = np.maximum((weight * centred * target).sum(axis=-2, keepdims=True) / spread, 0)
-        level = (share * target).sum(axis=-2, keepdims=True) - loading * middle
-        probit = np.clip(level + loading * factor, -6, 6)
-        fitted, density = ndtr(probit), normal_density(probit)
+        spread = 1 + np.einsum("tks,ts->ks", weight, factor**2) - total * middle**2
+        loading = np.maximum((np.einsum("tks,ts->ks", pulls, factor) - total * middle * mean) / spread, 0)
+        level = mean - loading * middle
+        probit = np.clip(level + loading * factor[:, None], -6, 6)
+        fitted, density = cdf_and_density(probit)
         target = probit + np.clip((rates - fitted) / density, -3, 3)
-        weight = obligors * density**2 / (fitted * (1 - fitted))
-    misfit = xlogy(defaults, rates / fitted) + xlogy(obligors - defaults, (1 - rates) / (1 - fitted))
-    return 2 * misfit.sum(axis=(-2, -1)), fitted
+        weight = exposed * density**2 / (fitted * (1 - fitted))
+    # Where there is no default, or no survivor, the count before the log is 0.
+    misfit = failed * np.log(np.maximum(rates, 1e-300) / fitted)
+    misfit += (exposed - failed) * np.log(np.maximum(1 - rates, 1e-300) / (1 - fitted))
+    return 2 * misfit.sum(axis=(0, 1)), fitted

@@ -6,9 +6,7 @@ from scipy.special import ndtri, owens_t
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.correlation._convergence import ConvergenceError
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-# After so many steps Newton's method gives way to bisection, which needs 30 more at most.
-_NEWTON_STEPS, _MOST_STEPS = 30, 100
+_MOST_STEPS = 100
 
 
 def default_rate_variance(pd: Floats | float, correlation: Floats | float) -> Floats:
@@ -84,48 +82,21 @@ def asset_correlation(first: Floats | float, second: Floats | float, covariance:
     both = p * q + covariance
     known = (p > 0) & (p < 1) & (q > 0) & (q < 1) & np.isfinite(covariance)
     least, most = both <= np.maximum(p + q - 1, 1e-12 * p * q), both >= np.minimum(p, q)
-    result = np.select([~known, covariance == 0, least, most], [np.nan, 0.0, -1.0, 1.0], np.inf)
-    inside = np.isinf(result)
-    result[inside] = _solve(p[inside], q[inside], both[inside])
+    result = np.where(known, np.where(covariance == 0, 0.0, np.where(least, -1.0, 1.0)), np.nan)
+    inside = known & (covariance != 0) & ~least & ~most
+    if inside.any():
+        result[inside] = _solve(p[inside], q[inside], both[inside])
     return result
 
 
 def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
-    """Newton's method on the log of the joint probability, which is nearly linear in the correlation.
+    from credit_pipeline.models.correlation._kernel import solve_pairs
 
-    The unknown is t = tan(asin(ρ) / 2), in which the bivariate normal's integrand is smooth and cheap.
-    """
-    a, b, apart = ndtri(p), ndtri(q), p * q
-    squares, product = (a * a + b * b) / 2, a * b
-    guess = np.clip(np.log(both / apart) * apart * 2 * np.pi * np.exp(np.minimum(squares, 600)), -0.8, 0.8)
-    t = guess / (1 + np.sqrt(1 - guess**2))
-    result, index = np.empty_like(t), np.arange(len(t))
-    low, high = np.where(both > apart, 0.0, -1.0), np.where(both > apart, 1.0, 0.0)
-    for step in range(_MOST_STEPS):
-        area = sum(
-            w * _density(t * (x + 1) / 2, squares, product) for x, w in zip(_NODES, _WEIGHTS, strict=True)
-        )
-        reached = apart + area * t / 2
-        low, high = np.where(reached < both, t, low), np.where(reached < both, high, t)
-        with np.errstate(all="ignore"):
-            newton = t + np.log(both / reached) * reached / _density(t, squares, product)
-        safe = (newton >= low) & (newton <= high) & (np.abs(newton) < 1) & (step < _NEWTON_STEPS)
-        going = np.where(safe, np.abs(newton - t) > 1e-5, high - low > 1e-9)
-        result[index] = t = np.where(safe, newton, (low + high) / 2)
-        if not going.any():
-            break
-        index = index[going]
-        t, low, high, both, apart, squares, product = (
-            each[going] for each in (t, low, high, both, apart, squares, product)
-        )
-    else:
+    found = np.zeros(len(p))
+    if not solve_pairs(ndtri(p), ndtri(q), p * q, both, _MOST_STEPS, found):
+        failed = np.isnan(found).argmax()
         raise ConvergenceError(
-            f"The asset correlation between default rates of {p[index[0]]:.3g} and {q[index[0]]:.3g} did not "
+            f"The asset correlation between default rates of {p[failed]:.3g} and {q[failed]:.3g} did not "
             "converge. Check those default counts."
         )
-    return 2 * result / (1 + result**2)
-
-
-def _density(t: Floats, squares: Floats, product: Floats) -> Floats:
-    plus = 1 + t * t
-    return np.exp((2 * t * product - squares * plus) * plus / (2 - plus) ** 2) / (np.pi * plus)
+    return found

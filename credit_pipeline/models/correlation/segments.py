@@ -5,6 +5,7 @@ from typing import Any
 from pandas import DataFrame, MultiIndex
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.models.arrays import Integers
 from credit_pipeline.models.correlation.bootstrap import SAMPLES
 from credit_pipeline.models.correlation.estimates import (
     METHODS,
@@ -13,6 +14,7 @@ from credit_pipeline.models.correlation.estimates import (
     remarks,
     short_remark,
 )
+from credit_pipeline.models.segments.groups import rows_by
 from credit_pipeline.models.segments.parents import inherit
 from credit_pipeline.models.segments.thin import MinimumHistory
 from credit_pipeline.models.threads import in_threads
@@ -53,11 +55,14 @@ def estimate_segments(
         `defaults`. The remark also says if the history is thin or short.
     """
     beyond = set(beyond_the_most(with_enough_history(counts, minimum), MOST_ESTIMATED)) if skips_thin else ()
+    # In order of period, so that the same simulated year always meets the same cohort.
+    counts = counts.sort_values("period")
+    every_default, every_obligor = counts.defaults.to_numpy(), counts.obligors.to_numpy()
 
-    def estimate(item: tuple[tuple[str, ...], DataFrame]) -> list[dict[str, Any]]:
+    def estimate(item: tuple[tuple[str, ...], Integers]) -> list[dict[str, Any]]:
         key, rows = item
         names = dict(zip(keys, key, strict=True))
-        defaults, obligors = rows.defaults.to_numpy(), rows.obligors.to_numpy()
+        defaults, obligors = every_default[rows], every_obligor[rows]
         too_thin = minimum.remark(defaults.sum(), obligors.sum())
         skipped = BEYOND_THE_MOST if key in beyond else too_thin
         if skipped and skips_thin and names.get("segmentation") != WHOLE_BOOK:
@@ -72,9 +77,7 @@ def estimate_segments(
             results.append(names | {"method": method} | vars(each) | totals | {"remark": remark})
         return results
 
-    # In order of period, so that the same simulated year always meets the same cohort.
-    segments = counts.sort_values("period").groupby(list(keys))
-    rows = [row for found in in_threads(estimate, segments) for row in found]
+    rows = [row for found in in_threads(estimate, rows_by(counts, keys).items()) for row in found]
     return DataFrame(rows).astype(dict.fromkeys(FIGURES, float))
 
 

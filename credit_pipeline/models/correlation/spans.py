@@ -8,6 +8,7 @@ from pandas import DataFrame
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.correlation.cycle import estimate_over, moving_windows, phases_around_worst
+from credit_pipeline.models.segments.groups import rows_by
 from credit_pipeline.models.segments.thin import MinimumHistory
 
 _FIGURES = ["pd", "asset_correlation", "lower", "upper", "standard_error"]
@@ -54,8 +55,9 @@ def correlation_over_time(
         for phase, (first, last) in spans
     ]
     rows: list[dict[str, Any]] = []
-    for (segmentation, segment), own in counts.groupby(["segmentation", "segment"]):
-        columns = (own[column].to_numpy() for column in ("month", "defaults", "obligors"))
+    history = [counts[column].to_numpy() for column in ("month", "defaults", "obligors")]
+    for (segmentation, segment), own in rows_by(counts, ["segmentation", "segment"]).items():
+        columns = (column[own] for column in history)
         found = estimate_over([span for _, span in spans], *columns, minimum=minimum, seed=seed)
         place = {"segmentation": segmentation, "segment": segment} | dict.fromkeys(_FIGURES)
         rows += (place | label | row for label, row in zip(labels, found, strict=True))

@@ -27,6 +27,7 @@ from credit_pipeline.models.correlation.segments import (
     estimate_segments,
     with_enough_history,
 )
+from credit_pipeline.models.segments.groups import rows_by
 from credit_pipeline.models.segments.thin import MinimumHistory
 
 #: The work on a matrix grows with the square of its segments, and a history tells little of so many.
@@ -39,9 +40,11 @@ _KEYS = ["segmentation", "segment"]
 
 def estimable(counts: DataFrame, keys: list[str]) -> DataFrame:
     """The counts of the segments that can have an estimate."""
-    return counts.groupby(keys).filter(
-        lambda rows: not why_none(rows.defaults.to_numpy(), rows.obligors.to_numpy())
-    )
+    defaults, obligors = counts.defaults.to_numpy(), counts.obligors.to_numpy()
+    kept = np.zeros(len(counts), bool)
+    for rows in rows_by(counts, keys).values():
+        kept[rows] = not why_none(defaults[rows], obligors[rows])
+    return counts[kept]
 
 
 def sound_counts(default_counts: DataFrame, minimum: MinimumHistory) -> tuple[DataFrame, int]:
@@ -79,7 +82,7 @@ def shared_correlation(panel: Panel) -> dict[str, Any] | None:
 
 def shared_correlations(default_counts: DataFrame) -> DataFrame:
     """For each segmentation of no more than the most segments. A thin segment adds what it has."""
-    few = default_counts.groupby("segmentation").filter(lambda rows: rows.segment.nunique() <= MOST_SEGMENTS)
+    few = default_counts[default_counts.groupby("segmentation").segment.transform("nunique") <= MOST_SEGMENTS]
     found = {name: shared_correlation(panel) for name, panel in _panels(estimable(few, _KEYS))}
     columns = ["segmentation", "asset_correlation", "lower", "upper", "segments", "remark"]
     return DataFrame([{"segmentation": name} | row for name, row in found.items() if row], columns=columns)

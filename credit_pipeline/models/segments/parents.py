@@ -1,6 +1,7 @@
 """A thin segment takes the figure of its parent, which is its crossing less the last column."""
 
-from pandas import DataFrame, MultiIndex, Series
+import numpy as np
+from pandas import DataFrame, Series
 
 from credit_pipeline.core.segmentations import levels
 
@@ -12,14 +13,13 @@ def inherit(
 
     Where a segment has several rows, the columns `within` tell them apart.
     """
-    result = segments.copy()
-    rows = MultiIndex.from_frame(segments[["segmentation", "segment", *within]])
-    heirs = segments[thin & segments.parent_segment.notna()]
+    names, parents = segments.segmentation.tolist(), segments.parent_segment.tolist()
+    others = [segments[column].tolist() for column in within]
+    places = {key: row for row, key in enumerate(zip(names, segments.segment.tolist(), *others, strict=True))}
+    above = {name: levels(name) for name in set(names)}
+    is_heir, giver = (thin & segments.parent_segment.notna()).to_numpy(bool), np.arange(len(segments))
     # Shallow crossings first, since a parent may be thin too.
-    for name, group in sorted(heirs.groupby("segmentation"), key=lambda each: len(levels(each[0]))):
-        wanted = group.assign(segmentation=levels(name)[-2])[["segmentation", "parent_segment", *within]]
-        parents = Series(range(len(rows)), rows).loc[MultiIndex.from_frame(wanted)]
-        for figure in figures:
-            result.loc[group.index, figure] = result[figure].to_numpy()[parents]
-        result.loc[group.index, "basis"] = "parent"
-    return result
+    for row in sorted(np.flatnonzero(is_heir).tolist(), key=lambda row: len(above[names[row]])):
+        giver[row] = giver[places[above[names[row]][-2], parents[row], *(each[row] for each in others)]]
+    taken = {figure: segments[figure].array[giver] for figure in figures}
+    return segments.assign(**taken, basis=segments.basis.mask(is_heir, "parent"))

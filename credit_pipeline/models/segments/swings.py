@@ -6,11 +6,13 @@ steadily safe, or merely small, as well as for being unsteady.
 
 import numpy as np
 from pandas import DataFrame
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.segments.volatility import chance_gaps, volatility
+from credit_pipeline.models.factors import normal_density
+from credit_pipeline.models.roots import root_of
+from credit_pipeline.models.segments.groups import rows_by
+from credit_pipeline.models.segments.volatility import SIMULATIONS, chance_gaps, volatility
 
 #: A book has dozens of segments, so at 95% a few would pay for nothing every month.
 BEYOND_CHANCE = 0.99
@@ -32,9 +34,10 @@ def excess_swings(rates: DataFrame, *, seed: int) -> DataFrame:
     Source:
         Our own measure, on the formula of WAIN Street (2014).
     """
-    rows = []
-    for segment, own in rates.sort_values("period").groupby("segment"):
-        rate, index, obligors = (own[c].to_numpy(float) for c in ("default_rate", "index_rate", "obligors"))
+    rows, rates = [], rates.sort_values("period")
+    columns = [rates[column].to_numpy(float) for column in ("default_rate", "index_rate", "obligors")]
+    for (segment,), own in rows_by(rates, ["segment"]).items():
+        rate, index, obligors = (column[own] for column in columns)
         usual = _usual_rates(rate, index)
         swing = float(volatility(np.round(rate - usual, 14)))
         limit = _chance_limit(usual, obligors, np.random.default_rng(seed))
@@ -52,7 +55,12 @@ def _usual_rates(rate: Floats, index: Floats) -> Floats:
     if not 0 < mean < 1:
         return rate
     probits = ndtri(np.clip(index, 1e-9, 1 - 1e-9))
-    cycle = ndtr(probits + brentq(lambda shift: ndtr(probits + shift).mean() - mean, -20, 20)) - mean
+
+    def above_mean(shift: float) -> tuple[float, float]:
+        return float(ndtr(probits + shift).mean() - mean), float(normal_density(probits + shift).mean())
+
+    shift = root_of(above_mean, float(ndtri(mean) - probits.mean()), -20, 20, within=1e-12)
+    cycle = ndtr(probits + shift) - mean
     followed = np.clip(cycle @ (rate - mean) / max(cycle @ cycle, 1e-20), 0, 1)
     return np.asarray(mean + followed * cycle)
 
@@ -61,5 +69,6 @@ def _chance_limit(usual: Floats, obligors: Floats, rng: np.random.Generator) -> 
     """The swing that a segment of this size seldom exceeds, if its true rates are the usual ones."""
     if not (defaults := float(np.mean(obligors * usual))):
         return 0.0
-    gaps = chance_gaps(usual * (1 - usual) / obligors, defaults=defaults, rng=rng)
+    monthly = np.asfortranarray(rng.poisson(defaults / 12, (SIMULATIONS, len(usual) + 12)))
+    gaps = chance_gaps(usual * (1 - usual) / obligors, defaults=defaults, monthly=monthly)
     return float(np.quantile(volatility(gaps - gaps.mean(axis=1, keepdims=True)), BEYOND_CHANCE))

@@ -1,15 +1,17 @@
 """Default volatility (WAIN Street, 2014): how far a segment's default rate strays from an index."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from pandas import DataFrame
+from scipy.special import pdtr
 
 from credit_pipeline.core.text import counted
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers
 
 MONTHS = 36
-_SIMULATIONS = 500
+SIMULATIONS = 500
 
 
 def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
@@ -25,12 +27,10 @@ def excesses(gaps: Floats) -> tuple[Floats, Floats, Floats]:
     Source:
         WAIN Street (2014), "Business Default Volatility".
     """
-    above, below = gaps > 0, gaps < 0
-    share = above.mean(axis=-1)
-    mean_high, mean_low = (
-        (gaps * side).sum(axis=-1) / np.maximum(side.sum(axis=-1), 1) for side in (above, below)
-    )
-    return share, share * mean_high, (1 - share) * mean_low
+    months = gaps.shape[-1]
+    above, below = (gaps > 0).sum(axis=-1, dtype=np.int32), (gaps < 0).sum(axis=-1, dtype=np.int32)
+    high, low = np.maximum(gaps, 0).sum(axis=-1), np.minimum(gaps, 0).sum(axis=-1)
+    return above / months, high / months, (1 - above / months) * low / np.maximum(below, 1)
 
 
 def volatility(gaps: Floats) -> Floats:
@@ -49,14 +49,38 @@ def volatility(gaps: Floats) -> Floats:
     return np.hypot(high, low)
 
 
-def chance_gaps(variance: Floats, *, defaults: float, rng: np.random.Generator) -> Floats:
+def chance_gaps(variance: Floats, *, defaults: float, monthly: Floats | Integers) -> Floats:
     """The monthly gaps that chance alone makes, with a row for each simulated segment.
 
-    `variance` is that of each month's gap, and `defaults` is how many a year would have. A default stays in
-    the trailing rate for twelve months, so chance makes long swings that do not cancel.
+    `variance` is that of each month's gap, and `defaults` is how many a year would have. `monthly` has each
+    simulated segment's Poisson defaults, from twelve months earlier. A default stays in the trailing rate for
+    twelve months, so chance makes long swings that do not cancel.
     """
-    so_far = rng.poisson(defaults / 12, (_SIMULATIONS, len(variance) + 12)).cumsum(axis=1)
-    return np.asarray((so_far[:, 12:] - so_far[:, :-12] - defaults) * np.sqrt(variance / defaults))
+    trailing = monthly[:, 1:]
+    for months in 1, 2:  # sums over two months, then over four
+        trailing = trailing[:, months:] + trailing[:, :-months]
+    trailing = trailing[:, 8:] + trailing[:, 4:-4] + trailing[:, :-8]
+    return np.asarray((trailing - defaults) * np.sqrt(variance / defaults))
+
+
+def _noise(variance: Floats, defaults: float, seed: int) -> tuple[float, float]:
+    """The mean and the 95th percentile of the volatility of a segment that is just like its index.
+
+    The simulated months take evenly spaced percentiles of the Poisson distribution, in a random order. That
+    is quicker than drawing each, and steadier where defaults are rare.
+    """
+    if not defaults:
+        return 0.0, 0.0
+    order, mean = _shuffled(len(variance) + 12, seed), defaults / 12
+    counts = np.arange(max(mean - 6 * mean**0.5, 0) // 1, mean + 6 * mean**0.5 + 6)
+    in_order = np.repeat(counts, np.diff(np.rint(pdtr(counts, mean) * order.size), prepend=0).astype(int))
+    noise = np.sort(volatility(chance_gaps(variance, defaults=defaults, monthly=in_order.take(order).T)))
+    return float(noise.mean()), float(np.interp(0.95 * (SIMULATIONS - 1), np.arange(SIMULATIONS), noise))
+
+
+@lru_cache(40)
+def _shuffled(months: int, seed: int) -> Integers:
+    return np.random.default_rng(seed).permutation(months * SIMULATIONS).reshape(months, SIMULATIONS)
 
 
 def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months: int = MONTHS) -> DataFrame:
@@ -81,7 +105,7 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
     rates = rates.sort_values(["segment", "period"])
     # A weighted index differs from an equal rate in the last digit, which must not put a month on one side.
     gaps = np.round((rates.default_rate - rates.index_rate).to_numpy(float), 14)
-    index = rates.index_rate.to_numpy(float)
+    own, index = rates.default_rate.to_numpy(float), rates.index_rate.to_numpy(float)
     sized = "obligors" in rates
     obligors, variance = (rates[c].to_numpy(float) if sized else index for c in ("obligors", "variance"))
     segments = rates.groupby("segment").indices
@@ -95,7 +119,7 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
             "share_above": float(share),
             "excess_high": float(high),
             "excess_low": float(low),
-            "default_rate": rates.default_rate.to_numpy(float)[rows].mean(),
+            "default_rate": own[rows].mean(),
             "index_rate": index[rows].mean(),
         }
         remarks = []
@@ -103,11 +127,8 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
             remarks.append(f"the history is short: {counted(len(rows), 'month')} of {months}")
         ranked = 6 * len(rows) >= 5 * longest
         if sized:
-            expected, rng = float(np.mean(obligors[rows] * index[rows])), np.random.default_rng(seed)
-            # What chance alone gives a segment that is just like its index.
-            noise = volatility(chance_gaps(variance[rows], defaults=expected, rng=rng)) if expected else 0.0
-            found["noise_floor"] = float(np.mean(noise))
-            found["noise_limit"] = float(np.quantile(noise, 0.95))
+            expected = float(np.mean(obligors[rows] * index[rows]))
+            found["noise_floor"], found["noise_limit"] = _noise(variance[rows], expected, seed)
             found["obligors"] = obligors[rows].mean()
             if (years := int(obligors[rows].sum() // 12)) < min_obligors:
                 remarks.append(f"the history is thin: {counted(years, 'borrower-year')}")
