@@ -9,11 +9,11 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.sources.adding.matching import without_unit
 from credit_pipeline.sources.adding.yaml_text import flow
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.fields import VALUE_TYPES, Field, column_types, usual_names
+from credit_pipeline.sources.fields import VALUE_TYPES, Field, column_types, is_added, usual_names
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.header import normal_name
 
-_CHANGES_NO_FIGURE = ("borrower_name",)
+_CHANGES_NO_FIGURE = ("borrower_name", "posting_id", "account")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,11 @@ def _is_usual(contract: SourceContract, header: str, column: str) -> bool:
 def unread_columns(contract: SourceContract, file: Heading, new: Iterable[str]) -> dict[str, str]:
     """Of the new headers, those that would change a figure, each with the column that it seems to be."""
     given = {name for name, field in contract.fields.items() if file.has(*field.headers)}
-    wanted = [name for name in column_types(contract.kind) if name not in (*given, *_CHANGES_NO_FIGURE)]
+    # A tape may long have had a column that we have only come to know.
+    added = [name for name, column in contract.kind.columns.items() if is_added(column)]
+    wanted = [
+        name for name in column_types(contract.kind) if name not in (*given, *added, *_CHANGES_NO_FIGURE)
+    ]
     found = {}
     for header in new:
         if not is_mapped(contract, header) and not is_declined(contract, header):

@@ -12,20 +12,35 @@ from open_data_contract_standard.model import OpenDataContractStandard, SchemaOb
 from pydantic import BaseModel
 
 from credit_pipeline.core.documents import parse_yaml, read_text, validate
+from credit_pipeline.core.duck import identifier
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.raw_assets import raw_asset
+from credit_pipeline.core.tables import Column, table_contracts
 from credit_pipeline.sources.adding.decisions import refuse_undecided
-from credit_pipeline.sources.fields import VALUE_TYPES, Field, is_amount, standard_type
+from credit_pipeline.sources.fields import (
+    VALUE_TYPES,
+    Field,
+    decoded,
+    is_added,
+    is_amount,
+    keywords,
+    standard_type,
+)
 from credit_pipeline.sources.kinds import Kind, kind_of
 from credit_pipeline.sources.postgres import Postgres
 from credit_pipeline.sources.reading.header import normal_name
 from credit_pipeline.sources.reading.options import ReadOptions
-from credit_pipeline.sources.rules import Rule, TableRule, compile_rules
-from credit_pipeline.sources.terms import FILE_NAME, ColumnTerms, Terms
+from credit_pipeline.sources.rules import Rule, TableRule, compile_rules, expression
+from credit_pipeline.sources.terms import ALWAYS, FILE_NAME, UNDATED, ColumnTerms, Terms
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,59}"
 _NAME_RULE = "lower-case letters, digits and underscores, starting with a letter"
+#: The loans' columns of free text, which a segment of a side file may fill.
+_LABELS_OF_LOANS = {
+    *("borrower_name", "industry", "state", "size", "rating", "connected_group"),
+    *("product", "guarantor", "origination_rating"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,10 @@ class SourceContract:
         return raw_asset(self.name)
 
     @property
+    def is_undated(self) -> bool:
+        return "as_of_date" in self.fields and self.fields["as_of_date"].expression == ALWAYS
+
+    @property
     def segments(self) -> list[str]:
         """The properties that can be segmented by."""
         standard = {name for name, column in self.kind.columns.items() if column.is_segment}
@@ -58,8 +77,15 @@ class SourceContract:
     @property
     def numbers(self) -> list[str]:
         """The kind's own columns of numbers that it maps."""
-        mapped = (field for field in self.fields.values() if field.name in self.kind.columns)
+        mapped = (field for field in self.fields.values() if not field.is_own)
         return [field.name for field in mapped if field.type in ("number", "money", "integer")]
+
+    @property
+    def shadowed(self) -> list[str]:
+        """The kind's columns that it does not give, since it has a column of its own by that name."""
+        return sorted(
+            name for name, field in self.fields.items() if field.is_own and name in self.kind.columns
+        )
 
     @property
     def essential(self) -> set[str]:
@@ -115,6 +141,9 @@ def parse_contract(text: str, label: str) -> SourceContract:
     except DataError as error:
         raise DataError(f"{label}: {error}") from None
     fields = _fields(table, kind, terms, label)
+    _require_join(kind, fields, terms, label)
+    if kind.is_register and "as_of_date" not in fields:
+        fields, terms = _dated_by_file(fields, terms)
     rules, table_rules = compile_rules(kind, fields, document["schema"][0], label)
     purpose = standard.description.purpose if standard.description else None
     contract = SourceContract(
@@ -133,7 +162,7 @@ def parse_contract(text: str, label: str) -> SourceContract:
         table_rules=table_rules,
     )
     for essential in sorted(contract.essential):
-        if fields[essential].terms.model_fields_set - {"also_named"}:
+        if fields[essential].terms.model_fields_set - {"also_named", "codes"}:
             raise DataError(
                 f"{label}: every file needs {essential}, so it cannot start, end or be missing in a month. "
                 "If its header changes, give it also_named."
@@ -205,10 +234,10 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
             raise DataError(f'{label}: the property "{field.name}" is given twice. Remove one.')
         fields[field.name] = field
 
-    if terms.as_of_from != FILE_NAME and (
-        terms.as_of_from not in fields or fields[terms.as_of_from].type != "date"
-    ):
-        choices = [FILE_NAME, *(name for name, field in fields.items() if field.type == "date")]
+    choices = [FILE_NAME, *(name for name, field in fields.items() if field.type == "date")]
+    if kind.is_register:
+        choices = [FILE_NAME, "as_of_date" if "as_of_date" in fields else UNDATED]
+    if terms.as_of_from not in choices:
         raise DataError(
             f'{label}: as_of_from is "{terms.as_of_from}". {suggestion(terms.as_of_from, choices)}'
         )
@@ -222,8 +251,8 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
             )
     if kind.one_of and not fields.keys() & set(kind.one_of):
         raise DataError(f"{label} must map a column to {' or '.join(kind.one_of)}. Add such a property.")
-    if terms.early_snapshots and not kind.is_snapshot:
-        raise DataError(f"{label}: early_snapshots is for snapshots of loans only. Remove it.")
+    if terms.early_snapshots and not (kind.is_snapshot or kind.is_register):
+        raise DataError(f"{label}: early_snapshots is for snapshots only. Remove it.")
     if terms.delivery == "increment" and kind.is_snapshot:
         raise DataError(
             f"{label}: snapshots cannot come as increments, since a loan that is left out counts as gone. "
@@ -246,31 +275,79 @@ def _field(written: SchemaProperty, kind: Kind, label: str) -> Field:
         raise DataError(
             f'{label}: name the property "{name}" with {_NAME_RULE}. Its header goes in physicalName.'
         )
-    segment = "segment" in (written.tags or ())
-    if name in kind.columns:
-        value_type = standard_type(kind.columns[name])
-    elif (
-        written.logicalType
-        and written.logicalType in VALUE_TYPES
-        and (segment or "helper" in (written.tags or ()))
-    ):
-        value_type = VALUE_TYPES[written.logicalType]
-    else:
+    segment, column = "segment" in (written.tags or ()), kind.columns.get(name)
+    own_type = (
+        VALUE_TYPES.get(written.logicalType or "") if segment or "helper" in (written.tags or ()) else None
+    )
+    if column and own_type and is_added(column):
+        # A segment of free text, or of yes and no, means the same either way.
+        is_alike = (
+            own_type == standard_type(column) and own_type in ("text", "boolean") and not keywords(column)
+        )
+        column = column if segment and is_alike else None
+    if not (value_type := standard_type(column) if column else own_type):
         raise DataError(
             f'{label}: "{name}" is not a column of {kind.name}. {suggestion(name, kind.columns)}\n'
             f"A column of your own needs a logicalType ({', '.join(VALUE_TYPES)}) and tags: [segment] to "
             "keep it, or tags: [helper] if it only serves rules and expressions."
         )
+    terms = _column_terms(written, label)
+    if terms.codes and value_type != "text":
+        raise DataError(f"{label}, property {name}: only a column of text has codes. Use transformLogic.")
     return Field(
         name=name,
         header=written.physicalName or (None if written.transformLogic else name),
-        expression=written.transformLogic,
+        expression=_with_codes(written, column, terms, f"{label}, property {name}"),
         type=value_type,
-        amount=name in kind.columns and is_amount(kind.columns[name]),
+        amount=column is not None and is_amount(column),
         required=bool(written.required) or name in (*kind.required, *kind.supplied, kind.id_column),
-        attribute=segment and name not in kind.columns,
-        terms=_column_terms(written, label),
+        attribute=is_added(column) and (segment or column.is_segment) if column else segment,
+        terms=terms,
+        is_own=column is None,
     )
+
+
+def _with_codes(written: SchemaProperty, column: Column | None, terms: ColumnTerms, place: str) -> str | None:
+    """The property's expression, and then its codes and our keywords."""
+    words = keywords(column) if column else []
+    if words and (strange := sorted({*terms.codes.values()} - {*words})):
+        raise DataError(f'{place}: no code can stand for "{strange[0]}". {suggestion(strange[0], words)}')
+    is_typed_freely = column is not None and (column.required or is_added(column))
+    codes = terms.codes | {word: word for word in words if is_typed_freely and word not in terms.codes}
+    if not codes:
+        return written.transformLogic
+    logic = written.transformLogic
+    return decoded(expression(logic, place) if logic else identifier(written.name or ""), codes)
+
+
+def _dated_by_file(fields: dict[str, Field], terms: Terms) -> tuple[dict[str, Field], Terms]:
+    """A register whose rows have no date holds no history, so a later file never stands for an earlier."""
+    if terms.as_of_from == UNDATED:
+        always = Field("as_of_date", None, ALWAYS, "date", False, False, False, ColumnTerms())
+        return fields | {always.name: always}, terms.model_copy(update={"as_of_from": always.name})
+    return fields, terms.model_copy(update={"delivery": "period"}) if terms.delivery == "full" else terms
+
+
+def _require_join(kind: Kind, fields: dict[str, Field], terms: Terms, label: str) -> None:
+    if terms.joins_on and not kind.is_joined_by_code:
+        raise DataError(f"{label}: joins_on is for a lookup or for ledger totals. Remove it.")
+    if kind.is_register:
+        taken = {column.name for column in table_contracts()["loans"].columns} - _LABELS_OF_LOANS
+        if clash := sorted(name for name, field in fields.items() if field.attribute and name in taken):
+            raise DataError(f'{label}: only a tape can give a loan its "{clash[0]}". Rename the property.')
+    if not (kind.is_joined_by_code and kind.is_register):
+        return
+    if not terms.joins_on:
+        raise DataError(
+            f"{label} does not say which column of the loans holds its key. Write it under "
+            "customProperties, such as:\n  - {property: joins_on, value: state}"
+        )
+    if not any(field.attribute for field in fields.values()):
+        raise DataError(f"{label} adds nothing to the loans. Give it a property with tags: [segment].")
+    if terms.joins_on in fields and fields[terms.joins_on].attribute:
+        raise DataError(
+            f"{label}: it joins on {terms.joins_on}, and cannot give that too. Rename the property."
+        )
 
 
 def _column_terms(written: SchemaProperty, label: str) -> ColumnTerms:
@@ -286,9 +363,11 @@ def _column_terms(written: SchemaProperty, label: str) -> ColumnTerms:
         if key in known:
             is_one_of_a_list = key in ("also_named", "missing_in") and isinstance(custom.value, str)
             given[key] = [custom.value] if is_one_of_a_list else custom.value
+            if key == "codes" and isinstance(custom.value, dict):  # YAML takes 1 for a number
+                given[key] = {str(code): str(word) for code, word in custom.value.items()}
         elif custom.vendor or get_close_matches(key, known, cutoff=0.85):
             raise DataError(f'{place}: "{key}" is not a known custom property. {suggestion(key, known)}')
-    if given and written.transformLogic and not written.physicalName:
+    if given.keys() - {"codes"} and written.transformLogic and not written.physicalName:
         raise DataError(f"{place}: it has no physicalName, so {next(iter(given))} says nothing. Give it one.")
     return validate(ColumnTerms, given, place)
 

@@ -10,7 +10,7 @@ from credit_pipeline.sources import usual_headers
 from credit_pipeline.sources.reading.values import ValueType
 
 #: The figures of a loan that hold only for the day of their file.
-FIGURES_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_amount"}
+FIGURES_OF_THE_DAY = {"balance", "days_past_due", "amount_past_due", "undrawn_amount", "provision"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class Kind:
     months_ahead: int = 0  # how long before its day a row may be delivered
     is_public: bool = False  # a series that runs on past the lender's own data, so it chooses no month
     gives_default_history: bool = False  # the default rates of segments may rest on it
+    is_register: bool = False  # a file says how things stand on its date, or has no date and always holds
+    is_joined_by_code: bool = False  # its contract may say, in joins_on, which column of the loans it meets
 
     # Its checks
     stale_after: int | None = None  # months
@@ -46,7 +48,9 @@ class Kind:
     size_column: str | None = None  # where there is no amount, the one whose total should hold steady
     defaults: str = "0"  # SQL for the number of defaults that a row shows
     refers_to_book: bool = False  # the loans and borrowers that it names should be known
+    is_side_file: bool = False  # it is joined to the loans, and what finds no partner is counted
     has_exchange_rates: bool = False  # each is held against the one before
+    only_grows: bool = False  # a full history that loses rows has lost facts
     may_shrink: bool = False  # taking a row away is how it is ended
 
     # Its drafted contracts
@@ -128,6 +132,67 @@ KINDS = (
         dated_by="as_of_date",
         amount="balance",
         defaults="defaulted OR default_date IS NOT NULL OR days_past_due >= 90",
+    ),
+    Kind(
+        "borrowers",
+        "borrowers",
+        required=("borrower_id",),
+        key=("borrower_id", "as_of_date"),
+        dated_by="as_of_date",
+        supplied=("as_of_date",),
+        is_register=True,
+        stale_after=12,
+        is_side_file=True,
+    ),
+    Kind(
+        "collateral",
+        "collateral",
+        required=("collateral_id", "collateral_type", "collateral_value"),
+        one_of=("loan_id", "borrower_id"),
+        key=("collateral_id", "loan_id", "borrower_id", "as_of_date", "valuation_date"),
+        dated_by="as_of_date",
+        supplied=("as_of_date",),
+        is_register=True,
+        amount="collateral_value",
+        stale_after=3,
+        is_side_file=True,
+    ),
+    Kind(
+        "postings",
+        "postings",
+        required=("loan_id", "posting_date", "posting_type", "amount"),
+        id_column="posting_id",
+        key=("posting_id", "loan_id", "posting_date", "posting_type"),
+        dated_by="posting_date",
+        amount="amount",
+        gives_default_history=True,
+        is_current_as_delivered=True,
+        only_grows=True,
+        stale_after=3,
+        is_side_file=True,
+        event_dates=("posting_date",),
+    ),
+    Kind(
+        "lookup",
+        "lookups",
+        required=("lookup_key",),
+        key=("lookup_key", "as_of_date"),
+        dated_by="as_of_date",
+        supplied=("as_of_date",),
+        is_register=True,
+        is_joined_by_code=True,
+        is_side_file=True,
+    ),
+    Kind(
+        "ledger_totals",
+        "ledger_totals",
+        required=("as_of_date", "balance"),
+        id_column="account",
+        key=("account", "segment", "as_of_date"),
+        dated_by="as_of_date",
+        amount="balance",
+        is_joined_by_code=True,
+        stale_after=0,
     ),
     Kind(
         "statements",

@@ -91,7 +91,7 @@ def compile_rules(
     written: list[tuple[dict[str, Any], str | None]] = [(q, None) for q in schema.get("quality") or ()]
     for spec in schema["properties"]:
         field = fields[spec["name"]]
-        standard = kind.columns[field.name].spec if field.name in kind.columns else {}
+        standard = {} if field.is_own else kind.columns[field.name].spec
         rules += _cell_rules(field, (standard, spec), label)
         written += [(quality, field.name) for quality in spec.get("quality") or ()]
 

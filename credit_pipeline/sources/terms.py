@@ -11,6 +11,9 @@ from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.values import Fraction, MonthText
 
 FILE_NAME = "file_name"
+#: The `as_of_from` of a register that has no date. Its rows get a day that is before every month.
+UNDATED = "undated"
+ALWAYS = "DATE '1900-01-31'"
 
 
 class Threshold(Section):
@@ -50,6 +53,9 @@ class ColumnTerms(Section):
     first_month: MonthText | None = Field(default=None, description="Earlier files need not have it.")
     last_month: MonthText | None = Field(default=None, description="Later files need not have it.")
     missing_in: tuple[MonthText, ...] = Field(default=(), description="Nor need the files of these months.")
+    codes: dict[str, str] = Field(
+        default={}, description="What the file's codes stand for: {RE: commercial}."
+    )
 
     def is_due(self, month: Month) -> bool:
         text = str(month)
@@ -63,7 +69,10 @@ class Terms(Section):
     delivery: Literal["full", "period", "increment"] = Field(
         description="What one file holds: the full history, its own months, or new and changed rows."
     )
-    as_of_from: str = Field(description="file_name, or the date property whose latest value dates a file.")
+    as_of_from: str = Field(
+        description="file_name, or the date property whose latest value dates a file. A customer file, a "
+        "collateral file or a lookup may be undated."
+    )
     early_snapshots: Literal["month_before", "same_month"] | None = Field(
         default=None, description="The month whose end a snapshot dated in a month's first days stands for."
     )
@@ -106,6 +115,15 @@ class Terms(Section):
         ge=0,
         le=3650,
         description="When a statement with no filed_date was known, after its period.",
+    )
+
+    joins_on: str | None = Field(
+        default=None,
+        description="The column of the loans that holds a lookup's key, or the segment of a ledger total.",
+    )
+    negative_postings: tuple[Literal["charge_off", "recovery", "cost"], ...] | None = Field(
+        default=None,
+        description="The types that a ledger writes with a minus. If not given, each type's total shows it.",
     )
 
     user: str | None = Field(default=None, description="For PostgreSQL: the role to log in as.")

@@ -171,8 +171,62 @@ schema:
         description: The group of connected borrowers that the borrower belongs to.
         logicalType: string
         physicalType: VARCHAR
+      - name: product
+        description: The lender's product.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment, added]
+      - name: repayment
+        description: How the principal falls due.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment, added]
+        enum: [{value: annuity}, {value: linear}, {value: bullet}, {value: revolving}]
+      - name: balloon
+        description: The principal that is left to be paid at maturity.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+        tags: [added]
+      - name: cancellable
+        description: Whether the lender may cancel the undrawn amount at any time, without notice.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        tags: [added]
+      - name: guarantor
+        description: Who gives the guarantee.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment, added]
+      - name: origination_rating
+        description: The lender's rating when the loan was granted.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [added]
+      - name: origination_pd
+        description: The lender's one-year PD when the loan was granted.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+        tags: [added]
+      - name: watch
+        description: Whether the loan is on the lender's watch list.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        tags: [added]
+      - name: forborne
+        description: Whether its terms were eased because the borrower was in difficulty.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        tags: [added]
+      - name: provision
+        description: The allowance that the lender holds against the loan.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+        tags: [added]
       - name: attributes
-        description: The other columns that the source's contract tags as segments.
+        description: The other columns to segment by, from the tape, the customer files and the lookups.
         logicalType: object
         physicalType: MAP(VARCHAR, VARCHAR)
         tags: [derived]
@@ -662,6 +716,454 @@ schema:
         description: The first of those.
         logicalType: string
         physicalType: VARCHAR
+
+  - name: borrowers
+    description: The rows of the customer files that are dated by the month's end.
+    properties:
+      - name: borrower_id
+        description: The borrower, as the loans name it.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The date that the row describes. Empty if the source is undated.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: source
+        description: The source that delivered the row.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+        tags: [derived]
+      - name: borrower_name
+        description: The borrower's name.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: industry
+        description: The borrower's industry.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment]
+      - name: state
+        description: The borrower's state or region.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment]
+      - name: size
+        description: The borrower's size class.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment]
+      - name: annual_sales
+        description: The borrower's yearly sales, in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+      - name: asset_class
+        description: The Basel class, where the lender assigns it.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment]
+        enum: [{value: corporate}, {value: retail}]
+      - name: connected_group
+        description: The group of connected borrowers that the borrower belongs to.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: rating
+        description: The lender's rating.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [segment]
+      - name: pd
+        description: The lender's own one-year probability of default.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: watch
+        description: Whether the borrower is on the lender's watch list.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: attributes
+        description: The other columns that the source's contract tags as segments.
+        logicalType: object
+        physicalType: MAP(VARCHAR, VARCHAR)
+        tags: [derived]
+
+  - name: borrowers_provenance
+    description: The delivered row behind each row of borrowers.
+    properties:
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The date that the row describes.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: source
+        description: The source.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: file
+        description: The delivered file.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: row_number
+        description: The row in it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+
+  - name: lookups
+    description: The rows of the lookups that are dated by the month's end.
+    properties:
+      - name: source
+        description: The source that delivered the row.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+        tags: [derived]
+      - name: lookup_key
+        description: The code that the row describes.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The date that the row describes. Empty if the source is undated.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: attributes
+        description: The columns that the source's contract tags as segments.
+        logicalType: object
+        physicalType: MAP(VARCHAR, VARCHAR)
+        tags: [derived]
+
+  - name: lookups_provenance
+    description: The delivered row behind each row of lookups.
+    properties:
+      - name: source
+        description: The source.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: lookup_key
+        description: The code.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The date that the row describes.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: file
+        description: The delivered file.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: row_number
+        description: The row in it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+
+  - name: joined_columns
+    description: The columns that each customer file and lookup gives to the loans.
+    properties:
+      - name: source
+        description: The source.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: column_name
+        description: The column.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: kind
+        description: borrowers or lookup.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: joins_on
+        description: The column of the loans that it is joined on.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+
+  - name: collateral
+    description: >-
+      The collateral at the month's end. An item has a row for each loan or borrower that it secures, and each
+      row has the item's whole value.
+    properties:
+      - name: collateral_id
+        description: The item.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: loan_id
+        description: The loan that it secures.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: borrower_id
+        description: The borrower. With no loan, the item secures all the loans of that borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: as_of_date
+        description: The date that the row describes. Empty if the source is undated.
+        logicalType: date
+        physicalType: DATE
+      - name: source
+        description: The source that delivered the row.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+        tags: [derived]
+      - name: collateral_type
+        description: >-
+          What the item is. commercial is the borrower's own premises, and income_producing is let property.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+        tags: [segment]
+        enum:
+          - {value: cash}
+          - {value: residential}
+          - {value: commercial}
+          - {value: income_producing}
+          - {value: development}
+          - {value: receivables}
+          - {value: equipment}
+          - {value: other}
+      - name: collateral_value
+        description: The value of the whole item. Here it is in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: valuation_date
+        description: The day of that value.
+        logicalType: date
+        physicalType: DATE
+      - name: prior_liens
+        description: What others are owed on the item ahead of the lender. Here it is in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+      - name: lien_position
+        description: The rank of the lender's claim for this loan, where 1 is a first lien.
+        logicalType: integer
+        physicalType: BIGINT
+        logicalTypeOptions: {minimum: 1}
+      - name: currency
+        description: The currency in which it was delivered. If not given, that of the loans which it secures.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: secures
+        description: >-
+          open_loan, ended_loan if all that it names has left the book, or unknown_loan if no tape has that.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+        tags: [derived]
+    quality:
+      - name: secured_party_is_named
+        description: names neither a loan nor a borrower
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: loan_id IS NOT NULL OR borrower_id IS NOT NULL
+
+  - name: collateral_provenance
+    description: The delivered row behind each row of collateral.
+    properties:
+      - name: collateral_id
+        description: The item.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: loan_id
+        description: The loan that it secures.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: borrower_id
+        description: The borrower. With no loan, the item secures all the loans of that borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: file
+        description: The delivered file.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: row_number
+        description: The row in it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+
+  - name: postings
+    description: Every charge-off, recovery and cost posted by the month's end, with the default that it belongs to.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: posting_date
+        description: The day of the posting.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: posting_type
+        description: What is posted. A cost is one of the workout, such as a legal fee.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+        enum: [{value: charge_off}, {value: recovery}, {value: cost}]
+      - name: entry
+        description: Numbers a loan's postings of one day and type.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+        tags: [derived]
+      - name: amount
+        description: The amount. Here it is in the book's currency, and is negative only for a reversal.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: posting_id
+        description: The ledger's id for the posting.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: currency
+        description: The currency in which it was delivered. If not given, the loan's.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: source
+        description: The source that delivered the row.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+        tags: [derived]
+      - name: default_date
+        description: That of its row in defaults.
+        logicalType: date
+        physicalType: DATE
+        tags: [derived]
+      - name: treatment
+        description: >-
+          in_loss if it is part of that default's loss. Otherwise why not: stated_loss_used, no_default,
+          no_charge_off,
+          small_write_off, before_first_snapshot or unknown_loan.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+        tags: [derived]
+
+  - name: postings_provenance
+    description: The delivered row behind each posting.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: posting_date
+        description: The day of the posting.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: posting_type
+        description: What is posted.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: entry
+        description: Its number among those of the day.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: file
+        description: The delivered file.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: row_number
+        description: The row in it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+
+  - name: ledger_totals
+    description: The ledger's balances for the month, beside those of the loans.
+    properties:
+      - name: source
+        description: The source that delivered the row.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+        tags: [derived]
+      - name: segment
+        description: The part of the book, such as a product. Empty for the whole.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: as_of_date
+        description: The day of the balance.
+        logicalType: date
+        physicalType: DATE
+        required: true
+      - name: balance
+        description: The ledger's balance of the loans, in the book's currency.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: account
+        description: The ledger's account. Those of one segment are added up, and listed here.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: segmentation
+        description: The column of the loans that holds the segment.
+        logicalType: string
+        physicalType: VARCHAR
+        tags: [derived]
+      - name: loans_balance
+        description: What the delivered loans add up to, with those in quarantine.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+        tags: [derived]
 
   - name: statements
     description: >-

@@ -27,21 +27,24 @@ def weighed_rows(subject: Subject) -> tuple[Table, str]:
     is_unread = f"_state = 'quarantined' AND {amount} IS NULL"
     if not (unread := rows.count(is_unread)):
         return subject.db.view("weighed", f"SELECT *, abs({amount}) AS _weight FROM {rows}"), ""
+    sizes, earlier = "NULL", ""
+    if subject.contract.kind.is_book:
+        sizes = "last_shown, original_amount, credit_limit, abs(balance)"
+        earlier = f"""LEFT JOIN (
+            SELECT loan_id, arg_max(abs({amount}), (_dated, {amount})) AS last_shown FROM {rows}
+            WHERE _state = 'kept' AND loan_id IN (SELECT loan_id FROM {rows} WHERE {is_unread})
+            GROUP BY loan_id
+        ) USING (loan_id)"""
     weighed = subject.db.view(
         "weighed",
         f"""
         SELECT *, abs({amount}) AS _weight FROM {rows} WHERE NOT ({is_unread})
         UNION ALL BY NAME
         SELECT unread.*, CAST(least(1e30, greatest(0, suggested, coalesce(
-            last_shown, original_amount, credit_limit, abs(balance),
-            (SELECT avg(abs({amount})) FROM {rows} WHERE _state = 'kept')
+            {sizes}, (SELECT avg(abs({amount})) FROM {rows} WHERE _state = 'kept')
         ))) AS DECIMAL(38, 4)) AS _weight
         FROM (FROM {rows} WHERE {is_unread}) AS unread
-        LEFT JOIN (
-            SELECT loan_id, arg_max(abs({amount}), (_dated, {amount})) AS last_shown FROM {rows}
-            WHERE _state = 'kept' AND loan_id IN (SELECT loan_id FROM {rows} WHERE {is_unread})
-            GROUP BY loan_id
-        ) USING (loan_id)
+        {earlier}
         LEFT JOIN (
             SELECT _file, _row, {_SUGGESTED} AS suggested FROM {subject.failures}
             WHERE rule = '{amount}_is_readable'

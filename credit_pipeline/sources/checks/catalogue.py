@@ -97,7 +97,9 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[str, str, float, bool,
     kind, fields = contract.kind, contract.fields
     # Periods of anything but a book differ by nature.
     steady = kind.is_snapshot or (kind.is_book and contract.terms.delivery == "full")
-    if kind.stale_after is not None:
+    # Monthly ledgers that are taken for full histories would lose all the earlier months.
+    keeps_rows = steady or (kind.only_grows and contract.terms.delivery == "full")
+    if kind.stale_after is not None and not contract.is_undated:
         yield "freshness", "The deliveries reach the month.", kind.stale_after, kind.is_book, months_behind
     if kind.is_snapshot:
         yield "missing_months", "No snapshot is missing.", 0, _WARNS, missing_months
@@ -108,10 +110,10 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[str, str, float, bool,
         yield "quarantined_amount", "Little of the money is in quarantine.", 0.05, _BLOCKS, quarantined_amount
     yield "unknown_values", "Few cells of any optional column fail its rules.", 0.2, _BLOCKS, unknown_values
     if contract.terms.delivery != "increment":
-        yield "row_drift", "There are about as many rows as last time.", USUAL_DRIFT, steady, row_drift
+        yield "row_drift", "There are about as many rows as last time.", USUAL_DRIFT, keeps_rows, row_drift
         if drift_amount(contract):
             claim = "There is about as much money as last time."
-            yield "amount_drift", claim, USUAL_DRIFT, steady, amount_drift
+            yield "amount_drift", claim, USUAL_DRIFT, keeps_rows or kind.is_register, amount_drift
         if kind.is_snapshot:
             claim = "No earlier snapshot stands out from the one before."
             yield "earlier_drift", claim, USUAL_DRIFT, _WARNS, earlier_drift

@@ -1,0 +1,106 @@
+"""The collateral as it stood at the month's end, with one value for each item."""
+
+from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.text import counted
+from credit_pipeline.sources.rows import Source, Sources
+from credit_pipeline.sources.side_files._common import find_rates, latest_day
+from credit_pipeline.sources.terms import ALWAYS
+from credit_pipeline.warehouse.database import Table
+from credit_pipeline.warehouse.notes import Notes
+
+# Where more of the rows than this disagree on their item, the ids do not stand for items.
+_MOST_DISAGREEING = 0.2
+_FEW_ROWS = 5
+
+
+def make_collateral(sources: Sources, currency: str | None, notes: Notes) -> Table | None:
+    db, month = sources.db, sources.month
+    selects = [select for source in sources if (select := _standing_rows(sources, source, notes))]
+    if not selects:
+        notes.empty("no_source", "The project has no source of collateral for this month.")
+        return None
+    listed = db.view("listed_collateral", " UNION ALL ".join(selects))
+    sources.refuse_overlap(listed, ("collateral_id",), what="item of collateral")
+    is_later = f"valuation_date > DATE '{month.end}'"
+    notes.count(
+        "collateral_valued_later",
+        listed.count(is_later),
+        "row",
+        f"of collateral with a valuation dated after {month}, and so left out",
+        warning=True,
+    )
+    known = db.view("known_collateral", f"FROM {listed} WHERE ({is_later}) IS NOT TRUE")
+    links = db.make("quality/collateral_links", known_collateral=known, month_end=month.end)
+    find_rates(db, links, "items of collateral", currency, month)
+    items = db.make("quality/shared_collateral")
+    collateral = db.make_view("quality/collateral")
+    db.view("collateral_provenance", f"SELECT *, _file AS file, _row AS row_number FROM {collateral}")
+    _check_items(items, links.count(), notes)
+    _note_collateral(collateral, known.count(), notes)
+    return collateral
+
+
+def _standing_rows(sources: Sources, source: Source, notes: Notes) -> str | None:
+    """SQL for what the source lists on its latest day. An item that it listed only before is released."""
+    if (day := latest_day(sources, source, notes)) is None:
+        return None
+    db = sources.db
+    rows = db.view(
+        f"rows_of_{source.name}",
+        f"FROM {sources.store.relation(source.typed)} WHERE _state = 'kept' AND _dated <= {day}",
+    )
+    standing = "true"
+    if source.facts["delivery"] != "increment":
+        standing = f"_file = {literal(rows.value('arg_max(_file, (_dated, _file))'))}"
+        last = db.view("last_file", f"FROM {rows} WHERE {standing}")
+        # Where no row comes twice, each has the date of its own last change.
+        link = "(collateral_id, loan_id, borrower_id)"
+        if last.value("min(_dated) < max(_dated)") and last.value(
+            f"count(DISTINCT ({link}, _dated)) > count(DISTINCT {link})"
+        ):
+            is_latest = f"last_day(_dated) = last_day({day})"
+            standing += f" AND {is_latest}"
+            notes.count(
+                "collateral_released",
+                last.value(
+                    f"count(DISTINCT collateral_id) - count(DISTINCT collateral_id) FILTER ({is_latest})"
+                ),
+                "item",
+                f"of collateral in earlier months of {source.name} but not in its latest, so taken as released",
+            )
+    columns = ", ".join(identifier(name) for name in source.kind.columns if name != "as_of_date")
+    return f"""
+        SELECT {literal(source.name)} AS source, _file, _row, nullif(as_of_date, {ALWAYS}) AS as_of_date, {columns}
+        FROM {rows} WHERE {standing}
+    """
+
+
+def _check_items(items: Table, links: int, notes: Notes) -> None:
+    count, rows = items.value("[count(*) FILTER (disagrees), coalesce(sum(links) FILTER (disagrees), 0)]")
+    if not count:
+        return
+    first = items.value(
+        "arg_min(format('\"{}\" in {}, rows {}', collateral_id, file, rows), collateral_id) FILTER (disagrees)"
+    )
+    if rows > max(_FEW_ROWS, _MOST_DISAGREEING * links):
+        raise DataError(
+            f"{counted(count, 'item')} of collateral have rows that differ in their value or type, such as "
+            f"{first}. Each row must give its item's whole value.\n"
+            "If the ids only number a loan's own items, or each row gives its loan's share, write this on the "
+            "property collateral_id, beside its physicalName:\n"
+            "        transformLogic: concat_ws('/', collateral_id, loan_id)"
+        )
+    why = f"of collateral whose rows differ in value or type, such as {first}. The lowest value is used"
+    notes.count("collateral_disagrees", count, "item", why, warning=True)
+
+
+def _note_collateral(collateral: Table, rows: int, notes: Notes) -> None:
+    links, ended, junior = collateral.value("""[
+        count(*), count(*) FILTER (secures = 'ended_loan'), count(*) FILTER (is_behind_unknown_lien)
+    ]""")
+    why = "of collateral passed over for a later one of the same item and loan"
+    notes.count("collateral_revalued", rows - links, "row", why)
+    notes.count("collateral_of_ended_loan", ended, "row", "of collateral for a loan that has left the book")
+    why = "of collateral with a junior lien, and with no amount for the liens ahead of it"
+    notes.count("prior_liens_unknown", junior, "row", why, warning=True)
