@@ -1147,7 +1147,7 @@ schema:
       - name: balance
         description: The ledger's balance of the loans, in the book's currency.
         logicalType: number
-        physicalType: DECIMAL(38,4)
+        physicalType: DECIMAL(18,4)
         required: true
       - name: account
         description: The ledger's account. Those of one segment are added up, and listed here.
@@ -1164,6 +1164,25 @@ schema:
         physicalType: DECIMAL(38,4)
         required: true
         tags: [derived]
+
+  - name: delivered_balances
+    description: The first steps of the bridge to the exposure, as far as the kept loans in the book's currency.
+    properties:
+      - name: step
+        description: The step, as exposure_bridge names it.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: loans
+        description: The rows that it concerns.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: amount
+        description: Its amount.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
 
   - name: statements
     description: >-
