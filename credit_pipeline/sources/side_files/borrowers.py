@@ -100,7 +100,9 @@ def loan_column(name: str) -> str:
 
 def loan_code(name: str) -> str:
     """The same as text. A user's segment may have the name of one of our columns."""
-    return f"coalesce(attributes[{literal(name)}], CAST({loan_column(name)} AS VARCHAR))"
+    column = next((column for column in table_contracts()["loans"].columns if column.name == name), None)
+    own, ours = f"attributes[{literal(name)}]", f"CAST({identifier(name)} AS VARCHAR)"
+    return own if column is None else f"coalesce({own}, {ours})" if is_added(column) else ours
 
 
 def require_loan_column(loans: Table, name: str, source: str) -> None:
@@ -114,29 +116,49 @@ def require_loan_column(loans: Table, name: str, source: str) -> None:
     )
 
 
-def describe_loans(db: Database, loans: Table, month: Month, notes: Notes) -> Table:
-    """The loans, with what the customer files and lookups say wherever the tape says nothing.
+def fill_loans(db: Database, loans: Table, month: Month) -> Table:
+    """Rows of loans, with what the customer files and lookups say wherever the tape says nothing.
 
     Each snapshot takes the row that held on its date. One from before a code's first row takes that row,
     but for the figures of the day. A code has one row at a time, so no loan is repeated.
     """
-    for number, join in enumerate(joins(db)):
-        require_loan_column(loans, join.on, join.source)
-        day = f"coalesce(loan.as_of_date, DATE '{month.end}')"
-        joined = db.view(
-            f"joined_{number}",
-            f"""
-            SELECT loan.*, side.*, coalesce(_stated_on, DATE '{month.end}') <= {day} AS _is_known
-            FROM {loans} AS loan LEFT JOIN {_spans(db, join, number)} AS side
-                ON {loan_code(join.on)} = _code AND {day} >= _since AND {day} < _until
-            """,
-        )
-        _note_join(joined, join, month, notes)
-        added = ", ".join(["_code, _stated_on, _since, _until, _is_known", *map(_given, join.columns)])
-        loans = db.view(
-            f"described_{number}", f"SELECT * EXCLUDE ({added}) REPLACE ({_filled(join)}) FROM {joined}"
-        )
+    for join in joins(db):
+        loans = _filled(db, _joined(db, loans, join, month), join)
     return loans
+
+
+def filling_version(db: Database, month: Month, until: Month) -> list[object]:
+    """All that `fill_loans` gives to the snapshots up to `until`, in a few values."""
+    version: list[object] = []
+    for join in joins(db):
+        spans, values = _spans(db, join), ", ".join(map(_given, join.columns))
+        # Only the figures of the day go by the date of a code's first row.
+        day = f"coalesce(_stated_on, DATE '{month.end}')" if {*join.columns} & {*_OF_THE_DAY} else "NULL"
+        row = f"(_code, _since, CASE WHEN {day} <= DATE '{until.end}' THEN {day} END, {values})"
+        rows = f"bit_xor(md5_number(CAST({row} AS VARCHAR))) FILTER (_since <= DATE '{until.end}')"
+        version.append([join.on, list(join.columns), str(spans.value(rows))])
+    return version
+
+
+def note_joins(db: Database, loans: Table, month: Month, notes: Notes) -> None:
+    """Say where `fill_loans` carries a row back, finds none, or is contradicted by these unfilled loans."""
+    for join in joins(db):
+        require_loan_column(loans, join.on, join.source)
+        joined = _joined(db, loans, join, month)
+        _note_join(joined, join, month, notes)
+        loans = _filled(db, joined, join)
+
+
+def _joined(db: Database, loans: Table, join: Join, month: Month) -> Table:
+    day = f"coalesce(loan.as_of_date, DATE '{month.end}')"
+    return db.view(
+        f"{loans.name} with {join.source}",
+        f"""
+        SELECT loan.*, side.*, coalesce(_stated_on, DATE '{month.end}') <= {day} AS _is_known
+        FROM {loans} AS loan LEFT JOIN {_spans(db, join)} AS side
+            ON {loan_code(join.on)} = _code AND {day} >= _since AND {day} < _until
+        """,
+    )
 
 
 def _given(name: str) -> str:
@@ -147,11 +169,12 @@ def _offered(name: str) -> str:
     return f"CASE WHEN _is_known THEN {_given(name)} END" if name in _OF_THE_DAY else _given(name)
 
 
-def _spans(db: Database, join: Join, number: int) -> Table:
+def _spans(db: Database, join: Join) -> Table:
     """The days for which each row holds. One that repeats the row before it is passed over."""
     values = ", ".join(map(_given, join.columns))
+    spans = db.table(f"spans of {join.source}")
     db.connection.execute(f"""
-        CREATE TEMP TABLE spans_{number} AS
+        CREATE TEMP TABLE IF NOT EXISTS {spans} AS
         SELECT code AS _code, as_of_date AS _stated_on, {values},
             CASE WHEN row_number() OVER history = 1 THEN DATE '-infinity' ELSE as_of_date END AS _since,
             coalesce(lead(as_of_date) OVER history, DATE 'infinity') AS _until
@@ -161,10 +184,10 @@ def _spans(db: Database, join: Join, number: int) -> Table:
         )
         WINDOW history AS (PARTITION BY code ORDER BY as_of_date)
     """)
-    return db.table(f"spans_{number}")
+    return spans
 
 
-def _filled(join: Join) -> str:
+def _filled(db: Database, joined: Table, join: Join) -> Table:
     ours = {column.name: column for column in table_contracts()["loans"].columns}
     values = {name: f"coalesce({loan_column(name)}, {_offered(name)})" for name in join.columns}
     filled = [f"{value} AS {identifier(name)}" for name, value in values.items() if name in ours]
@@ -173,8 +196,11 @@ def _filled(join: Join) -> str:
         for name, value in values.items()
         if name not in ours or (is_added(ours[name]) and ours[name].type == "VARCHAR")
     )
-    return ", ".join(
-        filled + ([f"map_concat(attributes, MAP {{{segments}}}) AS attributes"] if segments else [])
+    if segments:
+        filled.append(f"map_concat(attributes, MAP {{{segments}}}) AS attributes")
+    added = ", ".join(["_code, _stated_on, _since, _until, _is_known", *map(_given, join.columns)])
+    return db.view(
+        f"{joined.name} filled", f"SELECT * EXCLUDE ({added}) REPLACE ({', '.join(filled)}) FROM {joined}"
     )
 
 
