@@ -1,28 +1,17 @@
 """A table or query in PostgreSQL, extracted to a file so that it is kept and read like any delivery."""
 
-import os
 import re
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from credit_pipeline.core.duck import connect, identifier, literal, path_literal
 from credit_pipeline.core.errors import DataError, TransientError
-from credit_pipeline.sources.reading.delivery import MEGABYTE
+from credit_pipeline.sources import _extracts
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.warehouse.store import Store
 
 _FRACTIONAL = ("numeric", "float4", "float8")
-#: How long a reading waits for a lock, unless the server, the role or PGOPTIONS sets a lock_timeout.
-_LOCK_SECONDS = 10
-#: The pauses before it tries again. Leaving the lock's queue lets those behind it through.
-_RETRY_SECONDS = (1, 4)
-
-
-class _LockedError(TransientError):
-    """Another session holds a lock that keeps readers out."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +36,8 @@ def extract(store: Store, server: Postgres, options: ReadOptions, contract: str,
     A timestamptz is written in `time_zone`, whatever the server's is, and that decides its day.
     """
     with store.scratch() as text, connect() as connection:
-        columns = _once_unlocked(partial(_copy_out, server, text, options, contract, time_zone))
-        if len({name.lower() for name, _ in columns}) < len(columns):
-            raise DataError(f"{server.label} has two columns of one name. Rename one in {contract}'s query.")
+        columns = _extracts.once_unlocked(partial(_copy_out, server, text, options, contract, time_zone))
+        _extracts.check_names([name for name, _ in columns], server.label, contract)
         # 1.234 becomes 1.2340, which the reader cannot take for a thousand and more.
         cells = ", ".join(
             (rf"regexp_replace(c{i}, '^(-?[1-9]\d?\d?\.\d\d\d)$', '\10')" if fractional else f"c{i}")
@@ -62,7 +50,7 @@ def extract(store: Store, server: Postgres, options: ReadOptions, contract: str,
             "delim = ',', quote = '\"', escape = '\"', new_line = '\\n', hive_partitioning = false)"
         )
         if not text.stat().st_size:
-            raise DataError(f"{server.label} has no rows. Load the table, or change {contract}.")
+            raise _extracts.no_rows(server.label, contract)
         return store.keep_rows(connection, f"SELECT {cells} FROM {rows} ORDER BY ALL").content
 
 
@@ -75,15 +63,6 @@ def error_type(error: Exception) -> type[DataError]:
     return TransientError if isinstance(error, psycopg.OperationalError) and not refused else DataError
 
 
-def _once_unlocked(read: Callable[[], list[tuple[str, bool]]]) -> list[tuple[str, bool]]:
-    for pause in _RETRY_SECONDS:
-        try:
-            return read()
-        except _LockedError:
-            time.sleep(pause)
-    return read()
-
-
 def _copy_out(
     server: Postgres, out: Path, options: ReadOptions, contract: str, time_zone: str
 ) -> list[tuple[str, bool]]:
@@ -91,12 +70,7 @@ def _copy_out(
     import psycopg
     from psycopg import sql
 
-    password = None
-    if server.password_env and (password := os.environ.get(server.password_env)) is None:
-        raise DataError(
-            f"{contract} takes its password from the variable that password_env names, which is not set. "
-            "Set it in the environment of this command."
-        )
+    password = _extracts.password_in(server.password_env, contract)
     table = sql.Identifier(*filter(None, (server.schema, server.table or "query")))
     select = sql.SQL(server.query.strip().rstrip(";")) if server.query else sql.SQL("TABLE {}").format(table)
     try:
@@ -106,7 +80,7 @@ def _copy_out(
             dbname=server.database,
             user=server.user,
             password=password,
-            connect_timeout=15,
+            connect_timeout=_extracts.CONNECT_SECONDS,
             # A server that vanishes during the reading is noticed in two minutes, and not in two hours.
             keepalives_idle=60,
             keepalives_interval=10,
@@ -120,7 +94,7 @@ def _copy_out(
             cursor.execute("SELECT set_config('TimeZone', %s, true)", [time_zone])
             cursor.execute(
                 "SELECT set_config('lock_timeout', %s, true) WHERE current_setting('lock_timeout') = '0'",
-                [f"{_LOCK_SECONDS}s"],
+                [f"{_extracts.LOCK_SECONDS}s"],
             )
             if server.query and server.schema:
                 cursor.execute(sql.SQL("SET LOCAL search_path = {}").format(sql.Identifier(server.schema)))
@@ -133,16 +107,9 @@ def _copy_out(
             with out.open("wb") as file, cursor.copy(copy_out) as copy:
                 for block in copy:
                     file.write(block)
-                    if file.tell() > options.max_unpacked_mb * MEGABYTE:
-                        raise DataError(
-                            f"{server.label} is larger than the limit of {options.max_unpacked_mb:,g} MB. "
-                            f"Select fewer rows, or raise max_unpacked_mb in {contract}."
-                        )
+                    _extracts.check_size(file.tell(), server.label, options, contract)
     except psycopg.errors.LockNotAvailable:
-        raise _LockedError(
-            f"{server.label} on {server.host} is locked by another session, and still was after "
-            f"{len(_RETRY_SECONDS) + 1} tries.\nRun again when its load or maintenance has finished."
-        ) from None
+        raise _extracts.LockedError.on(f"{server.label} on {server.host}") from None
     except psycopg.Error as error:
         reason = " ".join(str(error).partition("\nLINE")[0].split())
         raise error_type(error)(

@@ -8,9 +8,11 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._convention import Evidence, decide
 from credit_pipeline.sources.reading._dates import PLAIN, TIME, DateForm, date_forms, date_value, local_date
-from credit_pipeline.sources.reading._grid import DAY_ZERO
+from credit_pipeline.sources.reading._grid import DAY_ZERO, DAY_ZERO_SAS
+from credit_pipeline.sources.reading._packed_columns import found_format, named_format, packed_parser
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.options import DEFAULT_LATEST_YEAR
+from credit_pipeline.sources.reading.packed_dates import DIGITS
 from credit_pipeline.sources.reading.survey import Parser, Survey
 from credit_pipeline.sources.reading.words import among, is_missing_figure, is_missing_word, matches
 
@@ -32,6 +34,8 @@ class _Tally:
     odd: int = 0
     #: The forms that the other cells take, with their counts, the commonest first.
     forms: Mapping[DateForm, int] = field(default_factory=dict)
+    #: The cells in digits alone.
+    numbers: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class DateColumns:
 
     def parser(self, header: str) -> Parser:
         tally, cell = self._tally(header), identifier(header)
+        if tally.numbers and (name := named_format(self.survey, header) or found_format(self.survey, header)):
+            return packed_parser(self.survey, header, name)
         order = self._order(header, tally)
         forms = [form for form in tally.forms if form.order in (None, order)]
         self._refuse_placeholder(header, forms)
@@ -128,7 +134,8 @@ class DateColumns:
         if serials := sum(tally.forms[form] for form in forms if not form.rewrite):
             zero = survey.cells.day_zero
             calendar = "" if zero == DAY_ZERO else f", which this workbook counts from {zero}"
-            yield f"{name} has {counted(serials, 'number')} read as Excel's serial days{calendar}."
+            days = f"days since {zero}" if zero == DAY_ZERO_SAS else f"Excel's serial days{calendar}"
+            yield f"{name} has {counted(serials, 'number')} read as {days}."
 
     def _others(self, header: str, *, wanted: bool) -> Iterator[Evidence]:
         for other in self.survey.cells.headers:
@@ -164,14 +171,16 @@ class DateColumns:
         bare = " OR ".join(form.test("cell") for form in self._forms if form.bare_number)
         tests["filled"] = f"sound AND NOT {is_missing_word('cell')}"
         tests["rivals"] = f"sound AND {matches('cell', _SIX_DIGITS)} AND NOT ({bare})"
+        tests["numbers"] = f"sound AND {matches('cell', DIGITS)}"
         counts = survey.count(days, tests, weight="n")
+        numbers = counts.pop("numbers")
         filled = plain + counts.pop("filled")
         # Among cells like 311220 and 210305, one that could be a month or a serial day is neither.
         fewest_bare = max(_BARE_NUMBER_SHARE * filled, 20 * counts.pop("rivals"))
         found = sorted(zip(self._forms, counts.values(), strict=True), key=lambda pair: -pair[1])
         forms = {form: n for form, n in found if n and (not form.bare_number or n >= fewest_bare)}
         if not any(form.order for form in forms):
-            return _Tally(Evidence(silent, 0, filled), plain, odd, forms)
+            return _Tally(Evidence(silent, 0, filled), plain, odd, forms, numbers)
         alone = "list_count(readings) = 1"
         votes = survey.count(
             f"(SELECT {_readings(forms)} AS readings, n FROM {days} WHERE sound)",
@@ -182,7 +191,7 @@ class DateColumns:
             weight="n",
         )
         ambiguous = votes.pop("ambiguous")
-        return _Tally(Evidence(votes, ambiguous, filled), plain, odd, forms)
+        return _Tally(Evidence(votes, ambiguous, filled), plain, odd, forms, numbers)
 
 
 def _value(cell: str, forms: Collection[DateForm]) -> str:

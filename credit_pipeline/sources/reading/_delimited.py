@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from io import TextIOWrapper
 from itertools import islice
 from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Batch, Grid, Row, batches_of, consecutive
-from credit_pipeline.sources.reading._records import OPEN_QUOTE, split_rows
+from credit_pipeline.sources.reading._records import OPEN_QUOTE, split_rows, text_lines
 from credit_pipeline.sources.reading._totals import is_total_label
 from credit_pipeline.sources.reading.delivery import Delivery
 from credit_pipeline.sources.reading.header import HEAD_ROWS, filled, find_header, is_value
@@ -41,14 +40,32 @@ class Layout:
 
 
 def read_delimited(path: Path, delivery: Delivery) -> Grid:
+    earlier_notes = dict(delivery.notes)
     layout = _find_layout(path, delivery)
+    if _may_be_aligned(layout):
+        from credit_pipeline.sources.reading._fixed_width import read_aligned
+
+        notes = dict(delivery.notes)
+        delivery.notes.clear()
+        delivery.notes.update(earlier_notes)
+        if aligned := read_aligned(path, delivery, needs_header=layout.delimiter == ","):
+            return aligned
+        delivery.notes.update(notes)
     return Grid(layout.header.cells, _batches(layout), laid_out=True, delimited=True)
+
+
+def _may_be_aligned(layout: Layout) -> bool:
+    """Whether nothing splits the rows, or only the commas in the amounts and names of a printed report."""
+    if layout.delivery.options.delimiter or layout.delimiter != ",":
+        return layout.delimiter == _NO_DELIMITER
+    text = ",".join(layout.header.cells).strip()
+    return len(layout.header.cells) == 1 or ("  " in text and any(map(is_value, text.split())))
 
 
 def _find_layout(path: Path, delivery: Delivery) -> Layout:
     with path.open("rb") as file:
         start = 3 if file.read(3) == b"\xef\xbb\xbf" else 0
-    with closing(_lines(path, start, delivery)) as lines:
+    with closing(text_lines(path, start, delivery)) as lines:
         first = next(lines, "")
     delimiter = delivery.options.delimiter
     if declared := _DECLARATION.fullmatch(first):
@@ -57,7 +74,7 @@ def _find_layout(path: Path, delivery: Delivery) -> Layout:
 
     def head(delimiter: str, padding: str = "") -> list[Row]:
         options, rows = delivery.options, []
-        with closing(_lines(path, start, delivery, padding)) as lines:
+        with closing(text_lines(path, start, delivery, padding)) as lines:
             for row in islice(split_rows(lines, delimiter, delivery), HEAD_ROWS + (options.header_row or 0)):
                 # The separator may be only a candidate, so one cell full of it is allowed for.
                 if len(row.cells) > options.max_columns + options.max_cell_length:
@@ -79,22 +96,6 @@ def _batches(layout: Layout) -> Iterator[Batch]:
     first_irregular = yield from _regular_batches(layout)
     if first_irregular:
         yield from batches_of(_checked_rows(layout, first_irregular), len(layout.header.cells))
-
-
-def _lines(path: Path, start: int, delivery: Delivery, padding: str = "") -> Generator[str]:
-    longest = delivery.options.max_columns * (delivery.options.max_cell_length + 3) + 2
-    with path.open("rb") as raw, TextIOWrapper(raw, encoding="utf-8", newline="") as file:
-        raw.seek(start)
-        while line := file.readline(longest):
-            if len(line) == longest:
-                raise delivery.error(
-                    f"a line is longer than {longest:,} characters",
-                    f"If it is a table, raise max_columns or {delivery.setting('max_cell_length')}",
-                )
-            if padding:
-                text = line.rstrip("\r\n")
-                line = text.rstrip(padding) + (line[len(text) :] or "\n")
-            yield line
 
 
 def _likeliest_delimiter(heads: Mapping[str, Sequence[Row]]) -> str:
@@ -148,7 +149,7 @@ def _regular_batches(layout: Layout) -> Generator[Batch, None, int | None]:
     row = layout.header.number + 1
     if layout.widths[0] != len(layout.header.cells) or not layout.delimiter.isascii() or layout.padding:
         return row
-    with closing(_lines(layout.path, layout.start, layout.delivery)) as lines:
+    with closing(text_lines(layout.path, layout.start, layout.delivery)) as lines:
         above = list(islice(lines, layout.header.number))
     if any(line.count('"') % 2 for line in above) or _unended_line(layout.path).count(b'"') % 2:
         return row
@@ -187,7 +188,7 @@ def _regular_batches(layout: Layout) -> Generator[Batch, None, int | None]:
 def _checked_rows(layout: Layout, first: int) -> Iterator[Row]:
     width = len(layout.header.cells)
     row, short_rows = layout.header, 0
-    with closing(_lines(layout.path, layout.start, layout.delivery, layout.padding)) as lines:
+    with closing(text_lines(layout.path, layout.start, layout.delivery, layout.padding)) as lines:
         if first > layout.header.number + 1:
             # Each row so far was one line, and lines are quicker to pass over.
             rows = split_rows(islice(lines, first - 1, None), layout.delimiter, layout.delivery, first=first)

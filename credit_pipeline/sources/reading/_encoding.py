@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
@@ -18,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
+# What a web page or XML says of itself. Browsers take ISO 8859-1 for Windows-1252, and so do we.
+_DECLARED = re.compile(
+    rb"""(?is)\s*<.*?(?:charset|encoding)=["']?((?:windows-|iso-8859-(?!1\b)|koi|shift|euc|gb|big)[\w-]*)"""
+)
 
 
 def as_utf8(path: Path, delivery: Delivery) -> Path:
@@ -40,6 +45,10 @@ def as_utf8(path: Path, delivery: Delivery) -> Path:
         )
     if _is_utf8(path):
         return path
+    if declared := _DECLARED.match(head):
+        with suppress(UnicodeError, LookupError), copy.open("w", encoding="utf-8", newline="") as out:
+            out.writelines(codecs.iterdecode(_chunks(path), declared[1].decode()))
+            return copy
     _copy_windows_1252(path, copy, delivery)
     return copy
 

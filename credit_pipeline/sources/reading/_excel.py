@@ -21,8 +21,8 @@ from credit_pipeline.sources.reading.header import HEAD_ROWS, find_header, norma
 _LONGEST_GAP = 100
 
 
-def read_workbook(path: Path, delivery: Delivery) -> Grid:
-    workbook = _open(path, delivery)
+def read_workbook(path: Path, kind: str, delivery: Delivery) -> Grid:
+    workbook = _open(path, kind, delivery)
     name, sheet, others = _chosen_sheet(workbook, delivery)
     columns = list(_with_short_gaps(sheet.columns, first=0))
     delivery.check_columns(len(columns))
@@ -34,7 +34,9 @@ def read_workbook(path: Path, delivery: Delivery) -> Grid:
             row + 1, [_as_text(cells[c], among_text=c in mixed) if c in cells else "" for c in columns]
         )
 
-    head = range(min(max(sheet.rows) + 1, HEAD_ROWS + (delivery.options.header_row or 0)))
+    # A web page's rows are counted through all of its tables, so this one may start far down.
+    top = min(sheet.rows) if kind == "html" else 0
+    head = range(top, min(max(sheet.rows) + 1, top + HEAD_ROWS + (delivery.options.header_row or 0)))
     header = find_header([as_row(row) for row in head], delivery)
     headers = dict(zip(columns, header.cells, strict=False))
     _refuse_split_table(name, header, others, delivery)
@@ -57,12 +59,20 @@ def read_workbook(path: Path, delivery: Delivery) -> Grid:
         batches_of((as_row(row, mixed) for row in rows), len(header.cells)),
         frozenset(position for position, column in enumerate(headers) if column not in mixed),
         laid_out=True,
-        workbook=workbook.format,
+        format=workbook.format,
         day_zero=workbook.day_zero,
     )
 
 
-def _open(path: Path, delivery: Delivery) -> Workbook:
+def _open(path: Path, kind: str, delivery: Delivery) -> Workbook:
+    if kind == "html":
+        from credit_pipeline.sources.reading._html import open_html
+
+        return open_html(path, delivery)
+    if kind == "xml":
+        from credit_pipeline.sources.reading._spreadsheet_xml import open_spreadsheet_xml
+
+        return open_spreadsheet_xml(path, delivery)
     with path.open("rb") as file:
         if file.read(2) != b"PK":
             return open_xls(path, delivery)

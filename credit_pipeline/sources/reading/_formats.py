@@ -13,7 +13,9 @@ from typing import IO, Literal
 from credit_pipeline.sources.reading._encoding import as_utf8
 from credit_pipeline.sources.reading.delivery import MEGABYTE, Delivery, first_few, shown
 
-Format = Literal["delimited", "workbook", "parquet", "json", "arff"]
+Format = Literal[
+    "delimited", "fixed", "workbook", "html", "xml", "parquet", "json", "arff", "sas7bdat", "xport", "dta"
+]
 
 #: What Python's decompressors raise on a damaged stream.
 UNPACKING_ERRORS = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -26,7 +28,16 @@ _COMPANION = re.compile(r"(?i)\..*|(readme|licen[cs]e).*|thumbs\.db|.*\.(pdf|md|
 _JSON = re.compile(r'\s*(\{\s*["}]|\{\s*$|\[\s*[{\[\]])')
 _JSON_UNDER_TITLE = re.compile(r'(?:[^\n]*\n){1,5}(?:\{ ?"[^"\n]*" ?:[^\n]*\}\n){2}')
 _ARFF = re.compile(r"(?i)(\s|%[^\r\n]*[\r\n])*@relation\s")
-_MARKUP = re.compile(r"(?i)\s*<(!doctype|html|\?xml|table)")
+_MARKUP = re.compile(
+    r"(?i)\s*(<(!doctype|!--|\?xml|(\w+:)?workbook\s|(html|head|meta|style|link|body|div|table|h\d|p|b)[\s>])"
+    r"|mime-version:)"
+)
+_SPREADSHEET_XML = re.compile(r"<(\w+:)?Workbook\s")
+_STATISTICAL: dict[Format, bytes] = {
+    "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+}
 
 
 def identify(path: Path, delivery: Delivery) -> tuple[Format, Path]:
@@ -34,7 +45,7 @@ def identify(path: Path, delivery: Delivery) -> tuple[Format, Path]:
     _check_size(path, delivery)
     for layer in range(_MOST_LAYERS + 1):
         with path.open("rb") as file:
-            magic = file.read(8)
+            magic = file.read(32)
         unpacked = delivery.scratch / f"unpacked-{layer}"
         if not magic:
             raise delivery.empty()
@@ -45,8 +56,10 @@ def identify(path: Path, delivery: Delivery) -> tuple[Format, Path]:
                 return "workbook", path
         elif magic.startswith(b"\xd0\xcf\x11\xe0"):
             return "workbook", path
-        elif magic.startswith(b"PAR1") and not magic.decode("latin-1").isprintable():
+        elif magic.startswith(b"PAR1") and not magic[:8].decode("latin-1").isprintable():
             return "parquet", path
+        elif found := [kind for kind, start in _STATISTICAL.items() if re.match(start, magic)]:
+            return found[0], path
         else:
             text = as_utf8(path, delivery)
             return _text_format(text, delivery), text
@@ -73,8 +86,10 @@ def _check_size(path: Path, delivery: Delivery) -> None:
 def _text_format(path: Path, delivery: Delivery) -> Format:
     with path.open(encoding="utf-8-sig") as file:
         head = file.read(1 << 16)
+    if delivery.options.column_widths:
+        return "fixed"
     if _MARKUP.match(head):
-        raise delivery.error("it is a web page or XML, not a table", "Download it again, or save it as CSV")
+        return "xml" if _SPREADSHEET_XML.search(head) else "html"
     if _JSON.match(head):
         return "json"
     if _JSON_UNDER_TITLE.match(head):

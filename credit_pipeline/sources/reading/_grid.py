@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 CELLS_PER_BATCH = 500_000
 #: Excel's serial days count from here, except in a workbook that says otherwise.
 DAY_ZERO = date(1899, 12, 30)
+#: SAS and Stata count from here.
+DAY_ZERO_SAS = date(1960, 1, 1)
 
 
 class Row(NamedTuple):
@@ -43,8 +45,10 @@ class Grid:
     laid_out: bool = False
     #: Whether a stray separator can push a row's cells sideways.
     delimited: bool = False
-    #: The kind of workbook, such as xlsx.
-    workbook: str = ""
+    #: Where one reader has several, which this is, such as xlsx.
+    format: str = ""
+    #: The rows of a header that has several.
+    levels: Sequence[Sequence[str]] = ()
     #: The day from which the file counts a date that is written as a plain number.
     day_zero: date = DAY_ZERO
 

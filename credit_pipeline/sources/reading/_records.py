@@ -2,8 +2,10 @@
 
 import csv
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from io import TextIOWrapper
 from itertools import count, islice
+from pathlib import Path
 
 from credit_pipeline.sources.reading._grid import Row
 from credit_pipeline.sources.reading.delivery import Delivery
@@ -11,6 +13,22 @@ from credit_pipeline.sources.reading.delivery import Delivery
 OPEN_QUOTE = "has a quote that is never closed"
 # Bounds the search for a closing quote, which would otherwise be quadratic in a file of stray ones.
 _MOST_LINES_IN_ROW = 500
+
+
+def text_lines(path: Path, start: int, delivery: Delivery, padding: str = "") -> Generator[str]:
+    longest = delivery.options.max_columns * (delivery.options.max_cell_length + 3) + 2
+    with path.open("rb") as raw, TextIOWrapper(raw, encoding="utf-8", newline="") as file:
+        raw.seek(start)
+        while line := file.readline(longest):
+            if len(line) == longest:
+                raise delivery.error(
+                    f"a line is longer than {longest:,} characters",
+                    f"If it is a table, raise max_columns or {delivery.setting('max_cell_length')}",
+                )
+            if padding:
+                text = line.rstrip("\r\n")
+                line = text.rstrip(padding) + (line[len(text) :] or "\n")
+            yield line
 
 
 def split_rows(lines: Iterable[str], delimiter: str, delivery: Delivery, *, first: int = 1) -> Iterator[Row]:

@@ -121,7 +121,9 @@ def _layout_rows(
         repeated = where([f"contains(lower({first}), {name})", *same])
     rest = without_rows(body, blank + repeated)
     last_row = connection.execute(f"SELECT max(_row) FROM {rest}").fetchall()[0][0]
-    totals, doubtful = find_totals(connection, rest, headers, last_row) if last_row else ([], [])
+    # Among a statement's items, Total assets is a figure like any other.
+    may_have_totals = last_row and not delivery.options.item_column
+    totals, doubtful = find_totals(connection, rest, headers, last_row) if may_have_totals else ([], [])
     delivery.note_skipped("blank_rows", "blank row", blank)
     delivery.note_skipped("repeated_headers", "repeated header row", repeated)
     delivery.note_skipped("totals_rows", "totals row", totals)

@@ -1,7 +1,7 @@
 """Any delivered file as a Parquet file of text cells."""
 
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -9,24 +9,17 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.sources.reading._arff import read_arff
 from credit_pipeline.sources.reading._delimited import read_delimited
 from credit_pipeline.sources.reading._excel import read_workbook
-from credit_pipeline.sources.reading._formats import identify
-from credit_pipeline.sources.reading._grid import DAY_ZERO
+from credit_pipeline.sources.reading._formats import Format, identify
+from credit_pipeline.sources.reading._grid import DAY_ZERO, Grid
+from credit_pipeline.sources.reading._header_rows import with_header_rows
 from credit_pipeline.sources.reading._json import read_json
 from credit_pipeline.sources.reading._parquet import read_parquet_file
 from credit_pipeline.sources.reading._store import store
-from credit_pipeline.sources.reading.delivery import Delivery, shown
+from credit_pipeline.sources.reading.delivery import Delivery, Top, shown
 from credit_pipeline.sources.reading.header import normal_name, tidy_name
 from credit_pipeline.sources.reading.options import ReadOptions
 
 __all__ = ["Cells", "normal_name", "read_cells"]
-
-_READERS = {
-    "delimited": read_delimited,
-    "workbook": read_workbook,
-    "parquet": read_parquet_file,
-    "json": read_json,
-    "arff": read_arff,
-}
 
 
 @dataclass(frozen=True)
@@ -46,6 +39,7 @@ class Cells:
     format: str = "csv"
     #: The day from which the file counts a date that is written as a plain number.
     day_zero: date = DAY_ZERO
+    top: Top = field(default_factory=Top, compare=False, repr=False)
 
     def find(self, name: str) -> str | None:
         """The header that is `name`, or else differs from it only in case, spaces and punctuation."""
@@ -72,16 +66,50 @@ def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, setti
     with tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
         delivery = Delivery(shown(label, 500), options, settings_in, Path(scratch))
         kind, content = identify(path, delivery)
-        grid = _READERS[kind](content, delivery)
+        grid = _read(kind, content, delivery)
+        if options.header_rows > 1:
+            grid = with_header_rows(grid, delivery)
         headers, rows = store(grid, out, delivery)
-    return Cells(
-        path=out,
-        label=delivery.label,
-        headers=tuple(headers.values()),
-        rows=rows,
-        notes=delivery.notes,
-        native=frozenset(header for position, header in headers.items() if position in grid.native),
-        delivered=tuple(tidy_name(grid.names[i]) or header for i, header in headers.items()),
-        format="csv" if kind == "delimited" else grid.workbook or kind,
-        day_zero=grid.day_zero,
+        cells = Cells(
+            path=out,
+            label=delivery.label,
+            headers=tuple(headers.values()),
+            rows=rows,
+            notes=delivery.notes,
+            native=frozenset(header for position, header in headers.items() if position in grid.native),
+            delivered=tuple(tidy_name(grid.names[i]) or header for i, header in headers.items()),
+            format=grid.format or ("csv" if kind == "delimited" else kind),
+            day_zero=grid.day_zero,
+            top=delivery.top,
+        )
+        if not options.wide:
+            return cells
+        from credit_pipeline.sources.reading._wide import lengthen
+
+        long = lengthen(grid, headers, out, delivery)
+    delivered = tuple(name or header for name, header in zip(long.names, long.headers, strict=True))
+    return replace(
+        cells, headers=tuple(long.headers), rows=long.rows, native=long.native, delivered=delivered
     )
+
+
+def _read(kind: Format, path: Path, delivery: Delivery) -> Grid:
+    match kind:
+        case "delimited":
+            return read_delimited(path, delivery)
+        case "workbook" | "html" | "xml":
+            return read_workbook(path, kind, delivery)
+        case "parquet":
+            return read_parquet_file(path, delivery)
+        case "json":
+            return read_json(path, delivery)
+        case "arff":
+            return read_arff(path, delivery)
+        case "fixed":
+            from credit_pipeline.sources.reading._fixed_width import read_fixed_width
+
+            return read_fixed_width(path, delivery)
+        case "sas7bdat" | "xport" | "dta":
+            from credit_pipeline.sources.reading._statistical import read_statistical
+
+            return read_statistical(path, kind, delivery)

@@ -6,9 +6,23 @@ from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted, on_one_line
+from credit_pipeline.sources.reading._grid import Row
 from credit_pipeline.sources.reading.options import ReadOptions
 
 MEGABYTE = 1_000_000
+#: A row that was made from a wide table has its column's number times this, plus its row's.
+ROWS_PER_COLUMN = 10**9
+
+
+@dataclass
+class Top:
+    """The first rows of a file that people lay out, from which its form can be told."""
+
+    rows: Sequence[Row] = ()
+    #: The number of the row that was taken for the header.
+    header: int = 0
+    #: Those of columns that were found by the spaces between them.
+    widths: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,7 @@ class Delivery:
     settings_in: str
     scratch: Path
     notes: dict[str, str] = field(default_factory=dict)  # each text, with its code
+    top: Top = field(default_factory=Top)
 
     def error(self, what: str, remedy: str, *, row: int | None = None, column: str = "") -> DataError:
         return DataError(f"{place(self.label, row, column)}: {what}.\n{remedy}.")
@@ -78,8 +93,17 @@ def listed_rows(rows: Sequence[int]) -> str:
     return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
 
 
+def row_in_words(number: int) -> str:
+    """Where a row is in its file: "row 3", or "row 3, column 2" if it was made from a wide table."""
+    column, row = divmod(number, ROWS_PER_COLUMN)
+    return ", ".join(f"{name} {each}" for name, each in (("row", row), ("column", column)) if each)
+
+
 def place(label: str, row: int | None = None, column: str = "") -> str:
-    return label + (f", row {row}" if row else "") + (f', column "{shown(column)}"' if column else "")
+    where = f"{label}, {row_in_words(row)}" if row else label
+    if not column:
+        return where
+    return f'{where}, {"" if (row or 0) >= ROWS_PER_COLUMN else "column "}"{shown(column)}"'
 
 
 def example(file: str, row: int, column: str | None, value: str | None, reason: str) -> str:

@@ -11,9 +11,23 @@ from credit_pipeline.sources.reading.delivery import Delivery
 from credit_pipeline.sources.reading.words import MISSING
 
 HEAD_ROWS = 200
-_MOST_TITLE_ROWS = 30
+MOST_TITLE_ROWS = 30
 _MOST_DETAIL_ROWS = 8
 _VALUE = re.compile(r"[\W\d]*\d[\W\d]*|[-+]?[\d.,]+e[-+]?\d+|\d{1,2}\W[a-z]{3,9}\W\d{2,4}", re.IGNORECASE)
+#: What the first cell says in the row of a header that names firms.
+FIRM_LABELS = frozenset({"ticker", "tickers", "symbol", "symbols"})
+_YEAR = r"(?:19|20)\d\d"
+_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_PERIOD = "|".join(
+    (
+        rf"(?:[fc]y ?)?{_YEAR}(?:\.0|a)?",
+        rf"{_YEAR}(?:[-/m](?:0?[1-9]|1[0-2])|(?:0[1-9]|1[0-2])(?:[0-3]\d)?|[- ]{_MONTH})",
+        rf"(?:{_YEAR}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:{_YEAR}|\d\d))"
+        r"(?:[T ][\d:]+(?:Z|[-+][\d:]+)?)?",
+        rf"(?:0?[1-9]|1[0-2])[-/]{_YEAR}",
+        rf"(?:\d\d?[-. ]{{0,2}})?{_MONTH}[- ]?(?:\d\d?, ?)?(?:{_YEAR}|\d\d)",
+    )
+)
 
 
 def normal_name(text: str) -> str:
@@ -24,6 +38,17 @@ def normal_name(text: str) -> str:
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number or a date, and so not like a column's name."""
     return len(cell) < 50 and _VALUE.fullmatch(cell.strip()) is not None
+
+
+def is_period(cell: str) -> bool:
+    """Whether a cell looks like a year, a month or a day."""
+    return len(cell) < 50 and re.fullmatch(_PERIOD, cell.strip(), re.IGNORECASE) is not None
+
+
+def row_of_periods(rows: Sequence[Row]) -> Row | None:
+    """The first of the rows at the top that has the most periods beside its first cell."""
+    counts = [sum(map(is_period, row.cells[1:])) for row in rows[:MOST_TITLE_ROWS]]
+    return rows[counts.index(max(counts))] if any(counts) else None
 
 
 def filled(row: Row) -> list[str]:
@@ -40,7 +65,11 @@ def find_header(head: Sequence[Row], delivery: Delivery) -> Row:
         )
     if not rows:
         raise delivery.empty()
-    if wanted := delivery.options.header_row:
+    options = delivery.options
+    if options.header_row == 0:
+        width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+        header = Row(0, [f"column_{position}" for position in range(1, width + 1)])
+    elif wanted := options.header_row:
         header = next((row for row in rows if row.number == wanted), None)
         if header is None:
             raise delivery.error(
@@ -48,15 +77,20 @@ def find_header(head: Sequence[Row], delivery: Delivery) -> Row:
                 f"Correct or remove {delivery.setting('header_row')}",
                 row=wanted,
             )
+    elif options.header_rows > 1:
+        header = next((row for row in rows if any(map(str.strip, row.cells[1:]))), rows[0])
+    elif options.wide == "periods":
+        header = row_of_periods(rows) or _likeliest(rows)
     else:
         header = _likeliest(rows)
         if 2 * _values(header) > len(filled(header)):
             delivery.note(
                 "doubtful_header",
                 f"Row {header.number} is read as the header, though it looks like values. "
-                f"If it is not, add a header or set {delivery.setting('header_row')}.",
+                f"If it is not, set {delivery.setting('header_row')}, to 0 if there is none.",
             )
     delivery.check_columns(len(header.cells))
+    delivery.top.rows, delivery.top.header = rows, header.number
     titles = [row.number for row in rows if row.number < header.number]
     delivery.note_skipped("title_rows", "title row", titles)
     delivery.note_skipped(
@@ -74,9 +108,9 @@ def _likeliest(rows: Sequence[Row]) -> Row:
     used = len({i for row in rows for i, cell in enumerate(row.cells[:width]) if cell.strip()})
     spanning = (i for i, row in enumerate(rows) if len(filled(row)) > max(1, used / 2))
     # A sparse table, or one under a long title, may have no such row near the top.
-    start = next(spanning, _MOST_TITLE_ROWS)
-    if start >= _MOST_TITLE_ROWS:
-        return max(rows[:_MOST_TITLE_ROWS], key=_names)
+    start = next(spanning, MOST_TITLE_ROWS)
+    if start >= MOST_TITLE_ROWS:
+        return max(rows[:MOST_TITLE_ROWS], key=_names)
     best = rows[start]
     for index in range(start + 1, min(start + _MOST_DETAIL_ROWS, len(rows) - 1)):
         row = rows[index]

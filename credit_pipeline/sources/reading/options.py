@@ -1,9 +1,11 @@
 """What a user can tell the reader about a file."""
 
-from typing import Literal
+from typing import Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator, model_validator
+
+from credit_pipeline.sources.reading.packed_dates import COUNTS, FORMATS
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -20,12 +22,28 @@ class ReadOptions(BaseModel):
     delimiter: str | None = Field(default=None, description='The character between cells, or "tab".')
     encoding: str | None = Field(default=None, description="The text encoding, such as utf-8 or cp1250.")
     header_row: int | None = Field(
-        default=None, ge=1, le=10_000, description="The row that holds the column names, counted from 1."
+        default=None,
+        ge=0,
+        le=10_000,
+        description="The row that holds the column names, counted from 1. 0 means that there is none.",
+    )
+    header_rows: int = Field(default=1, ge=1, le=10, description="How many rows the header has.")
+    column_widths: tuple[PositiveInt, ...] = Field(
+        default=(), description="For text of fixed width, the characters in each column."
+    )
+    wide: Literal["periods", "currencies", "names"] | None = Field(
+        default=None, description="What runs across the columns, and is to be read as rows."
+    )
+    item_column: str | None = Field(
+        default=None, description="In a wide table, the column whose cells name the figures."
     )
     sheet: str | None = Field(default=None, description="The workbook's sheet, by name or counted from 1.")
     decimal_mark: DecimalMark | None = Field(default=None, description="The mark before the decimals.")
     date_order: DateOrder | None = Field(
         default=None, description="The order of day, month and year in a date like 03/04/20."
+    )
+    date_format: str | dict[str, str] | None = Field(
+        default=None, description="For dates in digits alone, such as CYYMMDD; or one for each header."
     )
     latest_year: int | None = Field(
         default=None,
@@ -58,6 +76,28 @@ class ReadOptions(BaseModel):
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
             raise ValueError('must be "tab" or one character, other than a quote or a line end')
         return delimiter
+
+    @field_validator("date_format")
+    @classmethod
+    def _is_a_format(cls, given: str | dict[str, str] | None) -> str | dict[str, str] | None:
+        def known(name: str) -> str:
+            if name.upper() not in (*FORMATS, *COUNTS):
+                raise ValueError(f"must be one of {', '.join((*FORMATS, *COUNTS))}")
+            return name.upper()
+
+        if isinstance(given, dict):
+            return {header: known(name) for header, name in given.items()}
+        return None if given is None else known(given)
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.item_column and not self.wide:
+            raise ValueError("item_column is for a wide table. Set wide too")
+        if self.header_row == 0 and (self.wide or self.header_rows > 1):
+            raise ValueError("wide and header_rows need a header, and header_row 0 says that there is none")
+        if self.column_widths and self.delimiter:
+            raise ValueError("give either column_widths or a delimiter")
+        return self
 
     @field_validator("time_zone")
     @classmethod

@@ -8,6 +8,7 @@ from credit_pipeline.core.duck import Connection, identifier
 from credit_pipeline.sources.reading._date_columns import DateColumns
 from credit_pipeline.sources.reading._dates import month_value
 from credit_pipeline.sources.reading._number_columns import NumberColumns
+from credit_pipeline.sources.reading._packed_columns import named_format
 from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.numbers import NumberType
@@ -78,6 +79,8 @@ def parse_columns(
 
 
 def _months(survey: Survey, header: str) -> Parser | None:
+    if named_format(survey, header):
+        return None
     found = survey.count(
         survey.column(header), {"all": "true", "short": f"{month_value('cell')} IS NOT NULL"}
     )

@@ -103,7 +103,8 @@ def test_a_stray_amount_among_dates_is_no_serial_day(parse):
 
 
 def test_six_digit_dates_are_not_taken_for_months(parse):
-    assert parse("date", ["311220", "200105", "150321"]) == ["unreadable"] * 3
+    with pytest.raises(DataError, match="could be a date as YYMMDD or DDMMYY"):
+        parse("date", ["311220", "200105", "150321"])
 
 
 def test_shifted_rows_do_not_decide_the_order(read):

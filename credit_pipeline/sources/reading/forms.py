@@ -1,0 +1,181 @@
+"""Telling from a file's first rows that it is no plain table, and which options would read it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from credit_pipeline.sources.reading._grid import Row
+from credit_pipeline.sources.reading.cells import Cells
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.header import (
+    FIRM_LABELS,
+    filled,
+    is_period,
+    is_value,
+    normal_name,
+    row_of_periods,
+    tidy_name,
+)
+from credit_pipeline.sources.reading.options import ReadOptions
+from credit_pipeline.sources.reading.words import MISSING
+
+_OPTIONS = {"header_row", "header_rows", "wide", "item_column"}
+_CURRENCIES = re.compile(
+    "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|TRY|RUB|UAH|INR|IDR|KRW|"
+    "THB|MYR|PHP|VND|TWD|PKR|MXN|BRL|ARS|CLP|COP|PEN|ZAR|NGN|KES|GHS|UGX|TZS|EGP|MAD|XOF|XAF|ILS|AED|SAR"
+)
+_ITEM = re.compile(
+    r"(?i)assets|liabilit|equity|revenue|sales|turnover|income|profit|earnings|ebit|expense|cost|cash|debt|"
+    r"inventor|receivable|payable|depreciation|capital|obligors|defaults"
+)
+_MOST_HEADER_ROWS = 4
+
+
+@dataclass(frozen=True)
+class Form:
+    #: Custom properties of the source's contract.
+    options: dict[str, Any]
+    finding: str
+
+
+def find_form(cells: Cells, options: ReadOptions) -> Form | None:
+    """None for a plain table, and where the user has said what the file's form is."""
+    rows = [row for row in cells.top.rows if filled(row)]
+    header = next((row for row in rows if row.number == cells.top.header), None)
+    if header is None or (_OPTIONS - {"header_row"}) & options.model_fields_set:
+        return None
+    if options.header_row:
+        rows = [row for row in rows if row.number >= header.number]
+    below = [row for row in rows if row.number > header.number]
+    found = _firms_across(rows) or _periods_across(rows) or _currencies_across(header, below)
+    if found or options.header_row:
+        return found
+    return _no_header(header, below, cells.top.widths) or _header_rows(header, rows)
+
+
+def _column(rows: Sequence[Row], position: int) -> list[str]:
+    """Its cells that hold something."""
+    cells = (row.cells[position].strip() for row in rows if position < len(row.cells))
+    return [cell for cell in cells if cell.lower() not in MISSING]
+
+
+def _holds_values(rows: Sequence[Row], position: int) -> bool:
+    cells = _column(rows, position)
+    return bool(cells) and sum(map(is_value, cells)) >= 0.75 * len(cells)
+
+
+def _firms_across(rows: Sequence[Row]) -> Form | None:
+    """As pandas saves prices: a row of figures, a row of tickers, and a row that names the first column."""
+    firsts = [normal_name(row.cells[0]) for row in rows[:3]]
+    if len(rows) < 3 or FIRM_LABELS.isdisjoint(firsts[:2]) or any(map(is_value, firsts[:2])):
+        return None
+    count = 3 if len(filled(rows[2])) == 1 and not is_value(filled(rows[2])[0]) else 2
+    days = _column(rows[count:], 0)
+    if not days or not all(map(is_period, days)) or any(is_value(cell) for cell in rows[1].cells[:1]):
+        return None
+    return Form(
+        {"header_rows": count, "wide": "names"},
+        f"The header has {count} rows, of which one names the firms. Each firm and day is read as a row.",
+    )
+
+
+def _periods_across(rows: Sequence[Row]) -> Form | None:
+    header = row_of_periods(rows)
+    if header is None:
+        return None
+    below = [row for row in rows if row.number > header.number]
+    periods = [position for position, cell in enumerate(header.cells) if is_period(cell)]
+    named = [position for position in range(periods[0]) if _column(below, position)]
+    under = [cell for position in periods for cell in _column(below, position)]
+    figures = sum(is_value(cell) and not is_period(cell) for cell in under)
+    names = [cell for cell in filled(header) if not is_period(cell)]
+    if not named or not under or figures < 0.75 * len(under) or any(map(is_value, names)):
+        return None
+    above = [row for row in rows if row.number < header.number]
+    # A row of the table itself, or a detail above it such as "As of, 2024-03-31"
+    if any(len(filled(row)) >= len(filled(header)) and any(map(is_value, row.cells)) for row in above):
+        return None
+    item = next((position for position in named if _names_figures(_column(below, position))), None)
+    if (
+        not any(map(is_value, (cell for row in below[:1] for cell in row.cells)))
+        and len(filled(below[0])) > 1
+    ):
+        if len(periods) < 2:
+            return None
+        return Form(
+            {"header_row": header.number, "header_rows": 2, "wide": "periods"}
+            | ({} if item is None else {"item_column": _name([header, below[0]], item)}),
+            "The periods run across the columns, in a header of 2 rows. Each is read as a row.",
+        )
+    if item is not None:
+        name = _name([header], item)
+        return Form(
+            {"wide": "periods", "item_column": name},
+            f'The periods run across the columns, and the column "{shown(name)}" names the figures. '
+            "Each period is read as a row.",
+        )
+    if len({header.cells[position] for position in periods}) < 2:
+        return None
+    return Form({"wide": "periods"}, "The periods run across the columns. Each value is read as a row.")
+
+
+def _name(header: Sequence[Row], position: int) -> str:
+    parts = (tidy_name(row.cells[position]) for row in reversed(header) if position < len(row.cells))
+    return next(filter(None, parts), f"column_{position + 1}")
+
+
+def _names_figures(cells: Sequence[str]) -> bool:
+    different = set(cells)
+    return sum(bool(_ITEM.search(cell)) for cell in different) >= max(2, len(different) / 4)
+
+
+def _currencies_across(header: Row, below: Sequence[Row]) -> Form | None:
+    names = [name for cell in header.cells[1:] if (name := cell.strip())]
+    codes = [name for name in names if re.fullmatch("[A-Z]{3}", name)]
+    known = sum(bool(_CURRENCIES.fullmatch(code)) for code in codes)
+    if not codes or len(codes) < len(names) or 2 * known < len(codes) or not _holds_values(below, 0):
+        return None
+    return Form({"wide": "currencies"}, "The currencies run across the columns. Each rate is read as a row.")
+
+
+def _no_header(header: Row, below: Sequence[Row], widths: Sequence[int]) -> Form | None:
+    """The first row has a value wherever the others do."""
+    valued = [position for position in range(len(header.cells)) if _holds_values(below, position)]
+    cells = [cell for position in valued for cell in _column([header], position)]
+    if not cells or not all(map(is_value, cells)) or cells == [str(i) for i in range(len(cells))]:
+        return None
+    # Without names, only their places keep the columns the same from one month to the next.
+    options = {"header_row": 0} | ({"column_widths": list(widths)} if widths else {})
+    return Form(
+        options, "The file has no header, so its columns are named by their places: column_1 and so on."
+    )
+
+
+def _header_rows(header: Row, rows: Sequence[Row]) -> Form | None:
+    numbered = {row.number: row for row in rows}
+    body = [row for row in rows if row.number > header.number and any(map(is_value, row.cells))]
+    valued = [position for position in range(len(header.cells)) if _holds_values(body, position)]
+
+    def is_heading(row: Row | None) -> bool:
+        return row is not None and not any(map(is_value, row.cells)) and any(map(str.strip, row.cells[1:]))
+
+    first = last = header.number
+    while last - first + 1 < _MOST_HEADER_ROWS and is_heading(row := numbered.get(last + 1)):
+        if (
+            not row
+            or not valued
+            or 2 * sum(bool(_column([row], position)) for position in valued) < len(valued)
+        ):
+            break
+        last += 1
+    # What stands above names that are whole and different is a title.
+    names = [normal_name(cell) for position, cell in enumerate(header.cells) if _column(body, position)]
+    if (len(set(names)) < len(names) or "" in names) and is_heading(numbered.get(first - 1)):
+        first -= 1
+    if first == last:
+        return None
+    return Form(
+        {"header_row": first, "header_rows": last - first + 1},
+        f"Rows {first} to {last} are the header, and each column's name is made of all of them.",
+    )
