@@ -7,7 +7,7 @@ import psycopg
 import pytest
 
 from credit_pipeline.core.errors import DataError, TransientError
-from credit_pipeline.sources import postgres
+from credit_pipeline.sources import _extracts
 from support import Built, cli, refresh, rows, write_settings, write_snapshots
 
 PASSWORD = "an-unlikely-test-password"
@@ -111,13 +111,13 @@ def test_a_timestamp_falls_on_its_day_in_the_projects_time_zone(tmp_path, databa
 def test_a_locked_table_is_tried_again_and_then_told_as_a_fault_that_may_pass(
     tmp_path, database, monkeypatch
 ):
-    monkeypatch.setattr(postgres, "_LOCK_SECONDS", 0.05)
+    monkeypatch.setattr(_extracts, "LOCK_SECONDS", 0.05)
     pauses = []
-    monkeypatch.setattr(postgres, "time", SimpleNamespace(sleep=pauses.append))
+    monkeypatch.setattr(_extracts, "time", SimpleNamespace(sleep=pauses.append))
     project(tmp_path, database)
     database.execute('BEGIN; LOCK TABLE "Loan; Tape" IN ACCESS EXCLUSIVE MODE')
     with pytest.raises(TransientError, match="is locked by another session, and still was after 3 tries"):
         Built(tmp_path, None, "loans")
     assert pauses == [1, 4]
-    monkeypatch.setattr(postgres, "time", SimpleNamespace(sleep=lambda _: database.execute("COMMIT")))
+    monkeypatch.setattr(_extracts, "time", SimpleNamespace(sleep=lambda _: database.execute("COMMIT")))
     assert Built(tmp_path, None, "loans").rows("SELECT count(*) FROM loans") == [(2,)]

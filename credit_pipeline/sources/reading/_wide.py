@@ -228,9 +228,10 @@ def _item_position(others: Mapping[int, str], delivery: Delivery) -> int:
     for position, name in others.items():
         if name == wanted or normal_name(name) == normal_name(wanted) != "":
             return position
+    nearest = suggestion(wanted, map(shown, others.values()))
     raise delivery.error(
         f'it has no column "{shown(wanted)}" to name its figures',
-        f"{suggestion(wanted, map(shown, others.values()))} Correct {delivery.setting('item_column')}".strip(),
+        f"{nearest} Correct {delivery.setting('item_column')}".strip(),
     )
 
 

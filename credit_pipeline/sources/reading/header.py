@@ -70,13 +70,14 @@ def find_header(head: Sequence[Row], delivery: Delivery) -> Row:
         width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
         header = Row(0, [f"column_{position}" for position in range(1, width + 1)])
     elif wanted := options.header_row:
-        header = next((row for row in rows if row.number == wanted), None)
-        if header is None:
+        stated = next((row for row in rows if row.number == wanted), None)
+        if stated is None:
             raise delivery.error(
                 "there are no column names in this row",
                 f"Correct or remove {delivery.setting('header_row')}",
                 row=wanted,
             )
+        header = stated
     elif options.header_rows > 1:
         header = next((row for row in rows if any(map(str.strip, row.cells[1:]))), rows[0])
     elif options.wide == "periods":
