@@ -12,13 +12,14 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.engine import running
 from credit_pipeline.engine.graph import Graph
-from credit_pipeline.engine.refresh import Progress, Published, Refresh
+from credit_pipeline.engine.refresh import Progress
 from credit_pipeline.python_terms import in_python_terms
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Manifest
 from credit_pipeline.warehouse.publication import published_months
 from credit_pipeline.warehouse.restatements import outdated_months
 from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.orchestration.run import run_month
 from credit_pipeline_assets.pipeline import load_graph
 
 
@@ -70,7 +71,7 @@ def run(
     graph = load_graph(project)
     watch = _Watch(graph, begin, progress)
     done = running.run(
-        graph, month, _in_dagster, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
+        graph, month, run_month, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
     )
     outcome = _outcome(store := Store(project.warehouse), done)
     if month is None and (latest := max(published_months(store), default="")) > outcome.month:
@@ -106,16 +107,9 @@ def backfill(
             finished(str(month), outcome)
 
     watch = _Watch(graph, begin, progress)
-    done = running.backfill(graph, months, _in_dagster, reason=reason, watch=watch.month, finished=tell)
+    done = running.backfill(graph, months, run_month, reason=reason, watch=watch.month, finished=tell)
     failures = {in_python_terms(cause): list(map(str, failed)) for cause, failed in done.failures.items()}
     return Backfill(runs, failures, outdated_months(store, list(map(str, months))))
-
-
-def _in_dagster(refresh: Refresh) -> Published:
-    """Dagster is slow to import, and a draft does not need it."""
-    from credit_pipeline_assets.orchestration.run import run_month
-
-    return run_month(refresh)
 
 
 def _outcome(store: Store, done: running.MonthRun) -> Run:

@@ -61,7 +61,7 @@ class Built:
             if asset not in self.manifests:
                 for earlier in graph.inputs[asset]:
                     build(earlier)
-                self.manifests[asset], computed = work.build(asset)
+                self.manifests[asset], computed, _ = work.build(asset)
                 if computed:
                     self.computed.append(asset)
 

@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import dagster as dg
 from filelock import FileLock, Timeout
 
 from credit_pipeline.core.project import Project
-from credit_pipeline.engine.graph import Graph
+from credit_pipeline_assets.orchestration._shown import JOB
 
-JOB = "monthly_refresh"
+if TYPE_CHECKING:
+    from credit_pipeline.engine.graph import Graph
+
 PASSING = "passing_fault"  # in the metadata of a step's failure
 
 #: How long a run that holds no lock may be silent. It takes the lock once its process has started.
@@ -74,14 +77,14 @@ def is_own_home(instance: dg.DagsterInstance, project: Project) -> bool:
     )
 
 
-def is_ours(instance: dg.DagsterInstance, graph: Graph, run: dg.DagsterRun) -> bool:
+def is_ours(instance: dg.DagsterInstance, graph: "Graph", run: dg.DagsterRun) -> bool:
     """Whether the run is of this project alone. A user's other runs are not ours to wait for or to fail."""
     names = {key.to_user_string() for key in run.asset_selection or ()}
     only_ours = bool(names) and names <= {*graph.makers, *graph.inputs}
     return run.job_name == JOB or only_ours or is_own_home(instance, graph.project)
 
 
-def runs_under_way(instance: dg.DagsterInstance, graph: Graph) -> list[dg.DagsterRun]:
+def runs_under_way(instance: dg.DagsterInstance, graph: "Graph") -> list[dg.DagsterRun]:
     """Those that died with their machine are marked as failed, or they would hold up the queue for ever."""
     runs = []
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):

@@ -3,11 +3,8 @@
 import inspect
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-import dagster as dg
 
 from credit_pipeline.core.raw_assets import failures_table, is_raw, typed_table
 from credit_pipeline.core.tables import table_contracts
@@ -23,34 +20,23 @@ from credit_pipeline_assets.orchestration._metadata import (
     COLUMN_SCHEMA,
     Links,
     as_markdown,
+    headline_key,
     source_schema,
     table_schema,
 )
-from credit_pipeline_assets.orchestration.resources import IO_MANAGER
-
-HEADLINES_STEP = "headlines"
-#: Fails where a source or a plugin stops before any other check can be run. Its name puts it first in the UI.
-USABLE = "all_files_can_be_used"
-
-
-@dataclass(frozen=True)
-class Step:
-    """One computation. It makes all its tables, whichever of them are asked for."""
-
-    specs: list[dg.AssetSpec]
-    checks: dict[str, tuple[str, bool]] = field(default_factory=dict)  # what each claims, and if it blocks
+from credit_pipeline_assets.orchestration._shown import (
+    HEADLINES_STEP,
+    USABLE,
+    Columns,
+    Metadata,
+    Places,
+    Plan,
+    Spec,
+    Step,
+)
 
 
-def months_of(graph: Graph) -> dg.MonthlyPartitionsDefinition:
-    # A lender closes a month on its last working day, so the month under way has a partition too.
-    return dg.MonthlyPartitionsDefinition(graph.settings.first_month, fmt="%Y-%m", end_offset=1)
-
-
-def headline_key(headline: str) -> dg.AssetKey:
-    return dg.AssetKey(["headline", f"{headline}_capital"])
-
-
-def steps(graph: Graph, links: Links) -> dict[str, Step]:
+def plan_of(graph: Graph, links: Links) -> Plan:
     found = {name: _fault(name, message) for name, message in graph.faults.items()}
     for name in graph.inputs:
         if contract := graph.sources.get(name):
@@ -75,18 +61,14 @@ def steps(graph: Graph, links: Links) -> dict[str, Step]:
     )
     if "capital" in graph.assets:
         found[HEADLINES_STEP] = Step([_headline(graph, headline, links) for headline in HEADLINES])
-    return found
-
-
-def _spec(key: str | dg.AssetKey, **shown: Any) -> dg.AssetSpec:
-    return dg.AssetSpec(key, skippable=True, **shown).with_io_manager_key(IO_MANAGER)
+    return Plan(graph.project.root, graph.settings.first_month, bool(graph.settings.run_history.host), found)
 
 
 def _fault(name: str, message: str) -> Step:
     description = "**Not ready, so no month can be run.** " + as_markdown(message).replace("\n", "\n\n")
-    spec = _spec(
+    spec = Spec(
         name,
-        group_name="ingest" if is_raw(name) else OwnTable.group,
+        group="ingest" if is_raw(name) else OwnTable.group,
         description=f"{description}\n\nThen press Reload definitions.",
         kinds={"unfinished"},
     )
@@ -99,12 +81,12 @@ def _source(graph: Graph, contract: SourceContract, links: Links) -> Step:
         typed_table(contract.name): f"The rows of {contract.asset}, under their standard names and types.",
         failures_table(contract.name): f"The cells and rows of {contract.asset} that fail a rule.",
     }
-    metadata = {"contract": contract.label, **links.data_docs()}
+    metadata: Metadata = {"contract": contract.label, **links.data_docs()}
     metadata |= _source_code([(graph.project.root / contract.label, 1)])
     specs = [
-        _spec(
+        Spec(
             table,
-            group_name="ingest",
+            group="ingest",
             description=as_markdown(description),
             metadata=metadata | ({COLUMN_SCHEMA: source_schema(contract)} if table == contract.asset else {}),
             kinds={"postgres" if contract.postgres else "duckdb", "greatexpectations"},
@@ -123,12 +105,12 @@ def _ours(graph: Graph, asset: Asset, links: Links) -> Step:
     specs = []
     for table in asset.tables:
         places = [_place(asset.function), *([(sql_paths()[files[table]], 1)] if table in files else [])]
-        metadata = {COLUMN_SCHEMA: table_schema(table), **_source_code(places)}
+        metadata: Metadata = {COLUMN_SCHEMA: table_schema(table), **_source_code(places)}
         specs.append(
-            _spec(
+            Spec(
                 table,
                 deps=read,
-                group_name=asset.group,
+                group=asset.group,
                 description=asset.description
                 if table == asset.name
                 else table_contracts()[table].description,
@@ -157,12 +139,12 @@ def _own(graph: Graph, table: OwnTable) -> Step:
     file = graph.project.root / table.file
     metadata = _source_code([(file, table.line)]) if file.is_file() else {}
     if table.contract and table.contract.columns:
-        columns = (dg.TableColumn(c.name, c.type, as_markdown(c.description)) for c in table.contract.columns)
-        metadata[COLUMN_SCHEMA] = dg.TableSchema(list(columns))
-    spec = _spec(
+        columns = [(c.name, c.type, as_markdown(c.description)) for c in table.contract.columns]
+        metadata[COLUMN_SCHEMA] = Columns(columns)
+    spec = Spec(
         table.name,
-        deps=() if table.mistake else table.tables_read,
-        group_name=table.group,
+        deps=[] if table.mistake else list(table.tables_read),
+        group=table.group,
         description=as_markdown(table.description or f"From {table.file}."),
         metadata=metadata,
         kinds={"duckdb" if file.suffix == ".sql" else "python"},
@@ -171,18 +153,19 @@ def _own(graph: Graph, table: OwnTable) -> Step:
     return Step([spec], {check: (as_markdown(claim), True) for check, claim in table.checks.items()})
 
 
-def _last(name: str, description: str, deps: Iterable[str], metadata: dict[str, Any], version: str) -> Step:
-    shown = {"description": description, "metadata": metadata, "code_version": version}
-    return Step([_spec(name, deps=list(dict.fromkeys(deps)), group_name="report", **shown)])
+def _last(name: str, description: str, deps: Iterable[str], metadata: Metadata, version: str) -> Step:
+    return Step(
+        [Spec(name, "report", description, list(dict.fromkeys(deps)), metadata, code_version=version)]
+    )
 
 
-def _headline(graph: Graph, headline: str, links: Links) -> dg.AssetSpec:
+def _headline(graph: Graph, headline: str, links: Links) -> Spec:
     """An asset of its own, since Dagster's search goes by names."""
     capital = graph.pipeline.assets["capital"]
-    return _spec(
+    return Spec(
         headline_key(headline),
         deps=[capital.name, PUBLICATION],
-        group_name="report",
+        group="report",
         description=f"The {headline} capital at the top of the published report. Plots shows it by month.",
         metadata=links.latest() | _source_code([_place(capital.function)]),
         code_version=capital.code.hash,
@@ -193,9 +176,5 @@ def _place(function: Any) -> tuple[Path, int]:
     return Path(function.__code__.co_filename).resolve(), function.__code__.co_firstlineno
 
 
-def _source_code(places: Iterable[tuple[Path, int]]) -> dict[str, Any]:
-    references = [
-        dg.LocalFileCodeReference(file_path=str(file), line_number=line, label=file.name)
-        for file, line in places
-    ]
-    return {"dagster/code_references": dg.CodeReferencesMetadataValue(code_references=[*references])}
+def _source_code(places: Iterable[tuple[Path, int]]) -> Metadata:
+    return {"dagster/code_references": Places(list(places))}

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import dagster as dg
-
-from credit_pipeline.core.duck import identifier
 from credit_pipeline.core.project import Project
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine.graph import PUBLICATION, REPORT_FILE
+from credit_pipeline.engine.refresh import Built, Published, Refresh
 from credit_pipeline.settings.capital import HEADLINES
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Manifest, Part, digest
+from credit_pipeline.warehouse.publication import load_revision
 from credit_pipeline.warehouse.store import Store
+from credit_pipeline_assets.orchestration._shown import Columns, Made, Metadata, Rows, Step, Url, Version
 from credit_pipeline_assets.orchestration.pages import LATEST_REPORT, page_address
 
 COLUMN_SCHEMA = "dagster/column_schema"
@@ -28,21 +29,19 @@ def as_markdown(text: str) -> str:
     return re.sub(r"([\\`*\[\]<>!&~|#])", r"\\\1", text)
 
 
-def table_schema(name: str) -> dg.TableSchema:
-    return dg.TableSchema(
-        [dg.TableColumn(c.name, c.type, c.description) for c in table_contracts()[name].columns]
-    )
+def table_schema(name: str) -> Columns:
+    return Columns([(c.name, c.type, c.description) for c in table_contracts()[name].columns])
 
 
-def source_schema(contract: SourceContract) -> dg.TableSchema:
+def source_schema(contract: SourceContract) -> Columns:
     """The delivered columns that the contract reads."""
-    columns: dict[str, dg.TableColumn] = {}
+    columns: dict[str, tuple[str, str, str]] = {}
     for name, field in contract.fields.items():
         if field.header is not None:
             standard = contract.kind.columns.get(name)
             described = f"Gives {name}. {standard.description if standard else ''}".strip()
-            columns.setdefault(field.header, dg.TableColumn(field.header, "VARCHAR", described))
-    return dg.TableSchema(list(columns.values()))
+            columns.setdefault(field.header, (field.header, "VARCHAR", described))
+    return Columns(list(columns.values()))
 
 
 @dataclass(frozen=True)
@@ -52,70 +51,116 @@ class Links:
     project: Project
     served: bool
 
-    def latest(self) -> dict[str, Any]:
+    def latest(self) -> Metadata:
         return {"latest_report": self._to(LATEST_REPORT), **self.data_docs()} if self.served else {}
 
-    def data_docs(self) -> dict[str, Any]:
+    def data_docs(self) -> Metadata:
         return {"all_data_docs": self.page(self.project.data_docs / "index.html")}
 
-    def page(self, file: Path) -> dg.MetadataValue[Any]:
-        return self._to(self.project.label(file)) if self.served else dg.MetadataValue.path(file)
+    def page(self, file: Path) -> Url | Path:
+        return self._to(self.project.label(file)) if self.served else file
 
-    def _to(self, label: str) -> dg.MetadataValue[Any]:
-        return dg.MetadataValue.url(page_address(self.project, label))
+    def _to(self, label: str) -> Url:
+        return Url(page_address(self.project, label))
 
 
-def table_version(manifest: Manifest, table: str) -> str:
+def headline_key(headline: str) -> str:
+    return f"headline/{headline}_capital"
+
+
+def of_asset(refresh: Refresh, step: Step, built: Built, links: Links) -> Made:
+    manifest, versions = built.manifest, []
+    with Database() as db:
+        for table in (spec.key for spec in step.specs):
+            metadata = _version_metadata(db, refresh.store, built, table)
+            for source in manifest.output.pages:
+                page = refresh.graph.project.data_docs / str(refresh.month) / f"{source}.html"
+                metadata["data_docs"] = links.page(page)
+            versions.append(Version(table, _table_version(manifest, table), metadata))
+    return Made(versions, manifest.output.checks)
+
+
+def of_publication(refresh: Refresh, published: Published, links: Links) -> Made:
+    metadata: Metadata = {
+        "report": links.page(refresh.graph.project.reports(refresh.month) / REPORT_FILE),
+        "revision": published.revision.number,
+        "new_revision": published.is_new,
+        "data_version": published.revision.content,
+    }
+    return Made([Version(PUBLICATION, published.revision.content, metadata)])
+
+
+def of_headlines(refresh: Refresh, links: Links) -> Made:
+    revision = load_revision(refresh.store, str(refresh.month))
+    with Database() as db:
+        rows = {
+            row["headline"]: row for row in _headline_rows(db, refresh.store, revision.manifests["capital"])
+        }
+    published: Metadata = {
+        "report": links.page(refresh.graph.project.reports(refresh.month) / REPORT_FILE),
+        "published_as": revision.label,
+    }
+    return Made(
+        [
+            Version(
+                headline_key(each), digest(rows.get(each)), _headline_metadata(rows.get(each)) | published
+            )
+            for each in HEADLINES
+        ]
+    )
+
+
+def _table_version(manifest: Manifest, table: str) -> str:
     """An asset's own is the one that is published. A side table's follows from its rows alone."""
     if table == manifest.asset:
         return manifest.output.content
     return digest([(part.content, part.file) for part in _parts(manifest, table) or ()])
 
 
-def version_metadata(store: Store, manifest: Manifest, table: str, *, computed: bool) -> dict[str, Any]:
-    output = manifest.output
-    metadata: dict[str, Any] = {}
+def _version_metadata(db: Database, store: Store, built: Built, table: str) -> Metadata:
+    manifest, output = built.manifest, built.manifest.output
+    metadata: Metadata = {}
     if table == "capital":
-        for row in headline_rows(store, manifest):
+        for row in _headline_rows(db, store, manifest):
             metadata |= {f"{row['headline']}_capital": round(float(row["capital"]), 2)}
-    metadata |= {"data_version": dg.MetadataValue.text(table_version(manifest, table)), "computed": computed}
+    metadata |= {"data_version": _table_version(manifest, table), "computed": built.computed}
     if (parts := _parts(manifest, table)) is not None:
         metadata["dagster/row_count"] = sum(part.rows for part in parts)
         metadata["dagster/table_name"] = table
         if parts and parts[-1].rows:
             order = f"ORDER BY {_HEADLINES_FIRST}" if table == "capital" else ""
-            metadata["preview"] = _preview(store, parts[-1], order)
+            metadata["preview"] = _preview(db, store, parts[-1], order)
     if table != manifest.asset:
         return metadata
+    metadata["seconds"] = round(built.seconds, 2)
     if output.notes:
-        metadata["notes"] = _table(
+        metadata["notes"] = Rows(
             [{"level": note.level, "code": note.code, "text": note.text} for note in output.notes]
         )
     if output.files:
-        metadata["files"] = _table(
+        metadata["files"] = Rows(
             [{"file": name, "sha256": content} for name, content in output.files.items()]
         )
     return metadata
 
 
-def headline_rows(store: Store, capital: Manifest) -> list[dict[str, Any]]:
-    with Database() as db:
-        rows = store.relation(capital.output.tables["capital"])
-        return db.rows(f"FROM {rows} WHERE headline IS NOT NULL ORDER BY {_HEADLINES_FIRST}")
+def _headline_rows(db: Database, store: Store, capital: Manifest) -> list[dict[str, Any]]:
+    rows = store.relation(capital.output.tables["capital"])
+    return db.rows(f"FROM {rows} WHERE headline IS NOT NULL ORDER BY {_HEADLINES_FIRST}")
 
 
-def headline_metadata(row: dict[str, Any] | None) -> dict[str, Any]:
+def _headline_metadata(row: dict[str, Any] | None) -> Metadata:
     """Dagster plots each number by month."""
     if row is None:
-        return {"finding": dg.MetadataValue.text("The month has no such figure. The report says why.")}
+        return {"finding": "The month has no such figure. The report says why."}
     capital, exposure = float(row["capital"]), float(row["exposure"])
     return {
         "capital": round(capital, 2),
         **({"share_of_exposure": round(capital / exposure, 6)} if exposure else {}),
         "expected_loss": round(float(row["expected_loss"]), 2),
         "exposure": exposure,
-        "model": dg.MetadataValue.text(row["model"]),
-        **({"in_doubt": dg.MetadataValue.text(row["remark"])} if row.get("remark") else {}),
+        "model": row["model"],
+        **({"in_doubt": row["remark"]} if row.get("remark") else {}),
     }
 
 
@@ -123,14 +168,7 @@ def _parts(manifest: Manifest, table: str) -> list[Part] | None:
     return (manifest.output.tables | manifest.output.provenance).get(table)
 
 
-def _preview(store: Store, part: Part, order: str) -> dg.TableMetadataValue:
-    with Database() as db:
-        rows = db.view("rows", f"FROM {store.relation([part])} {order} LIMIT {_PREVIEW_ROWS}")
-        names = list(rows.types())[:_PREVIEW_COLUMNS]
-        cells = (f"coalesce(left(CAST({n} AS VARCHAR), 80), '') AS {n}" for n in map(identifier, names))
-        return _table(db.rows(f"SELECT {', '.join(cells)} FROM {rows}"))
-
-
-def _table(rows: list[dict[str, str]]) -> dg.TableMetadataValue:
-    schema = dg.TableSchema([dg.TableColumn(name) for name in rows[0]])
-    return dg.MetadataValue.table([dg.TableRecord(row) for row in rows], schema)
+def _preview(db: Database, store: Store, part: Part, order: str) -> Rows:
+    first = f"FROM {store.relation([part])} {order} LIMIT {_PREVIEW_ROWS}"
+    rows = db.rows(f"SELECT coalesce(left(CAST(COLUMNS(*) AS VARCHAR), 80), '') FROM ({first})")
+    return Rows([dict(list(row.items())[:_PREVIEW_COLUMNS]) for row in rows])

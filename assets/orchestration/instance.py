@@ -9,7 +9,7 @@ import tempfile
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 
@@ -18,9 +18,6 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.settings.operational import RunHistorySettings, secret
 from credit_pipeline.sources.postgres import error_type
-
-if TYPE_CHECKING:
-    import dagster as dg
 
 RECORDED = "recorded"  # the folder that says which runs the history holds
 
@@ -55,14 +52,6 @@ def dagster_home(project: Project, history: RunHistorySettings) -> Path:
         unfinished.write_text(yaml.safe_dump(wanted, sort_keys=False), encoding="utf-8")
         unfinished.replace(file)
     return home
-
-
-def open_instance(home: Path) -> "dg.DagsterInstance":
-    import dagster as dg
-    from filelock import FileLock
-
-    with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
-        return dg.DagsterInstance.from_config(str(path_for_dagster(home)))
 
 
 def switch_off_statistics() -> None:

@@ -14,7 +14,7 @@ from credit_pipeline.engine.outline import load_outline
 from credit_pipeline.engine.refresh import Refresh
 from credit_pipeline_assets import pipeline
 from credit_pipeline_assets.orchestration import job
-from credit_pipeline_assets.orchestration._lineage import months_of
+from credit_pipeline_assets.orchestration._assets import months_from
 from credit_pipeline_assets.orchestration.instance import switch_off_statistics
 from credit_pipeline_assets.orchestration.pages import PORT_VARIABLE
 from credit_pipeline_assets.orchestration.resources import RESOURCE, CreditPipelineResource
@@ -34,6 +34,10 @@ def build_definitions(project: str | os.PathLike[str] | Opened) -> dg.Definition
     graph = _outline(project)
     of_run: dict[str, Refresh] = {}
 
+    def finish() -> None:
+        while of_run:
+            of_run.popitem()[1].stop()
+
     def refresh_for(context: dg.AssetExecutionContext) -> Refresh:
         """Each run reads the settings and contracts afresh, and its assets share them."""
         run = context.run
@@ -41,15 +45,20 @@ def build_definitions(project: str | os.PathLike[str] | Opened) -> dg.Definition
         if run.run_id not in of_run or (context.retry_number and context.op_def.name in graph.sources):
             tables = (key.to_user_string() for key in run.asset_selection or ())
             selected = run.step_keys_to_execute or [graph.makers.get(name, name) for name in tables] or None
-            of_run.clear()
+            finish()
+            # Under any other executor, each step has a process of its own.
+            in_one_process = context.job_def.executor_def.name == dg.in_process_executor.name
             of_run[run.run_id] = Refresh(
-                _outline(graph.project), Month.parse(context.partition_key), selected=selected
+                _outline(graph.project),
+                Month.parse(context.partition_key),
+                selected=selected,
+                ahead=in_one_process,
             )
         return of_run[run.run_id]
 
     retries, served = graph.settings.automation.retries, PORT_VARIABLE in os.environ
     return dg.Definitions.merge(
-        job.build_definitions(graph, refresh_for, retries=retries, served=served),
+        job.build_definitions(graph, refresh_for, retries=retries, served=served, finish=finish),
         build_automation(graph),
         dg.Definitions(resources={RESOURCE: CreditPipelineResource(project=str(graph.project.root))}),
     )
@@ -57,7 +66,7 @@ def build_definitions(project: str | os.PathLike[str] | Opened) -> dg.Definition
 
 def monthly_partitions(project: str | os.PathLike[str] | Opened) -> dg.MonthlyPartitionsDefinition:
     """The partitions of the project's assets, with keys such as 2025-12."""
-    return months_of(_outline(project))
+    return months_from(_outline(project).settings.first_month)
 
 
 def code_location(project: Project) -> dg.Definitions:

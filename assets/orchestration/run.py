@@ -1,53 +1,69 @@
-"""A whole month, run through Dagster in this process so that the UI shows it."""
+"""A whole month at the prompt, which Dagster records as it goes so that the UI shows it."""
 
-from credit_pipeline.core.errors import DataError, PipelineError
-from credit_pipeline.engine.graph import REPORT
-from credit_pipeline.engine.refresh import Published, Refresh
+import traceback
+from collections.abc import Callable
+
+from credit_pipeline.core.errors import DataError, PipelineError, TransientError
+from credit_pipeline.core.faults import is_transient
+from credit_pipeline.engine.graph import PUBLICATION, REPORT
+from credit_pipeline.engine.refresh import Built, Published, Refresh
+from credit_pipeline_assets.orchestration._lineage import plan_of
+from credit_pipeline_assets.orchestration._metadata import Links, of_asset, of_headlines, of_publication
+from credit_pipeline_assets.orchestration._shown import HEADLINES_STEP, Plan
 from credit_pipeline_assets.orchestration.instance import (
     RECORDED,
     dagster_home,
-    open_instance,
+    path_for_dagster,
     require_database,
     switch_off_statistics,
 )
+from credit_pipeline_assets.orchestration.recording import DAGSTER, record
 
 
 def run_month(refresh: Refresh) -> Published:
-    # Loading Dagster is most of a run that has nothing to do. It is skipped if its history has this one.
     graph = refresh.graph
-    recorded = dagster_home(graph.project, graph.settings.run_history) / RECORDED / str(refresh.month)
+    home = dagster_home(graph.project, graph.settings.run_history)
+    recorded = home / RECORDED / str(refresh.month)
     if recorded.exists() and refresh.is_built() and recorded.read_text() == refresh.chain.current(REPORT).key:
-        for asset in graph.built_assets:
-            refresh.build(asset)
+        refresh.build_all()  # there is nothing to do, and Dagster's history has this run
         return refresh.publish()
     recorded.unlink(missing_ok=True)
-    published = _through_dagster(refresh)
+    require_database(graph.settings.run_history)
+    switch_off_statistics()
+    links = Links(graph.project, served=True)
+    plan = plan_of(graph, links)
+    with DAGSTER.feeding(record, plan, path_for_dagster(home), str(refresh.month)) as send:
+        published = _build_and_publish(refresh, plan, links, send)
     recorded.parent.mkdir(exist_ok=True)
     recorded.write_text(refresh.chain.current(REPORT).key)
     return published
 
 
-def _through_dagster(refresh: Refresh) -> Published:
-    require_database(refresh.graph.settings.run_history)
-    switch_off_statistics()
-    from credit_pipeline_assets.orchestration._event_log import connections_kept_open
-    from credit_pipeline_assets.orchestration.job import JOB, build_definitions
-
-    job = build_definitions(refresh.graph, lambda context: refresh).resolve_job_def(JOB)
-    home = dagster_home(refresh.graph.project, refresh.graph.settings.run_history)
-    with open_instance(home) as instance, connections_kept_open(instance):
-        result = job.execute_in_process(
-            partition_key=str(refresh.month),
-            instance=instance,
-            raise_on_error=False,
-            run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
+def _build_and_publish(
+    refresh: Refresh, plan: Plan, links: Links, send: Callable[[object], None]
+) -> Published:
+    def tell(asset: str, ended: Built | Exception) -> None:
+        made = (
+            of_asset(refresh, plan.steps[asset], ended, links) if isinstance(ended, Built) else _plain(ended)
         )
-    for failure in refresh.failures:
-        if not isinstance(failure, PipelineError):
-            raise failure
-    if refresh.failures:
-        raise DataError("\n\n".join(dict.fromkeys(map(str, refresh.failures))))
-    if refresh.published is None:
-        errors = filter(None, (getattr(e.event_specific_data, "error", None) for e in result.all_events))
-        raise RuntimeError(f"Dagster did not finish the run. {' '.join(map(str, errors))}")
-    return refresh.published
+        send((asset, made))
+
+    refresh.build_all(tell)
+    try:
+        published = refresh.publish()
+    except Exception as error:
+        tell(PUBLICATION, error)
+        raise
+    send((PUBLICATION, of_publication(refresh, published, links)))
+    if HEADLINES_STEP in plan.steps:
+        send((HEADLINES_STEP, of_headlines(refresh, links)))
+    return published
+
+
+def _plain(error: Exception) -> Exception:
+    """Of a class that the other process knows."""
+    if is_transient(error):
+        return TransientError(str(error) or repr(error))
+    if isinstance(error, PipelineError):
+        return DataError(str(error))
+    return RuntimeError("".join(traceback.format_exception(error)))

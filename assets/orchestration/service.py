@@ -15,8 +15,9 @@ import yaml
 
 from credit_pipeline.core.errors import PipelineError
 from credit_pipeline.core.project import PROJECT_VARIABLE, Project
-from credit_pipeline_assets.orchestration.instance import open_instance, path_for_dagster
+from credit_pipeline_assets.orchestration.instance import path_for_dagster
 from credit_pipeline_assets.orchestration.pages import HOST, PORT_VARIABLE, pages_port
+from credit_pipeline_assets.orchestration.recording import open_instance
 
 #: Also the code location's name, under which Dagster keeps the state of the schedule and the sensors.
 _MODULE = "credit_pipeline_assets.definitions"
@@ -58,7 +59,7 @@ def serve(project: Project, home: Path, port: int) -> None:
 
         place = ("--host", HOST, "--port", str(code_port), "--location-name", _MODULE)
         start("code server", "dagster", "code-server", "start", "--module-name", _MODULE, *place)
-        open_instance(home).dispose()  # or the next two would both create its tables
+        open_instance(path_for_dagster(home)).dispose()  # or the next two would both create its tables
         location = {"host": HOST, "port": code_port, "location_name": _MODULE}
         (folder / "workspace.yaml").write_text(yaml.safe_dump({"load_from": [{"grpc_server": location}]}))
         while not _is_listening(code_port):

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -15,6 +16,8 @@ from credit_pipeline.core.errors import PipelineError
 from credit_pipeline.python_terms import on_command_line
 
 __all__ = ["main"]
+
+_INTERRUPTED = 130
 
 _app = typer.Typer(
     help="The monthly credit-risk refresh of a small-business lender. Start with `credit-pipeline demo`.",
@@ -53,10 +56,13 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 if done, 1 on bad data or a failed check, 2 on bad usage."""
-    # Importing Dagster and Great Expectations makes many objects that live to the end. Searching them for
+    # Importing the libraries makes many objects that live to the end. Searching them for
     # garbage, over and over and once more on leaving, would cost seconds.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we share work out ourselves, and its threads spin
+    # Assets run side by side. One that returns from DuckDB or NumPy should not wait long for its turn.
+    sys.setswitchinterval(0.001)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a character of users' text
     try:
@@ -64,6 +70,10 @@ def main(arguments: list[str] | None = None) -> None:
             _app(arguments, prog_name="credit-pipeline")
     except PipelineError as error:
         say(str(error), "red", stderr=True)
+        if arguments is None and error.exit_status == _INTERRUPTED:
+            os._exit(
+                error.exit_status
+            )  # without waiting for the assets under way, whose files are swept later
         sys.exit(error.exit_status)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

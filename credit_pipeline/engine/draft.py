@@ -12,7 +12,7 @@ def write_draft(run: Refresh) -> tuple[dict[str, Manifest], Path]:
     """Gives the assets' versions, and the page."""
     from credit_pipeline.report.page import as_draft
 
-    manifests = {asset: run.build(asset)[0] for asset in run.graph.built_assets}
+    manifests = run.build_all()
     folder = run.graph.project.draft(run.month)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)

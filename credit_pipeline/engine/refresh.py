@@ -1,18 +1,20 @@
 """One month of one project: each asset's recipe, and the publication. Every run goes through it."""
 
 import shutil
+import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from importlib.metadata import version
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
-from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.errors import DataError, PipelineError, UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.engine._ahead import Ahead, Built
 from credit_pipeline.engine._guard import (
     require_like_published,
     require_no_later_month,
@@ -21,8 +23,9 @@ from credit_pipeline.engine._guard import (
 )
 from credit_pipeline.engine.asset import Asset, Inputs
 from credit_pipeline.engine.custom.table import OwnTable
-from credit_pipeline.engine.distributed import Built, ClusterRun
+from credit_pipeline.engine.distributed import ClusterRun
 from credit_pipeline.engine.graph import REPORT, Graph
+from credit_pipeline.models.threads import cores, one_blas_thread
 from credit_pipeline.settings.operational import OPERATIONAL
 from credit_pipeline.settings.project import DeclaredSettings, Settings
 from credit_pipeline.sources.checks.data_docs import write_data_docs
@@ -43,6 +46,14 @@ from credit_pipeline.warehouse.manifest import Manifest, Output, digest
 from credit_pipeline.warehouse.publication import Revision, latest_revision, publish
 from credit_pipeline.warehouse.store import Store
 
+__all__ = ["Built", "Inbox", "Progress", "Published", "Refresh"]
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+_MOST_AT_ONCE = 4  # assets. Each uses several cores, and more would only add to the peak of memory.
+_PATIENCE_SECONDS = 1  # with the assets that are under way at Ctrl-C
+
 Progress = Callable[[Manifest, bool, float], None]  # an asset's version, whether it was computed, and seconds
 
 
@@ -52,12 +63,24 @@ class Published:
     is_new: bool
 
 
+def _once(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Like `cache`, but a second thread waits for the first one's answer."""
+    cached: Any = cache(function)
+    lock = threading.Lock()
+
+    def call(*arguments: _P.args, **named: _P.kwargs) -> _R:
+        with lock:
+            return cached(*arguments, **named)
+
+    return call
+
+
 class Inbox:
     """The project's own files. Each source is looked at once, so that all who share this see the same."""
 
     def __init__(self, graph: Graph) -> None:
         store = Store(graph.project.warehouse)
-        self.files = cache(lambda asset: delivered_files(graph.project, graph.sources[asset], store))
+        self.files = _once(lambda asset: delivered_files(graph.project, graph.sources[asset], store))
         self.records_at_start = revision_records(store)
 
 
@@ -75,6 +98,7 @@ class Refresh:
         selected: Collection[str] | None = None,
         progress: Progress = lambda manifest, computed, seconds: None,
         in_steps: bool = True,
+        ahead: bool = False,
     ) -> None:
         """
         Args:
@@ -82,9 +106,10 @@ class Refresh:
             files: By default the project's inbox. A month from other files, given by source, is computed on
                 this machine, is not held against what was published, and cannot be published.
             earlier: What an asset sees of earlier months. By default their latest revisions.
-            selected: The assets that will be asked for, so that a cluster starts no others. By default all.
+            selected: The assets that will be asked for, so that no others are started. By default all.
             progress: Told of each asset that is built.
             in_steps: Whether to keep `prune` away between assets. A caller that holds a lock need not.
+            ahead: Whether `build` also starts on the assets that come next, as it always does on a cluster.
         """
         graph.require_sources()
         self.graph, self.store, self._progress = graph, Store(graph.project.warehouse), progress
@@ -92,8 +117,8 @@ class Refresh:
         self._inbox = files if isinstance(files, Inbox) else None
         self._files = files.files if isinstance(files, Inbox) else files.__getitem__
         self._earlier = earlier or self._as_published
-        self._latest = cache(partial(latest_revision, self.store))  # so that all assets see the same
-        self._nearest = cache(lambda: nearest_revision(self.store, self.month))
+        self._latest = _once(partial(latest_revision, self.store))  # so that all assets see the same
+        self._nearest = _once(lambda: nearest_revision(self.store, self.month))
         self._pause = Pause(self.store.root) if in_steps else None
         self._is_month_named = month is not None
         self.month = month or self._last_covered_month()
@@ -101,22 +126,39 @@ class Refresh:
             raise UsageError(f"{self.month} is before first_month, {first}. Change that in {SETTINGS_FILE}.")
         self.chain = Chain(self.store, str(self.month), self._recipe)
         on_cluster = self._inbox and graph.settings.cluster.scheduler
-        self._cluster = ClusterRun(graph, selected, self._build) if on_cluster else None
-        self.published: Published | None = None
-        self.failures: list[Exception] = []  # for a caller that sees them only as Dagster records them
+        self._cluster = ClusterRun(graph.settings.cluster) if on_cluster else None
+        self._selected = {*graph.built_assets} & {*(graph.inputs if selected is None else selected)}
+        # Whoever asks step by step may first wait for a source's files to settle.
+        self._ahead = self._side_by_side(graph.sources) if ahead or on_cluster else None
 
     def build(self, asset: str) -> Built:
-        """The asset's current version, and whether it had to be computed."""
-        started = time.perf_counter()
-        with self._noting_failure():
-            manifest, computed = self._cluster.build(asset) if self._cluster else self._build(asset)
-        with (
-            suppress(DataError),
-            self._noting_failure(),
-        ):  # whatever reads the asset stops on its failed check
-            require_passed({asset: manifest})
-        self._progress(manifest, computed, time.perf_counter() - started)
-        return manifest, computed
+        """The asset's current version."""
+        built = self._ahead.result(asset) if self._ahead and asset in self._selected else self._build(asset)
+        self._progress(built.manifest, built.computed, built.seconds)
+        return built
+
+    def build_all(
+        self, told: Callable[[str, Built | Exception], None] = lambda asset, ended: None
+    ) -> dict[str, Manifest]:
+        """Build all that can be, side by side, and then raise what failed. `told` hears of each."""
+        ahead = self._side_by_side(())
+        ended: dict[str, Built | Exception] = {}
+        try:
+            for asset, outcome in ahead.as_they_end():
+                if isinstance(outcome, Built):
+                    self._progress(outcome.manifest, outcome.computed, outcome.seconds)
+                elif not isinstance(outcome, Exception):
+                    raise outcome
+                told(asset, outcome)
+                ended[asset] = outcome
+        finally:
+            ahead.stop(_PATIENCE_SECONDS)
+        return _manifests({asset: ended[asset] for asset in self.graph.built_assets if asset in ended})
+
+    def stop(self) -> None:
+        """Of the assets that were started ahead, finish those under way and start no more."""
+        if self._ahead:
+            self._ahead.stop(_PATIENCE_SECONDS)
 
     def is_built(self) -> bool:
         """Whether every asset has a current version that passed its blocking checks."""
@@ -127,7 +169,7 @@ class Refresh:
         return True
 
     def publish(self) -> Published:
-        with self._noting_failure(), self._at_work():
+        with self._at_work():
             if self._pause:
                 self._pause.end()
             self.graph.require_whole()
@@ -146,13 +188,21 @@ class Refresh:
             for asset, contract in self.graph.sources.items():
                 used = [f for f in self._files(asset) if f.label in manifests[asset].output.files]
                 remember(self.store, contract.name, used)
-        self.published = Published(revision, is_new)
-        return self.published
+        return Published(revision, is_new)
+
+    def _side_by_side(self, when_asked: Collection[str]) -> Ahead:
+        inputs = {asset: read for asset, read in self.graph.inputs.items() if asset in self._selected}
+        if self._cluster:
+            return Ahead(inputs, self._build, at_once=len(inputs), idle=self._cluster.disconnect)
+        # A user's code may not be made for threads.
+        when_asked = {*when_asked, *self.graph.own}
+        return Ahead(inputs, self._build, at_once=min(cores(), _MOST_AT_ONCE), when_asked=when_asked)
 
     def _build(self, asset: str) -> Built:
         if asset not in self.graph.sources:
             self.graph.require_whole()
-        with self._at_work():
+        started = time.perf_counter()
+        with self._at_work(), one_blas_thread():
             manifest, computed = self.chain.build(asset)
             if self._inbox and asset in self.graph.sources:
                 write_data_docs(self.store, self.graph.project.data_docs, self.month, manifest.output.pages)
@@ -160,7 +210,7 @@ class Refresh:
                     self._require_like_published(manifest, self._nearest())
             if self._pause:
                 self._pause.begin()
-        return manifest, computed
+        return Built(manifest, computed, time.perf_counter() - started)
 
     def _require_like_published(self, raw: Manifest, published: Revision | None) -> None:
         if not self._is_month_named and raw.asset == deciding_sources(self.graph.sources)[0]:
@@ -177,14 +227,6 @@ class Refresh:
         published = nearest_revision(self.store, self.month)
         for asset in self.graph.sources:
             self._require_like_published(self.chain.current(asset), published)
-
-    @contextmanager
-    def _noting_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            self.failures.append(error)
-            raise
 
     @contextmanager
     def _at_work(self) -> Iterator[None]:
@@ -257,3 +299,19 @@ class Refresh:
             ),
             "files": [[file.label, file.content, file.kept] for file in self._files(asset)],
         }
+
+
+def _manifests(ended: Mapping[str, Built | Exception]) -> dict[str, Manifest]:
+    """Raises one error for all that failed or were blocked. A fault of our own comes out as it is."""
+    manifests, failures = {}, []
+    for asset, outcome in ended.items():
+        try:
+            if isinstance(outcome, Exception):
+                raise outcome
+            manifests[asset] = outcome.manifest
+            require_passed({asset: outcome.manifest})
+        except PipelineError as error:
+            failures.append(str(error))
+    if failures:
+        raise DataError("\n\n".join(dict.fromkeys(failures)))
+    return manifests

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.engine.graph import REPORT, Pipeline
@@ -28,13 +29,12 @@ def reproduce(
     progress: Callable[[int, int], None] = lambda built, total: None,
 ) -> Reproduction:
     """Nothing is published. `progress` is told how many assets are built, and of how many."""
-    published, rebuilt = month.revision, {}
+    published, numbers = month.revision, count(1)
     made_by = published.manifests[REPORT].reads.get("release")
     try:
         with rebuilding(pipeline, month.store, published) as (refresh, left_out):
-            for asset in (assets := refresh.graph.built_assets):
-                rebuilt[asset], _ = refresh.build(asset)
-                progress(len(rebuilt), len(assets))
+            total = len(refresh.graph.built_assets)
+            rebuilt = refresh.build_all(lambda asset, ended: progress(next(numbers), total))
             tables = compare_tables(month.store, published.manifests, refresh.store, rebuilt)
     except DataError as error:
         raise DataError(

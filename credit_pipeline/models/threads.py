@@ -1,9 +1,12 @@
 """Work shared out over the cores that this process may use."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,3 +24,30 @@ def in_threads(
         return list(map(work, items))
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))
+
+
+_limit, _holders, _holding = ExitStack(), set[object](), threading.Lock()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The last digits of a matrix product depend on the threads. The limit lasts while any holds it."""
+    with _holding:
+        if not _holders:
+            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+        _holders.add(holder := object())
+    try:
+        yield
+    finally:
+        with _holding:
+            _holders.remove(holder)
+            if not _holders:
+                _limit.close()
+
+
+@cache
+def _libraries() -> Any:
+    import scipy.special  # noqa: F401 - which loads SciPy's own BLAS, beside NumPy's
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

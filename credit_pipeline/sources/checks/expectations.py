@@ -3,12 +3,12 @@
 Its batch is a single row with one column per measure, so judging takes the same time at any size of file.
 """
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.sources.checks.judging import GREAT_EXPECTATIONS, validate
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check
 
 
@@ -20,6 +20,15 @@ class Expectation:
     least: float | None = None
     most: float | None = None
     strict: bool = False
+
+    @property
+    def bounds(self) -> dict[str, Any]:
+        return {
+            "min_value": self.least,
+            "max_value": self.most,
+            "strict_min": self.strict,
+            "strict_max": self.strict,
+        }
 
 
 @dataclass(frozen=True)
@@ -39,22 +48,14 @@ class Measure:
 @dataclass(frozen=True)
 class Verdict:
     checks: list[Check]
-    validation: Any  # Great Expectations' own result, or None if there was nothing to measure
+    validation: bytes | None  # Great Expectations' own results, or None if there was nothing to measure
 
 
 def judge(suite: str, measured: Mapping[Expectation, Measure]) -> Verdict:
-    values = {e: float(measure.value) for e, measure in measured.items() if measure.value is not None}
-    validation = _validate(suite, values) if values else None
-    failed = set()
-    for result in validation.results if validation else ():
-        name = result.expectation_config.kwargs["column"]
-        # An expectation that raised comes back as failed, but it says nothing about the data.
-        if "observed_value" not in result.result:
-            raise RuntimeError(f"Great Expectations could not judge {name}: {result.exception_info}")
-        # Its own renderer cannot print a NumPy number.
-        result.result["observed_value"] = float(result.result["observed_value"])
-        if not result.success:
-            failed.add(name)
+    tests = {
+        e.name: (float(m.value), e.bounds, e.blocking) for e, m in measured.items() if m.value is not None
+    }
+    failed, validation = GREAT_EXPECTATIONS.call(validate, suite, tests) if tests else (set(), None)
     checks = [
         Check(
             e.name,
@@ -66,30 +67,3 @@ def judge(suite: str, measured: Mapping[Expectation, Measure]) -> Verdict:
         for e, measure in measured.items()
     ]
     return Verdict(checks, validation)
-
-
-def _validate(suite: str, values: Mapping[Expectation, float]) -> Any:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    import pandas
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-    from great_expectations.expectations import ExpectColumnMaxToBeBetween
-    from great_expectations.expectations.metadata_types import FailureSeverity
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas(suite).add_dataframe_asset("measures")
-    frame = pandas.DataFrame({e.name: [value] for e, value in values.items()})
-    batch = asset.add_batch_definition_whole_dataframe("month").get_batch({"dataframe": frame})
-    expectations = [
-        ExpectColumnMaxToBeBetween(
-            column=e.name,
-            min_value=e.least,
-            max_value=e.most,
-            strict_min=e.strict,
-            strict_max=e.strict,
-            severity=FailureSeverity.CRITICAL if e.blocking else FailureSeverity.WARNING,
-        )
-        for e in values
-    ]
-    return batch.validate(gx.ExpectationSuite(name=suite, expectations=expectations))
