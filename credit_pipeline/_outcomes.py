@@ -1,6 +1,6 @@
 """What a run, a backfill, a look at the history and a verification give back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,10 @@ class Step:
     rows: int | None  # None if it has no table of its own name
     failed_checks: int
     blocked: bool
+    group: str = ""
+    groups: dict[str, int] = field(
+        default_factory=dict, hash=False
+    )  # how many assets each has, in the order of the chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,8 @@ class Run:
     computed: int  # assets
     reused: int
     seconds: float
+    #: The warnings, with one line for all the rules that a source's rows fail.
+    brief_warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

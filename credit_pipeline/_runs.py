@@ -1,5 +1,6 @@
 """Our assets, run for one month or for several."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -10,8 +11,8 @@ from credit_pipeline._outcomes import Backfill, Run, Step
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
-from credit_pipeline.engine import running
-from credit_pipeline.engine.graph import Graph
+from credit_pipeline.engine import running, warnings
+from credit_pipeline.engine.graph import INGEST, REPORT, Graph
 from credit_pipeline.engine.refresh import Progress
 from credit_pipeline.python_terms import in_python_terms
 from credit_pipeline.warehouse.database import Database
@@ -20,7 +21,7 @@ from credit_pipeline.warehouse.publication import published_months
 from credit_pipeline.warehouse.restatements import outdated_months
 from credit_pipeline.warehouse.store import Store
 from credit_pipeline_assets.orchestration.run import run_month
-from credit_pipeline_assets.pipeline import load_graph
+from credit_pipeline_assets.pipeline import GROUPS, load_graph
 
 
 class _Watch:
@@ -29,7 +30,10 @@ class _Watch:
     def __init__(
         self, graph: Graph, begin: Callable[[str], object] | None, progress: Callable[[Step], object] | None
     ) -> None:
-        self._total, self._begin, self._progress = len(graph.built_assets), begin, progress
+        self._graph, self._begin, self._progress = graph, begin, progress
+        sizes = Counter(map(graph.group_of, graph.built_assets))
+        order = [group for group in dict.fromkeys((INGEST, *GROUPS, *sizes)) if group != REPORT]
+        self._groups = {group: sizes[group] for group in (*order, REPORT) if group in sizes}
         self._month, self._numbers = "", count(1)
 
     def begin(self, month: Month) -> None:
@@ -44,12 +48,14 @@ class _Watch:
                 month=self._month,
                 asset=manifest.asset,
                 number=next(self._numbers),
-                total=self._total,
+                total=sum(self._groups.values()),
                 computed=computed,
                 seconds=seconds,
                 rows=None if parts is None else sum(part.rows for part in parts),
                 failed_checks=sum(not check.passed for check in output.checks),
                 blocked=bool(output.blockers),
+                group=self._graph.group_of(manifest.asset),
+                groups=dict(self._groups),
             )
             self._progress(step)
 
@@ -73,7 +79,7 @@ def run(
     done = running.run(
         graph, month, run_month, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
     )
-    outcome = _outcome(store := Store(project.warehouse), done)
+    outcome = _outcome(graph, store := Store(project.warehouse), done)
     if month is None and (latest := max(published_months(store), default="")) > outcome.month:
         outcome.warnings.append(
             f"{latest} is still the latest published month, but the last whole month in the deliveries is "
@@ -102,7 +108,7 @@ def backfill(
         if isinstance(ended, DataError):
             outcome = DataError(in_python_terms(str(ended)))
         else:
-            runs.append(outcome := _outcome(store, ended))
+            runs.append(outcome := _outcome(graph, store, ended))
         if finished:
             finished(str(month), outcome)
 
@@ -112,10 +118,8 @@ def backfill(
     return Backfill(runs, failures, outdated_months(store, list(map(str, months))))
 
 
-def _outcome(store: Store, done: running.MonthRun) -> Run:
+def _outcome(graph: Graph, store: Store, done: running.MonthRun) -> Run:
     outputs = {asset: manifest.output for asset, manifest in done.manifests.items()}
-    warnings = [f"{a}, {c.name}: {c.message}" for a, o in outputs.items() for c in o.checks if not c.passed]
-    warnings += [note.text for output in outputs.values() for note in output.notes if note.level == "warning"]
     capital, loans = DataFrame(), 0
     if "capital" in outputs:
         with Database() as db:
@@ -130,9 +134,10 @@ def _outcome(store: Store, done: running.MonthRun) -> Run:
         report=done.report,
         capital=capital,
         loans=loans,
-        warnings=[in_python_terms(warning) for warning in dict.fromkeys(warnings)],
+        warnings=list(map(in_python_terms, warnings.in_full(done.manifests))),
         outdated=outdated_months(store, [str(done.month)]) if done.published else [],
         computed=done.computed,
         reused=done.reused,
         seconds=done.seconds,
+        brief_warnings=list(map(in_python_terms, warnings.in_brief(store, graph.sources, done.manifests))),
     )

@@ -10,7 +10,7 @@ from credit_pipeline.core.raw_assets import failures_table, is_raw, typed_table
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine.asset import Asset
 from credit_pipeline.engine.custom.table import OwnTable
-from credit_pipeline.engine.graph import PUBLICATION, REPORT, Graph
+from credit_pipeline.engine.graph import INGEST, PUBLICATION, REPORT, Graph
 from credit_pipeline.settings.capital import HEADLINES
 from credit_pipeline.sources.checks.catalogue import source_checks
 from credit_pipeline.sources.contracts import SourceContract
@@ -68,7 +68,7 @@ def _fault(name: str, message: str) -> Step:
     description = "**Not ready, so no month can be run.** " + as_markdown(message).replace("\n", "\n\n")
     spec = Spec(
         name,
-        group="ingest" if is_raw(name) else OwnTable.group,
+        group=INGEST if is_raw(name) else OwnTable.group,
         description=f"{description}\n\nThen press Reload definitions.",
         kinds={"unfinished"},
     )
@@ -86,7 +86,7 @@ def _source(graph: Graph, contract: SourceContract, links: Links) -> Step:
     specs = [
         Spec(
             table,
-            group="ingest",
+            group=INGEST,
             description=as_markdown(description),
             metadata=metadata | ({COLUMN_SCHEMA: source_schema(contract)} if table == contract.asset else {}),
             kinds={"postgres" if contract.postgres else "duckdb", "greatexpectations"},

@@ -1,6 +1,5 @@
 """Printing in which users' text stays text: no markup, and no control character reaches the terminal."""
 
-import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -31,10 +30,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
     if not sys.stdout.isatty() or not sys.stderr.isatty():
         yield lambda text: None
         return
-    # During a run, Dagster points the standard streams at its own logs.
-    with os.fdopen(os.dup(sys.stderr.fileno()), "w", encoding="utf-8") as terminal:
-        shown = Console(file=terminal, markup=False, highlight=False, emoji=False)
-        with Live(
-            console=shown, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
-        ) as live:
-            yield lambda text: live.update(printable(text), refresh=True)
+    with Live(
+        console=console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    ) as live:
+        yield lambda text: live.update(printable(text), refresh=True)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from credit_pipeline.cli._console import say
+from credit_pipeline.cli._options import VerboseOption
 from credit_pipeline.cli._run import refresh_month
 from credit_pipeline.project import open_demo
 
@@ -22,6 +23,7 @@ def demo(
     seed: Annotated[
         int | None, typer.Option(min=0, help="Another seed draws another lender.", show_default="0")
     ] = None,
+    verbose: VerboseOption = False,
 ) -> None:
     """Make a synthetic lender, run it, and print where its report is."""
     from credit_pipeline.demo.parameters import LAST_MONTH
@@ -29,7 +31,7 @@ def demo(
 
     folder = folder or DEFAULT_FOLDER
     project = open_demo(folder, loans=loans, seed=seed)
-    refresh_month(project, None)
+    refresh_month(project, None, verbose=verbose)
     say(f"The lender is synthetic, and its true parameters are in {project.root / 'truth.json'}.")
     where = f"--project {shlex.quote(str(folder))}"
     say(

@@ -36,6 +36,9 @@ MonthArgument = Annotated[str, typer.Argument(metavar="MONTH", help="The month, 
 RevisionOption = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="The revision.", show_default="the latest")
 ]
+VerboseOption = Annotated[
+    bool, typer.Option("--verbose", help="Print a line for each asset, and for each rule that rows fail.")
+]
 ReasonOption = Annotated[
     str | None,
     typer.Option(

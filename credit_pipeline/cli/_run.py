@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import ProjectOption, ReasonOption
+from credit_pipeline.cli._options import ProjectOption, ReasonOption, VerboseOption
+from credit_pipeline.cli._progress import showing_progress
 from credit_pipeline.cli._published import warn_of_outdated
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
@@ -15,7 +16,7 @@ from credit_pipeline.project import Project, open_project
 from credit_pipeline.report.wording import share, short_money
 
 if TYPE_CHECKING:
-    from credit_pipeline.results import Run, Step
+    from credit_pipeline.results import Run
 
 
 def run(
@@ -29,49 +30,49 @@ def run(
         bool, typer.Option("--draft", help="Write the report for review, and publish nothing.")
     ] = False,
     reason: ReasonOption = None,
+    verbose: VerboseOption = False,
     project: ProjectOption = Path(),
 ) -> None:
     """Refresh a month, and publish its tables and report."""
-    refresh_month(open_project(project), month, reason, draft=draft)
+    refresh_month(open_project(project), month, reason, draft=draft, verbose=verbose)
 
 
 def refresh_month(
-    project: Project, month: str | None, reason: str | None = None, *, draft: bool = False
+    project: Project,
+    month: str | None,
+    reason: str | None = None,
+    *,
+    draft: bool = False,
+    verbose: bool = False,
 ) -> None:
     started = time.perf_counter()
-    done = project.run(
-        month,
-        reason=reason,
-        draft=draft,
-        begin=lambda month: say(f"{project.name}, {Month.parse(month).in_words}", "bold"),
-        progress=lambda step: say(_progress_line(step), None if step.computed else "dim"),
-    )
+    with showing_progress(verbose=verbose) as progress:
+        done = project.run(
+            month,
+            reason=reason,
+            draft=draft,
+            begin=lambda month: say(f"{project.name}, {Month.parse(month).in_words}", "bold"),
+            progress=progress,
+        )
     if done.revision:
         state = "is published as" if done.is_new else "is unchanged, and stays at"
         outcome = f"{state} revision {done.revision}"
     else:
         outcome = "is a draft, and nothing is published"
-    _summary(done)
+    _summary(done, done.warnings if verbose else done.brief_warnings)
     seconds = time.perf_counter() - started
     say(f"\n{done.month} {outcome}: {done.computed} computed, {done.reused} reused, in {seconds:.1f} s.")
     warn_of_outdated(done.outdated)
     say(f"Report: {done.report}", "bold")
 
 
-def _progress_line(step: "Step") -> str:
-    rows = "" if step.rows is None else counted(step.rows, "row")
-    failed = counted(step.failed_checks, "failed check") if step.failed_checks else ""
-    state = f"computed {step.seconds:5.1f} s" if step.computed else "reused"
-    return f"  {step.asset:<24} {state:<17}{rows:>15}  {'blocked' if step.blocked else failed}".rstrip()
-
-
-def _summary(done: "Run") -> None:
+def _summary(done: "Run", warnings: list[str]) -> None:
     from credit_pipeline.cli._answers import plain
     from credit_pipeline.settings.capital import HEADLINES
 
-    if done.warnings:
+    if warnings:
         say()
-    for warning in done.warnings:
+    for warning in warnings:
         say(f"Warning: {warning}", "yellow")
     models = plain(done.capital)
     if not models:

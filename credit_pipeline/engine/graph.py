@@ -23,6 +23,7 @@ from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.manifest import Manifest, Output
 from credit_pipeline.warehouse.store import Store
 
+INGEST = "ingest"  # the group of the sources
 REPORT = "report"
 PUBLICATION = "publication"
 
@@ -96,6 +97,9 @@ class Graph:
     def built_assets(self) -> list[str]:
         """All but the publication, each after its inputs."""
         return [asset for asset in self.inputs if asset != PUBLICATION]
+
+    def group_of(self, asset: str) -> str:
+        return INGEST if asset in self.sources else REPORT if asset == REPORT else self.assets[asset].group
 
     @property
     def pinned_model(self) -> PinnedModel:
