@@ -121,7 +121,7 @@ class Refresh:
         self._nearest = _once(lambda: nearest_revision(self.store, self.month))
         self._pause = Pause(self.store.root) if in_steps else None
         self._is_month_named = month is not None
-        self.month = month or self._last_covered_month()
+        self.month: Month = month or self._last_covered_month()
         if self.month < Month.parse(first := graph.settings.first_month):
             raise UsageError(f"{self.month} is before first_month, {first}. Change that in {SETTINGS_FILE}.")
         self.chain = Chain(self.store, str(self.month), self._recipe)
