@@ -1,5 +1,6 @@
 """Revisions of a month. Each is one file, so readers see the old month or the new one and never a mix."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from credit_pipeline.core.errors import DataError, UsageError
-from credit_pipeline.warehouse._receipts import leave_receipt, receipts
+from credit_pipeline.warehouse._receipts import leave_receipt
 from credit_pipeline.warehouse.chain import require_passed
 from credit_pipeline.warehouse.changes import Changes, changes
 from credit_pipeline.warehouse.locks import month_lock
@@ -26,6 +27,8 @@ from credit_pipeline.warehouse.store import (
 
 #: Begins the description of a stored file that has an original in the project.
 COPY_OF = "the copy of"
+#: The folders in which a revision leaves a file named after its number, and how those names end.
+_TRACES = {"published": ("json",), "receipts": ("published", "signed"), "sign_offs": ("json",)}
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,8 @@ def revision_label(month: str, number: int) -> str:
 
 def published_months(store: Store) -> list[str]:
     """Also those whose records are all lost, so that no reader passes over one."""
-    traces = ("published/*/[0-9]*.json", "receipts/*/[0-9]*.published", "receipts/*/[0-9]*.signed")
-    found = (path for trace in (*traces, "sign_offs/*/[0-9]*.json") for path in store.root.glob(trace))
-    return sorted({path.parent.name for path in found})
+    folders = {month for folder in _TRACES for month in _names_in(f"{store.root}/{folder}")}
+    return sorted(month for month in folders if any(_numbers_traced(store, month)))
 
 
 def revision_numbers(store: Store, month: str) -> list[int]:
@@ -90,8 +92,23 @@ def revision_numbers(store: Store, month: str) -> list[int]:
 
 def numbers_given_out(store: Store, month: str) -> range:
     """Of every revision that the month has had, also one whose record is lost."""
-    known = [*receipts(store, month, "published"), *sign_off_paths(store, month)]
-    return range(1, max([0, *known, *revision_numbers(store, month)]) + 1)
+    return range(1, max(_numbers_traced(store, month), default=0) + 1)
+
+
+def _numbers_traced(store: Store, month: str) -> Iterator[int]:
+    """Every command does this for every month, and pathlib's glob would take ten times as long."""
+    for folder, endings in _TRACES.items():
+        for name in _names_in(f"{store.root}/{folder}/{month}"):
+            number, _, ending = name.partition(".")
+            if number.isdecimal() and ending in endings:
+                yield int(number)
+
+
+def _names_in(folder: str) -> list[str]:
+    try:
+        return os.listdir(folder)  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
 def revision_path(store: Store, month: str, number: int) -> Path:

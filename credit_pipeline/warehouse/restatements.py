@@ -8,15 +8,13 @@ from itertools import groupby
 from typing import Any
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.core.raw_assets import is_raw
+from credit_pipeline.warehouse.catalogue import Delivery, catalogue, deliveries, replaced_deliveries
 from credit_pipeline.warehouse.changes import some
 from credit_pipeline.warehouse.publication import (
     Revision,
     confirmation_path,
     load_revision,
     numbers_given_out,
-    published_months,
-    revision_numbers,
 )
 from credit_pipeline.warehouse.sign_offs import sign_off_paths
 from credit_pipeline.warehouse.store import Store, read_json
@@ -36,21 +34,27 @@ class Outdated:
 
 def outdated_months(store: Store, involving: Collection[str] | None = None) -> list[Outdated]:
     """By the earlier month. One whose record is lost or damaged is left to `verify`, which tells of that."""
-    load, months, found = cache(partial(load_revision, store)), published_months(store), []
-    for earlier in months:
-        if len(numbers_given_out(store, earlier)) < 2:
+    load, entries, found = cache(partial(load_revision, store)), catalogue(store), []
+    files = cache(lambda month: deliveries(load(month)))
+
+    @cache
+    def replaced(month: str) -> set[Delivery]:
+        return entry.replaced if (entry := entries[month]) else replaced_deliveries(store, load(month))
+
+    for earlier, entry in entries.items():
+        if (latest := entry.number if entry else len(numbers_given_out(store, earlier))) < 2:
             continue
-        for month in months:
+        for month in entries:
             if month <= earlier or (involving is not None and not {earlier, month} & {*involving}):
                 continue
             with suppress(DataError):
-                revision, restated = load(month), load(earlier)
-                superseded = (load(earlier, number) for number in revision_numbers(store, earlier)[:-1])
-                if _read_old_tables(store, revision, restated) or any(
-                    _replaced_files(old, restated) & _files(revision) for old in superseded
+                revision = load(month)
+                has_read = any(earlier in months for months in revision.earlier_reads.values())
+                if replaced(earlier) & files(month) or (
+                    has_read and _read_old_tables(store, revision, load(earlier))
                 ):
                     locked = bool(sign_off_paths(store, month))
-                    found.append(Outdated(month, revision.number, locked, earlier, restated.number))
+                    found.append(Outdated(month, revision.number, locked, earlier, latest))
     return found
 
 
@@ -85,20 +89,3 @@ def _agrees(reads: Mapping[str, Any], restated: Revision) -> bool:
         for months in reads.values()
         for name, parts in months.get(restated.month, {}).get("tables", {}).items()
     )
-
-
-def _replaced_files(old: Revision, restated: Revision) -> set[tuple[str, str, str]]:
-    """Those that gave way to another file of the same date. A later full history is no correction."""
-    files = _files(restated)
-    dates = {(source, as_of) for source, as_of, _ in files}
-    return {file for file in _files(old) - files if file[:2] in dates}
-
-
-def _files(revision: Revision) -> set[tuple[str, str, str]]:
-    """The source, as-of date and hash of each delivery that it used."""
-    return {
-        (asset, manifest.output.facts["as_of"][label], content)
-        for asset, manifest in revision.manifests.items()
-        if is_raw(asset)
-        for label, content in manifest.output.files.items()
-    }

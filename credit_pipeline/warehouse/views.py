@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.warehouse.manifest import Manifest, Part
+from credit_pipeline.warehouse.publication import Revision
 from credit_pipeline.warehouse.store import Store
 
 
@@ -18,3 +19,31 @@ def relation(store: Store, tables: Mapping[str, list[Part]], name: str) -> str:
     if parts := tables.get(name):
         return f"(({empty}) UNION ALL BY NAME FROM {store.relation(parts)})"
     return f"({empty})"
+
+
+def listed_tables(revision: Revision) -> dict[str, tuple[str, list[tuple[object, ...]]]]:
+    """The columns and rows of each table that is made from the revision's own record, if it has rows."""
+    outputs = {asset: manifest.output for asset, manifest in revision.manifests.items()}
+    listed: dict[str, tuple[str, list[tuple[object, ...]]]] = {
+        "publication": (
+            "revision, published_at, asset, key, data_version",
+            [
+                (revision.number, revision.published_at, a, m.key, outputs[a].content)
+                for a, m in revision.manifests.items()
+            ],
+        ),
+        "report": ("file, sha256", list(outputs["report"].files.items())),
+        "checks": (
+            "asset, name, passed, blocking, message, outcome",
+            [
+                (a, c.name, c.passed, c.blocking, c.message, c.outcome)
+                for a, o in outputs.items()
+                for c in o.checks
+            ],
+        ),
+        "notes": (
+            "asset, level, text, code",
+            [(a, n.level, n.text, n.code) for a, o in outputs.items() for n in o.notes],
+        ),
+    }
+    return {name: (columns, rows) for name, (columns, rows) in listed.items() if rows}
