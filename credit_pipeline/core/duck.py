@@ -76,7 +76,10 @@ def path_literal(path: Path) -> str:
     return literal(glob.escape(str(path)))
 
 
-def read_parquet(paths: Iterable[Path]) -> str:
-    """SQL for the rows of these files, as one relation."""
-    listed = ", ".join(map(path_literal, paths))
-    return f"read_parquet([{listed}], union_by_name = true, hive_partitioning = false)"
+def read_parquet(paths: Iterable[Path], *, path_as: str | None = None) -> str:
+    """SQL for the rows of these files, as one relation. `path_as` names a column for each row's file."""
+    named = f", filename = {literal(path_as)}" if path_as else ""
+    listed = list(map(path_literal, paths))
+    if len(listed) == 1:  # which takes half as long to plan
+        return f"read_parquet({listed[0]}, hive_partitioning = false{named})"
+    return f"read_parquet([{', '.join(listed)}], union_by_name = true, hive_partitioning = false{named})"

@@ -185,6 +185,7 @@ class Asset:
             upstream = {name: inputs.manifests[name] for name in self.inputs(inputs.settings)}
             open_tables(db, store, upstream)
             raw = {name: manifest for name, manifest in inputs.manifests.items() if name not in upstream}
+            sources = Sources(store, db, inputs.month, raw)
             given = {
                 PinnedModel: inputs.pinned,
                 Settings: DeclaredSettings.of(inputs.settings, self.sections),
@@ -192,7 +193,7 @@ class Asset:
                 Month: inputs.month,
                 Database: db,
                 Notes: notes,
-                Sources: Sources(store, db, inputs.month, raw),
+                Sources: sources,
             }
             arguments = {name: getattr(inputs.settings, setting) for name, setting in self._settings.items()}
             for name, kind in self._parameters.items():
@@ -207,17 +208,15 @@ class Asset:
             def keep(name: str) -> list[Part]:
                 contract = _with_money(table_contracts()[name], money)
                 table = result if name == self.name else db.table(name)
-                return [
-                    store.keep_rows(
-                        db.connection, contract.empty if result is None else contract.select(str(table))
-                    )
-                ]
+                rows = contract.empty if result is None else contract.select(str(table))
+                return [*sources.carried.get(name, ()), store.keep_rows(db.connection, rows)]
 
             tables = {name: keep(name) for name in (self.name, *self.also)}
             return Output(
                 tables=tables,
                 provenance={name: keep(name) for name in self.provenance},
-                checks=[conformity(db, store, tables), *notes.checks],
+                # The parts that are carried forward were held to their contract when they were made.
+                checks=[conformity(db, store, {name: tables[name][-1:] for name in tables}), *notes.checks],
                 notes=notes.written,
             )
 

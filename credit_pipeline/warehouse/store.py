@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from credit_pipeline.core.duck import Connection, read_parquet
+from credit_pipeline.core.duck import Connection, literal, read_parquet
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.parquet import write_parquet
 from credit_pipeline.core.warehouse_format import FORMAT, FORMAT_FILE, require_known_format
@@ -103,8 +103,22 @@ class Store:
 
     def relation(self, parts: Iterable[Part]) -> str:
         """SQL for the rows of a stored table."""
-        selects = (f"SELECT {p.columns} FROM {read_parquet([self.path(p.content)])}" for p in parts)
-        return f"({' UNION ALL BY NAME '.join(selects)})"
+        # Planning a query takes long for each scan in it, so the parts share as few as they can.
+        scans: list[dict[str, str | None]] = []
+        for part in parts:
+            if not scans or (part.rows and part.content in scans[-1]):
+                scans.append({})
+            scans[-1][part.content] = part.file
+        return f"({' UNION ALL BY NAME '.join(map(self._scan, scans))})"
+
+    def _scan(self, files: dict[str, str | None]) -> str:
+        """`files` has the delivered file, if any, that each content came from."""
+        paths, labels = list(map(self.path, files)), [literal(file) for file in files.values() if file]
+        if len(labels) < 2:
+            return f"SELECT {''.join(f'{label} AS _file, ' for label in labels)}* FROM {read_parquet(paths)}"
+        place = f"list_position([{', '.join(map(literal, files))}], right(_file, 64))"
+        rows = read_parquet(paths, path_as="_file")
+        return f"SELECT [{', '.join(labels)}][{place}] AS _file, * EXCLUDE (_file) FROM {rows}"
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
