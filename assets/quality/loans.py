@@ -5,6 +5,7 @@ from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.defaults import make_defaults
 from credit_pipeline.sources.loans import make_loans, note_charge_offs
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.side_files.postings import with_postings
 from credit_pipeline.sources.signs import check_loss_signs
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.notes import Notes
@@ -33,8 +34,20 @@ def loans(
     return None
 
 
-@monthly_asset(group="quality", kinds=("defaults",), also=("vanished_loans",))
-def defaults(sources: Sources, loans: Table, settings: DefaultSettings, notes: Notes) -> Table:
-    table = make_defaults(sources, settings, notes)
+@monthly_asset(
+    group="quality",
+    kinds=("defaults", "postings"),
+    also=("vanished_loans", "postings"),
+    provenance=("postings_provenance",),
+)
+def defaults(
+    sources: Sources,
+    loans: Table,
+    fx_rates: Table,
+    currency: str | None,
+    settings: DefaultSettings,
+    notes: Notes,
+) -> Table:
+    table = with_postings(sources, make_defaults(sources, settings, notes), currency, settings, notes)
     note_charge_offs(sources.db, table, notes)
     return table

@@ -1,12 +1,10 @@
 """The files beside the loan tape. Postings are with the defaults, whose losses they give."""
 
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.sources.side_files.borrowers import make_borrowers
 from credit_pipeline.sources.side_files.collateral import make_collateral
 from credit_pipeline.sources.side_files.ledger import LEDGER_CHECK, make_ledger_totals
-from credit_pipeline.sources.side_files.postings import with_postings
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -26,20 +24,6 @@ def collateral(
     sources: Sources, loans: Table, fx_rates: Table, currency: str | None, notes: Notes
 ) -> Table | None:
     return make_collateral(sources, currency, notes)
-
-
-@monthly_asset(group="quality", kinds=("postings",), provenance=("postings_provenance",))
-def postings(
-    sources: Sources,
-    loans: Table,
-    defaults: Table,
-    fx_rates: Table,
-    currency: str | None,
-    settings: DefaultSettings,
-    notes: Notes,
-) -> Table:
-    with_postings(sources, defaults, currency, settings, notes)
-    return sources.db.table("postings")
 
 
 @monthly_asset(

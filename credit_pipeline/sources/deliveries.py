@@ -65,16 +65,14 @@ def read_deliveries(store: Store, contract: SourceContract, files: list[Delivere
     for file in files:
         distinct.setdefault((file.content, _named_date(contract, file)), file)
     deliveries: list[Delivery] = []
-    claimed: dict[date | Month, Delivery] = {}
+    claimed: dict[date | Month | str, Delivery] = {}
     for file in distinct.values():
         delivery = _read_present_or_kept(store, contract, file, present=not next(iter(files)).kept)
         if delivery is None:
             continue
         if not file.kept:
             require_sound_date(store, contract, delivery)
-        claims: list[date | Month] = (
-            [*delivery.months] if contract.terms.delivery == "period" else [delivery.as_of]
-        )
+        claims = _claims(contract, delivery)
         clash = next((claim for claim in claims if claim in claimed), None)
         if clash and not file.kept:
             other = claimed[clash].file
@@ -95,6 +93,17 @@ def read_deliveries(store: Store, contract: SourceContract, files: list[Delivere
                 require_sound_date(store, contract, delivery)
     require_columns(contract, [delivery.heading for delivery in deliveries])
     return deliveries
+
+
+def _claims(contract: SourceContract, delivery: Delivery) -> list[date | Month | str]:
+    """What no other file may be for."""
+    terms = contract.terms
+    if terms.delivery == "period":
+        return [*delivery.months]
+    # Statements may come in a file for each firm, all with the same latest date.
+    if terms.delivery == "increment" and contract.kind.has_accounts and terms.as_of_from != FILE_NAME:
+        return [f"{delivery.as_of} in {delivery.file.name}"]
+    return [delivery.as_of]
 
 
 def require_sound_date(store: Store, contract: SourceContract, delivery: Delivery) -> None:
@@ -166,7 +175,11 @@ def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
 
 def deciding_sources(sources: Mapping[str, SourceContract]) -> list[str]:
     """Those whose dates choose the month, where none is named."""
-    own = [asset for asset, contract in sources.items() if not contract.kind.is_public]
+    own = [
+        asset
+        for asset, contract in sources.items()
+        if not (contract.kind.is_public or contract.kind.is_register)
+    ]
     return [asset for asset in own if sources[asset].kind.is_book] or own or list(sources)
 
 

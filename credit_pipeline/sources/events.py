@@ -7,7 +7,8 @@ from credit_pipeline.warehouse.notes import Notes
 
 ONE_ROW = (
     "A source of defaults takes one row for each default, with its whole loss. Add the losses up in the "
-    "first row. If the loan was cured in between, give that row its cure_date."
+    "first row. If the loan was cured in between, give that row its cure_date. If the file is a ledger of "
+    "charge-offs and recoveries, add it with `source add --kind postings` instead."
 )
 
 

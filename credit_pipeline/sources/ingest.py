@@ -18,7 +18,16 @@ from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Note, Output, Part
 from credit_pipeline.warehouse.store import Store
 
-_TERMS_USED_LATER = {"history_complete_from", "grace_months", "assumed_interest_rate", "losses", "checks"}
+_TERMS_USED_LATER = {
+    "history_complete_from",
+    "grace_months",
+    "assumed_interest_rate",
+    "losses",
+    "checks",
+    "joins_on",
+    "negative_postings",
+    "ledger_totals",
+}
 
 
 def ingest(store: Store, contract: SourceContract, files: list[DeliveredFile], month: Month) -> Output:
@@ -70,6 +79,7 @@ def _facts(contract: SourceContract, used: list[Delivery]) -> dict[str, Any]:
         "as_of_from": contract.terms.as_of_from,
         "fields": sorted(contract.fields.keys() - absent_from_all(contract, used)),
         "attributes": sorted(name for name, field in contract.fields.items() if field.attribute),
+        "shadowed": contract.shadowed,
         "terms": contract.terms.model_dump(mode="json", include=_TERMS_USED_LATER),
         "references": contract.terms.checks.references.model_dump(mode="json"),
     }

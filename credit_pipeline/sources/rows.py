@@ -112,6 +112,8 @@ class Sources:
         )
         latest = f"DATE {literal(source.latest_date)}"
         columns = {name: identifier(name) for name in kind.columns}
+        for name in facts.get("shadowed", ()):  # the source has a column of its own by that name
+            columns[name] = f"CAST(NULL AS {kind.columns[name].type})"
         if kind.is_life and facts["delivery"] == "increment":
             columns["as_of_date"] = latest  # a row that was not sent again still holds
         select = f"""

@@ -10,6 +10,8 @@ WITH converted AS (
         coalesce(CAST(amount_past_due * rate AS money), amount_past_due) AS amount_past_due,
         coalesce(CAST(exposure_at_default * rate AS money), exposure_at_default) AS exposure_at_default,
         coalesce(CAST(loss * rate AS money), loss) AS loss,
+        coalesce(CAST(balloon * rate AS money), balloon) AS balloon,
+        coalesce(CAST(provision * rate AS money), provision) AS provision,
         coalesce(CAST(annual_sales * rate AS money), annual_sales) AS annual_sales
     )
     FROM separate_loans

@@ -42,7 +42,7 @@ def ledger_gap(subject: Subject) -> Measure:
     contract, month = subject.contract, subject.month
     ledger = contract.terms.ledger_totals.get(str(month))
     if ledger is None:
-        return Measure(None, f"No ledger total is given for {month}.")
+        return Measure(None, f"{contract.label} gives no ledger total for {month}.")
     column = "balance" if "balance" in contract.fields else "original_amount"
     if contract.kind.is_snapshot:
         rows = subject.db.view("ledger", f"FROM {subject.rows} WHERE {subject.this_month}")

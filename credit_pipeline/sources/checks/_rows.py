@@ -47,7 +47,7 @@ def _quarantined(
     subject: Subject, rows: Table, weight: str, unit: str, verb: str, remark: str = ""
 ) -> Measure:
     scopes = {"": "true"}
-    if subject.contract.kind.is_snapshot:
+    if subject.contract.kind.is_snapshot or subject.contract.kind.is_register:
         # A long clean history must not hide a bad month. A row with no date goes with its file.
         files = [d.file.label for d in subject.used if d.months[-1] == subject.month]
         undated = f"list_contains([{', '.join(map(literal, files))}]::VARCHAR[], _file)"
@@ -68,7 +68,7 @@ def _quarantined(
 
 def unknown_values(subject: Subject) -> Measure:
     scopes = {"": ("true", "true")}
-    if subject.contract.kind.is_snapshot:
+    if subject.contract.kind.is_snapshot or subject.contract.kind.is_register:
         scopes[f" in {subject.month}"] = (f"last_day(dated) = DATE '{subject.month.end}'", subject.this_month)
     shares = []
     for scope, (failures, rows) in scopes.items():
