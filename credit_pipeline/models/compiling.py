@@ -7,12 +7,19 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+#: For a loop that is given its arrays, and allocates none. It counts no references, and so compiles sooner.
+KERNEL = {"_nrt": False, "no_cfunc_wrapper": True}
+#: For a part of such a loop. Python cannot call it, and it is kept on disk only as part of its caller.
+IN_KERNEL = KERNEL | {"no_cpython_wrapper": True, "cache": False}
+
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
+    options = {"nogil": True, "cache": True, "error_model": "numpy"} | options
+
     def decorate(function: Function) -> Function:
         try:
-            return numba.njit(nogil=True, cache=True, error_model="numpy", **options)(function)
+            return numba.njit(**options)(function)
         except RuntimeError:  # there is no folder to keep it in
-            return numba.njit(nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(**options | {"cache": False})(function)
 
     return decorate

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.roots import root_of
 from credit_pipeline.portfolio.book import HIGHEST_SHOCKED, Book
 from credit_pipeline.settings.review import Scenario
 
@@ -94,8 +94,13 @@ def reverse_stress(book: Book, capital: float) -> list[dict[str, Any]]:
     target, net, pd = book.expected_loss + capital, book.loans.net_exposure, book.loans.pd
 
     def solved(loss: Callable[[float], float], low: float, high: float) -> float | None:
-        reached = loss(low) <= target <= loss(high) and loss(low) < loss(high)
-        return float(brentq(lambda size: loss(size) - target, low, high)) if reached else None
+        def excess_and_slope(size: float) -> tuple[float, float]:
+            here, step = loss(size), 1e-7 * max(size, 1)
+            return here - target, (loss(size + step) - here) / step
+
+        least, most = loss(low), loss(high)
+        reached = least <= target <= most and least < most
+        return float(root_of(excess_and_slope, low, low, high, within=1e-11)) if reached else None
 
     excess = (borrowers.loss - borrowers.expected_loss)[_largest_first(book, everyone)].cumsum()
     enough = np.flatnonzero(excess >= capital * (1 - _ROUNDING))

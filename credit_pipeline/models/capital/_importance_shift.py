@@ -1,47 +1,15 @@
 """The likeliest way for a book's loss to reach VaR, on which the importance sampling is centred."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
-from credit_pipeline.models.arrays import Floats, Integers, sums
+from credit_pipeline.models.arrays import Floats, sums
+from credit_pipeline.models.capital._defaults import STRONGEST_TILT, Defaults
 from credit_pipeline.models.capital._sampling import MainComponent
-from credit_pipeline.models.factors import Factor
+from credit_pipeline.models.roots import root_of
 
 # Where the economy explains this share of the loss's variance near VaR, a tilt costs more than it gains.
 _EXPLAINED_ENOUGH = 0.9
-_STRONGEST = 12
-
-
-@dataclass(frozen=True)
-class Defaults:
-    """How borrowers default: with a PD of Φ(level + slope × factor), or of that score itself."""
-
-    level: Floats
-    slope: Floats
-    loss: Floats  # the mean, on default
-    factor: Factor
-    sector: Integers
-    matrix: Floats  # of correlations between the sectors' factors
-    probit: bool = True
-    lgd_shapes: Floats | None = None
-
-    def pd_at(self, factors: Floats) -> Floats:
-        return self.pd_of(self.level + self.slope * factors[self.sector])
-
-    def pd_of(self, score: Floats) -> Floats:
-        return ndtr(score) if self.probit else np.clip(score, 0, 1)
-
-    def pd_along(self, leading: Floats, year: float) -> tuple[Floats, Floats]:
-        """The PDs where the leading variable is `year`, and how fast they rise with it."""
-        low, high = (self.pd_at(self.factor.from_normal(leading * (year + step))) for step in (-0.25, 0.25))
-        return (low + high) / 2, (high - low) / 0.5
-
-    def odds_growth(self, tilt: float) -> Floats:
-        """What a tilt multiplies each borrower's odds by, less 1."""
-        return np.expm1(np.minimum(tilt * self.loss, _STRONGEST))
 
 
 def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats, MainComponent]:
@@ -53,10 +21,10 @@ def importance_shift(book: Defaults, confidence: float) -> tuple[Floats, Floats,
     leading = np.full(sectors, np.sqrt(max(book.matrix.mean(), 0)))
     for _ in range(1 if sectors == 1 else 2):
         pd, rise = book.pd_along(leading, bad)
-        gradient = sums(book.sector, book.loss * rise, sectors)
+        gradient = sums(book.sector, book.count * book.loss * rise, sectors)
         leading, others = _split_factors(book.matrix, gradient)
     led = (gradient * leading).sum() ** 2
-    own = (book.loss**2 * pd * (1 - pd)).sum()
+    own = (book.count * book.loss**2 * pd * (1 - pd)).sum()
     explained = led / (led + own + ((gradient[:, None] * others).sum(axis=0) ** 2).sum()) if led else 0
     year, tilt = bad * np.sqrt(explained), 0.0
     if explained < _EXPLAINED_ENOUGH and own and bad > 1:
@@ -72,8 +40,9 @@ def _widths(book: Defaults, centre: Floats, others: Floats, year: float) -> Floa
     """The loss curves upwards in each sector, so at VaR the other factors vary more than they usually do."""
     if not others.size:
         return np.ones(0)
+    losses = book.count * book.loss
     low, middle, high = (
-        sums(book.sector, book.loss * book.pd_at(book.factor.from_normal(centre + step)), len(centre))
+        sums(book.sector, losses * book.pd_at(book.factor.from_normal(centre + step)), len(centre))
         for step in (-1, 0, 1)
     )
     if (steepness := (centre * (high - low)).sum() / 2) <= 0:
@@ -88,12 +57,17 @@ def _saddlepoint(book: Defaults, pd: Floats, rise: Floats, bad: float) -> tuple[
     def at(log_tilt: float) -> tuple[float, float]:
         growth = book.odds_growth(np.exp(log_tilt))
         scale = 1 + pd * growth
-        relative_entropy = (pd * (1 + growth) / scale * np.log1p(growth) - np.log(scale)).sum()
-        year = float((rise * growth / scale).sum())
+        relative_entropy = (book.count * (pd * (1 + growth) / scale * np.log1p(growth) - np.log(scale))).sum()
+        year = float((book.count * rise * growth / scale).sum())
         return float(relative_entropy + (year**2 - bad**2) / 2), year
 
-    low, high = np.log(1e-6 / book.loss.max()), np.log(_STRONGEST / np.median(book.loss[book.loss > 0]))
-    found = brentq(lambda each: at(each)[0], low, high, xtol=0.02) if at(low)[0] < 0 < at(high)[0] else high
+    rising = np.argsort(book.loss, kind="stable")
+    counted = (book.count * (book.loss > 0))[rising].cumsum()
+    median = book.loss[rising[np.searchsorted(counted, counted[-1] / 2)]]
+    low, high = np.log(1e-6 / book.loss.max()), np.log(STRONGEST_TILT / median)
+    found = high
+    if at(low)[0] < 0 < at(high)[0]:  # by bisection, as it is given no slope
+        found = root_of(lambda each: (at(each)[0], 0), (low + high) / 2, low, high, within=0.02)
     return float(np.exp(found)), min(at(found)[1], bad)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers
-from credit_pipeline.models.capital._importance_shift import Defaults
+from credit_pipeline.models.capital._defaults import Defaults
 from credit_pipeline.models.capital._kernel import (
     LEADING,
     LOSS,
@@ -67,7 +67,7 @@ class _Candidates(NamedTuple):
 
 def _candidates(book: Defaults, model: Model, downturn: Floats, losses: Floats, bad: float) -> _Candidates:
     lower, var = np.interp([bad - 1, bad], YEARS, losses)
-    sizes = model.borrowers[:, LOSS]
+    sizes = model.borrowers[: len(book.loss), LOSS]
     excess = max((var - lower) / bad, 1e-9 * sizes.max())  # about how far the tail's mean lies beyond VaR
     rows = np.flatnonzero((sizes > excess) | (sizes > book.loss))
     size, left_out, sectors = sizes[rows, None], (sizes - book.loss)[rows, None], book.sector[rows]
@@ -124,7 +124,7 @@ def _shares(loans: _Candidates, sizes: Floats, tail: float) -> Floats:
 def find_forced_defaults(
     book: Defaults, model: Model, main: MainComponent, *, downturn: Floats, losses: Floats, bad: float
 ) -> ForcedDefaults:
-    """`book` is the one that `main` was found for, in the order of the model's rows.
+    """`book` has the named borrowers of the one that `main` was found for, in the order of the model's rows.
 
     `losses` are its losses at each of YEARS in the direction `downturn`, whose last term is idiosyncratic.
     """

@@ -7,14 +7,13 @@ loans, so those points are found apart. It only chooses where to sample, so its 
 nothing. Throughout, `bad` is the standard normal quantile of the confidence level.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import factorial, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.capital._importance_shift import Defaults
+from credit_pipeline.models.capital._defaults import Defaults
 from credit_pipeline.models.capital._kernel import LEADING, MAIN_ONLY, OTHERS, MixtureComponents, Model
 from credit_pipeline.models.capital._large_exposures import (
     FACTORS,
@@ -30,7 +29,6 @@ _MOST_STARTS, _ASCENTS, _MOST_LUMPS = 128, 4, 3
 # What a point must add to a scenario's variance, over the tail's probability squared, to earn a component.
 _NOISY = 3
 _MOST_SHARE, _STRONGEST = 0.6, 9
-_BY_BORROWER = ("level", "slope", "loss", "sector")
 
 
 class _DesignPoints(NamedTuple):
@@ -44,21 +42,17 @@ class _DesignPoints(NamedTuple):
 
 class _NormalApproximation:
     def __init__(self, book: Defaults, loadings: Floats) -> None:
-        # Like borrowers are merged, so that a large book costs little more than a small one.
-        level = np.maximum(book.level, -50)
-        keys = (book.sector * 1024.0 + np.round(5 * np.minimum(level, 50))) * 1024
-        keys += np.round(10 * np.minimum(book.slope, 50))
-        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-        count, sector = np.bincount(group), book.sector[first]
-        level, slope = (sums(group, each) / count for each in (level, book.slope))
-        pd = book.pd_of(level[:, None] + slope[:, None] * book.factor.from_normal(YEARS))
+        group = book.classes(0.2)
+        alike = book.merged(group)
+        sector = alike.sector
+        pd = book.pd_of(alike.level[:, None] + alike.slope[:, None] * book.factor.from_normal(YEARS))
         self.loadings = loadings
         self.means = np.zeros((len(loadings), len(YEARS)))
-        np.add.at(self.means, sector, sums(group, book.loss)[:, None] * pd)
+        np.add.at(self.means, sector, sums(group, book.count * book.loss)[:, None] * pd)
 
         def spread(loss: Floats) -> tuple[Floats, Floats]:
             """Each sector's variance by year, and the size of the losses that make it up."""
-            variances, powers = np.zeros_like(self.means), [sums(group, loss**n) for n in (2, 3)]
+            variances, powers = np.zeros_like(self.means), [sums(group, book.count * loss**n) for n in (2, 3)]
             np.add.at(variances, sector, powers[0][:, None] * pd * (1 - pd))
             squares, cubes = (sums(sector, each * pd[:, _POOR], len(loadings)) for each in powers)
             return variances, np.divide(cubes, squares, out=np.ones(len(loadings)), where=cubes > 0)
@@ -149,21 +143,20 @@ def _is_lumpy(variances: Floats, sizes: Floats) -> Flags:
 
 
 def find_components(
-    book: Defaults, model: Model, order: Integers, main: MainComponent, confidence: float
+    outline: Defaults, named: Defaults, model: Model, main: MainComponent, confidence: float
 ) -> MixtureComponents:
-    """`book` is the one that `main` was found for. `order` has its borrower in each of the model's rows."""
+    """`outline` is of the book that `main` was found for. `named` has the model's named rows of it."""
     bad = max(float(ndtri(confidence)), 1)
-    normal = _NormalApproximation(book, np.column_stack([model.leading, model.others]))
+    normal = _NormalApproximation(outline, np.column_stack([model.leading, model.others]))
     directions, best, var = normal.ascend(bad)
-    in_rows = replace(book, **{name: getattr(book, name)[order] for name in _BY_BORROWER})
     losses = np.maximum.accumulate(normal.at(YEARS[:, None] * best)[0])
-    forced = find_forced_defaults(in_rows, model, main, downturn=best, losses=losses, bad=bad)
+    forced = find_forced_defaults(named, model, main, downturn=best, losses=losses, bad=bad)
     mixture = MAIN_ONLY
     if bad > 1:
         lumps = normal.by_large_loans(best, var, bad, main)
         years = normal.by_bad_years(directions, var, bad, main.idiosyncratic_shock(bad))
         points = _DesignPoints._make(map(np.concatenate, zip(years, lumps, strict=True)))
-        mixture = _choose(points, model, in_rows.loss, main, 1 - confidence)
+        mixture = _choose(points, model, named.loss, main, 1 - confidence)
     return mixture._replace(shares=mixture.shares * (1 - forced.shares.sum()), forced=forced)
 
 
@@ -188,8 +181,9 @@ def _choose(
         return MAIN_ONLY
     total = shares[chosen].sum()
     shares = shares[chosen] * min(1 / (0.6 + total), _MOST_SHARE / total, 1)
-    spans = np.searchsorted(model.sectors, sectors[chosen, None] + np.arange(2))
-    losses = np.add.reduceat(sizes, model.starts[:-1]) / np.diff(model.starts)
+    spans = np.searchsorted(model.sectors[: model.named], sectors[chosen, None] + np.arange(2))
+    starts = model.starts[: model.named + 1]
+    losses = np.add.reduceat(sizes, starts[:-1]) / np.diff(starts)
     buckets = np.minimum(spans[:, :1] + np.arange(np.diff(spans).max()), len(losses) - 1)
     log_growth = np.minimum(tilts[chosen, None] * losses[buckets], _STRONGEST)
     return MixtureComponents(shifts[chosen], shares, spans, np.dstack([log_growth, np.expm1(log_growth)]))

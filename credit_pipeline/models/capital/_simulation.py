@@ -10,9 +10,10 @@ from pandas import DataFrame, Series
 from scipy.special import betaincinv, ndtri
 
 from credit_pipeline.core.text import counted
-from credit_pipeline.models.arrays import Flags, Floats, Integers
+from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital._buckets import bucket_book
-from credit_pipeline.models.capital._importance_shift import Defaults
+from credit_pipeline.models.capital._defaults import Defaults
+from credit_pipeline.models.capital._importance_shift import importance_shift
 from credit_pipeline.models.capital._kernel import (
     ALPHA,
     LOSS,
@@ -21,10 +22,13 @@ from credit_pipeline.models.capital._kernel import (
     MixtureComponents,
     Model,
     Replay,
+    Workspace,
+    add_contributions,
     simulate,
 )
 from credit_pipeline.models.capital._large_exposures import rarest, without_large_exposures
 from credit_pipeline.models.capital._mixture_components import find_components
+from credit_pipeline.models.capital._pool import PooledBorrowers, find_pool
 from credit_pipeline.models.capital._sampling import BATCHES, Scenarios, draw_plainly
 from credit_pipeline.models.capital.blocks import Workers, workers_at_hand
 from credit_pipeline.models.capital.losses import (
@@ -44,12 +48,16 @@ _FIRST_SCENARIOS = 32 * BATCHES
 _TAIL_ERROR = 0.1
 # Borrowers × scenarios that may be spent on smoothing the shares of large borrowers.
 _SMOOTHING = 30_000_000
+# With a pool, only the named borrowers count, and this many will do.
+_SMOOTHING_NAMED = 1_000_000
 # As many again may go on a sample of lower scenarios, which stands for at most so many times its number.
 _THINNEST = 16
 _LGD_QUANTILES = (np.arange(89) + 0.5) / 89
 _LGD_STRIDE = 55  # which takes neighbouring scenarios to distant quantiles
 # The replay adds up in so many parts whatever the threads, so that its rounding is always the same.
 _PARTS = 8
+_TOGETHER = 1024  # scenarios of a replay, whose factors are kept
+_BLOCK_WORK = 500_000  # the least that is worth handing to a worker, in defaults
 _LGD_WORK = 20  # of a default with a random LGD, against one with a fixed LGD
 _LOADING_WORK = 0.1  # of a sector's loading on one factor, against the same
 # Plain sampling cannot tell its own error from loans of which it expects fewer defaults than this.
@@ -64,27 +72,37 @@ class _Sample:
     probabilities: Floats
     distribution: Distribution
 
-    def in_tail(self, tail: float) -> tuple[int, Floats]:
-        """The first scenario at VaR, and the probability in the tail of it and of each later one."""
-        losses, var = self.distribution.losses, self.distribution.var(np.array(tail))
-        first = np.searchsorted(losses, var * (1 - 1e-9))
-        beyond = np.searchsorted(losses, var * (1 + 1e-9), "right")
-        held = self.probabilities[first:].copy()
-        at_var, above = held[: beyond - first], held[beyond - first :]
-        at_var *= min(max(tail - above.sum(), 0) / at_var.sum(), 1)
-        return int(first), held
+    def _at_var(self, tails: Floats) -> tuple[Integers, Integers]:
+        """The first scenario at each VaR, and the first beyond it."""
+        losses, var = self.distribution.losses, self.distribution.var(tails)
+        return np.searchsorted(losses, var * (1 - 1e-9)), np.searchsorted(losses, var * (1 + 1e-9), "right")
 
-    def errors(self, tail: float) -> tuple[float, float, float]:
-        """The standard errors of VaR, of the shortfall, and of the tail's probability."""
-        first, held = self.in_tail(tail)
-        batches, losses = self.drawn.batches[self.numbers[first:]], self.distribution.losses[first:]
-        of_tail, of_excess = (
-            float(np.bincount(batches, each, BATCHES).std(ddof=1) * np.sqrt(BATCHES))
-            for each in (held, held * (losses - losses[0]))
-        )
+    def atom_share(self, tail: float) -> float:
+        """Of the probability of the losses that equal VaR, how much is in the tail."""
+        [first], [beyond] = self._at_var(np.array([tail]))
+        at_var, above = self.probabilities[first:beyond].sum(), self.probabilities[beyond:].sum()
+        return float(np.clip((tail - above) / at_var, 0, 1))
+
+    def _from_on(self, places: Integers, values: Floats) -> Floats:
+        """By each of these scenarios and by batch, the sum of its value and all the later ones."""
+        edges, own = np.unique(places, return_inverse=True)
+        runs = np.repeat(np.arange(len(edges)) * BATCHES, np.diff(edges, append=len(values)))
+        batches = self.drawn.batches[self.numbers[edges[0] :]]
+        by_run = sums(runs + batches, values[edges[0] :], len(edges) * BATCHES).reshape(-1, BATCHES)
+        return by_run[::-1].cumsum(axis=0)[::-1][own]
+
+    def errors(self, tails: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each tail, the standard errors of VaR, of the shortfall, and of its probability."""
+        losses, (first, beyond) = self.distribution.losses, self._at_var(tails)
+        from_var, above = np.split(self._from_on(np.append(first, beyond), self.probabilities), 2)
+        at_var, var = from_var - above, losses[first, None]
+        atom_shares = np.clip((tails - above.sum(axis=1)) / np.maximum(at_var.sum(axis=1), 1e-300), 0, 1)
+        held = above + atom_shares[:, None] * at_var
+        excess = self._from_on(beyond, self.probabilities * losses) - var * above
+        of_tail, of_excess = (each.std(axis=1, ddof=1) * np.sqrt(BATCHES) for each in (held, excess))
         # How far VaR would move if the tail's probability were off by its error. This holds for atoms too.
-        moved = self.distribution.var(np.maximum(tail + of_tail * _NORMAL_POINTS, 0)) - losses[0]
-        return float(np.sqrt(np.mean(moved**2))), of_excess / tail, of_tail
+        moved = self.distribution.var(np.maximum(tails[:, None] + np.outer(of_tail, _NORMAL_POINTS), 0)) - var
+        return np.sqrt(np.mean(moved**2, axis=1)), of_excess / tails, of_tail
 
     def error_from(self, sizes: Floats, pd: Floats, tail: float) -> float:
         """What such loans add to the shortfall's standard error in plain sampling, seen or not."""
@@ -97,7 +115,7 @@ class _Sample:
         return float(np.sqrt((pd * added**2).sum() / len(losses)) / tail)
 
     def table(self, levels: Floats) -> DataFrame:
-        var_error, shortfall_error, _ = np.transpose([self.errors(1 - level) for level in levels])
+        var_error, shortfall_error, _ = self.errors(1 - levels)
         return level_table(
             levels,
             var=self.distribution.var(1 - levels),
@@ -137,21 +155,27 @@ def simulate_losses(
     """
     workers, tail = workers_at_hand(options.threads), 1 - confidence
     centred_on = without_large_exposures(book, expected, tail)
-    shifted = options.importance_sampling
-    model, order, main = bucket_book(centred_on, confidence=confidence, seed=options.seed, shifted=shifted)
+    shifted, precision = options.importance_sampling, options.precision or PRECISION
+    outline, classes = book.outline()
+    centre = outline if centred_on is book else centred_on.outline()[0]
+    leading, others, main = importance_shift(centre, confidence)
+    # So many scenarios give about this precision.
+    aim = 0.25 / np.sqrt(options.scenarios) if options.scenarios else precision
+    pooled = find_pool(book, outline, classes, leading, main, aim) if shifted else None
+    model, order = bucket_book(centred_on, leading, others, main if shifted else None, pooled, options.seed)
     model.borrowers[:, LOSS] = book.loss[order]
-    mixture = find_components(centred_on, model, order, main, confidence) if shifted else MAIN_ONLY
-    precision, most = options.precision or PRECISION, MOST_SCENARIOS
-    if not options.precision:
-        defaults = book.pd_along(model.leading, main.mean)[0].sum() + len(model.bounds)
-        work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
-        most = int(np.clip(_USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, _USUAL_SCENARIOS))
+    named = centred_on.rows(order[: model.starts[model.named]])
+    mixture = find_components(centre, named, model, main, confidence) if shifted else MAIN_ONLY
+    defaults = named.pd_along(leading, main.mean)[0].sum() + model.named
+    work = defaults * (_LGD_WORK if len(model.lgd_shapes) else 1) + model.others.size * _LOADING_WORK
+    usual = int(np.clip(_USUAL_DEFAULTS / work, 2 * _FIRST_SCENARIOS, _USUAL_SCENARIOS))
+    most = MOST_SCENARIOS if options.precision else usual
     count = options.scenarios or min(_FIRST_SCENARIOS * (1 if precision > 0.005 else 4), most)
     while True:
         rng = np.random.default_rng(options.seed)
         drawn = main.draw(count, rng, mixture) if shifted else draw_plainly(count, rng)
-        sample = _run(model, mixture, drawn, workers)
-        error, _, tail_error = sample.errors(tail)
+        sample = _run(model, mixture, drawn, workers, work)
+        [error], _, [tail_error] = sample.errors(np.array([tail]))
         var = float(sample.distribution.var(np.array(tail)))
         thinness = tail_error / (_TAIL_ERROR * tail)
         imprecision = max(error / (precision * (var or expected.sum())) if error else 0, thinness)
@@ -187,9 +211,12 @@ def simulate_losses(
     warnings += below_the_mean(table, confidence, expected)
 
     def shares() -> tuple[Floats, Floats]:
-        sums = np.empty((len(order), 2))
-        sums[order] = _replay(model, mixture, sample, tail, workers)
-        near_var, in_tail = sums.T
+        means = np.empty((len(order), 2))
+        of_named, year_weights = _replay(model, mixture, pooled, sample, tail, workers)
+        means[order[: len(of_named)]] = of_named
+        if pooled:
+            means[pooled.members] = pooled.contributions(year_weights)
+        near_var, in_tail = means.T
         return scaled_to(near_var, var), scaled_to(in_tail, table.expected_shortfall[confidence])
 
     return Losses(confidence, expected, table, shares, count, warnings=tuple(warnings))
@@ -209,17 +236,40 @@ class _Block(NamedTuple):
 
 
 def _simulate(model: Model, mixture: MixtureComponents, block: _Block) -> Floats:
-    return simulate(model, *block, mixture, NO_REPLAY)
+    space = Workspace.of(model, len(block.numbers), replaying=False)
+    simulate(model, *block, mixture, NO_REPLAY, space)
+    return space.outcomes
 
 
-def _simulate_again(model: Model, mixture: MixtureComponents, part: tuple[_Block, Replay]) -> Floats:
-    (block, replay), sums = part, np.zeros((len(model.borrowers), 2))
-    simulate(model, *block, mixture, replay._replace(sums=sums))
-    return sums
+def _simulate_again(
+    model: Model, mixture: MixtureComponents, pooled: PooledBorrowers | None, part: tuple[_Block, Replay]
+) -> list[Floats]:
+    (block, whole), means, year_weights = part, np.zeros((model.starts[model.named], 2)), np.zeros(1)
+    sectors = np.repeat(model.sectors, np.diff(model.starts))[: len(means)]
+    for start in range(0, len(block.numbers), _TOGETHER):
+        own = slice(start, start + _TOGETHER)
+        replay = whole._replace(
+            weights=whole.weights[own],
+            losses=whole.losses[own],
+            lgd_quantiles=whole.lgd_quantiles[own],
+            sums=means,
+        )
+        space = Workspace.of(model, len(replay.weights), replaying=True)
+        simulate(model, *(each[own] for each in block), mixture, replay, space)
+        add_contributions(
+            model.borrowers, sectors, model.probit, np.ascontiguousarray(space.factors.T), replay
+        )
+        if pooled:
+            year_weights = year_weights + pooled.year_weights(space.years, replay)
+    return [means, year_weights]
 
 
-def _run(model: Model, mixture: MixtureComponents, drawn: Scenarios, workers: Workers) -> _Sample:
-    parts = np.array_split(np.arange(len(drawn.leading)), workers.blocks())
+def _run(
+    model: Model, mixture: MixtureComponents, drawn: Scenarios, workers: Workers, work: float
+) -> _Sample:
+    """`work` is that of one scenario, in defaults."""
+    blocks = min(int(len(drawn.leading) * work / _BLOCK_WORK) + 1, workers.blocks())
+    parts = np.array_split(np.arange(len(drawn.leading)), blocks)
     outcomes = workers.map(partial(_simulate, model, mixture), [_Block.of(drawn, own) for own in parts])
     losses, log_ratios, mixture_ratios = np.concatenate(outcomes).T
     order = np.argsort(losses, kind="stable")
@@ -228,16 +278,26 @@ def _run(model: Model, mixture: MixtureComponents, drawn: Scenarios, workers: Wo
 
 
 def _replay(
-    model: Model, mixture: MixtureComponents, sample: _Sample, tail: float, workers: Workers
-) -> Floats:
-    """Run the worst scenarios again, for each borrower's loss near VaR and in the tail."""
+    model: Model,
+    mixture: MixtureComponents,
+    pooled: PooledBorrowers | None,
+    sample: _Sample,
+    tail: float,
+    workers: Workers,
+) -> list[Floats]:
+    """Run the worst scenarios again, for each named borrower's loss near VaR and in the tail.
+
+    Also gives the pool's `year_weights`.
+    """
     losses = sample.distribution.losses
     low, var, high = sample.distribution.var(tail * np.array([1.5, 1, 1 / 1.5]))
     # The nearer side, so that a jump in the distribution does not pull in scenarios that are far from VaR.
     bandwidth = max(min(var - low, high - var), 1e-9 * var, 1e-100)
-    ratios, classes = _lgd_ratios(model.lgd_shapes)
-    spare = _SMOOTHING // len(model.borrowers)
-    first = min(int(np.searchsorted(losses, var - 1.5 * bandwidth)), max(len(losses) - spare, 0))
+    named = model.starts[model.named]
+    ratios, classes = _lgd_ratios(model.lgd_shapes[:named])
+    spare = int(max(_SMOOTHING // len(model.borrowers), _SMOOTHING_NAMED // named))
+    needed = var - bandwidth - max(bandwidth / 2, pooled.sizes.max() if pooled else 0)
+    first = min(int(np.searchsorted(losses, needed)), max(len(losses) - spare, 0))
     places, weights = np.arange(first, len(losses)), sample.probabilities[first:]
     greatest = _greatest_loss(model)
     lowest = max(int(np.searchsorted(losses, var - bandwidth - greatest)), first - _THINNEST * spare)
@@ -248,8 +308,7 @@ def _replay(
     largest = var - bandwidth - losses[first - 1] if first else np.inf
     far = var + bandwidth + greatest if greatest < largest else np.inf
     quantiles = np.arange(len(places)) * _LGD_STRIDE % len(_LGD_QUANTILES)
-    at_var, held = sample.in_tail(tail)
-    atom_share = float(held[0] / sample.probabilities[at_var])
+    atom_share = sample.atom_share(tail)
 
     band, parts = (float(var), float(bandwidth), atom_share, float(largest), float(far)), []
     for part in range(_PARTS):
@@ -258,7 +317,8 @@ def _replay(
             weights[own], losses[places[own]], *band, ratios, classes, quantiles[own], NO_REPLAY.sums
         )
         parts.append((_Block.of(sample.drawn, sample.numbers[places[own]]), replay))
-    return reduce(np.add, workers.map(partial(_simulate_again, model, mixture), parts))
+    found = workers.map(partial(_simulate_again, model, mixture, pooled), parts)
+    return [reduce(np.add, each) for each in zip(*found, strict=True)]
 
 
 def _thin(probabilities: Floats, count: int) -> tuple[Integers, Floats]:

@@ -50,7 +50,7 @@ def simulate_asset_values(
         The sampling is after Glasserman and Li (2005).
     """
     # Numba takes half a second to import.
-    from credit_pipeline.models.capital._importance_shift import Defaults
+    from credit_pipeline.models.capital._defaults import Defaults
     from credit_pipeline.models.capital._simulation import simulate_losses
 
     shapes, notes = None, []

@@ -6,17 +6,17 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.threads import cores, in_threads
 
 Block = TypeVar("Block")
+Result = TypeVar("Result")
 
 
 class Workers(Protocol):
     def blocks(self) -> int:
         """How many blocks keep them all busy. No figure depends on it."""
 
-    def map(self, work: Callable[[Block], Floats], blocks: Sequence[Block]) -> list[Floats]:
+    def map(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
         """The results in the order of the blocks. `work` can be pickled, and may be run twice on a block."""
 
 
@@ -28,8 +28,8 @@ class _Threads:
         # Later scenarios are worse years, and slower, so they are shared out in small pieces.
         return 32 * self.count
 
-    def map(self, work: Callable[[Block], Floats], blocks: Sequence[Block]) -> list[Floats]:
-        return in_threads(work, blocks, self.count)
+    def map(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
+        return in_threads(work, blocks, min(self.count, len(blocks)))
 
 
 _lent: ContextVar[Workers | None] = ContextVar("lent", default=None)

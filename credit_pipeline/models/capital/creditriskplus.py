@@ -302,7 +302,7 @@ def simulate_creditriskplus(
     Source:
         Haddad (2012), §6.1, eq. 6.2.
     """
-    from credit_pipeline.models.capital._importance_shift import Defaults
+    from credit_pipeline.models.capital._defaults import Defaults
     from credit_pipeline.models.capital._simulation import simulate_losses
 
     [volatility] = calibration.volatility

@@ -99,11 +99,12 @@ class Distribution:
     def __init__(self, losses: Floats, probabilities: Floats) -> None:
         self.losses = losses
         self._beyond = np.append(probabilities[:0:-1].cumsum()[::-1], 0)
+        self._rising = -self._beyond
         self._loss_beyond = np.append((probabilities * losses)[:0:-1].cumsum()[::-1], 0)
 
     def place(self, tail: Floats) -> Integers:
         """The index of VaR: the first loss that is exceeded with no more than each probability."""
-        return np.searchsorted(-self._beyond, -tail * (1 + 1e-9))
+        return np.searchsorted(self._rising, -tail * (1 + 1e-9))
 
     def var(self, tail: Floats) -> Floats:
         return self.losses[self.place(tail)]
@@ -114,7 +115,7 @@ class Distribution:
         return (self._loss_beyond[place] + (tail - self._beyond[place]) * self.losses[place]) / tail
 
     def interpolated_var(self, tail: Floats) -> Floats:
-        return np.interp(-tail, -self._beyond, self.losses)
+        return np.interp(-tail, self._rising, self.losses)
 
 
 def below_the_mean(table: DataFrame, confidence: float, expected: Floats) -> tuple[Remark, ...]:
