@@ -15,12 +15,14 @@ from credit_pipeline.models.market.model import MARKET, PRIVATE, MarketModel, fi
 from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.shocks import after_market_fall, equity_betas
 from credit_pipeline.models.market.statuses import STATUSES
-from credit_pipeline.models.market.values import FARTHEST, PRIOR_RETURNS, value_firms
+from credit_pipeline.models.market.values import FARTHEST, FOR_DISTANCE, PRIOR_RETURNS, value_firms
 from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES
 from credit_pipeline.settings.pd import MarketSettings, RatioSettings, StatementSettings
 from credit_pipeline.sources.yearly_statements import make_odd_unit_statements, make_yearly_statements
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.pd._rows import latest_ratios, market_sample
 
 _KINDS = {MARKET: "listed firm", PRIVATE: "private firm"}
 _EVENTS = {
@@ -113,7 +115,7 @@ def firm_values(
     make_yearly_statements(db)
     db.make("pd/balance_sheets", excluded_industries=scope.industry_pattern)
     days = db.make("pd/market_days")
-    points = db.make(
+    points = db.make_view(
         "pd/market_points",
         month_end=month.end,
         max_age=ages.max_age_months,
@@ -126,8 +128,11 @@ def firm_values(
     values = value_firms(points.frame(), days.frame(), MarketOptions(**dict(settings)))
 
     now = values[(values.date == str(month.end)) & (values.status == "current")]
-    for column, firms in now.assumed.explode().value_counts().sort_index().items():
-        notes.count(f"{column}_assumed", firms, "firm", _ASSUMED[column])
+    valued = db.load("valued_now", now[["borrower_id", "filed_date"]])
+    sheets = f"balance_sheets SEMI JOIN {valued} USING (borrower_id, filed_date)"
+    assumed = f"SELECT unnest(assumed) AS item FROM {sheets}"
+    for row in db.rows(f"SELECT item, count(*) AS firms FROM ({assumed}) GROUP BY item ORDER BY item"):
+        notes.count(f"{row['item']}_assumed", row["firms"], "firm", _ASSUMED[row["item"]])
     to_book = now.equity / now.total_assets.where(now.total_assets > 0)
     odd = now.borrower_id[(to_book < _LEAST_TO_BOOK) | (to_book > _MOST_TO_BOOK)]
     if len(odd):
@@ -152,22 +157,32 @@ def firm_values(
     return values
 
 
+@monthly_asset(group="pd", also=("market_refit",))
+def filing_values(
+    db: Database, firm_values: Table, pd_sample: Table, fitting: StatementSettings, month: Month
+) -> Table | None:
+    """With pd_sample, all that the market's fit and validation need of the month."""
+    if not firm_values.count():
+        return None
+    db.view("market_refit", f"SELECT DATE '{fitting.last_refit(month).end}' AS known_by")
+    return db.make_view("pd/filing_values")
+
+
 @monthly_asset(group="pd", also=("market_map",))
 def market_model(
     db: Database,
-    firm_values: Table,
-    ratios: Table,
+    filing_values: Table,
+    pd_sample: Table,
     settings: MarketSettings,
     fitting: StatementSettings,
-    month: Month,
     notes: Notes,
 ) -> DataFrame | None:
-    if not firm_values.count():
+    if not (known_by := db.table("market_refit").value("min(known_by)")):
         return None
     with watch_convergence("the market model", partial(notes.warn, "market_model_not_converged")):
         model = fit_market_model(
-            db.make("pd/market_sample").frame(),
-            known_by=fitting.last_refit(month).end,
+            market_sample(db),
+            known_by=known_by,
             options=MarketOptions(**dict(settings)),
             min_defaults=fitting.min_defaults,
         )
@@ -207,8 +222,8 @@ def market_pd(
     if not firm_values.count():
         return None
     model = _in_force(market_model)
-    db.make("pd/latest_ratios", max_age=ages.max_age_months, month_end=month.end)
-    firms = db.make("pd/market_firms", month_end=month.end).frame()
+    latest = latest_ratios(db, ages, month, INPUT_NAMES)
+    firms = db.make_view("pd/market_firms", latest_inputs=latest, month_end=month.end).frame()
     firms.index = firms.borrower_id.rename(None)
     betas = equity_betas(db.make("pd/monthly_returns", month_end=month.end).frame(), model.settings.index)
     firms["beta"] = betas
@@ -235,9 +250,10 @@ def market_paths(
 ) -> Table | None:
     if not firm_values.count():
         return None
-    values = db.view("valued", f"FROM {firm_values} WHERE status = 'current'").frame()
+    columns = "borrower_id, date, basis, distance_to_default, " + ", ".join(FOR_DISTANCE)
+    values = db.view("valued", f"SELECT {columns} FROM {firm_values} WHERE status = 'current'").frame()
     scores = _in_force(market_model).score(values)
-    table = load_rows(db, "market_paths", [values.join(scores, validate="1:1")])
+    table = load_rows(db, "market_paths", [values.assign(pd_1y=scores.pd_1y)])
     db.make("ratios/firm_defaults")
     db.make("pd/paths_to_default")
     return table

@@ -1,54 +1,47 @@
 """Ratios, the PD model in force, each firm's PD by it, and the evidence on that model."""
 
 import hashlib
-import math
 from datetime import date
 from functools import partial
 
 from pandas import DataFrame
 
-from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import PinnedModel, load_rows, monthly_asset
 from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.validation import validate_market
 from credit_pipeline.models.pd.convergence import watch_convergence
-from credit_pipeline.models.pd.model import PdModel, fit_model
+from credit_pipeline.models.pd.model import ALL_INPUTS, PdModel, fit_model
 from credit_pipeline.models.pd.monitoring import monitor
 from credit_pipeline.models.pd.samples import HORIZONS, matured, outcomes
-from credit_pipeline.models.pd.scorecard import INPUTS
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, INPUTS
 from credit_pipeline.models.pd.validation import ValidationOptions, validate
 from credit_pipeline.settings.pd import MarketSettings, StatementSettings
 from credit_pipeline.sources.ratios import missing_inputs, read_model
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.pd._rows import latest_ratios, market_sample
 
 _EVIDENCE = ("pd_power_curves", "pd_segment_power", "pd_calibration", "pd_stability")
 
 
 @monthly_asset(group="pd", also=("pd_inputs", "pd_transforms"))
 def pd_model(
-    db: Database,
-    ratios: DataFrame,
-    cpi: Table,
-    settings: StatementSettings,
-    pinned: PinnedModel,
-    month: Month,
-    seed: int,
-    notes: Notes,
+    db: Database, pd_sample: Table, settings: StatementSettings, pinned: PinnedModel, seed: int, notes: Notes
 ) -> DataFrame | None:
     if pinned:
-        model = _approved(pinned, str(settings.pinned_model), cpi, month)
-    elif ratios.empty:
+        model = read_model(pinned, str(settings.pinned_model))
+    elif not (known_by := db.table("last_refit").value("min(known_by)")):
         notes.absent(
             "no_statements_for_model",
             "There is no PD model from statements. A source of statements, with the firms' defaults, would "
             "add it.",
         )
         return None
-    elif fitted := _fit(ratios, settings, month, seed, notes):
-        model = fitted.model_copy(update={"cpi": _cpi_on(cpi, fitted.last_filing)})
+    elif fitted := _fit(pd_sample.frame(), settings, known_by, seed, notes):
+        cpi = pd_sample.value(f"min(cpi) FILTER (filed_date = DATE '{fitted.last_filing}')")
+        model = fitted.model_copy(update={"cpi": cpi})
     else:
         return None
     _note_limits(model, notes)
@@ -72,7 +65,7 @@ def statement_pd(
 ) -> DataFrame | None:
     if not (model := _in_force(pd_model)) or not ratios.count():
         return None
-    latest = _latest(db, settings, month)
+    latest = latest_ratios(db, settings, month, ALL_INPUTS).frame()
     latest.index = latest.borrower_id.rename(None)
     scores = model.score(latest)
     table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(scores, validate="1:1")
@@ -105,20 +98,20 @@ def statement_pd(
 @monthly_asset(group="pd", also=_EVIDENCE)
 def pd_validation(
     db: Database,
-    ratios: DataFrame,
-    firm_values: Table,
+    pd_sample: Table,
+    filing_values: Table,
     settings: StatementSettings,
     market: MarketSettings,
-    month: Month,
     seed: int,
     notes: Notes,
 ) -> Table | None:
-    known_by, warn = settings.last_refit(month).end, partial(notes.warn, "validation_not_converged")
+    known_by = db.table("last_refit").value("min(known_by)")
+    warn = partial(notes.warn, "validation_not_converged")
     options = ValidationOptions(settings.min_defaults, settings.walk_forward_years, seed)
     with watch_convergence("the validation of the PD model", warn):
-        rows = {} if ratios.empty else validate(ratios, known_by=known_by, options=options)
-    if firm_values.count():
-        sample, valuation = db.make("pd/market_sample").frame(), MarketOptions(**dict(market))
+        rows = validate(pd_sample.frame(), known_by=known_by, options=options) if known_by else {}
+    if filing_values.count():
+        sample, valuation = market_sample(db), MarketOptions(**dict(market))
         with watch_convergence("the validation of the market model", warn):
             more = validate_market(sample, known_by=known_by, options=options, market=valuation)
         rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
@@ -153,8 +146,11 @@ def pd_monitoring(
         return None
     own = f"model = 'scorecard' AND horizon_years = {model.horizon} AND test <> 'shuffled'"
     validated = pd_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
-    latest = _latest(db, settings, month).query("status == 'current'")
-    checks = list(monitor(model, ratios.frame(), latest, day=month.end, validated=validated))
+    latest = latest_ratios(db, settings, month, INPUT_NAMES).frame().query("status == 'current'")
+    columns = ", ".join(("firm", "filed_date", "excluded", f"defaulted_{model.horizon}y", *INPUT_NAMES))
+    since = month.plus(-12 * model.horizon - 13).end
+    recent = db.view("recent", f"SELECT {columns} FROM {ratios} WHERE filed_date > DATE '{since}'")
+    checks = list(monitor(model, recent.frame(), latest, day=month.end, validated=validated))
     if red := [f"{row['check_name']} of {row['subject']}" for row in checks if row.get("status") == "red"]:
         notes.warn(
             "monitoring_red", f"The PD model's monitoring is red on: {', '.join(red).replace('_', ' ')}."
@@ -163,10 +159,10 @@ def pd_monitoring(
 
 
 def _fit(
-    ratios: DataFrame, settings: StatementSettings, month: Month, seed: int, notes: Notes
+    ratios: DataFrame, settings: StatementSettings, known_by: date, seed: int, notes: Notes
 ) -> PdModel | None:
     """The model as of the last refit, or a warning that says why there is none."""
-    known_by, needed = settings.last_refit(month).end, settings.min_defaults
+    needed = settings.min_defaults
     tendencies = {1: settings.central_tendency_1y, 5: settings.central_tendency_5y}
     with watch_convergence("the PD model", partial(notes.warn, "pd_model_not_converged")):
         model = fit_model(
@@ -184,35 +180,9 @@ def _fit(
     return model
 
 
-def _approved(text: str, label: str, cpi: Table, month: Month) -> PdModel:
-    model = read_model(text, label)
-    if model.known_by > month.end:
-        raise DataError(
-            f"{label} was fitted on what was known by {model.known_by}, which is after {month}.\n"
-            "Pin an earlier model for this month, or set statements.pinned_model to null."
-        )
-    here = _cpi_on(cpi, model.last_filing)
-    deflates = "log_real_assets" in model.inputs
-    if deflates and model.cpi and not math.isclose(here or 0, model.cpi, rel_tol=0.02):
-        raise DataError(
-            f"{label} deflates assets by a price index that stood at {model.cpi:g} on {model.last_filing}, "
-            f"and this project {f'has {here:g}' if here else 'has none'} for that day.\n"
-            "Add that index as the source of cpi, or set statements.pinned_model to null."
-        )
-    return model
-
-
-def _cpi_on(cpi: Table, day: date) -> float | None:
-    return cpi.value(f"CAST(arg_max(cpi, period) FILTER (period <= DATE '{day}') AS DOUBLE)")
-
-
 def _in_force(pd_model: Table) -> PdModel | None:
     text = pd_model.value("min(document)")
     return read_model(text, "The stored model") if text else None
-
-
-def _latest(db: Database, settings: StatementSettings, month: Month) -> DataFrame:
-    return db.make("pd/latest_ratios", max_age=settings.max_age_months, month_end=month.end).frame()
 
 
 def _note_limits(model: PdModel, notes: Notes) -> None:

@@ -46,7 +46,8 @@ def make_statement_ratios(db: Database, settings: RatioSettings) -> Table:
     db.make(
         "ratios/single_ratios", excluded_industries=settings.industry_pattern, min_assets=settings.min_assets
     )
-    return db.make("ratios/statement_ratios")
+    db.make("ratios/years_before")
+    return db.make_view("ratios/statement_ratios")
 
 
 def period_and_unit_notes(db: Database) -> list[str]:

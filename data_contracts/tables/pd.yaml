@@ -670,7 +670,8 @@ schema:
         physicalType: DATE
         primaryKey: true
         required: true
-      - name: basis
+      - &basis
+        name: basis
         description: Where the value comes from, which is prices, statements or comparables.
         logicalType: string
         physicalType: VARCHAR
@@ -697,12 +698,14 @@ schema:
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: short_term
+      - &short_term
+        name: short_term
         description: Current liabilities.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: long_term
+      - &long_term
+        name: long_term
         description: The other liabilities, with those off the balance sheet.
         logicalType: number
         physicalType: DOUBLE
@@ -712,7 +715,8 @@ schema:
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: payouts
+      - &payouts
+        name: payouts
         description: A year's interest and dividends.
         logicalType: number
         physicalType: DOUBLE
@@ -736,7 +740,8 @@ schema:
         description: The number of returns behind its own volatility.
         logicalType: integer
         physicalType: BIGINT
-      - name: equity_volatility
+      - &equity_volatility
+        name: equity_volatility
         description: The yearly volatility of those returns.
         logicalType: number
         physicalType: DOUBLE
@@ -751,17 +756,20 @@ schema:
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: asset_volatility
+      - &asset_volatility
+        name: asset_volatility
         description: The blend of the two, which is used.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: asset_value
+      - &asset_value
+        name: asset_value
         description: The market value of its assets.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: distance_to_default
+      - &distance_to_default
+        name: distance_to_default
         description: At one year, in the form that the settings choose.
         logicalType: number
         physicalType: DOUBLE
@@ -769,36 +777,89 @@ schema:
         description: Market net worth over one standard deviation of the assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: private_value
+      - &private_value
+        name: private_value
         description: >-
           The asset value by comparables alone. A listed firm has it at its filings, with its own prices
           withheld.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: private_volatility
+      - &private_volatility
+        name: private_volatility
         description: The asset volatility in the same way.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: market_leverage
+      - &market_leverage
+        name: market_leverage
         description: The claims, over the claims plus equity.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0, maximum: 1}
-      - name: market_to_book
+      - &market_to_book
+        name: market_to_book
         description: The claims plus equity, over book assets.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0}
-      - name: excess_return
+      - &excess_return
+        name: excess_return
         description: The last year's log return, less the median listed firm's.
         logicalType: number
         physicalType: DOUBLE
-      - name: relative_size
+      - &relative_size
+        name: relative_size
         description: The logarithm of equity, less the median listed firm's.
         logicalType: number
         physicalType: DOUBLE
+
+  - name: filing_values
+    description: >-
+      What the market's models are fitted and tested on, which is the firm's value at each filing in pd_sample.
+    properties:
+      - name: borrower_id
+        description: The firm.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: period_end
+        description: The last day of the fiscal year.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: filed_date
+        description: The day of the filing, and of the valuation.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - *basis
+      - *short_term
+      - *long_term
+      - *payouts
+      - *equity_volatility
+      - *asset_volatility
+      - *asset_value
+      - *distance_to_default
+      - *private_value
+      - *private_volatility
+      - *market_leverage
+      - *market_to_book
+      - *excess_return
+      - *relative_size
+
+  - name: market_refit
+    description: The day of the market model's last refit. It has no row if no firm has a market value.
+    properties:
+      - name: known_by
+        description: The last day whose filings and defaults the model may know of.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
 
   - name: market_model
     description: The market model in force, in one row.

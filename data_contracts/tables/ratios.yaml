@@ -9,38 +9,45 @@ schema:
       Each statement's ratios, and whether a default followed. A ratio whose denominator is not above 0 is
       empty.
     properties:
-      - name: borrower_id
+      - &borrower_id
+        name: borrower_id
         description: The firm.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
         required: true
-      - name: period_end
+      - &period_end
+        name: period_end
         description: The last day of the fiscal year.
         logicalType: date
         physicalType: DATE
         primaryKey: true
         required: true
-      - name: filed_date
+      - &filed_date
+        name: filed_date
         description: The day from which the statement was known.
         logicalType: date
         physicalType: DATE
         primaryKey: true
         required: true
-      - name: firm
+      - &firm
+        name: firm
         description: The firm again. Rows with no id that repeat each other share one.
         logicalType: string
         physicalType: VARCHAR
         required: true
-      - name: industry
+      - &industry
+        name: industry
         description: The firm's industry, as on the statement.
         logicalType: string
         physicalType: VARCHAR
-      - name: rating
+      - &rating
+        name: rating
         description: The lender's rating, if the firm had a loan at the filing.
         logicalType: string
         physicalType: VARCHAR
-      - name: excluded
+      - &excluded
+        name: excluded
         description: Why it is outside the PD model, which is industry, odd_unit, small, unknown_period or short_year.
         logicalType: string
         physicalType: VARCHAR
@@ -49,195 +56,242 @@ schema:
         logicalType: boolean
         physicalType: BOOLEAN
         required: true
-      - name: defaulted_1y
+      - &defaulted_1y
+        name: defaulted_1y
         description: >-
           Whether it defaulted in the year from filing. Empty until that has passed, and if the statement is
           not one to fit on.
         logicalType: boolean
         physicalType: BOOLEAN
-      - name: defaulted_2y
+      - &defaulted_2y
+        name: defaulted_2y
         description: The same over two years.
         logicalType: boolean
         physicalType: BOOLEAN
-      - name: defaulted_3y
+      - &defaulted_3y
+        name: defaulted_3y
         description: The same over three years.
         logicalType: boolean
         physicalType: BOOLEAN
-      - name: defaulted_4y
+      - &defaulted_4y
+        name: defaulted_4y
         description: The same over four years.
         logicalType: boolean
         physicalType: BOOLEAN
-      - name: defaulted_5y
+      - &defaulted_5y
+        name: defaulted_5y
         description: The same over five years.
         logicalType: boolean
         physicalType: BOOLEAN
-      - name: log_assets
+      - &log_assets
+        name: log_assets
         description: The log of total assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: log_real_assets
+      - &log_real_assets
+        name: log_real_assets
         description: The log of total assets at a CPI of 100.
         logicalType: number
         physicalType: DOUBLE
-      - name: inventory_to_cost_of_goods_sold
+      - &inventory_to_cost_of_goods_sold
+        name: inventory_to_cost_of_goods_sold
         description: Inventory over the cost of goods sold.
         logicalType: number
         physicalType: DOUBLE
-      - name: liabilities_to_assets
+      - &liabilities_to_assets
+        name: liabilities_to_assets
         description: Total liabilities over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: net_income_to_assets
+      - &net_income_to_assets
+        name: net_income_to_assets
         description: Net income over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: net_income_growth
+      - &net_income_growth
+        name: net_income_growth
         description: That less the year before's.
         logicalType: number
         physicalType: DOUBLE
-      - name: quick_ratio
+      - &quick_ratio
+        name: quick_ratio
         description: Current assets less inventory, over current liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: retained_earnings_to_assets
+      - &retained_earnings_to_assets
+        name: retained_earnings_to_assets
         description: Retained earnings over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: interest_cover
+      - &interest_cover
+        name: interest_cover
         description: EBIT over interest expense.
         logicalType: number
         physicalType: DOUBLE
-      - name: cash_to_assets
+      - &cash_to_assets
+        name: cash_to_assets
         description: Cash over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: cash_ratio
+      - &cash_ratio
+        name: cash_ratio
         description: Cash over current liabilities, which stands in where that is lacking.
         logicalType: number
         physicalType: DOUBLE
-      - name: sales_growth
+      - &sales_growth
+        name: sales_growth
         description: Sales over the year before's, less 1.
         logicalType: number
         physicalType: DOUBLE
-      - name: current_ratio
+      - &current_ratio
+        name: current_ratio
         description: >-
           Current assets over current liabilities. This and the rest are for the challenger and the
           benchmarks.
         logicalType: number
         physicalType: DOUBLE
-      - name: current_assets_to_assets
+      - &current_assets_to_assets
+        name: current_assets_to_assets
         description: Current assets over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: current_liabilities_to_assets
+      - &current_liabilities_to_assets
+        name: current_liabilities_to_assets
         description: Current liabilities over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: long_term_debt_to_assets
+      - &long_term_debt_to_assets
+        name: long_term_debt_to_assets
         description: Long-term debt over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: receivables_to_assets
+      - &receivables_to_assets
+        name: receivables_to_assets
         description: Receivables over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: inventory_to_assets
+      - &inventory_to_assets
+        name: inventory_to_assets
         description: Inventory over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: sales_to_assets
+      - &sales_to_assets
+        name: sales_to_assets
         description: Sales over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: ebit_to_assets
+      - &ebit_to_assets
+        name: ebit_to_assets
         description: EBIT over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: depreciation_to_assets
+      - &depreciation_to_assets
+        name: depreciation_to_assets
         description: Depreciation over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: gross_profit_to_assets
+      - &gross_profit_to_assets
+        name: gross_profit_to_assets
         description: Sales less the cost of goods sold, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: ebitda_to_liabilities
+      - &ebitda_to_liabilities
+        name: ebitda_to_liabilities
         description: EBITDA over liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: income_to_liabilities
+      - &income_to_liabilities
+        name: income_to_liabilities
         description: Net income over liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: income_below_ebit
+      - &income_below_ebit
+        name: income_below_ebit
         description: Net income less EBIT, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: income_less_leverage
+      - &income_less_leverage
+        name: income_less_leverage
         description: Net income less liabilities, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: margin
+      - &margin
+        name: margin
         description: Net income over sales.
         logicalType: number
         physicalType: DOUBLE
-      - name: current_share_of_liabilities
+      - &current_share_of_liabilities
+        name: current_share_of_liabilities
         description: Current liabilities over all liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: other_liabilities
+      - &other_liabilities
+        name: other_liabilities
         description: Liabilities that are neither current nor long-term debt, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: paid_in_capital
+      - &paid_in_capital
+        name: paid_in_capital
         description: Equity less retained earnings, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: log_liabilities
+      - &log_liabilities
+        name: log_liabilities
         description: The log of total liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: liquid_assets
+      - &liquid_assets
+        name: liquid_assets
         description: Current assets less receivables and inventory, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: liquid_to_liabilities
+      - &liquid_to_liabilities
+        name: liquid_to_liabilities
         description: The same over liabilities.
         logicalType: number
         physicalType: DOUBLE
-      - name: runway
+      - &runway
+        name: runway
         description: The same plus EBITDA, over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: earlier_income
+      - &earlier_income
+        name: earlier_income
         description: Net income over assets in the year before.
         logicalType: number
         physicalType: DOUBLE
-      - name: asset_growth
+      - &asset_growth
+        name: asset_growth
         description: Assets over the year before's, less 1.
         logicalType: number
         physicalType: DOUBLE
-      - name: liability_growth
+      - &liability_growth
+        name: liability_growth
         description: Liabilities over the year before's, less 1.
         logicalType: number
         physicalType: DOUBLE
-      - name: ebit_change
+      - &ebit_change
+        name: ebit_change
         description: The year's change in EBIT over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: leverage_change
+      - &leverage_change
+        name: leverage_change
         description: The year's change in liabilities over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: current_liabilities_change
+      - &current_liabilities_change
+        name: current_liabilities_change
         description: The year's change in current liabilities over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: long_term_debt_change
+      - &long_term_debt_change
+        name: long_term_debt_change
         description: The year's change in long-term debt over assets.
         logicalType: number
         physicalType: DOUBLE
-      - name: quick_ratio_change
+      - &quick_ratio_change
+        name: quick_ratio_change
         description: The year's change in the quick ratio.
         logicalType: number
         physicalType: DOUBLE
@@ -255,4 +309,78 @@ schema:
         description: The number of statements.
         logicalType: integer
         physicalType: BIGINT
+        required: true
+
+  - name: pd_sample
+    description: >-
+      What the PD models are fitted and tested on, which is the ratios with the outcomes that they had at the
+      last refit. While it stays the same, so do the models.
+    properties:
+      - *borrower_id
+      - *period_end
+      - *filed_date
+      - *firm
+      - *industry
+      - *rating
+      - *excluded
+      - *defaulted_1y
+      - *defaulted_2y
+      - *defaulted_3y
+      - *defaulted_4y
+      - *defaulted_5y
+      - *log_assets
+      - *log_real_assets
+      - *inventory_to_cost_of_goods_sold
+      - *liabilities_to_assets
+      - *net_income_to_assets
+      - *net_income_growth
+      - *quick_ratio
+      - *retained_earnings_to_assets
+      - *interest_cover
+      - *cash_to_assets
+      - *cash_ratio
+      - *sales_growth
+      - *current_ratio
+      - *current_assets_to_assets
+      - *current_liabilities_to_assets
+      - *long_term_debt_to_assets
+      - *receivables_to_assets
+      - *inventory_to_assets
+      - *sales_to_assets
+      - *ebit_to_assets
+      - *depreciation_to_assets
+      - *gross_profit_to_assets
+      - *ebitda_to_liabilities
+      - *income_to_liabilities
+      - *income_below_ebit
+      - *income_less_leverage
+      - *margin
+      - *current_share_of_liabilities
+      - *other_liabilities
+      - *paid_in_capital
+      - *log_liabilities
+      - *liquid_assets
+      - *liquid_to_liabilities
+      - *runway
+      - *earlier_income
+      - *asset_growth
+      - *liability_growth
+      - *ebit_change
+      - *leverage_change
+      - *current_liabilities_change
+      - *long_term_debt_change
+      - *quick_ratio_change
+      - name: cpi
+        description: The consumer price index on the day of the filing.
+        logicalType: number
+        physicalType: DOUBLE
+
+  - name: last_refit
+    description: The day of the last refit. It has no row if there are no statements.
+    properties:
+      - name: known_by
+        description: The last day whose filings and defaults the models may know of.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
         required: true

@@ -34,4 +34,6 @@ SELECT
     END AS event
 FROM share_prices AS p
 LEFT JOIN (SELECT borrower_id, arg_min(excess_before, date) AS first_excess FROM price_units GROUP BY borrower_id) USING (borrower_id)
-ASOF LEFT JOIN price_units AS unit ON unit.borrower_id = p.borrower_id AND p.date >= unit.date
+LEFT JOIN (
+    SELECT *, lead(date, 1, DATE '9999-12-31') OVER (PARTITION BY borrower_id ORDER BY date) AS until FROM price_units
+) AS unit ON unit.borrower_id = p.borrower_id AND p.date >= unit.date AND p.date < until

@@ -9,8 +9,11 @@ SELECT
         ELSE 'current'
     END AS status
 FROM ratios
--- A short year, or a period of unknown length, does not displace the whole one before it.
-QUALIFY row_number() OVER (
-    PARTITION BY borrower_id ORDER BY coalesce(excluded IN ('short_year', 'unknown_period'), false), period_end DESC, filed_date DESC
-) = 1
-ORDER BY borrower_id
+SEMI JOIN (
+    SELECT borrower_id, period_end, filed_date
+    FROM ratios
+    -- A short year, or a period of unknown length, does not displace the whole one before it.
+    QUALIFY row_number() OVER (
+        PARTITION BY borrower_id ORDER BY coalesce(excluded IN ('short_year', 'unknown_period'), false), period_end DESC, filed_date DESC
+    ) = 1
+) USING (borrower_id, period_end, filed_date)

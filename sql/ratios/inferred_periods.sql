@@ -7,6 +7,10 @@ WITH filings AS (
     FROM statements
     ANTI JOIN odd_unit_statements USING (borrower_id, period_end, filed_date)
     WHERE coalesce(statements.sales, cost_of_goods_sold, depreciation, ebitda, ebit, interest_expense, net_income) IS NOT NULL
+        -- Most firms always close in one month of the year, and so leave nothing to infer.
+        AND borrower_id IN (
+            SELECT borrower_id FROM statements GROUP BY borrower_id HAVING min(month(period_end - 14)) < max(month(period_end - 14))
+        )
 ),
 
 periods AS (

@@ -12,7 +12,9 @@ WITH moves AS (
         ] AS apart,
         coalesce(upper(currency) = upper(lag(currency) OVER so_far), true) AS same_currency
     FROM statements
-    WHERE total_assets > 0
+    WHERE total_assets > 0 AND borrower_id IN (
+        SELECT borrower_id FROM statements WHERE total_assets > 0 GROUP BY borrower_id HAVING max(total_assets) > 400 * min(total_assets)
+    )
     WINDOW so_far AS (PARTITION BY borrower_id ORDER BY period_end, filed_date)
 ),
 
@@ -35,7 +37,7 @@ own AS (
     GROUP BY borrower_id, unit
     QUALIFY row_number() OVER (
         PARTITION BY borrower_id
-        ORDER BY count(*) DESC, abs(log10(max(total_assets) / (SELECT quantile_disc(total_assets, 0.5) FROM moves))), unit DESC
+        ORDER BY count(*) DESC, abs(log10(max(total_assets) / (SELECT quantile_disc(total_assets, 0.5) FROM statements WHERE total_assets > 0))), unit DESC
     ) = 1
 )
 

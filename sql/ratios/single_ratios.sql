@@ -1,5 +1,5 @@
 -- The ratios that one statement gives alone. One that the source brings ready-made is taken as it is.
--- reads: cpi, quotient, yearly_statements
+-- reads: cpi, quotient, statements, yearly_statements
 SELECT
     borrower_id, period_end, filed_date, period_start, days, summed, interim, odd_unit, wrong_signs, source, industry, currency,
     default_date, defaulted_within_5y, total_assets, sales, total_liabilities, sales_growth,
@@ -47,4 +47,6 @@ SELECT
         CASE WHEN interest_expense <= 0 THEN 'interest_expense' END
     ], lambda name: name IS NOT NULL) AS bad_denominators
 FROM yearly_statements
-ASOF LEFT JOIN (SELECT period AS priced_on, cpi FROM cpi) ON period_end >= priced_on
+LEFT JOIN (
+    SELECT period_end, cpi FROM (SELECT DISTINCT period_end FROM statements) ASOF JOIN cpi ON period_end >= period
+) USING (period_end)

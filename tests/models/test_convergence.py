@@ -15,7 +15,7 @@ FAILED = (RATIO + NOISE > 2).astype(float)
 FITS = {
     "a probit": (probit, lambda: probit.fit_probit(RATIO[None], FAILED)),
     "the challenger's logit": (_challenger, lambda: _challenger._fit_terms({"ratio": RATIO}, FAILED)),
-    "the smoothing": (_transforms, lambda: _transforms.fit_transform(RATIO, FAILED)),
+    "the smoothing": (_transforms, lambda: _transforms.fit_transforms([RATIO], FAILED)),
 }
 
 

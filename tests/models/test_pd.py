@@ -13,7 +13,7 @@ from scipy.special import ndtr
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, stability_index
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd._transforms import fit_transform
+from credit_pipeline.models.pd._transforms import fit_transforms
 from credit_pipeline.models.pd.grades import CUTOFFS, between, grade
 from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd.power import Power, margin
@@ -94,7 +94,8 @@ def test_a_ratio_that_was_never_missing_in_training_scores_as_an_average_one(mod
 
 def test_buckets_with_no_default_have_a_small_rate_that_is_not_zero():
     ratio = np.arange(5000.0)
-    rates = fit_transform(ratio, ((ratio > 4000) & (ratio % 10 == 0)).astype(float)).table().smoothed_rate
+    [transform] = fit_transforms([ratio], ((ratio > 4000) & (ratio % 10 == 0)).astype(float))
+    rates = transform.table().smoothed_rate
     assert 0 < rates[0] < 0.001
     assert rates.is_monotonic_increasing
 

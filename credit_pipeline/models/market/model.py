@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from pandas import DataFrame
-from threadpoolctl import threadpool_limits
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.market.map import LEAST, YEARS, DistanceMap, fit_map, term_structure
@@ -16,6 +15,7 @@ from credit_pipeline.models.pd.model import at_both_horizons
 from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
+from credit_pipeline.models.threads import one_blas_thread
 
 MARKET, PRIVATE, COMBINED = "market", "private_firm", "combined"
 MARKET_INPUTS = (
@@ -44,9 +44,10 @@ class MarketModel(Stored):
         """
         private = (firms.basis == "comparables").to_numpy()
         pds, bounded = np.empty((len(YEARS), len(firms))), np.empty(len(firms), bool)
+        distances = {year: distance(firms, self.settings, year) for year in YEARS}
         for model, rows in ((MARKET, ~private), (PRIVATE, private)):
-            distances = {year: distance(firms[rows], self.settings, year) for year in YEARS}
-            pds[:, rows], bounded[rows] = term_structure(distances, self.maps[model])
+            own = {year: each[rows] for year, each in distances.items()}
+            pds[:, rows], bounded[rows] = term_structure(own, self.maps[model])
         fitted = np.where(private, bool(self.maps[PRIVATE]), bool(self.maps[MARKET]))
         return DataFrame(
             {f"pd_{year}y": pd for year, pd in zip(YEARS, pds, strict=True)}
@@ -86,7 +87,7 @@ def fit_market_model(
     listed = sample[sample.basis != "comparables"]
     maps: dict[str, dict[int, DistanceMap]] = {MARKET: {}, PRIVATE: {}}
     combined = {}
-    with threadpool_limits(1):  # the last digits of a matrix product depend on the threads
+    with one_blas_thread():
         for model, firms in ((MARKET, listed), (PRIVATE, as_private(sample))):
             for year in YEARS:
                 rows = matured(firms, year, known_by)

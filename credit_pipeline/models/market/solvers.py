@@ -1,6 +1,7 @@
 """Asset value and volatility from equity: by the paper's two equations, or by iterating on the prices."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from credit_pipeline.models.arrays import Floats, Integers
-from credit_pipeline.models.market import _kernel
 from credit_pipeline.models.market.distances import lognormal_distance, simple_distance
 from credit_pipeline.models.threads import in_threads
 
-_BLOCK = 256  # windows for a thread to take at a time
+_BLOCK = 200_000  # days for a thread to take at a time
+_MOST_ROUNDS = 60
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,7 @@ def asset_value(firms: Floats, volatility: Floats, pricing: Pricing) -> Floats:
         Crosbie (1999), eq. 2, whose plus sign is a misprint. It prints no formula for perpetual equity, which
         is after Leland (1994).
     """
-    found = np.empty(len(firms))
-    if len(firms):
-        _kernel.asset_values(firms, np.array(volatility, float), pricing.rate, pricing.years, found)
-    return found
+    return _solve_each(firms, np.asarray(volatility, float), pricing)[0]
 
 
 def volatility_by_equations(firms: Floats, equity_volatility: Floats, pricing: Pricing) -> Floats:
@@ -94,8 +92,13 @@ def volatility_by_equations(firms: Floats, equity_volatility: Floats, pricing: P
     Source:
         Crosbie (1999), eqs. 2 and 3. The second misprints the value of equity as V_C.
     """
-    rows, ones = np.arange(len(firms)), np.ones(len(firms))
-    return _volatilities(firms, ones, np.c_[rows, rows + 1], ones, equity_volatility, pricing)
+    given = np.asarray(equity_volatility, float)
+
+    def implied(rows: Integers, sigma: Floats) -> Floats:
+        assets, slope = _solve_each(firms[rows], sigma, pricing)
+        return given[rows] * firms[rows, 0] / (assets * slope)
+
+    return _fixed_point(implied, firms, given, tolerance=1e-10)
 
 
 def volatility_by_iteration(
@@ -118,8 +121,12 @@ def volatility_by_iteration(
     Source:
         The iterative procedure that Crosbie (1999) describes, and prefers to the two equations.
     """
-    equity = equity_volatility(returns, windows, spans)
-    return _volatilities(days, np.exp(returns), windows, spans, equity, pricing)
+    growth, equity = np.exp(returns), equity_volatility(returns, windows, spans)
+
+    def implied(rows: Integers, sigma: Floats) -> Floats:
+        return np.sqrt(_delever(days, growth, windows[rows], sigma, pricing)[:, 2] / spans[rows])
+
+    return _fixed_point(implied, days[windows[:, 1] - 1], equity, tolerance=1e-6)
 
 
 def equity_volatility(returns: Floats, windows: Integers, spans: Floats) -> Floats:
@@ -137,19 +144,60 @@ def equity_volatility(returns: Floats, windows: Integers, spans: Floats) -> Floa
     return np.sqrt(np.add.reduceat(squares, (windows + np.array([1, 0])).ravel())[::2] / spans)
 
 
-def _volatilities(
-    firms: Floats, growth: Floats, windows: Integers, spans: Floats, equity: Floats, pricing: Pricing
+def _fixed_point(
+    implied: Callable[[Integers, Floats], Floats], firms: Floats, equity_volatility: Floats, tolerance: float
 ) -> Floats:
-    found, windows = np.empty(len(windows)), np.ascontiguousarray(windows, np.int64)
-    spans, equity = np.array(spans, float), np.array(equity, float)
+    """The asset volatilities that give themselves back, or NaN. `implied` takes some rows and their trials.
 
-    def solve(first: int) -> None:
-        part = slice(first, first + _BLOCK)
-        _kernel.volatilities(
-            firms, growth, windows[part], spans[part], equity[part], pricing.rate, pricing.years, found[part]
-        )
+    Plain iteration crawls near default, so this takes secant steps in the logarithm, inside what is known to
+    hold the answer.
+    """
+    found, rows = np.full(len(firms), np.nan), np.arange(len(firms))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        low, high = np.full(len(firms), -np.inf), np.log(equity_volatility)
+        trial = high + np.log(firms[:, 0] / (firms[:, 0] + firms[:, 1]))
+        earlier = earlier_gap = np.full(len(firms), np.nan)
+        for _ in range(_MOST_ROUNDS):
+            if not len(rows):
+                break
+            gap = np.log(implied(rows, np.exp(trial))) - trial
+            low, high = np.where(gap > 0, trial, low), np.where(gap > 0, high, trial)
+            step = np.where(np.isnan(earlier), gap, gap * (trial - earlier) / (earlier_gap - gap))
+            inside = (low < trial + step) & (trial + step <= high)
+            # A secant step leaves an error of less than its product with the step before.
+            is_near = inside & (np.abs(step) * np.maximum(np.abs(trial - earlier), np.abs(step)) < tolerance)
+            is_done = is_near | (np.abs(gap) < tolerance)
+            found[rows[is_done]] = np.exp(trial + np.where(is_near, step, gap))[is_done]
+            after = np.where(inside, trial + step, np.where(low > -np.inf, (low + high) / 2, trial + gap))
+            going = ~is_done & np.isfinite(gap)
+            rows, low, high, earlier, earlier_gap, trial = (
+                each[going] for each in (rows, low, high, trial, gap, after)
+            )
+    return found
 
-    in_threads(solve, range(0, len(found), _BLOCK))
+
+def _solve_each(firms: Floats, sigma: Floats, pricing: Pricing) -> tuple[Floats, Floats]:
+    """Each row's assets, and equity's slope in them."""
+    rows = np.arange(len(firms))
+    found = _delever(firms, np.ones(len(firms)), np.c_[rows, rows + 1], sigma, pricing)
+    return found[:, 0], found[:, 1]
+
+
+def _delever(firms: Floats, growth: Floats, windows: Integers, sigma: Floats, pricing: Pricing) -> Floats:
+    from credit_pipeline.models.market import _kernel
+
+    found, windows, sigma = (
+        np.empty((len(windows), 3)),
+        np.array(windows, np.int64, order="C"),
+        np.array(sigma),
+    )
+    terms, days = (float(pricing.rate), float(pricing.years)), np.diff(windows).cumsum()
+    ends = np.flatnonzero(np.diff(days // _BLOCK, append=-1)) + 1
+
+    def solve(part: slice) -> None:
+        _kernel.delever(firms, growth, windows[part], sigma[part], *terms, found[part])
+
+    in_threads(solve, map(slice, [0, *ends[:-1]], ends))
     return found
 
 

@@ -9,9 +9,9 @@ from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.market.map import YEARS, fit_map, term_structure
 from credit_pipeline.models.market.model import COMBINED, MARKET_INPUTS, PRIVATE, fit_combined
 from credit_pipeline.models.market.options import MarketOptions
-from credit_pipeline.models.market.values import as_private, distance
-from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matured, outcomes
-from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
+from credit_pipeline.models.market.values import FOR_DISTANCE, as_private, distance
+from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, as_floats, has_enough, matured, outcomes
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, fit_scorecard
 from credit_pipeline.models.pd.validation import (
     SCORECARD,
     Rows,
@@ -23,11 +23,6 @@ from credit_pipeline.models.pd.validation import (
 )
 
 DISTANCE = "distance_to_default"
-_NEEDED = (
-    *("firm", "filed_date", "industry", "rating", "excluded", "basis", "defaulted_1y", "defaulted_5y"),
-    *("asset_value", "asset_volatility", "private_value", "private_volatility"),
-    *("short_term", "long_term", "payouts"),
-)
 
 
 def validate_market(
@@ -51,8 +46,6 @@ def validate_market(
         The tests of Falkenstein, Boral and Carty (2000), section VIII.
     """
     rows: Rows = defaultdict(list)
-    # Each split copies its rows, so they carry nothing that is not needed.
-    sample = sample[[*_NEEDED, *MARKET_INPUTS, *(name for names in INPUTS for name in names)]]
     listed = sample[sample.basis != "comparables"]
     for horizon in HORIZONS:
 
@@ -88,8 +81,9 @@ def _test(
     def beside_statements(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
         return scorer(training, observed, tested) | {SCORECARD: fit_scorecard(training, observed).pd(tested)}
 
+    inputs = as_floats(sample, (*FOR_DISTANCE, *MARKET_INPUTS, *INPUT_NAMES))
     for test, truth, splits in trials(sample, horizon, options):
-        scores = score_splits(sample, truth, splits, beside_statements if test == "walk_forward" else scorer)
+        scores = score_splits(inputs, truth, splits, beside_statements if test == "walk_forward" else scorer)
         if len(scores) and has_enough(truth[scores.index], FEWEST):
             found: Rows = defaultdict(list)
             place = {"test": test, "horizon_years": horizon}

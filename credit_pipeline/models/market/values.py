@@ -22,6 +22,8 @@ from credit_pipeline.models.market.solvers import (
 FARTHEST = 50
 #: The prior volatility weighs as much as so many returns.
 PRIOR_RETURNS = 20
+#: The columns that `distance` takes.
+FOR_DISTANCE = ("asset_value", "asset_volatility", "short_term", "long_term", "payouts")
 _MOST_RETURNS, _MOST_DAYS = 252, 1827
 
 
@@ -117,10 +119,7 @@ def distance(firms: DataFrame, options: MarketOptions, years: int = 1) -> Floats
     Returns:
         Shape (firms,). The simple or the lognormal distance, held within ±50. NaN for a firm with no value.
     """
-    assets, sigma, short, long, payouts = (
-        firms[name].to_numpy(float)
-        for name in ("asset_value", "asset_volatility", "short_term", "long_term", "payouts")
-    )
+    assets, sigma, short, long, payouts = (firms[name].to_numpy(float) for name in FOR_DISTANCE)
     point = default_point(short, long, years=years)
     if options.distance == "simple":
         found = simple_distance(assets, point, sigma, years=years)
@@ -161,8 +160,11 @@ def _from_history(points: DataFrame, days: DataFrame, options: MarketOptions) ->
 def _yearly_return(clock: Integers, moves: Floats, last: Integers) -> Floats:
     """Since the latest value that is at least 50 weeks old, if that is not over 15 months old."""
     first = np.maximum(np.searchsorted(clock, clock[last] - 350, side="right") - 1, 0)
-    age, total = clock[last] - clock[first], moves.cumsum()
-    return np.where((age >= 350) & (age <= 456), total[last] - total[first], np.nan)
+    age = clock[last] - clock[first]
+    is_known, found = (age >= 350) & (age <= 456), np.full(len(last), np.nan)
+    # Each is summed on its own, so that not even its rounding depends on later days or on other firms.
+    found[is_known] = np.add.reduceat(np.append(moves, 0), np.c_[first, last][is_known].ravel() + 1)[::2]
+    return found
 
 
 def _against_the_market(firms: DataFrame, pooled: list[Pool], solved: Flags) -> dict[str, Floats]:

@@ -71,17 +71,21 @@ def probit_scores(training: DataFrame, outcomes: Floats, scored: DataFrame) -> d
         levels.append(np.clip(both, *np.interp([0.02, 0.98], table.ranks, table.ratios)))
         ranks.append(table.rank(both) - 0.5)
 
-    def standardised(column: Floats) -> Floats:
-        missing = np.isnan(column)
-        known = column[: len(training)][~missing[: len(training)]]
-        return np.where(missing, 0, (column - known.mean()) / (known.std() + 1e-12))
+    def standardised(columns: list[Floats]) -> Floats:
+        rows = np.empty((len(columns), len(training) + len(scored)))
+        for row, column in zip(rows, columns, strict=True):
+            missing = np.isnan(column)
+            known = column[: len(training)][~missing[: len(training)]]
+            row[:] = (column - known.mean()) / (known.std() + 1e-12)
+            row[missing] = 0
+        return rows
 
-    def fitted(columns: list[Floats]) -> Floats:
-        inputs = np.reshape([standardised(each) for each in columns], (-1, len(training) + len(scored)))
+    def fitted(inputs: Floats) -> Floats:
         return fit_probit(inputs[:, : len(training)], outcomes).score(inputs[:, len(training) :])
 
+    with_squares = standardised([*ranks, *(each**2 for each in ranks)])
     return {
-        "probit_levels": fitted(levels),
-        "probit_percentiles": fitted(ranks),
-        "probit_squares": fitted([*ranks, *(each**2 for each in ranks)]),
+        "probit_levels": fitted(standardised(levels)),
+        "probit_percentiles": fitted(with_squares[: len(ranks)]),
+        "probit_squares": fitted(with_squares),
     }

@@ -3,24 +3,22 @@
 Both take some forty ratios, and no market value. Neither can learn from whether a ratio is missing.
 """
 
-import json
-from typing import TYPE_CHECKING, Any, Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from pandas import DataFrame
 from pydantic import model_validator
-from scipy.optimize import brentq
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.loops import interpolate
+from credit_pipeline.models.pd._lookup import interpolate
 from credit_pipeline.models.pd._percentiles import Percentiles
+from credit_pipeline.models.pd._trees import Boosting, Trees, grow_trees
+from credit_pipeline.models.pd.calibration import shift_to
 from credit_pipeline.models.pd.convergence import did_not_converge
 from credit_pipeline.models.pd.scorecard import is_usable, usable_inputs
 from credit_pipeline.models.pd.stored import Stored, rounded
-
-if TYPE_CHECKING:
-    from xgboost import Booster
 
 MORE_INPUTS = (
     *("current_ratio", "current_assets_to_assets", "current_liabilities_to_assets"),
@@ -38,18 +36,6 @@ _LOWER_RISK = (
     *("interest_cover", "ebitda_to_liabilities", "income_below_ebit", "income_to_liabilities"),
     *("income_less_leverage", "liquid_to_liabilities", "runway"),
 )
-_TREES = 250
-_BOOSTING = {
-    "objective": "binary:logistic",
-    "max_depth": 3,
-    "eta": 0.03,
-    "colsample_bynode": 0.2,
-    "subsample": 0.6,
-    "min_child_weight": 2,
-    "reg_lambda": 10,
-    "max_bin": 64,
-    "nthread": 1,
-}
 _RIDGE = 30
 _MOST_STEPS = 30
 # Survivors beyond so many, or four for each default if that is more, add time and next to no information.
@@ -70,21 +56,18 @@ class Challenger(Stored):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        width = self.trees.get("learner", {}).get("learner_model_param", {}).get("num_feature")
-        if width != str(len(self.terms)):
-            raise ValueError("Its trees are not those of its terms")
+        self._forest  # noqa: B018, since reading them checks them
         if any(len(term.effects) != len(term.percentiles.ratios) for term in self.terms.values()):
             raise ValueError("Each term needs an effect for each of its ratios")
         return self
 
-    def pd(self, ratios: DataFrame) -> Floats:
-        from xgboost import Booster
+    @cached_property
+    def _forest(self) -> Trees:
+        return Trees.read(self.trees, len(self.terms))
 
-        if not len(ratios):
-            return np.zeros(0)
-        trees = Booster({"nthread": 1}, model_file=bytearray(json.dumps(self.trees).encode()))
+    def pd(self, ratios: DataFrame) -> Floats:
         columns = {name: _ratio(ratios, name) for name in self.terms}
-        return expit(self.constant + _log_odds(self.terms, trees, columns))
+        return expit(self.constant + _log_odds(self.terms, self._forest, columns))
 
 
 def fit_challenger(
@@ -106,10 +89,8 @@ def fit_challenger(
         The model, or None if no ratio is usable.
 
     Source:
-        Our own. The trees are those of XGBoost (Chen and Guestrin, 2016).
+        Our own. The trees follow XGBoost (Chen and Guestrin, 2016).
     """
-    from xgboost import DMatrix, train
-
     rng, failed = np.random.default_rng(seed), np.flatnonzero(outcomes)
     survivors = np.flatnonzero(outcomes == 0)
     drawn = rng.permutation(survivors)[: max(_SURVIVORS, 4 * len(failed))]
@@ -122,54 +103,58 @@ def fit_challenger(
     for row in for_trees:  # another firm's value, since trees would find any one value that stood for missing
         missing = np.isnan(row)
         row[missing] = rng.choice(row[~missing], missing.sum())
-    signs = tuple((name in _RAISE_RISK) - (name in _LOWER_RISK) for name in columns)
-    options = _BOOSTING | {"monotone_constraints": signs, "seed": seed % 2**31}
-    trees = train(options, DMatrix(for_trees.T, observed, nthread=1), _TREES)
-    terms = _fit_terms(columns, observed)
-    log_odds, weights = _log_odds(terms, trees, columns), np.where(observed, 1, len(survivors) / len(drawn))
-    target = central_tendency or outcomes.mean()
-    constant = brentq(lambda shift: np.average(expit(log_odds + shift), weights=weights) - target, -50, 50)
-    return Challenger(
+    signs = np.array([(name in _RAISE_RISK) - (name in _LOWER_RISK) for name in columns], float)
+    trees = grow_trees(for_trees, observed, signs, rng, Boosting())
+    unshifted = Challenger(
         statements=len(outcomes),
         defaults=len(failed),
-        constant=rounded(constant),
-        terms=terms,
-        trees=json.loads(trees.save_raw("json")),
+        constant=0,
+        terms=_fit_terms(columns, observed),
+        trees=trees,
     )
+    log_odds = _log_odds(unshifted.terms, unshifted._forest, columns)
+    weights = np.where(observed, 1, len(survivors) / len(drawn))
+    target = logit(central_tendency or outcomes.mean())
+    constant = shift_to(target, lambda shift: logit(np.average(expit(log_odds + shift), weights=weights)), 0)
+    return unshifted.model_copy(update={"constant": rounded(constant)})
 
 
-def _log_odds(terms: dict[str, Term], trees: "Booster", columns: dict[str, Floats]) -> Floats:
-    additive, filled = [], []
-    for name, term in terms.items():
-        missing = np.isnan(ratio := columns[name])
-        additive.append(np.where(missing, 0, interpolate(ratio, term.percentiles.ratios, term.effects)))
-        filled.append(np.where(missing, term.percentiles.median, ratio))
-    margins = trees.inplace_predict(np.stack(filled, axis=1, dtype=np.float32), predict_type="margin")
-    return np.asarray((sum(additive) + margins) / 2)
+def _log_odds(terms: dict[str, Term], trees: Trees, columns: dict[str, Floats]) -> Floats:
+    size = len(next(iter(columns.values())))
+    additive, filled = np.zeros(size), np.empty((len(terms), size), np.float32)
+    for row, (name, term) in zip(filled, terms.items(), strict=True):
+        effects = interpolate(ratio := columns[name], term.percentiles.ratios, term.effects)
+        row[:], missing = ratio, np.flatnonzero(np.isnan(ratio))
+        row[missing], effects[missing] = term.percentiles.median, 0
+        additive += effects
+    return (additive + trees.log_odds(filled)) / 2
 
 
 def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
     """A ridge logit on each ratio's percentile and its square."""
     tables = {name: Percentiles.of(ratio) for name, ratio in columns.items()}
-    centred = [2 * tables[name].rank(ratio) - 1 for name, ratio in columns.items()]
-    inputs = np.array([each**power for each in centred for power in (1, 2)])
-    means = np.nanmean(inputs, axis=1)
-    design = np.vstack([np.ones(len(outcomes)), np.where(np.isnan(inputs), 0, inputs - means[:, None])])
-    pull, beta = np.r_[0, np.full(len(inputs), _RIDGE)], np.zeros(len(design))
+    design, means = np.ones((1 + 2 * len(columns), len(outcomes))), np.empty((len(columns), 2))
+    for place, (name, ratio) in enumerate(columns.items()):
+        centred, known = 2 * tables[name].rank(ratio) - 1, ~np.isnan(ratio)
+        for power, values in enumerate((centred, centred**2)):
+            means[place, power] = values[known].mean()
+            design[1 + 2 * place + power] = np.where(known, values - means[place, power], 0)
+    pull, beta = np.r_[0, np.full(means.size, _RIDGE)], np.zeros(len(design))
+    # The information only sets the steps, and not where they end, so single precision does for it.
+    rough = design.astype(np.float32)
     beta[0] = np.log(outcomes.mean() / (1 - outcomes.mean()))
     for _ in range(_MOST_STEPS):
         pd = expit(beta @ design)
         gradient = design @ (outcomes - pd) - pull * beta
-        step = np.linalg.solve((design * (pd * (1 - pd))) @ design.T + np.diag(pull), gradient)
+        weighted = rough * np.sqrt(pd * (1 - pd), dtype=np.float32)
+        step = np.linalg.solve(weighted @ weighted.T + np.diag(pull), gradient)
         beta += step / max(1, np.abs(step @ design).max() / 4)
         if gradient @ step < 1e-3:
             break
     else:
         did_not_converge("the challenger's logit")
     terms = {}
-    for (name, table), slopes, mean in zip(
-        tables.items(), beta[1:].reshape(-1, 2), means.reshape(-1, 2), strict=True
-    ):
+    for (name, table), slopes, mean in zip(tables.items(), beta[1:].reshape(-1, 2), means, strict=True):
         powers = (2 * np.array(table.ranks)[:, None] - 1) ** [1, 2]
         terms[name] = Term(percentiles=table, effects=rounded((powers - mean) @ slopes))
     return terms

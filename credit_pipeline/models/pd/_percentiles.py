@@ -6,10 +6,14 @@ import numpy as np
 from pydantic import model_validator
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.loops import interpolate
+from credit_pipeline.models.pd._lookup import interpolate
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 _POINTS = np.linspace(0.005, 0.995, 100)
+
+
+def known_in_order(ratio: Floats) -> Floats:
+    return np.sort(ratio[~np.isnan(ratio)])
 
 
 class Percentiles(Stored):
@@ -25,7 +29,7 @@ class Percentiles(Stored):
 
     @classmethod
     def of(cls, ratio: Floats) -> "Percentiles":
-        ordered = np.sort(ratio[~np.isnan(ratio)])
+        ordered = known_in_order(ratio)
         values, place = np.unique(rounded(ordered[(_POINTS * len(ordered)).astype(int)]), return_inverse=True)
         ranks = np.bincount(place, _POINTS) / np.bincount(place)
         missing = 1 - len(ordered) / len(ratio)

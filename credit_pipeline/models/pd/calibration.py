@@ -1,18 +1,19 @@
 """From a model's score to a PD (the paper's section VII)."""
 
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
 from pydantic import model_validator
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.loops import cdf_and_density
+from credit_pipeline.models.pd.convergence import did_not_converge
 from credit_pipeline.models.pd.probit import fit_probit
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 _LEAST_SLOPE = 0.2
+_MOST_STEPS = 100
 
 
 class Calibration(Stored):
@@ -54,9 +55,30 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
     pieces = np.clip(score, knots[:-1, None], knots[1:, None])
     pieces -= pieces.mean(axis=1, keepdims=True)
     start = np.r_[score.mean(), np.ones(len(pieces))]
-    slopes = fit_probit(pieces, outcomes, start=start, prior=1, precision=10).coefficients[1:]
+    constant, *slopes = fit_probit(pieces, outcomes, start=start, prior=1, precision=10).coefficients
     probits = np.r_[0, (np.maximum(slopes, _LEAST_SLOPE) * np.diff(knots)).cumsum()]
     mapped, target = np.interp(score, knots, probits), central_tendency or outcomes.mean()
-    low, high = ndtri(target) - probits[-1], ndtri(target)
-    shift = brentq(lambda each: cdf_and_density(mapped + each)[0].mean() - target, low, high)
+    start = constant - mapped.mean() + ndtri(target) - ndtri(outcomes.mean())
+    shift = shift_to(ndtri(target), lambda each: ndtri(ndtr(mapped + each).mean()), start)
     return Calibration(scores=rounded(knots), probits=rounded(probits + shift))
+
+
+def shift_to(target: float, mean_at: Callable[[float], float], start: float) -> float:
+    """The shift of the scores at which their mean PD, on the scores' own scale, is the target.
+
+    That mean rises almost in a straight line, so a few secant steps find it. They are kept inside what is
+    known to hold the answer.
+    """
+    shift, gap, slope, low, high = start, mean_at(start) - target, 1.0, -np.inf, np.inf
+    for _ in range(_MOST_STEPS):
+        step = np.clip(-gap / slope, -2, 2)
+        if abs(step) < 1e-7:  # which leaves far less than that
+            return float(shift + step)
+        low, high = (low, shift) if gap > 0 else (shift, high)
+        if not low < shift + step < high:
+            step = (low + high) / 2 - shift
+        shift, before = shift + step, gap
+        gap = mean_at(shift) - target
+        slope = (gap - before) / step if 0 < (gap - before) / step < np.inf else 1e-9
+    did_not_converge("the shift to the mean PD")
+    return shift

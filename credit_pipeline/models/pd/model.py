@@ -10,17 +10,17 @@ from typing import Any, Literal, Self
 import numpy as np
 from pandas import DataFrame
 from pydantic import Field, model_validator
-from threadpoolctl import threadpool_limits
 
 from credit_pipeline.models.arrays import Flags, Floats
 from credit_pipeline.models.pd._challenger import MORE_INPUTS, Challenger, fit_challenger
 from credit_pipeline.models.pd._percentiles import Percentiles
 from credit_pipeline.models.pd.grades import at_constant_hazard, between, grade
 from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
-from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
+from credit_pipeline.models.threads import one_blas_thread
 
-ALL_INPUTS = (*(name for names in INPUTS for name in names), *MORE_INPUTS)
+ALL_INPUTS = (*INPUT_NAMES, *MORE_INPUTS)
 
 
 class PdModel(Stored):
@@ -133,7 +133,7 @@ def fit_model(
     """
     samples = {horizon: matured(ratios, horizon, known_by) for horizon in HORIZONS}
     samples = {h: rows for h, rows in samples.items() if has_enough(outcomes(rows, h), min_defaults)}
-    with threadpool_limits(1):  # the last digits of a matrix product depend on the threads
+    with one_blas_thread():
         cards = {
             h: fit_scorecard(rows, outcomes(rows, h), central_tendency=central_tendencies.get(h))
             for h, rows in samples.items()

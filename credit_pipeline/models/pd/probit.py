@@ -1,16 +1,18 @@
 """Probit regression, and forward selection with no wrong signs."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.loops import cdf_and_density, gram
 from credit_pipeline.models.pd.convergence import did_not_converge
 
 _MOST_STEPS = 50
 _ENTRY = 1  # the square of the t-statistic that earns an input its place
+_FARTHEST, _STEP = 7, 2**-11  # of the table of scores, which gives the hazards to seven digits
+_CHUNK = 256  # statements, which then fit the processor's nearest cache
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,6 @@ class Probit:
 
     def score(self, inputs: Floats) -> Floats:
         return self.coefficients[0] + self.coefficients[1:] @ inputs
-
-
-def working(score: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
-    """The log likelihood's derivative in each score, and the information in it."""
-    pd, density = cdf_and_density(score.clip(-7, 7))
-    ratio = density / (pd * (1 - pd))
-    return (outcomes - pd) * ratio, density * ratio
 
 
 def fit_probit(
@@ -47,19 +42,8 @@ def fit_probit(
         steps is still returned, and reported through `did_not_converge`.
     """
     design = np.vstack([np.ones(len(outcomes)), inputs])
-    centre, pull = np.r_[0, np.full(len(inputs), prior)], np.r_[1e-9, np.full(len(inputs), precision)]
     beta = np.r_[ndtri(outcomes.mean()), np.zeros(len(inputs))] if start is None else start
-    for _ in range(_MOST_STEPS):
-        slope, weight = working(beta @ design, outcomes)
-        covariance = np.linalg.inv(gram(design, weight) + np.diag(pull))
-        gradient = design @ slope - pull * (beta - centre)
-        step = covariance @ gradient
-        beta = beta + step / max(1, np.abs(step @ design).max() / 3)
-        if gradient @ step < 1e-3:
-            break
-    else:
-        did_not_converge("a probit")
-    return Probit(beta, np.sqrt(covariance.diagonal()))
+    return _climb(design, outcomes, beta, _sums(design, beta @ design, outcomes), prior, precision)
 
 
 def select_forward(inputs: Floats, outcomes: Floats) -> tuple[list[int], Probit]:
@@ -80,18 +64,65 @@ def select_forward(inputs: Floats, outcomes: Floats) -> tuple[list[int], Probit]
     """
     design, chosen, refused = np.vstack([np.ones(len(outcomes)), inputs]), list[int](), set[int]()
     fit = fit_probit(inputs[:0], outcomes)
+    gradient, products = _sums(design, fit.score(inputs[chosen]), outcomes)
     while True:
-        slope, weight = working(fit.score(inputs[chosen]), outcomes)
-        products, held = gram(design, weight), [0, *(place + 1 for place in chosen)]
-        explained = products[held] * np.linalg.solve(products[np.ix_(held, held)], products[held])
+        held = [0, *(place + 1 for place in chosen)]
+        explained = products[held] * np.linalg.solve(products[held][:, held], products[held])
         unexplained = products.diagonal() - explained.sum(axis=0)
-        gradient = design @ slope
         tests = (np.maximum(gradient, 0) ** 2 / (np.maximum(unexplained, 0) + 1))[1:]
         tests[[*chosen, *refused]] = 0
         if not len(tests) or tests[best := int(tests.argmax())] < _ENTRY:
             return chosen, fit
-        wider = fit_probit(inputs[[*chosen, best]], outcomes, start=np.r_[fit.coefficients, 0])
+        held.append(best + 1)
+        rows, start = design[held], np.append(fit.coefficients, 0)
+        wider = _climb(rows, outcomes, start, (gradient[held], products[held][:, held]))
         if (wider.coefficients[1:] > 0).all():
             chosen, fit = [*chosen, best], wider
+            gradient, products = _sums(design, fit.coefficients @ rows, outcomes)
         else:
             refused.add(best)
+
+
+def _climb(
+    design: Floats,
+    outcomes: Floats,
+    beta: Floats,
+    at_start: tuple[Floats, Floats],
+    prior: float = 0,
+    precision: float = 1,
+) -> Probit:
+    """Fisher scoring from `beta`, given the `_sums` there."""
+    centre, pull = np.full(len(beta), float(prior)), np.full(len(beta), float(precision))
+    centre[0], pull[0] = 0, 1e-9
+    scores, (slope, information) = beta @ design, at_start
+    for _ in range(_MOST_STEPS):
+        covariance = np.linalg.inv(information + np.diag(pull))
+        gradient = slope - pull * (beta - centre)
+        step = covariance @ gradient
+        moves = step @ design
+        shrink = max(1, moves.max() / 3, -moves.min() / 3)
+        beta = beta + step / shrink
+        if gradient @ step < 1e-3:
+            break
+        scores += moves / shrink
+        slope, information = _sums(design, scores, outcomes)
+    else:
+        did_not_converge("a probit")
+    return Probit(beta, np.sqrt(covariance.diagonal()))
+
+
+def _sums(design: Floats, scores: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
+    """The log likelihood's gradient in the coefficients, and their information matrix."""
+    from credit_pipeline.models.pd import _kernel
+
+    sums, work = np.zeros((len(design) + 1, len(design))), np.empty((3, _CHUNK))
+    design = np.ascontiguousarray(design)
+    _kernel.probit_sums(design, scores, np.array(outcomes, float), _hazards(), _STEP, work, sums)
+    lower = sums[:-1]
+    return sums[-1], lower + lower.T - np.diag(lower.diagonal())
+
+
+@cache
+def _hazards() -> Floats:
+    scores = np.arange(-_FARTHEST, _FARTHEST + _STEP, _STEP)
+    return np.asarray(np.exp(-scores * scores / 2) / np.sqrt(2 * np.pi) / ndtr(-scores))

@@ -1,7 +1,9 @@
 """Which statements a model may learn from."""
 
+from collections.abc import Iterable
 from datetime import date
 
+import numpy as np
 from pandas import DataFrame, DateOffset, Timestamp
 
 from credit_pipeline.models.arrays import Floats
@@ -15,6 +17,14 @@ def matured(ratios: DataFrame, horizon: int, day: date) -> DataFrame:
     """The statements in the model's scope whose horizon had ended by that day, and whose outcome is known."""
     ended = ratios.filed_date + DateOffset(years=horizon) <= Timestamp(day)
     return ratios[ended & ratios.excluded.isna() & ratios[f"defaulted_{horizon}y"].notna()]
+
+
+def as_floats(sample: DataFrame, names: Iterable[str]) -> DataFrame:
+    """Those columns in one block, whose rows are quick to take."""
+    columns = list(names)
+    return DataFrame(
+        np.array([sample[name].to_numpy(float) for name in columns]).T, None, columns, copy=False
+    )
 
 
 def outcomes(sample: DataFrame, horizon: int) -> Floats:

@@ -7,10 +7,10 @@ from pandas import DataFrame
 from pydantic import model_validator
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.pd._transforms import Transform, fit_transform
+from credit_pipeline.models.pd._transforms import Transform, fit_transforms
 from credit_pipeline.models.pd.calibration import Calibration, calibrate
 from credit_pipeline.models.pd.probit import select_forward
-from credit_pipeline.models.pd.samples import FEWEST, has_enough
+from credit_pipeline.models.pd.samples import FEWEST
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 Inputs = tuple[tuple[str, ...], ...]
@@ -28,6 +28,7 @@ INPUTS = (
     ("cash_to_assets", "cash_ratio"),
     ("sales_growth",),
 )
+INPUT_NAMES = tuple(name for names in INPUTS for name in names)
 
 
 class Scorecard(Stored):
@@ -93,8 +94,9 @@ class Scorecard(Stored):
 
 def is_usable(ratio: Floats, outcomes: Floats) -> bool:
     known = ~np.isnan(ratio)
-    enough = np.count_nonzero(known) >= 10 * FEWEST and has_enough(outcomes[known], FEWEST)
-    return bool(enough and np.nanmin(ratio) < np.nanmax(ratio))
+    statements, defaults = np.count_nonzero(known), np.count_nonzero(known & (outcomes > 0))
+    enough = statements >= 10 * FEWEST and min(defaults, statements - defaults) >= FEWEST
+    return bool(enough and np.fmin.reduce(ratio) < np.fmax.reduce(ratio))
 
 
 def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
@@ -129,8 +131,9 @@ def fit_scorecard(
         and VII for the calibration.
     """
     names = usable_inputs(ratios, outcomes, among)
-    transforms = {name: fit_transform(ratios[name].to_numpy(float), outcomes) for name in names}
-    excesses = [transforms[name].excess(ratios[name].to_numpy(float)) for name in names]
+    columns = [ratios[name].to_numpy(float) for name in names]
+    transforms = dict(zip(names, fit_transforms(columns, outcomes), strict=True))
+    excesses = [each.excess(ratio) for each, ratio in zip(transforms.values(), columns, strict=True)]
     inputs = np.reshape(excesses, (-1, len(ratios)))
     chosen, fit = select_forward(inputs, outcomes)
     selected = [names[place] for place in chosen]

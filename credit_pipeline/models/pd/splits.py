@@ -34,8 +34,9 @@ def walk_forward(sample: DataFrame, horizon: int, *, years: int) -> Iterator[Spl
         Falkenstein, Boral and Carty (2000), section VIII.
     """
     filed, ended = sample.filed_date, sample.filed_date + DateOffset(years=horizon)
-    for year in sorted(set(filed.dt.year))[-years:]:
-        tested = (filed.dt.year == year).to_numpy()
+    year_filed = filed.dt.year.to_numpy()
+    for year in np.unique(year_filed)[-years:]:
+        tested = year_filed == year
         yield Split(str(year), (ended <= filed[tested].min()).to_numpy(), tested)
 
 
@@ -52,7 +53,7 @@ def out_of_universe(sample: DataFrame, *, seed: int) -> Iterator[Split]:
     Source:
         After Falkenstein, Boral and Carty (2000), section VIII.
     """
-    firms, place = np.unique(sample.firm.to_numpy(str), return_inverse=True)
+    place, firms = sample.firm.astype(str).factorize(sort=True)
     fold = (np.random.default_rng(seed).permutation(len(firms)) % FOLDS)[place]
     for each in range(FOLDS):
         yield Split(f"fold {each + 1}", fold != each, fold == each)

@@ -13,4 +13,7 @@ class Stored(BaseModel):
 def rounded(values: Any) -> Any:
     """Eight digits, as a number or a list. A model is used as it is written, so it is rounded when fitted."""
     array = np.asarray(values, float)
-    return np.reshape([float(f"{value:.8g}") for value in array.ravel().tolist()], array.shape).tolist()
+    digits = 7 - np.floor(np.log10(np.where(array == 0, 1, np.abs(array)).clip(1e-300, 1e300)))
+    # Whole powers of ten are exact, so the result is the double that is nearest to its eight digits.
+    up, down = 10 ** np.maximum(digits, 0), 10 ** np.maximum(-digits, 0)
+    return (np.rint(array * up / down) * down / up).tolist()

@@ -1,7 +1,7 @@
 """Every model refitted on each split of the statements, and its scores on the rest put to every test."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextvars import copy_context
 from datetime import date
 from typing import Any, NamedTuple
@@ -10,17 +10,16 @@ import numpy as np
 import pandas
 from pandas import DataFrame
 from scipy.special import smirnov
-from threadpoolctl import threadpool_limits
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.pd._benchmarks import BASELINE, formula_scores, probit_scores
-from credit_pipeline.models.pd._challenger import fit_challenger
+from credit_pipeline.models.pd._challenger import MORE_INPUTS, fit_challenger
 from credit_pipeline.models.pd._fit_checks import by_band, hosmer_lemeshow, jeffreys
 from credit_pipeline.models.pd.power import CURVE_POINTS, Power, margin
-from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, has_enough, matured, outcomes
-from credit_pipeline.models.pd.scorecard import Scorecard, fit_scorecard
+from credit_pipeline.models.pd.samples import FEWEST, HORIZONS, as_floats, has_enough, matured, outcomes
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.splits import Split, out_of_universe, walk_forward
-from credit_pipeline.models.threads import in_threads
+from credit_pipeline.models.threads import in_threads, one_blas_thread
 
 SCORECARD, CHALLENGER = "scorecard", "challenger"
 
@@ -97,17 +96,17 @@ def trials(
 
 
 def score_splits(sample: DataFrame, truth: Floats, splits: list[Split], scorer: Scorer) -> DataFrame:
-    """Each model's score for each tested row of the sample."""
+    """Each model's score for each tested row. Every split copies the sample, so give it no idle column."""
 
     def run(split: Split) -> DataFrame:
-        scores = scorer(sample[split.training], truth[split.training], sample[split.tested])
-        return DataFrame(scores, np.flatnonzero(split.tested))
+        training, tested = np.flatnonzero(split.training), np.flatnonzero(split.tested)
+        return DataFrame(scorer(sample.take(training), truth[training], sample.take(tested)), tested)
 
     if not splits:
         return DataFrame()
     context = copy_context()  # by which a fit on another thread says that it did not converge
     # The last digits of a matrix product depend on its threads, so the splits are shared out instead.
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         return pandas.concat(in_threads(lambda split: context.copy().run(run, split), splits)).dropna(axis=1)
 
 
@@ -118,13 +117,14 @@ def _score(
     cards = {}
 
     def scorer(training: DataFrame, observed: Floats, tested: DataFrame) -> dict[str, Floats]:
-        cards[tested.filed_date.iloc[0].year] = card = fit_scorecard(training, observed)
+        cards[sample.filed_date.iloc[tested.index[0]].year] = card = fit_scorecard(training, observed)
         scores = {SCORECARD: card.pd(tested)}
         if challenger and (other := fit_challenger(training, observed, seed=seed)):
             scores[CHALLENGER] = other.pd(tested)
         return scores | (probit_scores(training, observed, tested) if rivals else {})
 
-    scores = score_splits(sample, truth, splits, scorer)
+    inputs = as_floats(sample, (*INPUT_NAMES, *MORE_INPUTS) if challenger else INPUT_NAMES)
+    scores = score_splits(inputs, truth, splits, scorer)
     if rivals and splits:
         scores = scores.assign(**formula_scores(sample.iloc[scores.index]))
     return scores, cards
@@ -140,11 +140,12 @@ def judge(
 ) -> None:
     """Add each model's rows. `pds` names those whose scores are PDs."""
     firms = pandas.factorize(tested.firm)[0]
+    filings = {"first_filing": tested.filed_date.min(), "last_filing": tested.filed_date.max()}
     powers = {model: Power.of(scores[model].to_numpy(), truth) for model in scores}
+    segments = list(_segments(tested, truth)) if place["test"] != "shuffled" else []
     for model, power in powers.items():
         here, score = place | {"model": model}, scores[model].to_numpy()
-        row = here | _accuracy(power, firms) | power.tests()
-        row |= {"first_filing": tested.filed_date.min(), "last_filing": tested.filed_date.max()}
+        row = here | _accuracy(power, firms) | power.tests() | filings
         for name, other in (("baseline", BASELINE), ("scorecard", SCORECARD)):
             if other in powers and other != model:
                 gain = power.accuracy_ratio - powers[other].accuracy_ratio
@@ -162,7 +163,10 @@ def judge(
             rows["pd_power_curves"] += (
                 here | {"share_of_statements": x, "share_of_defaults": y} for x, y in points
             )
-            rows["pd_segment_power"] += (here | each for each in _by_segment(tested, truth, score, firms))
+            rows["pd_segment_power"] += (
+                here | segment | _accuracy(Power.of(score[inside], truth[inside]), firms[inside])
+                for segment, inside in segments
+            )
 
 
 def _accuracy(power: Power, firms: Any) -> dict[str, Any]:
@@ -171,14 +175,16 @@ def _accuracy(power: Power, firms: Any) -> dict[str, Any]:
     return counts | {"accuracy_ratio": ratio, "lower": max(ratio - width, -1), "upper": min(ratio + width, 1)}
 
 
-def _by_segment(tested: DataFrame, truth: Floats, score: Floats, firms: Any) -> Iterable[dict[str, Any]]:
+def _segments(tested: DataFrame, truth: Floats) -> Iterator[tuple[dict[str, Any], Integers]]:
+    """Each industry and quarter by size that has enough defaults, and its rows."""
     quarters = np.ceil(4 * tested.log_assets.rank(pct=True))
     names = {1: "1 smallest quarter", 2: "2 second quarter", 3: "3 third quarter", 4: "4 largest quarter"}
-    for segmentation, labels in (("industry", tested.industry), ("assets", quarters.map(names))):
-        for segment, inside in labels.groupby(labels.to_numpy()).indices.items():
-            if has_enough(truth[inside], FEWEST):
-                power = Power.of(score[inside], truth[inside])
-                yield {"segmentation": segmentation, "segment": segment} | _accuracy(power, firms[inside])
+    for segmentation, labels in (("industry", tested.industry), ("assets", quarters)):
+        codes, found = pandas.factorize(labels, sort=True)
+        for code, label in enumerate(found):
+            if has_enough(truth[inside := np.flatnonzero(codes == code)], FEWEST):
+                segment = names[label] if segmentation == "assets" else label
+                yield {"segmentation": segmentation, "segment": segment}, inside
 
 
 def _miller(tested: DataFrame, truth: Floats, score: Floats, baseline: Any) -> dict[str, Any]:
