@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import groupby
 from xml.sax.saxutils import escape
 
 import pyarrow as pa
@@ -28,22 +29,29 @@ def rows_as_xml(table: pa.Table, styles: Sequence[str]) -> Iterator[pa.Buffer]:
     for start in range(0, len(table), _ROWS_AT_ONCE):
         piece = table.slice(start, _ROWS_AT_ONCE)
         numbers = _as_text(pa.array(range(start + 2, start + 2 + len(piece)), pa.int32()))
-        cells = [
-            _joined(f'<c r="{xl_col_to_name(place)}', numbers, *_cell(column.combine_chunks(), style), "</c>")
-            for place, (column, style) in enumerate(zip(piece.columns, styles, strict=True))
-        ]
+        cells: list[str | pa.Array] = []
+        for place, (column, style) in enumerate(zip(piece.columns, styles, strict=True)):
+            parts = (
+                f'<c r="{xl_col_to_name(place)}',
+                numbers,
+                *_cell(column.combine_chunks(), style),
+                "</c>",
+            )
+            cells += [_joined(*parts)] if column.null_count else parts  # a null's cell is left out whole
         rows = _joined('<row r="', numbers, '">', *cells, "</row>", null_handling="skip")
         yield rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()]
 
 
 def _cell(values: pa.Array, style: str) -> tuple[str | pa.Array, ...]:
-    """What follows each cell's address. It is null where the value is, and that cell is left out."""
+    """What follows each cell's address. Some part is null where the value is."""
     if pa.types.is_boolean(values.type):
         return '" t="b"><v>', _as_text(values.cast(pa.int8())), "</v>"
-    if pa.types.is_string(values.type):
-        return _text(values)
     if pa.types.is_date(values.type):
         return (_date(values, style),)
+    if not any(
+        test(values.type) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    ):
+        return _text(values)
     number = (f'" s="{style}"><v>', _as_text(values), "</v>")
     if pa.types.is_floating(values.type) and pc.any(pc.invert(finite := pc.is_finite(values))).as_py():
         return (pc.if_else(finite, _joined(*number), '" t="e"><v>#NUM!</v>'),)
@@ -76,5 +84,9 @@ def _as_text(values: pa.Array) -> pa.Array:
 
 
 def _joined(*parts: str | pa.Array, null_handling: str = "emit_null") -> pa.Array:
-    texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, ""))
-    return pc.binary_join_element_wise(*texts, null_handling=null_handling)
+    """Each part costs time in every row, so fixed texts that follow each other are joined first."""
+    merged: list[pa.Scalar | pa.Array] = []
+    for is_fixed, group in groupby(parts, lambda part: isinstance(part, str)):
+        run = list(group)
+        merged += [pa.scalar("".join(run), pa.large_string())] if is_fixed else run
+    return pc.binary_join_element_wise(*merged, pa.scalar("", pa.large_string()), null_handling=null_handling)

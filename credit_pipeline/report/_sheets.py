@@ -93,6 +93,7 @@ def _borrowers(results: Results) -> str:
     shares = ", ".join(
         f"max({column}) FILTER (model = {literal(model)}) AS {name}" for column, model, name in figures
     )
+    models = ", ".join(literal(model) for _, model, _ in figures)
     return f"""
         SELECT borrower_id, name AS borrower_name, * EXCLUDE (borrower_id, name)
         FROM (
@@ -101,7 +102,9 @@ def _borrowers(results: Results) -> str:
                 min(pd_source) AS pd_source, {weighted_by_exposure("lgd")} AS lgd
             FROM book GROUP BY borrower_id
         )
-        LEFT JOIN (SELECT borrower_id, {shares} FROM capital_contributions GROUP BY ALL) USING (borrower_id)
+        LEFT JOIN (
+            SELECT borrower_id, {shares} FROM capital_contributions WHERE model IN ({models}) GROUP BY ALL
+        ) USING (borrower_id)
         LEFT JOIN ({names_among("book")}) USING (borrower_id)
         ORDER BY exposure DESC, borrower_id
     """

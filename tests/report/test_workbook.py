@@ -67,6 +67,11 @@ def test_each_type_keeps_its_value_and_a_null_its_place(files):
     assert rows_in(made) == [[1, *expected], [2, *[""] * 7], [3, *expected]]
 
 
+def test_the_widest_whole_numbers_and_the_smallest_decimals_are_numbers(files):
+    made = files(f"SELECT {2**100}::UHUGEINT, {2**63}::UBIGINT, 0::DECIMAL(38, 10), 1e-9::DECIMAL(18, 9)")
+    assert rows_in(made) == [[2.0**100, 2.0**63, 0, 1e-9]]
+
+
 def test_days_are_counted_as_excel_counts_them(files):
     days = ["1899-12-31", "1900-01-01", "1900-02-28", "1900-03-01", "9999-12-31"]
     cells = part(files(f"SELECT unnest({days})::DATE AS day"), "worksheets/sheet2").findall(".//{*}c")

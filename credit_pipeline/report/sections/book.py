@@ -24,6 +24,10 @@ SOURCES = {
         "assumed_annuity": "Estimated: an annuity at an assumed rate",
     },
 }
+_EXPOSURES = """(
+    SELECT book.exposure, if(exposure_before_override IS NULL, exposure_source, 'override') AS exposure_source
+    FROM book LEFT JOIN exposures USING (loan_id)
+)"""
 
 
 @report_section("The book", place=150, shown_with=("loan_sources",))
@@ -32,7 +36,7 @@ def book(results: Results) -> dict[str, Any]:
         "sources": {
             "PD": _sources(results, "pd_source", mean="pd"),
             "LGD": _sources(results, "lgd_source", mean="lgd"),
-            "Exposure": _sources(results, "exposure_source", mean="NULL"),
+            "Exposure": _sources(results, "exposure_source", mean="NULL", loans=_EXPOSURES),
         },
         "largest": _largest(results),
         "concentration": results.db.rows(
@@ -41,15 +45,11 @@ def book(results: Results) -> dict[str, Any]:
     }
 
 
-def _sources(results: Results, column: str, *, mean: str) -> list[Row]:
+def _sources(results: Results, column: str, *, mean: str, loans: str = "book") -> list[Row]:
     rows = results.db.rows(f"""
         SELECT {column} AS source, count(*) AS loans, sum(exposure) AS exposure,
             {weighted_by_exposure(mean)} AS mean
-        FROM (
-            SELECT
-                book.*, if(exposure_before_override IS NULL, exposure_source, 'override') AS exposure_source
-            FROM book LEFT JOIN exposures USING (loan_id)
-        )
+        FROM {loans}
         GROUP BY source ORDER BY sum(exposure) DESC, source
     """)
     titles = SOURCES.get(column) or {s.name: s.title for s in (*results.settings.pd.sources, OVERRIDE)}

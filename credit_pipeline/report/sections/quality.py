@@ -4,6 +4,7 @@ from typing import Any
 
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
+from credit_pipeline.sources.reading.delivery import row_in_words
 from credit_pipeline.warehouse.manifest import NOT_TESTED
 
 EXAMPLES = 3
@@ -16,6 +17,7 @@ def quality(results: Results) -> dict[str, Any]:
         "quarantine": _by_rule(results, "quarantine", action="NULL"),
         "flagged": _by_rule(results, "flagged_values", action="action"),
         "not_tested": NOT_TESTED,
+        "row_in_words": row_in_words,
     }
 
 
