@@ -25,14 +25,13 @@ class Row(NamedTuple):
         theirs = ratio = ""
         if self.peer_seconds is not None:
             theirs, share = _seconds(self.peer_seconds), self.seconds / self.peer_seconds
-            ratio = f"{share:.2f}" if share >= 0.1 else f"1/{1 / share:,.0f}"
+            ratio = f"{share:.2f}" if share >= 0.05 else f"1/{1 / share:,.0f}"
         cells = f"`{name}`", self.job, _seconds(self.seconds), peak, self.peer, theirs, ratio, self.also
         return f"| {' | '.join(cells)} |\n"
 
 
 class Found(NamedTuple):
     rows: list[Row]
-    by_asset: str = ""  # a second table, in Markdown
 
 
 def _seconds(seconds: float) -> str:
@@ -45,8 +44,4 @@ def rewritten(page: str, name: str, found: Found, order: Sequence[str]) -> str:
     lines = [line for line in table.splitlines(keepends=True) if line.split("`")[1] != name]
     lines += [row.line(name) for row in found.rows]
     lines.sort(key=lambda line: order.index(line.split("`")[1]))
-    opening, closing = f"<!-- {name} by asset -->\n", "<!-- end -->"
-    if found.by_asset and opening in after:
-        start = after.index(opening) + len(opening)
-        after = f"{after[:start]}\n{found.by_asset}\n{after[after.index(closing, start) :]}"
     return before + HEADER + "".join(lines) + after

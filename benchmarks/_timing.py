@@ -1,5 +1,6 @@
 """How the benchmarks time a call or a command."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -8,13 +9,29 @@ from collections.abc import Callable, Collection
 from statistics import median
 from typing import Any, NamedTuple
 
-# A child's peak memory starts from its parent's, so a small process stands between them.
+# A child's peak memory starts from its parent's, so a small process stands between them. It also adds up
+# the memory of the processes that the child starts.
 _WATCH = """
-import resource, subprocess, sys, time
-started = time.perf_counter()
-status = subprocess.call(sys.argv[2:])
+import os, psutil, resource, sys, threading, time
+if int(sys.argv[2]):
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[2])])
+started, peak = time.perf_counter(), 0
+child = psutil.Popen(sys.argv[3:])
+
+def sample():
+    global peak
+    while True:
+        time.sleep(0.2)
+        try:
+            peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(True))))
+        except psutil.Error:
+            pass
+
+threading.Thread(target=sample, daemon=True).start()
+status = child.wait()
+largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 with open(sys.argv[1], "w") as file:
-    print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=file)
+    print(time.perf_counter() - started, max(peak, largest), file=file)
 sys.exit(status)
 """
 
@@ -44,23 +61,22 @@ def in_turns(
     return {name: median(each) for name, each in seconds.items()}, results
 
 
-def python(*arguments: object) -> Cost:
+def python(*arguments: object, environment: dict[str, str] | None = None, cores: int | None = None) -> Cost:
     """One Python process, from start to end."""
     with tempfile.NamedTemporaryFile("r") as noted:
-        watched = [sys.executable, "-S", "-c", _WATCH, noted.name, sys.executable, *map(str, arguments)]
-        done = subprocess.run(watched, capture_output=True, text=True, check=False)
+        watched = [sys.executable, "-c", _WATCH, noted.name, cores or 0, sys.executable, *arguments]
+        done = subprocess.run(
+            list(map(str, watched)),
+            env=os.environ | (environment or {}),
+            capture_output=True,
+            text=True,
+            check=False,
+        )
         if done.returncode:
             sys.exit(done.stdout + done.stderr)
         seconds, peak = map(float, noted.read().split())
-    return Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), done.stdout)
+    return Cost(seconds, peak / 1e6, done.stdout)
 
 
 def command(*arguments: object) -> Cost:
     return python("-m", "credit_pipeline", *arguments)
-
-
-def compile_kernels(effort: Effort) -> None:
-    """Run a small demo, so that no timed run pays for compiling."""
-    if not effort.small:
-        with tempfile.TemporaryDirectory() as folder:
-            command("demo", f"{folder}/demo", "--loans", 1000)

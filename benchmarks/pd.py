@@ -1,12 +1,10 @@
 """The PD model on synthetic statements: its fit beside optbinning's scorecard, and a million scores."""
 
-import tempfile
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 from _page import Found, Row
-from _timing import Cost, Effort, command, in_turns
+from _timing import Effort, in_turns
 from optbinning import BinningProcess, Scorecard
 from pandas import DataFrame, Timestamp
 from sklearn.linear_model import LogisticRegression
@@ -24,32 +22,6 @@ def draw(size: int, seed: int) -> tuple[DataFrame, np.ndarray]:
     signals = 0.5 * rng.standard_normal((size, 1)) + 0.87 * rng.standard_normal((size, len(NAMES)))
     score = -2.5 + signals[:, :8] @ np.linspace(-0.2, 0.3, 8) + 0.1 * np.abs(signals[:, 8:]).sum(axis=1)
     return DataFrame(np.sinh(signals), columns=NAMES), (rng.standard_normal(size) < score).astype(float)
-
-
-def whole_command(size: int) -> Cost:
-    """Fit a project on 50,000 statements, then score a file of so many: two years of each firm."""
-    rng = np.random.default_rng(0)
-    leverage, income, sales = rng.standard_normal((3, size))
-    table = DataFrame(
-        {
-            "borrower_id": [f"F{row // 2}" for row in range(size)],
-            "period_end": np.tile(["2018-12-31", "2019-12-31"], size // 2),
-            "total_assets": 10**6,
-            "total_liabilities": (5e5 * np.exp(leverage / 3)).astype(int),
-            "net_income": (3e4 * income).astype(int),
-            "sales": (1e6 * np.exp(sales / 5)).astype(int),
-        }
-    )
-    failed = np.repeat((rng.standard_normal(size) < -2 + 0.4 * leverage - 0.3 * income)[1::2], 2)
-    with tempfile.TemporaryDirectory() as folder:
-        known, new = Path(folder) / "statements_2021-12-31.csv", Path(folder) / "new.csv"
-        history = table.assign(filed_date=table.period_end, default_date=np.where(failed, "2020-06-30", ""))
-        history.head(50_000).to_csv(known, index=False)
-        table.to_csv(new, index=False)
-        project = Path(folder) / "project"
-        command("init", project, known)
-        command("run", "--project", project)
-        return command("score", new, "--project", project)
 
 
 def pd(effort: Effort) -> Found:
@@ -73,7 +45,7 @@ def pd(effort: Effort) -> Found:
     }
     score, pds = in_turns(scorings, effort.rounds)
     ours, theirs = (Power.of(pds[name], later).accuracy_ratio for name in ("card", "peer"))
-    power, whole = f"accuracy ratio {ours:.3f}, and the peer's {theirs:.3f}", whole_command(scored)
+    power = f"accuracy ratio {ours:.3f}, and the peer's {theirs:.3f}"
     peer, model = "optbinning's scorecard", "The same at both horizons, with grades and the challenger"
     return Found(
         [
@@ -87,6 +59,5 @@ def pd(effort: Effort) -> Found:
                 also=power,
             ),
             Row(model, score["model"], peer, score["peer"]),
-            Row("The whole command `score`, on a file of as many", whole.seconds, peak_mb=whole.peak_mb),
         ]
     )

@@ -13,8 +13,11 @@ from _timing import Effort
 #: The module of each, in which it is the function of that name.
 BENCHMARKS = {
     "month": "month",
-    "refresh": "refresh",
-    "snapshots": "refresh",
+    "first_run": "month",
+    "million": "scale",
+    "snapshots": "scale",
+    "score": "score",
+    "query": "query",
     "ingest": "ingest",
     "joint": "joint",
     "capital": "capital",
@@ -35,7 +38,7 @@ def run(name: str, effort: Effort) -> None:
         sys.exit(f"{name} is timed beside {package}, which is not installed. Run `pip install {install}`.")
     started = time.perf_counter()
     found = getattr(import_module(BENCHMARKS[name]), name)(effort)
-    print(HEADER + "".join(row.line(name) for row in found.rows), found.by_asset, sep="\n")
+    print(HEADER + "".join(row.line(name) for row in found.rows))
     print(f"{name} took {time.perf_counter() - started:.0f} s.\n", flush=True)
     if not effort.small:
         page = rewritten(PAGE.read_text(encoding="utf-8"), name, found, list(BENCHMARKS))
@@ -45,7 +48,9 @@ def run(name: str, effort: Effort) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    parser.add_argument("--rounds", type=int, default=3, help="how often to repeat the short jobs")
+    parser.add_argument(
+        "--rounds", type=int, default=3, help="how often to repeat each job, but for the slowest"
+    )
     parser.add_argument(
         "--small", action="store_true", help="try them at tiny sizes, and leave the page alone"
     )

@@ -38,6 +38,7 @@ from credit_pipeline.sources.deliveries import (
 )
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files, remember
 from credit_pipeline.sources.ingest import ingest
+from credit_pipeline.warehouse.catalogue import update_catalogue
 from credit_pipeline.warehouse.chain import Chain, Recipe, require_passed
 from credit_pipeline.warehouse.disk import telling_of_full_disk
 from credit_pipeline.warehouse.earlier import Earlier
@@ -188,6 +189,7 @@ class Refresh:
             for asset, contract in self.graph.sources.items():
                 used = [f for f in self._files(asset) if f.label in manifests[asset].output.files]
                 remember(self.store, contract.name, used)
+            update_catalogue(self.store)
         return Published(revision, is_new)
 
     def _side_by_side(self, when_asked: Collection[str]) -> Ahead:

@@ -20,13 +20,14 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
+from credit_pipeline.warehouse._code_memory import CodeMemory, Description
 from credit_pipeline.warehouse.manifest import digest
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
 
 _OUR_PACKAGES = {"credit_pipeline", "credit_pipeline_assets"}
 _ALWAYS = ("duckdb", "numpy", "pandas", "pyarrow", "scipy")  # they act through each other, unnamed
 # Searching every distribution for a package takes half a second, so these are named.
-_DISTRIBUTIONS = {"vl_convert": "vl-convert-python", "xgboost": "xgboost-cpu", "yaml": "PyYAML"}
+_DISTRIBUTIONS = {"xgboost": "xgboost-cpu", "yaml": "PyYAML"}
 # This leads to every section of the settings. An asset can read only those that it names, which do count.
 _NOT_FOLLOWED = {"credit_pipeline.settings.project.Settings"}
 _ON_IMPORT = "<on import>"  # stands for a module's statements that define no name
@@ -65,9 +66,15 @@ def code_behind(*definitions: Callable[..., object] | str) -> Code:
             elif package not in followed and (version := _library_version(package)):
                 reached[package] = version
             else:
-                reached[name], uses = _describe(name)
+                is_ours = package in _OUR_PACKAGES
+                reached[name], uses = _memory().described(name, _describe) if is_ours else _describe(name)
                 pending += uses
     return Code(digest(reached), frozenset(reached.keys() & sql_paths().keys()))
+
+
+@cache
+def _memory() -> CodeMemory:
+    return CodeMemory(filter(None, map(_place, (*sorted(_OUR_PACKAGES), "credit_pipeline_sql"))))
 
 
 def parse_source(text: str) -> ast.Module:
@@ -105,7 +112,7 @@ def _place(module: str) -> Path | None:
 
 
 @cache
-def _describe(dotted: str) -> tuple[str, tuple[str, ...]]:
+def _describe(dotted: str) -> Description:
     """What identifies a definition, such as package.module.name, and the names that it leads to."""
     parts = dotted.split(".")
     depth = next((n for n in range(len(parts), 0, -1) if _place(".".join(parts[:n]))), 0)

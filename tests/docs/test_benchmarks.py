@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 page = SimpleNamespace(**runpy.run_path(Path(__file__).resolve().parents[2] / "benchmarks/_page.py"))
-ORDER = ["month", "refresh", "snapshots", "ingest", "joint", "capital", "pd", "market"]
+ORDER = ["month", "first_run", "million", "snapshots", "score", "query", "ingest", "joint", "capital", "pd", "market"]
 
 
 def test_rows_are_replaced_in_their_place_and_the_rest_is_kept():
@@ -18,16 +18,3 @@ def test_rows_are_replaced_in_their_place_and_the_rest_is_kept():
         "| `ingest` | Fast | 0.02 |  | a peer | 5 | 1/250 |  |\n"
     )
     assert after == before.replace(old, new)
-
-
-def test_only_refresh_writes_the_table_by_asset():
-    text = page.PAGE.read_text("utf-8")
-    for name, table in (
-        ("refresh", "| first |\n"),
-        ("refresh", "| second |\n"),
-        ("snapshots", "| third |\n"),
-    ):
-        text = page.rewritten(text, name, page.Found([page.Row("A job", 1)], table), ORDER)
-    assert "<!-- refresh by asset -->\n\n| second |\n\n<!-- end -->" in text
-    assert "| first |" not in text and "| third |" not in text
-    assert text.count("| `refresh` |") == 1
