@@ -152,7 +152,7 @@ def unique_names(names: Sequence[str]) -> list[str]:
     """Column names that differ in more than case. An unnamed column is named after its position."""
     wanted = [name or f"column_{position}" for position, name in enumerate(names, 1)]
     delivered = {name.lower() for name in names}
-    taken = {"_row", "_problem"}
+    taken = {"_row", "_problem", "_file"}
     unique = []
     for name, base in zip(names, wanted, strict=True):
         candidate, copy = base, 1
