@@ -9,7 +9,7 @@ from pandas import DataFrame
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import load_rows, monthly_asset
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
@@ -84,20 +84,20 @@ def _years(
     past_loans = db.make("report/past_loans", days=_days(db, starts))
     _make_offers(db, order, _segment_rates(db, counts, cutoffs, settings), len(cutoffs), settings)
     known = dict(zip(cutoffs, _calibrations(db, counts, cutoffs, order, settings), strict=True))
-    terms = _in_order(db, str(db.make_view("report/past_terms")))
-    terms["owner"] = terms.pop("is_borrowers_first").cumsum()
+    places, terms = _terms(db)
 
-    at_once = max(_LOANS_AT_ONCE // max(len(terms["place"]), 1), 1)
+    at_once = max(_LOANS_AT_ONCE // max(len(places), 1), 1)
     for first in range(0, len(starts), at_once):
         days = _days(db, batch := starts[first : first + at_once])
         make_positions(db, past_loans, days, settings.exposure, month)
         db.make("segments/defaulters", days=days)
         books = db.make("report/past_book", days=days)
         for start in batch:
-            loans = _in_order(db, f"(SELECT * EXCLUDE (day) FROM {books} WHERE day = DATE '{start.end}')")
-            if not len(loans["place"]):
+            loans = _arrays(db, f"SELECT * EXCLUDE (day) FROM {books} WHERE day = DATE '{start.end}'")
+            if not len(own := places[loans.pop("loan_row")]):
                 continue
-            loans |= {name: column[loans["place"]] for name, column in terms.items()}
+            loans, own = _taken(loans, np.argsort(own)), np.sort(own)
+            loans |= _taken(terms, own)
             label = {"period": str(start.plus(12)), "calibration": "rolling"}
             yield from _judged(loans, known[str(start)], settings, label)
             if frozen and frozen <= str(start):
@@ -118,14 +118,30 @@ def _days(db: Database, months: list[Month]) -> Table:
     return db.view("days", f"FROM windows WHERE usable AND day IN ({ends})")
 
 
-def _in_order(db: Database, rows: str) -> dict[str, Any]:
-    """Each column as an array, by `place`. What is not known is NaN."""
-    columns: dict[str, Any] = db.connection.execute(f"FROM {rows}").fetchnumpy()
-    order = np.argsort(columns["place"])
-    return {
-        name: (each.astype(float).filled(np.nan) if np.ma.isMaskedArray(each) else each)[order]
-        for name, each in columns.items()
-    }
+def _terms(db: Database) -> tuple[Integers, Columns]:
+    """Each row's place among past_loans in order of borrower, and in that order, its terms and `owner`."""
+    views = db.make_view("report/past_order"), db.make_view("report/past_terms")
+    order, terms = (_arrays(db, f"FROM {view}") for view in views)
+    places = order["place"][_inverse(order["loan_row"])]
+    owner = order["is_borrowers_first"][_inverse(order["place"])].cumsum()
+    rows = _inverse(places[terms.pop("loan_row")])
+    return places, _taken(terms, rows) | {"owner": owner}
+
+
+def _arrays(db: Database, query: str) -> dict[str, Any]:
+    """Each column of the result. What is not known is NaN."""
+    rows = db.connection.execute(query).to_arrow_table()
+    return {name: rows[name].to_numpy() for name in rows.column_names}
+
+
+def _taken(columns: Columns, rows: Integers) -> dict[str, Any]:
+    return {name: column.take(rows) for name, column in columns.items()}
+
+
+def _inverse(permutation: Integers) -> Integers:
+    inverse = np.empty_like(permutation)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
 
 
 def _segment_rates(db: Database, counts: DataFrame, cutoffs: list[str], settings: Settings) -> Table:
@@ -151,7 +167,7 @@ def _make_offers(db: Database, order: list[PdSource], rates: Table, cutoffs: int
     memberships = db.make_view("report/past_segments", cutoff_count=cutoffs)
     loans = db.view(
         "rated_loans",
-        "SELECT CAST(place AS VARCHAR) AS borrower_id, lender_pd, rating FROM past_loans "
+        "SELECT CAST(loan_row AS VARCHAR) AS borrower_id, lender_pd, rating FROM past_loans "
         "WHERE lender_pd IS NOT NULL OR rating IS NOT NULL",
     )
     chosen = choose_pds(db, order, settings.pd, loans=loans, memberships=memberships, segment_rates=rates)
@@ -180,10 +196,8 @@ def _calibrations(
 
 def _profile_pds(db: Database, cutoffs: int) -> Iterator[Floats]:
     """At each cutoff, the PD of each profile's segment."""
-    profiles = db.connection.execute("FROM alike_profiles").fetchnumpy()
-    offers = db.connection.execute(
-        "SELECT -1 - taker AS place, pd FROM past_offers WHERE taker < 0"
-    ).fetchnumpy()
+    profiles = _arrays(db, "FROM alike_profiles")
+    offers = _arrays(db, "SELECT -1 - taker AS place, pd FROM past_offers WHERE taker < 0")
     alike = np.zeros(np.max(profiles["profile"], initial=0) + 1, np.int64)
     alike[profiles["profile"]] = profiles["alike"]
     pds = np.full((alike.max() + 1) * cutoffs, np.nan)

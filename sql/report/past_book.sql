@@ -12,7 +12,7 @@ WITH outcomes AS (
 )
 
 SELECT
-    day, place, (maturity_date - day) / 365.25 AS maturity_years, CAST(exposure AS DOUBLE) AS exposure,
+    day, loan_row, (maturity_date - day) / 365.25 AS maturity_years, CAST(exposure AS DOUBLE) AS exposure,
     defaulters.day IS NOT NULL AS defaulted,
     CAST(coalesce(outcomes.loss, 0) AS DOUBLE) AS loss,
     CAST(CASE WHEN is_unresolved THEN coalesce(at_risk, exposure * (1 - guaranteed_share)) END AS DOUBLE) AS unresolved

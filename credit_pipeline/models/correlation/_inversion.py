@@ -75,18 +75,20 @@ class SimulatedHistories:
             low, high = -1, last + 1
             if_normal = log(chdtri(freedom, 1 - _TAILS[tail]) / freedom)
             step = round(_less_variance(self._scale.position(estimate) / _STEP, if_normal))
+            before: tuple[int, float] | None = None
             while high - low > 1:
                 step = min(max(step, low + 1), high - 1)
-                if (gap := tails(step)[tail]) > 0:
-                    high, step = step, floor(_less_variance(step, gap))
-                else:
-                    low, step = step, ceil(_less_variance(step, gap)) if gap < 0 else step
+                gap = float(tails(step)[tail])
+                low, high = (low, step) if gap > 0 else (step, high)
+                slope = (gap - before[1]) / (_log_variance(step) - _log_variance(before[0])) if before else 1
+                crossed = _less_variance(step, gap / max(slope, 0.1))
+                before, step = (step, gap), floor(crossed) if gap > 0 else ceil(crossed)
             if not 0 <= low < last:
                 return float(low > 0)
             # The tails are straight in the log of the total variance.
-            ends = np.log(np.cosh(_STEP * np.array([low, high])))
-            crossed = np.interp(0, [tails(low)[tail], tails(high)[tail]], ends)
-            return float(self._scale.correlation(np.arccosh(np.exp(crossed))))
+            share = tails(low)[tail] / (tails(low)[tail] - tails(high)[tail])
+            crossed = _less_variance(low, share * (_log_variance(low) - _log_variance(high)))
+            return float(self._scale.correlation(crossed * _STEP))
 
         return min(crossing(0), estimate), max(crossing(1), estimate)
 
@@ -101,9 +103,14 @@ class SimulatedHistories:
         return self._drawn[step]
 
 
+def _log_variance(step: float) -> float:
+    """Of the probit rates at a step of the scale, over that of their noise."""
+    return 2 * log(cosh(step * _STEP))
+
+
 def _less_variance(step: float, by: float) -> float:
-    """The step of the scale at which the log of the total variance is less by so much."""
-    return acosh(max(cosh(step * _STEP) * exp(-by / 2), 1)) / _STEP
+    """The step at which that is less by so much."""
+    return acosh(exp(min(max(_log_variance(step) - by, 0), 100) / 2)) / _STEP
 
 
 def _rates_pooling_to(pd: float, shocks: Floats, obligors: Integers) -> Floats:

@@ -4,13 +4,13 @@ Arrays are contiguous and of floats, so that each loop is compiled once. Each fi
 one that searches returns whether it converged.
 """
 
-from math import exp, inf, log, log1p, pi, sqrt
+from math import exp, factorial, inf, log, log1p, pi, sqrt
 from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.compiling import compiled
 
 # The normal distribution is read from tables of its Taylor series, at so many points to a unit.
@@ -18,8 +18,9 @@ _FINE, _FAR = 128, 37.0
 _POINTS = np.arange(-_FAR * _FINE, _FAR * _FINE + 1) / _FINE
 # The integrand of the likelihood is followed until its log has fallen this far.
 _DROP = 22
-_SIDE_NODES, _SIDE_WEIGHTS = map(np.ascontiguousarray, np.polynomial.legendre.leggauss(14))
-_PAIR_NODES, _PAIR_WEIGHTS = map(np.ascontiguousarray, np.polynomial.legendre.leggauss(10))
+_SIDE_NODES, _SIDE_WEIGHTS = np.polynomial.legendre.leggauss(14)
+_SIDE_NODES, _SIDE_WEIGHTS = (_SIDE_NODES + 1) / 2, _SIDE_WEIGHTS / 2
+_EXP_SERIES = np.array([1 / factorial(power) for power in range(10, 0, -1)])
 # After so many steps Newton's method gives way to bisection, which needs 30 more at most.
 _NEWTON_STEPS = 30
 # From this variance on, a binomial quantile is taken from its expansion.
@@ -36,18 +37,32 @@ def _log_cdf_series(x: Floats) -> Floats:
     return np.column_stack([value, first, second / 2, third / 6, fourth / 24])
 
 
+# Nodes between 0 and 1 and their weights. The last is 1 itself, with none, which makes up four sets of four.
+PAIR_RULE = np.column_stack([(np.array(np.polynomial.legendre.leggauss(15)) + [[1], [0]]) / 2, [1, 0]]).copy()
 LOG_CDF = _log_cdf_series(_POINTS)
 CDF = np.column_stack([ndtr(_POINTS), np.exp(-(_POINTS**2) / 2) / np.sqrt(2 * np.pi)])
 
 
 # No loop allocates, so none needs Numba's reference counts, which are slow to compile.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
-_loop, _step = compiled(**_OPTIONS), compiled(**_OPTIONS, no_cpython_wrapper=True)
+_loop, _step = compiled(**_OPTIONS), compiled(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
 
 
 @_step
 def _held(value: float, low: float, high: float) -> float:
     return high if value > high else value if value > low else low
+
+
+@_step
+def _exp(x: float) -> float:
+    """To 12 digits down to −300. It has no table or branch, so the processor takes several values at once."""
+    x, less_one = (x if x > -700.0 else -700.0) / 1024, 0.0
+    for term in range(len(_EXP_SERIES)):
+        less_one = (less_one + _EXP_SERIES[term]) * x
+    value = 1 + less_one
+    for _ in range(10):
+        value *= value
+    return value
 
 
 @_step
@@ -64,6 +79,11 @@ def _binomial(table: Floats, defaults: float, survivors: float, probit: float) -
     return value, b + x * (2 * c + x * (3 * d + x * 4 * e)), -2 * c - x * (6 * d + x * 12 * e)
 
 
+def room_for(classes: int) -> Floats:
+    """For each node: its place, its log height and its mass, and each class's two derivatives."""
+    return np.empty((3 + 2 * classes, 2 * len(_SIDE_NODES)))
+
+
 @_loop
 def integrate(
     table: Floats,
@@ -71,24 +91,26 @@ def integrate(
     survivors: Floats,
     levels: Floats,
     deviations: Floats,
+    wanted: Integers,
     most_steps: int,
     modes: Floats,
     logs: Floats,
     slopes: Floats,
     bends: Floats,
-    nodes: Floats,
+    room: Floats,
 ) -> bool:
-    """For each fit and period: the mode and the log integral over the factor, and the mean derivatives of
-    each class's term. `table` is LOG_CDF, `modes` start as guesses, and `nodes` is room to work in.
+    """For each `wanted` fit and period: the mode and the log integral over the factor, and the mean derivatives of
+    each class's term. `table` is LOG_CDF, `modes` start as guesses, and `room` is from `room_for`.
 
     With large cohorts the integrand is a spike, and with no defaults it has a cliff on one side. It is always
     log-concave, so the nodes are laid from its mode to where it has died away, on each side separately.
     """
-    fits, periods, classes = defaults.shape
-    for fit in range(fits):
+    periods, classes, nodes = defaults.shape[1], defaults.shape[2], room.shape[1]
+    places, heights, masses = room[0], room[1], room[2]
+    for fit in wanted:
         deviation = deviations[fit]
         for t in range(periods):
-            mode, peak, width, area = modes[fit, t], 0.0, 0.0, 0.0
+            mode, peak, width = modes[fit, t], 0.0, 0.0
             for side in (0.0, -1.0, 1.0):  # the mode first
                 reach = side * width * sqrt(2 * _DROP)
                 for _ in range(most_steps):
@@ -114,25 +136,29 @@ def integrate(
                         reach *= _held(1 + change, 0.3, 3.0)
                 else:
                     return False
-                if side == 0:
-                    continue
-                for node in range(len(_SIDE_NODES)):
-                    z = mode + reach * (_SIDE_NODES[node] + 1) / 2
-                    value = -z * z / 2
-                    for k in range(classes):
-                        probit = levels[fit, k] + deviation * z
-                        own = _binomial(table, defaults[fit, t, k], survivors[fit, t, k], probit)
-                        value += own[0]
-                        nodes[0, k], nodes[1, k] = own[1], own[2]
-                    mass = exp(value - peak) * _SIDE_WEIGHTS[node] * abs(reach) / 2
-                    area += mass
-                    for k in range(classes):
-                        slopes[fit, t, k] += mass * nodes[0, k]
-                        bends[fit, t, k] += mass * nodes[1, k]
-            modes[fit, t], logs[fit, t] = mode, peak + log(area)
+                if side != 0:
+                    first = len(_SIDE_NODES) * (side > 0)
+                    for node in range(len(_SIDE_NODES)):
+                        places[first + node] = z = mode + reach * _SIDE_NODES[node]
+                        heights[first + node] = -z * z / 2 - peak
+                        masses[first + node] = abs(reach) * _SIDE_WEIGHTS[node]
             for k in range(classes):
-                slopes[fit, t, k] /= area
-                bends[fit, t, k] /= area
+                failed, survived, level = defaults[fit, t, k], survivors[fit, t, k], levels[fit, k]
+                for node in range(nodes):
+                    own = _binomial(table, failed, survived, level + deviation * places[node])
+                    heights[node] += own[0]
+                    room[3 + k, node], room[3 + classes + k, node] = own[1], own[2]
+            for node in range(nodes):
+                masses[node] *= _exp(heights[node])
+            area = 0.0
+            for k in range(classes):
+                area = slope = bend = 0.0
+                for node in range(nodes):
+                    area += masses[node]
+                    slope += masses[node] * room[3 + k, node]
+                    bend += masses[node] * room[3 + classes + k, node]
+                slopes[fit, t, k], bends[fit, t, k] = slope / area, bend / area
+            modes[fit, t], logs[fit, t] = mode, peak + log(area)
     return True
 
 
@@ -199,10 +225,10 @@ def binomial_quantiles(
             defaults[row, t] = n - count if is_mirrored else count
 
 
-@_loop
-def solve_pairs(a: Floats, b: Floats, apart: Floats, both: Floats, most_steps: int, found: Floats) -> bool:
+@compiled(**_OPTIONS | {"fastmath": {"contract", "reassoc"}})
+def solve_pairs(rule: Floats, a: Floats, b: Floats, apart: Floats, both: Floats, most_steps: int, found: Floats) -> bool:
     """The correlations at which two standard normal values are below `a` and `b` with the probability `both`.
-    It would be `apart` if they were independent. One that does not converge is NaN.
+    It would be `apart` if they were independent. One that does not converge is NaN. `rule` is PAIR_RULE.
 
     This is Halley's method on the log of the joint probability, which is nearly linear in the correlation.
     The unknown is t = tan(asin(ρ) / 2), in which the bivariate normal's integrand is smooth and cheap.
@@ -215,12 +241,11 @@ def solve_pairs(a: Floats, b: Floats, apart: Floats, both: Floats, most_steps: i
         low, high = (0.0, 1.0) if wanted > apart[pair] else (-1.0, 0.0)
         for step in range(most_steps):
             reached, density = apart[pair], 0.0
-            for node in range(len(_PAIR_NODES) + 1):  # and last, t itself
-                at = t * (_PAIR_NODES[node] + 1) / 2 if node < len(_PAIR_NODES) else t
+            for node in range(rule.shape[1]):
+                at = t * rule[0, node]
                 plus, minus = 1 + at * at, 1 - at * at
-                density = exp((2 * at * product - squares * plus) * plus / (minus * minus)) / (pi * plus)
-                if node < len(_PAIR_NODES):
-                    reached += _PAIR_WEIGHTS[node] * density * t / 2
+                density = _exp((2 * at * product - squares * plus) * plus / (minus * minus)) / (pi * plus)
+                reached += rule[1, node] * density * t
             low, high = (t, high) if reached < wanted else (low, t)
             plus, minus = 1 + t * t, 1 - t * t
             rise = 2 * product * (1 + t * t * (6 + t * t)) - 8 * squares * t * plus

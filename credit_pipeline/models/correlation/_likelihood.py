@@ -79,7 +79,7 @@ class Profile:
 
     def _at_best(self, values: Floats, derivative: int = 0) -> Floats:
         """The spline through values on the grid, or its derivative, at the estimate."""
-        [weights] = weights_at(len(self._grid), np.array([self._best / _STEP]), derivative)
+        weights = weights_at(len(self._grid), self._best / _STEP, derivative)
         return np.asarray(np.einsum("g,g...->...", weights, values)) / _STEP**derivative
 
 

@@ -27,73 +27,69 @@ class Fit(NamedTuple):
 
 def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit:
     """Newton's method on the levels. Every class needs a default and a survivor in some period."""
+    shape = np.broadcast_shapes(defaults.shape[:-2], deviation.shape)
+    level, mode = _first_guess(defaults, obligors, deviation[..., None, None])
+    # From here on, the earlier axes are one.
+    every = np.zeros((*shape, *defaults.shape[-2:]))
+    counts = ((every + each).reshape(-1, *every.shape[-2:]) for each in (defaults, obligors - defaults))
+    fit = _newton(
+        *counts,
+        deviation=(np.zeros(shape) + deviation).ravel(),
+        level=level.reshape(-1, level.shape[-1]),
+        mode=mode.reshape(-1, mode.shape[-1]),
+    )
+    return Fit(*(each.reshape(*shape, *each.shape[1:]) for each in fit))
+
+
+def _first_guess(defaults: Integers, obligors: Integers, spread: Floats) -> tuple[Floats, Floats]:
+    """The levels, and each period's likeliest factor, as if the probits of the rates were normal."""
     smoothed = (defaults + 0.3) / (obligors + 0.6)
     observed, precision = ndtri(smoothed), obligors * probit_information(smoothed)
-    spread = deviation[..., None, None]
     trust = precision / (1 + spread**2 * precision.sum(axis=-1, keepdims=True))
     pooled = defaults.sum(axis=-2, keepdims=True) / obligors.sum(axis=-2, keepdims=True)
     typical = (trust * observed).sum(axis=-2, keepdims=True) / trust.sum(axis=-2, keepdims=True)
     # The probits of periods with hardly a default are too high.
     level = np.minimum(typical, ndtri(pooled) * np.sqrt(1 + spread**2) + 2 * spread)
-    mode = (spread * trust * (observed - level)).sum(axis=-1)
+    return level, (spread * trust * (observed - level)).sum(axis=-1)
 
-    best, taken = np.array(-np.inf), np.zeros(1)
+
+def _newton(defaults: Floats, survivors: Floats, *, deviation: Floats, level: Floats, mode: Floats) -> Fit:
+    """The first axis has the fits. One that has converged is left alone while the others go on."""
+    from credit_pipeline.models.correlation._kernel import LOG_CDF, integrate, room_for
+
+    fits, _, classes = defaults.shape
+    level, mode, spread = np.ascontiguousarray(level), np.ascontiguousarray(mode), deviation[:, None]
+    log_likelihood, slope, bend = np.empty_like(mode), np.empty_like(defaults), np.empty_like(defaults)
+    filled, identity = (mode, log_likelihood, slope, bend, room_for(classes)), np.eye(classes)
+    best, taken, going = np.full((fits, 1), -np.inf), np.zeros_like(level), np.ones(fits, bool)
     for _ in range(_MOST_STEPS):
-        mode, log_likelihood, slope, bend = _integrate(defaults, obligors, level, spread, mode)
+        wanted = np.flatnonzero(going)
+        if not integrate(LOG_CDF, defaults, survivors, level, deviation, wanted, _MOST_STEPS, *filled):
+            raise ConvergenceError(_FAILED)
         # With the factor integrated out as if normal, which errs towards short steps.
         total = bend.sum(axis=-1)
-        shrink = 1 / (1 + spread[..., 0] ** 2 * total)
-        shared = np.einsum("...tk,...tl->...kl", bend * spread**2 * shrink[..., None], bend)
-        information = bend.sum(axis=-2)[..., None] * np.eye(bend.shape[-1]) - shared
-        gradient = slope.sum(axis=-2)
+        shrink = 1 / (1 + spread**2 * total)
+        shared = np.einsum("ftk,ftl->fkl", bend * (spread**2 * shrink)[..., None], bend)
+        information = bend.sum(axis=1)[..., None] * identity - shared
+        gradient = slope.sum(axis=1)
         step = np.linalg.solve(information, gradient[..., None])[..., 0]
         gain = (gradient * step).sum(axis=-1) / 2
-        step = step[..., None, :]
         step /= np.maximum(np.abs(step).max(axis=-1, keepdims=True) / (1 + spread), 1)
         # With several classes a step can overshoot, and the method would circle. Half of it is taken back.
-        reached = log_likelihood.sum(axis=-1)[..., None, None]
+        reached = log_likelihood.sum(axis=-1, keepdims=True)
         overshot = reached < best - 0.01
-        best, taken = np.maximum(best, reached), np.where(overshot, taken / 2, step)
-        step = np.where(overshot, -taken, step)
-        level = level + step
-        mode = mode - spread[..., 0] * shrink * (bend * step).sum(axis=-1)
-        if gain.max() < 1e-5 and not overshot.any():
+        if not (going := ~(gain < 1e-5) | overshot[:, 0]).any():
             break
+        best, taken = np.maximum(best, reached), np.where(overshot, taken / 2, step)
+        step = np.where(overshot, -taken, step) * going[:, None]
+        level = level + step
+        mode -= spread * shrink * np.einsum("ftk,fk->ft", bend, step)
     else:
         raise ConvergenceError(_FAILED)
     return Fit(
-        ndtr(level / np.sqrt(1 + spread**2))[..., 0, :],
-        log_likelihood + (slope * step).sum(axis=-1) / 2,
+        ndtr((level + step) / np.sqrt(1 + spread**2)),
+        log_likelihood + np.einsum("ftk,fk->ft", slope, step) / 2,
         slope,
         total * shrink,
         np.linalg.slogdet(information)[1],
-    )
-
-
-def _integrate(
-    defaults: Integers, obligors: Integers, level: Floats, spread: Floats, mode: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each period's mode and log integral over the factor, and the mean derivatives of each class's term."""
-    from credit_pipeline.models.correlation._kernel import LOG_CDF, integrate
-
-    *fits, periods = mode.shape
-    classes = level.shape[-1]
-
-    def by_fit(values: Floats | Integers, *shape: int) -> Floats:
-        return np.array(np.broadcast_to(values, (*fits, *shape)), float, order="C").reshape(-1, *shape)
-
-    counts = by_fit(defaults, periods, classes), by_fit(obligors - defaults, periods, classes)
-    modes = by_fit(mode, periods)
-    logs, (slopes, bends) = np.empty_like(modes), np.zeros((2, *counts[0].shape))
-    line = by_fit(level, 1, classes).reshape(-1, classes), by_fit(spread, 1, 1).ravel()
-    if not integrate(
-        LOG_CDF, *counts, *line, _MOST_STEPS, modes, logs, slopes, bends, np.empty((2, classes))
-    ):
-        raise ConvergenceError(_FAILED)
-    by_class = (*mode.shape, classes)
-    return (
-        modes.reshape(mode.shape),
-        logs.reshape(mode.shape),
-        slopes.reshape(by_class),
-        bends.reshape(by_class),
     )

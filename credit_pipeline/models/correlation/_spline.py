@@ -10,26 +10,37 @@ import numpy as np
 
 from credit_pipeline.models.arrays import Floats
 
+# The six B-splines that are not 0 between two values, in columns, as polynomials with the lowest power first.
+_PIECES = np.array(
+    [
+        [1, 26, 66, 26, 1, 0],
+        [-5, -50, 0, 50, 5, 0],
+        [10, 20, -60, 20, 10, 0],
+        [-10, 20, 0, -20, 10, 0],
+        [5, -20, 30, -20, 5, 0],
+        [-1, 5, -10, 10, -5, 1],
+    ]
+) / 120
 
-def weights_at(size: int, places: Floats, derivative: int = 0) -> Floats:
-    """Shape (places, size): what each value adds to the spline, or its derivative, at each place."""
-    return np.asarray(np.einsum("pk,kv->pv", _bells(size, places, derivative), _coefficients(size)))
+
+def weights_at(size: int, place: float, derivative: int = 0) -> Floats:
+    """What each value adds to the spline, or to its derivative, at one place."""
+    return np.asarray(np.einsum("k,kv->v", _bells(size, np.array([place]), derivative)[0], _coefficients(size)))
 
 
 @lru_cache(128)
 def weights_along(size: int, points: int) -> Floats:
-    """The same at so many evenly spaced places, from the first value to the last."""
-    return weights_at(size, np.linspace(0, size - 1, points))
+    """Shape (points, size): the weights at evenly spaced places, from the first value to the last."""
+    return np.asarray(np.einsum("pk,kv->pv", _bells(size, np.linspace(0, size - 1, points)), _coefficients(size)))
 
 
-def _bells(size: int, places: Floats, derivative: int) -> Floats:
+def _bells(size: int, places: Floats, derivative: int = 0) -> Floats:
     """The B-splines about 0, ±1, ±2 and so on, each pair added up."""
-    apart = places[:, None] - np.arange(-2, size + 2)
-    bells = np.zeros_like(apart)
-    near = np.abs(apart) < 3
-    for reach, times in (3, 1), (2, -6), (1, 15):
-        bells[near] += times * np.maximum(reach - np.abs(apart[near]), 0) ** (5 - derivative)
-    bells *= np.where(apart > 0, -1, 1) ** derivative * perm(5, derivative) / 120
+    piece = np.minimum(places.astype(int), size - 2)[:, None]
+    powers = np.arange(6 - derivative)
+    terms = (places[:, None] - piece) ** powers * [perm(power + derivative, derivative) for power in powers]
+    bells = np.zeros((len(places), size + 4))
+    bells[np.arange(len(places))[:, None], piece + np.arange(6)] = np.einsum("pd,db->pb", terms, _PIECES[derivative:])
     bells[:, 3:5] += bells[:, 1::-1]
     return bells[:, 2:]
 
@@ -40,4 +51,4 @@ def _coefficients(size: int) -> Floats:
     joins = np.zeros((2, size + 2))
     for row in range(2):
         np.add.at(joins[row], np.abs(np.arange(-5, 2) + size - row), [1, -6, 15, -20, 15, -6, 1])
-    return np.linalg.inv(np.vstack([_bells(size, np.arange(size, dtype=float), 0), joins]))[:, :size]
+    return np.linalg.inv(np.vstack([_bells(size, np.arange(size, dtype=float)), joins]))[:, :size]

@@ -90,10 +90,10 @@ def asset_correlation(first: Floats | float, second: Floats | float, covariance:
 
 
 def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
-    from credit_pipeline.models.correlation._kernel import solve_pairs
+    from credit_pipeline.models.correlation._kernel import PAIR_RULE, solve_pairs
 
     found = np.zeros(len(p))
-    if not solve_pairs(ndtri(p), ndtri(q), p * q, both, _MOST_STEPS, found):
+    if not solve_pairs(PAIR_RULE, ndtri(p), ndtri(q), p * q, both, _MOST_STEPS, found):
         failed = np.isnan(found).argmax()
         raise ConvergenceError(
             f"The asset correlation between default rates of {p[failed]:.3g} and {q[failed]:.3g} did not "

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pandas import DataFrame
 from scipy.special import pdtr
 
@@ -49,7 +50,7 @@ def volatility(gaps: Floats) -> Floats:
     return np.hypot(high, low)
 
 
-def chance_gaps(variance: Floats, *, defaults: float, monthly: Floats | Integers) -> Floats:
+def chance_gaps(variance: Floats, *, defaults: float, monthly: NDArray[np.integer]) -> Floats:
     """The monthly gaps that chance alone makes, with a row for each simulated segment.
 
     `variance` is that of each month's gap, and `defaults` is how many a year would have. `monthly` has each
@@ -73,9 +74,11 @@ def _noise(variance: Floats, defaults: float, seed: int) -> tuple[float, float]:
         return 0.0, 0.0
     order, mean = _shuffled(len(variance) + 12, seed), defaults / 12
     counts = np.arange(max(mean - 6 * mean**0.5, 0) // 1, mean + 6 * mean**0.5 + 6)
-    in_order = np.repeat(counts, np.diff(np.rint(pdtr(counts, mean) * order.size), prepend=0).astype(int))
+    months = np.rint(pdtr(counts, mean) * order.size).astype(int)  # with so many defaults or fewer
+    months[1:] -= months[:-1]
+    in_order = counts.astype(np.int32).repeat(months)
     noise = np.sort(volatility(chance_gaps(variance, defaults=defaults, monthly=in_order.take(order).T)))
-    return float(noise.mean()), float(np.interp(0.95 * (SIMULATIONS - 1), np.arange(SIMULATIONS), noise))
+    return float(noise.sum() / SIMULATIONS), float(np.interp(0.95 * (SIMULATIONS - 1), np.arange(SIMULATIONS), noise))
 
 
 @lru_cache(40)
@@ -119,17 +122,17 @@ def rank_by_volatility(rates: DataFrame, *, min_obligors: int, seed: int, months
             "share_above": float(share),
             "excess_high": float(high),
             "excess_low": float(low),
-            "default_rate": own[rows].mean(),
-            "index_rate": index[rows].mean(),
+            "default_rate": own[rows].sum() / len(rows),
+            "index_rate": index[rows].sum() / len(rows),
         }
         remarks = []
         if len(rows) < months:
             remarks.append(f"the history is short: {counted(len(rows), 'month')} of {months}")
         ranked = 6 * len(rows) >= 5 * longest
         if sized:
-            expected = float(np.mean(obligors[rows] * index[rows]))
+            expected = float((obligors[rows] * index[rows]).sum() / len(rows))
             found["noise_floor"], found["noise_limit"] = _noise(variance[rows], expected, seed)
-            found["obligors"] = obligors[rows].mean()
+            found["obligors"] = obligors[rows].sum() / len(rows)
             if (years := int(obligors[rows].sum() // 12)) < min_obligors:
                 remarks.append(f"the history is thin: {counted(years, 'borrower-year')}")
                 ranked = False
