@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
+from pandas import factorize
 from scipy.special import gammainc, gammaln, ndtr, ndtri
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, sums
 from credit_pipeline.models.capital.asymptotic import Rates
 from credit_pipeline.models.capital.registry import Correlations
 from credit_pipeline.models.factors import NORMAL, Factor, normal_density
@@ -62,9 +63,10 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
     borrowers, ones = book.borrowers, np.ones(len(book.pd))
     square = borrowers.loss**2
     spread = borrowers.loss_variance(book.settings.capital.lgd_variance)
-    rates, (count, loss, squares, spreads) = Rates.of(book.pd, correlation, factor).pooled(
-        ones, borrowers.loss, square, spread
-    )
+    # Most borrowers share their PD and their correlation with many others.
+    kind, kinds = factorize(book.pd + 1j * correlation)
+    amounts = (sums(kind, each) for each in (ones, borrowers.loss, square, spread))
+    rates, (count, loss, squares, spreads) = Rates.of(kinds.real, kinds.imag, factor).pooled(*amounts)
     pds = ndtr(rates.level + rates.slope * factor.from_normal(_YEARS)[:, None])
 
     noise = pds * (1 - pds)

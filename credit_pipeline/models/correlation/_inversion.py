@@ -90,7 +90,7 @@ class SimulatedHistories:
             crossed = _less_variance(low, share * (_log_variance(low) - _log_variance(high)))
             return float(self._scale.correlation(crossed * _STEP))
 
-        return min(crossing(0), estimate), max(crossing(1), estimate)
+        return min(crossing(0), estimate) if estimate else 0.0, max(crossing(1), estimate)
 
     def _defaults_at(self, step: int) -> Floats:
         from credit_pipeline.models.correlation._kernel import binomial_quantiles

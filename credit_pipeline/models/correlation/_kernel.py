@@ -4,7 +4,7 @@ Arrays are contiguous and of floats, so that each loop is compiled once. Each fi
 one that searches returns whether it converged.
 """
 
-from math import exp, factorial, inf, log, log1p, pi, sqrt
+from math import exp, factorial, inf, log, pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ _DROP = 22
 _SIDE_NODES, _SIDE_WEIGHTS = np.polynomial.legendre.leggauss(14)
 _SIDE_NODES, _SIDE_WEIGHTS = (_SIDE_NODES + 1) / 2, _SIDE_WEIGHTS / 2
 _EXP_SERIES = np.array([1 / factorial(power) for power in range(10, 0, -1)])
+_LOG_SERIES = -2 / np.arange(19, 0, -2)
 # After so many steps Newton's method gives way to bisection, which needs 30 more at most.
 _NEWTON_STEPS = 30
 # From this variance on, a binomial quantile is taken from its expansion.
@@ -205,6 +206,12 @@ def binomial_quantiles(
     Few defaults are counted up exactly. Many come from the Cornish-Fisher expansion, to its third term.
     """
     for row in range(len(rates)):
+        for t in range(len(obligors)):  # the chance of none, by the series of log(1 − p), to 9 digits
+            p = rates[row, t] if rates[row, t] <= 0.5 else 1 - rates[row, t]
+            x, series = p / (2 - p), 0.0
+            for term in range(len(_LOG_SERIES)):
+                series = series * x * x + _LOG_SERIES[term]
+            defaults[row, t] = _exp(obligors[t] * x * series)
         for t in range(len(obligors)):
             n, p, z, u = obligors[t], rates[row, t], normals[row, t], uniforms[row, t]
             is_mirrored = p > 0.5
@@ -216,8 +223,8 @@ def binomial_quantiles(
                 count = n * p + deviation * z + (2 + 2 * p + (q - p) * z * z) / 6
                 count += z * (14 * p * q - 2 - (1 + 2 * p * q) * z * z) / (72 * deviation)
                 count = float(int(_held(count, 0.0, n)))
-            elif u > 1 - n * p:
-                chance, odds = exp(n * log1p(-p)), p / q
+            else:
+                chance, odds = defaults[row, t], p / q
                 while u > chance > 0 and count < n:
                     u -= chance
                     chance *= odds * (n - count) / (count + 1)
@@ -226,7 +233,9 @@ def binomial_quantiles(
 
 
 @compiled(**_OPTIONS | {"fastmath": {"contract", "reassoc"}})
-def solve_pairs(rule: Floats, a: Floats, b: Floats, apart: Floats, both: Floats, most_steps: int, found: Floats) -> bool:
+def solve_pairs(
+    rule: Floats, a: Floats, b: Floats, apart: Floats, both: Floats, most_steps: int, found: Floats
+) -> bool:
     """The correlations at which two standard normal values are below `a` and `b` with the probability `both`.
     It would be `apart` if they were independent. One that does not converge is NaN. `rule` is PAIR_RULE.
 

@@ -58,13 +58,13 @@ class Profile:
 
     def reweighted(self, weights: Floats) -> Floats:
         """The estimate under each row of weights on the periods, with one Newton step for the level."""
-        fit = self._fit
+        fit, by_period = self._fit, np.ascontiguousarray(weights.T)
         total, slope, curvature = (
-            np.einsum("gt,bt->gb", each, weights)
+            np.einsum("gt,tb->gb", each, by_period)
             for each in (fit.log_likelihood, fit.slope.sum(axis=-1), fit.curvature)
         )
         with np.errstate(divide="ignore", invalid="ignore"):
-            total += np.nan_to_num(slope**2 / curvature / 2)
+            total += np.where(curvature > 0, slope**2 / curvature / 2, 0)
         return np.where(weights.any(axis=1), self._scale.correlation(_peak(self._grid, total, 100)), np.nan)
 
     def _cutoff(self) -> float:
@@ -103,7 +103,8 @@ def _adjusted(fit: Fit) -> Floats:
 
 def _curve(values: Floats, points: int) -> Floats:
     """A spline along the first axis. The likelihood is even in the deviation, so it is mirrored at 0."""
-    return np.asarray(np.einsum("pg,g...->p...", weights_along(len(values), points), values))
+    weights = weights_along(len(values), points)
+    return np.asarray(np.einsum("pg,g...->p...", weights, np.ascontiguousarray(values), order="C"))
 
 
 def _peak(grid: Floats, values: Floats, points: int) -> Floats:

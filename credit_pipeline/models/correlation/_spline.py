@@ -11,27 +11,34 @@ import numpy as np
 from credit_pipeline.models.arrays import Floats
 
 # The six B-splines that are not 0 between two values, in columns, as polynomials with the lowest power first.
-_PIECES = np.array(
-    [
-        [1, 26, 66, 26, 1, 0],
-        [-5, -50, 0, 50, 5, 0],
-        [10, 20, -60, 20, 10, 0],
-        [-10, 20, 0, -20, 10, 0],
-        [5, -20, 30, -20, 5, 0],
-        [-1, 5, -10, 10, -5, 1],
-    ]
-) / 120
+_PIECES = (
+    np.array(
+        [
+            [1, 26, 66, 26, 1, 0],
+            [-5, -50, 0, 50, 5, 0],
+            [10, 20, -60, 20, 10, 0],
+            [-10, 20, 0, -20, 10, 0],
+            [5, -20, 30, -20, 5, 0],
+            [-1, 5, -10, 10, -5, 1],
+        ]
+    )
+    / 120
+)
 
 
 def weights_at(size: int, place: float, derivative: int = 0) -> Floats:
     """What each value adds to the spline, or to its derivative, at one place."""
-    return np.asarray(np.einsum("k,kv->v", _bells(size, np.array([place]), derivative)[0], _coefficients(size)))
+    return np.asarray(
+        np.einsum("k,kv->v", _bells(size, np.array([place]), derivative)[0], _coefficients(size))
+    )
 
 
 @lru_cache(128)
 def weights_along(size: int, points: int) -> Floats:
     """Shape (points, size): the weights at evenly spaced places, from the first value to the last."""
-    return np.asarray(np.einsum("pk,kv->pv", _bells(size, np.linspace(0, size - 1, points)), _coefficients(size)))
+    return np.asarray(
+        np.einsum("pk,kv->pv", _bells(size, np.linspace(0, size - 1, points)), _coefficients(size))
+    )
 
 
 def _bells(size: int, places: Floats, derivative: int = 0) -> Floats:
@@ -40,7 +47,9 @@ def _bells(size: int, places: Floats, derivative: int = 0) -> Floats:
     powers = np.arange(6 - derivative)
     terms = (places[:, None] - piece) ** powers * [perm(power + derivative, derivative) for power in powers]
     bells = np.zeros((len(places), size + 4))
-    bells[np.arange(len(places))[:, None], piece + np.arange(6)] = np.einsum("pd,db->pb", terms, _PIECES[derivative:])
+    bells[np.arange(len(places))[:, None], piece + np.arange(6)] = np.einsum(
+        "pd,db->pb", terms, _PIECES[derivative:]
+    )
     bells[:, 3:5] += bells[:, 1::-1]
     return bells[:, 2:]
 

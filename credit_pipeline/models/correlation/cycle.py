@@ -81,7 +81,10 @@ def estimate_over(
         weights, overlap, mean_share, freedom = _design(tuple((when - when[0]).tolist()), seed)
         # Overlapping cohorts count a borrower and its default several times.
         too_thin = minimum.remark(failed.sum() // overlap, exposed.sum() // overlap)
-        row |= {"pd": float((failed / exposed).sum() / len(when)), "remark": why_none(failed, exposed) or too_thin}
+        row |= {
+            "pd": float((failed / exposed).sum() / len(when)),
+            "remark": why_none(failed, exposed) or too_thin,
+        }
         if row["remark"]:
             continue
         moments = joint_moments(failed, exposed, weights)

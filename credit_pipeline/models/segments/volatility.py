@@ -78,7 +78,9 @@ def _noise(variance: Floats, defaults: float, seed: int) -> tuple[float, float]:
     months[1:] -= months[:-1]
     in_order = counts.astype(np.int32).repeat(months)
     noise = np.sort(volatility(chance_gaps(variance, defaults=defaults, monthly=in_order.take(order).T)))
-    return float(noise.sum() / SIMULATIONS), float(np.interp(0.95 * (SIMULATIONS - 1), np.arange(SIMULATIONS), noise))
+    return float(noise.sum() / SIMULATIONS), float(
+        np.interp(0.95 * (SIMULATIONS - 1), np.arange(SIMULATIONS), noise)
+    )
 
 
 @lru_cache(40)
