@@ -9,6 +9,8 @@ from credit_pipeline.sources.checks.references import REFERENCE_CHECKS, REFERRIN
 from credit_pipeline.sources.events import separate_recoveries
 from credit_pipeline.sources.kinds import KIND_NAMES
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.side_files.orphans import SIDE_CHECK, SIDE_KINDS, side_check, with_side_files
+from credit_pipeline.sources.statement_parts import known_statements
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Check
 from credit_pipeline.warehouse.notes import Notes
@@ -62,7 +64,7 @@ def delivered_counts(sources: Sources, notes: Notes) -> Table | None:
     group="quality", kinds=("statements",), also=("statement_sources",), provenance=("statements_provenance",)
 )
 def statements(db: Database, sources: Sources, month: Month, notes: Notes) -> Table | None:
-    if table := sources.known("statements", notes):
+    if table := known_statements(sources, notes):
         described = [
             {
                 "source": source.name,
@@ -98,7 +100,7 @@ def overrides(sources: Sources, notes: Notes) -> Table | None:
     return sources.known("overrides", notes)
 
 
-@monthly_asset(group="quality", kinds=REFERRING_KINDS, checks=REFERENCE_CHECKS)
+@monthly_asset(group="quality", kinds=(*REFERRING_KINDS, *SIDE_KINDS), checks=REFERENCE_CHECKS | {SIDE_CHECK: "Customer files, lookups, collateral and postings match the loans."})
 def source_references(
     db: Database,
     sources: Sources,
@@ -107,9 +109,13 @@ def source_references(
     statements: Table,
     prices: Table,
     overrides: Table,
+    borrowers: Table,
+    collateral: Table,
+    postings: Table,
     notes: Notes,
 ) -> Table:
     with_ids = [source.name for source in sources if source.maps("loan_id", "borrower_id")]
     references = db.make("quality/source_references", with_ids=with_ids)
     notes.checks += reference_checks(sources, references)
+    notes.checks.append(side_check(sources, with_side_files(sources, references)))
     return references

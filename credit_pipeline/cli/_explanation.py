@@ -19,6 +19,9 @@ def print_explanation(found: Row) -> None:
         "Capital": _capital,
         "PD": _pd,
         "Loans": _loans,
+        "Customer files and lookups": _descriptions,
+        "Collateral": _collateral,
+        "Postings": _postings,
         "Correlation": _correlation,
         "Overrides": _overrides,
         "Statement": _statement,
@@ -98,6 +101,32 @@ def _loans(found: Row) -> Iterator[str]:
             yield f"- LGD {percent(loan['lgd'], 1)}. {how}."
 
 
+def _descriptions(found: Row) -> Iterator[str]:
+    for row in found["descriptions"]:
+        yield f"{row['source']}, for the {row['joins_on']} {row['code']}: {_at(row)}"
+        if row["gives"]:
+            yield f"- {row['gives']}"
+
+
+def _collateral(found: Row) -> Iterator[str]:
+    for row in found["collateral"]:
+        yield f"{row['collateral_id']}, for {row['loan_id'] or 'all its loans'}: {_at(row)}"
+        valued = f" on {row['valuation_date']}" if row["valuation_date"] else ""
+        liens = f", behind liens of {money(row['prior_liens'])}" if row["prior_liens"] else ""
+        rank = f" Lien position {row['lien_position']:.0f}." if (row["lien_position"] or 1) > 1 else ""
+        shared = f" It secures {row['links']} loans or borrowers." if row["links"] > 1 else ""
+        what = row["collateral_type"].replace("_", "-").capitalize()
+        yield f"- {what}, worth {money(row['collateral_value'])}{valued}{liens}.{rank}{shared}"
+
+
+def _postings(found: Row) -> Iterator[str]:
+    for row in found["postings"]:
+        what = f"a {row['posting_type'].replace('_', '-')} of {decimal(abs(row['amount']), 2)}"
+        what = f"the reversal of {what}" if row["amount"] < 0 else what
+        unused = "" if row["treatment"] == "in_loss" else f", in no loss ({row['treatment']})"
+        yield f"{row['loan_id']}, {what} on {row['posting_date']}{unused}: {_at(row)}"
+
+
 def _correlation(found: Row) -> Iterator[str]:
     if row := found["correlation"]:
         if row["overridden"]:
@@ -120,6 +149,8 @@ def _overrides(found: Row) -> Iterator[str]:
 def _statement(found: Row) -> Iterator[str]:
     if row := found["statement"]:
         yield f"The year to {row['period_end']}, filed on {row['filed_date']}: {_at(row)}"
+        if row["other_parts"]:
+            yield f"The rest of it: {row['other_parts']}"
         yield f"Its PD is {percent(row['pd_1y'], 3)}, graded {row['grade']}. Its status is {row['status']}."
         for ratio in found["ratios"][:3]:
             if ratio["contribution"]:

@@ -10,6 +10,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import levels
 from credit_pipeline.sources.kinds import kind_named
+from credit_pipeline.sources.side_files.borrowers import joins, loan_code
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.published_month import PublishedMonth
 
@@ -18,6 +19,8 @@ _TABLES = (
     *("segment_pd", "segment_lgd", "borrower_correlations", "correlations_in_use", "borrower_terms"),
     *("capital", "capital_contributions", "statement_pd", "pd_explanations", "statements_provenance"),
     *("market_pd", "prices_provenance", "borrower_overrides", "override_status", "overrides_provenance"),
+    *("joined_columns", "borrowers", "borrowers_provenance", "lookups", "lookups_provenance"),
+    *("collateral", "collateral_provenance", "postings", "postings_provenance"),
 )
 
 Row = dict[str, Any]
@@ -39,6 +42,9 @@ class Explanation:
     market: Row | None
     overrides: DataFrame
     history_files: list[str]  # from which the segments' figures are estimated
+    descriptions: DataFrame  # its rows in the customer files and lookups
+    collateral: DataFrame
+    postings: DataFrame
 
 
 def explain(month: PublishedMonth, borrower: str) -> Explanation:
@@ -70,6 +76,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
 
     settings, month_end = month.open(db, _TABLES), Month.parse(month.revision.month).end
     own = f"borrower_id = {literal(borrower)}"
+    secures = f"(loan_id IN (SELECT loan_id FROM own_loans) OR (loan_id IS NULL AND {own}))"
     lgd_levels = f"[{', '.join(map(literal, levels(settings.lgd.segmentation)))}]"
     db.view("own_loans", f"FROM loans WHERE {own} AND coalesce(as_of_date = DATE '{month_end}', true)")
     pd = one(f"""
@@ -120,7 +127,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
                 USING (segmentation, segment)
         """),
         statement=one(f"""
-            SELECT period_end, filed_date, status, pd_1y, grade, file, row_number
+            SELECT period_end, filed_date, status, pd_1y, grade, file, row_number, other_parts
             FROM statement_pd LEFT JOIN statements_provenance USING (borrower_id, period_end, filed_date)
             WHERE {own}
         """),
@@ -156,4 +163,37 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             if (kind := manifest.output.facts.get("kind")) and kind_named(kind).gives_default_history
             for label in sorted(manifest.output.files)
         ],
+        descriptions=table(_descriptions(db)),
+        collateral=table(f"""
+            SELECT
+                c.collateral_id, c.loan_id, collateral_type, collateral_value, valuation_date, prior_liens,
+                lien_position, links, file, row_number
+            FROM (SELECT *, count(*) OVER (PARTITION BY collateral_id) AS links FROM (
+                FROM collateral SEMI JOIN (FROM collateral WHERE {secures}) USING (collateral_id)
+            ) QUALIFY {secures}) AS c
+            LEFT JOIN collateral_provenance AS p ON p.collateral_id = c.collateral_id
+                AND (p.loan_id, p.borrower_id) IS NOT DISTINCT FROM (c.loan_id, c.borrower_id)
+            ORDER BY c.collateral_id, c.loan_id
+        """),
+        postings=table(f"""
+            SELECT loan_id, posting_date, posting_type, amount, default_date, treatment, file, row_number
+            FROM postings LEFT JOIN postings_provenance USING (loan_id, posting_date, posting_type, entry)
+            WHERE loan_id IN (SELECT loan_id FROM own_loans UNION SELECT loan_id FROM defaults WHERE {own})
+            ORDER BY loan_id, posting_date, posting_type, entry
+        """),
     )
+
+
+def _descriptions(db: Database) -> str:
+    """SQL for the latest row that each customer file and lookup has for the table own_loans."""
+    selects = ["SELECT '' AS source, '' AS joins_on, '' AS code, '' AS gives, '' AS file, 0 AS row_number LIMIT 0"]
+    for join in joins(db):
+        rows, key = ("lookups", "lookup_key") if join.is_lookup else ("borrowers", "borrower_id")
+        selects.append(f"""
+            SELECT source, {literal(join.on)}, code, {join.described}, file, row_number
+            FROM ({join.rows}) AS side JOIN {rows}_provenance AS p
+                ON source = {literal(join.source)} AND {key} = code AND p.as_of_date IS NOT DISTINCT FROM side.as_of_date
+            WHERE code IN (SELECT {loan_code(join.on)} FROM own_loans)
+            QUALIFY row_number() OVER (PARTITION BY code ORDER BY side.as_of_date DESC) = 1
+        """)
+    return f"FROM ({' UNION ALL '.join(f'({select})' for select in selects)}) ORDER BY source, code"

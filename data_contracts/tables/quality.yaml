@@ -703,7 +703,9 @@ schema:
         physicalType: VARCHAR
         required: true
       - name: named
-        description: The distinct loans and borrowers that it names.
+        description: >-
+          The distinct loans and borrowers that it names. For a customer file or a lookup, the borrowers or codes
+          of the open loans.
         logicalType: integer
         physicalType: BIGINT
         required: true
@@ -1853,6 +1855,10 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+      - name: other_parts
+        description: The files and rows of the rest of a statement that came in parts.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: prices_provenance
     description: The file and row of each price.

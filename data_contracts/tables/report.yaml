@@ -425,3 +425,37 @@ schema:
         logicalType: boolean
         physicalType: BOOLEAN
         required: true
+
+  - name: exposure_bridge
+    description: >-
+      The steps from the ledger's balance to the book's exposure. The amounts add up to that exposure, to the
+      cent.
+    properties:
+      - name: place
+        description: Its place in the bridge.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: step
+        description: >-
+          ledger, unreconciled, delivered (a subtotal, or the start where there is no ledger), quarantine,
+          currencies, credit_balances, closed, defaulted, estimated, undrawn, pd_of_one, overrides, unexplained,
+          and exposure (the total).
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: loans
+        description: The loans that it concerns.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: amount
+        description: What it adds. A total adds nothing.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true
+      - name: running_total
+        description: The sum of the amounts so far.
+        logicalType: number
+        physicalType: DECIMAL(38,4)
+        required: true

@@ -73,6 +73,17 @@ class Join:
         )
         return f"SELECT {key} AS code, as_of_date{values} FROM {table} WHERE source = {literal(self.source)}"
 
+    @property
+    def described(self) -> str:
+        """SQL for one of those rows in words."""
+        values = (f"{literal(f'{name} ')} || {_in_words(name)}" for name in self.columns)
+        return f"concat_ws(', ', {', '.join(values)})"
+
+
+def _in_words(name: str) -> str:
+    is_money = name == "annual_sales"
+    return f"format('{{:,.0f}}', CAST({_given(name)} AS DOUBLE))" if is_money else _given(name)
+
 
 def joins(db: Database) -> list[Join]:
     """Customer files first. A lookup comes after any that gives the column which it joins on."""
