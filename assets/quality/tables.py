@@ -100,7 +100,12 @@ def overrides(sources: Sources, notes: Notes) -> Table | None:
     return sources.known("overrides", notes)
 
 
-@monthly_asset(group="quality", kinds=(*REFERRING_KINDS, *SIDE_KINDS), checks=REFERENCE_CHECKS | {SIDE_CHECK: "Customer files, lookups, collateral and postings match the loans."})
+@monthly_asset(
+    group="quality",
+    kinds=(*REFERRING_KINDS, *SIDE_KINDS),
+    checks=REFERENCE_CHECKS
+    | {SIDE_CHECK: "Customer files, lookups, collateral and postings match the loans."},
+)
 def source_references(
     db: Database,
     sources: Sources,
@@ -111,7 +116,7 @@ def source_references(
     overrides: Table,
     borrowers: Table,
     collateral: Table,
-    postings: Table,
+    defaults: Table,
     notes: Notes,
 ) -> Table:
     with_ids = [source.name for source in sources if source.maps("loan_id", "borrower_id")]

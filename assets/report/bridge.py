@@ -8,7 +8,13 @@ from credit_pipeline.warehouse.notes import Notes
 
 @monthly_asset(group="report")
 def exposure_bridge(
-    db: Database, ledger_totals: Table, loans: Table, exposures: Table, book: Table, month: Month, notes: Notes
+    db: Database,
+    ledger_totals: Table,
+    loans: Table,
+    exposures: Table,
+    book: Table,
+    month: Month,
+    notes: Notes,
 ) -> Table | None:
     if not db.table("delivered_balances").count():
         return None

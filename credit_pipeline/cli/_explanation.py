@@ -10,6 +10,7 @@ from credit_pipeline.report.sections.book import SOURCES
 from credit_pipeline.report.wording import decimal, money, percent
 from credit_pipeline.settings.capital import HEADLINES
 from credit_pipeline.settings.pd_sources import OVERRIDE
+from credit_pipeline.sources.reading.delivery import row_in_words
 
 Row = dict[str, Any]
 
@@ -36,7 +37,8 @@ def print_explanation(found: Row) -> None:
 
 
 def _at(row: Row, prefix: str = "") -> str:
-    return f"{row[f'{prefix}file']}, row {row[f'{prefix}row_number']}"
+    number = row[f"{prefix}row_number"]
+    return f"{row[f'{prefix}file']}, {'row unknown' if number is None else row_in_words(int(number))}"
 
 
 def _segment(row: Row, between: str = " ") -> str:

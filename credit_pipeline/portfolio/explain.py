@@ -186,7 +186,9 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
 
 def _descriptions(db: Database) -> str:
     """SQL for the latest row that each customer file and lookup has for the table own_loans."""
-    selects = ["SELECT '' AS source, '' AS joins_on, '' AS code, '' AS gives, '' AS file, 0 AS row_number LIMIT 0"]
+    selects = [
+        "SELECT '' AS source, '' AS joins_on, '' AS code, '' AS gives, '' AS file, 0 AS row_number LIMIT 0"
+    ]
     for join in joins(db):
         rows, key = ("lookups", "lookup_key") if join.is_lookup else ("borrowers", "borrower_id")
         selects.append(f"""

@@ -18,6 +18,7 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.core.raw_assets import raw_asset
 from credit_pipeline.core.tables import Column, table_contracts
 from credit_pipeline.sources.adding.decisions import refuse_undecided
+from credit_pipeline.sources.databases import UrlDatabase
 from credit_pipeline.sources.fields import (
     VALUE_TYPES,
     Field,
@@ -51,7 +52,7 @@ class SourceContract:
     document: dict[str, Any]
     purpose: str
     origin: str  # the folder of its files, or what stands for it
-    postgres: Postgres | None
+    postgres: Postgres | UrlDatabase | None
     kind: Kind
     terms: Terms
     options: ReadOptions
@@ -130,11 +131,11 @@ def parse_contract(text: str, label: str) -> SourceContract:
     assert standard.schema_ and standard.servers
     table, server = standard.schema_[0], standard.servers[0]
     terms, options = _custom_properties(standard, label)
-    postgres = _postgres(server, table, terms, label) if server.type in ("postgresql", "postgres") else None
+    postgres = _database(server, table, terms, label)
     if not postgres and (server.type != "local" or not server.path):
         raise DataError(
             f'{label}: the server must have "type: local" and a path, such as inbox/{name}, '
-            'or "type: postgresql".'
+            'or "type: postgresql", or "type: custom" and the custom property url.'
         )
     try:
         kind = kind_of(table.name or "", terms.shape)
@@ -168,6 +169,19 @@ def parse_contract(text: str, label: str) -> SourceContract:
                 "If its header changes, give it also_named."
             )
     return contract
+
+
+def _database(server: Server, table: SchemaObject, terms: Terms, label: str) -> Postgres | UrlDatabase | None:
+    if not terms.url:
+        return _postgres(server, table, terms, label) if server.type in ("postgresql", "postgres") else None
+    if server.type == "local":
+        raise DataError(f'{label} has a url, so give its server "type: custom" and no path.')
+    if terms.as_of_from == FILE_NAME:
+        raise DataError(f"{label}: a table has no file name. Set as_of_from to a date property.")
+    found = UrlDatabase(
+        terms.url, server.schema_, table.physicalName, terms.query, terms.user, terms.password_env
+    )
+    return found.check(label)
 
 
 def _postgres(server: Server, table: SchemaObject, terms: Terms, label: str) -> Postgres:

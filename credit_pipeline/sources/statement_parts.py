@@ -70,7 +70,9 @@ def _joined(sources: Sources, notes: Notes) -> Table:
         FROM {filings} GROUP BY {_PERIOD}, known_on
         """,
     )
-    notes.count("statement_in_parts", db.table("split").count(), "statement", "put together from several sources")
+    notes.count(
+        "statement_in_parts", db.table("split").count(), "statement", "put together from several sources"
+    )
     alone = db.view("alone", f"FROM {parts} ANTI JOIN split USING ({_PERIOD})")
     why = "in one of the sources that each hold a part, and not in the others, so with figures missing"
     notes.count("statement_part_missing", alone.count("is_part"), "statement", why, warning=True)
@@ -82,7 +84,11 @@ def _every_row(sources: Sources, notes: Notes) -> Table:
     selects = []
     ranked = sorted(
         (source for source in sources if source.typed),
-        key=lambda each: (not each.maps("default_date", "defaulted_within_5y"), not each.maps("total_assets"), each.name),
+        key=lambda each: (
+            not each.maps("default_date", "defaulted_within_5y"),
+            not each.maps("total_assets"),
+            each.name,
+        ),
     )
     for precedence, source in enumerate(ranked):
         own = {raw_asset(source.name): sources.manifests[raw_asset(source.name)]}

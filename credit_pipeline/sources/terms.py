@@ -126,12 +126,16 @@ class Terms(Section):
         description="The types that a ledger writes with a minus. If not given, each type's total shows it.",
     )
 
-    user: str | None = Field(default=None, description="For PostgreSQL: the role to log in as.")
+    url: str | None = Field(
+        default=None,
+        description="For a database other than PostgreSQL: its SQLAlchemy URL, with no password.",
+    )
+    user: str | None = Field(default=None, description="For a database: the role to log in as.")
     password_env: str | None = Field(
-        default=None, description="For PostgreSQL: the environment variable that holds the password."
+        default=None, description="For a database: the environment variable that holds the password."
     )
     query: str | None = Field(
-        default=None, description="For PostgreSQL: a SELECT to read in place of a table."
+        default=None, description="For a database: a SELECT to read in place of a table."
     )
 
     ledger_totals: dict[MonthText, Decimal] = Field(

@@ -65,3 +65,116 @@ def test_the_ledger_is_held_against_each_segment(bank):
         ("product", "term", 300, 400),
         (None, None, 600, 600),
     ]
+
+
+def test_ledgers_of_two_entities_add_up_and_two_of_the_whole_do_not(bank):
+    for name, balance in ("north", 250), ("south", 350):
+        write_source(bank, name, "ledger_totals", {"2024-02.csv": f"balance\n{balance}"})
+    assert Built(bank, "2024-02", "ledger_totals").rows("SELECT source, balance FROM ledger_totals") == [
+        ("north and south", 600)
+    ]
+    write_source(bank, "north", "ledger_totals", {"2024-02.csv": "balance\n600"})
+    write_source(bank, "south", "ledger_totals", {"2024-02.csv": "segment,balance\nline,200\n,600"})
+    assert not Built(bank, "2024-02", "ledger_totals").failed
+
+
+def test_ids_that_only_number_a_loans_items_are_refused(bank):
+    items = [f"{n},L{loan},cash,{100 * loan + n}" for loan in (1, 2, 3) for n in (1, 2)]
+    files = {"2024-02.csv": "\n".join(["collateral_id,loan_id,collateral_type,collateral_value", *items])}
+    write_source(bank, "items", "collateral", files)
+    with pytest.raises(DataError, match=r'"1" in inbox/items/2024-02.csv, rows 2 and 6'):
+        Built(bank, "2024-02", "collateral")
+
+
+def test_a_customer_file_is_carried_back_but_for_its_ratings(bank):
+    customers = "borrower_id,borrower_name,industry,rating,region\nB1,Acme,Retail,7,north\nB2,Bolt,Mining,2,"
+    write_source(bank, "cif", "borrowers", {"2024-02.csv": customers}, properties={"region": SEGMENT})
+    columns = "borrower_name, industry, rating, attributes['region'] FROM loans WHERE loan_id = 'L1'"
+    built = Built(bank, "2024-02", "loans")
+    assert built.rows(f"SELECT {columns}") == [
+        ("Acme", "Retail", None, "north"),
+        ("Acme", "Retail", "7", "north"),
+    ]
+    assert built.note("side_file_carried_back").startswith("2 borrowers")
+    assert built.note("past_borrowers_not_in_side_file").startswith("1 borrower")
+
+    write_settings(bank, segments={"segmentations": ["region"]})
+    before = Built(bank, "2024-01", "loan_segments")
+    assert before.rows(f"SELECT {columns}") == [(None, None, None, None)]
+    assert before.note("side_file_later")
+
+
+def test_each_snapshot_takes_the_row_of_its_date_and_the_tape_comes_first(bank):
+    files = {
+        "2024-01.csv": "borrower_id,state,product\nB1,OH,term\nB2,KY,term",
+        "2024-02.csv": "borrower_id,state,product\nB1,IN,term\nB2,KY,term\nB9,KY,term\nB9,OH,term",
+        "2024-03.csv": "borrower_id,state,product\nB1,TX,term",
+    }
+    write_source(bank, "cif", "borrowers", files, properties={"product": SEGMENT})
+    regions = {"lookup_key": {"physicalName": "code"}, "code": None, "region": SEGMENT}
+    files = {"states.csv": "code,region\nOH,east\nIN,west"}
+    write_source(bank, "states", "lookup", files, properties=regions, as_of_from="undated", joins_on="state")
+    built = Built(bank, "2024-02", "source_references")
+    assert built.rows("SELECT state, attributes['region'], product FROM loans WHERE loan_id = 'L2'") == [
+        ("OH", "east", "line"),
+        ("IN", "west", "line"),
+    ]
+    assert built.rows("SELECT count(*), sum(balance) FROM loans") == [(7, 1250)]
+    assert built.note("side_file_disagrees").startswith("1 loan with one product")
+    assert built.rows("SELECT source, named, unmatched, example FROM source_references") == [
+        ("cif", 2, 0, None),
+        ("states", 2, 1, "KY"),
+    ]
+
+
+def test_a_file_whose_ids_match_nothing_blocks(tmp_path):
+    write_snapshots(
+        tmp_path, {"2024-02.csv": "\n".join(["borrower_id,balance", *(f"00{n},1" for n in range(6))])}
+    )
+    write_source(
+        tmp_path,
+        "cif",
+        "borrowers",
+        {"2024-02.csv": "\n".join(["borrower_id,state", *(f"{n},OH" for n in range(6))])},
+    )
+    assert Built(tmp_path, None, "source_references").failed == {"side_files_match_loans": True}
+
+
+def test_a_contract_keeps_its_own_column_with_one_of_our_later_names(tmp_path):
+    tape = "loan_id,balance,watch,repayment,provision,product,cancellable\nL1,100,amber,monthly,-1,term,y"
+    own = dict.fromkeys(("watch", "repayment", "product"), SEGMENT)
+    own["provision"] = {"logicalType": "integer", "tags": ["helper"]}
+    built = Built(write_snapshots(tmp_path, {"2024-02.csv": tape}, properties=own), None, "loans")
+    assert not built.failed
+    assert built.rows("SELECT watch, repayment, provision, product, cancellable, attributes FROM loans") == [
+        (None, None, None, "term", True, {"product": "term", "repayment": "monthly", "watch": "amber"})
+    ]
+
+
+def test_the_bridge_adds_up_to_the_exposure(tmp_path):
+    tape = """
+        loan_id,borrower_id,balance,undrawn_amount,currency,days_past_due,pd,closed
+        A,A,1000.004,400,USD,0,0.02,
+        B,B,200,0,EUR,0,0.02,
+        C,C,300,50,USD,120,0.02,
+        C2,C,30,0,USD,0,0.02,
+        D,D,-5,100,USD,0,0.02,
+        E,E,7,0,USD,0,0.02,true
+        ,F,11,0,USD,0,0.02,
+    """
+    write_settings(tmp_path, currency="USD", exposure={"conversion_factor": 0.5})
+    write_snapshots(tmp_path, {"2024-02.csv": tape})
+    write_source(tmp_path, "fx", "fx_rates", {"2024-02.csv": "currency,date,rate\nEUR,2024-02-29,1.1"})
+    write_source(tmp_path, "gl", "ledger_totals", {"2024-02.csv": "balance\n1544"})
+    built = Built(tmp_path, None, "exposure_bridge")
+    assert built.rows("SELECT step, amount FROM exposure_bridge WHERE amount <> 0") == [
+        ("ledger", 1544),
+        ("unreconciled", -1),
+        ("quarantine", -11),
+        ("currencies", 20),
+        ("credit_balances", 5),
+        ("closed", -7),
+        ("defaulted", -330),
+        ("undrawn", 250),
+    ]
+    assert built.rows("SELECT round(sum(exposure), 2) FROM book") == [(1470,)]
