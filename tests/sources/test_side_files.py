@@ -163,7 +163,7 @@ def test_the_bridge_adds_up_to_the_exposure(tmp_path):
         ,F,11,0,USD,0,0.02,
     """
     write_settings(tmp_path, currency="USD", exposure={"conversion_factor": 0.5})
-    write_snapshots(tmp_path, {"2024-02.csv": tape})
+    write_snapshots(tmp_path, {"2024-02.csv": tape}, checks={"quarantined_rows": {"limit": 0.2}})
     write_source(tmp_path, "fx", "fx_rates", {"2024-02.csv": "currency,date,rate\nEUR,2024-02-29,1.1"})
     write_source(tmp_path, "gl", "ledger_totals", {"2024-02.csv": "balance\n1544"})
     built = Built(tmp_path, None, "exposure_bridge")
