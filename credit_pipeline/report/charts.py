@@ -55,7 +55,8 @@ def chart(draw: Callable[[int], "Plot | list[Plot]"], *, description: str) -> Ma
     """`draw` gives a plot for a width in pixels, or several to stack. Screen readers get the description."""
     charts = []
     for name, width in _WIDTHS.items():
-        drawn, groups, height = draw(width), [], 0.0
+        drawn, height = draw(width), 0.0
+        groups: list[Markup] = []
         for plot in drawn if isinstance(drawn, list) else [drawn]:
             height += _LINE if groups else 0
             groups.append(element("g", plot.svg(), transform=f"translate(0,{pixels(height)})"))

@@ -31,7 +31,7 @@ class _PublishedTables:
     def __init__(self, store: Store) -> None:
         if not (entries := catalogue(store)):
             raise DataError(_NONE_PUBLISHED)
-        numbers = {month: entry and entry.number for month, entry in entries.items()}
+        numbers = {month: entry.number if entry else None for month, entry in entries.items()}
         self._relations = cache(lambda month: _relations(store, load_revision(store, month, numbers[month])))
         # A month outside the catalogue counts as having layouts of its own.
         self._layouts = {
