@@ -39,7 +39,8 @@ def _log_cdf_series(x: Floats) -> Floats:
 
 
 # Nodes between 0 and 1 and their weights. The last is 1 itself, with none, which makes up four sets of four.
-PAIR_RULE = np.column_stack([(np.array(np.polynomial.legendre.leggauss(15)) + [[1], [0]]) / 2, [1, 0]]).copy()
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(15)
+PAIR_RULE = np.array([np.append((_NODES + 1) / 2, 1), np.append(_WEIGHTS / 2, 0)])
 LOG_CDF = _log_cdf_series(_POINTS)
 CDF = np.column_stack([ndtr(_POINTS), np.exp(-(_POINTS**2) / 2) / np.sqrt(2 * np.pi)])
 
@@ -100,8 +101,8 @@ def integrate(
     bends: Floats,
     room: Floats,
 ) -> bool:
-    """For each `wanted` fit and period: the mode and the log integral over the factor, and the mean derivatives of
-    each class's term. `table` is LOG_CDF, `modes` start as guesses, and `room` is from `room_for`.
+    """For each `wanted` fit and period: the mode and the log integral over the factor, and the mean
+    derivatives of each class's term. `table` is LOG_CDF, `modes` start as guesses, and `room` is `room_for`.
 
     With large cohorts the integrand is a spike, and with no defaults it has a cliff on one side. It is always
     log-concave, so the nodes are laid from its mode to where it has died away, on each side separately.

@@ -9,7 +9,7 @@ from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._moments import joint_moments
 from credit_pipeline.models.correlation._scale import probit_information
 from credit_pipeline.models.correlation.panel import Panel
-from credit_pipeline.models.loops import cdf_and_density
+from credit_pipeline.models.factors import normal_density
 
 _SIMULATIONS = 399
 # So many counts are fitted at once, which keeps the work in the processor's cache.
@@ -156,7 +156,7 @@ def _fit_one_factor(defaults: Integers, obligors: Integers) -> tuple[Floats, Flo
         loading = np.maximum((np.einsum("tks,ts->ks", pulls, factor) - total * middle * mean) / spread, 0)
         level = mean - loading * middle
         probit = np.clip(level + loading * factor[:, None], -6, 6)
-        fitted, density = cdf_and_density(probit)
+        fitted, density = ndtr(probit), normal_density(probit)
         target = probit + np.clip((rates - fitted) / density, -3, 3)
         weight = exposed * density**2 / (fitted * (1 - fitted))
     # Where there is no default, or no survivor, the count before the log is 0.
