@@ -1,32 +1,53 @@
-"""From a model's arrays to its table."""
+"""From the book's tables to a model's arrays, and back."""
 
 from collections.abc import Mapping
 
 import numpy as np
-from pandas import DataFrame, concat
+import pyarrow
+from pandas import DataFrame
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers, sums
+from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.warehouse.database import Database, Table
+
+
+def loan_terms(db: Database) -> DataFrame:
+    """The book's loans in the order of ids, with their borrower's `place` and size beside each."""
+    terms = db.make_view("capital/loan_terms").frame()
+    first = _first_of_each(terms)
+    place = terms["place"] = np.repeat(np.arange(len(first)), np.diff(first, append=len(terms)))
+    # Stored money has four decimals.
+    terms["borrower_exposure"] = sums(place, terms.exposure.to_numpy()).round(4)[place]
+    terms["annual_sales"] = np.fmax.reduceat(terms.annual_sales.to_numpy(float), first)[place]
+    return terms
 
 
 def by_borrower(
     db: Database, models: Mapping[str, Mapping[str, Floats]], read: DataFrame, table: str
 ) -> Table:
-    """Each array runs over the borrowers of `read`, which are rows of `table` with their `borrower_hash`.
+    """Each array runs over the borrowers of `read`, whose rows have their `borrower_hash`.
 
-    The result raises when it is read, unless those are all the table's borrowers in the order of their ids.
+    It raises unless those are all the borrowers of `table`, in the order of their ids. The result has their
+    ids and exposures from there.
     """
-    hashes = read.borrower_hash.to_numpy()
-    hashes = hashes[np.append(True, hashes[1:] != hashes[:-1])]  # a borrower's loans are together
-    place = np.arange(len(hashes), dtype=np.int32)
-    frames = [
-        DataFrame({"model": np.int16(code), "place": place, **figures})
-        for code, figures in enumerate(models.values())
+    borrowers = db.connection.sql(f"""
+        SELECT borrower_id, exposure, net_exposure, hash(borrower_id) AS borrower_hash
+        FROM {table} ORDER BY borrower_id
+    """).to_arrow_table()
+    hashes = read.borrower_hash.to_numpy()[_first_of_each(read)]
+    require_aligned(hashes, borrowers["borrower_hash"].to_numpy(), "figures")
+    shared = {name: borrowers[name] for name in ("borrower_id", "exposure", "net_exposure")}
+    parts = [
+        pyarrow.table(
+            {"model": pyarrow.repeat(name, len(hashes)), **shared}
+            | {column: pyarrow.array(values, from_pandas=True) for column, values in figures.items()}
+        )
+        for name, figures in sorted(models.items())
     ]
-    return db.make_view(
-        "capital/borrower_capital",
-        placed_figures=db.load("placed_figures", concat(frames, ignore_index=True)),
-        placed_hashes=db.load("placed_hashes", DataFrame({"place": place, "borrower_hash": hashes})),
-        borrowed=db.table(table),
-        models=list(models),
-    )
+    return db.load("borrower_capital", pyarrow.concat_tables(parts))
+
+
+def _first_of_each(rows: DataFrame) -> Integers:
+    """The first row of each borrower, whose loans are together."""
+    hashes = rows.borrower_hash.to_numpy()
+    return np.flatnonzero(np.append(True, hashes[1:] != hashes[:-1]))

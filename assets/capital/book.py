@@ -16,7 +16,7 @@ from credit_pipeline.settings.correlation import CorrelationSettings
 from credit_pipeline.settings.segments import LgdSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.capital._by_borrower import by_borrower
+from credit_pipeline_assets.capital._by_borrower import by_borrower, loan_terms
 
 
 @monthly_asset(group="capital")
@@ -62,7 +62,7 @@ def concentration(db: Database, book: Table, loan_segments: Table) -> Table:
 def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> Table | None:
     if not book.count():
         return None
-    terms = db.make("capital/loan_terms").frame()
+    terms = loan_terms(db)
     loans, count = Loans.of(terms), np.bincount(terms.place)
     figures = {
         "pd": np.maximum.reduceat(loans.pd, count.cumsum() - count),
@@ -70,7 +70,9 @@ def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> T
         "gross_loss": sums(terms.place, loans.exposure * loans.lgd),
         "basel_correlation": sums(terms.place, loans.basel_correlation(rules_of(settings).regime)) / count,
     }
-    return by_borrower(db, {"": figures}, terms, "book")
+    totals = "sum(exposure) AS exposure, sum(net_exposure) AS net_exposure"
+    db.view("borrower_totals", f"SELECT borrower_id, {totals} FROM {book} GROUP BY borrower_id")
+    return by_borrower(db, {"": figures}, terms, "borrower_totals")
 
 
 @monthly_asset(group="capital", also=("borrower_correlations",))
@@ -102,7 +104,7 @@ def correlations_in_use(
         return None
     what = "with no estimate, so given the parent's correlation"
     notes.count("parent_correlation", chosen.count("basis = 'parent'"), "segment", what)
-    db.make("capital/borrower_segments")
+    db.make_view("capital/borrower_segments")
     segments = db.make("capital/beside_basel", method=settings.method).frame()
     table, target = boost_segments(
         segments, target=settings.boost_target, floor=settings.boost_floor, ceiling=settings.boost_ceiling

@@ -1,5 +1,6 @@
 """The models side by side. A new asset of models goes in _BY_BORROWER and the first two signatures."""
 
+import numpy as np
 from pandas import DataFrame, concat
 
 from credit_pipeline.core.errors import DataError
@@ -15,6 +16,7 @@ from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import CapitalSettings, HeadlineSettings, RegulatorySettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.capital._by_borrower import loan_terms
 from credit_pipeline_assets.capital._doubts import with_remarks
 
 _BY_BORROWER = (
@@ -93,17 +95,19 @@ def capital_by_segment(
     regulatory = sorted(name for name in models if capital_model(name).is_regulatory)
     charges = _charge_loans(db, db.make("capital/split_loans"), regulatory, rules_of(settings))
     table = db.make("capital/capital_by_segment", loan_charges=charges, regulatory_models=regulatory)
-    segments = db.view(
-        "compared", f"FROM {table} WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0 ORDER BY segment"
-    ).frame()
+    compared = db.rows(f"""
+        SELECT
+            model, segmentation,
+            list(standardised_overcharge ORDER BY segment) AS standardised,
+            list(irb_overcharge ORDER BY segment) AS irb_advanced
+        FROM {table} WHERE segmentation <> '{WHOLE_BOOK}' AND exposure > 0 AND is_loss_model GROUP BY ALL
+    """)
     tests = [
-        {"model": model, "segmentation": name, "regulatory_model": approach} | paired_test(gaps.to_numpy())
-        for (model, name), rows in segments.groupby(["model", "segmentation"])
-        for approach, column in (
-            ("standardised", "standardised_overcharge"),
-            ("irb_advanced", "irb_overcharge"),
-        )
-        if len(gaps := rows[column].dropna()) > 1
+        {"model": row["model"], "segmentation": row["segmentation"], "regulatory_model": approach}
+        | paired_test(np.array(gaps))
+        for row in compared
+        for approach in ("standardised", "irb_advanced")
+        if len(gaps := [gap for gap in row[approach] if gap is not None]) > 1
     ]
     load_rows(db, "capital_tests", [DataFrame(tests)] if tests else [])
     return table
@@ -115,7 +119,7 @@ def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) 
         return db.view(
             "loan_charges", f"SELECT '' AS model, loan_id, 0.0 AS expected_loss, 0.0 AS capital FROM {wanted}"
         )
-    terms = db.make_view("capital/loan_terms").frame()
+    terms = loan_terms(db)
     loans = db.connection.sql(f"""
         SELECT loan_id, hash(loan_id) AS loan_hash,
             row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place

@@ -6,6 +6,7 @@ import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.models.capital.borrowers import distinct_pairs
 from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.prudent import bootstrap_error
 from credit_pipeline.models.capital.registry import Family
@@ -117,12 +118,13 @@ def _implied_correlations(runs: LossRuns, models: LossModels, variant: str) -> D
     """Each segment's mean default correlation in one-sector CreditRisk+ and the asset value model."""
     pd, correlation = runs.net.pd, runs.estimates[ESTIMATES[variant]].to_numpy()
     fitted = models.calibrate(runs.net, correlation)
+    *pairs, places = distinct_pairs(pd, correlation)
     with np.errstate(invalid="ignore"):
         rows = runs.estimates[["segmentation", "segment"]].assign(
             pd=pd,
             weight=fitted.weights.share,
             sector_volatility=fitted.volatility[0],
             default_correlation=fitted.default_correlation(pd),
-            asset_value_default_correlation=default_correlation(pd, correlation),
+            asset_value_default_correlation=default_correlation(*pairs)[places],
         )
     return rows.groupby(["segmentation", "segment"]).mean().reset_index().assign(variant=variant)

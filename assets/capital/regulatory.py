@@ -19,16 +19,22 @@ from credit_pipeline.settings.capital import RegulatorySettings
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.capital._by_borrower import by_borrower
+from credit_pipeline_assets.capital._by_borrower import by_borrower, loan_terms
 
 
 @monthly_asset(group="capital")
 def standardised_capital(
-    db: Database, book: Table, loans: Table, settings: RegulatorySettings, currency: str | None, notes: Notes
+    db: Database,
+    book: Table,
+    borrower_terms: Table,
+    loans: Table,
+    settings: RegulatorySettings,
+    currency: str | None,
+    notes: Notes,
 ) -> Table | None:
     if not book.count():
         return None
-    rules, terms = rules_of(settings), db.make_view("capital/loan_terms").frame()
+    rules, terms = rules_of(settings), loan_terms(db)
     taken = (
         f"The regime's limits are in {rules.regime.currency}, "
         f"taken at {settings.currency_rate:g} of the book's money to one"
@@ -54,10 +60,12 @@ def standardised_capital(
 
 
 @monthly_asset(group="capital")
-def irb_capital(db: Database, book: Table, settings: RegulatorySettings, notes: Notes) -> Table | None:
+def irb_capital(
+    db: Database, book: Table, borrower_terms: Table, settings: RegulatorySettings, notes: Notes
+) -> Table | None:
     if not book.count():
         return None
-    terms = db.make_view("capital/loan_terms").frame()
+    terms = loan_terms(db)
     return _table(db, terms, rules_of(settings), notes, Family.ADVANCED_IRB, Family.FOUNDATION_IRB)
 
 
@@ -73,7 +81,7 @@ def basel_cases(
 ) -> DataFrame | None:
     if not book.count():
         return None
-    terms = db.make_view("capital/loan_terms").frame()
+    terms = loan_terms(db)
 
     def estimates(*choices: str) -> Estimates | None:
         name = next((name for name in choices if name in segments.with_parents), None)
@@ -104,4 +112,4 @@ def _table(db: Database, terms: DataFrame, rules: Rules, notes: Notes, *families
     summed = {
         name: {f: sums(terms.place, getattr(each, f)) for f in figures} for name, each in models.items()
     }
-    return by_borrower(db, summed, terms, "book")
+    return by_borrower(db, summed, terms, "borrower_terms")

@@ -2,32 +2,37 @@
 -- The one-factor models take them by one segmentation, and the models with sectors by the sectors'.
 -- reads: borrower_overrides, borrower_segments, borrower_terms, nearest_segment
 -- given: boosted
-WITH roles AS (
-    SELECT 'book' AS role, $book_levels AS levels
-    UNION ALL
-    SELECT 'sectors', $sector_levels
+WITH own AS (
+    SELECT *, row_number() OVER (ORDER BY segmentation, segment) AS estimate FROM boosted WHERE basis = 'own'
 ),
 
 nearest AS (
     SELECT
-        role, borrower_id,
-        CASE role WHEN 'sectors' THEN $sector_levels[-1] END AS sectors,
-        CASE role WHEN 'sectors' THEN nearest_segment(segment, segmentation, levels) END AS sector,
-        nearest_segment(CASE basis WHEN 'own' THEN segmentation END, segmentation, levels) AS segmentation,
-        nearest_segment(CASE basis WHEN 'own' THEN segment END, segmentation, levels) AS segment
+        borrower_id,
+        nearest_segment(estimate, segmentation, $book_levels) AS book_estimate,
+        nearest_segment(estimate, segmentation, $sector_levels) AS sector_estimate,
+        nearest_segment(segment, segmentation, $sector_levels) AS sector
     FROM borrower_segments
+    LEFT JOIN own USING (segmentation, segment)
+    WHERE list_contains(list_concat($book_levels, $sector_levels), segmentation)
+    GROUP BY borrower_id
+),
+
+held AS (
+    FROM nearest
     SEMI JOIN borrower_terms USING (borrower_id)
-    LEFT JOIN boosted USING (segmentation, segment)
-    JOIN roles ON list_contains(levels, segmentation)
-    GROUP BY role, borrower_id
+    LEFT JOIN (SELECT borrower_id, value FROM borrower_overrides WHERE field = 'correlation') USING (borrower_id)
+),
+
+roles AS (
+    SELECT 'book' AS role, borrower_id, NULL AS sectors, NULL AS sector, book_estimate AS estimate, value FROM held
+    UNION ALL
+    SELECT 'sectors', borrower_id, $sector_levels[-1], sector, sector_estimate, value FROM held
 )
 
 SELECT
-    * REPLACE (
-        coalesce(value, asset_correlation) AS asset_correlation, coalesce(value, boosted_correlation) AS boosted_correlation,
-        coalesce(value, lower) AS lower, coalesce(value, upper) AS upper
-    ),
-    value IS NOT NULL AS overridden
-FROM nearest
-JOIN boosted USING (segmentation, segment)
-LEFT JOIN (SELECT borrower_id, value FROM borrower_overrides WHERE field = 'correlation') USING (borrower_id)
+    role, borrower_id, sectors, sector, segmentation, segment,
+    coalesce(value, asset_correlation) AS asset_correlation, coalesce(value, boosted_correlation) AS boosted_correlation,
+    coalesce(value, lower) AS lower, coalesce(value, upper) AS upper, value IS NOT NULL AS overridden
+FROM roles
+JOIN own USING (estimate)

@@ -1,4 +1,4 @@
--- Each model's total. Sums of floats run in key order, to be repeatable.
+-- Each model's total. Sums are in decimals, to be repeatable.
 -- reads: estimation_error, loss_distribution
 -- given: all_models
 WITH totals AS (
@@ -6,10 +6,10 @@ WITH totals AS (
         model,
         sum(exposure) AS exposure,
         sum(net_exposure) AS net_exposure,
-        sum(expected_loss ORDER BY borrower_id) AS expected_loss,
-        sum(capital ORDER BY borrower_id) AS capital,
-        sum(gross_capital ORDER BY borrower_id) AS gross_capital,
-        sum(risk_weighted_assets ORDER BY borrower_id) AS risk_weighted_assets,
+        CAST(sum(CAST(expected_loss AS DECIMAL(38, 12))) AS DOUBLE) AS expected_loss,
+        CAST(sum(CAST(capital AS DECIMAL(38, 12))) AS DOUBLE) AS capital,
+        CAST(sum(CAST(gross_capital AS DECIMAL(38, 12))) AS DOUBLE) AS gross_capital,
+        CAST(sum(CAST(risk_weighted_assets AS DECIMAL(38, 12))) AS DOUBLE) AS risk_weighted_assets,
         avg(CAST(asset_correlation AS DECIMAL(18, 15))) AS asset_correlation
     FROM all_models
     GROUP BY model

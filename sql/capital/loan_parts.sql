@@ -5,6 +5,6 @@ WITH losses AS (
     SELECT borrower_id, loan_id, exposure, pd, CAST(net_exposure * lgd AS DECIMAL(38, 10)) AS loss FROM book
 )
 
-SELECT *, coalesce(loss / nullif(sum(loss) OVER own, 0), 1 / count(*) OVER own) AS part
+SELECT *, count(*) OVER own = 1 AS is_sole, coalesce(loss / nullif(sum(loss) OVER own, 0), 1 / count(*) OVER own) AS part
 FROM losses
 WINDOW own AS (PARTITION BY borrower_id)

@@ -14,7 +14,7 @@ WITH earlier AS (
 
 loans AS (
     SELECT
-        borrower_id, loan_id, exposure, earlier_pd IS NOT NULL AS was_held,
+        borrower_id, loan_id, is_sole, exposure, earlier_pd IS NOT NULL AS was_held,
         CAST(pd * exposure AS DECIMAL(38, 12)) AS defaulting,
         CAST(earlier_pd * exposure AS DECIMAL(38, 12)) AS earlier_defaulting,
         CAST(round(pd - earlier_pd, 12) * loss AS DECIMAL(38, 10)) AS added_loss,
@@ -36,7 +36,8 @@ members AS (
 
 subjects AS (
     SELECT
-        level, segmentation, subject, count(DISTINCT borrower_id) AS borrowers, sum(exposure) AS exposure,
+        level, segmentation, subject,
+        count(*) FILTER (is_sole) + count(DISTINCT borrower_id) FILTER (NOT is_sole) AS borrowers, sum(exposure) AS exposure,
         sum(exposure) / (SELECT nullif(sum(exposure), 0) FROM loans) AS share,
         sum(shortfall) / (SELECT nullif(sum(shortfall), 0) FROM loans) AS tail_share,
         sum(defaulting) FILTER (was_held) / nullif(sum(exposure) FILTER (was_held), 0) AS pd,

@@ -1,6 +1,5 @@
 """Arrays that do not run over the book's own borrowers or loans raise, and are never stored."""
 
-import duckdb
 import pytest
 from pytest import approx
 
@@ -48,7 +47,7 @@ def test_figures_go_back_to_the_borrowers_that_they_were_read_for(db):
 
     assert [row["figure"] == row["loss"] for row in stored(read)] == [True] * len(read)
     for wrong in read[::-1], read[:-1], read.iloc[[*range(len(read)), 0]]:
-        with pytest.raises(duckdb.Error, match="do not match the book"):
+        with pytest.raises(MisalignedError):
             stored(wrong)
 
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models.arrays import Floats, sums
-from credit_pipeline.models.capital.borrowers import Borrowers
+from credit_pipeline.models.arrays import Floats, Integers, sums
+from credit_pipeline.models.capital.borrowers import Borrowers, distinct_pairs
 from credit_pipeline.models.capital.losses import Losses, level_table, with_levels
 from credit_pipeline.models.factors import NORMAL, Factor
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_STEP_NODES, _STEP_WEIGHTS = np.polynomial.legendre.leggauss(8)  # for the years between two levels
 
 
 def conditional_pd(pd: Floats, correlation: Floats, *, confidence: float) -> Floats:
@@ -67,20 +69,34 @@ class Rates:
     def of(cls, pd: Floats, correlation: Floats, factor: Factor) -> "Rates":
         return cls(pd, *factor.probit_line(pd, correlation), factor)
 
-    def at(self, year: float) -> Floats:
+    @classmethod
+    def distinct(cls, pd: Floats, correlation: Floats, factor: Factor) -> tuple["Rates", Integers]:
+        """Those of each PD and correlation that occur together, and each borrower's place among them."""
+        pd, correlation, places = distinct_pairs(pd, np.broadcast_to(correlation, pd.shape))
+        return cls.of(pd, correlation, factor), places
+
+    def at(self, year: float | Floats) -> Floats:
+        """A column of years gives a row for each."""
         rates = ndtr(self.level + self.slope * self.factor.from_normal(np.array(year)))
         return np.where(self.slope == 0, self.pd, rates)
 
     def beyond(self, year: float) -> Floats:
         """The mean over the years that are worse."""
-        years = year + (_NODES + 1) / 2 * (max(year, 0) + 6 - year)
-        weights = _WEIGHTS * np.exp(-(years**2) / 2)
-        return np.asarray(sum(w * self.at(z) for z, w in zip(years, weights / weights.sum(), strict=True)))
+        return self._mean(year + (_NODES + 1) / 2 * (max(year, 0) + 6 - year), _WEIGHTS)
+
+    def between(self, low: float, high: float) -> Floats:
+        """The mean over the years between two that are close."""
+        return self._mean(low + (_STEP_NODES + 1) / 2 * (high - low), _STEP_WEIGHTS)
+
+    def _mean(self, years: Floats, weights: Floats) -> Floats:
+        weights = weights * np.exp(-(years**2) / 2)
+        eights = zip(years.reshape(-1, 8, 1), (weights / weights.sum()).reshape(-1, 8, 1), strict=True)
+        mean = sum((shares * self.at(some)).sum(axis=0) for some, shares in eights)
+        return np.where(self.slope == 0, self.pd, mean)
 
     def pooled(self, loss: Floats, *more: Floats) -> tuple["Rates", list[Floats]]:
         """Near-equal borrowers as one, with their amounts added up, to trace a distribution quickly."""
-        cells = np.rint(self.level / 0.01) + 1j * np.rint(self.slope / 0.003)
-        _, cell = np.unique(cells, return_inverse=True)
+        *_, cell = distinct_pairs(np.rint(self.level / 0.01), np.rint(self.slope / 0.003))
         weights = loss + 1e-300
         pd, level, slope = (
             np.bincount(cell, weights * each) / np.bincount(cell, weights)
@@ -116,13 +132,14 @@ def asymptotic_losses(
     Source:
         Haddad (2012), §4.1, eqs. 4.2 and 4.6, and App. B. Factors that are not normal are our extension.
     """
-    rates, every = Rates.of(book.pd, correlation, factor), with_levels(confidence, levels)
-    pooled, [loss] = rates.pooled(book.loss)
-    table = level_table(
-        every,
-        var=np.array([(loss * pooled.at(year)).sum() for year in ndtri(every)]),
-        expected_shortfall=np.array([(loss * pooled.beyond(year)).sum() for year in ndtri(every)]),
-    )
-    at_var, in_tail = book.loss * rates.at(ndtri(confidence)), book.loss * rates.beyond(ndtri(confidence))
-    table.loc[confidence] = at_var.sum(), in_tail.sum()
+    (rates, places), every = Rates.distinct(book.pd, correlation, factor), with_levels(confidence, levels)
+    (pooled, [loss]), years = rates.pooled(sums(places, book.loss)), ndtri(every)
+    # Each level's tail is the next one's, and the years between them.
+    steps = [*(pooled.between(*pair) for pair in pairwise(years)), pooled.beyond(years[-1])]
+    in_steps = (loss * np.array(steps)).sum(axis=1) * np.diff(every, append=1)
+    var = (loss * pooled.at(years[:, None])).sum(axis=1)
+    shortfall = np.maximum(in_steps[::-1].cumsum()[::-1] / (1 - every), var)
+    at_var, in_tail = (book.loss * each(ndtri(confidence))[places] for each in (rates.at, rates.beyond))
+    var[every == confidence], shortfall[every == confidence] = at_var.sum(), in_tail.sum()
+    table = level_table(every, var=var, expected_shortfall=shortfall)
     return Losses(confidence, book.expected_loss, table, lambda: (at_var, in_tail))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from pandas import factorize
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers
 
@@ -44,6 +45,12 @@ class Sectors:
 
 
 ONE_SECTOR = Sectors(np.ones((1, 1)))
+
+
+def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Integers]:
+    """The pairs that occur, and each row's place among them. Most borrowers share a PD and a correlation."""
+    places, pairs = factorize(first + 1j * second, use_na_sentinel=False)
+    return pairs.real, pairs.imag, places
 
 
 def evenly_correlated(sectors: int, correlation: float) -> Floats:

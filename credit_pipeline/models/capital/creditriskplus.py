@@ -20,7 +20,7 @@ from credit_pipeline.models.capital._fourier import (
     measures,
     up_to,
 )
-from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers
+from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Borrowers, distinct_pairs
 from credit_pipeline.models.capital.losses import (
     Losses,
     Remark,
@@ -87,7 +87,9 @@ def pd_volatility(pd: Floats, correlation: Floats) -> Floats:
     Source:
         Haddad (2012), eq. 4.10.
     """
-    return np.sqrt(np.where(correlation > 0, np.maximum(default_rate_variance(pd, correlation), 0), 0))
+    pd, correlation, places = distinct_pairs(pd, correlation)
+    variance = np.where(correlation > 0, np.maximum(default_rate_variance(pd, correlation), 0), 0)
+    return np.sqrt(variance)[places]
 
 
 def calibrate(

@@ -1,7 +1,8 @@
 """What a finite book adds to the asymptotic loss, to first order (Gordy and Lütkebohmert).
 
 Each function gives every borrower's marginal share of the addition to VaR, and of that to the shortfall.
-Their `second` is the mean square of a borrower's loss on default, and `square` the square of its mean.
+`places` has each borrower's row of the rates. Their
+`second` is the mean square of a borrower's loss on default, and `square` the square of its mean.
 """
 
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.capital.asymptotic import Rates, asymptotic_losses
 from credit_pipeline.models.capital.borrowers import Borrowers
 from credit_pipeline.models.capital.losses import BreakdownError, Losses, Remark
@@ -72,18 +73,22 @@ def granular_losses(
         )
     fine = asymptotic_losses(book, correlation, confidence=confidence, factor=factor, levels=levels)
     at_var, in_tail = fine.shares()
-    adjust, rates = _in_the_model if form == "model" else _closed_form, Rates.of(book.pd, correlation, factor)
+    adjust = _in_the_model if form == "model" else _closed_form
+    rates, places = Rates.distinct(book.pd, correlation, factor)
     square = book.loss**2
-    second = square + book.loss_variance(lgd_variance)
-    to_var, to_shortfall = adjust(rates, book.loss, square, second, ndtri(confidence))
+    amounts = book.loss, square, square + book.loss_variance(lgd_variance)
+    to_var, to_shortfall = adjust(rates, places, *amounts, ndtri(confidence))
 
-    table = fine.levels[fine.levels.index >= min(_LOWEST_LEVEL, confidence)].copy()
-    pooled, (loss, squares, seconds) = rates.pooled(book.loss, square, second)
-    for level in table.index:
-        parts = to_var, to_shortfall
-        if level != confidence:
-            parts = adjust(pooled, loss, squares, seconds, ndtri(level))
-        table.loc[level] += [part.sum() for part in parts]
+    table = fine.levels[fine.levels.index >= min(_LOWEST_LEVEL, confidence)]
+    pooled, (loss, squares, seconds) = rates.pooled(*(sums(places, each) for each in amounts))
+    everyone = np.arange(len(pooled.pd))
+    added = (
+        (to_var, to_shortfall)
+        if level == confidence
+        else adjust(pooled, everyone, loss, squares, seconds, ndtri(level))
+        for level in table.index
+    )
+    table = table + np.array([[part.sum() for part in parts] for parts in added])
     greatest = (np.maximum(book.exposure, book.loss) if lgd_variance else book.loss)[book.at_risk].sum()
     measures = table if form == "model" else table[["var"]]
     possible = ((measures >= 0) & (measures <= greatest * (1 + 1e-9))).all(axis=1)
@@ -107,10 +112,10 @@ def granular_losses(
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _in_the_model(
-    rates: Rates, loss: Floats, square: Floats, second: Floats, year: float
+    rates: Rates, places: Integers, loss: Floats, square: Floats, second: Floats, year: float
 ) -> tuple[Floats, Floats]:
     """−(φ V / M')' / 2φ, for the mean M and the variance V of the loss given the year."""
-    below, at, above = (rates.at(year + step) for step in (-_STEP, 0, _STEP))
+    below, at, above = (rates.at(year + step)[places] for step in (-_STEP, 0, _STEP))
     rise = (above - below) / (2 * _STEP)
     slope, bend = loss * rise, loss * (above - 2 * at + below) / _STEP**2
     variance = second * at - square * at**2
@@ -125,13 +130,13 @@ def _in_the_model(
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _closed_form(
-    rates: Rates, loss: Floats, square: Floats, second: Floats, year: float
+    rates: Rates, places: Integers, loss: Floats, square: Floats, second: Floats, year: float
 ) -> tuple[Floats, Floats]:
     """The same in a CreditRisk+ model that has the same capital. It says nothing of the shortfall."""
     quantile = gammaincinv(_PRECISION, ndtr(year)) / _PRECISION
     delta = (quantile - 1) * (_PRECISION + (1 - _PRECISION) / quantile)
-    stressed = rates.at(year)
-    excess = stressed - rates.pd
+    stressed = rates.at(year)[places]
+    excess = stressed - rates.pd[places]
     terms = second * (delta * stressed - excess)
     terms += (second - square) * stressed * (delta * stressed - 2 * excess)
     capital = (loss * excess).sum()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Index
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.arrays import Floats, Integers
@@ -80,7 +80,7 @@ def with_levels(confidence: float, more: Iterable[float] = ()) -> Floats:
 
 
 def level_table(levels: Floats, **columns: Floats) -> DataFrame:
-    return DataFrame(columns, index=levels).rename_axis("confidence")
+    return DataFrame(columns, index=Index(levels, name="confidence"))
 
 
 class Distribution:

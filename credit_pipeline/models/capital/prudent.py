@@ -2,14 +2,13 @@
 
 import numpy as np
 from pandas import DataFrame
-from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.estimates import reestimate
 from credit_pipeline.models.factors import Factor
 
-_LOADINGS = np.sin(np.linspace(0, np.pi / 2, 33))
+_ANGLES = 65
 
 
 def bootstrap_error(
@@ -59,7 +58,12 @@ def bootstrap_error(
         )
         loss = pooled.loss.to_numpy()
         pd = pooled.expected.to_numpy() / np.where(loss > 0, loss, 1)
-        rates = factor.default_rates(pd, _LOADINGS[:, None] ** 2, np.array(ndtri(confidence)))
-        var += PchipInterpolator(_LOADINGS, (rates * loss).sum(axis=1))(np.sqrt(correlations))
+        # The loss is smooth in the angle whose sine is the loading, so it is interpolated in that.
+        angles = np.arcsin(np.sqrt(correlations))
+        known = np.linspace(np.fmin.reduce(angles), np.fmax.reduce(angles), _ANGLES)
+        if np.isnan(known[0]):
+            return None
+        rates = factor.default_rates(pd, np.sin(known[:, None]) ** 2, np.array(ndtri(confidence)))
+        var += np.interp(angles, known, (rates * loss).sum(axis=1))
     error = float(standard_error(var))
     return None if np.isnan(error) else error

@@ -39,7 +39,7 @@ class Loans:
 
     @classmethod
     def of(cls, terms: DataFrame) -> "Loans":
-        """From the rows of sql/capital/loan_terms.sql."""
+        """From a table with a column for each field."""
         types = dict.fromkeys(cls.__annotations__, float) | {"secured": bool}
         return cls(**{name: terms[name].to_numpy(kind) for name, kind in types.items()})
 
