@@ -1,6 +1,7 @@
 """From the book's tables to a model's arrays, and back."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pyarrow
@@ -44,7 +45,7 @@ def by_borrower(
         )
         for name, figures in sorted(models.items())
     ]
-    return db.load("borrower_capital", pyarrow.concat_tables(parts))
+    return replace(db.load("borrower_capital", pyarrow.concat_tables(parts)), is_sorted=True)
 
 
 def _first_of_each(rows: DataFrame) -> Integers:

@@ -1,6 +1,7 @@
 """Runs loss models on the month's book, net and gross of guarantees, and gathers their tables."""
 
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from pandas import DataFrame, concat
@@ -21,6 +22,7 @@ from credit_pipeline_assets.capital._by_borrower import by_borrower
 
 #: The column of borrower_correlations that has each kind of estimate.
 ESTIMATES = {"calibrated": "asset_correlation", "boosted": "boosted_correlation"}
+_AMOUNTS = "CAST(exposure AS DOUBLE) AS exposure, CAST(net_exposure AS DOUBLE) AS net_exposure"
 _ENDS = ("lower", "upper")
 _OPTIONAL = ("var_standard_error", "shortfall_standard_error", "var_at_lower", "var_at_upper")
 
@@ -28,7 +30,7 @@ _OPTIONAL = ("var_standard_error", "shortfall_standard_error", "var_at_lower", "
 class LossRuns:
     def __init__(self, db: Database, models: LossModels, notes: Notes) -> None:
         self._db, self._models, self._notes = db, models, notes
-        self._terms = terms = self._in_order("borrower_terms")
+        self._terms = terms = self._in_order(f"(SELECT * REPLACE ({_AMOUNTS}) FROM borrower_terms)")
         self.net, self._gross = (
             Borrowers(*(terms[column].to_numpy(float) for column in (exposure, loss, "pd")))
             for exposure, loss in (("net_exposure", "loss"), ("exposure", "gross_loss"))
@@ -141,4 +143,6 @@ class LossRuns:
 
     def _in_order(self, rows: str) -> DataFrame:
         columns = "* EXCLUDE (borrower_id), hash(borrower_id) AS borrower_hash"
-        return self._db.view("ordered", f"SELECT {columns} FROM {rows} ORDER BY borrower_id").frame()
+        # By way of Arrow, the segments' names are not made into an object each.
+        ordered = self._db.connection.sql(f"SELECT {columns} FROM {rows} ORDER BY borrower_id")
+        return cast(DataFrame, ordered.to_arrow_table().to_pandas())

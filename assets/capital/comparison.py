@@ -1,5 +1,8 @@
 """The models side by side. A new asset of models goes in _BY_BORROWER and the first two signatures."""
 
+from dataclasses import replace
+from itertools import groupby
+
 import numpy as np
 from pandas import DataFrame, concat
 
@@ -9,7 +12,7 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.comparison import paired_test
 from credit_pipeline.models.capital.driver import Approaches
-from credit_pipeline.models.capital.registry import MODELS, capital_model, economic_model
+from credit_pipeline.models.capital.registry import MODELS, Family, capital_model, economic_model
 from credit_pipeline.models.capital.regulatory import Loans, Rules
 from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.options import rules_of
@@ -19,10 +22,16 @@ from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._by_borrower import loan_terms
 from credit_pipeline_assets.capital._doubts import with_remarks
 
-_BY_BORROWER = (
-    *("standardised_capital", "irb_capital"),
-    *("asymptotic_capital", "simulated_capital", "creditriskplus_capital"),
-)
+_BY_BORROWER = {
+    Family.STANDARDISED: "standardised_capital",
+    Family.FOUNDATION_IRB: "irb_capital",
+    Family.ADVANCED_IRB: "irb_capital",
+    Family.ASYMPTOTIC: "asymptotic_capital",
+    Family.GRANULAR: "asymptotic_capital",
+    Family.SIMULATION: "simulated_capital",
+    Family.CREDITRISKPLUS: "creditriskplus_capital",
+    Family.SIMULATED_CREDITRISKPLUS: "creditriskplus_capital",
+}
 
 
 @monthly_asset(group="capital")
@@ -34,7 +43,12 @@ def capital_contributions(
     simulated_capital: Table,
     creditriskplus_capital: Table,
 ) -> Table:
-    return _together(db, "all_models", *_BY_BORROWER)
+    # Each table is stored in order of model and borrower, so its runs of models are put end to end.
+    runs = []
+    for table, group in groupby(sorted(MODELS), lambda name: _BY_BORROWER[MODELS[name].family]):
+        names = list(group)
+        runs.append(f"{table} WHERE model BETWEEN '{names[0]}' AND '{names[-1]}'")
+    return replace(_together(db, "all_models", *runs), is_sorted=True)
 
 
 @monthly_asset(group="capital", also=("loss_distribution",))
@@ -57,7 +71,7 @@ def capital(
     calibrated = economic_model(headline.economic, "calibrated").name
     table = db.make(
         "capital/capital",
-        all_models=_together(db, "all_models", *_BY_BORROWER),
+        all_models=_together(db, "all_models", *dict.fromkeys(_BY_BORROWER.values())),
         regulatory=headline.regulatory,
         calibrated=calibrated,
         boosted=economic_model(headline.economic, "boosted").name,

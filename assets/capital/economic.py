@@ -96,16 +96,19 @@ def estimation_error(
     db: Database,
     borrower_terms: Table,
     correlations_in_use: Table,
-    default_counts: DataFrame,
+    default_counts: Table,
     settings: CapitalSettings,
     seed: int,
 ) -> DataFrame | None:
-    held = db.make("capital/loss_by_estimate").frame()
+    estimates = db.make("capital/loss_by_estimate")
+    held = estimates.frame()
     if held.empty:
         return None
     error = partial(
         bootstrap_error,
-        counts=default_counts,
+        counts=db.view(
+            "counts", f"FROM {default_counts} SEMI JOIN {estimates} USING (segmentation, segment)"
+        ).frame(),
         method=correlations_in_use.value("min(method)"),
         confidence=settings.confidence,
         factor=loss_models(settings).factor,

@@ -39,10 +39,11 @@ class TableContract:
         nulls = (f"CAST(NULL AS {c.type}) AS {identifier(c.name)}" for c in self.columns)
         return f"SELECT {', '.join(nulls)} LIMIT 0"
 
-    def select(self, relation: str) -> str:
+    def select(self, relation: str, *, is_sorted: bool = False) -> str:
         """SQL for a relation's rows with this table's columns and types, in the order of its key."""
         casts = (f"CAST({identifier(c.name)} AS {c.type}) AS {identifier(c.name)}" for c in self.columns)
-        return f"SELECT {', '.join(casts)} FROM {relation} ORDER BY {', '.join(map(identifier, self.key))}"
+        order = "" if is_sorted else f" ORDER BY {', '.join(map(identifier, self.key))}"
+        return f"SELECT {', '.join(casts)} FROM {relation}{order}"
 
 
 @cache

@@ -208,7 +208,11 @@ class Asset:
             def keep(name: str) -> list[Part]:
                 contract = _with_money(table_contracts()[name], money)
                 table = result if name == self.name else db.table(name)
-                rows = contract.empty if result is None else contract.select(str(table))
+                rows = (
+                    contract.empty
+                    if result is None
+                    else contract.select(str(table), is_sorted=table.is_sorted)
+                )
                 return [*sources.carried.get(name, ()), store.keep_rows(db.connection, rows)]
 
             tables = {name: keep(name) for name in (self.name, *self.also)}

@@ -88,13 +88,13 @@ class Factor:
 
     def _thresholds(self, pd: Floats, correlation: Floats) -> Floats:
         """The asset values below which borrowers default (Bams et al. eq. 8), by a spline if many."""
-        from scipy import interpolate
-
         probit, loading = ndtri(np.clip(pd, 1e-12, 1 - 1e-12)), np.sqrt(correlation)
         pairs, index = np.unique(probit + 1j * loading, return_inverse=True)
         if len(pairs) <= 40 * 30:
             found = self._solve(pairs.real, pairs.imag)
         else:
+            from scipy import interpolate
+
             across = np.linspace(probit.min() - 1e-6, probit.max() + 1e-6, 40)
             down = np.linspace(max(loading.min() - 1e-6, 0), min(loading.max() + 1e-6, _ALMOST_ONE), 30)
             table = self._solve(*np.meshgrid(across, down, indexing="ij"))

@@ -20,6 +20,8 @@ class Table:
 
     connection: Connection
     name: str
+    #: Whether its rows come in the order of their contract's key, so that storing them needs no sort.
+    is_sorted: bool = False
 
     def __str__(self) -> str:
         return identifier(self.name)

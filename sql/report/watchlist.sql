@@ -37,7 +37,8 @@ members AS (
 subjects AS (
     SELECT
         level, segmentation, subject,
-        count(*) FILTER (is_sole) + count(DISTINCT borrower_id) FILTER (NOT is_sole) AS borrowers, sum(exposure) AS exposure,
+        count(*) FILTER (is_sole) + coalesce(list_unique(list(borrower_id) FILTER (NOT is_sole)), 0) AS borrowers,
+        sum(exposure) AS exposure,
         sum(exposure) / (SELECT nullif(sum(exposure), 0) FROM loans) AS share,
         sum(shortfall) / (SELECT nullif(sum(shortfall), 0) FROM loans) AS tail_share,
         sum(defaulting) FILTER (was_held) / nullif(sum(exposure) FILTER (was_held), 0) AS pd,

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pandas import DataFrame
-from scipy import fft, special
+from scipy import fft
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.losses import Distribution, level_table
 
+Complexes = NDArray[np.complex128]
 Banding = Literal["split", "workbook"]
 
 _USUAL_POINTS, _MOST_POINTS, _LIMIT = 2**15, 2**22, 2**24
@@ -161,22 +163,27 @@ def _probabilities(sectors: Sequence[Sector], unit: float, banding: Banding, *, 
             counts += np.bincount((band - 1) % points, sector.rates * (1 - share), points)
         counts[0] = 0
         mean = fft.rfft(counts) - counts.sum()
-        exponent += -special.log1p(-sector.variance * mean) / sector.variance if sector.variance else mean
+        exponent += -_log1p(-sector.variance * mean) / sector.variance if sector.variance else mean
     # The transform's rounding leaves noise of either sign, some 1e-17, where there is no probability.
     return np.maximum(fft.irfft(np.exp(exponent), points), 0)
+
+
+def _log1p(values: Complexes) -> Complexes:
+    """For a real part of 0 or more. SciPy's takes several times as long, and NumPy's loses digits near 0."""
+    real, imaginary = values.real, values.imag
+    return np.log1p(real * (2 + real) + imaginary**2) / 2 + 1j * np.arctan(imaginary / (1 + real))
 
 
 def _reach(sectors: Sequence[Sector]) -> float:
     """A loss that is all but never exceeded: the best of Chernoff's bounds."""
     largest = max(sector.losses.max() for sector in sectors)
     tilts = np.geomspace(1e-4 / max(_mean(sectors), largest), 30 / largest, 120)
-    sizes = largest * 0.99 ** np.arange(2000)
-    cumulants = np.zeros_like(tilts)
-    for sector in sectors:
-        bands = np.minimum(np.log(sector.losses / largest) / np.log(0.99), 1999).astype(int)
-        counts = np.bincount(bands, sector.rates)
-        used = np.flatnonzero(counts)
-        cumulant = (np.expm1(np.outer(tilts, sizes[used])) * counts[used]).sum(axis=1)
+    bands = (np.minimum(np.log(s.losses / largest) / np.log(0.99), 1999).astype(int) for s in sectors)
+    counts = np.array([np.bincount(own, s.rates, 2000) for own, s in zip(bands, sectors, strict=True)])
+    used = np.flatnonzero(counts.any(axis=0))
+    growth, cumulants = np.expm1(np.outer(tilts, largest * 0.99**used)), np.zeros_like(tilts)
+    for sector, own in zip(sectors, counts[:, used], strict=True):
+        cumulant = np.einsum("ts,s->t", growth, own)
         if sector.variance:
             with np.errstate(divide="ignore"):
                 cumulant = -np.log1p(-np.minimum(sector.variance * cumulant, 1)) / sector.variance

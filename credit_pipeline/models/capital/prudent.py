@@ -4,6 +4,7 @@ import numpy as np
 from pandas import DataFrame
 from scipy.special import ndtri
 
+from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.estimates import reestimate
 from credit_pipeline.models.factors import Factor
@@ -42,22 +43,18 @@ def bootstrap_error(
     ----------
     Bams et al., section IV.
     """
-    periods = np.unique(counts.period.to_numpy())
+    periods, places = np.unique(counts.period.to_numpy(), return_inverse=True)
     weights = resample(len(periods), SAMPLES, rng=np.random.default_rng(seed))
-    histories = counts.sort_values("period").groupby(["segmentation", "segment"])
-    var = np.zeros(SAMPLES)
-    for key, part in held.groupby(["segmentation", "segment"]):
-        own = histories.get_group(key)
-        drawn = weights[:, np.searchsorted(periods, own.period.to_numpy())]
-        correlations = reestimate(method, own.defaults.to_numpy(), own.obligors.to_numpy(), drawn)
+    histories, parts = (each.groupby(["segmentation", "segment"]).indices for each in (counts, held))
+    defaults, obligors = counts.defaults.to_numpy(), counts.obligors.to_numpy()
+    pds, losses, var = held.pd.to_numpy(), held.loss.to_numpy(), np.zeros(SAMPLES)
+    for key, rows in sorted(parts.items()):
+        own = histories[key][np.argsort(places[histories[key]])]
+        correlations = reestimate(method, defaults[own], obligors[own], weights[:, places[own]])
         # A thousand PDs are as good as a million here.
-        pooled = (
-            part.assign(expected=part.pd * part.loss)
-            .groupby(np.rint(100 * ndtri(part.pd)))[["expected", "loss"]]
-            .sum()
-        )
-        loss = pooled.loss.to_numpy()
-        pd = pooled.expected.to_numpy() / np.where(loss > 0, loss, 1)
+        _, pools = np.unique(np.rint(100 * ndtri(pds[rows])), return_inverse=True)
+        loss = sums(pools, losses[rows])
+        pd = sums(pools, pds[rows] * losses[rows]) / np.where(loss > 0, loss, 1)
         # The loss is smooth in the angle whose sine is the loading, so it is interpolated in that.
         angles = np.arcsin(np.sqrt(correlations))
         known = np.linspace(np.fmin.reduce(angles), np.fmax.reduce(angles), _ANGLES)
