@@ -30,10 +30,10 @@ def fit_levels(defaults: Integers, obligors: Integers, deviation: Floats) -> Fit
     shape = np.broadcast_shapes(defaults.shape[:-2], deviation.shape)
     level, mode = _first_guess(defaults, obligors, deviation[..., None, None])
     # From here on, the earlier axes are one.
-    every = np.zeros((*shape, *defaults.shape[-2:]))
-    counts = ((every + each).reshape(-1, *every.shape[-2:]) for each in (defaults, obligors - defaults))
+    every, by_fit = np.zeros((*shape, *defaults.shape[-2:])), (-1, *defaults.shape[-2:])
     fit = _newton(
-        *counts,
+        np.asarray(every + defaults, float).reshape(by_fit),
+        np.asarray(every + obligors - defaults, float).reshape(by_fit),
         deviation=(np.zeros(shape) + deviation).ravel(),
         level=level.reshape(-1, level.shape[-1]),
         mode=mode.reshape(-1, mode.shape[-1]),
