@@ -8,7 +8,7 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.report.results import Results, names_among, weighted_by_exposure
 from credit_pipeline.report.sections.versions import versions
-from credit_pipeline.warehouse.own_tables import own_descriptions
+from credit_pipeline.warehouse.own_tables import own_descriptions, shared_names
 from credit_pipeline.warehouse.views import stored_tables
 
 _TABLES = """
@@ -18,7 +18,7 @@ _TABLES = """
     vintage_curves rating_migration default_volatility correlations correlations_in_use shared_correlations
     factor_correlations correlation_tests correlation_cycle estimator_bias statement_pd pd_inputs
     pd_validation pd_calibration pd_segment_power pd_monitoring market_pd paths_to_default reconciliation
-    attribution_remainders default_swings quarantine flagged_values
+    attribution_remainders default_swings quarantine flagged_values exposure_bridge ledger_totals
 """
 _INTERVALS = ("lower", "upper")
 #: Columns that are rates, though their names do not say so.
@@ -54,7 +54,8 @@ def sheets(results: Results) -> Iterator[Sheet]:
         contract = table_contracts()[name]
         yield Sheet(name, contract.description, contract.select(identifier(name)), _RATES.get(name, ()))
     for name, description in own_descriptions(results.manifests).items():
-        yield Sheet(name, description or "A table of the project's own.", _as_cells(results, name))
+        title = name if (shared := shared_names(results.manifests).get(name)) in _TABLES.split() else shared
+        yield Sheet(title or name, description or "A table of the project's own.", _as_cells(results, name))
     said = [(origin, c.outcome, c.message) for origin, c in results.checks]
     for level in ("warning", "caveat", "absent", "note"):
         said += [(", ".join(origins), level, text) for text, origins in results.notes(level).items()]

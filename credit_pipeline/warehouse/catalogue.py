@@ -23,7 +23,7 @@ from credit_pipeline.warehouse.publication import (
     revision_path,
 )
 from credit_pipeline.warehouse.store import Store, file_hash, has_content, read_json
-from credit_pipeline.warehouse.views import listed_tables, stored_tables
+from credit_pipeline.warehouse.views import listed_tables, published_tables
 
 Delivery = tuple[str, str, str]  # a source, an as-of date and the file's hash
 
@@ -108,7 +108,7 @@ def _describe(store: Store, month: str) -> Entry:
 
 
 def _layouts(store: Store, revision: Revision) -> dict[str, str]:
-    tables = {name: parts for name, parts in stored_tables(revision.manifests).items() if parts}
+    tables = {name: parts for name, parts in published_tables(revision.manifests).items() if parts}
     paths = {store.path(part.content) for parts in tables.values() for part in parts}
     columns = defaultdict(list)
     with session() as connection:

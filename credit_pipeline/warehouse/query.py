@@ -15,7 +15,7 @@ from credit_pipeline.warehouse._months_read import months_read
 from credit_pipeline.warehouse.catalogue import catalogue
 from credit_pipeline.warehouse.publication import Revision, load_revision, published_months
 from credit_pipeline.warehouse.store import Store
-from credit_pipeline.warehouse.views import listed_tables, stored_tables
+from credit_pipeline.warehouse.views import listed_tables, published_tables
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -100,7 +100,7 @@ def read_table(store: Store, revision: Revision, name: str) -> "DataFrame":
 
 def require_intact(store: Store, revision: Revision, only: str | None = None) -> None:
     """The revision's tables, or only one, must have the hashes that it recorded."""
-    for name, parts in stored_tables(revision.manifests).items():
+    for name, parts in published_tables(revision.manifests).items():
         if only in (None, name) and not all(store.holds(part.content) for part in parts):
             raise DataError(
                 f"The stored table {name} of {revision.label} is changed or missing. "
@@ -129,7 +129,7 @@ def relations(store: Store, revision: Revision) -> dict[str, str]:
 
 def _relations(store: Store, revision: Revision) -> dict[str, Callable[[], str]]:
     """What writes each table's SQL. Most queries need few of them."""
-    stored = stored_tables(revision.manifests)
+    stored = published_tables(revision.manifests)
     return {
         **{name: partial(store.relation, parts) for name, parts in stored.items() if parts},
         **{name: partial(_values, *table) for name, table in listed_tables(revision).items()},

@@ -4,13 +4,26 @@ from collections.abc import Mapping
 
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.warehouse.manifest import Manifest, Part
+from credit_pipeline.warehouse.own_tables import OWN, own_name, shared_names, standard_name
 from credit_pipeline.warehouse.publication import Revision
 from credit_pipeline.warehouse.store import Store
 
 
 def stored_tables(manifests: Mapping[str, Manifest]) -> dict[str, list[Part]]:
+    """Each table's parts. A name in our contracts is always our table, and never a project's own."""
     outputs = [manifest.output for manifest in manifests.values()]
-    return {name: parts for each in outputs for name, parts in (each.tables | each.provenance).items()}
+    return {
+        own_name(name) if OWN in each.facts and name in table_contracts() else name: parts
+        for each in outputs
+        for name, parts in (each.tables | each.provenance).items()
+    }
+
+
+def published_tables(manifests: Mapping[str, Manifest]) -> dict[str, list[Part]]:
+    """The same under the names that the project knows them by."""
+    known_as = shared_names(manifests)
+    known_as |= {name: standard_name(name) for name in known_as.values()}
+    return {known_as.get(name, name): parts for name, parts in stored_tables(manifests).items()}
 
 
 def relation(store: Store, tables: Mapping[str, list[Part]], name: str) -> str:

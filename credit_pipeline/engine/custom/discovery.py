@@ -17,12 +17,14 @@ from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.engine.custom._contract import OwnContract
 from credit_pipeline.engine.custom._modules import Modules, read_modules
 from credit_pipeline.engine.custom._python import NOT_TABLES, PythonFunction
+from credit_pipeline.engine.custom._reserved import RESERVED
 from credit_pipeline.engine.custom._section import PythonSection
 from credit_pipeline.engine.custom._sql import SqlQuery
 from credit_pipeline.engine.custom.table import OwnTable, UserCodeError
 from credit_pipeline.plugins import Declared
 from credit_pipeline.settings.pd_sources import PD_SOURCES
 from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.own_tables import own_name, standard_name
 
 FOLDER = "tables"
 _BLOCKING = re.compile(r"(?i)blocking\s*[:=]\W*(\w*)")
@@ -93,8 +95,26 @@ def own_tables(
             # A rule that asks to block must not be lost with the contract that cannot be read.
             blocking = found[name].blocking or bool(re.search(r"severity:\W*error", documents[label]))
             found[name] = replace(found[name], mistake=str(error), blocking=blocking)
-    makers = {**makers, **{name: name for table in found.values() for name in table.tables}}
-    return _without_cycles({name: _linked(table, makers) for name, table in found.items()}, ours)
+    shared = {name for name in found if name in table_contracts()}
+    for name in shared:
+        if name in settings.pd.own_sources or {own_name(name), standard_name(name)} & found.keys():
+            raise DataError(
+                f'{found[name].place}: the name "{name}" is one that the pipeline uses. Rename it.'
+            )
+    stored = {own_name(name) if name in shared else name: table for name, table in found.items()}
+    makers = {**makers, **{name: name for name, table in stored.items() if table.tables}}
+    meant = {standard_name(name): name for name in shared}
+    meant |= {name: own_name(name) for name in shared if found[name].tables}
+    return _without_cycles(
+        {name: _linked(_stored_as(name, t, meant), makers) for name, t in stored.items()}, ours
+    )
+
+
+def _stored_as(name: str, table: OwnTable, meant: Mapping[str, str]) -> OwnTable:
+    """The table under the name that it is stored by. One that reads its own name means our table."""
+    read = tuple(each if each == table.name else meant.get(each, each) for each in table.tables_read)
+    shadows = table.name if name != table.name else None
+    return replace(table, name=name, shadows=shadows, tables_read=read, read_as=table.tables_read)
 
 
 def _in_folder(documents: Mapping[str, str], *suffixes: str) -> list[str]:
@@ -174,7 +194,9 @@ def _require_free_name(table: OwnTable, others: Mapping[str, OwnTable], ours: se
         problem = "must be at most 31 lower-case letters, digits and underscores, starting with a letter"
     elif name in others:
         problem = f"is also that of {others[name].place}"
-    elif name in ours or name in _TAKEN or name in table_contracts() or is_raw(name):
+    elif (
+        name in RESERVED or name in _TAKEN or is_raw(name) or (name in ours and name not in table_contracts())
+    ):
         problem = "is one that the pipeline uses"
     else:
         return

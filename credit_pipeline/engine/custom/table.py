@@ -14,8 +14,8 @@ from credit_pipeline.engine.asset import Inputs
 from credit_pipeline.warehouse.chain import TRY_AGAIN
 from credit_pipeline.warehouse.code import Code, code_behind
 from credit_pipeline.warehouse.database import Database
-from credit_pipeline.warehouse.manifest import NOT_TESTED, Check, Output, digest
-from credit_pipeline.warehouse.own_tables import OWN
+from credit_pipeline.warehouse.manifest import NOT_TESTED, Check, Note, Output, digest
+from credit_pipeline.warehouse.own_tables import OWN, standard_name
 
 if TYPE_CHECKING:
     from credit_pipeline.engine.custom._contract import OwnContract
@@ -53,6 +53,10 @@ class OwnTable:
     contract: "OwnContract | None" = None
     title: str | None = None  # a report section has one, and no table
     mistake: str | None = None  # found before it runs. It then reads nothing, and fails when it is built.
+    shadows: str | None = (
+        None  # the name that the project gave it, where one of our later tables has that too
+    )
+    read_as: tuple[str, ...] = ()  # what its code calls each of `tables_read`
 
     group = "custom"
     kinds = earlier = ()
@@ -78,6 +82,7 @@ class OwnTable:
 
     def reads(self, *_: object) -> dict[str, Any]:
         declared = [self.description, self.blocking, self.mistake, self.contract and self.contract.spec]
+        declared += [self.shadows] if self.shadows else []
         return {"declared": digest(declared)}
 
     def compute(self, inputs: Inputs) -> Output:
@@ -111,10 +116,10 @@ class OwnTable:
 
     def _open_tables(self, db: Database, inputs: Inputs) -> None:
         stored = {name: parts for m in inputs.manifests.values() for name, parts in m.output.tables.items()}
-        for name in self.tables_read:
+        for name, called in zip(self.tables_read, self.read_as or self.tables_read, strict=True):
             if not stored.get(name):
-                raise UserCodeError(f"{self.place}: it reads {name}, which {inputs.month} does not have")
-            db.view(name, f"FROM {inputs.store.relation(stored[name])}")
+                raise UserCodeError(f"{self.place}: it reads {called}, which {inputs.month} does not have")
+            db.view(called, f"FROM {inputs.store.relation(stored[name])}")
 
     def _stored(self, db: Database, relation: str, inputs: Inputs) -> Output:
         try:
@@ -139,6 +144,12 @@ class OwnTable:
         checks = [Check(IS_MADE, True, self.blocking, "It ran.")]
         if self.contract:
             checks += self.contract.judge(rows, blocking=self.blocking)
-        return Output(
-            tables={self.name: [part]}, facts={OWN: {"description": self.description}}, checks=checks
-        )
+        facts, notes = {"description": self.description}, []
+        if name := self.shadows:
+            facts["shadows"] = name
+            text = (
+                f"The pipeline has a table {name} too. In queries and in your tables, {name} is yours and "
+                f"the pipeline's is {standard_name(name)}. In Dagster yours is {self.name}."
+            )
+            notes.append(Note("note", text, "own_name_shared"))
+        return Output(tables={self.name: [part]}, facts={OWN: facts}, checks=checks, notes=notes)
