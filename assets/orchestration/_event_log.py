@@ -20,14 +20,14 @@ _KNOWN_METHODS = {"_connect": ["shard"], "conn_string_for_shard": ["shard_name"]
 _BUSY_SECONDS = 60
 
 
-def _is_as_known(storage: object) -> bool:
+def is_as_known(storage: object, methods: dict[str, list[str]]) -> bool:
     return (
         dg.__version__.startswith(_KNOWN_SERIES)
         and type(storage).__name__ == "SqliteEventLogStorage"
         and all(
             inspect.ismethod(method := getattr(storage, name, None))
             and list(inspect.signature(method).parameters) == parameters
-            for name, parameters in _KNOWN_METHODS.items()
+            for name, parameters in methods.items()
         )
     )
 
@@ -35,7 +35,7 @@ def _is_as_known(storage: object) -> bool:
 @contextmanager
 def connections_kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
     storage: Any = instance.event_log_storage
-    if not _is_as_known(storage):
+    if not is_as_known(storage, _KNOWN_METHODS):
         yield
         return
     set_up, lock = storage._connect, Lock()

@@ -13,6 +13,14 @@ if TYPE_CHECKING:
 
     from credit_pipeline_assets.orchestration._shown import Made, Plan
 
+# The steps print nothing here, and to keep what they print would take four more processes.
+_NO_LOGS = {
+    "compute_logs": {
+        "module": "dagster._core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    }
+}
+
 
 def _load() -> None:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -27,10 +35,11 @@ DAGSTER = SideProcess("Dagster", _load)
 def open_instance(home: Path) -> "dg.DagsterInstance":
     """`home` is what `path_for_dagster` gives."""
     import dagster as dg
+    from dagster._core.instance.ref import InstanceRef
     from filelock import FileLock
 
     with FileLock(home / "setup.lock"):  # two first runs at once would both create Dagster's tables
-        return dg.DagsterInstance.from_config(str(home))
+        return dg.DagsterInstance.from_ref(InstanceRef.from_dir(str(home), overrides=_NO_LOGS))
 
 
 def record(outcomes: Iterator[tuple[str, "Made | Exception"]], plan: "Plan", home: Path, month: str) -> None:
@@ -40,6 +49,7 @@ def record(outcomes: Iterator[tuple[str, "Made | Exception"]], plan: "Plan", hom
     from credit_pipeline_assets.orchestration._assets import definitions
     from credit_pipeline_assets.orchestration._event_log import connections_kept_open
     from credit_pipeline_assets.orchestration._faults import PASSING
+    from credit_pipeline_assets.orchestration._own_events import own_events_remembered
     from credit_pipeline_assets.orchestration._shown import JOB
 
     known: dict[str, Made | Exception] = {}
@@ -56,7 +66,11 @@ def record(outcomes: Iterator[tuple[str, "Made | Exception"]], plan: "Plan", hom
         return outcome
 
     job = definitions(plan, make).resolve_job_def(JOB)
-    with open_instance(home) as instance, connections_kept_open(instance):
+    with (
+        open_instance(home) as instance,
+        connections_kept_open(instance),
+        own_events_remembered(instance, month),
+    ):
         result = job.execute_in_process(
             partition_key=month,
             instance=instance,

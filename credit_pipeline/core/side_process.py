@@ -5,6 +5,7 @@ that it is given must be importable, and their arguments and results must pickle
 """
 
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -141,9 +142,7 @@ def _result(reply: tuple[Any, str | None]) -> Any:
 
 
 def _serve() -> None:
-    import gc
-
-    gc.set_threshold(100_000)  # most objects come from imports, and live to the end
+    gc.disable()  # it runs between calls
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in 0, 1:  # so that nothing a library prints or starts gets into the pipes
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
@@ -171,6 +170,7 @@ def _serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(Exception):  # the call meets the same fault, and can tell of it
         take()()
+    gc.freeze()
     while call := take():
         os.chdir(call.folder)
         os.environ.clear()
@@ -183,6 +183,7 @@ def _serve() -> None:
         with suppress(OSError):
             replies.write(reply)
             replies.flush()
+        gc.collect()
     os._exit(0)
 
 

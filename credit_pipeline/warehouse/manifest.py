@@ -5,8 +5,6 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from credit_pipeline.core.duck import literal
-
 NOT_TESTED = "Not tested."  # how the message of such a check begins
 
 
@@ -22,10 +20,6 @@ class Part:
     content: str
     rows: int
     file: str | None = None  # the delivered file that it came from, shown as the column _file
-
-    @property
-    def columns(self) -> str:
-        return "*" if self.file is None else f"{literal(self.file)} AS _file, *"
 
 
 @dataclass(frozen=True)
