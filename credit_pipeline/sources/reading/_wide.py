@@ -184,6 +184,9 @@ def _by_item(
 ) -> tuple[dict[int, str], list[str], str]:
     """Each column gives one row for each firm, and the items in `item_column` become the columns."""
     item = _item_position(others, delivery)
+    if len({column.figure for column in across}) > 1:
+        listed = first_few([shown(f"{column.label} {column.figure}") for column in across], 8)
+        delivery.note("wide_headings", f"Read these columns alike, whatever their headings say: {listed}.")
     has_value = " OR ".join(_is_filled(f"c{column.position}", delivery) for column in across)
     connection.execute(f"""
         CREATE TEMP VIEW sound AS

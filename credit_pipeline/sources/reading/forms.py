@@ -86,6 +86,8 @@ def _periods_across(rows: Sequence[Row]) -> Form | None:
         return None
     below = [row for row in rows if row.number > header.number]
     periods = [position for position, cell in enumerate(header.cells) if is_period(cell)]
+    second = [cell for position in periods for cell in _column(below[:1], position)]
+    subheading = below.pop(0) if second and not any(map(is_value, second)) else None
     named = [position for position in range(periods[0]) if _column(below, position)]
     under = [cell for position in periods for cell in _column(below, position)]
     figures = sum(is_value(cell) and not is_period(cell) for cell in under)
@@ -97,15 +99,12 @@ def _periods_across(rows: Sequence[Row]) -> Form | None:
     if any(len(filled(row)) >= len(filled(header)) and any(map(is_value, row.cells)) for row in above):
         return None
     item = next((position for position in named if _names_figures(_column(below, position))), None)
-    if (
-        not any(map(is_value, (cell for row in below[:1] for cell in row.cells)))
-        and len(filled(below[0])) > 1
-    ):
+    if subheading:
         if len(periods) < 2:
             return None
         return Form(
             {"header_row": header.number, "header_rows": 2, "wide": "periods"}
-            | ({} if item is None else {"item_column": _name([header, below[0]], item)}),
+            | ({} if item is None else {"item_column": _name([header, subheading], item)}),
             "The periods run across the columns, in a header of 2 rows. Each is read as a row.",
         )
     if item is not None:
