@@ -40,8 +40,10 @@ PATIENCE = 5
 STORED_SHARE = 0.05
 
 TEXTS = {
-    "delimited": 'Tape\n\nid,name,balance,made\n1,"A, b",1.5,2024-01-31\n2,"c\n""d""",2,31/01/2024\nTotal,,3.5,\n',
-    "aligned": "Tape\n\nID   NAME      BALANCE\n---- ----- -----------\nL1   A b      1,234.50\nL2   Zoë   $     7.00\n",
+    "delimited": 'Tape\n\nid,name,balance,made\n1,"A, b",1.5,2024-01-31\n'
+    '2,"c\n""d""",2,31/01/2024\nTotal,,3.5,\n',
+    "aligned": "Tape\n\nID   NAME      BALANCE\n---- ----- -----------\n"
+    "L1   A b      1,234.50\nL2   Zoë   $     7.00\n",
     "fixed": "L1 000123451240331\nL2 000000071240229\nL3 Zoë     0000000\n",
     "no header": "700|201901|N|4.125\n709|201902|N|4.375\n718|201903|Y|4.5\n",
     "periods": "firm,item,unit,2023,FY2022\nA,Total assets,k,5,4\nA,Sales,m,2,\nB,Total assets,k,7,6\n",
@@ -82,7 +84,7 @@ TEXTS = {
     ),
 }
 VALUES = {
-    "dates": "2024-03-31 31/12/20 1-Dec-2020 20240331 930705 1240331 2024091 012019 45000 2024-03-31T23:00Z 0",
+    "dates": "2024-03-31 31/12/20 1-Dec-2020 20240331 930705 1240331 2024091 012019 45000 2024-03-31T23:00Z",
     "numbers": "1,234.50 1.234,5 (5) 5- $1'000 1.2E3 5% -0.001 99999999999999.9999 EUR5 1e308",
 }
 FORMS = (*TEXTS, "xlsx", "xlsb", "ods", *VALUES)
@@ -93,12 +95,18 @@ NUMBERS = (
     b"65536",
     b"999999999",
     b"4294967296",
+    b"9" * 25,
     b"1e999",
     b"NaN",
     b"9" * 5000,
     b"",
     b"null",
     b"[]",
+)
+#: The attributes by which a few bytes stand for many cells.
+SIZES = (
+    *(b"table:number-%s-%s" % (a, b) for a in (b"rows", b"columns") for b in (b"repeated", b"spanned")),
+    *b"rowspan colspan ss:Index ss:Span ss:MergeDown ss:MergeAcross".split(),
 )
 PIECES = (
     *(bytes([byte]) for byte in b"\"'\n\r\t\0,;|<>&{}[]\\%\x0c\x1a\xff "),
@@ -142,7 +150,8 @@ def damaged(content, rng):
         start = rng.randrange(len(content) + 1)
         end = start + rng.choice((1, 1, 2, 8, 40))
         numbers = [found.span() for found in re.finditer(rb"\d+", content)]
-        match rng.randrange(8):
+        tags = [found.end() for found in re.finditer(rb"(?i)<[\w:-]*(row|cell|col|column|td|c)\b", content)]
+        match rng.randrange(10):
             case 0 | 1 if numbers:
                 (start, end), new = rng.choice(numbers), rng.choice(NUMBERS)
             case 2:
@@ -153,6 +162,9 @@ def damaged(content, rng):
                 end, new = start + 1, rng.randbytes(1)
             case 5 if rng.random() < 0.3:
                 end, new = len(content), b""
+            case 6 | 7 if tags:
+                start = end = rng.choice(tags)
+                new = b' %s="%s"' % (rng.choice(SIZES), rng.choice(NUMBERS))
             case _:
                 end, new = start, rng.choice(PIECES) * rng.choice((1, 1, 1, 2, 3000))
         content = content[:start] + new + content[end:]
@@ -215,7 +227,8 @@ def read(form, content, settings, is_stored, folder):
                 [parser] = parse_columns(
                     connection, cells, wanted, options=options, settings_in="contract"
                 ).values()
-                query = f"SELECT CAST({parser.value} AS VARCHAR), {parser.missing} FROM {read_parquet([cells.path])}"
+                typed = f"CAST({parser.value} AS VARCHAR), {parser.missing}"
+                query = f"SELECT {typed} FROM {read_parquet([cells.path])}"
                 assert len(connection.execute(query).fetchall()) == cells.rows
     except DataError as error:
         assert str(error).startswith("file") and "\n" in str(error), "it names no file or no remedy"

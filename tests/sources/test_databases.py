@@ -63,7 +63,8 @@ def maria(mariadb_port, monkeypatch, tmp_path):
         )
         run("""
             INSERT INTO `Loan; 100%` VALUES
-                ('2024-04-01 03:59', '007', 1.234, 1e-5, 1), ('2024-04-01 03:59', 'Łódź', 98765432109876.543, 0.02, 0)
+                ('2024-04-01 03:59', '007', 1.234, 1e-5, 1),
+                ('2024-04-01 03:59', 'Łódź', 98765432109876.543, 0.02, 0)
         """)
         url = f"mysql://{name}@127.0.0.1:{mariadb_port}/{name}"
         terms = {"password_env": "TAPE_PASSWORD", "time_zone": "America/New_York"}
@@ -77,7 +78,8 @@ def sqlite(tmp_path):
     with closing(sqlite3.connect(tmp_path / "core #1.db", isolation_level=None)) as connection:
         connection.executescript("""
             CREATE TABLE "Loan; 100%" (as_of_date, loan_id, balance, pd, secured);
-            INSERT INTO "Loan; 100%" VALUES ('2024-03-31', '007', 1.234, 1e-5, 1), ('2024-03-31', 8, 5.678, 0.02, NULL)
+            INSERT INTO "Loan; 100%" VALUES
+                ('2024-03-31', '007', 1.234, 1e-5, 1), ('2024-03-31', 8, 5.678, 0.02, NULL)
         """)
         yield connection
 

@@ -1,5 +1,6 @@
 """One sheet of a workbook, of whichever kind."""
 
+from bisect import bisect
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from pathlib import Path
@@ -14,7 +15,7 @@ from credit_pipeline.sources.reading._totals import is_amount
 from credit_pipeline.sources.reading._xls import open_xls
 from credit_pipeline.sources.reading._xlsb import open_xlsb
 from credit_pipeline.sources.reading._xlsx import open_xlsx
-from credit_pipeline.sources.reading.delivery import Delivery, listed_rows, shown
+from credit_pipeline.sources.reading.delivery import ROWS_PER_COLUMN, Delivery, listed_rows, shown
 from credit_pipeline.sources.reading.header import HEAD_ROWS, find_header, normal_name
 
 #: More empty rows or columns than this in a run are no part of a table's layout, and are passed over at once.
@@ -24,6 +25,8 @@ _LONGEST_GAP = 100
 def read_workbook(path: Path, kind: str, delivery: Delivery) -> Grid:
     workbook = _open(path, kind, delivery)
     name, sheet, others = _chosen_sheet(workbook, delivery)
+    if not 0 <= min(sheet.rows) <= max(sheet.rows) < ROWS_PER_COLUMN - 1:
+        raise delivery.damaged("workbook", "a row lies outside any sheet")
     columns = list(_with_short_gaps(sheet.columns, first=0))
     delivery.check_columns(len(columns))
     delivery.check_unpacked(len(sheet.rows) * len(columns) * BYTES_PER_CELL)
@@ -109,9 +112,9 @@ def _note_hidden(
 
 def _fill_merged(sheet: Sheet, first_row: int, headers: Mapping[int, str], delivery: Delivery) -> None:
     """Text that is merged down a column is each row's. A number could be each row's, or their total."""
-    filled, last_row = 0, max(sheet.rows)
+    filled, rows = 0, sorted(sheet.rows)
     for top, column, bottom, last_column in sheet.merges:
-        covered = range(top + 1, min(bottom, last_row) + 1)
+        covered = rows[bisect(rows, top) : bisect(rows, bottom)]
         value = sheet.rows.get(top, {}).get(column)
         if top < first_row or last_column != column or column not in headers or not covered or value is None:
             continue

@@ -23,6 +23,7 @@ _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _LAST_COLUMN = 16_384
+_LAST_ROW = 1 << 24
 
 
 def open_ods(path: Path, delivery: Delivery) -> Workbook:
@@ -114,7 +115,10 @@ class _Reader:
 
 
 def _count(element: Element, what: str) -> int:
-    return int(element.get(f"{_TABLE}number-{what}", 1))
+    count = int(element.get(f"{_TABLE}number-{what}", 1))
+    if not 0 <= count <= (_LAST_COLUMN if what.startswith("columns") else _LAST_ROW):
+        raise ValueError(f"no sheet has so many {what.partition('-')[0]}")
+    return count
 
 
 def _is_hidden(element: Element) -> bool:

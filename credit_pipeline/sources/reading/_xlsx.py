@@ -112,7 +112,7 @@ def _survey(archive: zipfile.ZipFile, part: str) -> _Extent:
         cells = _FILLED_CELL.findall(text)
         extent.rows.update(int(row) - 1 for row in {cell[2] for cell in cells})
         extent.columns.update(map(_column, {cell[1] for cell in cells}))
-        for attributes in _HIDDEN.findall(text) if b"hidden=" in text else ():
+        for attributes in set(_HIDDEN.findall(text)) if b"hidden=" in text else ():
             given = {key: int(value) for key, value in _ATTRIBUTE.findall(attributes)}
             if b"r" in given:
                 extent.hidden_rows.add(given[b"r"] - 1)

@@ -9,7 +9,8 @@ from credit_pipeline.core.errors import DataError
 PAGE = """<html><head><meta charset="windows-1250"><style>td {color: red}</style></head><body>
 <table><tr><td>First Bank</td></tr></table>
 <table><tr><th colspan=3>Loans</th></tr><tr><th>id<th>name<th>bal<br>ance
-<tr><td x:num="7">007</td><td rowspan=2><b>Łódź</b>&nbsp;&amp; Co<script>x</script></td><td x:num="1234.567">1,235</td>
+<tr><td x:num="7">007</td><td rowspan=2><b>Łódź</b>&nbsp;&amp; Co<script>x</script></td>
+<td x:num="1234.567">1,235</td>
 <tr style="display: none"><td>8<td>2.5</table>
 <table><tr><th>id<th>name<th>bal<br>ance<tr><td>9<td/><td>3</table>
 <table><tr><td>10<td>Z<td>4</table>
@@ -18,11 +19,13 @@ PAGE = """<html><head><meta charset="windows-1250"><style>td {color: red}</style
 
 def xml(rows, before=""):
     return f"""<?xml version="1.0"?>{before}
-<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
 <Styles><Style ss:ID="id"><NumberFormat ss:Format="000"/></Style>
 <Style ss:ID="n"><NumberFormat ss:Format="Standard"/></Style></Styles>
 <Worksheet ss:Name="Loans"><Table><Column ss:StyleID="id"/>
-<Row>{"".join(cell("String", name) for name in ("id", "made", "balance"))}</Row>{rows}</Table></Worksheet></Workbook>"""
+<Row>{"".join(cell("String", name) for name in ("id", "made", "balance"))}</Row>{rows}
+</Table></Worksheet></Workbook>"""
 
 
 def cell(kind, text, more=""):
