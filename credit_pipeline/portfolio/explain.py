@@ -194,7 +194,8 @@ def _descriptions(db: Database) -> str:
         selects.append(f"""
             SELECT source, {literal(join.on)}, code, {join.described}, file, row_number
             FROM ({join.rows}) AS side JOIN {rows}_provenance AS p
-                ON source = {literal(join.source)} AND {key} = code AND p.as_of_date IS NOT DISTINCT FROM side.as_of_date
+                ON source = {literal(join.source)} AND {key} = code
+                AND p.as_of_date IS NOT DISTINCT FROM side.as_of_date
             WHERE code IN (SELECT {loan_code(join.on)} FROM own_loans)
             QUALIFY row_number() OVER (PARTITION BY code ORDER BY side.as_of_date DESC) = 1
         """)

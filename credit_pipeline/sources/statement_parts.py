@@ -42,10 +42,12 @@ def _joined(sources: Sources, notes: Notes) -> Table:
     db.connection.execute(f"""
         CREATE TEMP TABLE split AS
         SELECT {_PERIOD}, max(first_filed) AS completed FROM (
-            SELECT {_PERIOD}, min(filed_date) AS first_filed, count(total_assets) AS assets, count(sales) AS sales
+            SELECT {_PERIOD}, min(filed_date) AS first_filed,
+                count(total_assets) AS assets, count(sales) AS sales
             FROM {parts} GROUP BY {_PERIOD}, source
         )
-        GROUP BY ALL HAVING count(*) > 1 AND count(*) FILTER (assets > 0) < 2 AND count(*) FILTER (sales > 0) < 2
+        GROUP BY ALL HAVING count(*) > 1
+            AND count(*) FILTER (assets > 0) < 2 AND count(*) FILTER (sales > 0) < 2
     """)
     filings = db.view(
         "filings",
@@ -65,7 +67,8 @@ def _joined(sources: Sources, notes: Notes) -> Table:
         f"""
         SELECT {_PERIOD}, known_on AS filed_date,
             {", ".join(f"arg_min({name}, precedence) AS {name}" for name in values)},
-            list_reduce(list(attributes ORDER BY precedence DESC), lambda a, b: map_concat(a, b)) AS attributes,
+            list_reduce(list(attributes ORDER BY precedence DESC), lambda a, b: map_concat(a, b))
+                AS attributes,
             array_to_string(list(_file || ', row ' || _row ORDER BY precedence)[2:], '; ') AS other_parts
         FROM {filings} GROUP BY {_PERIOD}, known_on
         """,
@@ -105,7 +108,8 @@ def _every_row(sources: Sources, notes: Notes) -> Table:
 def _refuse_disagreement(filings: Table, sources: Sources) -> None:
     """Parts in other units or currencies would give ratios that are far out."""
     tests = {
-        name: f"max({name}) - min({name}) > {_ROUNDING} * max(abs({name})) AND min(filed_date) = max(filed_date)"
+        name: f"max({name}) - min({name}) > {_ROUNDING} * max(abs({name})) "
+        "AND min(filed_date) = max(filed_date)"
         for name, column in kind_named("statements").columns.items()
         if is_amount(column)
     } | {"currency": "min(upper(currency)) < max(upper(currency))"}
@@ -116,7 +120,7 @@ def _refuse_disagreement(filings: Table, sources: Sources) -> None:
         FROM {filings} GROUP BY {_PERIOD}, known_on HAVING name IS NOT NULL ORDER BY ALL LIMIT 1
     """):
         raise DataError(
-            f'The statement of "{first["borrower_id"]}" to {first["period_end"]} comes in parts that differ on '
-            f"{first['name']}: {first['places']}.\n"
+            f'The statement of "{first["borrower_id"]}" to {first["period_end"]} comes in parts that '
+            f"differ on {first['name']}: {first['places']}.\n"
             "Correct the file or its amount_unit, or map that column in one of the contracts only."
         )

@@ -3,7 +3,7 @@
 import pytest
 
 from credit_pipeline.core.errors import DataError
-from support import Built, write_snapshots, write_source
+from support import Built, write_settings, write_snapshots, write_source
 
 HEADER = "loan_id,posting_date,posting_type,amount"
 LOSSES = "SELECT loan_id, default_date, cause, exposure_at_default, loss FROM defaults"
@@ -26,9 +26,18 @@ def lender(folder, *postings, more_files=None, **terms):
 
 def test_every_posting_is_in_one_loss_or_accounted_for(tmp_path):
     postings = """
-        A,2024-03-10,Charge-off,300 A,2024-03-10,CHARGEOFF,300 A,2024-03-11,charge_off,-50 A,2024-04-02,recovery,-80
-        A,2024-04-02,cost,10 A,2024-05-01,charge_off,1 B,2024-02-20,charge_off,100 C,2024-04-15,charge_off,250
-        D,2024-03-01,charge_off,2 E,2024-02-15,charge_off,200 E,2024-04-15,recovery,-30 F,2024-02-15,charge_off,100
+        A,2024-03-10,Charge-off,300
+        A,2024-03-10,CHARGEOFF,300
+        A,2024-03-11,charge_off,-50
+        A,2024-04-02,recovery,-80
+        A,2024-04-02,cost,10
+        A,2024-05-01,charge_off,1
+        B,2024-02-20,charge_off,100
+        C,2024-04-15,charge_off,250
+        D,2024-03-01,charge_off,2
+        E,2024-02-15,charge_off,200
+        E,2024-04-15,recovery,-30
+        F,2024-02-15,charge_off,100
         Z,2024-01-05,recovery,-7
     """
     built = Built(lender(tmp_path, *postings.split()), "2024-04", "defaults")
@@ -103,3 +112,21 @@ def test_a_life_tape_takes_postings(tmp_path):
     ]
     assert built.rows("SELECT DISTINCT status FROM exposures") == [("defaulted",)]
     assert "100.00" in built.note("recovered_beyond_loss")
+
+
+def test_a_recovery_stays_with_the_earlier_loan_of_its_id_and_takes_its_currency(tmp_path):
+    header = "loan_id,borrower_id,origination_date,balance,defaulted,currency\nD,D,2020-01-01,9000,false,USD"
+    months = {
+        "2024-01": "\nA,old,2020-01-01,100,true,EUR",
+        "2024-02": "",
+        "2024-03": "\nA,new,2024-03-05,700,false,USD",
+    }
+    write_settings(tmp_path, currency="USD")
+    write_snapshots(tmp_path, {f"{month}.csv": header + rows for month, rows in months.items()})
+    write_source(tmp_path, "fx", "fx_rates", {"2024-03.csv": "currency,date,rate\nEUR,2024-03-31,1.1"})
+    ledger = f"{HEADER}\nA,2024-02-10,charge_off,100\nA,2024-03-20,recovery,30"
+    write_source(tmp_path, "ledger", "postings", {"2024-03.csv": ledger}, delivery="period")
+    assert Built(tmp_path, None, "defaults").rows("SELECT loan_id, loss FROM defaults") == [
+        ("A (to 2024-01)", 77)
+    ]
+    assert Built(tmp_path, "2024-02", "defaults").note("side_file_later")

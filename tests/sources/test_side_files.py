@@ -1,9 +1,12 @@
 """Customer files, lookups, collateral and ledger totals, joined to the loans as of the month."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from credit_pipeline.core.errors import DataError
-from support import Built, write_settings, write_snapshots, write_source
+from support import Built, deliver, write_settings, write_snapshots, write_source
 
 SEGMENT = {"logicalType": "string", "tags": ["segment"]}
 TAPE = """
@@ -55,7 +58,13 @@ def test_an_item_has_one_value_whatever_it_secures(bank):
 
 
 def test_the_ledger_is_held_against_each_segment(bank):
-    totals = "as_of_date,segment,balance\n2024-01-31,term,450\n2024-01-31,line,200\n2024-02-29,term,300\n2024-02-29,line,300"
+    totals = """
+        as_of_date,segment,balance
+        2024-01-31,term,450
+        2024-01-31,line,200
+        2024-02-29,term,300
+        2024-02-29,line,300
+    """
     write_source(bank, "gl", "ledger_totals", {"gl.csv": totals}, as_of_from="as_of_date")
     assert not Built(bank, "2024-01", "ledger_totals").failed
     built = Built(bank, "2024-02", "ledger_totals")
@@ -178,3 +187,40 @@ def test_the_bridge_adds_up_to_the_exposure(tmp_path):
         ("undrawn", 250),
     ]
     assert built.rows("SELECT round(sum(exposure), 2) FROM book") == [(1470,)]
+
+
+def test_collateral_is_in_its_own_currency_or_its_loans(tmp_path):
+    write_settings(tmp_path, currency="USD")
+    write_snapshots(tmp_path, {"2024-02.csv": "loan_id,balance,currency\nA,1,EUR\nB,1,USD"})
+    write_source(tmp_path, "fx", "fx_rates", {"2024-02.csv": "currency,date,rate\nEUR,2024-02-29,1.1"})
+    items = """
+        collateral_id,loan_id,collateral_type,collateral_value,currency
+        K1,A,cash,100,
+        K2,A,cash,100,usd
+        K3,A,cash,100,
+        K3,B,cash,100,
+        K4,B,cash,n.a.?,
+    """
+    lenient = {name: {"limit": 0.5} for name in ("quarantined_rows", "quarantined_amount")}
+    write_source(tmp_path, "items", "collateral", {"items.csv": items}, as_of_from="undated", checks=lenient)
+    built = Built(tmp_path, None, "collateral", "reconciliation")
+    assert built.rows("SELECT collateral_value FROM collateral") == [(110,), (100,), (100,), (100,)]
+    assert built.rows("SELECT rows_quarantined, amount_kept FROM reconciliation WHERE source = 'items'") == [
+        (1, 400)
+    ]
+
+
+def test_the_manuals_lookup_gives_a_segment(tmp_path):
+    write_settings(tmp_path, segments={"segmentations": ["region"]})
+    write_snapshots(
+        tmp_path, {"2024-02.csv": "loan_id,balance,branch\nA,1,01\nB,1,02"}, properties={"branch": SEGMENT}
+    )
+    manual = (Path(__file__).parents[2] / "docs/guide/side-files.md").read_text("utf-8")
+    [contract] = re.findall(r'title="branches.yaml"\n(.*?)```', manual, re.S)
+    (tmp_path / "data_contracts/branches.yaml").write_text(contract)
+    deliver(tmp_path, "branches", {"branches.csv": "BR_NBR,REGION\n01,North"})
+    built = Built(tmp_path, None, "loan_segments")
+    assert built.rows("SELECT segment FROM loan_segments WHERE segmentation = 'region'") == [
+        ("North",),
+        ("unknown",),
+    ]

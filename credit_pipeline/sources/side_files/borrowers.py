@@ -191,7 +191,8 @@ def _spans(db: Database, join: Join) -> Table:
             coalesce(lead(as_of_date) OVER history, DATE 'infinity') AS _until
         FROM (
             FROM ({join.rows})
-            QUALIFY row({values}) IS DISTINCT FROM lag(row({values})) OVER (PARTITION BY code ORDER BY as_of_date)
+            QUALIFY row({values}) IS DISTINCT FROM
+                lag(row({values})) OVER (PARTITION BY code ORDER BY as_of_date)
         )
         WINDOW history AS (PARTITION BY code ORDER BY as_of_date)
     """)
@@ -246,8 +247,8 @@ def _note_join(joined: Table, join: Join, month: Month, notes: Notes) -> None:
         "side_file_not_carried_back",
         ungraded,
         "borrower",
-        f"with snapshots from before their first dated row in {source}. Those get no rating, PD or watch flag "
-        "from it, since a later one would foresee the defaults. Earlier files would give them",
+        f"with snapshots from before their first dated row in {source}. Those get no rating, PD or watch "
+        "flag from it, since a later one would foresee the defaults. Earlier files would give them",
         warning=True,
     )
     notes.count(

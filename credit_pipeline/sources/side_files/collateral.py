@@ -67,11 +67,12 @@ def _standing_rows(sources: Sources, source: Source, notes: Notes) -> str | None
                     f"count(DISTINCT collateral_id) - count(DISTINCT collateral_id) FILTER ({is_latest})"
                 ),
                 "item",
-                f"of collateral in earlier months of {source.name} but not in its latest, so taken as released",
+                f"of collateral that {source.name} lists only in earlier months, so taken as released",
             )
     columns = ", ".join(identifier(name) for name in source.kind.columns if name != "as_of_date")
     return f"""
-        SELECT {literal(source.name)} AS source, _file, _row, nullif(as_of_date, {ALWAYS}) AS as_of_date, {columns}
+        SELECT {literal(source.name)} AS source, _file, _row, nullif(as_of_date, {ALWAYS}) AS as_of_date,
+            {columns}
         FROM {rows} WHERE {standing}
     """
 
@@ -80,15 +81,14 @@ def _check_items(items: Table, links: int, notes: Notes) -> None:
     count, rows = items.value("[count(*) FILTER (disagrees), coalesce(sum(links) FILTER (disagrees), 0)]")
     if not count:
         return
-    first = items.value(
-        "arg_min(format('\"{}\" in {}, rows {}', collateral_id, file, rows), collateral_id) FILTER (disagrees)"
-    )
+    item, file, places = items.value("min((collateral_id, file, rows)) FILTER (disagrees)")
+    first = f'"{item}" in {file}, rows {places}'
     if rows > max(_FEW_ROWS, _MOST_DISAGREEING * links):
         raise DataError(
             f"{counted(count, 'item')} of collateral have rows that differ in their value or type, such as "
             f"{first}. Each row must give its item's whole value.\n"
-            "If the ids only number a loan's own items, or each row gives its loan's share, write this on the "
-            "property collateral_id, beside its physicalName:\n"
+            "If the ids only number a loan's own items, or each row gives its loan's share, write this on "
+            "the property collateral_id, beside its physicalName:\n"
             "        transformLogic: concat_ws('/', collateral_id, loan_id)"
         )
     why = f"of collateral whose rows differ in value or type, such as {first}. The lowest value is used"

@@ -18,6 +18,9 @@ from credit_pipeline.warehouse.notes import Notes
 LEDGER_CHECK = "loans_match_ledger"
 _USUAL_GAP = 0.001
 _MOST_TOLD = 5
+_NO_ROWS = """(
+    SELECT '' AS loan_id, true AS is_kept, '' AS currency, 0::money AS delivered, [''] AS segments LIMIT 0
+)"""
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ def _rows_of_month(sources: Sources, tape: Source, segmentations: list[str]) -> 
     """SQL for the tape's rows with a balance of the month, kept or in quarantine, and their segments."""
     month, end = sources.month, f"DATE '{sources.month.end}'"
     if not tape.typed:
-        return "(SELECT NULL AS loan_id, true AS is_kept, NULL AS currency, 0::money AS delivered, [''] AS segments LIMIT 0)"
+        return _NO_ROWS
     rows, latest = sources.store.relation(tape.typed), f"DATE {literal(tape.latest_date)}"
     if tape.kind.is_snapshot:
         files = [literal(file) for file, day in tape.facts["as_of"].items() if day[:7] == str(month)]
@@ -117,7 +120,8 @@ def _rows_of_month(sources: Sources, tape: Source, segmentations: list[str]) -> 
         f"CAST({identifier(name) if tape.maps(name) else 'NULL'} AS VARCHAR)" for name in segmentations
     )
     return f"""(
-        SELECT loan_id, _state = 'kept' AS is_kept, currency, balance AS delivered, [{segments}]::VARCHAR[] AS segments
+        SELECT loan_id, _state = 'kept' AS is_kept, currency, balance AS delivered,
+            [{segments}]::VARCHAR[] AS segments
         FROM ({select}) WHERE _state <> 'excluded'
     )"""
 
@@ -131,7 +135,8 @@ def _ledger(sources: Sources, source: Source) -> Ledger | None:
     if attributes and not source.maps("segment"):
         column, segmentation = identifier(attributes[0]), segmentation or attributes[0]
     rows = db.rows(f"""
-        SELECT segment, as_of_date, sum(balance) AS balance, string_agg(account, ', ' ORDER BY account) AS accounts
+        SELECT segment, as_of_date, sum(balance) AS balance,
+            string_agg(account, ', ' ORDER BY account) AS accounts
         FROM (
             SELECT CAST({column} AS VARCHAR) AS segment, as_of_date, balance, account
             FROM {sources.store.relation(source.typed)}
@@ -216,7 +221,8 @@ def _judge(sources: Sources, compared: Table, stating: list[Source]) -> Check:
     month, label = str(sources.month), f"data_contracts/{stating[0].name}.yaml"
     blocks = severity == "error" and not any(month in each.accepted for each in thresholds)
     rows = sources.db.rows(f"""
-        SELECT *, abs(loans_balance - balance) / coalesce(nullif(abs(balance), 0), nullif(abs(loans_balance), 0), 1) AS gap
+        SELECT *, abs(loans_balance - balance)
+            / coalesce(nullif(abs(balance), 0), nullif(abs(loans_balance), 0), 1) AS gap
         FROM {compared} ORDER BY segment IS NOT NULL, abs(loans_balance - balance) DESC, source, segment
     """)
     failed = [row for row in rows if row["gap"] > limit]

@@ -29,8 +29,10 @@ def with_side_files(sources: Sources, references: Table) -> Table:
     if not any(source.kind.is_side_file for source in sources) or not db.table("loan_sources").count():
         return references
     ids = [
-        "SELECT source, 'postings' AS kind, loan_id AS id, treatment <> 'unknown_loan' AS matched FROM postings",
-        "SELECT source, 'collateral', coalesce(loan_id, borrower_id), secures <> 'unknown_loan' FROM collateral",
+        "SELECT source, 'postings' AS kind, loan_id AS id, treatment <> 'unknown_loan' AS matched "
+        "FROM postings",
+        "SELECT source, 'collateral', coalesce(loan_id, borrower_id), secures <> 'unknown_loan' "
+        "FROM collateral",
     ]
     for join in joins(db):
         ids.append(f"""
@@ -73,7 +75,8 @@ def _judge(sources: Sources, source: Source, row: dict[str, Any]) -> Check:
     blocks = threshold.severity == "error" if threshold.severity else unmatched == named >= _ENOUGH_IDS
     if blocks := blocks and month not in threshold.accepted:
         message += (
-            f"\nIf the data is right, accept it in data_contracts/{source.name}.yaml, under customProperties:\n"
+            f"\nIf the data is right, accept it in data_contracts/{source.name}.yaml, "
+            "under customProperties:\n"
             f'  - {{property: checks, value: {{references: {{accepted: ["{month}"]}}}}}}'
         )
     return Check(SIDE_CHECK, False, blocks, message)

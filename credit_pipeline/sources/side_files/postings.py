@@ -83,8 +83,9 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
             count(*) FILTER (net < 0) AS loans, -sum(net) FILTER (net < 0) AS excess,
             arg_min(place, loan_id) FILTER (net < 0) AS place
         FROM (
-            SELECT source, posting_type, loan_id, any_value(is_turned) AS is_turned, sum(abs(amount)) AS gross,
-                sum(amount) AS net, arg_min(_file || ', row ' || _row, (amount, _file, _row)) AS place
+            SELECT source, posting_type, loan_id, any_value(is_turned) AS is_turned,
+                sum(abs(amount)) AS gross, sum(amount) AS net,
+                arg_min(_file || ', row ' || _row, (amount, _file, _row)) AS place
             FROM {entries} GROUP BY ALL
         )
         GROUP BY ALL ORDER BY source, posting_type
@@ -105,8 +106,8 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
         ):
             raise DataError(
                 f"{finding}\nIf a sign means nothing there, give the property amount its header as "
-                f"physicalName and `transformLogic: abs(amount)`, in data_contracts/{source}.yaml. If they do "
-                "reverse postings from before the file, list the types that are written with a minus, under "
+                f"physicalName and `transformLogic: abs(amount)`, in data_contracts/{source}.yaml. If they "
+                "do reverse postings from before the file, list the types that are written with a minus, under "
                 "customProperties:\n  - {property: negative_postings, value: [recovery]}"
             )
         notes.warn("reversal_of_nothing", finding)
