@@ -147,12 +147,13 @@ def _ledger(sources: Sources, source: Source) -> Ledger | None:
     """)
     if not rows:
         return None
-    every = sum(row["balance"] for row in rows)
+    every = sum((row["balance"] for row in rows), Decimal(0))
     for row in rows:
         is_total = row["segment"] is None and row["balance"] >= (every - row["balance"]) * Decimal("0.999")
         is_total |= (row["segment"] or "").casefold() in ("total", "all", "grand total")
         row["segment"] = None if is_total else row["segment"] or "unknown"
-    balances = {None: every} | {row["segment"]: row["balance"] for row in rows}
+    balances: dict[str | None, Decimal] = {None: every}
+    balances |= {row["segment"]: row["balance"] for row in rows}
     segments = [segment for segment in balances if segment]
     if segments:
         segmentation = segmentation or _likeliest_column(sources, segments)

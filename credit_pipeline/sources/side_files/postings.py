@@ -107,8 +107,8 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
             raise DataError(
                 f"{finding}\nIf a sign means nothing there, give the property amount its header as "
                 f"physicalName and `transformLogic: abs(amount)`, in data_contracts/{source}.yaml. If they "
-                "do reverse postings from before the file, list the types that are written with a minus, under "
-                "customProperties:\n  - {property: negative_postings, value: [recovery]}"
+                "do reverse postings from before the file, list the types that are written with a minus, "
+                "under customProperties:\n  - {property: negative_postings, value: [recovery]}"
             )
         notes.warn("reversal_of_nothing", finding)
     return entries
