@@ -81,7 +81,7 @@ def statement_pd(
         what = f"{why}, so with no PD from statements in the book"
         notes.count(f"no_statement_pd_{status}", (table.status == status).sum(), "firm", what)
     scored = latest.loc[current.index]
-    for text in missing_inputs(model, scored, "firm"):
+    for text in missing_inputs(scored[model.inputs].isna(), "firm"):
         notes.note("model_input_missing", text)
     if len(scored) and (lacking := [name for name in model.inputs if not scored[name].count()]):
         notes.warn(

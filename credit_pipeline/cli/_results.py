@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterable
@@ -49,12 +50,20 @@ def write_csv(result: Connection) -> None:
 
 def write_scores(table: "DataFrame") -> None:
     """As CSV, by DuckDB's writer, which is ten times as fast as Python's. The id is the only user's text."""
+    import pyarrow
+
     with session() as connection, tempfile.TemporaryDirectory(prefix="credit-pipeline-") as scratch:
-        connection.register("scores", table.assign(borrower_id=table.borrower_id.map(as_text_cell)))
+        ids = table.borrower_id
+        doubtful = ~ids.str.match("[0-9A-Za-z]")  # the others can start no formula
+        table = table.assign(borrower_id=ids.mask(doubtful, ids[doubtful].map(as_text_cell)))
+        connection.register("scores", pyarrow.Table.from_pandas(table, preserve_index=False, nthreads=1))
         rows = connection.sql("SELECT * REPLACE (CAST(period_end AS DATE) AS period_end) FROM scores")
         rows.write_csv(str(path := Path(scratch) / "scores.csv"))
         with path.open(encoding="utf-8", newline="") as text:
-            sys.stdout.writelines(map(printable, text) if sys.stdout.isatty() else text)
+            if sys.stdout.isatty():
+                sys.stdout.writelines(map(printable, text))
+            else:
+                shutil.copyfileobj(text, sys.stdout)
 
 
 def write_rows(file: TextIO, names: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

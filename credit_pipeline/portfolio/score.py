@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from pandas import DataFrame
+from pandas import DataFrame, concat
+from pyarrow import RecordBatch
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted
-from credit_pipeline.models.pd.model import ALL_INPUTS
+from credit_pipeline.models.pd.model import ALL_INPUTS, PdModel
 from credit_pipeline.settings.project import load_settings
 from credit_pipeline.sources.contracts import load_contracts
 from credit_pipeline.sources.ratios import (
@@ -23,6 +24,7 @@ from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.published_month import PublishedMonth
 
 _COLUMNS = ["pd_1y", "pd_5y", "grade", "pd_1y_challenger"]
+_BATCH = 32_768  # statements whose ratios are held at a time
 
 
 @dataclass(frozen=True)
@@ -40,39 +42,36 @@ def score(
         _open_model(db, month)
         model = read_model(db.table("pd_model").value("min(document)"), label)
         notes = read_statements(db, file, load_contracts(month.project), read_options or ReadOptions())
-        given = {name: db.table(name) for name in ("scored", "known_statements")}
-        db.view("statements", f"FROM {db.make_view('ratios/scored_statements', **given)}")
-        make_statement_ratios(db, load_settings(month.project).ratios)
+        scored = db.table("scored")
+        others = db.make("ratios/other_years", scored=scored, known_statements=db.table("known_statements"))
+        db.view("statements", f"FROM {db.make_view('ratios/scored_statements', scored=scored)}")
+        ratios = make_statement_ratios(db, load_settings(month.project).ratios)
         notes += period_and_unit_notes(db)
-        key = "borrower_id, period_end, filed_date"
-        ratios = db.view(
-            "in_order",
-            f"SELECT borrower_id, period_end, excluded, {', '.join(ALL_INPUTS)} FROM statement_ratios "
-            f"JOIN (SELECT {key}, _row FROM scored) USING ({key}) ORDER BY _row",
-        ).frame()
-        shared = db.table("statements").value("count(DISTINCT borrower_id) FILTER (source <> 'scored')")
+        shared = others.value("count(DISTINCT borrower_id)")
+        columns = "_row, borrower_id, CAST(period_end AS TIMESTAMP) AS period_end, excluded"
+        # With a WHERE, DuckDB would expect few rows and hold them all to join them.
+        rows = db.connection.sql(f"SELECT {columns}, {', '.join(ALL_INPUTS)} FROM {ratios}")
+        batches = [_scored(model, each, explain) for each in rows.to_arrow_reader(_BATCH)]
+    scores = concat(batches)
+    batches.clear()
+    scores = scores.sort_values("_row", ignore_index=True)
 
-    scores = model.score(ratios)
-    table = ratios[["borrower_id", "period_end"]].join(scores[_COLUMNS])
-    if (blank := scores.missing_inputs == len(model.inputs)).all():
+    if (blank := scores[model.inputs].all(axis=1)).all():
         raise DataError(
             f"{file}: no statement gives any of the model's inputs, which are {', '.join(model.inputs)}."
         )
+    table = scores.drop(columns=["_row", "raised", *model.inputs, *(() if explain else ("excluded",))])
     table[_COLUMNS] = table[_COLUMNS].mask(blank)
-    if explain:
-        table = table.assign(excluded=ratios.excluded)
-        for name, rows in model.explain(ratios).items():
-            table = table.join(rows.add_prefix(f"{name}_"))
     counts = {
         RULES[f"excluded_{why}"] + ", but scored": n
-        for why, n in ratios.excluded[~blank].value_counts().sort_index().items()
+        for why, n in scores.excluded[~blank].value_counts().sort_index().items()
     }
     counts |= {
         "with none of the model's inputs, so with no score": blank.sum(),
         "with a five-year PD raised to the one-year PD": scores.raised.sum(),
     }
     notes += [f"{counted(number, 'statement')} {what}." for what, number in counts.items() if number]
-    notes += missing_inputs(model, ratios[~blank], "statement")
+    notes += missing_inputs(scores.loc[~blank, model.inputs], "statement")
     if shared:
         notes.append(
             f"{counted(shared, 'id')} also in the project, whose other years give the growth. "
@@ -84,6 +83,20 @@ def score(
             "hazard."
         )
     return Scores(table, [f"{label}, fitted on what was known by {model.known_by}.", *notes])
+
+
+def _scored(model: PdModel, batch: RecordBatch, explain: bool) -> DataFrame:
+    """What is kept of some statements. Under the name of each input is whether it is missing."""
+    ratios = batch.filter(batch["_row"].is_valid()).to_pandas()  # a copy, so that the batch can be let go
+    parts = [
+        ratios[["_row", "borrower_id", "period_end"]],
+        model.score(ratios)[[*_COLUMNS, "raised"]],
+        ratios.excluded,
+        ratios[model.inputs].isna(),
+    ]
+    if explain:
+        parts += (rows.add_prefix(f"{name}_") for name, rows in model.explain(ratios).items())
+    return concat(parts, axis=1)
 
 
 def _open_model(db: Database, month: PublishedMonth) -> None:

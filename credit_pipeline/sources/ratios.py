@@ -41,9 +41,9 @@ RULES = {
 
 
 def make_statement_ratios(db: Database, settings: RatioSettings) -> Table:
-    """From the tables statements and cpi."""
+    """From the tables statements and cpi. It is a view, so that a large file's ratios are never all held."""
     make_yearly_statements(db)
-    db.make(
+    db.make_view(
         "ratios/single_ratios", excluded_industries=settings.industry_pattern, min_assets=settings.min_assets
     )
     db.make("ratios/years_before")
@@ -52,18 +52,18 @@ def make_statement_ratios(db: Database, settings: RatioSettings) -> Table:
 
 def period_and_unit_notes(db: Database) -> list[str]:
     """For `score`, after `make_statement_ratios`: what was inferred, and how the flows became a year's."""
-    notes, ratios = Notes(), db.table("statement_ratios")
+    notes, ratios = Notes(), db.table("yearly_statements")
     note_doubts(db, notes)
     for rule, where in (("summed", "summed"), ("annualised", "days NOT BETWEEN 350 AND 380")):
         notes.count(f"ratio_{rule}", ratios.count(f"source = 'scored' AND {where}"), "statement", RULES[rule])
     return [note.text for note in notes.written]
 
 
-def missing_inputs(model: PdModel, ratios: DataFrame, noun: str) -> list[str]:
-    """A note for each input that some of these lack."""
+def missing_inputs(is_missing: DataFrame, noun: str) -> list[str]:
+    """A note for each input that some of these lack. `is_missing` has a column for each."""
     return [
         f"{counted(number, noun)} without {name}, which takes the mean of its transform."
-        for name, number in ratios[model.inputs].isna().sum().items()
+        for name, number in is_missing.sum().items()
         if number
     ]
 

@@ -27,7 +27,7 @@ _KIND = kind_named("statements")
 def read_statements(
     db: Database, path: Path, contracts: Sequence[SourceContract], options: ReadOptions
 ) -> list[str]:
-    """Make the table `scored`, with each statement's `_row`. Gives what the user should know."""
+    """Make the view `scored`, with each statement's `_row`. Gives what the user should know."""
     require_file(path)
     own = [contract for contract in contracts if contract.kind is _KIND]
     known = [_for_scoring(each.document, each.label) for each in (*own, *layouts()) if each.kind is _KIND]
@@ -41,11 +41,7 @@ def read_statements(
         contract = _fitting(cells, known, own)
         contract = replace(contract, options=contract.options.model_copy(update=given))
         typed = TypedRows(db.connection, contract, cells, None)
-        db.connection.execute(f"""
-            CREATE TEMP TABLE scored AS
-            SELECT * REPLACE (coalesce(borrower_id, 'row ' || _row) AS borrower_id)
-            FROM ({typed.rows}) WHERE _state = 'kept'
-        """)
+        _keep_statements(db, typed, contract)
         failures = db.rows(f"""
             SELECT action, rule, field, count(*) AS rows,
                 arg_min([CAST(_row AS VARCHAR), column_name, value, reason], _row) AS first
@@ -66,9 +62,23 @@ def read_statements(
             notes.append(_wrong_sign(failure["field"], failure["rows"], db.table("scored").count(), first))
         else:
             notes.append(f"{counted(failure['rows'], 'row')} {fate}. The first is {first}")
+    db.connection.execute("DROP TABLE IF EXISTS held")  # of TypedRows, and as large again
     if not db.table("scored").count():
         raise DataError("\n".join([f"{cells.label}: it has no statement that can be scored.", *notes]))
     return notes
+
+
+def _keep_statements(db: Database, typed: TypedRows, contract: SourceContract) -> None:
+    """Only the columns that the file gives are stored. An empty one would take as much memory."""
+    stored = {*_KIND.key, *contract.fields} & _KIND.columns.keys()
+    given = ", ".join(sorted(stored - {"borrower_id"}))
+    db.connection.execute(f"""
+        CREATE TEMP TABLE given AS
+        SELECT _row, coalesce(borrower_id, 'row ' || _row) AS borrower_id, {given}
+        FROM ({typed.rows}) WHERE _state = 'kept'
+    """)
+    empty = (f", CAST(NULL AS {c.type}) AS {name}" for name, c in _KIND.columns.items() if name not in stored)
+    db.view("scored", f"SELECT *{''.join(empty)} FROM given")
 
 
 def _wrong_sign(field: str, rows: int, scored: int, first: str) -> str:

@@ -22,6 +22,7 @@ _READINGS = {
 
 def make_odd_unit_statements(db: Database) -> Table:
     """From the table statements."""
+    db.make("ratios/unusual_firms")
     return db.make("ratios/odd_unit_statements")
 
 
@@ -63,7 +64,7 @@ def note_doubts(db: Database, notes: Notes) -> None:
         )
     alone = db.table("statements").count(
         "period_start IS NULL AND coalesce(sales, net_income) IS NOT NULL "
-        "AND borrower_id IN (SELECT borrower_id FROM statements GROUP BY 1 HAVING count(*) = 1)"
+        "AND borrower_id IN (SELECT borrower_id FROM unusual_firms WHERE has_one_statement)"
     )
     why = "with no period_start and no other of its firm, so taken to cover a year"
     notes.count("statement_taken_as_year", alone, "statement", why)

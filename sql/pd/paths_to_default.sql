@@ -1,12 +1,12 @@
 -- The PDs of listed firms in each of the 60 months before their first default, beside those of all listed firms.
 -- reads: firm_defaults, market_paths
 WITH listed AS (
-    FROM market_paths WHERE basis <> 'comparables'
+    SELECT borrower_id, date, basis, pd_1y FROM market_paths WHERE basis <> 'comparables'
 ),
 
 before AS (
     SELECT borrower_id, months_before, CAST(default_date - to_months(CAST(months_before AS INTEGER)) AS DATE) AS day
-    FROM (SELECT borrower_id, min(default_date) AS default_date FROM firm_defaults GROUP BY borrower_id)
+    FROM (SELECT borrower_id, min(default_date) AS default_date FROM firm_defaults SEMI JOIN listed USING (borrower_id) GROUP BY borrower_id)
     CROSS JOIN range(1, 61) AS steps (months_before)
 )
 

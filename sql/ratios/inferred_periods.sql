@@ -1,16 +1,13 @@
 -- The months that a statement covers, where it has no period_start and its firm's are not a year apart.
 -- Each way to read the firm's statements gives each a length, and the way under which monthly sales are steadiest is taken.
 -- With no sales to go by, the months are empty.
--- reads: month_number, odd_unit_statements, statements
+-- reads: month_number, odd_unit_statements, statements, unusual_firms
 WITH filings AS (
     SELECT borrower_id, period_end, filed_date, period_start, month_number(period_end) AS month, CASE WHEN sales > 0 THEN sales END AS sales
     FROM statements
     ANTI JOIN odd_unit_statements USING (borrower_id, period_end, filed_date)
     WHERE coalesce(statements.sales, cost_of_goods_sold, depreciation, ebitda, ebit, interest_expense, net_income) IS NOT NULL
-        -- Most firms always close in one month of the year, and so leave nothing to infer.
-        AND borrower_id IN (
-            SELECT borrower_id FROM statements GROUP BY borrower_id HAVING min(month(period_end - 14)) < max(month(period_end - 14))
-        )
+        AND borrower_id IN (SELECT borrower_id FROM unusual_firms WHERE closes_in_several_months)
 ),
 
 periods AS (

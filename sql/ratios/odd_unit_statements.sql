@@ -1,6 +1,6 @@
 -- The statements that are in another unit than the rest of their firm's, such as thousands among units.
 -- The unit switches where assets move by about a thousand or a million times, and liabilities and sales move with them.
--- reads: quotient, statements
+-- reads: quotient, statements, unusual_firms
 WITH moves AS (
     SELECT
         borrower_id, period_end, filed_date, total_assets,
@@ -12,9 +12,7 @@ WITH moves AS (
         ] AS apart,
         coalesce(upper(currency) = upper(lag(currency) OVER so_far), true) AS same_currency
     FROM statements
-    WHERE total_assets > 0 AND borrower_id IN (
-        SELECT borrower_id FROM statements WHERE total_assets > 0 GROUP BY borrower_id HAVING max(total_assets) > 400 * min(total_assets)
-    )
+    WHERE total_assets > 0 AND borrower_id IN (SELECT borrower_id FROM unusual_firms WHERE may_change_unit)
     WINDOW so_far AS (PARTITION BY borrower_id ORDER BY period_end, filed_date)
 ),
 

@@ -1,7 +1,8 @@
 -- The ratios that one statement gives alone. One that the source brings ready-made is taken as it is.
 -- reads: cpi, quotient, statements, yearly_statements
 SELECT
-    borrower_id, period_end, filed_date, period_start, days, summed, interim, odd_unit, wrong_signs, source, industry, currency,
+    borrower_id, period_end, filed_date, period_start, days, summed, interim, odd_unit, wrong_signs, industry, currency,
+    COLUMNS(lambda name: name IN ('source', '_row')),  -- only a statement that is being scored has its row
     default_date, defaulted_within_5y, total_assets, sales, total_liabilities, sales_growth,
     CASE
         WHEN regexp_matches(lower(industry), $excluded_industries) AND $excluded_industries <> '' THEN 'industry'

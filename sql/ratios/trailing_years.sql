@@ -1,7 +1,7 @@
 -- The flows of the twelve months to the end of each interim statement, where those filed by then make them up.
 -- Two walks go back from statement to statement until they meet: one from its end, which adds, and one from a year before
 -- that, which subtracts. So it is four quarters, or the year to date plus last year less last year's to the same date.
--- reads: measured_statements, month_number
+-- reads: measured_statements, month_number, unusual_firms
 WITH RECURSIVE spans AS MATERIALIZED (
     SELECT
         borrower_id, period_end, filed_date, days, upper(currency) AS currency,
@@ -10,7 +10,7 @@ WITH RECURSIVE spans AS MATERIALIZED (
         closes - CAST(round(coalesce(days, 365) * 12 / 365.25) AS INTEGER) AS opens,
         lead(filed_date, 1, DATE '9999-12-31') OVER (PARTITION BY borrower_id, closes ORDER BY filed_date, period_end) AS restated_on
     FROM measured_statements
-    WHERE borrower_id IN (SELECT borrower_id FROM measured_statements WHERE days < 350)
+    WHERE borrower_id IN (SELECT borrower_id FROM unusual_firms WHERE may_have_interims)
         AND NOT unknown_period AND NOT odd_unit AND opens < closes
 ),
 
