@@ -260,7 +260,7 @@ def load_rows(db: Database, name: str, frames: Sequence["DataFrame"]) -> Table:
 def open_tables(db: Database, store: Store, manifests: Mapping[str, Manifest]) -> None:
     for manifest in manifests.values():
         for name, parts in manifest.output.tables.items():
-            db.view(name, f"FROM {store.relation(parts)}")
+            db.offer(name, f"FROM {store.relation(parts)}")
 
 
 def _with_money(contract: TableContract, money: str) -> TableContract:

@@ -10,9 +10,13 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 Description = tuple[str, tuple[str, ...]]
+
+_PACKAGES = ("credit_pipeline", "credit_pipeline_assets", "credit_pipeline_contracts", "credit_pipeline_sql")
 
 
 class CodeMemory:
@@ -29,6 +33,7 @@ class CodeMemory:
         atexit.register(self.keep)
 
     def described(self, name: str, describe: Callable[[str], Description]) -> Description:
+        """A hash of a definition or a query, and the names that it uses."""
         if name not in self._known:
             self._known[name] = describe(name)
         return self._known[name]
@@ -38,7 +43,9 @@ class CodeMemory:
         with suppress(OSError):
             if len(self._known) > self._kept and self._source_hash() == self._source:
                 self._file.parent.mkdir(exist_ok=True)
-                unfinished.write_text(json.dumps({"source": self._source, "known": self._known}), "utf-8")
+                unfinished.write_text(
+                    json.dumps({"source": self._source, "known": dict(self._known)}), "utf-8"
+                )
                 unfinished.replace(self._file)
 
     def _source_hash(self) -> str:
@@ -49,3 +56,8 @@ class CodeMemory:
                 for path in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
                     found.update(os.fsencode(path) + hashlib.sha256(path.read_bytes()).digest())
         return found.hexdigest()
+
+
+@cache
+def code_memory() -> CodeMemory:
+    return CodeMemory(Path(str(files(package))) for package in _PACKAGES)

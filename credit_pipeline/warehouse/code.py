@@ -20,7 +20,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
-from credit_pipeline.warehouse._code_memory import CodeMemory, Description
+from credit_pipeline.warehouse._code_memory import Description, code_memory
 from credit_pipeline.warehouse.manifest import digest
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
 
@@ -67,14 +67,9 @@ def code_behind(*definitions: Callable[..., object] | str) -> Code:
                 reached[package] = version
             else:
                 is_ours = package in _OUR_PACKAGES
-                reached[name], uses = _memory().described(name, _describe) if is_ours else _describe(name)
+                reached[name], uses = code_memory().described(name, _describe) if is_ours else _describe(name)
                 pending += uses
     return Code(digest(reached), frozenset(reached.keys() & sql_paths().keys()))
-
-
-@cache
-def _memory() -> CodeMemory:
-    return CodeMemory(filter(None, map(_place, (*sorted(_OUR_PACKAGES), "credit_pipeline_sql"))))
 
 
 def parse_source(text: str) -> ast.Module:

@@ -1,14 +1,15 @@
 """The DuckDB session in which one asset does its set work."""
 
+import re
 from collections.abc import Container
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from credit_pipeline.core.duck import Connection, connect, identifier, literal, read_parquet, session
-from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
+from credit_pipeline.warehouse.sql_files import sql_file, sql_paths, without_comments
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,10 +41,33 @@ class Table:
         return self.connection.execute(f"SELECT {aggregate} FROM {self}").fetchall()[0][0]
 
 
+class _OpeningOnUse:
+    """A connection that makes a view when some SQL first names it. An asset reads few of those it could."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.waiting: dict[str, str] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._connection, name)
+
+    def execute(self, query: str, *parameters: Any) -> Any:
+        return self._connection.execute(self._opened(query), *parameters)
+
+    def sql(self, query: str, **options: Any) -> Any:
+        return self._connection.sql(self._opened(query), **options)
+
+    def _opened(self, query: str) -> str:
+        for name in self.waiting.keys() & re.findall(r"\w+", without_comments(query)) if self.waiting else ():
+            self._connection.execute(f"CREATE TEMP VIEW {identifier(name)} AS {self.waiting.pop(name)}")
+        return query
+
+
 class Database:
     def __init__(self, *, sql_files: Container[str] | None = None, one_thread: bool = False) -> None:
         """An asset's session runs only the `sql_files` that are in its key."""
-        self.connection = connect() if one_thread else session()
+        self._opening = _OpeningOnUse(connect() if one_thread else session())
+        self.connection = cast(Connection, self._opening)
         if one_thread:  # which a shared database cannot be
             self.connection.execute("SET threads = 1; SET TimeZone = 'UTC'")
         self._sql_files = sql_paths() if sql_files is None else sql_files
@@ -63,8 +87,13 @@ class Database:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {query}")
         return self.table(name)
 
+    def offer(self, name: str, query: str) -> None:
+        """The same for one of our tables, at no cost unless it is used."""
+        self._opening.waiting[name] = query
+
     def load(self, name: str, frame: object) -> Table:
         """Make a pandas or Arrow frame available to SQL."""
+        self._opening.waiting.pop(name, None)
         self.connection.register(name, frame)
         return self.table(name)
 

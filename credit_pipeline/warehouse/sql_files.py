@@ -17,6 +17,7 @@ from typing import Any
 
 from credit_pipeline.core.duck import session
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.warehouse._code_memory import code_memory
 
 _QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|(?:\s|--.*|/\*[\s\S]*?\*/)+""")
 # These read what no declaration shows, or match rows by their order.
@@ -59,7 +60,8 @@ class SqlFile:
         # Variables, unlike bound parameters, are allowed wherever a constant is.
         query = re.sub(r"\$(\w+)", r"getvariable('\1')", self.text)
         as_select = _MACRO_HEAD.sub(lambda head: "" if head[1] else "SELECT", query)
-        reads, used = set(self.declared("reads")), names_in(parsed(as_select))
+        _, named = code_memory().described(as_select, lambda sql: ("", tuple(names_in(parsed(sql)))))
+        reads, used = set(self.declared("reads")), set(named)
         if differing := used ^ reads.union(self.declared("given")):
             raise TypeError(
                 f"sql/{self.name}.sql must declare just what it reads. Look at {sorted(differing)}."
