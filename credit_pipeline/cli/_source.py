@@ -1,14 +1,15 @@
-"""`credit-pipeline source add` and `credit-pipeline source check`."""
+"""`credit-pipeline source add`, `source answer` and `source check`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from credit_pipeline.cli._console import say
-from credit_pipeline.cli._options import ProjectOption, assigned
-from credit_pipeline.project import check_contract, open_project
+from credit_pipeline.cli._options import ProjectOption
+from credit_pipeline.core.errors import DataError, UsageError
+from credit_pipeline.core.project import Project
+from credit_pipeline.project import check_contract
 
 app = typer.Typer(help="Add a source of data, or try its contract.", no_args_is_help=True)
 
@@ -43,28 +44,31 @@ def add(
     project: ProjectOption = Path(),
 ) -> None:
     """Add a file as a new source, or as the next delivery of the source of that name."""
-    from credit_pipeline.sources.adding.summary import added_lines
+    from credit_pipeline.cli._added import conclude
+    from credit_pipeline.cli._prompt import terminal
+    from credit_pipeline.settings.project import load_settings
+    from credit_pipeline.sources.adding.add import add_file
+    from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
 
-    opened = open_project(project)
-    added = opened.add_source(
-        file, name=name, kind=kind, as_of=as_of, properties=assigned(assignments), replace=replace
-    )
-    for text, style in added_lines(added):
-        say(text, style)
-    step = "credit-pipeline run"
-    if added.decisions:
-        step = f"make those decisions, then credit-pipeline source check {added.name}"
-    elif added.has_unread_columns:
-        step = f"see how to map or decline them, with credit-pipeline source check {added.name}"
-    elif added.corrects:
-        # `run` alone would leave the corrected month as it was published.
-        months = [m for m in opened.months if m >= str(added.corrects)]
-        if len(months) > 1:
-            step = f"credit-pipeline backfill {months[0]} {months[-1]}"
-        elif months:
-            step = f"credit-pipeline run --month {months[0]}"
-    where = "" if project == Path() else f" --project {shlex.quote(str(project))}"
-    say(f"\nNext: {step}{where}")
+    opened = Project.open(project)
+    load_settings(opened)  # a fault in them is told before anything changes
+    request = Request(file, name, kind, parse_as_of(as_of), parse_properties(assignments or ()), replace)
+    with terminal() as user:
+        conclude(opened, project, [add_file(opened, request, user)], user)
+
+
+@app.command()
+def answer(project: ProjectOption = Path()) -> None:
+    """Go on with the questions that are still open, at a terminal."""
+    from credit_pipeline.cli._added import conclude
+    from credit_pipeline.cli._prompt import terminal
+    from credit_pipeline.sources.adding.add import answer_drafts
+
+    opened = Project.open(project)
+    with terminal() as user:
+        if not user:
+            raise UsageError("This needs a terminal. Without one, replace each DECIDE in data_contracts/.")
+        conclude(opened, project, answer_drafts(opened, user), user, asks_all=True)
 
 
 @app.command()
@@ -82,7 +86,6 @@ def check(
     project: ProjectOption = Path(),
 ) -> None:
     """Try a contract on a file, and store nothing."""
-    from credit_pipeline.core.errors import DataError
     from credit_pipeline.sources.adding.summary import trial_lines
 
     trial = check_contract(contract, file, as_of=as_of, month=month, project=project)

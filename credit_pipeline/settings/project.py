@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from credit_pipeline.core.documents import parse_yaml, read_text, validate
 from credit_pipeline.core.project import SETTINGS_FILE, Project
@@ -42,6 +42,9 @@ class Settings(Section):
         default=None,
         description="The book's currency, such as USD. Loans in another need a source of fx_rates.",
     )
+    rating_order: tuple[str, ...] = Field(
+        default=(), description="The lender's grades, from the best to the worst: [A, B, C]."
+    )
     seed: int = Field(default=0, ge=0, description="Every random draw follows from this.")
     plugins: tuple[Annotated[str, Field(pattern=r"^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$")], ...] = Field(
         default=(),
@@ -72,6 +75,13 @@ class Settings(Section):
     automation: AutomationSettings = AutomationSettings()
     cluster: ClusterSettings = ClusterSettings()
     run_history: RunHistorySettings = RunHistorySettings()
+
+    @field_validator("rating_order")
+    @classmethod
+    def _each_grade_once(cls, grades: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(grades)) < len(grades):
+            raise ValueError("List each grade once")
+        return grades
 
     @model_validator(mode="after")
     def _segmentations_are_listed(self) -> Self:

@@ -1,4 +1,8 @@
-"""The usual headers for our columns. Case, spaces and punctuation do not count."""
+"""The usual headers for our columns. Case, spaces and punctuation do not count.
+
+A draft also knows each by its meaning, in any order of the words and in any spelling that
+adding/_vocabulary.py has: "borrower id" covers CIF_NBR and Kundennummer.
+"""
 
 #: Headers for borrower_id that as often stand over names.
 NAME_OR_ID = ("borrower", "customer", "client", "obligor", "counterparty", "firm", "company")
@@ -6,10 +10,11 @@ NAME_OR_ID = ("borrower", "customer", "client", "obligor", "counterparty", "firm
 ANY_KIND = {
     "loan_id": "loan, loan no, loan nr, loan number, loan num, loan ref, loan reference, account, "
     "account id, account no, account number, acct, acct no, facility, facility id, facility no, "
-    "facility number, contract, contract id, contract no, contract number, note number, exposure id",
+    "facility number, contract, contract id, contract no, contract number, note number, exposure id, "
+    "loan code",
     "borrower_id": "borrower no, borrower number, customer id, customer no, customer number, cust id, "
     "cust no, client id, client no, client number, obligor id, obligor no, counterparty id, cif, "
-    "company id, firm id, entity id, cik, gvkey, ticker, symbol, " + ", ".join(NAME_OR_ID),
+    "company id, firm id, entity id, borrower code, cik, gvkey, ticker, symbol, " + ", ".join(NAME_OR_ID),
     "borrower_name": "customer name, client name, obligor name, company name, firm name, business name, name",
     "currency": "ccy, curr, currency code, iso currency",
     "default_date": "date of default, default dt, defaulted on, defaulted at, date defaulted, "
@@ -26,33 +31,53 @@ ANY_KIND = {
     "size": "size class, size band, size group, size category, business size, firm size",
     "market_value": "market cap, market capitalisation, market capitalization, market value of equity",
     "period": "month, year, date, year month, observation date",
+    "product": "product type, loan type, loan type code, product name",
+    "repayment": "repayment type, repayment method",
+    "balloon": "balloon payment",
+    "cancellable": "unconditionally cancellable",
+    "guarantor": "guarantor name, guarantor type, guarantee type, guarantee agency",
+    "origination_rating": "original rating, original risk rating",
+    "origination_pd": "original pd",
+    "watch": "watch list",
+    "provision": "specific provision, loss provision",
+    "collateral_id": "collateral number, collateral item, collateral item number, collateral record number",
+    "collateral_type": "collateral code, collateral description, property type",
+    "collateral_value": "collateral amount, appraisal value, appraisal amount, collateral appraisal value, "
+    "property value",
+    "valuation_date": "appraisal date, last appraisal date, collateral value date",
+    "prior_liens": "prior lien amount, prior lien balance, prior charges",
 }
 
 LOANS = {
     "loan_id": "id",
     "as_of_date": "as of, as at, as at date, report date, reporting date, snapshot, snapshot date, "
-    "snapshot month, cut off date, data date, month end, reporting month, reporting period, month, "
+    "snapshot month, cut off date, data date, balance date, month end, reporting month, reporting period, month, "
     "period",
     "origination_date": "originated, origination, orig date, originated on, start date, open date, "
     "opened, date opened, booking date, booked, issue date, funding date, funded date, "
-    "disbursement date, approval date, loan date, note date, orig dt",
+    "disbursement date, approval date, loan date, note date, orig dt, original loan date, value date",
     "term_months": "tenor months, months, duration months, original term months, loan term months",
     "term": "term, tenor, duration, original term, orig term, loan term",
-    "maturity_date": "maturity, matures, mat date, final maturity, expiry date, expiration date",
+    "maturity_date": "maturity, matures, mat date, final maturity, expiry date, expiration date, "
+    "legal final maturity date",
     "closed": "is closed, closed flag, paid off, repaid, paid in full",
     "original_amount": "amount, loan amount, loan amt, orig amount, orig amt, original balance, "
     "orig balance, original principal, amount granted, approved amount, gross approval, funded amount, "
-    "disbursed amount, amount financed, principal",
+    "disbursed amount, amount financed, principal, original principal balance",
     "balance": "outstanding, outstanding balance, outstanding amount, outstanding principal, bal, "
     "current balance, curr bal, cur bal, principal balance, principal outstanding, unpaid balance, upb, "
     "current principal, current principal balance, unpaid principal, unpaid principal balance, "
-    "loan balance, ledger balance, book balance, drawn, drawn amount, book value, exposure",
-    "undrawn_amount": "undrawn, unused, unused commitment, unused amount, unfunded, available credit",
-    "credit_limit": "limit, commitment, committed amount, facility limit, line amount",
-    "interest_rate": "rate, int rate, interest, coupon, note rate, apr, annual rate",
+    "loan balance, ledger balance, book balance, drawn, drawn amount, book value, exposure, "
+    "current amount, outstanding nominal amount, current book balance",
+    "undrawn_amount": "undrawn, unused, unused commitment, unused amount, unfunded, available credit, "
+    "available balance, available limit, undrawn commitment balance",
+    "credit_limit": "limit, commitment, committed amount, facility limit, line amount, maximum credit",
+    "interest_rate": "rate, int rate, interest, coupon, note rate, apr, annual rate, nominal rate, "
+    "nominal interest rate",
     "days_past_due": "dpd, days overdue, days in arrears, arrears days, days delinquent, days late, "
     "past due days, overdue days, delinquency days",
-    "amount_past_due": "past due amount, arrears amount, amount in arrears, overdue amount, amount overdue",
+    "amount_past_due": "past due amount, arrears amount, amount in arrears, overdue amount, amount overdue, "
+    "past due balance",
     "status": "status, loan status, account status, facility status, performance status, mis status",
     "defaulted": "default, default flag, is default, in default, is defaulted, default indicator, "
     "default status, charged off, written off, non performing, npl, npl flag, non accrual",
@@ -61,18 +86,20 @@ LOANS = {
     "lgd": "loss given default, internal lgd",
     "guaranteed_share": "guarantee, guaranteed, guarantee share, guarantee rate, guarantee cover, "
     "guaranty, sba guarantee, sba guaranty, sba guaranteed",
-    "guaranteed_amount": "guaranteed amount, guarantee amount",
+    "guaranteed_amount": "guaranteed amount, guarantee amount, guaranteed balance, guaranteed, guarantee",
     "secured": "is secured, secured flag, collateral, collateralised, collateralized, has collateral",
     "annual_sales": "sales, revenue, annual revenue, turnover, annual turnover",
     "connected_group": "group id, borrower group, customer group, obligor group, parent id, parent "
-    "company, ultimate parent",
-    "rating": "grade, risk rating, risk grade, internal rating, credit rating, credit grade, risk class",
+    "company, ultimate parent, group code, borrower group id",
+    "rating": "grade, risk rating, risk grade, internal rating, credit rating, credit grade, risk class, "
+    "risk code",
 }
 STATEMENTS = {
     "period_end": "period end date, period ending, fiscal year end, year end, fye, statement date, "
-    "balance sheet date, accounts date, datadate, date, period",
+    "balance sheet date, accounts date, report date, datadate, date, period",
     "fiscal_year": "fiscal year, year, fy, fyear, financial year, period",
-    "filed_date": "filed, filing date, date filed, received date, date received, publication date",
+    "filed_date": "filed, filing date, date filed, received date, date received, publication date, "
+    "publish date",
     "total_assets": "assets, assets total, balance sheet total",
     "current_assets": "total current assets",
     "cash": "cash and equivalents, cash and cash equivalents, cash equivalents, cash at bank",
@@ -114,4 +141,32 @@ OVERRIDES = {
     "value": "new value, override value",
     "reason": "rationale, justification",
     "approver": "approved by",
+}
+BORROWERS = {name: LOANS[name] for name in ("as_of_date", "annual_sales", "connected_group", "rating", "pd")}
+COLLATERAL = {
+    "as_of_date": LOANS["as_of_date"],
+    "collateral_id": "id, collateral, item, item number, property id, asset id",
+    "collateral_type": "type, asset type, collateral",
+    "collateral_value": "value, appraisal, nominal value, fair value",
+    "valuation_date": "value date",
+    "lien_position": "lien, position, lien number",
+}
+POSTINGS = {
+    "posting_date": "date, charge off date, effective date, booking date, value date",
+    "posting_type": "type, posting code, posting description, posting type code, event, event type",
+    "amount": "posting amount, charge off amount",
+    "posting_id": "posting number, id, journal number, voucher number",
+}
+LEDGER_TOTALS = {
+    "as_of_date": LOANS["as_of_date"] + ", date",
+    "balance": "ledger balance, ledger total, ledger amount, total, control total, total loans",
+    "account": "ledger account, ledger account number, ledger code, ledger number, account number",
+    "segment": "product, product code, loan type, portfolio",
+}
+#: For the kinds whose entry in the registry names none.
+BY_KIND = {
+    "borrowers": BORROWERS,
+    "collateral": COLLATERAL,
+    "postings": POSTINGS,
+    "ledger_totals": LEDGER_TOTALS,
 }

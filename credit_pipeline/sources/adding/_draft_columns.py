@@ -1,51 +1,48 @@
 """The properties of a draft: each matched column, and the questions that it raises."""
 
 import math
-import re
-from collections.abc import Sequence
 
+from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._draft_names import ask_about_names
 from credit_pipeline.sources.adding._draft_signs import ask_about_signs
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._naming import snake_case
-from credit_pipeline.sources.adding._outline import Outline, Property, Question, is_among
-from credit_pipeline.sources.adding._profile import Profile
-from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping, Match, is_readable
+from credit_pipeline.sources.adding._header_words import readings
+from credit_pipeline.sources.adding._outline import Outline, Property
+from credit_pipeline.sources.adding._sample import Sample
+from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping, Match
+from credit_pipeline.sources.adding.questions import Question
 from credit_pipeline.sources.fields import column_types
 from credit_pipeline.sources.reading.delivery import shown
 
 #: The columns that are fractions, each with the value above which it is more likely a percentage.
-_FRACTIONS = {"pd": 1, "lgd": 2, "interest_rate": 1, "guaranteed_share": 1, "default_rate": 1}
+_FRACTIONS = {"pd": 1, "origination_pd": 1, "lgd": 2, "interest_rate": 1, "guaranteed_share": 1, "default_rate": 1}
 #: A median above this is possible, but a book of 0.5 meaning 0.5% is likelier.
 _DOUBTFUL_MEDIANS = {"pd": 0.25, "default_rate": 0.25}
 _DIVISORS = {"percent": 100, "basis points": 10_000}
 # So few values above the bound are bad cells, which the column's own rule will catch.
 _STRAY_SHARE = 0.02
-_MOST_STATUSES = 30
-_DEFAULTED = re.compile(
-    r"(?<!non.)(?<!no.)(?<!not.)default|charge.?off|charged.?off|chgoff|writ(e|ten).?off|non.?perform|"
-    r"non.?accrual|\bnpl\b|bankrupt|\bloss\b|doubtful|foreclos|workout"
-)
-_CLOSED = re.compile(r"\b(re)?paid\b(?!.?up)|\bp.?i.?f\b|closed|settled|matured|prepaid|\bsold\b|redeemed")
+# No yearly rate is above 100%, and none is a few basis points, so these can only be in percent.
+_PLAIN_PERCENTAGES = {"interest_rate": (1, 40), "guaranteed_share": (10, 100)}
+# Nor is a whole book lent at under a quarter of a percent, or guaranteed at one percent.
+_MOST_OF_A_FRACTION = {"interest_rate": 0.25, "guaranteed_share": 1.01}
 
 
-def draft_columns(
-    outline: Outline, mapping: Mapping, profiles: Sequence[Profile], evidence: Evidence
-) -> None:
+def draft_columns(outline: Outline, mapping: Mapping, sample: Sample, evidence: Evidence) -> None:
     kind, matches = mapping.kind, mapping.matches
-    unused = [p for p in profiles if p.header not in {match.header for match in matches.values()}]
     helpers = kind.helpers
+    outline.asked |= {*mapping.repeated}
     for name, value_type in column_types(kind).items():
-        if name in matches:
+        if name in matches or name in outline.open_columns:
             helper_type = {"text": "string"}.get(value_type, value_type) if name in helpers else None
             is_plain = mapping.is_own or name in (*helpers, "loan_id", "borrower_id", "as_of_date")
             about = "" if is_plain else kind.columns[name].description
-            outline.add(Property(name, _header(name, matches[name]), None, helper_type, about))
-            if mapping.is_own and not matches[name].is_own:
+            header = outline.open_columns.get(name) or matches[name].header
+            outline.add(Property(name, header, None, helper_type, about))
+        if name in matches:
+            outline.properties[name].terms = _in_which_files(name, matches[name], outline, sample)
+            if mapping.is_own and not (matches[name].is_own or matches[name].is_open):
                 outline.assumed.append(f"{_named(matches[name])} is taken as {name}.")
-        elif name in mapping.missing:
-            outline.add(Property(name, _which_column(name, mapping, unused)))
 
     if "borrower_id" in matches:
         ask_about_names(outline, mapping, evidence)
@@ -57,42 +54,86 @@ def draft_columns(
     if "term" in matches:
         _term(outline, matches["term"], evidence)
     if "guaranteed_amount" in matches:
-        outline.add(Property("guaranteed_share", logic="guaranteed_amount / nullif(original_amount, 0)"))
+        _guaranteed_amount(outline, mapping)
     if "fiscal_year" in matches:
-        question = f"{_named(matches['fiscal_year'])} gives only a year. On which day does a fiscal year end?"
-        outline.add(Property("period_end", logic=Question(question, "make_date(fiscal_year, 12, 31)")))
-    if "status" in matches:
-        _status(outline, mapping, evidence)
+        _fiscal_year(outline, matches["fiscal_year"])
     if "loss" in matches and not mapping.is_own:
         _zero_losses(outline, matches["loss"], evidence)
     if "shares" in kind.columns:
         _price_and_shares(outline, mapping)
-    if kind.describes_borrowers:
-        _offer_segments(outline, mapping, unused)
+    if kind.has_exchange_rates and "rate" in matches and sample.request.properties.get("wide"):
+        _direction(outline, evidence)
 
 
 def _named(match: Match) -> str:
-    return f'"{shown(match.header)}"'
+    return match.profile.named
 
 
-def _header(name: str, match: Match) -> str | Question:
-    if not match.rivals:
-        return match.header
-    listed = " or ".join(f'"{shown(header)}"' for header in (match.header, *match.rivals))
-    return Question(f"Which column gives {name}: {listed}?")
+def _in_which_files(name: str, match: Match, outline: Outline, sample: Sample) -> dict[str, object]:
+    """The terms of a column that was renamed, or that only some of the files have."""
+    others = outline.renamed.get(name, [])
+    terms: dict[str, object] = {"also_named": others} if others else {}
+    having = [part.day for header in (match.header, *others) for part in sample.having(header)]
+    days = [request.day for request in sample.requests]
+    if len(having) == len(sample.parts) or None in days or name in outline.kind.required:
+        return terms
+    months = [Month.of(day) for day in having if day]
+    lacking = [Month.of(part.day) for part in sample.parts if part.day and part.day not in having]
+    if min(lacking) < min(months):
+        terms["first_month"] = str(min(months))
+    if max(lacking) > max(months):
+        terms["last_month"] = str(max(months))
+    if between := [str(month) for month in lacking if min(months) < month < max(months)]:
+        terms["missing_in"] = between
+    outline.assumed.append(f"{_named(match)} is not in {counted(len(lacking), 'file')}, where it is unknown.")
+    return terms
 
 
-def _which_column(name: str, mapping: Mapping, unused: Sequence[Profile]) -> Question:
-    kind, value_type = mapping.kind, column_types(mapping.kind)[name]
-    text = f"Which column gives {name}? {kind.columns[name].description}"
-    fitting = [p for p in unused if is_readable(p, value_type)]
-    if value_type == "date":
-        fitting = [p for p in fitting if p.looks == "dates"] or fitting
-    if fitting:
-        text += " It could be " + ", ".join(f'"{shown(p.header)}"' for p in fitting[:8]) + "."
-    if name in kind.one_of:
-        text += f" Or change the name to {kind.one_of[1]}, and give that column."
-    return Question(text)
+def _guaranteed_amount(outline: Outline, mapping: Mapping) -> None:
+    match = mapping.matches["guaranteed_amount"]
+    wholes = {"original_amount": "Of the amount granted", "balance": "Of the balance"}
+    choices = {
+        f"guaranteed_amount / nullif({name}, 0)": label
+        for name, label in wholes.items()
+        if name in outline.properties
+    }
+    is_current = any(words & {"balance", "current"} for words in readings(match.header))
+    likely = list(choices)[-1 if is_current else 0] if choices else None
+    question = Question(f"{match.profile.with_examples} is the guaranteed part of what?", likely, choices)
+    is_plain = len(choices) == 1 and "original_amount" in outline.properties
+    outline.add(Property("guaranteed_share", logic=likely if is_plain or mapping.kind.is_life else question))
+
+
+def _fiscal_year(outline: Outline, match: Match) -> None:
+    def ending(month: int) -> str:
+        return f"last_day(make_date(fiscal_year, {month}, 1))"
+
+    months = ("January", "February", "March", "April", "May", "June", "July", "August", "September")
+    choices = {ending(n): name for n, name in enumerate((*months, "October", "November", "December"), 1)}
+    question = Question(
+        f"{_named(match)} gives only a year. In which month does a fiscal year end?",
+        ending(12),
+        choices,
+        advice="Put its number in place of 12.",
+    )
+    outline.add(Property("period_end", logic=question))
+
+
+def _direction(outline: Outline, evidence: Evidence) -> None:
+    """Few currencies are worth more than the pound, and few less than the yen."""
+    known = "currency IN ('GBP', 'JPY')"
+    if not (seen := evidence.value(f"max_by((currency, rate), ({known}, date, currency)) FILTER (rate > 0)")):
+        return
+    currency, rate = shown(seen[0], 10), seen[1]
+    is_inverse = {"GBP": rate < 1, "JPY": rate > 1}.get(currency)
+    outline.properties["rate"].logic = Question(
+        f"The rate for {currency} is {rate:.6g}. Which way round is that?",
+        None if is_inverse is None else "1 / rate" if is_inverse else "rate",
+        {
+            "1 / rate": f"One unit of the book's currency buys {rate:.6g} {currency}",
+            "rate": f"One {currency} buys {rate:.6g} of the book's currency",
+        },
+    )
 
 
 def _fraction(outline: Outline, name: str, mapping: Mapping, evidence: Evidence) -> None:
@@ -114,15 +155,34 @@ def _fraction(outline: Outline, name: str, mapping: Mapping, evidence: Evidence)
         outline.assumed.append(f"{_named(match)} is in {match.unit}, as its header says.")
     elif signed:
         written.logic = Question(
-            f"{_named(match)} has {signed:,} cells with a percent sign and {count:,} without. "
-            f"Write {name} if those without are fractions. Otherwise make them alike in the file first."
+            f"{_named(match)} has {signed:,} cells with a percent sign and {count:,} without. Are those "
+            "without fractions, where 0.05 is 5%?",
+            choices={name: "Yes"},
+            advice=f"Write {name} if so. Otherwise make them alike in the file first.",
         )
+    elif is_large and not divisor and _is_plainly_percent(name, middle, most):
+        written.logic = f"{name} / 100"
+        outline.assumed.append(f"{_named(match)} runs from {least:.4g} to {most:.4g}, so it is in percent.")
+    elif name in _PLAIN_PERCENTAGES and not (is_large or divisor) and middle < _MOST_OF_A_FRACTION[name]:
+        outline.assumed.append(f"{_named(match)} is a fraction: its median, {middle:.4g}, is {100 * middle:.4g}%.")
     else:
+        units = {name: ("A fraction", 100), f"{name} / 100": ("In percent", 1)}
+        if most > 100 or match.unit == "basis points":
+            units[f"{name} / 10000"] = ("In basis points", 0.01)
+        large = f"{name} / {divisor or (10_000 if most > 100 and name != 'lgd' else 100)}"
         written.logic = Question(
-            f"{_named(match)} runs from {least:.4g} to {most:.4g}. Write {name} if it is a fraction, "
-            f"where 0.05 is 5%, or {name} / 100 if it is in percent.",
-            f"{name} / {divisor or 100}" if is_large else None if divisor or is_doubtful else name,
+            f"{_named(match)} runs from {least:.4g} to {most:.4g}. Is it a fraction, or in percent?",
+            large if is_large else None if divisor or is_doubtful else name,
+            {
+                logic: f"{unit}: {middle:.4g} is {middle * times:.4g}%"
+                for logic, (unit, times) in units.items()
+            },
         )
+
+
+def _is_plainly_percent(name: str, middle: float, most: float) -> bool:
+    least_middle, highest = _PLAIN_PERCENTAGES.get(name, (math.inf, 0))
+    return middle > least_middle and most <= highest
 
 
 def _term(outline: Outline, match: Match, evidence: Evidence) -> None:
@@ -133,8 +193,9 @@ def _term(outline: Outline, match: Match, evidence: Evidence) -> None:
     else:
         longest = evidence.value("max(term)") or 0
         logic = Question(
-            f"{_named(match)} goes up to {longest:g}. Write term if that is months, or term * 12 if years.",
+            f"{_named(match)} goes up to {longest:g}. Is that months or years?",
             "term" if 40 < longest <= 600 else None,
+            {"term": "Months", "term * 12": "Years"},
         )
     outline.add(Property("term_months", logic=logic))
 
@@ -147,8 +208,9 @@ def _price_and_shares(outline: Outline, mapping: Mapping) -> None:
             outline.assumed.append(f"{_named(match)} is in {match.unit}, as its header says.")
         elif match and match.header.casefold() == "shrout":
             outline.properties[name].logic = Question(
-                f"{_named(match)} is usually in thousands. Write shares * 1000 if it is, or else shares.",
+                f"{_named(match)} is usually in thousands. Is it here?",
                 "shares * 1000",
+                {"shares * 1000": "Yes", "shares": "No"},
             )
     if not mapping.given & {"shares", "market_value"}:
         outline.caveats.append(
@@ -157,43 +219,9 @@ def _price_and_shares(outline: Outline, mapping: Mapping) -> None:
         )
 
 
-def _status(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
-    words = evidence.commonest("status", _MOST_STATUSES + 1)
-    listed = ", ".join(f'"{shown(word, 40)}" ({count:,})' for word, count in words.items())
-    if len(words) <= _MOST_STATUSES:
-        outline.statuses = tuple(sorted(words))
-    else:
-        listed += " and more"
-    has = f"{_named(mapping.matches['status'])} has {listed}. "
-    defaulted = tuple(word for word in words if _DEFAULTED.search(word.lower()))
-    closed = tuple(word for word in words if _CLOSED.search(word.lower()) and word not in defaulted)
-    for name, meaning, likely in (
-        ("defaulted", "in default", defaulted),
-        ("closed", "repaid or sold", closed),
-    ):
-        if name not in mapping.matches:
-            question = (
-                f"{has}Which statuses mean that the loan is {meaning}? Write status IN ('one', 'another'), "
-                'or "false" with its quotes if none does.'
-            )
-            outline.add(
-                Property(name, logic=Question(question, is_among("status", likely) if likely else None))
-            )
-            has = ""
-
-
 def _zero_losses(outline: Outline, match: Match, evidence: Evidence) -> None:
     if zeros := evidence.count("loss = 0 AND default_date IS NOT NULL"):
         outline.properties["loss"].logic = Question(
-            f"{_named(match)} is 0 on {counted(zeros, 'defaulted row')}. Write loss if those were "
-            "recovered in full, or nullif(loss, 0) if 0 stands for a loss that is not known yet."
+            f"{_named(match)} is 0 on {counted(zeros, 'defaulted row')}. What does that mean?",
+            choices={"loss": "All was recovered", "nullif(loss, 0)": "The loss is not known yet"},
         )
-
-
-def _offer_segments(outline: Outline, mapping: Mapping, unused: Sequence[Profile]) -> None:
-    for profile in unused:
-        name = snake_case(profile.header)[:50].rstrip("_")
-        if not name[:1].isalpha() or name in column_types(mapping.kind):
-            name = f"own_{name}"
-        if profile.is_category:
-            outline.offers.setdefault(name, profile.header)

@@ -1,8 +1,9 @@
 """A draft's question on a column that would identify borrowers, but seems to hold their names."""
 
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._outline import Outline, Property, Question
+from credit_pipeline.sources.adding._outline import Outline, Property
 from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.adding.questions import Question
 from credit_pipeline.sources.reading.cells import normal_name
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.words import matches
@@ -19,7 +20,7 @@ _STRAY_SHARE = 0.1
 def ask_about_names(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
     """Two borrowers can have one name, and one borrower two spellings. Only the user knows if these do."""
     match, is_tape = mapping.matches["borrower_id"], mapping.kind.is_book
-    if match.is_own or match.rivals:
+    if match.is_own or match.is_open:
         return
     is_name = matches("borrower_id", _WORDS)
     if normal_name(match.header) in NAME_OR_ID:
@@ -32,18 +33,18 @@ def ask_about_names(outline: Outline, mapping: Mapping, evidence: Evidence) -> N
     [(example, rows)] = evidence.commonest("borrower_id", 1, among=is_name).items()
     text = f'"{shown(match.header)}" seems to hold names, such as "{shown(example)}"'
     text += f" on {rows:,} rows. " if rows > 1 else ". "
+    choices = {"borrower_id": "Yes"}
     if is_tape:
-        apart = "Write loan_id" if "loan_id" in mapping.matches else "Remove this property"
-        text += (
-            "Loans with the same borrower_id default together, and all take the highest of their PDs. Write "
-            f"borrower_id if each name is one borrower, always spelt alike. {apart} to make each loan its "
-            "own borrower."
-        )
+        text += "Loans of one borrower default together, and all take the highest of their PDs. "
+        advice = "Write borrower_id if so. Remove this property to make each loan its own borrower."
+        apart = "loan_id" if "loan_id" in mapping.matches else "NULL"
+        choices[apart] = "No, make each loan its own borrower"
+        if apart == "loan_id":
+            advice = "Write borrower_id if so, or loan_id to make each loan its own borrower."
     else:
-        text += (
-            "Rows with the same borrower_id are one firm, which is found on the loan tape by that id. Write "
-            "borrower_id if each name is one firm, spelt alike here and on the tape. Otherwise deliver ids."
-        )
-    outline.properties["borrower_id"].logic = Question(text)
+        text += "A firm is found on the loan tape by this column. "
+        advice = "Write borrower_id if so. Otherwise deliver ids."
+    text += "Is each name one borrower, always spelt alike?"
+    outline.properties["borrower_id"].logic = Question(text, None, choices, advice=advice)
     if "borrower_name" in mapping.kind.columns and "borrower_name" not in mapping.matches:
         outline.add(Property("borrower_name", match.header))

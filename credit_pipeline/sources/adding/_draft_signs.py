@@ -1,8 +1,9 @@
 """A draft's questions on statements whose costs, or whose credits, are written as negatives."""
 
 from credit_pipeline.sources.adding._evidence import Evidence
-from credit_pipeline.sources.adding._outline import Outline, Question
+from credit_pipeline.sources.adding._outline import Outline
 from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.adding.questions import Question
 from credit_pipeline.sources.reading.delivery import shown
 
 #: Many statements show these as deductions.
@@ -21,27 +22,26 @@ def ask_about_signs(outline: Outline, mapping: Mapping, evidence: Evidence) -> N
     def signs(name: str) -> tuple[int, int]:
         return evidence.count(f"{name} < 0"), evidence.count(f"{name} <> 0")
 
-    def ask(name: str, advice: str, likely: str | None) -> None:
+    def ask(name: str, why: str, choices: dict[str, str], likely: str | None) -> None:
         negative, given = signs(name)
         header = shown(mapping.matches[name].header)
-        text = f'"{header}" is negative on {negative:,} of {given:,} rows. {advice}'
-        outline.properties[name].logic = Question(text, likely)
+        text = f'"{header}" is negative on {negative:,} of {given:,} rows. {why}'
+        outline.properties[name].logic = Question(text, likely, choices)
 
     negated = []
     for name in (each for each in (*_COSTS, *_CREDITS) if each in mapping.matches):
         negative, given = signs(name)
         if negative > _TELLING_SHARE * given:
             negated.append(name)
-            advice = (
-                f"It should be a positive amount. Write -{name} if the file shows it with a minus, "
-                f"abs({name}) if only some firms do, or {name} if the signs are true."
-            )
-            ask(name, advice, f"-{name}" if given - negative <= _STRAY_SHARE * given else None)
+            choices = {
+                f"-{name}": "The file shows it with a minus",
+                f"abs({name})": "Only some firms show it with a minus",
+                name: "The signs are true",
+            }
+            likely = f"-{name}" if given - negative <= _STRAY_SHARE * given else None
+            ask(name, "It should be a positive amount. Why is it not?", choices, likely)
 
     if credit := next((name for name in negated if name in _CREDITS), None):
         for name in (each for each in _RESULTS if each in mapping.matches):
-            advice = (
-                f"With {credit} negative, the file may be a trial balance, where profits and equity have a "
-                f"minus too. Write -{name} if so, or {name} if a minus here means a loss or a deficit."
-            )
-            ask(name, advice, None)
+            why = f"With {credit} negative, the file may be a trial balance. What does a minus mean here?"
+            ask(name, why, {f"-{name}": "A profit, or equity", name: "A loss, or a deficit"}, None)

@@ -1,39 +1,66 @@
 """The terms of a draft: what the file shows, what is assumed of it, and what only the user knows."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import pairwise
 
 from credit_pipeline.core.errors import UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._naming import inbox_name
-from credit_pipeline.sources.adding._outline import Outline, Property, Question
+from credit_pipeline.sources.adding._outline import Outline, Property
+from credit_pipeline.sources.adding._recognition import as_shape
+from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import MULTIPLES, Mapping
-from credit_pipeline.sources.adding.request import Request
-from credit_pipeline.sources.delivery_dates import early_date, early_question, month_before_if_early
+from credit_pipeline.sources.adding.questions import BadAnswerError, Question, read_month, read_number
+from credit_pipeline.sources.adding.request import Request, parse_as_of
+from credit_pipeline.sources.delivery_dates import early_date, month_before_if_early
 from credit_pipeline.sources.kinds import FIGURES_OF_THE_DAY
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.reading.delivery import shown
-from credit_pipeline.sources.terms import FILE_NAME
+from credit_pipeline.sources.terms import FILE_NAME, UNDATED
 
 _USUAL_INTEREST_RATE = 0.06
 _USUAL_FILING_LAG = 120
-_CHOICES = {
-    "date_order": "Write dmy, mdy or ymd.",
-    "decimal_mark": 'Write "." or "," for the mark before the decimals, with its quotes.',
+_DELIVERIES = {
+    "full": "The whole history",
+    "period": "Its own months only",
+    "increment": "New and changed rows",
 }
+_MULTIPLES = {"1": "In units", "1000": "In thousands", "1000000": "In millions"}
 # New loans seldom default, so a history may well start with fewer defaults than its later rate would give.
 _MOST_DEFAULTS_MISSED = 30
 
 
-def choose_shape(mappings: Sequence[Mapping], evidence: Evidence, request: Request) -> tuple[Mapping, bool]:
-    """The likelier shape of a loan tape, and whether the file leaves no doubt of it."""
-    if len(mappings) == 1:
-        return mappings[0], True
-    life, snapshot = sorted(mappings, key=lambda mapping: mapping.kind.shape or "")
+def choose_shape(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request) -> Mapping:
+    mapping, is_plain = _likelier_shape(mapping, evidence, request)
+    shape = outline.terms["shape"] = mapping.kind.shape
+    if not is_plain and mapping.is_own:
+        has = "some" if shape == "life" else "none"
+        outline.assumed.append(f"shape: {shape}, since {has} of the loans in the file have been repaid.")
+    elif not is_plain:
+        other = "snapshot" if shape == "life" else "life"
+        question = Question(
+            "Which loans does the file hold?",
+            shape,
+            {"snapshot": "Those that were open at a month's end", "life": "All ever made, repaid ones too"},
+            advice="Write life if it has one row for each loan ever made, repaid ones included, or snapshot "
+            "if it has the loans that were open at a month's end. The other questions take it for "
+            f"{shape}, so if it is not, remove this contract and add the file with --set shape={other}.",
+        )
+        answer = outline.interview.answer("shape", question)
+        outline.terms["shape"] = answer or question
+        return as_shape(mapping, answer) if answer else mapping
+    return mapping
+
+
+def _likelier_shape(mapping: Mapping, evidence: Evidence, request: Request) -> tuple[Mapping, bool]:
+    """And whether the file leaves no doubt of it."""
+    life, snapshot = as_shape(mapping, "life"), as_shape(mapping, "snapshot")
     if shape := request.properties.get("shape"):
-        return (life if shape == "life" else snapshot), True
-    if evidence.value("count(DISTINCT last_day(as_of_date))") > 1 and not snapshot.missing:
+        return as_shape(mapping, shape), True
+    if evidence.months > 1 and not snapshot.missing:
         return snapshot, True
     if snapshot.missing:
         # Arrears or an undrawn amount, and no dates of ending: a day's book whose balance has a rare name.
@@ -47,23 +74,23 @@ def choose_shape(mappings: Sequence[Mapping], evidence: Evidence, request: Reque
         return snapshot, True
     # A life tape keeps the loans that were repaid. Without them it is the book of one day.
     repaid = evidence.count("default_date IS NULL AND (closing_date IS NOT NULL OR closed OR balance = 0)")
-    return (life if repaid else snapshot), False
+    return (life if repaid else snapshot), not (repaid or mapping.is_own or "closing_date" in life.given)
 
 
-def draft_terms(
-    outline: Outline, mapping: Mapping, evidence: Evidence, request: Request, *, shape_is_plain: bool
-) -> None:
-    kind, given = mapping.kind, request.properties
-    if kind.is_book:
-        _shape(outline, mapping, shape_is_plain)
+def draft_terms(outline: Outline, mapping: Mapping, evidence: Evidence, sample: Sample) -> None:
+    kind, request = mapping.kind, sample.request
+    given = request.properties
+    if "as_of_from" not in given:
+        request = _with_day(outline, mapping, request)
     if "delivery" not in given:
-        _delivery(outline, mapping, evidence)
+        _delivery(outline, mapping, evidence, sample)
     if "as_of_from" not in given:
         _as_of(outline, mapping, request)
-    if kind.is_snapshot and "early_snapshots" not in given:
-        _early_snapshots(outline, evidence, request)
+    if (kind.is_snapshot or kind.is_register) and "early_snapshots" not in given:
+        _early_snapshots(outline, evidence, [request, *sample.requests])
+        outline.settle()
     if kind.is_book and "history_complete_from" not in given:
-        _history(outline, mapping, evidence, request)
+        _history(outline, mapping, evidence, request, len(sample.requests))
     if kind.is_life and "assumed_interest_rate" not in given:
         _interest_rate(outline, mapping, evidence)
     if kind.has_filing_lag and "filing_lag_days" not in given:
@@ -80,44 +107,58 @@ def draft_terms(
     if {"loss", "guaranteed_share"} <= mapping.given and "losses" not in given:
         outline.terms["losses"] = "gross"
         outline.assumed.append("losses: they are before what a guarantor pays. If after, write net.")
-    if kind.assumption:
+    if kind.assumption and not given.get("wide"):
         outline.assumed.append(kind.assumption)
-    for option, reason in evidence.unsettled.items():
-        outline.terms[option] = Question(f"{reason} {_CHOICES[option]}")
     if outline.caveats:
         outline.terms["caveats"] = outline.caveats
     outline.terms |= given
 
 
-def _shape(outline: Outline, mapping: Mapping, is_plain: bool) -> None:
-    shape = mapping.kind.shape
-    outline.terms["shape"] = shape
-    if not is_plain and mapping.is_own:
-        has = "some" if shape == "life" else "none"
-        outline.assumed.append(f"shape: {shape}, since {has} of the loans in the file have been repaid.")
-    elif not is_plain:
-        other = "snapshot" if shape == "life" else "life"
-        outline.terms["shape"] = Question(
-            "Write life if the file has one row for each loan ever made, repaid ones included, or snapshot "
-            "if it has the loans that were open at a month's end. The other questions take it for "
-            f"{shape}, so if it is not, remove this contract and add the file with --set shape={other}.",
-            shape,
-        )
+def _needs_a_day(mapping: Mapping, request: Request) -> bool:
+    kind = mapping.kind
+    has_figures_of_a_day = kind.is_snapshot or mapping.given & FIGURES_OF_THE_DAY or not mapping.is_own
+    is_dated = request.day or "as_of_date" in mapping.matches
+    return bool(kind.name == "ledger_totals" or (kind.is_book and has_figures_of_a_day)) and not is_dated
 
 
-def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
-    is_snapshot = mapping.kind.is_snapshot
-    if mapping.is_own:
-        outline.terms["delivery"] = "period" if is_snapshot else "full"
-        meaning = "holds its own months" if is_snapshot else "holds the whole history, and replaces the last"
-        outline.assumed.append(f"delivery: each file {meaning}.")
+def _with_day(outline: Outline, mapping: Mapping, request: Request) -> Request:
+    """The user's answer stands for --as-of."""
+
+    def read(typed: str) -> str:
+        try:
+            return str(parse_as_of(typed))
+        except UsageError:
+            raise BadAnswerError("Type a day like 2024-03-29, or a month like 2024-03.") from None
+
+    if _needs_a_day(mapping, request):
+        question = Question(f"Which day does {request.label} describe?", read=read, is_of_layout=False)
+        outline.day = parse_as_of(outline.interview.answer("day", question))
+    return replace(request, as_of=outline.day) if outline.day else request
+
+
+def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence, sample: Sample) -> None:
+    kind = mapping.kind
+    is_monthly = kind.is_snapshot or kind.is_register or kind.name == "ledger_totals"
+    spans = evidence.spans(kind.dated_by) if kind.dated_by in mapping.matches else []
+    has_months = any(first < last for first, last in spans)
+    are_apart = len(spans) > 1 and all(before[1] < after[0] for before, after in pairwise(spans))
+    if kind.is_register and not (spans or sample.request.day):
+        likely = "full"
+    elif is_monthly:
+        is_cumulative = len(spans) > 1 and has_months and not are_apart
+        likely = "full" if is_cumulative or (has_months and not are_apart and not mapping.is_own) else "period"
     else:
-        has_months = is_snapshot and evidence.value("count(DISTINCT last_day(as_of_date))") > 1
-        outline.terms["delivery"] = Question(
-            "What will each file hold? Write full for the whole history, period for its own months only"
-            + ("." if is_snapshot else ", or increment for new and changed rows."),
-            "period" if is_snapshot and not has_months else "full",
-        )
+        likely = "period" if kind.only_grows and (are_apart or not (has_months or mapping.is_own)) else "full"
+    is_plain = (is_monthly and not has_months) or (kind.only_grows and (has_months or are_apart))
+    if mapping.is_own or is_plain or (is_monthly and len(spans) > 1):
+        outline.terms["delivery"] = likely
+        meaning = "holds its own months" if likely == "period" else "holds the whole history, and replaces the last"
+        if not kind.is_register and len(sample.requests) == 1:
+            outline.assumed.append(f"delivery: each file {meaning}.")
+    else:
+        takes_increments = not is_monthly and kind.id_column in (None, *outline.properties)
+        choices = {name: label for name, label in _DELIVERIES.items() if takes_increments or name != "increment"}
+        outline.terms["delivery"] = Question("What will each file hold?", likely, choices)
 
 
 def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
@@ -128,12 +169,15 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         outline.terms["as_of_from"] = "as_of_date"
     elif request.as_of:
         outline.terms["as_of_from"] = FILE_NAME
-    elif not kind.event_dates:
+    elif kind.is_register and not named:
+        outline.terms["as_of_from"] = UNDATED
+        outline.assumed.append("as_of_from: the file has no date, so it is taken to hold for every month.")
+    elif not kind.event_dates and kind.dated_by != "as_of_date":
         outline.terms["as_of_from"] = kind.dated_by
     elif named:
         outline.terms["as_of_from"] = FILE_NAME
         outline.assumed.append(f"as_of_from: the file describes {named}, the date in its name.")
-    elif kind.is_book and (kind.is_snapshot or mapping.given & FIGURES_OF_THE_DAY or not mapping.is_own):
+    elif _needs_a_day(mapping, request):
         if mapping.is_own:
             raise UsageError(
                 f"{request.label} does not say which day it describes.\n"
@@ -141,7 +185,8 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
             )
         file = f"inbox/{outline.name}/{inbox_name(request.file, outline.name, None)}"
         outline.terms["as_of_from"] = Question(
-            f"Which day does the file describe? Put it in the name of {file}, as in tape_2024-03-31, and "
+            "Which day does the file describe?",
+            advice=f"Put it in the name of {file}, as in tape_2024-03-31, and "
             "write file_name. Or add a property as_of_date for a column that has it, and write as_of_date."
         )
     else:
@@ -155,21 +200,25 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         )
 
 
-def _early_snapshots(outline: Outline, evidence: Evidence, request: Request) -> None:
+def _early_snapshots(outline: Outline, evidence: Evidence, requests: list[Request]) -> None:
     days = evidence.value("list(DISTINCT as_of_date) FILTER (as_of_date IS NOT NULL)")
-    if day := early_date(days or filter(None, [request.as_of or date_in_name(request.file.name)])):
+    if day := early_date(days or filter(None, (request.day for request in requests))):
         # In a file of many months, the 1st is as often just the month's label.
-        is_one_month = len({Month.of(each) for each in days or ()}) < 2
+        is_one_month = all(first == last for first, last in evidence.spans("as_of_date"))
+        month = Month.of(day)
         outline.terms["early_snapshots"] = Question(
-            early_question(day), "month_before" if is_one_month else None
+            f"A snapshot dated {day} is usually the book at the end of {month.plus(-1).in_words}. Which "
+            "month does it stand for?",
+            "month_before" if is_one_month else None,
+            {"month_before": f"The end of {month.plus(-1).in_words}", "same_month": f"The end of {month.in_words}"},
         )
 
 
-def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request) -> None:
+def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request, files: int) -> None:
     names, key = outline.properties.keys(), "history_complete_from"
     if mapping.kind.is_snapshot:
-        start = evidence.value("min(as_of_date)") or request.as_of or date_in_name(request.file.name)
-        if start and request.properties.get("early_snapshots") == "month_before":
+        start = evidence.value("min(as_of_date)") or request.day
+        if start and (outline.terms | request.properties).get("early_snapshots") == "month_before":
             start = month_before_if_early(start)
         has_history = "loan_id" in names and bool(names & {"default_date", "defaulted", "days_past_due"})
         lacks = "no sign of default" if "loan_id" in names else "no loan ids"
@@ -184,7 +233,9 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
 
     month = str(Month.of(start)) if start else None
     doubt = _doubt_of_history(evidence) if mapping.kind.is_life else ""
-    if mapping.is_own and month and not doubt:
+    # The history of one snapshot starts with it.
+    is_first = mapping.kind.is_snapshot and max(files, evidence.months) == 1
+    if (mapping.is_own or is_first) and month and not doubt:
         outline.terms[key] = month
         outline.assumed.append(
             f"{key}: {month}, the file's first month. If a default since then is missing, give a later one."
@@ -193,11 +244,14 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
             outline.caveats.append(f"{key} was taken from the first loan, and has not been confirmed.")
     else:
         outline.terms[key] = Question(
-            "From which month do the files hold every default, and every loan that was open? Default rates "
-            "are counted from then, so too early a month understates them. Write a month like 2015-01, "
-            f"or null for no history.{f' The file starts in {month}.' if month else ''}{doubt}",
+            "From which month do the files hold every loan that was open, those in default too? Default rates "
+            f"are counted from then.{f' The files start in {month}.' if month else ''}{doubt}",
             # Snapshots see each default as it happens. Nothing in a life tape shows what was purged from it.
             month if mapping.kind.is_snapshot else None,
+            read=read_month,
+            advice="If every default is not there, too early a month understates them. Write a month like "
+            "2015-01, or null for no history.",
+            is_of_layout=False,
         )
 
 
@@ -231,6 +285,7 @@ def _interest_rate(outline: Outline, mapping: Mapping, evidence: Evidence) -> No
             "The file has no interest rates. At what yearly rate, as a fraction, should a loan be amortised "
             "for a day on which its balance is not known?",
             str(_USUAL_INTEREST_RATE),
+            read=partial(read_number, least=0, most=1, like="0.06 or 6%"),
         )
 
 
@@ -246,7 +301,12 @@ def _filing_lag(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
         outline.terms["filing_lag_days"] = Question(
             "How many days after its period's end was a statement with no filing date known?",
             str(_USUAL_FILING_LAG),
+            read=_read_days,
         )
+
+
+def _read_days(typed: str) -> str:
+    return str(round(float(read_number(typed, least=0, most=3650, like="120"))))
 
 
 def _amount_unit(outline: Outline, mapping: Mapping) -> None:
@@ -254,11 +314,12 @@ def _amount_unit(outline: Outline, mapping: Mapping) -> None:
     scaled = [match for match in amounts if match.unit in MULTIPLES]
     if scaled:
         outline.terms["amount_unit"] = Question(
-            f'"{shown(scaled[0].header)}" seems to be in {scaled[0].unit}. By what is every amount to be '
-            "multiplied? If the columns differ, write 1 and scale each in its transformLogic.",
+            f'"{shown(scaled[0].header)}" seems to be in {scaled[0].unit}. In what are all the amounts?',
             MULTIPLES[scaled[0].unit or ""],
+            _MULTIPLES,
+            advice="Write 1, 1000 or 1000000. If the columns differ, write 1 and scale each in its transformLogic.",
         )
     elif mapping.kind.has_accounts and not mapping.is_own:
-        outline.terms["amount_unit"] = Question(
-            "By what is every amount to be multiplied? Write 1, or 1000 for statements in thousands."
-        )
+        shown_by = next((mapping.matches[n] for n in ("total_assets", "sales") if n in mapping.matches), None)
+        such_as = f", such as {shown_by.profile.with_examples}" if shown_by else ""
+        outline.terms["amount_unit"] = Question(f"In what are the amounts{such_as}?", None, _MULTIPLES)

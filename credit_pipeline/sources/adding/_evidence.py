@@ -1,44 +1,80 @@
 """The matched columns, typed, from which a draft takes its assumptions and its suggestions."""
 
+from datetime import date
 from typing import Any
 
-from credit_pipeline.core.duck import Connection, identifier, read_parquet
+from credit_pipeline.core.duck import identifier, read_parquet
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.sources.adding._keys import Surroundings
+from credit_pipeline.sources.adding._outline import Outline
+from credit_pipeline.sources.adding._profile import FILE_NUMBER
+from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
+from credit_pipeline.sources.adding.questions import Question
 from credit_pipeline.sources.fields import column_types
-from credit_pipeline.sources.reading.cells import Cells
-from credit_pipeline.sources.reading.options import ReadOptions
-from credit_pipeline.sources.reading.values import parse_columns
+from credit_pipeline.sources.reading.values import Parser, ValueType, parse_columns
 
-# What to go on with while one is undecided. It shapes suggestions only, never a figure.
-_PROVISIONAL = {"date_order": "dmy", "decimal_mark": "."}
+#: The first of each is what to go on with while it is undecided. It shapes suggestions only, never a figure.
+_READING = {
+    "date_order": {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
+    "decimal_mark": {".": "A point comes before the decimals", ",": "A comma comes before the decimals"},
+}
+_ADVICE = {
+    "date_order": "Write dmy, mdy or ymd.",
+    "decimal_mark": 'Write "." or "," for the mark before the decimals, with its quotes.',
+}
 _HERE = "this contract"
 
 
 class Evidence:
-    """Every column of the kind, empty where the file has none, and each cell's text as `<name> cell`."""
+    """Every column of the kind, empty where the files have none, and each cell's text as `<name> cell`.
 
-    def __init__(self, connection: Connection, cells: Cells, mapping: Mapping, options: ReadOptions) -> None:
-        self._connection = connection
-        #: The reading options that the file does not settle, each with the reader's reason.
-        self.unsettled: dict[str, str] = {}
-        types = column_types(mapping.kind)
-        wanted = {name: (match.header, types[name]) for name, match in mapping.matches.items()}
-        period = mapping.kind.month_column
+    A way of reading that the files do not settle is asked about, and goes into the outline's terms.
+    """
+
+    def __init__(self, sample: Sample, mapping: Mapping, outline: Outline, around: Surroundings) -> None:
+        self._sample, self._outline, self._around = sample, outline, around
+        self._connection, self._options = sample.connection, sample.request.options
+        self._wanted: dict[str, tuple[str, ValueType]] | None = None
+        # A later file may have too few dates to show their order.
+        if len(sample.date_orders) == 1 and not (self._options.date_order or mapping.is_own):
+            outline.terms["date_order"] = min(sample.date_orders)
+        self.follow(mapping)
+
+    def _parsers(self, wanted: dict[str, tuple[str, ValueType]], period: str | None) -> dict[str, Parser]:
         while True:
             try:
-                parsers = parse_columns(
-                    connection, cells, wanted, period=period, options=options, settings_in=_HERE
+                return parse_columns(
+                    self._connection,
+                    self._sample.cells,
+                    wanted,
+                    period=period,
+                    options=self._options,
+                    settings_in=_HERE,
                 )
-                break
             except DataError as error:
                 reason, _, remedy = str(error).rpartition("\n")
-                option = next((name for name in _PROVISIONAL if name in remedy), None)
-                if option is None or option in self.unsettled:
+                option = next((name for name in _READING if name in remedy), None)
+                if option is None or getattr(self._options, option):
                     raise
-                self.unsettled[option] = reason
-                options = options.model_copy(update={option: _PROVISIONAL[option]})
+                self._options = self._options.model_copy(update={option: self._settle(option, reason)})
 
+    def _settle(self, option: str, reason: str) -> str:
+        outline, orders = self._outline, self._around.date_orders
+        likely = min(orders) if option == "date_order" and len(orders) == 1 else None
+        question = Question(f"{reason} Which is it?", likely, _READING[option], advice=_ADVICE[option])
+        answer = outline.interview.answer(option, question)
+        outline.terms[option] = answer or question
+        return answer or likely or next(iter(_READING[option]))
+
+    def follow(self, mapping: Mapping) -> None:
+        """Type the columns that are matched now."""
+        types, cells = column_types(mapping.kind), self._sample.cells
+        wanted = {name: (match.header, types[name]) for name, match in mapping.matches.items()}
+        if wanted == self._wanted:
+            return
+        self._wanted = wanted
+        parsers = self._parsers(wanted, mapping.kind.month_column)
         # Numbered first, since a header may be another column's name.
         typed = [f"{parser.value} AS _typed_{i}" for i, parser in enumerate(parsers.values())]
         typed += [f"{identifier(wanted[name][0])} AS _cell_{i}" for i, name in enumerate(parsers)]
@@ -46,10 +82,22 @@ class Evidence:
         named += [
             f'NULL::{c.type} AS "{name}"' for name, c in mapping.kind.columns.items() if name not in parsers
         ]
-        sound = (
-            f"SELECT {', '.join(['_row', *typed])} FROM {read_parquet([cells.path])} WHERE _problem IS NULL"
+        file = f"{identifier(FILE_NUMBER) if self._sample.is_pooled else 0} AS file"
+        sound = f"SELECT {', '.join([file, *typed])} FROM {read_parquet([cells.path])} WHERE _problem IS NULL"
+        self._connection.execute(
+            f"CREATE OR REPLACE TEMP TABLE evidence AS SELECT file, {', '.join(named)} FROM ({sound})"
         )
-        connection.execute(f"CREATE TEMP TABLE evidence AS SELECT {', '.join(named)} FROM ({sound})")
+        self._has_as_of = "as_of_date" in parsers
+
+    @property
+    def months(self) -> int:
+        """How many months its as-of dates fall in."""
+        return self.value("count(DISTINCT last_day(as_of_date))") if self._has_as_of else 0
+
+    def spans(self, day: str) -> list[tuple[date, date]]:
+        """The first and last month's end that each file has."""
+        ends = f"SELECT min(last_day({day})) AS first, max(last_day({day})) FROM evidence GROUP BY file"
+        return self._connection.execute(f"FROM ({ends}) WHERE first IS NOT NULL ORDER BY ALL").fetchall()
 
     def value(self, aggregate: str) -> Any:
         return self._connection.execute(f"SELECT {aggregate} FROM evidence").fetchall()[0][0]

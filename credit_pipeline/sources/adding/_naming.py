@@ -21,6 +21,14 @@ def snake_case(text: str) -> str:
     return "_".join(re.findall(r"[a-z0-9]+", plain.lower()))
 
 
+def column_name(header: str, taken: Collection[str], prefix: str = "own") -> str:
+    """The name in a contract for one of the user's own columns."""
+    name = snake_case(header)[:35].rstrip("_")
+    while not name[:1].isalpha() or name in taken:
+        name = f"{prefix}_{name}".rstrip("_")
+    return name
+
+
 def source_name(file: Path, given: str | None) -> str:
     """The name that was given, or the file's own less its date, which next month's file will share."""
     if given is not None:

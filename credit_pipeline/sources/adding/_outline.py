@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 import yaml
 
 from credit_pipeline.core.duck import literal
-from credit_pipeline.sources.adding.decisions import LIKELY, UNDECIDED
+from credit_pipeline.sources.adding._profile import Profile
+from credit_pipeline.sources.adding._sample import Sample
+from credit_pipeline.sources.adding.decisions import LIKELY, UNDECIDED, open_decisions
+from credit_pipeline.sources.adding.questions import Interview, Question
 from credit_pipeline.sources.adding.yaml_text import comment, flow
 from credit_pipeline.sources.kinds import Kind
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.terms import Terms
 
 
-@dataclass(frozen=True)
-class Question:
-    """Stands for a value that only the user knows."""
-
-    text: str
-    likely: str | None = None
+#: What a code stands for if its rows are of no use to us.
+LEFT_OUT = "leave_out"
 
 
 @dataclass
@@ -26,8 +26,11 @@ class Property:
     name: str
     header: str | Question | None = None
     logic: str | Question | None = None
-    helper_type: str | None = None
+    helper_type: str | None = None  # the logicalType of a column that is not ours
     about: str = ""
+    tag: str = "helper"
+    codes: dict[str, str | Question] = field(default_factory=dict)
+    terms: dict[str, object] = field(default_factory=dict)
 
 
 @dataclass
@@ -35,9 +38,21 @@ class Outline:
     name: str
     kind: Kind
     file_format: str
+    interview: Interview
     terms: dict[str, object] = field(default_factory=dict)
     properties: dict[str, Property] = field(default_factory=dict)
-    statuses: tuple[str, ...] = ()
+    #: Our columns for which no header has been chosen, each with its question.
+    open_columns: dict[str, Question] = field(default_factory=dict)
+    #: Our columns' headers in later files.
+    renamed: dict[str, list[str]] = field(default_factory=dict)
+    #: What a header serves for, if no column of ours is matched with it.
+    uses: dict[str, str] = field(default_factory=dict)
+    #: The headers that a question has dealt with, or that need none.
+    asked: set[str] = field(default_factory=set)
+    #: The helpers that decide on default, each with the words that it has had.
+    known_words: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    day: date | None = None  # that of the file, if the user had to give it
+    leaves_out: str | None = None  # the helper that marks the rows to be left out
     #: Name and header of the unused columns that could be segmented by.
     offers: dict[str, str] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
@@ -49,18 +64,36 @@ class Outline:
         self.properties[added.name] = added
 
     @property
+    def headers(self) -> set[str]:
+        """Those that it reads, or has a question on."""
+        read = {each.header for each in self.properties.values() if isinstance(each.header, str)}
+        return read.union(*self.renamed.values(), *(each.choices for each in self.open_columns.values()))
+
+    def unread(self, sample: Sample) -> list[Profile]:
+        return [profile for profile in sample.profiles if profile.header not in self.headers | self.asked]
+
+    def settle(self) -> None:
+        """Put the questions on expressions and on terms."""
+        for each in self.properties.values():
+            if isinstance(each.logic, Question) and (answer := self._answer(each.name, each.logic)):
+                each.logic = None if answer == each.name and each.header else answer
+        for name, value in self.terms.items():
+            if isinstance(value, Question) and (answer := self._answer(name, value)):
+                self.terms[name] = answer if answer in ".," else yaml.safe_load(answer)
+
+    def _answer(self, topic: str, question: Question) -> str | None:
+        return self.interview.answer(topic, question) if question.choices or question.read else None
+
+    @property
+    def is_open(self) -> bool:
+        return bool(open_decisions(self.text))
+
+    @property
     def text(self) -> str:
         return "\n".join(self._lines()) + "\n"
 
     def _lines(self) -> Iterator[str]:
-        yield from comment(
-            f"The contract of the source {self.name}, an Open Data Contract Standard 3 document. It says "
-            "where the rows come from, what the columns mean and which rules they must meet."
-        )
-        yield f"# After a change, try it with: credit-pipeline source check {self.name}"
-        yield from ("apiVersion: v3.2.0", "kind: DataContract", f"id: {flow(self.name)}", "version: 1.0.0")
-        yield from ("status: active", "", "servers:")
-        yield f"  - {{server: inbox, type: local, format: {self.file_format}, path: inbox/{self.name}}}"
+        yield from _heading(self.name, self.file_format)
         yield from ("", "customProperties:")
         described = Terms.model_fields | ReadOptions.model_fields
         for name, value in self.terms.items():
@@ -89,18 +122,41 @@ class Outline:
         for name, header in self.offers.items():
             offer = {"name": name, "physicalName": header, "logicalType": "string", "tags": ["segment"]}
             yield f"      # - {flow(offer)}"
-        if self.statuses:
-            yield from self._status_rule()
+        if self.known_words or self.leaves_out:
+            yield "    quality:"
+        for name, words in self.known_words.items():
+            yield from comment("A new word could mean default, so it stops the month until it is listed.", 6)
+            problem = f"is {'a status' if name == 'status' else 'a word'} that the contract does not list"
+            yield from _rule(f"{name}_is_known", problem, name, is_among(name, words), "quarantine")
+        if name := self.leaves_out or "":
+            holds = f"{name} <> {literal(LEFT_OUT)}"
+            yield from _rule("is_of_a_workout", "is no charge-off, recovery or cost", name, holds, "exclude")
 
-    def _status_rule(self) -> Iterator[str]:
-        yield "    quality:"
-        yield from comment("A new word could mean default, so it stops the month until it is listed here.", 6)
-        yield "      - name: status_is_known"
-        yield "        description: is a status that the contract does not list"
-        yield from ("        type: custom", "        engine: credit-pipeline", "        severity: error")
-        yield "        implementation:"
-        yield f"          holds: {_plain(is_among('status', self.statuses))}"
-        yield from ("          column: status", "          action: quarantine")
+
+def undecided_kind(name: str, file_format: str, question: Question) -> str:
+    lines = [*_heading(name, file_format), "", "schema:", *comment(question.written, 2)]
+    likely = f"  {LIKELY}{question.likely}" if question.likely else ""
+    return "\n".join([*lines, f"  - name: {UNDECIDED}{likely}", ""])
+
+
+def _heading(name: str, file_format: str) -> Iterator[str]:
+    yield from comment(
+        f"The contract of the source {name}, an Open Data Contract Standard 3 document. It says "
+        "where the rows come from, what the columns mean and which rules they must meet."
+    )
+    yield f"# After a change, try it with: credit-pipeline source check {name}"
+    yield from ("apiVersion: v3.2.0", "kind: DataContract", f"id: {flow(name)}", "version: 1.0.0")
+    yield from ("status: active", "", "servers:")
+    yield f"  - {{server: inbox, type: local, format: {file_format}, path: inbox/{name}}}"
+
+
+def _rule(name: str, problem: str, column: str, holds: str, action: str) -> Iterator[str]:
+    yield from (f"      - name: {name}", f"        description: {problem}")
+    yield from ("        type: custom", "        engine: credit-pipeline")
+    if action == "quarantine":
+        yield "        severity: error"
+    yield from ("        implementation:", f"          holds: {_plain(holds)}")
+    yield from (f"          column: {column}", f"          action: {action}")
 
 
 def is_among(name: str, words: tuple[str, ...]) -> str:
@@ -109,7 +165,7 @@ def is_among(name: str, words: tuple[str, ...]) -> str:
 
 def _property_lines(each: Property, logical_type: str) -> Iterator[str]:
     yield from comment(each.about, 6)
-    if isinstance(each.header, str) and not (each.logic or each.helper_type):
+    if isinstance(each.header, str) and not (each.logic or each.helper_type or each.codes or each.terms):
         yield f"      - {{name: {each.name}, physicalName: {flow(each.header)}, logicalType: {logical_type}}}"
         return
     yield f"      - name: {each.name}"
@@ -117,15 +173,23 @@ def _property_lines(each: Property, logical_type: str) -> Iterator[str]:
         yield from _entry("physicalName", each.header, 8)
     yield f"        logicalType: {logical_type}"
     if each.helper_type:
-        yield "        tags: [helper]"
+        yield f"        tags: [{each.tag}]"
     if each.logic:
         yield from _entry("transformLogic", each.logic, 8)
+    if each.codes or each.terms:
+        yield "        customProperties:"
+    for name, value in each.terms.items():
+        yield f"          - {{property: {name}, value: {flow(value)}}}"
+    if each.codes:
+        yield from ("          - property: codes", "            value:")
+    for code, word in each.codes.items():
+        yield from _entry(flow(code), word, 14)
 
 
 def _entry(key: str, value: str | Question, indent: int) -> Iterator[str]:
     start = f"{' ' * indent}{key}: "
     if isinstance(value, Question):
-        yield from comment(value.text, indent)
+        yield from comment(value.written, indent)
         yield start + UNDECIDED + ("" if value.likely is None else f"  {LIKELY}{_plain(value.likely, key)}")
     else:
         yield start + (flow(value) if key == "physicalName" else _plain(value))

@@ -28,3 +28,6 @@ class Proposal:
     segments: tuple[str, ...] = ()
     first_day: date | None = None
     kind: Kind | None = None
+    day: date | None = None  # that of the file, if the user had to give it
+    is_own: bool = False  # the headers are our names
+    may_give_pds: bool = False  # by a column, or by a history of defaults

@@ -9,6 +9,7 @@ from credit_pipeline.core.errors import DataError, UsageError, suggestion
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources.adding._naming import inbox_name
+from credit_pipeline.sources.adding.needs import lack_of_pds
 from credit_pipeline.sources.adding.request import require_file
 from credit_pipeline.sources.adding.tally import Tally, scratch_store, tally
 from credit_pipeline.sources.checks.holding import Holding
@@ -36,6 +37,7 @@ class Trial:
     month: Month
     tally: Tally
     checks: tuple[Check, ...]
+    warnings: tuple[str, ...] = ()  # what else a run would lack
 
     @property
     def blockers(self) -> list[Check]:
@@ -75,7 +77,9 @@ def try_contract(
             checks += _against_published(Store(project.warehouse), store, contract, raw, month)
         used = in_use(contract, deliveries, month) or deliveries
         labels = tuple(delivery.file.label for delivery in used)
-        return Trial(contract, labels, month, tally(store, contract, used), tuple(checks))
+        counted = tally(store, contract, used)
+        warnings = lack_of_pds(project, [(contract, counted)]) if project and not file else ()
+        return Trial(contract, labels, month, counted, tuple(checks), tuple(warnings))
 
 
 def _against_published(

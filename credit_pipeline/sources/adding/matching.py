@@ -1,14 +1,20 @@
-"""Which kind of source a file is, and which of our columns each of its headers names."""
+"""Which of our columns each of a file's headers names, by its words and by its values."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cache
 
-from credit_pipeline.sources.adding._profile import Looks, Profile
-from credit_pipeline.sources.fields import column_types, usual_names
-from credit_pipeline.sources.kinds import KINDS, Kind
+from credit_pipeline.sources.adding._header_words import Words, is_known, phrase, readings
+from credit_pipeline.sources.adding._plausible import by_values_alone, is_plausible, is_readable
+from credit_pipeline.sources.adding._profile import Profile
+from credit_pipeline.sources.adding._vocabulary import QUALIFIERS
+from credit_pipeline.sources.fields import column_types
+from credit_pipeline.sources.kinds import Kind
 from credit_pipeline.sources.reading.cells import normal_name
 from credit_pipeline.sources.reading.values import ValueType
+from credit_pipeline.sources.usual_headers import ANY_KIND, BY_KIND
 
 #: The units in a header that stand for a multiple.
 MULTIPLES = {"thousands": "1000", "millions": "1000000"}
@@ -21,45 +27,88 @@ _UNITS = {
     "millions": r"mm|mn|mio|millions?|m(?:usd|eur)",
     "money": r"usd|eur|gbp|cad|aud|chf|pln|sek|nok|dkk",
 }
-_SHORTENED = {
-    "acct": "account",
-    "amt": "amount",
-    "bal": "balance",
-    "cur": "current",
-    "curr": "current",
-    "dt": "date",
-    "guar": "guarantee",
-    "nbr": "number",
-    "orig": "original",
-    "prin": "principal",
-}
-# 0 and 1 look like no and yes.
-_READABLE: dict[ValueType, tuple[Looks, ...]] = {
-    "text": ("text", "numbers", "yes or no"),
-    "number": ("numbers", "yes or no"),
-    "money": ("numbers", "yes or no"),
-    "integer": ("numbers", "yes or no"),
-    "date": ("dates",),
-    "boolean": ("yes or no",),
-}
 #: Our column that each helper stands in for.
 _GIVES = {"term": "term_months", "fiscal_year": "period_end", "guaranteed_amount": "guaranteed_share"}
-#: Columns that only describe a borrower, so that taking one by its usual name can spoil no amount.
-_LABELS = {"borrower_name", "industry", "state", "size", "rating"}
-# A date may be written as Excel's day, as 20240331 or as 202403.
-_DATE_AS_NUMBER = r"\d{5,8}([.,]\d+)?"
+#: Columns that only describe, so that taking one by its usual name can spoil no amount.
+LABELS = {"borrower_name", "industry", "state", "size", "rating", "product", "guarantor", "origination_rating"}
+#: Every column that could give one of these is asked about, so they have no rivals.
+_SIGNS_OF_DEFAULT = ("defaulted", "status")
+_IDS = ("loan_id", "borrower_id", "collateral_id", "posting_id", "account", "lookup_key")
+#: The words that add nothing to a header, for each type of value.
+_IDLE: dict[ValueType, set[str]] = {
+    "text": {"code", "description", "id"},
+    "number": {"percent", "value"},
+    "money": {"amount", "total", "principal"},
+    "integer": {"id"},
+    "date": {"final"},
+    "boolean": {"flag", "code", "status"},
+}
+_ALSO_IDLE = {
+    "term": {"months", "years", "id"},
+    "interest_rate": {"annual"},
+    "guaranteed_share": {"government"},
+    "guaranteed_amount": {"government"},
+    "guarantor": {"government"},
+    "undrawn_amount": {"limit"},
+    "rating": {"risk", "type"},
+    "as_of_date": {"asof"},
+    "origination_date": {"original", "start"},
+    "repayment": {"type"},
+    "collateral_type": {"collateral"},
+    "collateral_value": {"collateral", "appraisal"},
+    "valuation_date": {"collateral"},
+    "amount": {"posting"},
+    "posting_date": {"posting", "ledger"},
+}
+#: A header with one of these may give the column, whatever else it says.
+_HINTS = {
+    "balance": "balance",
+    "days_past_due": "overdue",
+    "amount_past_due": "overdue",
+    "default_date": "default",
+    "undrawn_amount": "undrawn",
+    "credit_limit": "limit",
+    "guaranteed_share": "guarantee",
+    "guaranteed_amount": "guarantee",
+    "maturity_date": "maturity",
+    "original_amount": "original amount",
+    "origination_date": "original, start",
+    "interest_rate": "interest rate",
+    "loan_id": "loan id",
+    "borrower_id": "borrower id",
+    "rating": "rating",
+    "pd": "pd",
+    "lgd": "lgd",
+    "collateral_value": "value",
+    "prior_liens": "prior",
+    "amount": "amount",
+}
+
+
+class Fit(IntEnum):
+    POSSIBLE = 1  # the user is asked
+    USUAL = 2
+    OWN = 3  # the header is our name for the column
 
 
 @dataclass(frozen=True)
 class Match:
     profile: Profile
-    is_own: bool  # the header is our name for the column
+    fit: Fit
     unit: str | None = None  # as the header states it
-    rivals: tuple[str, ...] = ()  # other headers that fit as well
+    rivals: tuple[Profile, ...] = ()  # other columns that fit as well
 
     @property
     def header(self) -> str:
         return self.profile.header
+
+    @property
+    def is_own(self) -> bool:
+        return self.fit == Fit.OWN
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.rivals) or self.fit == Fit.POSSIBLE
 
 
 @dataclass(frozen=True)
@@ -67,10 +116,19 @@ class Mapping:
     kind: Kind
     matches: dict[str, Match]
     width: int  # the file's number of columns
+    repeated: tuple[str, ...] = ()  # headers that give in another way what a matched one gives
 
     @property
     def given(self) -> set[str]:
         return {_GIVES.get(name, name) for name in self.matches}
+
+    @property
+    def sure(self) -> set[str]:
+        return {name for name, match in self.matches.items() if match.fit > Fit.POSSIBLE}
+
+    @property
+    def headers(self) -> set[str]:
+        return {p.header for match in self.matches.values() for p in (match.profile, *match.rivals)}
 
     @property
     def missing(self) -> list[str]:
@@ -81,86 +139,173 @@ class Mapping:
     @property
     def is_own(self) -> bool:
         """Whether the file is written in our terms. A name or two in a wide file may be chance."""
-        is_telling = len(self.matches) >= 4 or 2 * len(self.matches) > self.width
-        others = {name for name, match in self.matches.items() if not match.is_own}
-        return is_telling and not self.missing and others <= _LABELS and 3 * len(others) <= len(self.matches)
+        sure = self.sure
+        is_telling = len(sure) >= 4 or 2 * len(sure) > self.width
+        others = {name for name in sure if not self.matches[name].is_own}
+        return is_telling and not self.missing and others <= LABELS and 3 * len(others) <= len(sure)
+
+    def with_column(self, name: str, profile: Profile | None, fit: Fit = Fit.USUAL) -> "Mapping":
+        """With this column for `name`, and for nothing else. None takes `name` away."""
+        matches = {}
+        for other, match in self.matches.items():
+            left = [p for p in (match.profile, *match.rivals) if p is not profile]
+            if left and other != name:
+                matches[other] = Match(left[0], match.fit, _unit(left[0].header), tuple(left[1:]))
+        if profile:
+            matches[name] = Match(profile, fit, _unit(profile.header))
+        return replace(self, matches=matches)
 
 
-def best_mappings(profiles: Sequence[Profile], kind: str | None) -> list[Mapping]:
-    """The kind that explains most of the file. For loans, one mapping for each shape."""
-    mappings = [_mapping(each, profiles) for each in KINDS if kind in (None, each.name)]
-
-    def score(mapping: Mapping) -> float:
-        return len(mapping.matches) + (0 if mapping.missing else 1.5)
-
-    complete = {mapping.kind.name: mapping.kind for mapping in mappings if not mapping.missing}
-    mappings = [each for each in mappings if not _gives_way(each, complete.get(each.kind.gives_way_to or ""))]
-    best = max(mappings, key=score)
-    # One name in common says little, and most files are loan tapes.
-    name = best.kind.name if len(best.matches) > 1 else mappings[0].kind.name
-    return [mapping for mapping in mappings if mapping.kind.name == name]
-
-
-def _gives_way(mapping: Mapping, other: Kind | None) -> bool:
-    """Firms, dates and market values fit statements too, but are prices."""
-    types = column_types(mapping.kind)
-    figures = {name for name in mapping.matches if types[name] in ("number", "money")}
-    return other is not None and figures <= other.columns.keys()
-
-
-def is_readable(profile: Profile, value_type: ValueType) -> bool:
-    if value_type == "date" and profile.looks == "numbers":
-        return all(re.fullmatch(_DATE_AS_NUMBER, example) for example in profile.examples)
-    return profile.looks in _READABLE[value_type]
-
-
-def _mapping(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
+def match_columns(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
     types = column_types(kind)
-    matches: dict[str, Match] = {}
+    found = [
+        (fit, words, order, name, profile)
+        for order, name in enumerate(types)
+        for profile in profiles
+        for fit, words in _fits(kind, name, types[name], profile, profiles)
+    ]
+    # Each header goes to the column that it fits best, and then by more of its words.
+    found.sort(key=lambda each: (-each[0], -each[1], each[2]))
+    candidates: dict[str, list[tuple[Fit, Profile]]] = {}
+    taken = set()
+    for fit, _, _, name, profile in found:
+        is_settled = name in candidates and candidates[name][0][0] > fit
+        if profile.header not in taken and not is_settled:
+            taken.add(profile.header)
+            candidates.setdefault(name, []).append((fit, profile))
+    matches = {}
+    for name in (name for name in types if name in candidates):
+        fitting = [profile for _, profile in sorted(candidates[name], key=lambda c: profiles.index(c[1]))]
+        first, *rivals = _likeliest(name, fitting)
+        matches[name] = Match(first, candidates[name][0][0], _unit(first.header), tuple(rivals))
+    repeated = []
+    for helper, ours in _GIVES.items():
+        if helper in matches and ours in matches:
+            repeated.append(matches.pop(ours if matches[ours].fit < matches[helper].fit else helper).header)
+    return Mapping(kind, matches, len(profiles), tuple(repeated))
 
-    def take(name: str, found: list[Match]) -> None:
-        taken = {match.header for match in matches.values()}
-        found = [match for match in found if match.header not in taken]
-        if found and name not in matches and _GIVES.get(name) not in matches:
-            first, *rivals = found
-            matches[name] = Match(first.profile, first.is_own, first.unit, tuple(m.header for m in rivals))
 
-    for name in kind.columns:
-        own = {normal_name(name), *(("month", "year") if name == kind.month_column else ())}
-        found = [p for p in profiles if normal_name(p.header) in own and "%" not in p.header]
-        if types[name] == "boolean":
-            found = [p for p in found if p.looks in ("yes or no", "nothing")]
-        take(name, [Match(p, is_own=True) for p in found])
+def _likeliest(name: str, profiles: list[Profile]) -> list[Profile]:
+    """Less those that the values rule out, or that would give the same."""
+    profiles = [profile for profile in profiles if profile.filled] or profiles
+    if name in ("loan_id", "collateral_id"):
+        profiles = [profile for profile in profiles if profile.is_unique] or profiles
+    if name in _SIGNS_OF_DEFAULT or name in LABELS - {"rating"}:
+        return profiles[:1]
+    return profiles
 
-    bare = {profile.header: without_unit(profile.header) for profile in profiles}
-    # Beside a balance, "Date" is the day of that balance.
-    balances = usual_names(kind, "balance")
-    for name, value_type in types.items():
-        usual = usual_names(kind, name)
-        if name == "as_of_date" and any(names & balances for names, _ in bare.values()):
-            usual.add("date")
-        # A column for a flag that holds words is a status.
-        flags = usual_names(kind, "defaulted") if name == "status" else set()
-        take(
-            name,
-            [
-                Match(p, is_own=False, unit=bare[p.header][1])
-                for p in profiles
-                if (usual | flags) & {normal_name(p.header), *bare[p.header][0]}
-                and (is_readable(p, value_type) or (p.looks == "nothing" and name != "status"))
-            ],
-        )
-    if "original_amount" not in matches:
-        matches.pop("guaranteed_amount", None)
-    return Mapping(kind, matches, len(profiles))
+
+def _fits(
+    kind: Kind, name: str, value_type: ValueType, profile: Profile, profiles: Sequence[Profile]
+) -> Iterator[tuple[Fit, int]]:
+    """How well the column fits, and by how many words."""
+    header = profile.header
+    own = {normal_name(name), *(("month", "year") if name == kind.month_column else ())}
+    if name in kind.columns and normal_name(header) in own and "%" not in header:
+        is_flag = value_type != "boolean" or profile.looks in ("yes or no", "nothing")
+        if is_flag and (name not in ("pd", "state") or is_plausible(name, profile)):
+            yield Fit.OWN, len(phrase(name))
+            return
+    is_empty = profile.looks == "nothing"
+    if not (is_readable(profile, value_type) or (is_empty and name != "status")):
+        return
+    if not is_plausible(name, profile):
+        return
+    phrases = usual_phrases(kind, name)
+    if name == "status":  # a column for a flag that holds words is a status
+        phrases += usual_phrases(kind, "defaulted")
+    if name == "as_of_date" and kind.is_book and any(_says(kind, "balance", p.header) for p in profiles):
+        phrases += ("date",)  # beside a balance, it is the day of that balance
+    idle = _idle_words(kind, name, value_type) | (_IDLE["boolean"] if name == "status" else set())
+    is_date = value_type == "date" and profile.looks == "dates"
+    if words := _said(header, phrases, idle, implied={"date"} if is_date else set()):
+        yield Fit.USUAL, words
+    elif by_values_alone(kind, name, profile):
+        yield Fit.USUAL, 0
+    elif not is_empty and not kind.has_accounts and _is_hinted(name, header):
+        yield Fit.POSSIBLE, 0
+
+
+def _says(kind: Kind, name: str, header: str) -> bool:
+    return bool(_said(header, usual_phrases(kind, name), _idle_words(kind, name, "money"), implied=set()))
+
+
+def _said(header: str, phrases: Sequence[str], idle: set[str], *, implied: set[str]) -> int:
+    """The number of words in the longest of the phrases that is all that the header says."""
+    bare = _bare(header)[0]
+    spelt = {normal_name(header), normal_name(bare)}
+    meanings = {*readings(header), *readings(bare)}
+
+    def is_said(words: Words) -> bool:
+        if words <= implied:
+            return words in meanings
+        return any(words <= meant | implied and meant <= words | idle | implied for meant in meanings)
+
+    return max(
+        (
+            len(phrase(each)) or 1
+            for each in phrases
+            if normal_name(each) in spelt or (phrase(each) and is_said(phrase(each)))
+        ),
+        default=0,
+    )
+
+
+def _idle_words(kind: Kind, name: str, value_type: ValueType) -> set[str]:
+    if name in _IDS or kind.has_accounts:
+        return set()
+    idle = _IDLE[value_type] | _ALSO_IDLE.get(name, set())
+    if not name.startswith("orig"):
+        idle = idle | {"current"}
+    if kind.is_book:
+        idle = idle | {"loan"}
+    if kind.describes_borrowers and name in (*LABELS, "annual_sales", "pd", "defaulted", "watch"):
+        idle = idle | {"borrower"}
+    return idle
+
+
+def _is_hinted(name: str, header: str) -> bool:
+    hints = [phrase(each) for each in _HINTS.get(name, "").split(",") if each]
+    allowed = {"undrawn_amount": {"limit"}, "guaranteed_share": {"rate"}}.get(name, set())
+    return any(
+        hint <= words and not (words - hint - allowed) & QUALIFIERS
+        for words in readings(header)
+        for hint in hints
+    )
+
+
+def is_understood(header: str) -> bool:
+    return any(words and all(map(is_known, words)) for words in readings(header))
+
+
+def usual_phrases(kind: Kind, name: str) -> tuple[str, ...]:
+    own = BY_KIND.get(kind.name, kind.usual_headers)
+    listed = f"{name.replace('_', ' ')},{ANY_KIND.get(name, '')},{own.get(name, '')}"
+    return tuple(each.strip() for each in listed.split(",") if each.strip())
+
+
+def _unit(header: str) -> str | None:
+    meant = (unit for unit in ("percent", "years", "months") if all(unit in w for w in readings(header)))
+    return _bare(header)[1] or next(meant, None)
+
+
+@cache
+def _bare(header: str) -> tuple[str, str | None]:
+    """The header without its unit, and that unit."""
+    words, unit = re.findall(r"%|#|[^\W_]+", header), None
+    for name, pattern in _UNITS.items():
+        rest = [word for word in words if not re.fullmatch(pattern, word.casefold())]
+        if rest and rest != words:
+            words, unit = rest[:-1] if rest[-1].casefold() == "in" else rest, unit or name
+    return " ".join(words), unit
+
+
+def names_column(kind: Kind, name: str, header: str) -> bool:
+    """Whether the header is a usual one for our column, by its words alone."""
+    idle = _idle_words(kind, name, column_types(kind).get(name, "text"))
+    return bool(_said(header, usual_phrases(kind, name), idle, implied=set()))
 
 
 def without_unit(header: str) -> tuple[set[str], str | None]:
-    """The header "Orig Amt (USD)" has the names "origamt" and "originalamount", and the unit "money"."""
-    words, unit = re.findall(r"%|[^\W_]+", header.casefold()), None
-    for name, pattern in _UNITS.items():
-        rest = [word for word in words if not re.fullmatch(pattern, word)]
-        if rest and rest != words:
-            words, unit = [word for word in rest if word != "in" or word != rest[-1]], unit or name
-    in_full = [_SHORTENED.get(word, word) for word in words]
-    return {normal_name("".join(each)) for each in (words, in_full)}, unit
+    bare, unit = _bare(header)
+    return {normal_name(bare)}, unit

@@ -4,19 +4,20 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 
 from credit_pipeline.core.errors import UsageError
 from credit_pipeline.core.project import Project
 from credit_pipeline.settings.section import commented_yaml
-from credit_pipeline.sources.adding.add import Added, add_file
+from credit_pipeline.sources.adding.add import Added, add_files
+from credit_pipeline.sources.adding.questions import User
 from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.adding.suited_settings import suited_settings
-from credit_pipeline.sources.name_dates import date_in_name
 
 
-def create_project(folder: Path, requests: Sequence[Request]) -> tuple[Project, list[Added]]:
+def create_project(
+    folder: Path, requests: Sequence[Request], user: User | None = None
+) -> tuple[Project, list[Added]]:
     """Builds the project aside and then moves it in, so that a failure leaves the folder as it was."""
     project = Project(folder.resolve())
     _require_room(project)
@@ -27,9 +28,7 @@ def create_project(folder: Path, requests: Sequence[Request]) -> tuple[Project, 
             staged = Project(Path(aside))
             staged.contracts.mkdir()
             staged.inbox.mkdir()
-            # A source's first file gives it its contract, and so the start of its history.
-            in_order = sorted(requests, key=lambda request: date_in_name(request.file.name) or date.min)
-            added = [add_file(staged, request) for request in in_order]
+            added = add_files(staged, requests, user)
             text = commented_yaml(suited_settings(project.root.name, added))
             staged.settings_file.write_text(text, encoding="utf-8", newline="\n")
             # The settings make a folder a project, so they come last.

@@ -1,6 +1,6 @@
 """What the user asked for in adding a file, checked before the file is read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -12,6 +12,7 @@ from credit_pipeline.core.errors import DataError, UsageError, suggestion
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.contracts import split_properties
 from credit_pipeline.sources.kinds import KIND_NAMES
+from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.terms import FILE_NAME, Terms
@@ -41,8 +42,26 @@ class Request:
         return shown(self.file.name, 200)
 
     @property
+    def day(self) -> date | None:
+        """The day that the file describes, as far as can be told without reading it."""
+        return self.as_of or date_in_name(self.file.name)
+
+    @property
+    def wanted_kind(self) -> str | None:
+        return self.kind or ("loans" if "shape" in self.properties else None)
+
+    @property
     def options(self) -> ReadOptions:
         return ReadOptions(**{k: v for k, v in self.properties.items() if k in ReadOptions.model_fields})
+
+
+def requests_for(files: Sequence[Path], as_of: date | None, properties: dict[str, Any]) -> list[Request]:
+    """Those of a new project."""
+    if (as_of or properties) and len(files) != 1:
+        raise UsageError(
+            "--as-of and --set describe one file. Add any others with `credit-pipeline source add`."
+        )
+    return [Request(file, as_of=as_of, properties=properties) for file in files]
 
 
 def require_file(path: Path) -> None:

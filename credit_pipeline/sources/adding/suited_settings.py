@@ -7,7 +7,7 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.settings.project import FOR_NEW_PROJECTS, Settings
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS
-from credit_pipeline.sources.adding.add import Added
+from credit_pipeline.sources.adding.added import Added
 from credit_pipeline.sources.delivery_dates import month_before_if_early
 
 #: Where no file says when the data starts.
@@ -18,6 +18,7 @@ _EARLIEST = Month(1950, 1)
 
 def suited_settings(name: str, added: Sequence[Added]) -> Settings:
     # A price index may go back decades before the first loan.
+    added = [each for each in added if not each.is_left_out]
     leading = [each for each in added if not _is_reference(each)] or added
     columns = list(dict.fromkeys(column for each in added for column in _segmentations(each)))
     naics = any(map(_has_naics, added))
@@ -59,8 +60,11 @@ def misfits(settings: Settings, added: Added) -> Iterator[str]:
 
 
 def _is_loans(added: Added) -> bool:
-    described = added.contract or added.proposal
-    return bool(described and described.kind and described.kind.is_book)
+    return bool(added.kind and added.kind.is_book)
+
+
+def _gives_segments(added: Added) -> bool:
+    return bool(added.kind and (added.kind.is_book or added.kind.name in ("borrowers", "lookup")))
 
 
 def _mapped(added: Added) -> dict[str, str]:
@@ -71,11 +75,11 @@ def _mapped(added: Added) -> dict[str, str]:
 
 
 def _has_naics(added: Added) -> bool:
-    return _is_loans(added) and "naics" in _mapped(added).get("industry", "").lower()
+    return _gives_segments(added) and "naics" in _mapped(added).get("industry", "").lower()
 
 
 def _is_reference(added: Added) -> bool:
-    return added.contract is not None and not added.contract.kind.describes_borrowers
+    return added.kind is None or added.kind.is_register or not added.kind.describes_borrowers
 
 
 def _segmentations(added: Added) -> list[str]:
@@ -84,13 +88,15 @@ def _segmentations(added: Added) -> list[str]:
         return [
             name
             for name, count in added.tally.segments.items()
-            if _is_loans(added) and 1 < count <= MOST_SEGMENTS
+            if _gives_segments(added) and 1 < count <= MOST_SEGMENTS
         ]
     return list(added.proposal.segments) if added.proposal else []
 
 
 def _first_month(added: Added) -> Month | None:
     """The first month on which a source has something to report."""
+    if added.kind and added.kind.is_register:
+        return None
     if not (added.contract and added.tally):
         day = added.proposal.first_day if added.proposal else None
         if day and _is_loans(added):

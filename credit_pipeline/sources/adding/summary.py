@@ -1,58 +1,70 @@
 """What `source add`, `source check` and `init` tell the user, as lines with a style."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._proposal import Proposal
-from credit_pipeline.sources.adding.add import Added
+from credit_pipeline.sources.adding._tables import columns_table, table
+from credit_pipeline.sources.adding.added import Added
 from credit_pipeline.sources.adding.check import Trial
 from credit_pipeline.sources.adding.decisions import UNDECIDED
+from credit_pipeline.sources.adding.questions import Line
 from credit_pipeline.sources.adding.tally import Tally
 from credit_pipeline.sources.reading.delivery import first_few, shown
 from credit_pipeline.sources.rules import CONSEQUENCE
-
-Line = tuple[str, str | None]
 
 _WIDTH = 100
 _MOST_UNUSED = 25
 _MOST_RULES = 6
 
 
-def added_lines(added: Added, advice: Iterable[str] = ()) -> Iterator[Line]:
-    if added.was_there:
+def added_lines(added: Added) -> Iterator[Line]:
+    if added.is_left_out:
+        yield f"{added.file} was left out.", "bold"
+    elif added.was_there and not added.file:
+        yield f"{added.name}: {added.label} was edited, so its questions are left to you.", "bold"
+    elif added.was_there:
         yield f"{added.name} has this file already, as {added.file}. Nothing was added.", "bold"
     elif added.proposal:
         yield f"{added.name}: {added.proposal.finding}", "bold"
-        yield f"  contract  {added.label}\n  file      {added.file}", None
-        yield from _proposal_lines(added.proposal, added.tally)
+        files = f"file      {added.file}" if added.files == 1 else f"files     {added.files}, up to {added.file}"
+        yield f"  contract  {added.label}\n  {files}", None
+        yield from _proposal_lines(added, added.proposal)
     else:
         yield f"{added.name}: another delivery, now at {added.file}", "bold"
     if added.tally:
         yield from _tally_lines(added.tally, brief=True)
     if added.proposal:
         yield from _section(f"Assumed. Look these over in {added.label}:", added.proposal.assumed, "yellow")
-    yield from _section("Note:", (*added.remarks, *advice), "yellow")
+    yield from _section("Note:", added.remarks, "yellow")
+    if added.problem:
+        yield f"\n{added.problem}", "red"
     title = f"Left to decide. Nothing runs until each {UNDECIDED} in {added.label} is replaced:"
     yield from _section(title, map(str, added.decisions), "yellow")
 
 
-def _proposal_lines(proposal: Proposal, tally: Tally | None) -> Iterator[Line]:
-    if tally:
-        yield from _preview_lines(tally)
-    elif proposal.columns:
-        rows = [(c.header, c.use or "-", c.holds, " | ".join(c.examples)) for c in proposal.columns]
-        yield from _table([("Column", "Read as", "Holds", "Such as"), *rows], widths=(28, 24, 24, 40))
-    if tally and proposal.unused:
-        listed = first_few([shown(header, 30) for header in proposal.unused], _MOST_UNUSED)
-        yield "", None
-        yield _wrapped(f"Not used: {listed}.", "", "  "), "dim"
+def warning_lines(warnings: Iterable[str]) -> Iterator[Line]:
+    return _section("Before a run:", warnings, "yellow")
+
+
+def _proposal_lines(added: Added, proposal: Proposal) -> Iterator[Line]:
+    if added.was_shown:
+        return
+    if proposal.columns and not (proposal.is_own and added.tally):
+        yield from columns_table(proposal.columns)
+    elif added.tally:
+        yield from _preview_lines(added.tally)
+        if proposal.unused:
+            listed = first_few([shown(header, 30) for header in proposal.unused], _MOST_UNUSED)
+            yield "", None
+            yield _wrapped(f"Not used: {listed}.", "", "  "), "dim"
 
 
 def _preview_lines(tally: Tally) -> Iterator[Line]:
     if tally.kept:
         rows = [(name, *values) for name, values in tally.preview.items()]
-        yield from _table([("The first rows, as read",), *rows], widths=(60, 24, 24, 24))
+        yield from table([("The first rows, as read",), *rows], widths=(60, 24, 24, 24))
 
 
 def _tally_lines(tally: Tally, *, brief: bool) -> Iterator[Line]:
@@ -69,7 +81,9 @@ def _tally_lines(tally: Tally, *, brief: bool) -> Iterator[Line]:
             yield f"    {shown(example, 400)}", None
     if more := len(tally.failures) - len(failures):
         yield f"  and {counted(more, 'more rule')}, which `credit-pipeline source check` lists.", None
-    yield from _section("In reading:", tally.notes, None)
+    notes = tally.notes[:_MOST_RULES] if brief else tally.notes
+    more_notes = [f"And {len(tally.notes) - len(notes)} more."] if notes != tally.notes else []
+    yield from _section("In reading:", [*notes, *more_notes], None)
 
 
 def trial_lines(trial: Trial) -> Iterator[Line]:
@@ -87,6 +101,7 @@ def trial_lines(trial: Trial) -> Iterator[Line]:
         level, style = ("blocks", "red") if check.blocking else ("warns ", "yellow")
         yield f"  {level} {check.name}", style
         yield textwrap.indent(check.message, "    "), None
+    yield from warning_lines(trial.warnings)
 
 
 def _section(title: str, entries: Iterable[str], style: str | None) -> Iterator[Line]:
@@ -104,12 +119,3 @@ def _wrapped(text: str, first: str, rest: str) -> str:
         break_on_hyphens=False,
         break_long_words=False,
     )
-
-
-def _table(rows: Sequence[Sequence[str]], *, widths: Sequence[int]) -> Iterator[Line]:
-    cells = [[shown(cell, width) for cell, width in zip(row, widths, strict=False)] for row in rows]
-    needed = [max((len(row[i]) for row in cells if i < len(row)), default=0) for i in range(len(widths))]
-    yield "", None
-    for index, row in enumerate(cells):
-        line = "  ".join(cell.ljust(width) for cell, width in zip(row, needed, strict=False))
-        yield f"  {line}".rstrip(), None if index else "bold"

@@ -37,6 +37,9 @@ class Tally:
     preview: dict[str, list[str]]
     #: For each column that can be segmented by, its number of different values.
     segments: dict[str, int]
+    months: int  # in which its rows are dated
+    pds: int  # rows with the lender's own
+    defaults: int
 
     @property
     def read(self) -> int:
@@ -58,7 +61,12 @@ def tally(store: Store, contract: SourceContract, deliveries: Sequence[Delivery]
     with connect() as connection:
         states = connection.execute(f"SELECT _state, count(*) FROM {relation('rows')} GROUP BY 1").fetchall()
         distinct = "".join(f", count(DISTINCT {identifier(name)})" for name in contract.segments)
-        [(first_day, *counts)] = connection.execute(f"SELECT min(_dated){distinct} FROM {kept}").fetchall()
+        kind = contract.kind
+        [(first_day, months, pds, defaults, *counts)] = connection.execute(f"""
+            SELECT min(_dated), count(DISTINCT last_day(_dated)), {"count(pd)" if "pd" in kind.columns else 0},
+                coalesce(sum(CAST({kind.defaults} AS BIGINT)), 0){distinct}
+            FROM {kept}
+        """).fetchall()
         return Tally(
             as_of=max(delivery.as_of for delivery in deliveries),
             first_day=first_day,
@@ -69,6 +77,9 @@ def tally(store: Store, contract: SourceContract, deliveries: Sequence[Delivery]
             notes=tuple(note.text for delivery in deliveries for note in delivery.output.notes),
             preview=_preview(connection, contract, kept),
             segments=dict(zip(contract.segments, counts, strict=True)),
+            months=months,
+            pds=pds,
+            defaults=defaults,
         )
 
 

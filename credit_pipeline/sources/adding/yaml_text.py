@@ -3,11 +3,13 @@
 import re
 import sys
 import textwrap
+from typing import cast
 
 import yaml
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import on_one_line
+from credit_pipeline.settings.section import as_written
 
 WIDTH = 110
 
@@ -46,6 +48,40 @@ def with_property(text: str, name: str, value: object, label: str) -> str:
         return f"{text[:end]}, {line}{text[end:]}"
     end += len(text[end:].partition("\n")[0])
     return f"{text[:end]}\n{' ' * entries.start_mark.column}- {line}{text[end:]}"
+
+
+def with_column(text: str, written: dict[str, object]) -> str | None:
+    """The contract with one more property. None if its list of them is not written line by line."""
+    schema = _child(yaml.compose(text, yaml.SafeLoader), "schema")
+    properties = _child(schema.value[0], "properties") if isinstance(schema, yaml.SequenceNode) else None
+    if not isinstance(properties, yaml.SequenceNode) or properties.flow_style:
+        return None
+    end = _end(properties.value[-1])
+    end += len(text[end:].partition("\n")[0])
+    line = f"- {flow(written)}"
+    rest = re.sub(rf"\n *# {re.escape(line)}", "", text[end:])  # where it was on offer
+    return f"{text[:end]}\n{' ' * properties.start_mark.column}{line}{rest}"
+
+
+def with_setting(text: str, name: str, value: object) -> str:
+    """The settings with this one, such as pd.order, changed or added, and the rest as it was written."""
+    node, path = yaml.compose(text, yaml.SafeLoader), name.split(".")
+    while path and (child := _child(node, path[0])) is not None:
+        node, path = child, path[1:]
+    assert node
+    for key in reversed(path):
+        value = {key: value}
+    start, end = node.start_mark, _end(node)
+    if not path or not isinstance(node, yaml.MappingNode):
+        # A block's dashes may stand under their key, where no other value may.
+        is_block = isinstance(node, yaml.CollectionNode) and not node.flow_style
+        gap = "  " if is_block else " " if start.index == end else ""
+        return text[: start.index] + gap + as_written(value) + text[end:]
+    entry = f"{path[0]}: {as_written(cast(dict[str, object], value)[path[0]])}"
+    if node.flow_style:
+        return f"{text[: start.index + 1]}{entry}{', ' if node.value else ''}{text[start.index + 1 :]}"
+    end += len(text[end:].partition("\n")[0])
+    return f"{text[:end]}\n{' ' * start.column}{entry}{text[end:]}"
 
 
 def _child(node: yaml.Node | None, name: str) -> yaml.Node | None:

@@ -1,0 +1,144 @@
+"""Which kind of source a file is, if that can be told."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from credit_pipeline.sources.adding._header_words import readings
+from credit_pipeline.sources.adding._keys import KEYS, Link, Surroundings
+from credit_pipeline.sources.adding._sample import Sample
+from credit_pipeline.sources.adding.matching import LABELS, Fit, Mapping, match_columns
+from credit_pipeline.sources.fields import column_types
+from credit_pipeline.sources.kinds import KINDS, Kind
+
+#: Any table may have these.
+_SAY_LITTLE = {*LABELS, "as_of_date", "currency", "status", "period", "period_end", "date", "segment"}
+_SAY_LITTLE |= {"fiscal_year", "posting_date", "value", "account"}
+#: A file of these kinds is known by one of these columns, whatever else it has in common with them.
+_MARKS = {
+    "borrowers": {"borrower_id"},
+    "collateral": {"collateral_value"},
+    "postings": {"amount"},
+    "lookup": {"lookup_key"},
+}
+_COMPLETE = 1.5  # outweighs one more column, and not two
+# So many rows with one date are no coincidence.
+_MANY_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Recognition:
+    #: For loans, one for each shape. Empty if the kind cannot be told.
+    mappings: list[Mapping]
+    links: dict[str, Link]
+    guess: str | None = None  # where it cannot be told, the likeliest
+
+
+def recognise_kind(sample: Sample, around: Surroundings, kind: str | None) -> Recognition:
+    """The kind that explains most of the file."""
+    links = around.links(sample)
+    mappings = [_mapping(each, sample, links) for each in KINDS if kind in (None, each.name)]
+    if kind:
+        return Recognition(mappings, links)
+    complete = {mapping.kind.name: mapping.kind for mapping in mappings if not mapping.missing}
+    possible = [
+        mapping
+        for mapping in mappings
+        if not _gives_way(mapping, complete.get(mapping.kind.gives_way_to or "")) and _can_be(mapping, sample)
+    ]
+    ledgers = [mapping for mapping in possible if mapping.kind.name == "ledger_totals"]
+    best = max(ledgers or possible, key=_score)
+    if _is_telling(best):
+        return Recognition([mapping for mapping in mappings if mapping.kind.name == best.kind.name], links)
+    if around.joins(sample):
+        return recognise_kind(sample, around, "lookup")
+    return Recognition([], links, best.kind.name if best.matches.keys() - _SAY_LITTLE else None)
+
+
+def _mapping(kind: Kind, sample: Sample, links: dict[str, Link]) -> Mapping:
+    mapping = match_columns(kind, sample.profiles)
+    for name in (name for name in KEYS if name in kind.columns):
+        mapping = _with_key(mapping, name, sample, links)
+    if kind.is_book and "as_of_date" not in mapping.matches and not sample.request.day:
+        for profile in sample.profiles:
+            is_one_date = profile.distinct_by_file == len(sample.parts) and not profile.empty_share
+            is_free = profile.header not in mapping.headers and profile.filled >= _MANY_ROWS
+            if profile.looks == "dates" and is_one_date and is_free:
+                return mapping.with_column("as_of_date", profile, Fit.POSSIBLE)
+    return mapping
+
+
+def _with_key(mapping: Mapping, name: str, sample: Sample, links: dict[str, Link]) -> Mapping:
+    """The values outweigh any header but our own."""
+    match = mapping.matches.get(name)
+    linked = [p for p in sample.profiles if p.header in links and links[p.header].to.name == name]
+    linked.sort(key=lambda profile: -links[profile.header].share)
+    if match and (match.is_own or (match.profile in linked and not match.is_open)):
+        return mapping
+    if named := [p for p in linked if match and p in (match.profile, *match.rivals)]:
+        return mapping.with_column(name, named[0]) if len(named) == 1 else mapping
+    # A customer's number is also that of a group's head, or of a guarantor.
+    kept = {m.header for n, m in mapping.matches.items() if m.is_own or (n not in KEYS and not m.is_open)}
+    free = [profile for profile in linked if profile.header not in kept]
+    if telling := [profile for profile in free if links[profile.header].is_telling]:
+        return mapping.with_column(name, telling[0], Fit.USUAL if len(telling) == 1 else Fit.POSSIBLE)
+    is_wanted = name in mapping.missing and not mapping.kind.is_book and len(mapping.sure) > 1
+    return mapping.with_column(name, free[0], Fit.POSSIBLE) if free and is_wanted else mapping
+
+
+def _score(mapping: Mapping) -> float:
+    possible = len(mapping.matches) - len(mapping.sure)
+    is_complete = not mapping.missing and bool(mapping.sure - _SAY_LITTLE)
+    return len(mapping.sure) + possible / 2 + (_COMPLETE if is_complete else 0)
+
+
+def _is_telling(mapping: Mapping) -> bool:
+    if mapping.is_own:
+        return True
+    telling = mapping.sure - _SAY_LITTLE
+    if not mapping.missing:
+        return bool(telling) and (len(mapping.matches) > 1 or mapping.width <= 2)
+    return len(telling) > 1 or (bool(telling - {*KEYS}) and 2 * len(mapping.sure) > mapping.width)
+
+
+def _can_be(mapping: Mapping, sample: Sample) -> bool:
+    name, matches = mapping.kind.name, mapping.matches
+    if name in _MARKS and not _MARKS[name] & matches.keys():
+        return False
+    if name == "borrowers":
+        is_tape = match_columns(KINDS[0], sample.profiles).sure & {"balance", "original_amount"}
+        return (matches["borrower_id"].profile.is_unique or "as_of_date" in matches) and not is_tape
+    if name == "collateral":
+        return len(matches.keys() & {"collateral_id", "collateral_type", "valuation_date"}) > 0
+    if name == "postings":
+        return "posting_date" in matches and len(matches.keys() & {"loan_id", "posting_type"}) > 0
+    return name != "ledger_totals" or _is_ledger(mapping, sample)
+
+
+def _is_ledger(mapping: Mapping, sample: Sample) -> bool:
+    """Dates and balances fit a loan tape too."""
+    matches = mapping.matches
+    if "balance" not in matches or mapping.width > len(matches) + 1:
+        return False
+    if any("ledger" in words for words in _meanings(sample, matches["balance"].header)):
+        return True
+    keys = [matches[name].profile.distinct for name in ("as_of_date", "segment") if name in matches]
+    is_bare = "as_of_date" in matches and "account" not in matches and mapping.width == len(matches)
+    return is_bare and sample.cells.rows <= keys[0] * (keys[1] if len(keys) > 1 else 1)
+
+
+def _meanings(sample: Sample, balance: str) -> Iterator[frozenset[str]]:
+    """Of the file's name and its headers. A loan has a "ledger balance" too."""
+    for text in (sample.request.file.name, *(each for each in sample.cells.headers if each != balance)):
+        yield from readings(text)
+
+
+def _gives_way(mapping: Mapping, other: Kind | None) -> bool:
+    """Firms, dates and market values fit statements too, but are prices."""
+    types = column_types(mapping.kind)
+    figures = {name for name in mapping.matches if types[name] in ("number", "money")}
+    return other is not None and figures <= other.columns.keys()
+
+
+def as_shape(mapping: Mapping, shape: str) -> Mapping:
+    """The shapes of a loan tape differ in what they need, and not in what they match."""
+    return replace(mapping, kind=next(kind for kind in KINDS if kind.shape == shape))
