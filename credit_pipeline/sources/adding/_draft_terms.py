@@ -19,6 +19,7 @@ from credit_pipeline.sources.delivery_dates import early_date, month_before_if_e
 from credit_pipeline.sources.kinds import FIGURES_OF_THE_DAY
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.terms import FILE_NAME, UNDATED
 
 _USUAL_INTEREST_RATE = 0.06
@@ -111,6 +112,8 @@ def draft_terms(outline: Outline, mapping: Mapping, evidence: Evidence, sample: 
         outline.assumed.append(kind.assumption)
     if outline.caveats:
         outline.terms["caveats"] = outline.caveats
+    for option in (name for name in ReadOptions.model_fields if name in outline.terms):
+        outline.terms[option] = outline.terms.pop(option)  # after the terms
     outline.terms |= given
 
 

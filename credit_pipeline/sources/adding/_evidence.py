@@ -1,5 +1,6 @@
 """The matched columns, typed, from which a draft takes its assumptions and its suggestions."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -10,8 +11,9 @@ from credit_pipeline.sources.adding._outline import Outline
 from credit_pipeline.sources.adding._profile import FILE_NUMBER
 from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
-from credit_pipeline.sources.adding.questions import Question
+from credit_pipeline.sources.adding.questions import Question, either
 from credit_pipeline.sources.fields import column_types
+from credit_pipeline.sources.reading.packed_dates import COUNTS, FORMATS, numbers_among, packed_date
 from credit_pipeline.sources.reading.values import Parser, ValueType, parse_columns
 
 #: The first of each is what to go on with while it is undecided. It shapes suggestions only, never a figure.
@@ -54,10 +56,31 @@ class Evidence:
                 )
             except DataError as error:
                 reason, _, remedy = str(error).rpartition("\n")
+                if "date_format" in remedy and self._settle_digits(reason):
+                    continue
                 option = next((name for name in _READING if name in remedy), None)
                 if option is None or getattr(self._options, option):
                     raise
                 self._options = self._options.model_copy(update={option: self._settle(option, reason)})
+
+    def _settle_digits(self, reason: str) -> bool:
+        """For dates in digits alone. One system keeps them in one way, so an answer serves where it fits."""
+        known = self._options.date_format or {}
+        column = next((p for p in self._sample.profiles if f"column {p.named}:" in reason), None)
+        formats = [name for name in re.findall(r"\w+", reason.rpartition('" ')[2]) if name in (*FORMATS, *COUNTS)]
+        if not (column and formats and isinstance(known, dict)) or column.header in known:
+            return False
+        example = next(iter(numbers_among(column.values)), "")
+        choices = {name: _as_read(example, name) for name in formats}
+        question = Question(f'{column.named} has dates like "{example}". How are they written?', None, choices)
+        answer = next((name for name in known.values() if name in formats), None)
+        answer = answer or self._outline.interview.answer(f"date_format {column.header}", question)
+        known = known | {column.header: answer or formats[0]}
+        self._options = self._options.model_copy(update={"date_format": known})
+        if not isinstance(self._outline.terms.get("date_format"), Question):
+            advice = f"Write {either(formats)}. If the columns differ, write {{HEADER: FORMAT, ...}}."
+            self._outline.terms["date_format"] = known if answer else Question(question.text, advice=advice)
+        return True
 
     def _settle(self, option: str, reason: str) -> str:
         outline, orders = self._outline, self._around.date_orders
@@ -110,3 +133,10 @@ class Evidence:
         rows = f"evidence WHERE {name} IS NOT NULL AND ({among})"
         query = f"SELECT {name}, count(*) FROM {rows} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT {most}"
         return dict(self._connection.execute(query).fetchall())
+
+
+def _as_read(digits: str, name: str) -> str:
+    if name in COUNTS:
+        return f"{name}: a count of days"
+    day = packed_date(digits, name)
+    return f"{name}: {day.day if 'DD' in name else ''} {day:%B} of '{day:%y}".replace("  ", " ") if day else name

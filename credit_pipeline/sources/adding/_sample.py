@@ -11,6 +11,7 @@ from credit_pipeline.core.duck import Connection, identifier, literal, read_parq
 from credit_pipeline.sources.adding._profile import FILE_NUMBER, Profile, profile_columns
 from credit_pipeline.sources.adding.request import SET_OPTION, Request
 from credit_pipeline.sources.reading.cells import Cells, normal_name, read_cells
+from credit_pipeline.sources.reading.forms import find_form
 
 # The first and the last file are always read, and the others while there are fewer rows than this.
 _MOST_ROWS = 300_000
@@ -114,4 +115,7 @@ def _read(request: Request, scratch: Path) -> Part:
         )
 
     cells = cells_of(request)
+    if form := find_form(cells, request.options):
+        request = replace(request, properties=form.options | request.properties)
+        return Part(request, cells_of(request), form.finding)
     return Part(request, cells)

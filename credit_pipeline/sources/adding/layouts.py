@@ -44,7 +44,8 @@ def layouts() -> tuple[SourceContract, ...]:
 def recognise(cells: Cells, kind: str | None) -> SourceContract | None:
     headers = set(map(normal_name, cells.headers))
     for layout in layouts():
-        fits = kind in (None, layout.kind.name) and layout.headers <= headers
+        named = (field.headers for field in layout.fields.values() if field.header)
+        fits = kind in (None, layout.kind.name) and all(headers & {*map(normal_name, each)} for each in named)
         if fits and (layout.name not in _TELLING_ROWS or _has_row(cells, _TELLING_ROWS[layout.name])):
             return layout
     return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache
 
-from credit_pipeline.sources.adding._header_words import Words, is_known, phrase, readings
+from credit_pipeline.sources.adding._header_words import is_known, phrase, readings
 from credit_pipeline.sources.adding._plausible import by_values_alone, is_plausible, is_readable
 from credit_pipeline.sources.adding._profile import Profile
 from credit_pipeline.sources.adding._vocabulary import QUALIFIERS
@@ -236,16 +236,17 @@ def _said(header: str, phrases: Sequence[str], idle: set[str], *, implied: set[s
     spelt = {normal_name(header), normal_name(bare)}
     meanings = {*readings(header), *readings(bare)}
 
-    def is_said(words: Words) -> bool:
-        if words <= implied:
-            return words in meanings
+    def is_said(text: str) -> bool:
+        words = phrase(text)
+        if words <= {"date"}:
+            return text == "date" and words in meanings
         return any(words <= meant | implied and meant <= words | idle | implied for meant in meanings)
 
     return max(
         (
             len(phrase(each)) or 1
             for each in phrases
-            if normal_name(each) in spelt or (phrase(each) and is_said(phrase(each)))
+            if normal_name(each) in spelt or is_said(each)
         ),
         default=0,
     )

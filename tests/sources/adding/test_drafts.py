@@ -17,13 +17,14 @@ TAPE = """
 def test_a_draft_asks_what_the_file_cannot_say(bank):
     said = bank.add(bank.file("x.csv", TAPE))
     topics = ("What will each file hold", "Which day", "every default", "dmy, mdy")
-    topics += ('"Rate" runs from 6.5 to 8', '"Net loss" is 0', '"Tenor" goes up to 84')
+    topics += ('"Net loss" is 0', '"Tenor" goes up to 84')
     topics += ("is in default?", "repaid or sold?")
     questions = bank.questions("x")
     assert len(questions) == len(topics)
     for topic, question in zip(topics, questions, strict=True):
         assert topic in question
         assert topic in said
+    assert '"Rate" runs from 6.5 to 8, so it is in percent' in said
     assert "Account No loan_id numbers 001 | 002 | 003" in said
 
 
@@ -88,15 +89,18 @@ def test_no_suggestion_where_header_and_cells_disagree(bank, cells):
 
 def test_two_headers_that_fit_one_column_are_asked_about(bank):
     bank.add(bank.file("x_2024-03.csv", "Account,Outstanding,Book value\na,10,20"))
-    assert 'Which column gives balance: "Outstanding" or "Book value"?' in bank.questions("x")
+    assert 'Which column gives the balance owed? Write "Outstanding" or "Book value".' in bank.questions("x")
     bank.decide("x", "Book value")
     assert bank.select("x", "SELECT balance FROM kept") == [(20,)]
 
 
 def test_unknown_headers_give_a_draft_that_lists_the_candidates(bank):
-    assert "--kind" in bank.add(bank.file("x_2024-03.csv", "Konto,Saldo\nK1,10\nK2,20"))
-    assert any("gives balance?" in q and 'It could be "Saldo".' in q for q in bank.questions("x"))
-    bank.decide("x", "Saldo")
+    file = bank.file("x_2024-03.csv", "Tili,Velka\nK1,10\nK2,20")
+    said = bank.add(file)
+    assert ("I cannot tell" in said, "--kind" in said) == (True, True)
+    bank.add(file, "--kind", "loans")
+    assert 'Which column gives the balance owed? Write "Velka".' in bank.questions("x")
+    bank.decide("x", "Tili", "Velka")
     assert bank.select("x", "SELECT sum(balance) FROM kept") == [(30,)]
 
 
@@ -162,7 +166,7 @@ def test_shortened_headers_are_understood(bank):
 def test_a_tape_with_arrears_is_not_taken_for_a_life_tape_for_want_of_a_balance(bank):
     said = bank.add(bank.file("x_2023-12.csv", TRIAL_BALANCE.format(balance="GL Net")))
     assert "add the file with --set shape=life. Likely: snapshot" in said
-    assert "Which column gives balance?" in said
+    assert "Which column gives the balance owed?" in said
 
 
 def test_an_earlier_snapshot_says_that_the_history_could_start_sooner(bank):

@@ -45,7 +45,7 @@ def test_headers_and_statuses_stay_text(bank):
     said = bank.add(file)
     assert said.isprintable()
     assert "[bold]{x}[/bold]" in said
-    bank.decide("x", '"false"')
+    bank.decide("x")
     assert bank.contract("x").terms.amount_unit == 1
     assert bank.select("x", "SELECT count(*), sum(balance), count_if(defaulted) FROM kept") == [(16, 160, 8)]
 

@@ -24,7 +24,8 @@ def test_settings_suit_the_loans_and_months_share_a_source(bank, tmp_path):
 
 
 def test_a_draft_gives_settings_too(bank, tmp_path):
-    result = cli("init", tmp_path / "new", bank.file("x_2021-05.csv", "Account,Drawn,Grade\na,1,A\nb,2,B"))
+    file = bank.file("x_2021-05.csv", "Account,Drawn,Grade,PD\na,1,A,0.4\nb,2,B,0.8")
+    result = cli("init", tmp_path / "new", file)
     assert "source check x" in result.stdout
     settings = load_settings(Project.open(tmp_path / "new"))
     assert (settings.first_month, settings.segments.segmentations) == (
