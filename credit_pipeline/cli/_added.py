@@ -32,7 +32,9 @@ def conclude(
     asks_all: bool = False,
 ) -> None:
     """`folder` is the project's as the user wrote it. `done` is said of a new project."""
-    has_new_loans = any(each.proposal and each.kind and each.kind.name in ("loans", "borrowers") for each in added)
+    has_new_loans = any(
+        each.proposal and each.kind and each.kind.name in ("loans", "borrowers") for each in added
+    )
     if user and (asks_all or has_new_loans):
         ask_for_the_run(project, user)
     where = "" if folder == Path() else f" --project {shlex.quote(str(folder))}"
@@ -67,12 +69,16 @@ def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, 
         return f"answer at a terminal with `source answer`, or make those decisions, then {check}"
     for each in added:
         if each.problem:
-            again = f"source add {shlex.quote(each.file)}" if each.is_left_out else f"source check {each.name}"
+            again = (
+                f"source add {shlex.quote(each.file)}" if each.is_left_out else f"source check {each.name}"
+            )
             return f"mend that, then credit-pipeline {again}"
         if each.has_unread_columns:
             return f"see how to map or decline them, with credit-pipeline source check {each.name}"
         # `run` alone would leave the corrected month as it was published.
-        months = [m for m in open_project(project.root).months if m >= str(each.corrects)] if each.corrects else []
+        months = (
+            [m for m in open_project(project.root).months if m >= str(each.corrects)] if each.corrects else []
+        )
         if months:
             span = f"backfill {months[0]} {months[-1]}" if len(months) > 1 else f"run --month {months[0]}"
             return f"credit-pipeline {span}"

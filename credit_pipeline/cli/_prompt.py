@@ -84,5 +84,10 @@ def terminal() -> Iterator[Terminal | None]:
 def _wrapped(text: str, start: str, width: int) -> str:
     indent = " " * len(start) if start.startswith(" ") else ""
     return textwrap.fill(
-        text, width, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+        text,
+        width,
+        initial_indent=start,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+        break_long_words=False,
     )

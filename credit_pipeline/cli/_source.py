@@ -29,7 +29,7 @@ SetOption = Annotated[
 
 @app.command()
 def add(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A delivered file.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A delivered file, or a database's URL.")],
     name: Annotated[
         str | None, typer.Option(help="The source's name. By default the file's, less its date.")
     ] = None,
@@ -41,6 +41,7 @@ def add(
     replace: Annotated[
         bool, typer.Option("--replace", help="The file corrects the source's earlier one for the same date.")
     ] = False,
+    table: Annotated[str | None, typer.Option(help="With a URL: the table to read.")] = None,
     project: ProjectOption = Path(),
 ) -> None:
     """Add a file as a new source, or as the next delivery of the source of that name."""
@@ -48,13 +49,20 @@ def add(
     from credit_pipeline.cli._prompt import terminal
     from credit_pipeline.settings.project import load_settings
     from credit_pipeline.sources.adding.add import add_file
+    from credit_pipeline.sources.adding.database import add_database, is_url
     from credit_pipeline.sources.adding.request import Request, parse_as_of, parse_properties
 
     opened = Project.open(project)
     load_settings(opened)  # a fault in them is told before anything changes
-    request = Request(file, name, kind, parse_as_of(as_of), parse_properties(assignments or ()), replace)
+    day, properties = parse_as_of(as_of), parse_properties(assignments or ())
+    if (day or replace) if is_url(file) else table:
+        raise UsageError("--table goes with a database's URL, and --as-of and --replace with a file.")
     with terminal() as user:
-        conclude(opened, project, [add_file(opened, request, user)], user)
+        if is_url(file):
+            added = add_database(opened, file, table, name=name, kind=kind, properties=properties, user=user)
+        else:
+            added = add_file(opened, Request(Path(file), name, kind, day, properties, replace), user)
+        conclude(opened, project, [added], user)
 
 
 @app.command()

@@ -1,7 +1,6 @@
 """A contract for files in no public layout. What they cannot say is asked, or else left open in it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._draft_codes import draft_codes
@@ -126,7 +125,9 @@ def _introduction(name: str, sample: Sample, mapping: Mapping | None, what: str)
 def _uses(mapping: Mapping | None, sample: Sample, outline: Outline | None) -> tuple[ColumnUse, ...]:
     uses = dict(outline.uses) if outline else {}
     for name, match in mapping.matches.items() if mapping else ():
-        uses |= {each.header: f"{name}?" if match.is_open else name for each in (match.profile, *match.rivals)}
+        uses |= {
+            each.header: f"{name}?" if match.is_open else name for each in (match.profile, *match.rivals)
+        }
     return tuple(ColumnUse(p.header, uses.get(p.header, ""), p.holds, p.examples) for p in sample.profiles)
 
 

@@ -127,7 +127,9 @@ def _map_codes(outline: Outline, name: str, coded: _Coded, column: Profile, abou
     if told:
         outline.assumed.append(f"In {column.named}, {', '.join(told)}.")
     written = outline.properties[name]
-    if LEFT_OUT in coded.labels and any(each == LEFT_OUT or isinstance(each, Question) for each in codes.values()):
+    if LEFT_OUT in coded.labels and any(
+        each == LEFT_OUT or isinstance(each, Question) for each in codes.values()
+    ):
         # Our column takes only our own words, so a helper holds the codes.
         outline.add(replace(written, name=f"{name}_code", helper_type="string", codes=codes))
         outline.add(Property(name, logic=f"{name}_code"))

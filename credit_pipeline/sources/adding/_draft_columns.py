@@ -16,7 +16,14 @@ from credit_pipeline.sources.fields import column_types
 from credit_pipeline.sources.reading.delivery import shown
 
 #: The columns that are fractions, each with the value above which it is more likely a percentage.
-_FRACTIONS = {"pd": 1, "origination_pd": 1, "lgd": 2, "interest_rate": 1, "guaranteed_share": 1, "default_rate": 1}
+_FRACTIONS = {
+    "pd": 1,
+    "origination_pd": 1,
+    "lgd": 2,
+    "interest_rate": 1,
+    "guaranteed_share": 1,
+    "default_rate": 1,
+}
 #: A median above this is possible, but a book of 0.5 meaning 0.5% is likelier.
 _DOUBTFUL_MEDIANS = {"pd": 0.25, "default_rate": 0.25}
 _DIVISORS = {"percent": 100, "basis points": 10_000}
@@ -147,6 +154,7 @@ def _fraction(outline: Outline, name: str, mapping: Mapping, evidence: Evidence)
     is_large = above > max(_STRAY_SHARE * count, 1) or above == count
     is_doubtful = middle > _DOUBTFUL_MEDIANS.get(name, math.inf)
     signed = evidence.count(f"{name} <> 0") - count
+    span = f"runs from {least:.4g} to {most:.4g}" if least < most else f"is {most:.4g}"
     divisor = _DIVISORS.get(match.unit or "")
     if mapping.is_own and not (is_large or is_doubtful or signed):
         outline.assumed.append(f"{name} is a fraction: its median, {middle:.4g}, is {100 * middle:.4g}%.")
@@ -162,16 +170,18 @@ def _fraction(outline: Outline, name: str, mapping: Mapping, evidence: Evidence)
         )
     elif is_large and not divisor and _is_plainly_percent(name, middle, most):
         written.logic = f"{name} / 100"
-        outline.assumed.append(f"{_named(match)} runs from {least:.4g} to {most:.4g}, so it is in percent.")
+        outline.assumed.append(f"{_named(match)} {span}, so it is in percent.")
     elif name in _PLAIN_PERCENTAGES and not (is_large or divisor) and middle < _MOST_OF_A_FRACTION[name]:
-        outline.assumed.append(f"{_named(match)} is a fraction: its median, {middle:.4g}, is {100 * middle:.4g}%.")
+        outline.assumed.append(
+            f"{_named(match)} is a fraction: its median, {middle:.4g}, is {100 * middle:.4g}%."
+        )
     else:
         units = {name: ("A fraction", 100), f"{name} / 100": ("In percent", 1)}
         if most > 100 or match.unit == "basis points":
             units[f"{name} / 10000"] = ("In basis points", 0.01)
         large = f"{name} / {divisor or (10_000 if most > 100 and name != 'lgd' else 100)}"
         written.logic = Question(
-            f"{_named(match)} runs from {least:.4g} to {most:.4g}. Is it a fraction, or in percent?",
+            f"{_named(match)} {span}. Is it a fraction, or in percent?",
             large if is_large else None if divisor or is_doubtful else name,
             {
                 logic: f"{unit}: {middle:.4g} is {middle * times:.4g}%"

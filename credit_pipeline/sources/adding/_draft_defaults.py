@@ -99,17 +99,25 @@ def _in_default(name: str, profile: Profile, words: dict[str, int] | None = None
         or (meant & {"accrual", "default"} and word.upper() == "NA")
         or ("accrual" in meant and word.upper() == "N")
     )
-    is_plain = bool(likely) or all(means_open(word) or means_closed(word) or "stage" in meant for word in words)
+    is_plain = bool(likely) or all(
+        means_open(word) or means_closed(word) or "stage" in meant for word in words
+    )
     return _statuses(name, profile, words, "in default", likely if is_plain else None)
 
 
 def _closed(outline: Outline, profile: Profile, evidence: Evidence) -> None:
     words = evidence.commonest("status", _MOST_STATUSES + 1)
-    if all(means_open(word) or means_default(word) for word in words):
+    is_of_default = all(meant & _OF_DEFAULT for meant in readings(profile.header))
+    if all(
+        means_open(word) or means_default(word) or (is_of_default and not means_closed(word))
+        for word in words
+    ):
         return
     owing = evidence.commonest("status", _MOST_STATUSES + 1, among="balance <> 0")
     likely = tuple(
-        word for word in words if means_closed(word) or (owing and word not in owing and not means_default(word))
+        word
+        for word in words
+        if means_closed(word) or (owing and word not in owing and not means_default(word))
     )
     question = _statuses("status", profile, words, "repaid or sold", likely if likely or owing else None)
     outline.add(Property("closed", logic=question))
@@ -175,11 +183,19 @@ def _as_days(profile: Profile, words: frozenset[str], mapping: Mapping) -> tuple
     if words & {"months", "payment"} and profile.numbers:
         if not profile.is_whole or profile.largest > _MOST_PAYMENTS:
             return None
-        return "integer", f"arrears * {_DAYS_IN_A_MONTH}", "the months past due, each to be counted as 30 days"
+        return (
+            "integer",
+            f"arrears * {_DAYS_IN_A_MONTH}",
+            "the months past due, each to be counted as 30 days",
+        )
     days = {band: _first_day(band) for band in profile.values}
     if profile.looks == "text" and profile.distinct <= _MOST_STATUSES and any(days.values()):
         cases = " ".join(f"WHEN {literal(band)} THEN {day}" for band, day in days.items() if day is not None)
-        return "string", f"CASE arrears {cases} END", "a band of days past due, each to be counted by its first day"
+        return (
+            "string",
+            f"CASE arrears {cases} END",
+            "a band of days past due, each to be counted by its first day",
+        )
     return None
 
 

@@ -6,7 +6,7 @@ from credit_pipeline.sources.adding._outline import Outline, Property
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS
 from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
-from credit_pipeline.sources.adding.questions import BadAnswerError, Question
+from credit_pipeline.sources.adding.questions import BadAnswerError, Question, either
 from credit_pipeline.sources.kinds import kind_named
 
 _JOINED_BY_ID = ("borrowers", "collateral", "postings")
@@ -19,8 +19,12 @@ def draft_joins(
         profile = mapping.matches[name].profile
         link = links.get(profile.header)
         if link and link.to.name == name and link.width:
-            outline.properties[name].logic = f"lpad({name}, CAST(greatest(length({name}), {link.width}) AS INT), '0')"
-            outline.assumed.append(f"{profile.named} gets back the leading zeros that it has in {link.to.source}.")
+            outline.properties[
+                name
+            ].logic = f"lpad({name}, CAST(greatest(length({name}), {link.width}) AS INT), '0')"
+            outline.assumed.append(
+                f"{profile.named} gets back the leading zeros that it has in {link.to.source}."
+            )
         elif not link and (book := around.book_with(name)) and mapping.kind.name in _JOINED_BY_ID:
             outline.assumed.append(
                 f"{profile.with_examples} is taken as {name}, though few of its values are among those of "
@@ -47,7 +51,8 @@ def _joins_on(outline: Outline, mapping: Mapping, sample: Sample, around: Surrou
             columns[0].name if len(joins) == 1 else None,
             {each.name: each.profile.with_examples for each in columns},
             None if columns else _read_name,
-            advice="" if columns else "Write its name in the loans' contract, such as state.",
+            advice="Write its name in the loans' contract"
+            + (f": {either(each.name for each in columns)}." if columns else ", such as state."),
         )
 
 

@@ -24,6 +24,7 @@ from credit_pipeline.sources.terms import FILE_NAME, UNDATED
 
 _USUAL_INTEREST_RATE = 0.06
 _USUAL_FILING_LAG = 120
+_SMALL_FIRM = 100_000
 _DELIVERIES = {
     "full": "The whole history",
     "period": "Its own months only",
@@ -134,6 +135,11 @@ def _with_day(outline: Outline, mapping: Mapping, request: Request) -> Request:
             raise BadAnswerError("Type a day like 2024-03-29, or a month like 2024-03.") from None
 
     if _needs_a_day(mapping, request):
+        if request.table:
+            raise UsageError(
+                f"No column of {request.label} says which day it describes.\n"
+                "Read it with --set query='SELECT ...', and give that a column as_of_date."
+            )
         question = Question(f"Which day does {request.label} describe?", read=read, is_of_layout=False)
         outline.day = parse_as_of(outline.interview.answer("day", question))
     return replace(request, as_of=outline.day) if outline.day else request
@@ -149,18 +155,24 @@ def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence, sample: Sa
         likely = "full"
     elif is_monthly:
         is_cumulative = len(spans) > 1 and has_months and not are_apart
-        likely = "full" if is_cumulative or (has_months and not are_apart and not mapping.is_own) else "period"
+        likely = (
+            "full" if is_cumulative or (has_months and not are_apart and not mapping.is_own) else "period"
+        )
     else:
         likely = "period" if kind.only_grows and (are_apart or not (has_months or mapping.is_own)) else "full"
     is_plain = (is_monthly and not has_months) or (kind.only_grows and (has_months or are_apart))
     if mapping.is_own or is_plain or (is_monthly and len(spans) > 1):
         outline.terms["delivery"] = likely
-        meaning = "holds its own months" if likely == "period" else "holds the whole history, and replaces the last"
+        meaning = (
+            "holds its own months" if likely == "period" else "holds the whole history, and replaces the last"
+        )
         if not kind.is_register and len(sample.requests) == 1:
             outline.assumed.append(f"delivery: each file {meaning}.")
     else:
         takes_increments = not is_monthly and kind.id_column in (None, *outline.properties)
-        choices = {name: label for name, label in _DELIVERIES.items() if takes_increments or name != "increment"}
+        choices = {
+            name: label for name, label in _DELIVERIES.items() if takes_increments or name != "increment"
+        }
         outline.terms["delivery"] = Question("What will each file hold?", likely, choices)
 
 
@@ -190,7 +202,7 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         outline.terms["as_of_from"] = Question(
             "Which day does the file describe?",
             advice=f"Put it in the name of {file}, as in tape_2024-03-31, and "
-            "write file_name. Or add a property as_of_date for a column that has it, and write as_of_date."
+            "write file_name. Or add a property as_of_date for a column that has it, and write as_of_date.",
         )
     else:
         dates = [name for name in kind.event_dates if name in outline.properties]
@@ -213,7 +225,10 @@ def _early_snapshots(outline: Outline, evidence: Evidence, requests: list[Reques
             f"A snapshot dated {day} is usually the book at the end of {month.plus(-1).in_words}. Which "
             "month does it stand for?",
             "month_before" if is_one_month else None,
-            {"month_before": f"The end of {month.plus(-1).in_words}", "same_month": f"The end of {month.in_words}"},
+            {
+                "month_before": f"The end of {month.plus(-1).in_words}",
+                "same_month": f"The end of {month.in_words}",
+            },
         )
 
 
@@ -324,5 +339,7 @@ def _amount_unit(outline: Outline, mapping: Mapping) -> None:
         )
     elif mapping.kind.has_accounts and not mapping.is_own:
         shown_by = next((mapping.matches[n] for n in ("total_assets", "sales") if n in mapping.matches), None)
+        # In thousands, no firm would be a small business.
+        likely = "1" if shown_by and min(shown_by.profile.numbers, default=0) >= _SMALL_FIRM else None
         such_as = f", such as {shown_by.profile.with_examples}" if shown_by else ""
-        outline.terms["amount_unit"] = Question(f"In what are the amounts{such_as}?", None, _MULTIPLES)
+        outline.terms["amount_unit"] = Question(f"In what are the amounts{such_as}?", likely, _MULTIPLES)

@@ -67,12 +67,16 @@ class Evidence:
         """For dates in digits alone. One system keeps them in one way, so an answer serves where it fits."""
         known = self._options.date_format or {}
         column = next((p for p in self._sample.profiles if f"column {p.named}:" in reason), None)
-        formats = [name for name in re.findall(r"\w+", reason.rpartition('" ')[2]) if name in (*FORMATS, *COUNTS)]
+        formats = [
+            name for name in re.findall(r"\w+", reason.rpartition('" ')[2]) if name in (*FORMATS, *COUNTS)
+        ]
         if not (column and formats and isinstance(known, dict)) or column.header in known:
             return False
         example = next(iter(numbers_among(column.values)), "")
         choices = {name: _as_read(example, name) for name in formats}
-        question = Question(f'{column.named} has dates like "{example}". How are they written?', None, choices)
+        question = Question(
+            f'{column.named} has dates like "{example}". How are they written?', None, choices
+        )
         answer = next((name for name in known.values() if name in formats), None)
         answer = answer or self._outline.interview.answer(f"date_format {column.header}", question)
         known = known | {column.header: answer or formats[0]}
@@ -139,4 +143,6 @@ def _as_read(digits: str, name: str) -> str:
     if name in COUNTS:
         return f"{name}: a count of days"
     day = packed_date(digits, name)
-    return f"{name}: {day.day if 'DD' in name else ''} {day:%B} of '{day:%y}".replace("  ", " ") if day else name
+    return (
+        f"{name}: {day.day if 'DD' in name else ''} {day:%B} of '{day:%y}".replace("  ", " ") if day else name
+    )

@@ -6,7 +6,11 @@ from collections.abc import Mapping
 _LETTERS = ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c", "d")
 _SCALES = (
     [letters + notch for letters in (*_LETTERS, "e", "f", "g", "h") for notch in ("+", "", "-")],
-    [letters + notch for letters in ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", "c") for notch in ("", *"123")],
+    [
+        letters + notch
+        for letters in ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", "c")
+        for notch in ("", *"123")
+    ],
     [
         *("excellent", "strong", "good", "satisfactory", "acceptable", "pass", "pass/watch", "watch"),
         *("special mention", "oaem", "weak", "substandard", "doubtful", "loss", "default"),

@@ -28,6 +28,11 @@ def _index() -> dict[str, tuple[str, ...]]:
 
 _MEANINGS = _index()
 _LONG_WORDS = [spelling for spelling in _MEANINGS if len(spelling) >= 5]
+# These count even inside a word that is not understood.
+_WEIGHTY = re.compile(
+    "limit(?!ed)|guar(?!d)|delinq|delq|dlq|dpd|pastdue|overdue|arrear|default|nonacc|chgoff|chargeoff|writeoff|"
+    "undrawn|unused|commit(?!tee)|verzug|ausfall|rahmen|burgschaft|buergschaft"
+)
 
 
 def split_words(text: str) -> list[str]:
@@ -78,6 +83,8 @@ def _understood(word: str) -> list[tuple[str, ...]]:
         return [meanings]
     if len(word) <= _LONGEST_WORD and (parts := _parts(word)):
         return [_MEANINGS[part] for part in parts]
+    if found := _WEIGHTY.search(word):
+        return [(word,), _MEANINGS[found[0]]]
     return [(word, *_cut_short(word))]
 
 

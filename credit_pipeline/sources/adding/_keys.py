@@ -90,7 +90,8 @@ class Surroundings:
                 if any(link.share >= _LEAST_COVER and not link.width for link in found.values()):
                     is_named_alike = bool({*readings(each.header)} & {*readings(code.profile.header)})
                     is_telling = is_named_alike or (each.looks == "text" and code.profile.distinct > 1)
-                    joins.append(Join(each, code, is_telling))
+                    if key or is_telling or each is sample.profiles[0]:
+                        joins.append(Join(each, code, is_telling))
         return sorted(joins, key=lambda join: (not join.is_telling, -join.to.profile.distinct))
 
     def links(self, sample: Sample) -> dict[str, Link]:

@@ -24,6 +24,7 @@ from credit_pipeline.sources.adding.layouts import propose_layout
 from credit_pipeline.sources.adding.questions import Interview, User
 from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.adding.tally import tally
+from credit_pipeline.sources.adding.yaml_text import with_server
 from credit_pipeline.sources.columns import unread_columns
 from credit_pipeline.sources.contracts import SourceContract, contract_paths, parse_contract
 from credit_pipeline.sources.name_dates import date_in_name
@@ -77,14 +78,19 @@ def _place(project: Project, added: Added, sample: Sample, interview: Interview,
         return added
     name, label, folder = added.name, added.label, project.inbox / added.name
     requests = [replace(each, as_of=proposal.day or each.as_of) for each in sample.requests]
-    targets = dict(_targets(project, name, requests, is_dated_anew=bool(proposal.day)))
+    if table := requests[0].table:
+        proposal = replace(proposal, text=with_server(proposal.text, table.server, table.name))
+        targets, added = {}, replace(added, proposal=proposal)
+    else:
+        targets = dict(_targets(project, name, requests, is_dated_anew=bool(proposal.day)))
+        added = replace(added, file=project.label(list(targets)[-1]), files=len(targets))
     decisions = tuple(open_decisions(proposal.text))
-    added = replace(added, file=project.label(list(targets)[-1]), files=len(targets), decisions=decisions)
+    added = replace(added, decisions=decisions)
     if not decisions:
         try:
             contract = with_time_zone(parse_contract(proposal.text, label), project_time_zone(project))
             added = replace(added, contract=contract)
-            if len(targets) == 1:
+            if added.files == 1:
                 file = requests[0].file
                 added = replace(added, tally=try_file(contract, file, added.file, file_hash(file))[1])
         except DataError as error:
@@ -102,7 +108,9 @@ def _place(project: Project, added: Added, sample: Sample, interview: Interview,
         remark = f"inbox/{name} holds {others} more, which will be read as deliveries of this source."
         added = replace(added, remarks=(*added.remarks, remark))
     commit(None, (proposal.text, project.contracts / f"{name}.yaml"))
-    save_answers(project, name, proposal.text if decisions else None, requests[0], interview.answers)
+    save_answers(
+        project, name, proposal.text if decisions and not table else None, requests[0], interview.answers
+    )
     return added
 
 

@@ -117,7 +117,7 @@ def try_file(
 
 
 def present_deliveries(project: Project, contract: SourceContract, folder: Path) -> list[Delivery]:
-    if not names_in(folder):
+    if not (contract.postgres or names_in(folder)):
         return []
     # The project's own warehouse has read these before, or will have to.
     store = Store(project.warehouse)

@@ -16,7 +16,6 @@ from credit_pipeline.sources.kinds import Kind
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.terms import Terms
 
-
 #: What a code stands for if its rows are of no use to us.
 LEFT_OUT = "leave_out"
 

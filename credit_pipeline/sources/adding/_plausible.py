@@ -37,7 +37,9 @@ def is_plausible(name: str, profile: Profile) -> bool:
     """False where the header fits, but the values are of something else."""
     if profile.looks == "nothing":
         return True
-    is_flag = profile.looks == "yes or no" and not profile.numbers and (profile.distinct > 1 or profile.filled > 1)
+    is_flag = (
+        profile.looks == "yes or no" and not profile.numbers and (profile.distinct > 1 or profile.filled > 1)
+    )
     match name:
         case "pd":
             return not _are_days_late(profile)

@@ -54,8 +54,14 @@ def recognise_kind(sample: Sample, around: Surroundings, kind: str | None) -> Re
     return Recognition([], links, best.kind.name if best.matches.keys() - _SAY_LITTLE else None)
 
 
+def _matched(kind: Kind, sample: Sample) -> Mapping:
+    if kind.name not in sample.mappings:
+        sample.mappings[kind.name] = match_columns(kind, sample.profiles)
+    return replace(sample.mappings[kind.name], kind=kind)
+
+
 def _mapping(kind: Kind, sample: Sample, links: dict[str, Link]) -> Mapping:
-    mapping = match_columns(kind, sample.profiles)
+    mapping = _matched(kind, sample)
     for name in (name for name in KEYS if name in kind.columns):
         mapping = _with_key(mapping, name, sample, links)
     if kind.is_book and "as_of_date" not in mapping.matches and not sample.request.day:
@@ -105,7 +111,7 @@ def _can_be(mapping: Mapping, sample: Sample) -> bool:
     if name in _MARKS and not _MARKS[name] & matches.keys():
         return False
     if name == "borrowers":
-        is_tape = match_columns(KINDS[0], sample.profiles).sure & {"balance", "original_amount"}
+        is_tape = _matched(KINDS[0], sample).sure & {"balance", "original_amount"}
         return (matches["borrower_id"].profile.is_unique or "as_of_date" in matches) and not is_tape
     if name == "collateral":
         return len(matches.keys() & {"collateral_id", "collateral_type", "valuation_date"}) > 0

@@ -2,13 +2,14 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from credit_pipeline.core.duck import Connection, identifier, literal, read_parquet
 from credit_pipeline.sources.adding._profile import FILE_NUMBER, Profile, profile_columns
+from credit_pipeline.sources.adding.matching import Mapping
 from credit_pipeline.sources.adding.request import SET_OPTION, Request
 from credit_pipeline.sources.reading.cells import Cells, normal_name, read_cells
 from credit_pipeline.sources.reading.forms import find_form
@@ -34,6 +35,8 @@ class Sample:
     scratch: Path
     requests: tuple[Request, ...]  # of all the source's files, oldest first
     parts: tuple[Part, ...]  # those that were read
+    #: Its headers as each kind would take them, once that has been worked out.
+    mappings: dict[str, Mapping] = field(default_factory=dict, init=False)
 
     @property
     def request(self) -> Request:

@@ -17,7 +17,9 @@ class SavedDraft:
     answers: dict[str, str]
 
 
-def save_answers(project: Project, name: str, text: str | None, request: Request, answers: dict[str, str]) -> None:
+def save_answers(
+    project: Project, name: str, text: str | None, request: Request, answers: dict[str, str]
+) -> None:
     """`text` is that of the draft, and None once nothing is open."""
     if text is None:
         _path(project, name).unlink(missing_ok=True)
@@ -39,7 +41,13 @@ def saved_draft(project: Project, name: str) -> SavedDraft | None:
         if saved["draft"] != _hash((project.contracts / f"{name}.yaml").read_bytes()):
             return None
         requests = [
-            Request(file, name, saved["kind"], date_in_name(file.name) if saved["is_dated_by_name"] else None, saved["properties"])
+            Request(
+                file,
+                name,
+                saved["kind"],
+                date_in_name(file.name) if saved["is_dated_by_name"] else None,
+                saved["properties"],
+            )
             for file in files_in(project.inbox / name)
         ]
         requests.sort(key=lambda request: str(request.day))

@@ -32,7 +32,10 @@ class Together:
         self._mappings = {name: _by_headers(s) for name, s in samples.items() if not self.layouts[name]}
         if joins_months:
             self._join_months()
-        meets_loans = any(not each or each.kind.refers_to_book or each.kind.is_joined_by_code for each in self._mappings.values())
+        meets_loans = any(
+            not each or each.kind.refers_to_book or each.kind.is_joined_by_code
+            for each in self._mappings.values()
+        )
         for name, sample in samples.items() if len(samples) > 1 and self._mappings else ():
             if layout := self.layouts[name]:
                 self.around.learn(name, sample, layout.kind, _headers(layout))

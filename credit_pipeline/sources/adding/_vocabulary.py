@@ -7,7 +7,7 @@ their ending need no entry, and nor do words that are run together.
 
 SPELLINGS = {
     # What a row is about
-    "loan": "loans ln lns note nt account acct acc ac facility fac contract cntrct obligation oblgn "
+    "loan": "loans cr ln lns note nt account acct acc ac facility fac contract cntrct obligation oblgn "
     "arrangement arr instrument deal agreement credit darlehen darlehens kredit konto kto vertrag vertrags "
     "pret contrat dossier compte prestamo credito contrato operacion cuenta finanziamento contratto rapporto "
     "mutuo lening krediet rekening emprestimo",
@@ -65,12 +65,14 @@ SPELLINGS = {
     "annual": "ann yearly annualised annualized agreed jahres annuel anual annuo jaar",
     "appraisal": "appraised appr apprsl aprsl valuation valued market mkt estimated est verkehrs markt "
     "bewertung bewertungs gutachten expertise evaluation venale tasacion perizia taxatie",
-    "prior": "senior preceding vorlast vorlasten vorrang",
+    "prior": "senior preceding vorrang",
+    "prior lien": "vorlast vorlasten",
+    "nominal": "nominale",
     "lien": "liens charges encumbrance encumbrances",
     "position": "pos rank priority rang",
     "balloon": "ballon bln",
     # Trouble
-    "overdue": "pastdue pd pdue od delinquent delinquency delinq delq dlq dq arrears arrear arr late verzug "
+    "overdue": "pastdue pstd pd pdue od delinquent delinquency delinq delq dlq dq arrears arrear arr late verzug "
     "verzugs ruckstand rueckstand ruckstands rueckstands uberfallig ueberfaellig impaye impayes retard "
     "arriere arrieres mora atraso impago impagado vencido scaduto sconfino ritardo arretrato achterstand "
     "achterstands",
@@ -103,7 +105,7 @@ SPELLINGS = {
     "erogazione stipula ingangs ingang",
     "maturity": "mat matur matures expiry expiration exp falligkeit faelligkeit falligkeits faelligkeits "
     "endfalligkeit endfaelligkeit laufzeitende echeance vencimiento vto scadenza verval eind",
-    "final": "fin legal finale",
+    "final": "fin fnl legal lgl finale",
     "closed": "close closing clsd payoff paidoff",
     "term": "trm tenor duration laufzeit duree plazo durata looptijd",
     "effective": "eff",

@@ -74,7 +74,7 @@ def choose_columns(outline: Outline, mapping: Mapping, sample: Sample, around: S
     mapping = _without_renamed(outline, mapping, sample)
     for name in list(mapping.matches):
         if (match := mapping.matches.get(name)) and match.is_open:
-            mapping = _ask(outline, mapping, name, [match.profile, *match.rivals], is_proposed=not match.rivals)
+            mapping = _ask(outline, mapping, name, [match.profile, *match.rivals], is_proposed=True)
     if _is_of_one_firm(mapping):
         outline.add(Property("borrower_id", logic=_which_firm(sample)))
     for name in mapping.missing:
@@ -116,7 +116,9 @@ def _ask(
         choices |= {} if is_needed and name not in kind.one_of else {_NONE: "None of these"}
     advice = f"Write {either(p.named for p in candidates[:_MOST_CHOICES]) if candidates else 'its header'}"
     if name in kind.one_of and is_needed:
-        advice += f". Or change the name to {either(n for n in kind.one_of if n != name)}, and give that column"
+        advice += (
+            f". Or change the name to {either(n for n in kind.one_of if n != name)}, and give that column"
+        )
     elif not is_needed:
         advice += ", or remove this property"
 

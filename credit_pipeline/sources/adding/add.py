@@ -72,7 +72,10 @@ def answer_drafts(project: Project, user: User) -> list[Added]:
         elif decisions := tuple(open_decisions(read_text(path, label))):
             edited.append(Added(path.stem, label, "", decisions=decisions, was_there=True))
     named = {name: each.requests for name, each in saved.items()}
-    return [*_drafted_again(project, named, user, {name: each.answers for name, each in saved.items()}), *edited]
+    return [
+        *_drafted_again(project, named, user, {name: each.answers for name, each in saved.items()}),
+        *edited,
+    ]
 
 
 def _drafted_again(

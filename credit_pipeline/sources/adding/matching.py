@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache
 
-from credit_pipeline.sources.adding._header_words import is_known, phrase, readings
+from credit_pipeline.sources.adding._header_words import is_known, phrase, readings, split_words
 from credit_pipeline.sources.adding._plausible import by_values_alone, is_plausible, is_readable
 from credit_pipeline.sources.adding._profile import Profile
 from credit_pipeline.sources.adding._vocabulary import QUALIFIERS
@@ -30,10 +30,21 @@ _UNITS = {
 #: Our column that each helper stands in for.
 _GIVES = {"term": "term_months", "fiscal_year": "period_end", "guaranteed_amount": "guaranteed_share"}
 #: Columns that only describe, so that taking one by its usual name can spoil no amount.
-LABELS = {"borrower_name", "industry", "state", "size", "rating", "product", "guarantor", "origination_rating"}
+LABELS = {
+    "borrower_name",
+    "industry",
+    "state",
+    "size",
+    "rating",
+    "product",
+    "guarantor",
+    "origination_rating",
+}
 #: Every column that could give one of these is asked about, so they have no rivals.
 _SIGNS_OF_DEFAULT = ("defaulted", "status")
 _IDS = ("loan_id", "borrower_id", "collateral_id", "posting_id", "account", "lookup_key")
+#: They may mean a co-borrower or a deferral, as well as a charge-off or a default.
+_UNSURE = {"co", "def"}
 #: The words that add nothing to a header, for each type of value.
 _IDLE: dict[ValueType, set[str]] = {
     "text": {"code", "description", "id"},
@@ -83,6 +94,7 @@ _HINTS = {
     "prior_liens": "prior",
     "amount": "amount",
 }
+_spelt = cache(normal_name)
 
 
 class Fit(IntEnum):
@@ -190,7 +202,9 @@ def _likeliest(name: str, profiles: list[Profile]) -> list[Profile]:
     profiles = [profile for profile in profiles if profile.filled] or profiles
     if name in ("loan_id", "collateral_id"):
         profiles = [profile for profile in profiles if profile.is_unique] or profiles
-    if name in _SIGNS_OF_DEFAULT or name in LABELS - {"rating"}:
+    # Codes and their descriptions
+    is_alike = name in ("collateral_type", "posting_type") and len({p.distinct for p in profiles}) == 1
+    if is_alike or name in _SIGNS_OF_DEFAULT or name in LABELS - {"rating"}:
         return profiles[:1]
     return profiles
 
@@ -213,13 +227,14 @@ def _fits(
         return
     phrases = usual_phrases(kind, name)
     if name == "status":  # a column for a flag that holds words is a status
-        phrases += usual_phrases(kind, "defaulted")
+        phrases += tuple(each for each in usual_phrases(kind, "defaulted") if "chargeoff" not in phrase(each))
     if name == "as_of_date" and kind.is_book and any(_says(kind, "balance", p.header) for p in profiles):
         phrases += ("date",)  # beside a balance, it is the day of that balance
     idle = _idle_words(kind, name, value_type) | (_IDLE["boolean"] if name == "status" else set())
     is_date = value_type == "date" and profile.looks == "dates"
     if words := _said(header, phrases, idle, implied={"date"} if is_date else set()):
-        yield Fit.USUAL, words
+        is_unsure = kind.is_book and not _UNSURE.isdisjoint(split_words(header))
+        yield Fit.POSSIBLE if is_unsure else Fit.USUAL, words
     elif by_values_alone(kind, name, profile):
         yield Fit.USUAL, 0
     elif not is_empty and not kind.has_accounts and _is_hinted(name, header):
@@ -233,7 +248,7 @@ def _says(kind: Kind, name: str, header: str) -> bool:
 def _said(header: str, phrases: Sequence[str], idle: set[str], *, implied: set[str]) -> int:
     """The number of words in the longest of the phrases that is all that the header says."""
     bare = _bare(header)[0]
-    spelt = {normal_name(header), normal_name(bare)}
+    spelt = {_spelt(header), _spelt(bare)}
     meanings = {*readings(header), *readings(bare)}
 
     def is_said(text: str) -> bool:
@@ -243,11 +258,7 @@ def _said(header: str, phrases: Sequence[str], idle: set[str], *, implied: set[s
         return any(words <= meant | implied and meant <= words | idle | implied for meant in meanings)
 
     return max(
-        (
-            len(phrase(each)) or 1
-            for each in phrases
-            if normal_name(each) in spelt or is_said(each)
-        ),
+        (len(phrase(each)) or 1 for each in phrases if _spelt(each) in spelt or is_said(each)),
         default=0,
     )
 

@@ -22,6 +22,15 @@ SET_OPTION = "the option --set NAME=VALUE"
 
 
 @dataclass(frozen=True)
+class Table:
+    """Where in a database an extract came from."""
+
+    label: str
+    server: dict[str, object]  # as a contract has it
+    name: str | None  # None for a query
+
+
+@dataclass(frozen=True)
 class Request:
     file: Path
     name: str | None = None
@@ -29,6 +38,7 @@ class Request:
     as_of: date | None = None
     properties: dict[str, Any] = field(default_factory=dict)  # custom properties for the new contract
     replace: bool = False
+    table: Table | None = None  # if the file is only an extract of it
 
     def __post_init__(self) -> None:
         require_file(self.file)
@@ -39,7 +49,7 @@ class Request:
 
     @property
     def label(self) -> str:
-        return shown(self.file.name, 200)
+        return shown(self.table.label if self.table else self.file.name, 200)
 
     @property
     def day(self) -> date | None:
@@ -52,7 +62,13 @@ class Request:
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(**{k: v for k, v in self.properties.items() if k in ReadOptions.model_fields})
+        return read_options_among(self.properties)
+
+
+def read_options_among(properties: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(
+        **{name: value for name, value in properties.items() if name in ReadOptions.model_fields}
+    )
 
 
 def requests_for(files: Sequence[Path], as_of: date | None, properties: dict[str, Any]) -> list[Request]:
@@ -103,7 +119,7 @@ def parse_properties(assignments: Iterable[str]) -> dict[str, Any]:
 
 def _value(name: str, text: str) -> object:
     # A sheet may be called "No" or "2024-03-31", and a delimiter may be "|".
-    if name in ("sheet", "delimiter", "decimal_mark", "encoding"):
+    if name in ("sheet", "delimiter", "decimal_mark", "encoding", "query", "user", "item_column"):
         return text
     try:
         return yaml.safe_load(text)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.duck import connect
 from credit_pipeline.core.errors import DataError
@@ -28,9 +30,8 @@ from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.time_zone import project_time_zone, with_time_zone
 from credit_pipeline.warehouse.store import Store
 
-import numpy as np
-
 _SYMBOLS = {"€": "EUR", "£": "GBP"}
+_UNSTATED = "none"
 
 
 @dataclass
@@ -42,6 +43,7 @@ class _Book:
     states: set[str] = field(default_factory=set)
     grades: dict[str, float | None] = field(default_factory=dict)  # each with its PD, or its share in default
     has_pds: bool = False
+    has_month_first: bool = False  # in its dates, as only the US does
     history: str | None = None  # its first month
 
 
@@ -80,6 +82,7 @@ def _add_to(book: _Book, project: Project, contract: SourceContract) -> None:
         return
     counted = tally(store, contract, deliveries)
     book.has_pds |= counted.pds > 0
+    book.has_month_first |= contract.options.date_order == "mdy"
     if kind.is_book and has_history(contract, counted):
         book.history = contract.terms.history_complete_from
     rows = store.relation(part for delivery in deliveries for part in delivery.output.tables["rows"])
@@ -96,7 +99,9 @@ def _add_to(book: _Book, project: Project, contract: SourceContract) -> None:
         book.grades = values("rating") | book.grades
 
 
-def _regime_and_currency(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict[str, object]]:
+def _regime_and_currency(
+    interview: Interview, settings: Settings, book: _Book
+) -> Iterator[dict[str, object]]:
     """A regime is always set, so it counts as chosen only once there is a currency."""
     if settings.currency:
         return
@@ -108,21 +113,21 @@ def _regime_and_currency(interview: Interview, settings: Settings, book: _Book) 
         yield {"regulatory.regime": regime, **(unfloored if is_floored else {})}
 
     def read(typed: str) -> str:
-        if typed in book.currencies:
+        if typed in (*book.currencies, _UNSTATED):
             return typed
         if not re.fullmatch("[A-Z]{3}", code := _SYMBOLS.get(typed, typed.upper())) or code == "YES":
             raise BadAnswerError("Type its three letters, such as USD or EUR.")
         return code
 
-    text, likely = "In which currency is the book kept?", None
+    text, likely = "In which currency is the book kept?", _UNSTATED
     if book.currencies:
         text += f" The loans are in {', '.join(shown(each, 10) for each in book.currencies[:8])}."
         likely = book.currencies[0]
-    elif len(book.states & US_STATES) > 0.9 * len(book.states):
+    elif book.has_month_first or len(book.states & US_STATES) > 0.9 * len(book.states):
         likely = "USD"
     else:
-        text += " Type its three letters, such as USD or EUR."
-    if currency := interview.answer("currency", Question(text, likely, read=read)):
+        text += f" Type its three letters, such as USD or EUR, or {_UNSTATED} to leave it unstated."
+    if (currency := interview.answer("currency", Question(text, likely, read=read))) not in (None, _UNSTATED):
         yield {"currency": currency}
 
 
@@ -156,10 +161,14 @@ def _grades(interview: Interview, settings: Settings, book: _Book) -> Iterator[d
         words = [word.strip() for word in (typed.split(",") if "," in typed else typed.split())]
         listed = [spelt.get(word) or spelt.get(word.casefold(), word) for word in words if word]
         if not {*order} <= {*listed} or len({*listed}) < len(listed):
-            raise BadAnswerError("Type 1 or 2, or else every grade once, the best first, with commas between.")
+            raise BadAnswerError(
+                "Type 1 or 2, or else every grade once, the best first, with commas between."
+            )
         return "\n".join(listed)
 
-    choices = {"\n".join(each): ", ".join(shown(grade, 20) for grade in each) for each in (order, order[::-1])}
+    choices = {
+        "\n".join(each): ", ".join(shown(grade, 20) for grade in each) for each in (order, order[::-1])
+    }
     question = Question(
         "How do your grades run, from the best to the worst? For another order, type them with commas between.",
         next(iter(choices)),
@@ -213,4 +222,6 @@ def _scale_question(grades: list[str]) -> Question:
         return " ".join(read_number(pd, least=0, most=1, like="0.5%, up to 100%") for pd in pds)
 
     listed = ", ".join(shown(grade, 20) for grade in grades)
-    return Question(f"What is the one-year PD of each of the grades {listed}? Type them like 0.5%, 2%.", read=read)
+    return Question(
+        f"What is the one-year PD of each of the grades {listed}? Type them like 0.5%, 2%.", read=read
+    )

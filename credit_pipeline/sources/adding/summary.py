@@ -23,12 +23,14 @@ def added_lines(added: Added) -> Iterator[Line]:
     if added.is_left_out:
         yield f"{added.file} was left out.", "bold"
     elif added.was_there and not added.file:
-        yield f"{added.name}: {added.label} was edited, so its questions are left to you.", "bold"
+        yield f"{added.name}: the rest is to be answered in {added.label}, with an editor.", "bold"
     elif added.was_there:
         yield f"{added.name} has this file already, as {added.file}. Nothing was added.", "bold"
     elif added.proposal:
         yield f"{added.name}: {added.proposal.finding}", "bold"
-        files = f"file      {added.file}" if added.files == 1 else f"files     {added.files}, up to {added.file}"
+        files = (
+            f"file      {added.file}" if added.files == 1 else f"files     {added.files}, up to {added.file}"
+        )
         yield f"  contract  {added.label}\n  {files}", None
         yield from _proposal_lines(added, added.proposal)
     else:

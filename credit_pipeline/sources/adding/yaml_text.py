@@ -50,6 +50,17 @@ def with_property(text: str, name: str, value: object, label: str) -> str:
     return f"{text[:end]}\n{' ' * entries.start_mark.column}- {line}{text[end:]}"
 
 
+def with_server(text: str, server: dict[str, object], table: str | None) -> str:
+    """A contract that was drafted for files, made to read a table in a database, or a query."""
+    document = yaml.compose(text, yaml.SafeLoader)
+    servers, schema = _child(document, "servers"), _child(document, "schema")
+    assert servers and schema and (kind := _child(schema.value[0], "name"))
+    if table:
+        end = _end(kind) + len(text[_end(kind) :].partition("\n")[0])
+        text = f"{text[:end]}\n    physicalName: {flow(table)}{text[end:]}"
+    return text[: servers.value[0].start_mark.index] + flow(server) + text[_end(servers.value[0]) :]
+
+
 def with_column(text: str, written: dict[str, object]) -> str | None:
     """The contract with one more property. None if its list of them is not written line by line."""
     schema = _child(yaml.compose(text, yaml.SafeLoader), "schema")

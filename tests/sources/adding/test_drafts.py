@@ -89,8 +89,11 @@ def test_no_suggestion_where_header_and_cells_disagree(bank, cells):
 
 def test_two_headers_that_fit_one_column_are_asked_about(bank):
     bank.add(bank.file("x_2024-03.csv", "Account,Outstanding,Book value\na,10,20"))
-    assert 'Which column gives the balance owed? Write "Outstanding" or "Book value".' in bank.questions("x")
-    bank.decide("x", "Book value")
+    assert (
+        'Which column gives the balance owed? Write "Outstanding" or "Book value".' in bank.questions("x")[0]
+    )
+    bank.path("x").write_text(bank.path("x").read_text().replace("likely: Outstanding", "likely: Book value"))
+    bank.decide("x")
     assert bank.select("x", "SELECT balance FROM kept") == [(20,)]
 
 

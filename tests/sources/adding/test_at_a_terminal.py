@@ -1,0 +1,104 @@
+"""`init` and `source answer` as a user meets them, through a pseudo-terminal."""
+
+import os
+import re
+import select
+import subprocess
+import sys
+
+import pytest
+
+from credit_pipeline.core.project import Project
+from credit_pipeline.settings.project import load_settings
+from support import Built
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
+
+CTRL_C, CTRL_D = "\x03", "\x04"
+# The terminal becomes the command's own, so that Ctrl-C is a signal.
+START = (
+    "import fcntl, signal, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); "
+    "signal.signal(signal.SIGINT, signal.default_int_handler); from credit_pipeline.cli import main; main()"
+)
+
+
+def converse(*arguments, replies=()):
+    """The exit status and the transcript. After the replies, each prompt gets Enter."""
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-c", START, *map(str, arguments)]
+    environment = os.environ | {"TERM": "dumb", "NO_COLOR": "1", "COLUMNS": "110"}
+    process = subprocess.Popen(
+        command, stdin=theirs, stdout=theirs, stderr=theirs, env=environment, start_new_session=True
+    )
+    os.close(theirs)
+    left, transcript, answered = list(replies), b"", 0
+    try:
+        while select.select([ours], [], [], 600)[0]:
+            try:
+                transcript += (more := os.read(ours, 4096))
+            except OSError:
+                break
+            if not more:
+                break
+            if re.search(rb"\nAnswer( \[.*\])?: $", transcript):
+                answered += 1
+                assert answered < 30, transcript.decode()
+                reply = left.pop(0) if left else ""
+                os.write(ours, (reply if reply in (CTRL_C, CTRL_D) else f"{reply}\n").encode())
+        return process.wait(60), transcript.decode().replace("\r\n", "\n")
+    finally:
+        process.kill()
+        os.close(ours)
+
+
+def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cent(shared, tmp_path):
+    files = sorted((shared / "cases" / "community_bank").iterdir())
+    status, transcript = converse("init", tmp_path / "bank", *files)
+    print(transcript)  # for `pytest -s` to show
+    assert status == 0
+    assert 0 < transcript.count("\nAnswer") <= 12
+    assert "Next: credit-pipeline run" in transcript
+    settings = load_settings(Project.open(tmp_path / "bank"))
+    assert (settings.currency, settings.rating_order) == ("USD", tuple("12345678"))
+    assert (settings.pd.order[0], settings.pd.segmentation) == ("segment", "rating")
+
+    built = Built(tmp_path / "bank", "2025-12", "loans", "postings", "collateral")
+    assert True not in built.failed.values()
+
+    def december(figures, where="true"):
+        return built.rows(f"SELECT {figures} FROM loans WHERE as_of_date = '2025-12-31' AND {where}")[0]
+
+    loans = "count(*), sum(balance)"
+    assert december(f"{loans}, sum(undrawn_amount)") == (2_093, 505_787_885.56, 67_625_078.29)
+    assert built.rows("SELECT sum(balance) FROM loans WHERE as_of_date = '2025-11-30'") == [(509_204_278.89,)]
+    assert december(loans, "defaulted") == (29, 4_429_663.75)
+    assert december(loans, "days_past_due >= 30") == (51, 7_531_815.52)
+    assert december("max(guaranteed_share), count(annual_sales)") == (0.75, 2_093)
+    assert built.rows("""
+        SELECT posting_type, sum(amount) AS ever, sum(amount) FILTER (posting_date >= '2025-12-01') AS december
+        FROM postings GROUP BY 1 ORDER BY 1
+    """) == [("charge_off", 4_003_187.61, 85_071.82), ("recovery", 38_489.97, 14_468.56)]
+    assert built.rows("SELECT count(*), sum(collateral_value) FROM collateral") == [(1_828, 877_379_000)]
+
+
+def test_bad_answers_are_asked_again_and_leaving_loses_nothing(bank, tmp_path):
+    file = bank.file("x_2024-03.csv", "Loan,Outstanding,PD,Tenor,Grade\na,10,0.4,5,A\nb,20,0.8,7,B")
+    root = tmp_path / "new"
+    status, transcript = converse("init", root, file, replies=["9", "", "2", CTRL_C])
+    assert (status, transcript.count("Question")) == (130, 2)
+    assert "Type a number from 1 to 2" in transcript
+    assert "There is no likely answer" in transcript
+    assert f"To go on: credit-pipeline source answer --project {root}" in transcript
+
+    status, transcript = converse("source", "answer", "--project", root, replies=["years", "basel2", CTRL_D])
+    assert (status, "fraction" in transcript) == (130, False)
+
+    status, transcript = converse(
+        "source", "answer", "--project", root, replies=["", "kronor", "sek", "11.5"]
+    )
+    assert status == 0, transcript
+    settings = load_settings(Project.open(root))
+    assert (settings.regulatory.regime, settings.regulatory.currency_rate) == ("basel2", 11.5)
+    assert (settings.currency, settings.rating_order) == ("SEK", ("A", "B"))
+    bank.root = root
+    assert bank.select("x", "SELECT pd, term_months FROM kept ORDER BY 1") == [(0.004, 60), (0.008, 84)]
