@@ -51,7 +51,8 @@ ANY_KIND = {
 LOANS = {
     "loan_id": "id",
     "as_of_date": "as of, as at, as at date, report date, reporting date, snapshot, snapshot date, "
-    "snapshot month, cut off date, data date, balance date, month end, reporting month, reporting period, month, "
+    "snapshot month, cut off date, data date, balance date, month end, reporting month, reporting "
+    "period, month, "
     "period",
     "origination_date": "originated, origination, orig date, originated on, start date, open date, "
     "opened, date opened, booking date, booked, issue date, funding date, funded date, "

@@ -41,16 +41,20 @@ _CODED = {
         },
         sure={
             "cash": r"\bcash\b(?!.*(life|value))|^cds?$|deposit|savings|guthaben|festgeld|especes|efectivo",
-            "residential": r"(?<!non )resid|^res( re)?$|^rre$|^sfr$|1 4 fam|single family|wohn|vivienda|woning",
+            "residential": r"(?<!non )resid|^res( re)?$|^rre$|^sfr$|1 4 fam|single family|wohn|"
+            r"vivienda|woning",
             "commercial": r"(?<!non )(?<!non)owner occ|^(cre )?oo( ?cre)?$|own premises",
-            "income_producing": r"non ?owner|\bnoo\b|income prod|invest\w* (prop|re)|multi ?fam|rental|^ipre$",
+            "income_producing": r"non ?owner|\bnoo\b|income prod|invest\w* (prop|re)|multi ?fam|"
+            r"rental|^ipre$",
             "development": r"construction(?! eq)|^const$|develop|^adc$",
             "receivables": r"receiv|^a ?r$|^accts? rec$|forderung|zession|creance",
-            "equipment": r"equip|^eqp?t?$|machin|^m e$|vehic|^veh$|^auto|truck|maschin|fahrzeug|materiel|maquin",
+            "equipment": r"equip|^eqp?t?$|machin|^m e$|vehic|^veh$|^auto|truck|maschin|fahrzeug|"
+            r"materiel|maquin",
             "other": r"^oth(er)?$|inventory|^inv$|sonstig|^autres?$|^otr[oa]s?$",
         },
         likely={
-            "commercial": r"^c?re$|real estate|propert|mortg|^mtg$|commercial|grundsch|gewerbe|immob|h[iy]pote",
+            "commercial": r"^c?re$|real estate|propert|mortg|^mtg$|commercial|grundsch|gewerbe|"
+            r"immob|h[iy]pote",
             "development": r"\bland\b|\blots?\b",
         },
         otherwise="other",
@@ -67,7 +71,8 @@ _CODED = {
             "charge_off": r"^(partial |full |principal |prin )?(charged? ?off|chr?g ?off?|c ?o|writ(e|ten) ?"
             r"(off|down)|w ?o|woff|(direkt)?abschreibung|passage en perte|castigo|stralcio|afschrijving)s?$",
             "recovery": r"^(rec|rcv|rcvy|recov\w*|recup\w*|recouvrement|recobro|eingang)$",
-            "cost": r"^((legal|workout|collection|foreclosure) (fee|cost|exp\w*)s?|legal|costs?|kosten|frais)$",
+            "cost": r"^((legal|workout|collection|foreclosure) (fee|cost|exp\w*)s?|legal|costs?|"
+            r"kosten|frais)$",
         },
         likely={
             LEFT_OUT: r"\bint(erest)?\b|zins|payment|pmt|accru|advance|disburs|provision",

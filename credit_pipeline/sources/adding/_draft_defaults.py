@@ -26,9 +26,8 @@ _MOST_PAYMENTS = 120
 def draft_defaults(outline: Outline, mapping: Mapping, sample: Sample, evidence: Evidence) -> None:
     """A loan is in default if any of the columns says so."""
     signs: list[Property] = []
-    if flag := mapping.matches.get("defaulted"):
-        if not flag.is_own:
-            outline.assumed.append(f"{flag.profile.named} marks the loans that are in default.")
+    if (flag := mapping.matches.get("defaulted")) and not (flag.is_own or flag.is_open):
+        outline.assumed.append(f"{flag.profile.named} marks the loans that are in default.")
     if status := mapping.matches.get("status"):
         signs += _status(outline, mapping, status.profile, evidence)
     for profile in outline.unread(sample):

@@ -262,7 +262,8 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
             outline.caveats.append(f"{key} was taken from the first loan, and has not been confirmed.")
     else:
         outline.terms[key] = Question(
-            "From which month do the files hold every loan that was open, those in default too? Default rates "
+            "From which month do the files hold every loan that was open, those in default too? "
+            "Default rates "
             f"are counted from then.{f' The files start in {month}.' if month else ''}{doubt}",
             # Snapshots see each default as it happens. Nothing in a life tape shows what was purged from it.
             month if mapping.kind.is_snapshot else None,
@@ -335,7 +336,8 @@ def _amount_unit(outline: Outline, mapping: Mapping) -> None:
             f'"{shown(scaled[0].header)}" seems to be in {scaled[0].unit}. In what are all the amounts?',
             MULTIPLES[scaled[0].unit or ""],
             _MULTIPLES,
-            advice="Write 1, 1000 or 1000000. If the columns differ, write 1 and scale each in its transformLogic.",
+            advice="Write 1, 1000 or 1000000. If the columns differ, write 1 and scale each in its "
+            "transformLogic.",
         )
     elif mapping.kind.has_accounts and not mapping.is_own:
         shown_by = next((mapping.matches[n] for n in ("total_assets", "sales") if n in mapping.matches), None)

@@ -1,8 +1,8 @@
 """New files seen together, and beside those that the project has: which are one source, and how they meet."""
 
-import os
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import takewhile
 
 from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.errors import PipelineError
@@ -96,7 +96,7 @@ class Together:
                 joined = joined.joined(self._samples.pop(name))
             for name in names:
                 del self._mappings[name]
-            shared = "_".join(os.path.commonprefix([name.split("_") for name in names])) or "loans"
+            shared = _shared_start(names) or "loans"
             name = names[0] if shared in self._samples or shared == "source" else shared
             self._samples[name], self._mappings[name], self.layouts[name] = joined, mapping, None
 
@@ -106,6 +106,11 @@ class Together:
         if mapping and "as_of_date" in mapping.sure:
             return set(mapping.matches["as_of_date"].profile.values)
         return {str(Month.of(day)) for day in days if day} if all(days) else set()
+
+
+def _shared_start(names: list[str]) -> str:
+    words = zip(*(name.split("_") for name in names), strict=False)
+    return "_".join(each[0] for each in takewhile(lambda each: len({*each}) == 1, words))
 
 
 def _by_headers(sample: Sample) -> Mapping | None:

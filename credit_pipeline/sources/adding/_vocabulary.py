@@ -16,7 +16,8 @@ SPELLINGS = {
     "deudor titular prestatario controparte ndg klant debiteur",
     "collateral": "coll col colat collat cltrl clt security protection pledge sicherheit sicherheiten surete "
     "garantie garantia garanzia colateral zekerheid zekerheden onderpand",
-    "group": "grp relationship rel relation household connected connection gruppe verbund kreditnehmereinheit "
+    "group": "grp relationship rel relation household connected connection gruppe verbund "
+    "kreditnehmereinheit "
     "gvk groupe grupo gruppo groep",
     "posting": "post posted transaction tran trans txn trn trx entry movement buchung buchungs ecriture "
     "mouvement movimiento movimento boeking",
@@ -72,7 +73,8 @@ SPELLINGS = {
     "position": "pos rank priority rang",
     "balloon": "ballon bln",
     # Trouble
-    "overdue": "pastdue pstd pd pdue od delinquent delinquency delinq delq dlq dq arrears arrear arr late verzug "
+    "overdue": "pastdue pstd pd pdue od delinquent delinquency delinq delq dlq dq arrears arrear "
+    "arr late verzug "
     "verzugs ruckstand rueckstand ruckstands rueckstands uberfallig ueberfaellig impaye impayes retard "
     "arriere arrieres mora atraso impago impagado vencido scaduto sconfino ritardo arretrato achterstand "
     "achterstands",
@@ -92,7 +94,8 @@ SPELLINGS = {
     "restructuration refinanciado",
     "pd": "ausfallwahrscheinlichkeit",
     "lgd": "verlustquote",
-    "rating": "grade grd rtg rr bonitat bonitaet bonitats bonitaets ratingklasse ratingnote notation cotation "
+    "rating": "grade grd rtg rr bonitat bonitaet bonitats bonitaets ratingklasse ratingnote "
+    "notation cotation "
     "calificacion",
     "risk": "rsk risiko risque riesgo rischio risico internal interne interno",
     # Dates
@@ -111,7 +114,8 @@ SPELLINGS = {
     "effective": "eff",
     # Descriptions
     "currency": "ccy cur curr crncy wahrung waehrung whg devise moneda divisa valuta munt",
-    "industry": "naics sic nace sbi cnae ateco naf ape wz sector ind branche branchen wirtschaftszweig secteur "
+    "industry": "naics sic nace sbi cnae ateco naf ape wz sector ind branche branchen "
+    "wirtschaftszweig secteur "
     "settore actividad activite",
     "state": "st province prov region bundesland provincia regione provincie",
     "product": "prod prd produkt produit producto prodotto",

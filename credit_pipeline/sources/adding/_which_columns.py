@@ -170,7 +170,8 @@ def _which_firm(sample: Sample) -> Question:
     stem = without_dates(sample.request.file.name.partition(".")[0])
     tickers = re.findall(r"(?<![A-Za-z])[A-Z][A-Z0-9]{0,7}(?![A-Za-z])", stem)
     return Question(
-        f"{sample.request.label} is of one firm, and does not say which. What is its number on the loan tape?",
+        f"{sample.request.label} is of one firm, and does not say which. What is its number on the "
+        "loan tape?",
         literal(tickers[0]) if len(tickers) == 1 else None,
         read=lambda typed: literal(typed.strip("'\"")),
         advice="""Write it in both kinds of quotes, like "'C1001'".""",

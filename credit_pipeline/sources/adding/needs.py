@@ -58,7 +58,8 @@ def lack_of_pds(
     if settings.pd.rating_scale or settings.pd.own_sources or any(map(_may_give_pds, others)):
         return
     yield (
-        f"{either(names, 'and')} has no PDs, and no history of dated defaults, so a run would stop for want of "
+        f"{either(names, 'and')} has no PDs, and no history of dated defaults, so a run would stop "
+        "for want of "
         "PDs. Any of these would do: a column pd on the tape; a column rating, with the PD of each grade in "
         f"pd.rating_scale in {SETTINGS_FILE}; {MONTHS_OF_A_COHORT} month-end files or more that show "
         "arrears or default; a file of all the loans ever made, with their dates of default; or the "

@@ -170,7 +170,8 @@ def _grades(interview: Interview, settings: Settings, book: _Book) -> Iterator[d
         "\n".join(each): ", ".join(shown(grade, 20) for grade in each) for each in (order, order[::-1])
     }
     question = Question(
-        "How do your grades run, from the best to the worst? For another order, type them with commas between.",
+        "How do your grades run, from the best to the worst? For another order, type them with "
+        "commas between.",
         next(iter(choices)),
         choices,
         read,

@@ -63,7 +63,8 @@ def tally(store: Store, contract: SourceContract, deliveries: Sequence[Delivery]
         distinct = "".join(f", count(DISTINCT {identifier(name)})" for name in contract.segments)
         kind = contract.kind
         [(first_day, months, pds, defaults, *counts)] = connection.execute(f"""
-            SELECT min(_dated), count(DISTINCT last_day(_dated)), {"count(pd)" if "pd" in kind.columns else 0},
+            SELECT min(_dated), count(DISTINCT last_day(_dated)),
+                {"count(pd)" if "pd" in kind.columns else 0},
                 coalesce(sum(CAST({kind.defaults} AS BIGINT)), 0){distinct}
             FROM {kept}
         """).fetchall()

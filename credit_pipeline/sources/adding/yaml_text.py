@@ -54,7 +54,8 @@ def with_server(text: str, server: dict[str, object], table: str | None) -> str:
     """A contract that was drafted for files, made to read a table in a database, or a query."""
     document = yaml.compose(text, yaml.SafeLoader)
     servers, schema = _child(document, "servers"), _child(document, "schema")
-    assert servers and schema and (kind := _child(schema.value[0], "name"))
+    kind = schema and _child(schema.value[0], "name")
+    assert servers and kind
     if table:
         end = _end(kind) + len(text[_end(kind) :].partition("\n")[0])
         text = f"{text[:end]}\n    physicalName: {flow(table)}{text[end:]}"

@@ -75,7 +75,7 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
     assert december(loans, "days_past_due >= 30") == (51, 7_531_815.52)
     assert december("max(guaranteed_share), count(annual_sales)") == (0.75, 2_093)
     assert built.rows("""
-        SELECT posting_type, sum(amount) AS ever, sum(amount) FILTER (posting_date >= '2025-12-01') AS december
+        SELECT posting_type, sum(amount) AS ever, sum(amount) FILTER (posting_date >= '2025-12-01') AS last
         FROM postings GROUP BY 1 ORDER BY 1
     """) == [("charge_off", 4_003_187.61, 85_071.82), ("recovery", 38_489.97, 14_468.56)]
     assert built.rows("SELECT count(*), sum(collateral_value) FROM collateral") == [(1_828, 877_379_000)]
