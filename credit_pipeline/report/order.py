@@ -17,7 +17,8 @@ def in_order(segments: Iterable[str], settings: Settings) -> list[str]:
     names = sorted(set(segments), key=_natural)
     known = [name for name in names if name != "unknown"]
     by_pd = sorted(settings.pd.rating_scale, key=settings.pd.rating_scale.__getitem__)
-    for scale in (bucket_names(settings.segments.size_buckets), by_pd, _AGENCY, _SIZES):
+    sizes = bucket_names(settings.segments.size_buckets)
+    for scale in (settings.rating_order, sizes, by_pd, _AGENCY, _SIZES):
         places = {name.lower(): place for place, name in enumerate(scale)}
         if all(name.lower() in places for name in known):
             known.sort(key=lambda name: places[name.lower()])

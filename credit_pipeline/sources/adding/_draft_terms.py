@@ -262,13 +262,13 @@ def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Re
             outline.caveats.append(f"{key} was taken from the first loan, and has not been confirmed.")
     else:
         outline.terms[key] = Question(
-            "From which month do the files hold every loan that was open, those in default too? "
-            "Default rates "
-            f"are counted from then.{f' The files start in {month}.' if month else ''}{doubt}",
+            (f"The files start in {month}. " if month else "")
+            + "From which month are they complete, with no defaulted loan taken out? Default rates are "
+            f"counted from then.{doubt}",
             # Snapshots see each default as it happens. Nothing in a life tape shows what was purged from it.
             month if mapping.kind.is_snapshot else None,
             read=read_month,
-            advice="If every default is not there, too early a month understates them. Write a month like "
+            advice="Unless every default is there, too early a month understates them. Write a month like "
             "2015-01, or null for no history.",
             is_of_layout=False,
         )

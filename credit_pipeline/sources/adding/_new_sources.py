@@ -144,6 +144,8 @@ def _with_many_tried(
     contract = added.contract and edited.get(added.name, added.contract)
     if not contract or added.files == 1 or added.problem or (user and user.has_left):
         return added
+    if user:
+        user.tell([(f"\nReading the {added.files} files of {added.name}...", "dim")])
     try:
         deliveries = present_deliveries(project, contract, project.inbox / added.name)
     except DataError as error:

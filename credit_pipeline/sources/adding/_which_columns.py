@@ -85,7 +85,9 @@ def choose_columns(outline: Outline, mapping: Mapping, sample: Sample, around: S
             if name in _STAND_INS and name not in (*mapping.matches, *outline.open_columns):
                 outline.add(Property(name, logic=_STAND_INS[name]))
     for name in _VITAL if is_blind and mapping.kind.is_book else ():
-        if name not in mapping.matches and (candidates := _candidates(name, mapping, sample)):
+        spoken_for = {min(each.choices) for each in outline.open_columns.values() if len(each.choices) == 1}
+        candidates = [each for each in _candidates(name, mapping, sample) if each.header not in spoken_for]
+        if name not in mapping.matches and candidates:
             mapping = _ask(outline, mapping, name, candidates, is_proposed=False)
     return mapping
 
@@ -152,6 +154,8 @@ def _candidates(name: str, mapping: Mapping, sample: Sample) -> list[Profile]:
         return [profile for profile in fitting if profile.is_unique and profile.is_whole] or (
             fitting if name == "lookup_key" else []
         )
+    if name == "rating":
+        fitting = [profile for profile in fitting if not profile.is_unique]
     if name in ("collateral_type", "posting_type", "rating"):
         return [profile for profile in fitting if profile.distinct <= MOST_SEGMENTS and profile.is_whole]
     if name == "pd":

@@ -40,7 +40,7 @@ class Question:
     @property
     def proposal(self) -> str | None:
         """What the user would type for the likely answer."""
-        return str(list(self.choices).index(self.likely) + 1) if self.likely in self.choices else self.likely
+        return next((str(n) for n, each in enumerate(self.choices, 1) if each == self.likely), self.likely)
 
     def answer(self, typed: str) -> str:
         if (choice := self._chosen(typed)) is not None:

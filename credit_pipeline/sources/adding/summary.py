@@ -36,7 +36,7 @@ def added_lines(added: Added) -> Iterator[Line]:
     else:
         yield f"{added.name}: another delivery, now at {added.file}", "bold"
     if added.tally:
-        yield from _tally_lines(added.tally, brief=True)
+        yield from _tally_lines(added.tally, brief=True, is_of_many=added.files > 1)
     if added.proposal:
         yield from _section(f"Assumed. Look these over in {added.label}:", added.proposal.assumed, "yellow")
     yield from _section("Note:", added.remarks, "yellow")
@@ -69,10 +69,10 @@ def _preview_lines(tally: Tally) -> Iterator[Line]:
         yield from table([("The first rows, as read",), *rows], widths=(60, 24, 24, 24))
 
 
-def _tally_lines(tally: Tally, *, brief: bool) -> Iterator[Line]:
+def _tally_lines(tally: Tally, *, brief: bool, is_of_many: bool = False) -> Iterator[Line]:
     excluded = f", {tally.excluded:,} left out by a rule" if tally.excluded else ""
     yield (
-        f"\nAs of {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
+        f"\n{'Up to' if is_of_many else 'As of'} {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
         f"{tally.quarantined:,} quarantined{excluded}.",
         "bold",
     )

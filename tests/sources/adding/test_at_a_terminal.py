@@ -62,7 +62,7 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
     assert (settings.currency, settings.rating_order) == ("USD", tuple("12345678"))
     assert (settings.pd.order[0], settings.pd.segmentation) == ("segment", "rating")
 
-    built = Built(tmp_path / "bank", "2025-12", "loans", "postings", "collateral")
+    built = Built(tmp_path / "bank", "2025-12", "defaults", "collateral")
     assert True not in built.failed.values()
 
     def december(figures, where="true"):

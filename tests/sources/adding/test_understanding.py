@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 from credit_pipeline.core.project import Project
-from credit_pipeline.settings.project import load_settings
+from credit_pipeline.report.order import in_order
+from credit_pipeline.settings.project import Settings, load_settings
 from credit_pipeline.sources.adding._grades import likely_order
 from credit_pipeline.sources.adding._profile import Profile
 from credit_pipeline.sources.adding.add import add_files
@@ -190,8 +191,10 @@ def test_a_table_in_a_database_is_drafted_like_a_file(bank):
         dict.fromkeys(["3+", "3", "3-", "4"]),
     ],
 )
-def test_the_likely_order_of_grades(grades):
-    assert likely_order(dict(sorted(grades.items()))) == list(grades)
+def test_the_likely_order_of_grades_is_the_reports_too(grades):
+    order = likely_order(dict(sorted(grades.items())))
+    settings = Settings(name="x", first_month="2024-01", rating_order=order)
+    assert in_order(sorted(grades), settings) == list(grades)
 
 
 @pytest.mark.parametrize(
