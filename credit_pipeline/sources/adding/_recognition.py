@@ -101,6 +101,8 @@ def _is_telling(mapping: Mapping) -> bool:
     if mapping.is_own:
         return True
     telling = mapping.sure - _SAY_LITTLE
+    if mapping.kind.name == "prices" and mapping.missing == ["borrower_id"]:
+        return True  # one firm's
     if not mapping.missing:
         return bool(telling) and (len(mapping.matches) > 1 or mapping.width <= 2)
     return len(telling) > 1 or (bool(telling - {*KEYS}) and 2 * len(mapping.sure) > mapping.width)

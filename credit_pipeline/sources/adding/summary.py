@@ -70,9 +70,10 @@ def _preview_lines(tally: Tally) -> Iterator[Line]:
 
 
 def _tally_lines(tally: Tally, *, brief: bool, is_of_many: bool = False) -> Iterator[Line]:
+    when = "Up to" if is_of_many else "As of"
     excluded = f", {tally.excluded:,} left out by a rule" if tally.excluded else ""
     yield (
-        f"\n{'Up to' if is_of_many else 'As of'} {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
+        f"\n{when} {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
         f"{tally.quarantined:,} quarantined{excluded}.",
         "bold",
     )

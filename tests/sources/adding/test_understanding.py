@@ -138,14 +138,16 @@ def test_wide_tables_and_a_file_with_no_header_or_date(bank):
     files = {
         "fx.csv": "Date,USD,GBP\n2024-03-28,1.25,0.8",
         "accounts.csv": 'name,12/31/2023,12/31/2022\nTotalAssets,"5,200,000","4,900,000"\nRevenue,9,8',
+        "ACME.csv": "Date,Open,High,Low,Close\n2024-03-27,1,3,1,2.5\n2024-03-28,2,4,2,3.5",
         "bare.txt": "X0001|50000.50|930705\nX0002|57000.25|940806",
     }
-    replies = {"of one firm": "O'Neil", "What does it hold": "loans", "Which day": "2024-03"}
+    replies = {"accounts.csv is of one firm": "O'Neil", "What does it hold": "loans", "Which day": "2024-03"}
     replies |= {"balance": "column_2", "loan's number": "column_1", "Which column": "None of these"}
     add(bank, files, replies)
     assert bank.select("fx", "SELECT currency, rate FROM kept ORDER BY 1") == [("GBP", 1.25), ("USD", 0.8)]
     read = "SELECT borrower_id, period_end, total_assets FROM kept ORDER BY 2 DESC LIMIT 1"
     assert bank.select("accounts", read) == [("O'Neil", date(2023, 12, 31), 5_200_000)]
+    assert bank.select("acme", "SELECT min(borrower_id), sum(price) FROM kept") == [("ACME", 6)]
     read = "SELECT max(as_of_date), min(loan_id), sum(balance) FROM kept"
     assert bank.select("bare", read) == [(date(2024, 3, 31), "X0001", 107_000.75)]
 
