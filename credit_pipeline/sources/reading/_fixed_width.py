@@ -64,7 +64,7 @@ def _grid(rows: Iterator[Row], delivery: Delivery) -> Grid:
 def _lines(path: Path, delivery: Delivery) -> Iterator[str]:
     """A printer's page breaks and the padding of a mainframe are no part of a cell."""
     for line in text_lines(path, 0, delivery):
-        yield line.lstrip("\f\ufeff").rstrip("\r\n\x1a").replace("\0", " ")
+        yield line.lstrip("\f\ufeff").rstrip("\r\n\x1a").replace("\0", " ").replace("\xa0", " ")
 
 
 def _without_rules(path: Path, delivery: Delivery) -> Iterator[tuple[int, str]]:

@@ -14,8 +14,12 @@ def with_header_rows(grid: Grid, delivery: Delivery) -> Grid:
     levels = [[tidy_name(name) for name in grid.names]]
     rest = None
     while len(levels) < wanted and (batch := next(batches, None)):
-        taken = min(wanted - len(levels), len(batch.numbers))
-        levels += [[tidy_name(column[i].as_py() or "") for column in batch.columns] for i in range(taken)]
+        taken = 0
+        while len(levels) < wanted and taken < len(batch.numbers):
+            level = [tidy_name(column[taken].as_py() or "") for column in batch.columns]
+            if any(level):
+                levels.append(level)
+            taken += 1
         rest = Batch(batch.numbers[taken:], batch.problems[taken:], [each[taken:] for each in batch.columns])
 
     def body() -> Iterator[Batch]:

@@ -55,6 +55,8 @@ def lengthen(grid: Grid, stored: Mapping[int, str], path: Path, delivery: Delive
     if label == "period" and all(_YEAR.fullmatch(column.label) for column in across):
         label = "year"
         across = [_Across(each.position, _YEAR.sub(r"\1", each.label), each.figure) for each in across]
+    elif label == "currency":
+        across = [_Across(each.position, each.label.upper(), each.figure) for each in across]
     moved = {column.position for column in across}
     # Above the first column's own name stand the names of the header's rows.
     others = {
@@ -107,7 +109,7 @@ def _columns_across(
         if wide == "periods":
             return is_period(name)
         return position > min(stored) and bool(
-            re.fullmatch("[A-Z]{3}", name) if wide == "currencies" else name
+            re.fullmatch("[A-Za-z]{3}", name) if wide == "currencies" else name
         )
 
     def rank(depth: int) -> tuple[bool, int, int]:

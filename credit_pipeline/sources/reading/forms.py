@@ -67,15 +67,23 @@ def _holds_values(rows: Sequence[Row], position: int) -> bool:
 
 def _firms_across(rows: Sequence[Row]) -> Form | None:
     """As pandas saves prices: a row of figures, a row of tickers, and a row that names the first column."""
-    firsts = [normal_name(row.cells[0]) for row in rows[:3]]
-    if len(rows) < 3 or FIRM_LABELS.isdisjoint(firsts[:2]) or any(map(is_value, firsts[:2])):
+    is_text = [not any(map(is_value, row.cells)) for row in rows]
+    tickers = next((i for i, row in enumerate(rows) if normal_name(row.cells[0]) in FIRM_LABELS), None)
+    if tickers is None or all(is_text[tickers + 1 :]):
         return None
-    count = 3 if len(filled(rows[2])) == 1 and not is_value(filled(rows[2])[0]) else 2
-    days = _column(rows[count:], 0)
-    if not days or not all(map(is_period, days)) or any(is_value(cell) for cell in rows[1].cells[:1]):
+    end = is_text.index(False, tickers + 1)
+    spanning = [
+        i for i in range(max(0, tickers - 1), end) if len(filled(rows[i])) >= len(filled(rows[tickers]))
+    ]
+    if len(spanning) != 2 or end - spanning[0] > 3 or not _holds_values(rows[end:], 0):
         return None
+    # One of the two rows repeats itself, unless there is just one column of figures.
+    if all(1 < len(set(filled(rows[i])[1:])) == len(filled(rows[i])) - 1 for i in spanning):
+        return None
+    count = end - spanning[0]
     return Form(
-        {"header_rows": count, "wide": "names"},
+        ({"header_row": rows[spanning[0]].number} if spanning[0] else {})
+        | {"header_rows": count, "wide": "names"},
         f"The header has {count} rows, of which one names the firms. Each firm and day is read as a row.",
     )
 
@@ -86,13 +94,19 @@ def _periods_across(rows: Sequence[Row]) -> Form | None:
         return None
     below = [row for row in rows if row.number > header.number]
     periods = [position for position, cell in enumerate(header.cells) if is_period(cell)]
+    if len(periods) == len(header.cells):
+        return None
     second = [cell for position in periods for cell in _column(below[:1], position)]
     subheading = below.pop(0) if second and not any(map(is_value, second)) else None
-    named = [position for position in range(periods[0]) if _column(below, position)]
+    named = [
+        position
+        for position in range(len(header.cells))
+        if position not in periods and _column(below, position) and not _holds_values(below, position)
+    ]
     under = [cell for position in periods for cell in _column(below, position)]
     figures = sum(is_value(cell) and not is_period(cell) for cell in under)
     names = [cell for cell in filled(header) if not is_period(cell)]
-    if not named or not under or figures < 0.75 * len(under) or any(map(is_value, names)):
+    if not under or figures < 0.75 * len(under) or any(map(is_value, names)):
         return None
     above = [row for row in rows if row.number < header.number]
     # A row of the table itself, or a detail above it such as "As of, 2024-03-31"
@@ -130,10 +144,13 @@ def _names_figures(cells: Sequence[str]) -> bool:
 
 
 def _currencies_across(header: Row, below: Sequence[Row]) -> Form | None:
-    names = [name for cell in header.cells[1:] if (name := cell.strip())]
-    codes = [name for name in names if re.fullmatch("[A-Z]{3}", name)]
+    names = {position: cell.strip().upper() for position, cell in enumerate(header.cells) if position}
+    codes = [name for name in names.values() if re.fullmatch("[A-Z]{3}", name)]
     known = sum(bool(_CURRENCIES.fullmatch(code)) for code in codes)
-    if not codes or len(codes) < len(names) or 2 * known < len(codes) or not _holds_values(below, 0):
+    has_other_figures = any(name not in codes and _holds_values(below, i) for i, name in names.items())
+    days = _column(below, 0)
+    is_dated = 2 * sum(is_period(day) or bool(re.fullmatch(r"[34]\d{4}", day)) for day in days) > len(days)
+    if not codes or has_other_figures or 2 * known < len(codes) or not is_dated:
         return None
     return Form({"wide": "currencies"}, "The currencies run across the columns. Each rate is read as a row.")
 

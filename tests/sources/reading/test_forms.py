@@ -88,6 +88,7 @@ def test_a_wide_table_drops_its_total_and_marks_a_shifted_row(as_found):
     "header",
     [
         "Price,Close,Close,Open,Open\nTicker,A,B,A,B\nDate,,,,\n2024-03-25,1,2,3,4\n",
+        "Prices\nPrice,Close,Close,Open,Open\nTicker,A,B,A,B\n\nDate,,,,\n2024-03-25,1,2,3,4\n",
         "Ticker,A,A,B,B\nPrice,Close,Open,Close,Open\nDate,,,,\n2024-03-25,1,3,2,4\n",
     ],
 )
@@ -123,6 +124,7 @@ def test_with_no_header_the_first_row_is_a_loan(as_found, between):
         "loan,made,balance\nA,2024-01-31,2000\nB,2023-01-31,100\n",
         "DATE,CPI,GDP\n2024-01-01,1,2\n2024-02-01,3,4\n",
         "Ticker,Date,Close\nACME,2024-03-25,22.5\nACME,2024-03-26,22.6\n",
+        "id,usd,rating\n1,100,A\n2,200,B\n",
         "id,name,balance\nA,Acme,N/A\nB,Beta,5\nC,Gamma,6\n",
         "Tape   of March\nid,name,balance\nA,Acme      ,  1\nB,Beta      ,  2\n",
     ],
