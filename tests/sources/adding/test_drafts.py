@@ -103,7 +103,7 @@ def test_unknown_headers_give_a_draft_that_lists_the_candidates(bank):
     assert ("I cannot tell" in said, "--kind" in said) == (True, True)
     bank.add(file, "--kind", "loans")
     assert 'Which column gives the balance owed? Write "Velka".' in bank.questions("x")
-    bank.decide("x", "Tili", "Velka")
+    bank.decide("x", "Tili", "Tili", "Velka")
     assert bank.select("x", "SELECT sum(balance) FROM kept") == [(30,)]
 
 
