@@ -23,7 +23,10 @@ import sys, pathlib, credit_pipeline.demo.project as demo
 demo.write_demo(pathlib.Path(sys.argv[1]), loans=int(sys.argv[2]), seed=0)
 """
 SETTINGS = """
+name: Synthetic lender
 first_month: "2014-12"
+correlation: {method: likelihood}
+headline: {economic: simulation}
 segments: {segmentations: [rating, size, industry, state, secured, rating x size]}
 pd: {segmentation: rating}
 lgd: {segmentation: secured}
