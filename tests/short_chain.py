@@ -1,4 +1,4 @@
-"""A month of five assets, for the tests that run one many times. Storage and publication are real."""
+"""A month of a few assets, for the tests that run one many times. Storage and publication are real."""
 
 from types import SimpleNamespace
 
@@ -15,7 +15,10 @@ TOTAL = "SELECT sum(balance) FROM loans WHERE month = '2024-01'"
 
 def shorten(patch, *more, checks=False):
     """`more` are further assets, and `checks` keeps Great Expectations at work."""
-    kept = [pipeline.PIPELINE.assets[name] for name in ("fx_rates", "default_events", "loans", "defaults")]
+    kept = [
+        pipeline.PIPELINE.assets[name]
+        for name in ("fx_rates", "default_events", "borrowers", "loans", "defaults")
+    ]
     patch.setattr(pipeline, "PIPELINE", Pipeline.of([*kept, *more], report))
     if checks:
         return

@@ -21,11 +21,17 @@ from credit_pipeline.warehouse.notes import Notes
         "quarantined_snapshots",
         "borrower_changes",
         "charge_offs",
+        "loan_spells",
     ),
     provenance=("loans_provenance",),
 )
 def loans(
-    sources: Sources, fx_rates: Table, default_events: Table, currency: str | None, notes: Notes
+    sources: Sources,
+    fx_rates: Table,
+    default_events: Table,
+    borrowers: Table,
+    currency: str | None,
+    notes: Notes,
 ) -> Table | None:
     if sources.of_kind("loans"):
         return make_loans(sources, currency, notes)

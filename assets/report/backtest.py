@@ -19,7 +19,7 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.pd.borrowers import choose_pds
-from credit_pipeline_assets.segments.cohorts import make_positions, make_windows, segment_loans
+from credit_pipeline_assets.segments.cohorts import make_positions, make_windows
 
 _READS = ("segments", "exposure", "thin", "pd", "lgd", "correlation", "regulatory", "capital", "headline")
 # The books are drawn up a few days at a time, from at most about this many loans among them.
@@ -31,6 +31,7 @@ def backtest(
     db: Database,
     loans: Table,
     defaults: Table,
+    profiled_loans: Table,
     default_counts: DataFrame,
     settings: Settings,
     month: Month,
@@ -54,7 +55,6 @@ def backtest(
         )
         frozen = None
     db.make("report/default_losses")
-    segment_loans(db, settings.segments)
     rows = list(_years(db, years, frozen, default_counts, settings, month))
     table = load_rows(db, "backtest", [DataFrame(rows)] if rows else [])
     if not table.count():

@@ -1,52 +1,21 @@
-"""The steps that several assets take to place loans in segments and in cohorts."""
+"""Cohorts: the borrowers who are performing on a day, each with the profile of its largest loan."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
-from credit_pipeline.core.errors import DataError, suggestion
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from credit_pipeline.core.months import Month
-from credit_pipeline.core.project import SETTINGS_FILE
-from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK, levels
-from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.models.segments.sizes import bucket_names
+from credit_pipeline.models.arrays import Flags, Integers, sums
 from credit_pipeline.settings.loans import ExposureSettings
-from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
 
 _MOST_MONTHS_BACK = 200 * 12
-
-
-def size_basis(db: Database, settings: SegmentSettings) -> str:
-    """What gives a loan its size class: amount, annual_sales, or the tape's own column, size."""
-    return settings.size_by or ("size" if db.table("loans").value("count(size)") else "amount")
-
-
-def segment_loans(db: Database, settings: SegmentSettings, more: Iterable[str] = ()) -> None:
-    """Place the loans in the segmentations of the settings, and in any `more`.
-
-    A profile is one combination of the columns that a book can be segmented by. This makes profiles,
-    loan_profiles, which gives one to each row of loans, and profile_segments, which gives each its segments.
-    """
-    edges = list(map(float, settings.size_buckets))
-    db.make_view(
-        "segments/sized_loans",
-        size_by=size_basis(db, settings),
-        size_edges=edges,
-        size_names=bucket_names(edges),
-    )
-    profiles = db.make("segments/profiles")
-    known = {c.name for c in table_contracts()["loans"].columns if c.is_segment}
-    known |= set(profiles.value("flatten(list(DISTINCT map_keys(attributes)))") or ())
-    for name in settings.segmentations:
-        for column in name.split(CROSS):
-            if column not in (WHOLE_BOOK, *known) and profiles.count():
-                raise DataError(
-                    f'{SETTINGS_FILE} segments by "{column}", which no loan source has. '
-                    f"{suggestion(column, known)}\n"
-                    "A column of your own needs tags: [segment] in the source's contract."
-                )
-    db.make("segments/loan_profiles")
-    segmentations = sorted({*settings.with_parents, *(level for name in more for level in levels(name))})
-    db.make("segments/profile_segments", segmentations=segmentations, naics=settings.naics_sectors)
+_EPOCH = date(1970, 1, 1)
 
 
 def make_windows(db: Database, month: Month, *, every: int = 12, monthly: int = 0) -> Table:
@@ -59,14 +28,181 @@ def make_windows(db: Database, month: Month, *, every: int = 12, monthly: int = 
 def make_positions(db: Database, loans: Table, days: Table, settings: ExposureSettings, month: Month) -> None:
     """Make positions: those of the loans that are open on each of the days."""
     db.make("segments/earlier_ids")
+    db.make_view("segments/borrower_defaults")
     given = {"candidates": loans, "days": days, "conversion_factor": settings.conversion_factor}
     db.make_view("segments/positions", month_end=month.end, **given)
 
 
-def make_cohorts(
-    db: Database, days: Table, settings: ExposureSettings, month: Month, profiled: Table | None = None
-) -> None:
-    """Make cohorts and defaulters for each of the days. `profiled` is profiled_loans, if it covers them."""
-    make_positions(db, profiled or db.make("segments/profiled_loans", days=days), days, settings, month)
-    db.make("segments/cohorts")
-    db.make("segments/defaulters", days=days)
+@dataclass(frozen=True)
+class Cohort:
+    borrowers: Integers  # their places among all borrowers' ids, in order
+    profiles: Integers
+    defaulted: Flags  # in the 12 months after the day
+
+
+class Cohorts:
+    """The cohort of each of `days`, which has the columns source and day. It reads profiled_loans."""
+
+    def __init__(self, db: Database, days: Table, settings: ExposureSettings, month: Month) -> None:
+        self._db, self._month = db, month
+        rows = db.rows(f"SELECT day, list(source) AS sources FROM {days} GROUP BY day")
+        sources = {row["day"]: row["sources"] for row in rows}
+        self.days: list[date] = sorted(sources)
+        # The table is stored by borrower and then by loan.
+        self._loans = self._fetch("""
+            SELECT
+                borrower_id, loan_id, source, profile, is_performing, as_of_date IS NOT NULL AS is_snapshot,
+                coalesce(as_of_date, origination_date) AS since, coalesce(performing_until, since) AS until
+            FROM profiled_loans
+        """)
+        ids = self._loans["borrower_id"].combine_chunks()
+        is_first = np.ones(len(ids), bool)
+        is_first[1:] = pc.not_equal(ids[1:], ids[:-1])
+        self.borrower_ids = ids.filter(is_first)
+        self._borrower, self._profile = np.cumsum(is_first) - 1, self._loans["profile"].to_numpy()
+
+        db.make("segments/earlier_ids")
+        self._largest = self._find_largest(self._find_performing(sources), settings)
+        self._defaulters = self._fetch(f"FROM {db.make_view('segments/defaulters', days=days)}")
+        self._defaulter, self._defaulters_day = (
+            self.places(self._defaulters["borrower_id"]),
+            _days(self._defaulters["day"]),
+        )
+
+    def __getitem__(self, day: date) -> Cohort:
+        loans = self._largest[day]
+        borrowers, defaulted = (
+            self._borrower[loans],
+            self._among(self._defaulter[self._defaulters_day == _day(day)]),
+        )
+        return Cohort(borrowers, self._profile[loans], defaulted[borrowers])
+
+    def places(self, borrower_ids: Any) -> Integers:
+        """Each id's place among those of all borrowers. Any other has the place after the last."""
+        return np.asarray(
+            pc.index_in(borrower_ids, self.borrower_ids).fill_null(len(self.borrower_ids)), np.int64
+        )
+
+    def counted_defaulters(self) -> Table:
+        """Make cohort_defaulters: the rows of defaulters whose borrower is in that day's cohort."""
+        is_counted = np.zeros(len(self._defaulter), bool)
+        for day, loans in self._largest.items():
+            rows = self._defaulters_day == _day(day)
+            is_counted[rows] = self._among(self._borrower[loans])[self._defaulter[rows]]
+        return self._db.load("cohort_defaulters", self._defaulters.filter(is_counted))
+
+    def count(self, name: str, days: Sequence[date], *, by_size: bool = False) -> Table:
+        """Make a table of the borrowers and defaults in each listed segment, or in each segment and size."""
+        cells = self._fetch(f"FROM {self._db.make_view('segments/cells', by_size=by_size)}")
+        cell, profile = cells["cell"].to_numpy(), cells["profile"].to_numpy()
+        numbers, first_row = np.unique(cell, return_index=True)
+        obligors, defaults = np.zeros((2, len(days), len(numbers)), np.int64)
+        for place, cohort in enumerate(self[day] for day in days):
+            for counts, members in (
+                (obligors, cohort.profiles),
+                (defaults, cohort.profiles[cohort.defaulted]),
+            ):
+                counts[place] = sums(
+                    cell, np.bincount(members, minlength=len(profile))[profile], len(numbers)
+                )
+        found, window = np.nonzero(obligors.T)
+        periods = pa.array([str(Month.of(day).plus(12)) for day in days], pa.string())
+        columns = {
+            column: cells[column].take(first_row[found])
+            for column in ("segmentation", "segment", "parent_segment", "size")
+        }
+        columns |= {
+            "period": periods.take(window),
+            "obligors": obligors[window, found],
+            "defaults": defaults[window, found],
+        }
+        return self._db.load(name, pa.table(columns))
+
+    def _find_performing(self, sources: dict[date, list[str]]) -> dict[date, Integers]:
+        """For each day, the rows of the loans that are open, and whose borrower is not in default."""
+        since, until = _days(self._loans["since"]), _days(self._loans["until"])
+        names = self._loans["source"].combine_chunks().dictionary_encode()
+        source, is_performing = names.indices.to_numpy(), self._loans["is_performing"].to_numpy()
+        spells = self._db.make_view("segments/borrower_defaults")
+        defaults = self._fetch(f"""
+            SELECT borrower_id, since, coalesce(cure_date, DATE '9999-12-31') AS cure_date
+            FROM {spells} WHERE since IS NOT NULL
+        """)
+        defaulter, began, cured = (
+            self.places(defaults["borrower_id"]),
+            _days(defaults["since"]),
+            _days(defaults["cure_date"]),
+        )
+        performing = {}
+        for day in self.days:
+            today = _day(day)
+            rows = np.flatnonzero(
+                (since <= today) & (is_performing if day == self._month.end else today < until)
+            )
+            is_covered = np.isin(names.dictionary.to_pylist(), sources[day])
+            in_default = self._among(defaulter[(began <= today) & (today < cured)])
+            performing[day] = rows[is_covered[source[rows]] & ~in_default[self._borrower[rows]]].astype(
+                np.int32
+            )
+        return performing
+
+    def _find_largest(
+        self, performing: dict[date, Integers], settings: ExposureSettings
+    ) -> dict[date, Integers]:
+        """For each day, the row of each borrower's largest loan. Of equals it is the last.
+
+        Exposures are worked out only for rivals: the loans of a borrower whose profile depends on the choice.
+        """
+        rivals = {}
+        for day, rows in performing.items():
+            borrowers, profiles = self._borrower[rows], self._profile[rows]
+            differ = (borrowers[1:] == borrowers[:-1]) & (profiles[1:] != profiles[:-1])
+            is_rival = self._among(borrowers[1:][differ])[borrowers]
+            rivals[day] = rows[is_rival]
+            performing[day] = rows[_is_last(borrowers) & ~is_rival]
+        for (day, rows), exposure in zip(rivals.items(), self._exposures(rivals, settings), strict=True):
+            rows = rows[np.lexsort((exposure, self._borrower[rows]))]
+            performing[day] = np.concatenate([performing[day], rows[_is_last(self._borrower[rows])]])
+        return performing
+
+    def _exposures(self, rivals: dict[date, Integers], settings: ExposureSettings) -> list[Any]:
+        """One that is not known counts as the largest."""
+        counts = [len(rows) for rows in rivals.values()]
+        exposures = np.full(sum(counts), np.inf)
+        if len(exposures):
+            loans = self._loans.select(["loan_id", "is_snapshot"]).take(np.concatenate(list(rivals.values())))
+            days = np.repeat(np.array(list(rivals), "datetime64[D]"), counts)
+            loans = loans.append_column("day", pa.array(days)).append_column(
+                "place", pa.array(np.arange(len(days)))
+            )
+            stated = self._db.make_view(
+                "segments/rival_exposures",
+                rivals=self._db.load("rivals", loans),
+                days=list(rivals),
+                month_end=self._month.end,
+                conversion_factor=settings.conversion_factor,
+            )
+            found = self._fetch(f"FROM {stated}")
+            exposures[found["place"].to_numpy()] = found["exposure"].fill_null(np.inf).to_numpy()
+        return np.split(exposures, np.cumsum(counts, dtype=int))[:-1]
+
+    def _among(self, places: Integers) -> Flags:
+        """For each borrower's place, whether it is one of these."""
+        found = np.zeros(len(self.borrower_ids) + 1, bool)
+        found[places] = True
+        return found
+
+    def _fetch(self, query: str) -> Any:
+        return self._db.connection.sql(query).to_arrow_table()
+
+
+def _is_last(groups: Integers) -> Flags:
+    return np.diff(groups, append=-1) != 0
+
+
+def _day(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def _days(dates: Any) -> Integers:
+    return np.asarray(dates.cast(pa.int32()))

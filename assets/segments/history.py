@@ -9,18 +9,11 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.segments.losses import realised_lgds
 from credit_pipeline.models.segments.rates import long_run_pds
-from credit_pipeline.models.segments.sizes import bucket_names
 from credit_pipeline.settings.loans import ExposureSettings
-from credit_pipeline.settings.segments import LgdSettings, SegmentSettings, ThinSettings
+from credit_pipeline.settings.segments import LgdSettings, ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.segments.cohorts import (
-    make_cohorts,
-    make_positions,
-    make_windows,
-    segment_loans,
-    size_basis,
-)
+from credit_pipeline_assets.segments.cohorts import Cohorts, make_positions, make_windows
 
 _MANY_UNCOUNTED = 0.1  # as a share of all defaults
 _FEW_LOANS = 10  # among so few, one loan may well be half of the book
@@ -31,7 +24,10 @@ def exposures(
     db: Database, loans: Table, defaults: Table, settings: ExposureSettings, month: Month, notes: Notes
 ) -> Table:
     days = db.view("days", f"SELECT source, DATE '{month.end}' AS day FROM loan_sources")
-    make_positions(db, loans, days, settings, month)
+    current = db.view(
+        "current_loans", f"FROM {loans} WHERE as_of_date IS NULL OR as_of_date = DATE '{month.end}'"
+    )
+    make_positions(db, current, days, settings, month)
     table = db.make("segments/exposures")
     if missing := table.count("exposure IS NULL"):
         source = table.value("min(source) FILTER (exposure IS NULL)")
@@ -64,17 +60,8 @@ def exposures(
 
 
 @monthly_asset(group="segments")
-def loan_segments(
-    db: Database, loans: Table, exposures: Table, settings: SegmentSettings, month: Month, notes: Notes
-) -> Table:
-    segment_loans(db, settings)
+def loan_segments(db: Database, profiled_loans: Table, exposures: Table, month: Month, notes: Notes) -> Table:
     table = db.make("segments/loan_segments", month_end=month.end)
-    if table.count() and (basis := size_basis(db, settings)) != "size":
-        measure = "the amount granted" if basis == "amount" else "the borrower's annual sales"
-        notes.note(
-            "size_classes",
-            f"A loan's size class is by {measure}: {', '.join(bucket_names(settings.size_buckets))}.",
-        )
     for row in db.rows(f"""
         SELECT segmentation, count(*) AS loans FROM {table}
         WHERE segment = 'unknown' GROUP BY ALL ORDER BY ALL
@@ -89,21 +76,19 @@ def default_counts(
     db: Database,
     loans: Table,
     defaults: Table,
+    profiled_loans: Table,
     delivered_counts: Table,
-    settings: SegmentSettings,
     exposure: ExposureSettings,
     month: Month,
     notes: Notes,
 ) -> Table:
     windows = make_windows(db, month)
-    segment_loans(db, settings)
-    make_cohorts(db, db.view("days", f"FROM {windows} WHERE usable"), exposure, month)
-    db.make("segments/profile_counts")
+    cohorts = Cohorts(db, db.view("days", f"FROM {windows} WHERE usable"), exposure, month)
+    from_loans = cohorts.count("cohort_counts", cohorts.days)
     db.make("segments/windowed_defaults", month_end=month.end)
-    from_loans = db.make("segments/cohort_counts")
-    accounting = db.make("segments/default_accounting")
+    accounting = db.make("segments/default_accounting", cohort_defaulters=cohorts.counted_defaulters())
     yearly = db.make("segments/yearly_counts")
-    table = db.make("segments/default_counts")
+    table = db.make("segments/default_counts", cohort_counts=from_loans)
 
     what = "dropped for want of the opening snapshot"
     notes.count("window_dropped", windows.count("NOT usable"), "yearly window", what, warning=True)
@@ -150,14 +135,13 @@ def segment_lgd(
     db: Database,
     loans: Table,
     defaults: Table,
+    profiled_loans: Table,
     default_counts: Table,
-    settings: SegmentSettings,
     lgd: LgdSettings,
     thin: ThinSettings,
     month: Month,
     notes: Notes,
 ) -> DataFrame | None:
-    segment_loans(db, settings)
     db.make("segments/windowed_defaults", month_end=month.end)
     worst = db.make("segments/worst_years", years=lgd.downturn_years)
     losses = db.make("segments/pooled_losses").frame()

@@ -4,18 +4,14 @@ import pandas
 from pandas import DataFrame
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.core.segmentations import CROSS
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.segments.swings import excess_swings
 from credit_pipeline.models.segments.volatility import MONTHS, rank_by_volatility
 from credit_pipeline.settings.loans import ExposureSettings
-from credit_pipeline.settings.segments import SegmentSettings, ThinSettings
+from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.segments.cohorts import make_cohorts, make_windows, segment_loans
-
-# The cohorts are counted a few days at a time, with at most about this many loans among them.
-_LOANS_AT_ONCE = 8_000_000
+from credit_pipeline_assets.segments.cohorts import Cohorts, make_windows
 
 
 @monthly_asset(group="segments", also=("monthly_counts",))
@@ -23,30 +19,17 @@ def quarterly_counts(
     db: Database,
     loans: Table,
     defaults: Table,
-    settings: SegmentSettings,
+    profiled_loans: Table,
     exposure: ExposureSettings,
     month: Month,
 ) -> Table | None:
     windows = make_windows(db, month, every=3, monthly=MONTHS)
-    if not (days := windows.value("count(DISTINCT day) FILTER (usable)")):
+    if not windows.count("usable"):
         return None
-    # Volatility is always measured by industry and state, whatever the settings segment by.
-    mapped = [column for column in ("industry", "state") if loans.value(f"count({column})")]
-    segment_loans(db, settings, [*mapped, CROSS.join(mapped)] if mapped else ())
-
-    batches = min(1 + days * loans.value("approx_count_distinct(loan_id)") // _LOANS_AT_ONCE, days)
-    profiled = db.make("segments/profiled_loans", days=db.view("days", f"FROM {windows} WHERE usable"))
-    counts = []
-    for batch in range(batches):
-        in_batch = f"dense_rank() OVER (ORDER BY day) % {batches} = {batch}"
-        starts = db.view("days", f"FROM {windows} WHERE usable QUALIFY {in_batch}")
-        make_cohorts(db, starts, exposure, month, profiled)
-        counts.append(db.make("segments/profile_counts").frame())
-    rolling = db.load("rolling_counts", pandas.concat(counts))
-    db.make("segments/monthly_counts", rolling_counts=rolling, first_period=str(month.plus(1 - MONTHS)))
-    return db.make(
-        "segments/quarterly_counts", rolling_counts=rolling, listed=settings.with_parents, month_end=month.end
-    )
+    cohorts = Cohorts(db, db.view("days", f"FROM {windows} WHERE usable"), exposure, month)
+    months_ago = {day: month.since(Month.of(day).plus(12)) for day in cohorts.days}  # that each window ended
+    cohorts.count("monthly_counts", [day for day in cohorts.days if months_ago[day] < MONTHS], by_size=True)
+    return cohorts.count("quarterly_counts", [day for day in cohorts.days if months_ago[day] % 3 == 0])
 
 
 @monthly_asset(group="segments", also=("size_index", "default_swings"))

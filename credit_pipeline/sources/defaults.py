@@ -2,6 +2,7 @@
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.events import ONE_ROW
@@ -17,12 +18,17 @@ _GRACE_DAYS = 10
 def make_defaults(sources: Sources, settings: DefaultSettings, notes: Notes) -> Table:
     """Make defaults and vanished_loans, from the table loans and its side tables."""
     db, month_end, least = sources.db, sources.month.end, settings.min_amount_past_due
-    db.make("quality/snapshot_months")
+    db.make("quality/troubled_rows")
     marked = db.make("quality/past_threshold", days_past_due=settings.days_past_due, min_amount=least)
     notes.count("written_off", marked.count("cause = 'written_off'"), "loan", WRITTEN_OFF)
-    _find_vanished_loans(db, settings, notes)
-    db.make("quality/life_defaults", month_end=month_end)
-    db.make("quality/snapshot_defaults")
+    life = db.make("quality/life_defaults", month_end=month_end)
+    if db.table("loan_spells").count():
+        db.make("quality/snapshot_months")
+        _find_vanished_loans(db, settings, notes)
+        db.make("quality/snapshot_defaults")
+    else:
+        db.view("vanished_loans", table_contracts()["vanished_loans"].empty)
+        db.view("snapshot_defaults", f"FROM {life} LIMIT 0")
     db.make_view("quality/spells_of_default")
     losses = db.make("quality/delivered_losses")
     _refuse_several_losses(sources, losses)

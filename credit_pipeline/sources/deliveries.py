@@ -24,6 +24,7 @@ from credit_pipeline.sources.delivery_dates import (
 from credit_pipeline.sources.inbox import DeliveredFile
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.reading.cells import read_cells
+from credit_pipeline.sources.reading.delivery import row_in_words
 from credit_pipeline.sources.terms import FILE_NAME
 from credit_pipeline.warehouse.chain import reuse_or_compute
 from credit_pipeline.warehouse.code import code_behind
@@ -118,7 +119,7 @@ def require_sound_date(store: Store, contract: SourceContract, delivery: Deliver
                     f"SELECT min(_row) FROM {store.relation(delivery.output.tables['rows'])} "
                     f"WHERE {identifier(column)} = DATE '{delivery.as_of}'"
                 ).fetchall()
-            place += f', row {row}, column "{contract.fields[column].header or column}"'
+            place += f', {row_in_words(row)}, column "{contract.fields[column].header or column}"'
         raise from_the_future(contract, place, delivery.as_of)
     if early := delivery.output.facts["early"]:
         raise unanswered(contract, place, date.fromisoformat(early))

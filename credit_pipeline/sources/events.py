@@ -1,6 +1,7 @@
 """The delivered defaults, losses and recoveries: one loss for a default, and no default for a recovery."""
 
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
@@ -45,6 +46,10 @@ def separate_recoveries(sources: Sources, notes: Notes) -> Table | None:
 
 def match_events(db: Database, notes: Notes) -> None:
     """Make loan_events and loan_recoveries."""
+    if not db.table("default_events").count() + db.table("recoveries").count():
+        for name in ("loan_events", "loan_recoveries"):
+            db.view(name, table_contracts()[name].empty)
+        return
     matched = db.make("quality/matched_events")
     db.view("loan_events", f"FROM {matched} WHERE NOT is_recovery")
     placed = db.view(

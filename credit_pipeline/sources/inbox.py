@@ -9,7 +9,7 @@ from typing import Any
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.postgres import extract
+from credit_pipeline.sources.databases import extract
 from credit_pipeline.sources.time_zone import project_time_zone
 from credit_pipeline.warehouse.delivery_records import delivery_records, record_path
 from credit_pipeline.warehouse.store import Store, file_hash
@@ -74,10 +74,10 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
 
 
 def extract_table(project: Project, contract: SourceContract, store: Store) -> str:
-    """Store a source that is in PostgreSQL as it stands, and give its hash."""
+    """Store a source that is in a database as it stands, and give its hash."""
     assert contract.postgres
     time_zone = contract.options.time_zone or project_time_zone(project)
-    return extract(store, contract.postgres, contract.options, contract.label, time_zone)
+    return extract(store, contract.postgres, contract.options, contract.label, time_zone, project.root)
 
 
 def _present(

@@ -73,6 +73,7 @@ def _facts(contract: SourceContract, used: list[Delivery]) -> dict[str, Any]:
     """All that later assets know of the contract, so that no other change to it recomputes them."""
     return {
         "as_of": {delivery.file.label: str(delivery.as_of) for delivery in used},
+        "first_month": {delivery.file.label: str(delivery.months[0]) for delivery in used},
         "kind": contract.kind.name,
         "shape": contract.kind.shape,
         "delivery": contract.terms.delivery,

@@ -3,7 +3,7 @@
 They know a source only by what its raw asset stored, so whatever they use of it is in their key.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,6 +36,13 @@ class Source:
         return max(self.facts["as_of"].values())
 
     @property
+    def has_months_apart(self) -> bool:
+        """Whether it is of snapshots, and all the rows of each month are in one file."""
+        dated_by, facts = self.kind.dated_by, self.facts
+        dated_by_file = facts["as_of_from"] == dated_by or dated_by not in facts["fields"]
+        return facts["delivery"] == "period" and self.kind.is_snapshot and dated_by_file
+
+    @property
     def history_start(self) -> str | None:
         """The first day from which it holds every default, if its contract says."""
         month = self.facts["terms"]["history_complete_from"]
@@ -62,9 +69,10 @@ class Sources:
     def of_kind(self, kind: str) -> list[Source]:
         return [source for source in self if source.kind.name == kind]
 
-    def delivered(self, kind: str, notes: Notes) -> Table | None:
+    def delivered(self, kind: str, notes: Notes, only: Iterable[Source] | None = None) -> Table | None:
         """The view delivered_<kind>: kept rows dated by the month's end, each in its latest delivery."""
-        selects = [self._kept(source, notes) for source in self.of_kind(kind) if source.typed]
+        sources = self.of_kind(kind) if only is None else only
+        selects = [self._kept(source, notes) for source in sources if source.typed]
         return self.db.view(f"delivered_{kind}", " UNION ALL BY NAME ".join(selects)) if selects else None
 
     def known(self, kind: str, notes: Notes) -> Table | None:
@@ -146,7 +154,5 @@ def _made_id(kind: Kind) -> str:
 
 def _may_overlap(source: Source) -> bool:
     """Whether two of the files in use can hold the same key."""
-    facts = source.facts
-    dated_by_file = facts["as_of_from"] == source.kind.dated_by or source.kind.dated_by not in facts["fields"]
-    apart = facts["delivery"] == "period" and source.kind.is_snapshot and dated_by_file
-    return len(source.typed) > 1 and source.kind.id_column in (None, *facts["fields"]) and not apart
+    has_key = source.kind.id_column in (None, *source.facts["fields"])
+    return len(source.typed) > 1 and has_key and not source.has_months_apart

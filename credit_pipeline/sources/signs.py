@@ -12,7 +12,7 @@ from credit_pipeline.warehouse.notes import Notes
 
 def check_balance_signs(db: Database, loans: Table, month: Month, notes: Notes) -> None:
     """Count the overpaid loans. Stop where there is so much credit that the sign must be wrong."""
-    if not loans.count("credit_balance > 0"):
+    if not db.table("delivered_loans").count("balance < 0"):
         return
     credits = db.make("quality/credit_balances", month_end=month.end)
     for found in db.rows(f"FROM {credits} ORDER BY horizon DESC, source"):

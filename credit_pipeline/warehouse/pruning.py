@@ -6,8 +6,10 @@ from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.warehouse._receipts import receipts, require_record
+from credit_pipeline.warehouse.carrying import latest_summaries
 from credit_pipeline.warehouse.locks import PAUSE_SECONDS, alone, is_paused
 from credit_pipeline.warehouse.publication import (
+    last_kept_revision,
     load_revision,
     published_months,
     revision_numbers,
@@ -51,6 +53,9 @@ def _unneeded(store: Store) -> Pruned:
         for number in revision_numbers(store, month):
             needed |= load_revision(store, month, number).needs.keys()
             revisions += 1
+    if months := published_months(store):
+        latest = last_kept_revision(store, months[-1])
+        needed |= latest_summaries(store, latest.needs.keys() if latest else ())
 
     def is_needed(manifest: Path) -> bool:
         with suppress(DataError):

@@ -2006,3 +2006,91 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+  - name: loan_spells
+    description: >-
+      The snapshots in short. A spell is a run of a loan's snapshots, month after month, in which these terms
+      stay the same. A life tape has none.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The month end of the spell's first snapshot.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: last_seen
+        description: That of its last.
+        logicalType: date
+        physicalType: DATE
+        required: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: source
+        description: The source.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: origination_date
+        description: As in loans.
+        logicalType: date
+        physicalType: DATE
+      - name: closed
+        description: As in loans.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: defaulted
+        description: As in loans.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: is_late
+        description: Whether the loan is 30 days or more past due.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: industry
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: state
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: rating
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: size
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: secured
+        description: As in loans.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: asset_class
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: currency
+        description: As in loans.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: attributes
+        description: As in loans.
+        logicalType: object
+        physicalType: MAP(VARCHAR, VARCHAR)
+      - name: annual_sales
+        description: As in loans.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: opening_amount
+        description: In the first snapshot, the original amount, or else the limit, or else the balance and what is undrawn.
+        logicalType: number
+        physicalType: DECIMAL(18,4)

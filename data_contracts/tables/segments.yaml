@@ -600,3 +600,107 @@ schema:
         physicalType: DOUBLE
         required: true
         logicalTypeOptions: {minimum: 0}
+  - name: profiled_loans
+    description: >-
+      Each spell of the snapshots, and each loan of a life tape, with its profile and the days on which it
+      can be in a cohort.
+    properties:
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: as_of_date
+        description: The month end of the spell's first snapshot. Empty for a life tape.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: last_seen
+        description: That of its last.
+        logicalType: date
+        physicalType: DATE
+      - name: source
+        description: The source.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: profile
+        description: Its row of profiles.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: origination_date
+        description: As in loans.
+        logicalType: date
+        physicalType: DATE
+      - name: performing_until
+        description: The first day on which the loan is closed, in default or past this spell. Empty if it is never open.
+        logicalType: date
+        physicalType: DATE
+      - name: is_performing
+        description: Whether the loan is open at the month's end, and not itself in default.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: has_undated_default
+        description: Whether a life tape shows a default with no date.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+  - name: profiles
+    description: >-
+      Each combination of segments that some loan has been in.
+    properties:
+      - name: profile
+        description: Its number, from 0. It holds for this month only.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: size
+        description: The size class, or unknown.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: rating
+        description: The rating, or unknown.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+  - name: profile_segments
+    description: >-
+      The segment of each profile in each segmentation.
+    properties:
+      - name: profile
+        description: The profile.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: segmentation
+        description: The segmentation.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: segment
+        description: The segment.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: parent_segment
+        description: The segment that it is a part of.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: is_listed
+        description: False where only default volatility uses the segmentation.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true

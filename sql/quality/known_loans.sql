@@ -30,8 +30,7 @@ settled AS (
         CASE WHEN balance < 0 THEN 0 ELSE balance END AS balance
     ),
     CASE WHEN stated.balance < 0 THEN -stated.balance END AS credit_balance,
-    stated.loss AS delivered_loss,
-    borrower_id IS NULL AS is_own_borrower
+    stated.loss AS delivered_loss
     FROM stated
 ),
 

@@ -11,6 +11,7 @@ lent_again AS (
     SELECT events.loan_id, min(later.origination_date) AS lent_on
     FROM events
     JOIN loans AS later ON later.borrower_id = events.borrower_id AND later.origination_date > events.default_date
+    WHERE events.closing_date IS NULL
     GROUP BY ALL
 )
 

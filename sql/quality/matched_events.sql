@@ -1,7 +1,7 @@
 -- Each delivered default event and recovery, on the loans that it applies to, in the book's currency.
 -- One that names only a borrower applies to the loans that were open on its day, and a recovery to those of the
 -- borrower's last event. Its amounts cannot be shared out, so they stay unknown unless there is just one such loan.
--- reads: currency_rates, default_events, loan_sources, recoveries, separate_loans
+-- reads: currency_rates, default_events, loan_sources, recoveries, separate_spells
 WITH delivered AS (
     SELECT * EXCLUDE (source), false AS is_recovery FROM default_events
     UNION ALL BY NAME
@@ -23,12 +23,11 @@ spans AS (
         coalesce(min(origination_date), date_trunc('month', min(as_of_date))) AS opened,
         coalesce(
             min(closing_date),
-            last_day(max(as_of_date) FILTER (NOT closed) + INTERVAL 1 MONTH),
-            max(maturity_date + to_months(CAST(grace_months AS INTEGER))) FILTER (as_of_date IS NULL)
+            last_day(max(last_seen) FILTER (NOT closed) + INTERVAL 1 MONTH),
+            max(life_maturity + to_months(CAST(grace_months AS INTEGER)))
         ) AS ended
-    FROM separate_loans
+    FROM separate_spells
     JOIN loan_sources USING (source)
-    WHERE EXISTS (FROM delivered)
     GROUP BY loan_id, delivered_id, borrower_id, source
 ),
 

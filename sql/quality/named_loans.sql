@@ -1,4 +1,4 @@
--- The known loans, with an id for each loan and borrower that was delivered with none.
+-- The known loans, with an id for each loan that was delivered with none.
 -- reads: known_loans
 WITH unnamed AS (
     SELECT
@@ -9,14 +9,14 @@ WITH unnamed AS (
         ) AS VARCHAR)), 16) AS origin
     FROM known_loans
     WHERE loan_id IS NULL
-),
+)
 
-named AS (
-    FROM known_loans WHERE loan_id IS NOT NULL
-    UNION ALL BY NAME
-    -- Twins are numbered by what has become of them so far, so that neither the order of the file nor a
-    -- later event changes an id. The row decides only between rows that are the same in every way.
-    SELECT * EXCLUDE (origin) REPLACE (
+SELECT *, false AS has_made_id FROM known_loans WHERE loan_id IS NOT NULL
+UNION ALL BY NAME
+-- Twins are numbered by what has become of them so far, so that neither the order of the file nor a
+-- later event changes an id. The row decides only between rows that are the same in every way.
+SELECT
+    * EXCLUDE (origin) REPLACE (
         origin || '-' || row_number() OVER (
             PARTITION BY source, as_of_date, origin
             ORDER BY
@@ -24,17 +24,6 @@ named AS (
                 exposure_at_default, balance, undrawn_amount, credit_limit, days_past_due, amount_past_due,
                 term_months, pd, lgd, rating, annual_sales, asset_class, _file, _row
         ) AS loan_id
-    )
-    FROM unnamed
-)
-
-SELECT * REPLACE (
-    CASE
-        WHEN borrower_id IS NOT NULL THEN borrower_id
-        -- Loans and customers may be numbered alike, and this loan is not that customer's.
-        WHEN loan_id IN (SELECT borrower_id FROM known_loans WHERE borrower_id IS NOT NULL)
-            THEN 'borrower of ' || loan_id
-        ELSE loan_id
-    END AS borrower_id
-)
-FROM named
+    ),
+    true AS has_made_id
+FROM unnamed

@@ -1,13 +1,13 @@
 -- Each spell of default in monthly snapshots. Three clean snapshots in a row end a spell.
--- reads: loan_events, loans, past_threshold, snapshot_months, vanished_loans
+-- reads: loan_events, loan_spells, loans, past_threshold, snapshot_months, vanished_loans
 -- `step` numbers a source's snapshots, and a loan's `last_open` is the last in which it is not closed.
-WITH last_seen AS (
+WITH event_loans AS (
     SELECT
-        loan_id, e.default_date, max(as_of_date) FILTER (NOT closed) AS last_open,
+        loan_id, e.default_date, max(last_seen) FILTER (NOT closed) AS last_open,
         coalesce(
             arg_max(borrower_id, as_of_date) FILTER (as_of_date <= last_day(e.default_date)), arg_min(borrower_id, as_of_date)
         ) AS borrower_id
-    FROM loans
+    FROM loan_spells
     JOIN loan_events AS e USING (loan_id)
     GROUP BY loan_id, e.default_date
 ),
@@ -18,7 +18,7 @@ event_months AS (
         loan_id, borrower_id, source, as_of_date, default_date, exposure_at_default, last_open,
         coalesce(as_of_date > last_day(last_open + INTERVAL 1 MONTH), false) AS closed
     FROM loan_events
-    JOIN last_seen USING (loan_id, default_date)
+    JOIN event_loans USING (loan_id, default_date)
     JOIN snapshot_months USING (source)
     WHERE as_of_date >= default_date
     QUALIFY as_of_date = min(as_of_date) OVER (PARTITION BY loan_id, default_date)

@@ -1,16 +1,16 @@
 -- Loans that left the snapshots while in arrears, but before they were in default.
 -- One was repaid if it owed nothing, was only a few days late, or was under 60 days late and its borrower stays in good
 -- standing. The settings decide for the others.
--- reads: borrower_changes, loan_events, loans, past_threshold, quarantined_snapshots, snapshot_months
+-- reads: borrower_changes, loan_events, loan_spells, past_threshold, quarantined_snapshots, snapshot_months, troubled_rows
 WITH last_seen AS (
-    SELECT loan_id, max(as_of_date) AS as_of_date FROM loans WHERE as_of_date IS NOT NULL GROUP BY loan_id
+    SELECT loan_id, max(last_seen) AS as_of_date FROM loan_spells SEMI JOIN troubled_rows USING (loan_id) GROUP BY loan_id
 ),
 
 vanished AS (
     SELECT
         loans.loan_id, borrower_id, loans.source, loans.as_of_date, balance, days_past_due,
         following.as_of_date AS missing_from
-    FROM loans
+    FROM troubled_rows AS loans
     SEMI JOIN last_seen USING (loan_id, as_of_date)
     ANTI JOIN past_threshold USING (loan_id, as_of_date)
     ANTI JOIN loan_events AS e ON e.loan_id = loans.loan_id AND coalesce(e.cure_date > loans.as_of_date, true)
@@ -30,9 +30,9 @@ borrower_ids AS (
 ),
 
 standing AS (
-    SELECT ids.loan_id, bool_and(NOT defaulted AND coalesce(days_past_due, 0) < 30) AS is_good
+    SELECT ids.loan_id, bool_and(NOT defaulted AND NOT is_late) AS is_good
     FROM borrower_ids AS ids
-    JOIN loans ON loans.borrower_id = ids.borrower_id AND as_of_date = missing_from
+    JOIN loan_spells AS s ON s.borrower_id = ids.borrower_id AND missing_from BETWEEN as_of_date AND last_seen
     WHERE NOT closed
     GROUP BY ALL
 )

@@ -1,6 +1,7 @@
 -- Every default, by whether the counts hold it and if not why.
 -- A default is looked for in its cohort under every id that its borrower had.
--- reads: cohorts, earlier_ids, loans, windowed_defaults, windows
+-- reads: earlier_ids, loans, windowed_defaults, windows
+-- given: cohort_defaulters
 WITH under_each_id AS (
     SELECT loan_id, default_date, day, borrower_id FROM windowed_defaults
     UNION
@@ -15,7 +16,7 @@ in_cohorts AS (
     FROM (
         SELECT *, row_number() OVER (PARTITION BY borrower_id, day ORDER BY default_date, loan_id) = 1 AS is_first
         FROM under_each_id
-        SEMI JOIN cohorts USING (borrower_id, day)
+        SEMI JOIN cohort_defaulters USING (borrower_id, day)
     )
     GROUP BY ALL
 ),

@@ -1,7 +1,8 @@
 -- The counts from the loans, and those that were delivered already counted.
 -- Delivered counts stand for the book only where the loans have no history. Otherwise they are shown beside
 -- it, under their source's name, and feed nothing.
--- reads: cohort_counts, yearly_counts
+-- reads: yearly_counts
+-- given: cohort_counts
 WITH delivered AS (
     SELECT
         * REPLACE (strftime(period, '%Y-%m') AS period),
@@ -20,7 +21,7 @@ whole_book AS (
     QUALIFY row_number() OVER (PARTITION BY period ORDER BY segmentation <> 'all', sum(obligors) DESC, segmentation) = 1
 )
 
-FROM cohort_counts
+SELECT * EXCLUDE (size) FROM cohort_counts
 UNION ALL BY NAME
 SELECT 'all' AS segmentation, 'all' AS segment, * FROM whole_book
 UNION ALL BY NAME

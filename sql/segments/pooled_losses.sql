@@ -1,26 +1,31 @@
 -- Each segment's known losses over those loans' exposure at default, in all years and in the worst, and the
 -- squared errors of that ratio, by loan and by year.
 -- A loss that is net of a guarantee is measured against the exposure that was not guaranteed.
--- reads: loan_profiles, loan_sources, loans, profile_segments, windowed_defaults, worst_years
-WITH measured AS (
+-- reads: loan_sources, loans, profile_segments, profiled_loans, windowed_defaults, worst_years
+WITH guaranteed AS (
+    SELECT loan_id, d.default_date, guaranteed_share
+    FROM loans
+    JOIN (FROM windowed_defaults SEMI JOIN (FROM loan_sources WHERE losses = 'net') USING (source)) AS d USING (loan_id)
+    WHERE loans.as_of_date IS NOT DISTINCT FROM d.as_of_date AND guaranteed_share > 0
+),
+
+measured AS (
     SELECT
         profile, d.loan_id, d.default_date, d.loss,
         strftime(d.day + INTERVAL 12 MONTH, '%Y-%m') AS period,
-        CAST(
-            d.exposure_at_default * CASE losses WHEN 'net' THEN 1 - coalesce(guaranteed_share, 0) ELSE 1 END
-            AS money
-        ) AS exposure,
+        CAST(d.exposure_at_default * (1 - coalesce(guaranteed_share, 0)) AS money) AS exposure,
         coalesce(d.loss IS NOT NULL AND exposure > 0, false) AS known
     FROM windowed_defaults AS d
-    JOIN loan_sources USING (source)
-    JOIN loans ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date
-    JOIN loan_profiles AS p ON p.loan_id = d.loan_id AND p.as_of_date IS NOT DISTINCT FROM d.as_of_date
+    JOIN profiled_loans AS p ON p.loan_id = d.loan_id
+    LEFT JOIN guaranteed AS g ON g.loan_id = d.loan_id AND g.default_date IS NOT DISTINCT FROM d.default_date
+    WHERE coalesce(d.as_of_date BETWEEN p.as_of_date AND last_seen, true)
 ),
 
 placed AS (
     SELECT *, sum(loss) FILTER (known) OVER segments / sum(exposure) FILTER (known) OVER segments AS lgd
     FROM measured
     JOIN profile_segments USING (profile)
+    WHERE is_listed
     WINDOW segments AS (PARTITION BY segmentation, segment)
 ),
 

@@ -1,5 +1,5 @@
 -- The rows of `candidates` that are open on each of `days`, with their exposure and whether they are in default.
--- reads: annuity_balance, borrower_changes, defaults, loan_sources
+-- reads: annuity_balance, borrower_defaults, loan_sources
 -- given: candidates, days
 WITH open_loans AS (
     SELECT
@@ -30,14 +30,7 @@ WITH open_loans AS (
 
 borrowers_in_default AS (
     SELECT DISTINCT borrower_id, day
-    FROM (
-        SELECT borrower_id, default_date AS since, cure_date FROM defaults
-        UNION ALL
-        -- A loan takes its default with it to its borrower's next id.
-        SELECT moved.borrower_id, moved.as_of_date, cure_date
-        FROM defaults
-        JOIN borrower_changes AS moved ON moved.loan_id = defaults.loan_id AND moved.as_of_date > defaults.as_of_date
-    )
+    FROM borrower_defaults
     JOIN (SELECT DISTINCT day FROM days) ON since <= day
     WHERE coalesce(day < cure_date, true)
 )

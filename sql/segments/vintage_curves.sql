@@ -13,7 +13,7 @@ segmented AS (
     SELECT segmentation, segment, vintage, default_age, sum(loans) AS loans
     FROM aged
     JOIN profile_segments USING (profile)
-    WHERE NOT contains(segmentation, ' x ')
+    WHERE is_listed AND NOT contains(segmentation, ' x ')
     GROUP BY ALL
 ),
 

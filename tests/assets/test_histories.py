@@ -98,12 +98,6 @@ def test_quarterly_cohorts_by_naics_sector_and_size_bucket(built, loans):
     )
 
 
-def test_counting_a_few_days_at_a_time_changes_nothing(built, tape, tmp_path, monkeypatch):
-    monkeypatch.setattr("credit_pipeline_assets.segments.volatility._LOANS_AT_ONCE", 60_000)
-    again = Built(project(tmp_path, tape), str(MONTH), "quarterly_counts").manifests["quarterly_counts"]
-    assert again.output.content == built.manifests["quarterly_counts"].output.content
-
-
 def test_default_volatility_is_against_the_books_rate_at_the_segments_mix_of_sizes(built, loans):
     found = built.rows(
         "SELECT segment, default_volatility, rank, remark FROM default_volatility WHERE segmentation = "

@@ -232,9 +232,9 @@ def earlier_drift(subject: Subject) -> Measure:
     checks = subject.contract.terms.checks
     accepted = {*checks.row_drift.accepted, *checks.amount_drift.accepted, *checks.earlier_drift.accepted}
     months = subject.db.rows(f"""
-        SELECT strftime(last_day(_dated), '%Y-%m') AS month, count(*) AS "number of rows",
-            sum(abs(balance)) AS "total balance"
-        FROM {subject.rows} WHERE _state = 'kept' AND NOT {subject.this_month} GROUP BY ALL ORDER BY month
+        SELECT strftime(_dated, '%Y-%m') AS month, sum(_rows) AS "number of rows",
+            sum(_weight) AS "total balance"
+        FROM {subject.tally} WHERE _state = 'kept' AND NOT {subject.this_month} GROUP BY ALL ORDER BY month
     """)
     changes = []
     for before, now in pairwise(months):

@@ -123,11 +123,7 @@ def _turnovers(subject: Subject, column: str) -> list[_Turnover]:
         f"(DATE '{before.end}', DATE '{after.end}')" for before, after in pairwise(subject.months)
     )
     lives = subject.db.rows(f"""
-        WITH steps (before, after) AS (VALUES {days}), lives AS (
-            SELECT last_day(min(_dated)) AS first, last_day(max(_dated)) AS last,
-                min(origination_date) AS made, max({_END_OF_LOAN}) AS due
-            FROM {subject.rows} WHERE _state = 'kept' AND {column} IS NOT NULL GROUP BY {column}
-        )
+        WITH steps (before, after) AS (VALUES {days}), lives AS (FROM {_lives(subject, column)})
         SELECT first, last, count(*) AS ids,
             count(*) FILTER (coalesce(made <= coming.before, true)) AS old,
             count(*) FILTER (coalesce(due > leaving.after, true)) AS not_due
@@ -152,3 +148,19 @@ def _turnovers(subject: Subject, column: str) -> list[_Turnover]:
             turnovers.append(_Turnover(before, month, ids, carried, swapped))
         ids = now
     return turnovers
+
+
+def _lives(subject: Subject, column: str) -> str:
+    """SQL for each id's first and last snapshot, and when its loans were made and are due."""
+    of_rows = f"""
+        SELECT {column} AS id, last_day(min(_dated)) AS first, last_day(max(_dated)) AS last,
+            min(origination_date) AS made, max({_END_OF_LOAN}) AS due
+        FROM part_rows WHERE _state = 'kept' AND {column} IS NOT NULL GROUP BY {column}
+    """
+    if subject.reaches_beyond_month:
+        return f"(WITH part_rows AS (FROM {subject.rows}) {of_rows})"
+    of_results = """
+        SELECT id, min(first) AS first, max(last) AS last, min(made) AS made, max(due) AS due
+        FROM results GROUP BY id
+    """
+    return subject.aggregate(of_rows, of_results)

@@ -13,11 +13,13 @@ from credit_pipeline.warehouse.database import Table
 
 
 def quarantined_rows(subject: Subject) -> Measure:
-    measure = _quarantined(subject, subject.rows, "1", "rows", "are")
+    measure = _quarantined(subject, subject.tally, "_rows", "rows", "are")
     if not measure.value or not subject.contract.kind.is_snapshot:
         return measure
     # A panel may keep its closed loans, with a balance of 0 and then none.
     blank = f"SELECT (_file, _row) FROM {subject.failures} WHERE rule = 'balance_is_given'"
+    if not subject.failures.count("rule = 'balance_is_given'"):
+        return measure
     rows = subject.db.view(
         "rows_and_closed",
         f"""
@@ -28,6 +30,7 @@ def quarantined_rows(subject: Subject) -> Measure:
         ) AS _was_closed
         FROM {subject.rows} AS delivered LEFT JOIN (
             SELECT loan_id, max(_dated) AS since FROM {subject.rows} WHERE _state = 'kept'
+                AND loan_id IN (SELECT loan_id FROM {subject.rows} WHERE _state = 'quarantined')
             GROUP BY loan_id HAVING arg_max(balance, _dated) = 0
         ) AS closed USING (loan_id)
         """,
@@ -39,7 +42,8 @@ def quarantined_rows(subject: Subject) -> Measure:
 
 
 def quarantined_amount(subject: Subject) -> Measure:
-    rows, estimated = weighed_rows(subject)
+    is_any_unread = subject.tally.count("_state = 'quarantined' AND _unweighed > 0")
+    rows, estimated = weighed_rows(subject) if is_any_unread else (subject.tally, "")
     return _quarantined(subject, rows, "_weight", "in money", "is", estimated)
 
 
@@ -83,9 +87,7 @@ def unknown_values(subject: Subject) -> Measure:
             )
             shares.append((row["cells"] / filled, row["field"], row["cells"], filled, scope))
     if not shares:
-        if not any(
-            subject.filled[name] for name, field in subject.contract.fields.items() if not field.required
-        ):
+        if all(subject.contract.fields[name].required for name in subject.filled):
             return Measure(None, "No optional column has a value.")
         return Measure(0, "No optional value fails its rules.")
     value, field, cells, filled, scope = max(shares)
@@ -98,11 +100,10 @@ def unknown_values(subject: Subject) -> Measure:
 
 def failing_share(rule: Rule, subject: Subject) -> Measure:
     where = f"rule = {literal(rule.name)}"
-    count = subject.failures.count(where)
-    if not count:
+    if not (count := subject.failure_counts.get(rule.name)):
         if not subject.row_count:
             return Measure(None, "There are no rows.")
-        if rule.column and rule.needs_a_value and not subject.filled[rule.column]:
+        if rule.column and rule.needs_a_value and rule.column not in subject.filled:
             return Measure(None, f"No row has a value of {rule.column}.")
         return Measure(0, "No row fails.")
     finding = f"{of(count, subject.row_count, 'rows')} failed, each {CONSEQUENCE[rule.action]}."

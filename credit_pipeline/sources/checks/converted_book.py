@@ -10,8 +10,6 @@ from credit_pipeline.warehouse.notes import Notes
 def check_converted_book(sources: Sources, notes: Notes) -> None:
     """Stop at a large change in the month itself, and warn of one in an earlier month."""
     db = sources.db
-    if not db.table("currency_rates").count():
-        return
     checks = {s.name: Thresholds(**s.facts["terms"].get("checks", {})) for s in sources.of_kind("loans")}
     for row in db.rows(f"FROM {db.make('quality/converted_months')} ORDER BY source, month"):
         source, month, before, now = (row[name] for name in ("source", "month", "total_before", "total"))

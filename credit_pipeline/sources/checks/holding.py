@@ -12,6 +12,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.raw_assets import source_name, typed_table
 from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import Delivery
+from credit_pipeline.warehouse.carrying import aggregated
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Manifest, Note, Part, digest
 from credit_pipeline.warehouse.store import Store
@@ -96,19 +97,22 @@ class Holding:
         return Size(rows, float(amount), float(balance), defaults, dated, values, logs, currencies)
 
     def select(self, columns: str) -> list[dict[str, Any]]:
-        """Those columns of the kept rows, grouped by all that are no aggregates."""
+        """Those columns of each file's kept rows, grouped by `_file` and all others that are no aggregates."""
         if not self.parts:
             return []
         with Database() as db:
-            rows = f"{self.store.relation(self.parts)} WHERE _state = 'kept' AND _dated IS NOT NULL"
-            return db.rows(f"SELECT {columns} FROM {rows} GROUP BY ALL")
+            of_rows = (
+                f"SELECT {columns} FROM part_rows WHERE _state = 'kept' AND _dated IS NOT NULL GROUP BY ALL"
+            )
+            return db.rows(f"FROM {aggregated(self.store, db, self.parts, of_rows)}")
 
     @cached_property
     def _groups(self) -> list[dict[str, Any]]:
         kind = self.contract.kind
         has_own_day = "default_date" in kind.columns and not kind.is_snapshot
         day = "coalesce(default_date, _dated)" if has_own_day else "_dated"
-        is_counted = f"{day} <= DATE '{self.defaults_until}'"
+        # A snapshot's defaults are cut off by its month, below, so that its sums serve every later month.
+        is_counted = "true" if kind.is_snapshot else f"{day} <= DATE '{self.defaults_until}'"
         sums = [
             "_file AS file, last_day(_dated) AS day, count(*) AS rows",
             f"{'upper(currency)' if 'currency' in kind.columns else 'NULL'} AS currency",
@@ -120,7 +124,10 @@ class Holding:
         for name in self.numbers:
             log = f"CAST({_MILLIONTHS} * {logarithm(name)} AS BIGINT)"
             sums.append(f'count({log}) AS "{name} values", sum({log}) AS "{name} logs"')
-        return self.select(", ".join(sums))
+        groups = self.select(", ".join(sums))
+        return [
+            g | {"defaults": 0} if kind.is_snapshot and g["day"] > self.defaults_until else g for g in groups
+        ]
 
 
 def total(column: str) -> str:
