@@ -4,22 +4,19 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
-from pandas import DataFrame, concat
+from pandas import DataFrame
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.comparison import paired_test
-from credit_pipeline.models.capital.driver import Approaches
 from credit_pipeline.models.capital.registry import MODELS, Family, capital_model, economic_model
-from credit_pipeline.models.capital.regulatory import Loans, Rules
-from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import CapitalSettings, HeadlineSettings, RegulatorySettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.capital._by_borrower import loan_terms
+from credit_pipeline_assets.capital._by_segment import by_segment
 from credit_pipeline_assets.capital._doubts import with_remarks
 
 _BY_BORROWER = {
@@ -100,15 +97,12 @@ def capital_by_segment(
     capital_contributions: Table,
     book: Table,
     loan_segments: Table,
+    concentration: Table,
     settings: RegulatorySettings,
 ) -> Table | None:
     if not capital_contributions.count():
         return None
-    db.make_view("capital/loan_parts")
-    models = capital_contributions.value("list(DISTINCT model)")
-    regulatory = sorted(name for name in models if capital_model(name).is_regulatory)
-    charges = _charge_loans(db, db.make("capital/split_loans"), regulatory, rules_of(settings))
-    table = db.make("capital/capital_by_segment", loan_charges=charges, regulatory_models=regulatory)
+    table = by_segment(db, capital_contributions, rules_of(settings))
     compared = db.rows(f"""
         SELECT
             model, segmentation,
@@ -125,31 +119,6 @@ def capital_by_segment(
     ]
     load_rows(db, "capital_tests", [DataFrame(tests)] if tests else [])
     return table
-
-
-def _charge_loans(db: Database, wanted: Table, models: list[str], rules: Rules) -> Table:
-    """Each wanted loan's own charges, worked out on the whole book, since the output floor is on that."""
-    if not wanted.count():
-        return db.view(
-            "loan_charges", f"SELECT '' AS model, loan_id, 0.0 AS expected_loss, 0.0 AS capital FROM {wanted}"
-        )
-    terms = loan_terms(db)
-    loans = db.connection.sql(f"""
-        SELECT loan_id, hash(loan_id) AS loan_hash,
-            row_number() OVER (ORDER BY borrower_id, loan_id) - 1 AS place
-        FROM book QUALIFY loan_id IN (SELECT loan_id FROM {wanted})
-    """).df()
-    require_aligned(loans.pop("loan_hash"), terms.loan_hash.reindex(loans.place), "charged loans")
-    approaches = Approaches(Loans.of(terms), rules)
-    charges = [
-        loans.assign(
-            model=model,
-            expected_loss=approaches.charges(model).expected_loss[loans.place],
-            capital=approaches.charges(model).capital[loans.place],
-        )
-        for model in models
-    ]
-    return db.load("loan_charges", concat(charges, ignore_index=True))
 
 
 def _together(db: Database, name: str, *tables: str) -> Table:

@@ -21,7 +21,7 @@ def write_parquet(connection: Connection, query: str, path: Path) -> int:
     # A dictionary pays for codes and dates. A small one gives up early on ids and amounts.
     options = {"dictionary_pagesize_limit": 1 << 14, "store_decimal_as_integer": True}
     with path.open("wb") as sink, pyarrow.parquet.ParquetWriter(sink, batches.schema, **options) as writer:
-        return write_groups(writer, _row_groups(batches))
+        return write_groups(writer, in_groups(batches, _ROW_GROUP))
 
 
 def write_groups(writer: Any, groups: Iterable[Any]) -> int:
@@ -37,14 +37,15 @@ def write_groups(writer: Any, groups: Iterable[Any]) -> int:
     return rows
 
 
-def _row_groups(batches: Any) -> Iterator[Any]:
+def in_groups(batches: Any, rows: int) -> Iterator[Any]:
+    """A reader's rows, in Arrow tables of exactly so many but for the last."""
     import pyarrow
 
     held = batches.schema.empty_table()
     for batch in batches:
         held = pyarrow.Table.from_batches([*held.to_batches(), batch])
-        while held.num_rows >= _ROW_GROUP:
-            yield held.slice(0, _ROW_GROUP).combine_chunks()
-            held = held.slice(_ROW_GROUP)
+        while held.num_rows >= rows:
+            yield held.slice(0, rows).combine_chunks()
+            held = held.slice(rows)
     if held.num_rows:
         yield held.combine_chunks()

@@ -43,7 +43,7 @@ def breaches(connection: Connection, contract: TableContract, rows: str) -> list
 
 
 def _hashes_differ(connection: Connection, key: tuple[str, ...], rows: str) -> bool:
-    """If they do, so do the keys. Sorting numbers is quicker than counting distinct texts, and takes less room."""
+    """If they do, so do the keys. Sorting numbers is quicker than counting distinct texts, and smaller."""
     hashed = connection.sql(f"SELECT hash({', '.join(map(identifier, key))}) AS hashed FROM {rows}")
     hashes = hashed.to_arrow_table()["hashed"].to_numpy().copy()
     hashes.sort()

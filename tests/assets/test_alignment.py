@@ -12,8 +12,8 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.settings.review import Scenario
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._by_borrower import by_borrower
+from credit_pipeline_assets.capital._by_segment import by_segment
 from credit_pipeline_assets.capital._loss_runs import LossRuns
-from credit_pipeline_assets.capital.comparison import _charge_loans
 from support import Built, write_lender
 
 SETTINGS = Settings(name="Test", first_month="2020-01")
@@ -78,14 +78,14 @@ def test_a_scenario_refuses_a_book_other_than_the_one_read(db):
         scenarios.under(db, book.only(book.owner > 0), scenario)
 
 
-def test_loans_are_not_charged_from_terms_in_another_order(db, monkeypatch):
-    wanted = db.view("wanted", "FROM book WHERE loan_id = 'L001'")
-    given = db, wanted, ["standardised"], rules_of(SETTINGS.regulatory)
-    assert _charge_loans(*given).value("sum(capital)") == approx(0.06 * float(wanted.value("sum(exposure)")))
-    reversed_terms = db.load("reversed", db.make_view("capital/loan_terms").frame()[::-1].copy())
-    monkeypatch.setattr(db, "make_view", lambda file: reversed_terms)
+def test_contributions_of_other_borrowers_are_not_added_up(folder):
+    db, rules = Built(folder, "2023-12", "capital_by_segment").db, rules_of(SETTINGS.regulatory)
+    db.connection.execute("DROP VIEW capital_by_segment")
+    whole = "sum(capital) FILTER (model = 'simulation_calibrated' AND {})"
+    found = by_segment(db, db.table("capital_contributions"), rules).value(whole.format("segment = 'all'"))
+    assert found == approx(db.table("capital_contributions").value(whole.format("true")))
     with pytest.raises(MisalignedError):
-        _charge_loans(*given)
+        by_segment(db, rename_one(db, "capital_contributions"), rules)
 
 
 def test_a_large_remainder_is_stored_and_a_headlines_is_warned_of(db):

@@ -58,16 +58,17 @@ class PooledBorrowers:
     def contributions(self, weights: Floats) -> Floats:
         """Each member's mean loss near VaR and in the tail, from the sum of all `year_weights`.
 
-        In a year, a member adds its loss with the chance of its default. The scenario's loss has that in it
-        already with the same chance, and otherwise it is raised by it.
+        A member adds its loss with its chance of default, p. Say that the weight is S times as high with that
+        loss added. The scenarios have its default in them already, so its mean goes as p S / (1 + p (S − 1)).
         """
         cells, factors = self.cells, self.cells.factor.from_normal(POOL_YEARS)
         by_cell, usual = np.empty((len(cells.level), 2, _SIZES)), np.zeros(len(weights))
         for sector, rows in _by_sector(cells):
             used = np.flatnonzero(chances := weights[sector].sum(axis=(1, 2)))
             pd, own = _pds(cells, rows, factors[used]), weights[sector, used]
-            by_cell[rows] = np.einsum("cy,yms->cms", pd * (1 - pd), own)
-            by_cell[rows] += np.einsum("cy,ym->cm", pd**2, own[..., 0])[..., None]
+            first, second = (np.einsum("cy,yms->cms", each, own) for each in (pd, pd**2))
+            with_own = first[..., :1] + second - second[..., :1]
+            by_cell[rows] = first * first[..., :1] / np.maximum(with_own, 1e-300)
             usual[sector] = np.average(POOL_YEARS, weights=chances)
         place = self.sizes / self.sizes.max() * (_SIZES - 1) * (1 - 1e-12)
         below = place.astype(np.int64)
