@@ -20,6 +20,7 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
         try:
             return numba.njit(**options)(function)
         except RuntimeError:  # there is no folder to keep it in
-            return numba.njit(**options | {"cache": False})(function)
+            uncached: dict[str, Any] = options | {"cache": False}
+            return numba.njit(**uncached)(function)
 
     return decorate

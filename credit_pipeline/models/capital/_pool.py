@@ -6,6 +6,7 @@ year. A scenario in which too few would default draws the pool's borrowers one b
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -190,7 +191,7 @@ def _cumulants(cells: Defaults, cell: Integers, moments: list[Floats], tolerance
 
 def _by_sector(cells: Defaults) -> list[tuple[int, slice]]:
     edges = np.searchsorted(cells.sector, np.arange(len(cells.matrix) + 1))
-    return [(sector, slice(edges[sector], edges[sector + 1])) for sector in np.flatnonzero(np.diff(edges))]
+    return [(sector, slice(start, end)) for sector, (start, end) in enumerate(pairwise(edges)) if start < end]
 
 
 def _pds(cells: Defaults, rows: slice, factors: Floats) -> Floats:

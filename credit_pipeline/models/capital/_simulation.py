@@ -255,7 +255,7 @@ def _simulate_again(
             sums=means,
         )
         space = Workspace.of(model, len(replay.weights), replaying=True)
-        simulate(model, *(each[own] for each in block), mixture, replay, space)
+        simulate(model, *_Block._make(each[own] for each in block), mixture, replay, space)
         add_contributions(
             model.borrowers, sectors, model.probit, np.ascontiguousarray(space.factors.T), replay
         )
