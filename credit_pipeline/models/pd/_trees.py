@@ -116,7 +116,7 @@ def grow_trees(
 
     values = cuts[splits[..., 0], splits[..., 1]]
     values[:, _BRANCHES:] = how.learning_rate * nodes[:, _BRANCHES:, _kernel.WEIGHT]
-    by_node = {
+    by_node: dict[str, NDArray[Any]] = {
         "split_indices": splits[..., 0],
         "split_conditions": values,
         "base_weights": nodes[..., _kernel.WEIGHT].round(6),
