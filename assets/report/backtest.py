@@ -81,7 +81,7 @@ def _years(
     cutoffs = sorted({*map(str, starts), *([frozen] if frozen else [])})
     # The segment stands in for the sources that cannot be replayed, even where the order leaves it out.
     order = list(dict.fromkeys([*(source for source in settings.pd.sources if source.replayable), SEGMENT]))
-    past_loans = db.make("report/past_loans", days=_days(db, starts))
+    past_loans = db.make("report/past_loans", days=_days(db, starts), ends=[start.end for start in starts])
     _make_offers(db, order, _segment_rates(db, counts, cutoffs, settings), len(cutoffs), settings)
     known = dict(zip(cutoffs, _calibrations(db, counts, cutoffs, order, settings), strict=True))
     places, terms = _terms(db)

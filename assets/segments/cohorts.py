@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.models.arrays import Flags, Integers, sums
+from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
 from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.warehouse.database import Database, Table
 
 _MOST_MONTHS_BACK = 200 * 12
+_RIVALS_AT_ONCE = 1_500_000  # which bounds the memory
 _EPOCH = date(1970, 1, 1)
 
 
@@ -49,11 +50,12 @@ class Cohorts:
         sources = {row["day"]: row["sources"] for row in rows}
         self.days: list[date] = sorted(sources)
         # The table is stored by borrower and then by loan.
-        self._loans = self._fetch("""
+        first = min(self.days, default=date.max)
+        self._loans = self._fetch(f"""
             SELECT
                 borrower_id, loan_id, source, profile, is_performing, as_of_date IS NOT NULL AS is_snapshot,
                 coalesce(as_of_date, origination_date) AS since, coalesce(performing_until, since) AS until
-            FROM profiled_loans
+            FROM profiled_loans WHERE performing_until > DATE '{first}' OR is_performing
         """)
         ids = self._loans["borrower_id"].combine_chunks()
         is_first = np.ones(len(ids), bool)
@@ -64,17 +66,13 @@ class Cohorts:
         db.make("segments/earlier_ids")
         self._largest = self._find_largest(self._find_performing(sources), settings)
         self._defaulters = self._fetch(f"FROM {db.make_view('segments/defaulters', days=days)}")
-        self._defaulter, self._defaulters_day = (
-            self.places(self._defaulters["borrower_id"]),
-            _days(self._defaulters["day"]),
-        )
+        self._defaulter = self.places(self._defaulters["borrower_id"])
+        self._defaulters_day = _days(self._defaulters["day"])
 
     def __getitem__(self, day: date) -> Cohort:
         loans = self._largest[day]
-        borrowers, defaulted = (
-            self._borrower[loans],
-            self._among(self._defaulter[self._defaulters_day == _day(day)]),
-        )
+        borrowers = self._borrower[loans]
+        defaulted = self._among(self._defaulter[self._defaulters_day == _day(day)])
         return Cohort(borrowers, self._profile[loans], defaulted[borrowers])
 
     def places(self, borrower_ids: Any) -> Integers:
@@ -128,22 +126,17 @@ class Cohorts:
             SELECT borrower_id, since, coalesce(cure_date, DATE '9999-12-31') AS cure_date
             FROM {spells} WHERE since IS NOT NULL
         """)
-        defaulter, began, cured = (
-            self.places(defaults["borrower_id"]),
-            _days(defaults["since"]),
-            _days(defaults["cure_date"]),
-        )
+        defaulter = self.places(defaults["borrower_id"])
+        began, cured = _days(defaults["since"]), _days(defaults["cure_date"])
         performing = {}
         for day in self.days:
             today = _day(day)
-            rows = np.flatnonzero(
-                (since <= today) & (is_performing if day == self._month.end else today < until)
-            )
-            is_covered = np.isin(names.dictionary.to_pylist(), sources[day])
+            is_open = (since <= today) & (is_performing if day == self._month.end else today < until)
+            if not (is_covered := np.isin(names.dictionary.to_pylist(), sources[day])).all():
+                is_open &= is_covered[source]
+            rows = np.flatnonzero(is_open)
             in_default = self._among(defaulter[(began <= today) & (today < cured)])
-            performing[day] = rows[is_covered[source[rows]] & ~in_default[self._borrower[rows]]].astype(
-                np.int32
-            )
+            performing[day] = rows[~in_default[self._borrower[rows]]].astype(np.int32)
         return performing
 
     def _find_largest(
@@ -160,31 +153,33 @@ class Cohorts:
             is_rival = self._among(borrowers[1:][differ])[borrowers]
             rivals[day] = rows[is_rival]
             performing[day] = rows[_is_last(borrowers) & ~is_rival]
-        for (day, rows), exposure in zip(rivals.items(), self._exposures(rivals, settings), strict=True):
-            rows = rows[np.lexsort((exposure, self._borrower[rows]))]
-            performing[day] = np.concatenate([performing[day], rows[_is_last(self._borrower[rows])]])
+        while rivals:
+            at_once = np.cumsum([len(rows) for rows in rivals.values()]) <= _RIVALS_AT_ONCE
+            some = {day: rivals.pop(day) for day in list(rivals)[: max(at_once.sum(), 1)]}
+            for (day, rows), exposures in zip(some.items(), self._exposures(some, settings), strict=True):
+                rows = rows[_is_highest(exposures, self._borrower[rows])]
+                performing[day] = np.concatenate([performing[day], rows[_is_last(self._borrower[rows])]])
         return performing
 
-    def _exposures(self, rivals: dict[date, Integers], settings: ExposureSettings) -> list[Any]:
-        """One that is not known counts as the largest."""
+    def _exposures(self, rivals: dict[date, Integers], settings: ExposureSettings) -> list[Floats]:
+        """For each day, those of its rows. One that is not known counts as the largest."""
         counts = [len(rows) for rows in rivals.values()]
         exposures = np.full(sum(counts), np.inf)
         if len(exposures):
-            loans = self._loans.select(["loan_id", "is_snapshot"]).take(np.concatenate(list(rivals.values())))
-            days = np.repeat(np.array(list(rivals), "datetime64[D]"), counts)
-            loans = loans.append_column("day", pa.array(days)).append_column(
-                "place", pa.array(np.arange(len(days)))
-            )
+            rows = np.concatenate(list(rivals.values()))
+            columns = {name: self._loans[name].take(rows) for name in ("loan_id", "is_snapshot")}
+            columns["day"] = np.repeat(np.array(list(rivals), "datetime64[D]"), counts)
+            columns["place"] = np.arange(len(rows))
             stated = self._db.make_view(
                 "segments/rival_exposures",
-                rivals=self._db.load("rivals", loans),
+                rivals=self._db.load("rivals", pa.table(columns)),
                 days=list(rivals),
                 month_end=self._month.end,
                 conversion_factor=settings.conversion_factor,
             )
             found = self._fetch(f"FROM {stated}")
             exposures[found["place"].to_numpy()] = found["exposure"].fill_null(np.inf).to_numpy()
-        return np.split(exposures, np.cumsum(counts, dtype=int))[:-1]
+        return np.split(exposures, np.cumsum(counts)[:-1])
 
     def _among(self, places: Integers) -> Flags:
         """For each borrower's place, whether it is one of these."""
@@ -193,7 +188,13 @@ class Cohorts:
         return found
 
     def _fetch(self, query: str) -> Any:
-        return self._db.connection.sql(query).to_arrow_table()
+        return self._db.connection.sql(query).to_arrow_table().combine_chunks()
+
+
+def _is_highest(values: Floats, groups: Integers) -> Flags:
+    """Whether each value is the highest of its group. A group's are next to each other."""
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    return values == np.repeat(np.maximum.reduceat(values, starts), np.diff(starts, append=len(values)))
 
 
 def _is_last(groups: Integers) -> Flags:

@@ -74,8 +74,11 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
     if blocks:
         _name_loans(sources, rest, Notes())
     loans = fill_loans(db, _make_rows(db, db.table("reused_ids")), month)
-    latest = db.make_view("quality/spell_terms", loan_rows=loans)
-    db.view("loan_spells", f"FROM {_join_spells(db, earlier_spells, latest)}")
+    if any(tape.kind.is_snapshot for tape in tapes):
+        latest = db.make_view("quality/spell_terms", loan_rows=loans)
+        db.view("loan_spells", f"FROM {_join_spells(db, earlier_spells, latest)}")
+    else:
+        db.view("loan_spells", table_contracts()["loan_spells"].empty)
     return loans
 
 

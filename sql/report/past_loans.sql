@@ -11,8 +11,11 @@ SELECT
     CASE WHEN as_of_date IS NOT NULL THEN pd END AS lender_pd,
     CASE WHEN as_of_date IS NOT NULL THEN rating END AS rating,
     CASE WHEN as_of_date IS NOT NULL THEN lgd END AS lgd
-FROM loans
-WHERE CASE
-    WHEN as_of_date IS NOT NULL THEN as_of_date IN (SELECT day FROM days)
-    ELSE origination_date <= (SELECT max(day) FROM days) AND coalesce(closing_date > (SELECT min(day) FROM days), true)
-END
+FROM (
+    -- Months that are named as constants let the others' files be skipped.
+    FROM loans WHERE list_contains($ends, as_of_date) AND as_of_date IN (SELECT day FROM days)
+    UNION ALL
+    FROM loans
+    WHERE as_of_date IS NULL
+        AND origination_date <= (SELECT max(day) FROM days) AND coalesce(closing_date > (SELECT min(day) FROM days), true)
+)
