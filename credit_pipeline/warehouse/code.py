@@ -27,7 +27,7 @@ from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
 _OUR_PACKAGES = {"credit_pipeline", "credit_pipeline_assets"}
 _ALWAYS = ("duckdb", "numpy", "pandas", "pyarrow", "scipy")  # they act through each other, unnamed
 # Searching every distribution for a package takes half a second, so these are named.
-_DISTRIBUTIONS = {"xgboost": "xgboost-cpu", "yaml": "PyYAML"}
+_DISTRIBUTIONS = {"yaml": "PyYAML"}
 # This leads to every section of the settings. An asset can read only those that it names, which do count.
 _NOT_FOLLOWED = {"credit_pipeline.settings.project.Settings"}
 _ON_IMPORT = "<on import>"  # stands for a module's statements that define no name
