@@ -6,10 +6,10 @@ from difflib import get_close_matches
 
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.adding.matching import without_unit
+from credit_pipeline.sources.adding.matching import names_column
 from credit_pipeline.sources.adding.yaml_text import flow
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.fields import VALUE_TYPES, Field, column_types, is_added, usual_names
+from credit_pipeline.sources.fields import VALUE_TYPES, Field, column_types, is_added
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.header import normal_name
 
@@ -45,11 +45,6 @@ def is_declined(contract: SourceContract, header: str) -> bool:
     return _compared(header) in map(_compared, contract.terms.ignored_columns)
 
 
-def _is_usual(contract: SourceContract, header: str, column: str) -> bool:
-    names = {normal_name(header), *without_unit(header)[0]}
-    return bool(names & usual_names(contract.kind, column))
-
-
 def unread_columns(contract: SourceContract, file: Heading, new: Iterable[str]) -> dict[str, str]:
     """Of the new headers, those that would change a figure, each with the column that it seems to be."""
     given = {name for name, field in contract.fields.items() if file.has(*field.headers)}
@@ -61,7 +56,7 @@ def unread_columns(contract: SourceContract, file: Heading, new: Iterable[str]) 
     found = {}
     for header in new:
         if not is_mapped(contract, header) and not is_declined(contract, header):
-            fitting = [name for name in wanted if _is_usual(contract, header, name)]
+            fitting = [name for name in wanted if names_column(contract.kind, name, header)]
             if fitting:
                 found[header] = next(
                     (n for n in fitting if normal_name(n) == normal_name(header)), fitting[0]
@@ -144,7 +139,7 @@ def require_columns(contract: SourceContract, files: Sequence[Heading]) -> None:
 
 
 def _successor(contract: SourceContract, field: Field, headers: Sequence[str]) -> str | None:
-    usual = [header for header in headers if _is_usual(contract, header, field.name)]
+    usual = [header for header in headers if names_column(contract.kind, field.name, header)]
     return next(iter(usual or get_close_matches(field.header or "", headers, n=1, cutoff=0.8)), None)
 
 

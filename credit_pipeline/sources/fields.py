@@ -7,10 +7,8 @@ from credit_pipeline.core.duck import literal
 from credit_pipeline.core.money import WIDE_MONEY
 from credit_pipeline.core.tables import Column
 from credit_pipeline.sources.kinds import Kind
-from credit_pipeline.sources.reading.header import normal_name
 from credit_pipeline.sources.reading.values import ValueType
 from credit_pipeline.sources.terms import ColumnTerms
-from credit_pipeline.sources.usual_headers import ANY_KIND
 
 VALUE_TYPES: dict[str, ValueType] = {
     "string": "text",
@@ -73,9 +71,3 @@ def standard_type(column: Column) -> ValueType:
 
 def column_types(kind: Kind) -> dict[str, ValueType]:
     return {name: standard_type(column) for name, column in kind.columns.items()} | dict(kind.helpers)
-
-
-def usual_names(kind: Kind, column: str) -> set[str]:
-    """The headers that a column usually has, its own name among them."""
-    listed = f"{column},{ANY_KIND.get(column, '')},{kind.usual_headers.get(column, '')}"
-    return {normal_name(name) for name in listed.split(",")} - {""}
