@@ -123,7 +123,7 @@ def test_a_recovery_stays_with_the_earlier_loan_of_its_id_and_takes_its_currency
     }
     write_settings(tmp_path, currency="USD")
     write_snapshots(tmp_path, {f"{month}.csv": header + rows for month, rows in months.items()})
-    write_source(tmp_path, "fx", "fx_rates", {"2024-03.csv": "currency,date,rate\nEUR,2024-03-31,1.1"})
+    write_source(tmp_path, "fx", "fx_rates", {"2024-03.csv": "currency,date,rate\nEUR,2024-02-29,1.1"})
     ledger = f"{HEADER}\nA,2024-02-10,charge_off,100\nA,2024-03-20,recovery,30"
     write_source(tmp_path, "ledger", "postings", {"2024-03.csv": ledger}, delivery="period")
     assert Built(tmp_path, None, "defaults").rows("SELECT loan_id, loss FROM defaults") == [

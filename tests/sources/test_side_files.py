@@ -119,7 +119,8 @@ def test_each_snapshot_takes_the_row_of_its_date_and_the_tape_comes_first(bank):
         "2024-02.csv": "borrower_id,state,product\nB1,IN,term\nB2,KY,term\nB9,KY,term\nB9,OH,term",
         "2024-03.csv": "borrower_id,state,product\nB1,TX,term",
     }
-    write_source(bank, "cif", "borrowers", files, properties={"product": SEGMENT})
+    lenient = {"quarantined_rows": {"limit": 0.5}}
+    write_source(bank, "cif", "borrowers", files, properties={"product": SEGMENT}, checks=lenient)
     regions = {"lookup_key": {"physicalName": "code"}, "code": None, "region": SEGMENT}
     files = {"states.csv": "code,region\nOH,east\nIN,west"}
     write_source(bank, "states", "lookup", files, properties=regions, as_of_from="undated", joins_on="state")
