@@ -343,20 +343,14 @@ def create_project(
 
     Args:
         as_of: As for `Project.add_source`, and so are `properties`. They go with a single file.
-        progress: Told what was made of each file, with any decisions that are left to you.
+        progress: Told what was made of each source, with any decisions that are left to you.
     """
     from credit_pipeline.sources.adding import new_project
-    from credit_pipeline.sources.adding.request import Request, parse_properties
+    from credit_pipeline.sources.adding.request import parse_properties, requests_for
 
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
-    if (as_of or properties) and len(paths) != 1:
-        raise UsageError(
-            "--as-of and --set describe one file. Add any others with `credit-pipeline source add`."
-        )
-    day, custom = day_named(as_of), parse_properties(assignments(properties))
-    made, added = new_project.create_project(
-        Path(path), [Request(file, as_of=day, properties=custom) for file in paths]
-    )
+    requests = requests_for(paths, day_named(as_of), parse_properties(assignments(properties)))
+    made, added = new_project.create_project(Path(path), requests)
     if progress:
         for each in added:
             progress(each)

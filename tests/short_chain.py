@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 from credit_pipeline.engine.graph import Pipeline
 from credit_pipeline.sources import ingest
+from credit_pipeline.sources.checks import expectations
 from credit_pipeline.sources.checks.catalogue import source_checks
 from credit_pipeline.warehouse.manifest import Check, Output
 from credit_pipeline_assets import pipeline
@@ -25,6 +26,16 @@ def shorten(patch, *more, checks=False):
     patch.setattr(ingest, "judge", judge)
     patch.setattr(ingest, "source_checks", lambda contract: dict.fromkeys(source_checks(contract), id))
     patch.setattr(ingest, "validation_page", lambda source, month, *_: f"{source} in {month}")
+
+
+def judge_by_plain_bounds(patch):
+    """The real measures, compared with their limits without Great Expectations."""
+
+    def validate(function, suite, tests):
+        return {name for name, (value, bounds, _) in tests.items() if value > bounds["max_value"]}, None
+
+    patch.setattr(expectations, "GREAT_EXPECTATIONS", SimpleNamespace(call=validate))
+    patch.setattr(ingest, "validation_page", lambda *_: "")
 
 
 def judge(source, measured):

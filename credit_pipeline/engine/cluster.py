@@ -19,8 +19,7 @@ from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.engine.asset import Asset
 from credit_pipeline.engine.custom.table import OwnTable
-from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.capital.blocks import Block
+from credit_pipeline.models.capital.blocks import Block, Result
 from credit_pipeline.settings.operational import ClusterSettings
 from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.manifest import digest
@@ -208,7 +207,7 @@ class FellowWorkers:
 
         return _BLOCKS_PER_THREAD * max(sum(get_client().nthreads().values()), 1)
 
-    def map(self, work: Callable[[Block], Floats], blocks: Sequence[Block]) -> list[Floats]:
+    def map(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
         from distributed import worker_client
 
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -224,6 +223,6 @@ class FellowWorkers:
             return client.gather(futures)
 
 
-def _run_block(stamp: Stamp, work: bytes, block: bytes) -> Floats:
+def _run_block(stamp: Stamp, work: bytes, block: bytes) -> Result:
     _require_code(stamp)
     return pickle.loads(work)(pickle.loads(block))

@@ -1,14 +1,11 @@
 """Files that keep their rows and balances, and change what those mean: units, rates and defaults."""
 
 import re
-from types import SimpleNamespace
 
 import pytest
 
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.sources import ingest
-from credit_pipeline.sources.checks import expectations
-from short_chain import shorten
+from short_chain import judge_by_plain_bounds, shorten
 from support import Built, cli, deliver, refresh, write_settings, write_snapshots, write_source
 
 BLOCKS, WARNS = True, False
@@ -16,22 +13,8 @@ BLOCKS, WARNS = True, False
 
 @pytest.fixture(autouse=True)
 def short(monkeypatch):
-    """The real measures, compared with their limits without Great Expectations."""
-
-    def validate(suite, values):
-        results = [
-            SimpleNamespace(
-                expectation_config=SimpleNamespace(kwargs={"column": expectation.name}),
-                result={"observed_value": value},
-                success=value <= expectation.most,
-            )
-            for expectation, value in values.items()
-        ]
-        return SimpleNamespace(results=results)
-
     shorten(monkeypatch, checks=True)
-    monkeypatch.setattr(expectations, "_validate", validate)
-    monkeypatch.setattr(ingest, "validation_page", lambda *_: "")
+    judge_by_plain_bounds(monkeypatch)
 
 
 def table(count, **columns):

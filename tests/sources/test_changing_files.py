@@ -2,15 +2,14 @@
 
 import re
 from datetime import date
-from types import SimpleNamespace
 
 import pytest
 import yaml
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.checks import catalogue, expectations
-from short_chain import shorten
+from credit_pipeline.sources.checks import catalogue
+from short_chain import judge_by_plain_bounds, shorten
 from support import Built, cli, deliver, refresh, snapshot, write_settings, write_snapshots, write_source
 
 BLOCKS, WARNS = True, False
@@ -20,21 +19,8 @@ MAY = "loan_id,balance,pd_12m\nL1,250,0.005\nL2,40,0.02"
 
 
 @pytest.fixture(autouse=True)
-def plain_bounds(monkeypatch):
-    def validate(suite, values):
-        return SimpleNamespace(
-            results=[
-                SimpleNamespace(
-                    expectation_config=SimpleNamespace(kwargs={"column": expectation.name}),
-                    result={"observed_value": value},
-                    success=value <= expectation.most,
-                )
-                for expectation, value in values.items()
-            ]
-        )
-
-    monkeypatch.setattr(expectations, "_validate", validate)
-    monkeypatch.setattr("credit_pipeline.sources.ingest.validation_page", lambda *_: "")
+def quick(monkeypatch):
+    judge_by_plain_bounds(monkeypatch)
 
 
 def checked(folder, month=None):
