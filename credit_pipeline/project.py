@@ -110,26 +110,15 @@ class Project:
         """
         from credit_pipeline.settings.project import load_settings
         from credit_pipeline.sources.adding.add import add_file
+        from credit_pipeline.sources.adding.needs import warnings_on
         from credit_pipeline.sources.adding.request import Request, parse_properties
         from credit_pipeline.sources.adding.suited_settings import misfits
 
         day, custom = day_named(as_of), parse_properties(assignments(properties))
         request, settings = Request(Path(file), name, kind, day, custom, replace), load_settings(self._layout)
         added = add_file(self._layout, request)
-        return replaced(
-            added, remarks=tuple(map(in_python_terms, (*added.remarks, *misfits(settings, added))))
-        )
-
-    def check_source(
-        self,
-        name: str,
-        file: AnyPath | None = None,
-        *,
-        as_of: str | date | None = None,
-        month: str | None = None,
-    ) -> Trial:
-        """As `check_contract`, for one of the project's sources."""
-        return check_contract(name, file, as_of=as_of, month=month, project=self)
+        remarks = (*added.remarks, *misfits(settings, added), *warnings_on(self._layout, [added]))
+        return replaced(added, remarks=tuple(map(in_python_terms, remarks)))
 
     @public
     def run(
