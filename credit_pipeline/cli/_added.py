@@ -56,12 +56,12 @@ def conclude(
     say()
     if done:
         say(done, "green")
-    say(f"Next: {_next_step(project, added, user, lacks_pds=bool(warnings))}{where}")
+    say(f"Next: {_next_step(project, added, user, has_warnings=bool(warnings))}{where}")
     if any(each.problem for each in added):
         raise typer.Exit(1)
 
 
-def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, *, lacks_pds: bool) -> str:
+def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, *, has_warnings: bool) -> str:
     if drafts := [each for each in added if each.decisions]:
         if user and user.skipped:
             return "credit-pipeline source answer"
@@ -84,4 +84,4 @@ def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, 
             return f"credit-pipeline {span}"
     if not contract_paths(project):
         return "credit-pipeline source add FILE"
-    return f"{'give it PDs, then ' if lacks_pds else ''}credit-pipeline run"
+    return f"{'see to that, then ' if has_warnings else ''}credit-pipeline run"

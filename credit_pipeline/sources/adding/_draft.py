@@ -82,6 +82,7 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
     columns = _uses(mapping, sample, outline)
     dated_by = "period_end" if mapping.kind.has_filing_lag else mapping.kind.dated_by
     own = ", under the pipeline's own column names" if mapping.is_own else ""
+    is_of_rates = mapping.kind.has_exchange_rates
     what = f"{mapping.kind.name}{_SHAPES[mapping.kind.shape]}{own}."
     return Proposal(
         text=outline.text,
@@ -93,6 +94,7 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
         first_day=evidence.value(f"min({dated_by})") or outline.day or request.day,
         kind=mapping.kind,
         day=outline.day,
+        quoted=tuple(evidence.commonest("currency", 500, among="rate <> 1")) if is_of_rates else (),
         is_own=mapping.is_own,
         may_give_pds="pd" in mapping.matches or _may_have_history(outline, evidence, sample),
     )

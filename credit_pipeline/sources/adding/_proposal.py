@@ -29,5 +29,6 @@ class Proposal:
     first_day: date | None = None
     kind: Kind | None = None
     day: date | None = None  # that of the file, if the user had to give it
+    quoted: tuple[str, ...] = ()  # the currencies that it has exchange rates for, other than 1
     is_own: bool = False  # the headers are our names
     may_give_pds: bool = False  # by a column, or by a history of defaults

@@ -34,6 +34,16 @@ def has_history(contract: SourceContract, tally: Tally) -> bool:
 
 def warnings_on(project: Project, added: Sequence[Added]) -> list[str]:
     """On the sources that were just made."""
+    currency = load_settings(project).currency
+    return [
+        f"{each.name} has rates for {currency}, which is the book's own currency. So they are against "
+        f"another, and would convert the loans wrongly. Deliver rates against {currency}."
+        for each in added
+        if each.proposal and currency in each.proposal.quoted
+    ] + _on_pds(project, added)
+
+
+def _on_pds(project: Project, added: Sequence[Added]) -> list[str]:
     new = [each for each in added if each.proposal and each.kind and each.kind.is_book]
     tried = [(each.contract, each.tally) for each in new if each.contract and each.tally]
     drafts = [each.proposal for each in new if each.proposal and not each.tally]

@@ -206,3 +206,11 @@ def test_a_setting_is_written_wherever_the_file_has_room(written):
     text = with_setting(f"name: x  # ours\n{written}seed: 1\n", "pd.order", ["segment"])
     assert yaml.safe_load(text) == {"name": "x", "pd": {"order": ["segment"]}, "seed": 1}
     assert "# ours" in text
+
+
+def test_rates_against_another_currency_than_the_books_are_pointed_out(bank):
+    settings = bank.root / "credit-pipeline.yaml"
+    settings.write_text(with_setting(settings.read_text(), "currency", "USD"))
+    said = bank.add(bank.file("ecb.csv", "Date,USD,GBP\n2024-03-28,1.25,0.8"))
+    assert "Deliver rates against USD" in said
+    assert "Deliver rates" not in bank.add(bank.file("fed.csv", "Date,EUR,GBP\n2024-03-28,0.8,0.64"))
