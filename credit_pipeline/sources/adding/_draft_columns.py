@@ -176,7 +176,7 @@ def _fraction(outline: Outline, name: str, mapping: Mapping, evidence: Evidence)
             f"{_named(match)} is a fraction: its median, {middle:.4g}, is {100 * middle:.4g}%."
         )
     else:
-        units = {name: ("A fraction", 100), f"{name} / 100": ("In percent", 1)}
+        units = {name: ("A fraction", 100.0), f"{name} / 100": ("In percent", 1.0)}
         if most > 100 or match.unit == "basis points":
             units[f"{name} / 10000"] = ("In basis points", 0.01)
         large = f"{name} / {divisor or (10_000 if most > 100 and name != 'lgd' else 100)}"

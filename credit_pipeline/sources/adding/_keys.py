@@ -66,7 +66,7 @@ class Surroundings:
         names = {normal_name(header): name for name, header in headers.items()}
         keys = KEYS if kind.is_book else ("borrower_id",) if kind.name == "borrowers" else ()
         for profile in filter(_could_be_codes, sample.profiles):
-            name = names.get(normal_name(profile.header))
+            name = names.get(normal_name(profile.header), "")
             if name in keys:
                 self.columns.append(Known(name, source, sample, profile, kind.is_book))
             elif kind.is_book and (name not in kind.columns or kind.columns[name].is_segment):

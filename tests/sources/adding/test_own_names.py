@@ -6,6 +6,12 @@ LIFE = "loan_id,origination_date,original_amount,term_months,default_date,closin
 FILES = {
     ("loans", "life"): f"{LIFE}\na,2020-01-15,100,60,2021-03-01,\nb,2020-02-15,100,60,,2022-01-01",
     ("loans", "snapshot"): "Loan ID,As of date,Balance,PD\na,2024-03-31,100,0.01\na,2024-04-30,90,0.01",
+    ("borrowers", None): "borrower_id,rating,pd,industry\nf,A,0.01,Retail\ng,B,0.02,Farming",
+    ("collateral", None): "collateral_id,collateral_type,collateral_value,loan_id,prior_liens\n"
+    "k,cash,10,a,0\nm,income_producing,20,a,5",
+    ("postings", None): "loan_id,posting_date,posting_type,amount\n"
+    "a,2024-03-27,charge_off,10\na,2024-03-28,recovery,2",
+    ("ledger_totals", None): "as_of_date,balance\n2024-02-29,100\n2024-03-31,90",
     ("statements", None): "borrower_id,period_end,total_assets\nf,2022-12-31,10\nf,2023-12-31,12",
     ("prices", None): "borrower_id,date,price\nf,2024-03-27,10.5\nf,2024-03-28,10.6",
     ("defaults", None): "loan_id,default_date,loss\na,2024-03-27,10\nb,2024-03-28,",
@@ -92,3 +98,11 @@ def test_a_number_of_years_is_not_taken_for_a_date(bank):
     )
     assert '"sector" is taken as industry' in said
     assert "Not used: maturity_years" in said
+
+
+def test_a_tape_with_every_added_column_needs_no_editing(bank):
+    headers = "product,repayment,balloon,cancellable,guarantor,origination_rating,origination_pd,watch"
+    cells = "Term,bullet,50,true,SBA,A,0.01,false"
+    text = f"loan_id,balance,pd,{headers},forborne,provision\na,100,0.02,{cells},false,1"
+    assert "1 row read, 1 kept" in bank.add(bank.file("x_2024-03.csv", text))
+    assert list(bank.contract("x").fields) == text.splitlines()[0].split(",")
