@@ -316,8 +316,3 @@ def names_column(kind: Kind, name: str, header: str) -> bool:
     """Whether the header is a usual one for our column, by its words alone."""
     idle = _idle_words(kind, name, column_types(kind).get(name, "text"))
     return bool(_said(header, usual_phrases(kind, name), idle, implied=set()))
-
-
-def without_unit(header: str) -> tuple[set[str], str | None]:
-    bare, unit = _bare(header)
-    return {normal_name(bare)}, unit
