@@ -86,7 +86,7 @@ def _originals(project: Project, revision: Revision, lost: set[str]) -> Iterator
 
 def _from_a_rebuild(pipeline: Pipeline, store: Store, revision: Revision, lost: set[str]) -> None:
     with rebuilding(pipeline, store, revision) as (rebuild, _lost):
-        for manifest, _ in map(rebuild.build, rebuild.graph.built_assets):
+        for manifest, *_ in map(rebuild.build, rebuild.graph.built_assets):
             for content in lost & manifest.output.objects:
                 lost.discard(store.keep_copy(rebuild.store.path(content)))
             if not lost & _computed(revision):
