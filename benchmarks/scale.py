@@ -19,7 +19,7 @@ MONTHS, FEW_MONTHS = 120, 12
 
 # The peer writes these, so that both releases can read them.
 WRITE_DEMO = """
-import sys, pathlib, credit_pipeline.demo.project as demo
+import sys, pathlib, credit_pipeline.demo._project as demo
 demo.write_demo(pathlib.Path(sys.argv[1]), loans=int(sys.argv[2]), seed=0)
 """
 SETTINGS = """
