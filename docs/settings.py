@@ -56,6 +56,15 @@ def page() -> str:
     for name, section in SECTIONS.items():
         about = [inspect.getdoc(section) or "", *([_OPERATIONAL] if name in OPERATIONAL else [])]
         lines += [f"## `{name}`", "", "\n".join(about), "", *_table(section, FOR_NEW_PROJECTS.get(name, {}))]
+        for inner, field in section.model_fields.items():
+            if isinstance(part := field.default, Section):
+                lines += [
+                    f"### `{name}.{inner}`",
+                    "",
+                    inspect.getdoc(part) or "",
+                    "",
+                    *_table(type(part), {}),
+                ]
     return "\n".join([*lines, _SCENARIO, *_table(Scenario, {})])
 
 

@@ -27,10 +27,14 @@ def book(
     borrower_pd: Table,
     borrower_overrides: Table,
     segment_lgd: Table,
+    loan_cover: Table,
     settings: LgdSettings,
     notes: Notes,
 ) -> Table:
-    if settings.use_downturn and segment_lgd.count("downturn_lgd IS NULL"):
+    if settings.use_downturn and (
+        segment_lgd.count("downturn_lgd IS NULL")
+        or (loan_cover.count("lgd >= 0") and not segment_lgd.count())
+    ):
         raise DataError(
             "lgd.use_downturn asks for the downturn LGD, but the history has no known losses in its worst "
             f"years.\nChange lgd.downturn_years in {SETTINGS_FILE}, or set use_downturn to false."
@@ -42,8 +46,8 @@ def book(
         downturn=settings.use_downturn,
     )
     if settings.use_downturn:
-        what = "given the downturn LGD"
-        notes.count("downturn_lgd_given", table.count("lgd_source IN ('segment', 'book')"), "loan", what)
+        estimated = table.count("lgd_source IN ('cover', 'segment', 'book')")
+        notes.count("downturn_lgd_given", estimated, "loan", "given the downturn LGD")
     fallback = (
         f"with no LGD from the lender or from losses, so given the fallback of {settings.fallback * 100:g}%"
     )

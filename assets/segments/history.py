@@ -1,16 +1,13 @@
-"""What is open at the month's end, and what each segment's history says of its PD and LGD."""
+"""What is open at the month's end, and what each segment's history says of its PD."""
 
 from pandas import DataFrame
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
-from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.models.segments.losses import realised_lgds
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.settings.loans import ExposureSettings
-from credit_pipeline.settings.segments import LgdSettings, ThinSettings
+from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.segments.cohorts import Cohorts, make_positions, make_windows
@@ -28,7 +25,7 @@ def exposures(
         "current_loans", f"FROM {loans} WHERE as_of_date IS NULL OR as_of_date = DATE '{month.end}'"
     )
     make_positions(db, current, days, settings, month)
-    table = db.make("segments/exposures")
+    table = db.make("segments/exposures", denial_rate=settings.guarantee_denial_rate)
     if missing := table.count("exposure IS NULL"):
         source = table.value("min(source) FILTER (exposure IS NULL)")
         raise DataError(
@@ -54,6 +51,9 @@ def exposures(
             "possible_totals_row",
             f'The loan "{loan}" is as large as all the others together. Check that it is not a totals row.',
         )
+    if denied := settings.guarantee_denial_rate:
+        what = f"whose guaranteed share is cut by {denied * 100:g}%, for guarantees that are denied"
+        notes.count("guarantees_denied", table.count("is_guaranteed"), "loan", what)
     converted = f"with an undrawn limit, {settings.conversion_factor * 100:g}% of which is exposure"
     notes.count("undrawn_converted", table.count("undrawn_amount > 0"), "loan", converted)
     return table
@@ -128,53 +128,3 @@ def segment_pd(db: Database, default_counts: Table, thin: ThinSettings, notes: N
     what = "with no defaults, so given an upper bound as PD"
     notes.count("upper_bound_pd", (rates.basis == "upper_bound").sum(), "segment", what)
     return rates
-
-
-@monthly_asset(group="segments")
-def segment_lgd(
-    db: Database,
-    loans: Table,
-    defaults: Table,
-    profiled_loans: Table,
-    default_counts: Table,
-    lgd: LgdSettings,
-    thin: ThinSettings,
-    month: Month,
-    notes: Notes,
-) -> DataFrame | None:
-    db.make("segments/windowed_defaults", month_end=month.end)
-    worst = db.make("segments/worst_years", years=lgd.downturn_years)
-    losses = db.make("segments/pooled_losses").frame()
-    whole = losses[losses.segmentation == WHOLE_BOOK]
-    what = "with no known loss or exposure at default, so left out of the LGD"
-    notes.count("loss_unknown", whole.unknown_losses.sum(), "default", what)
-    if not whole.losses.sum():
-        notes.absent(
-            "no_realised_lgd",
-            "No loss is known, so there is no realised LGD. A loss column on the tape would add it.",
-        )
-        return None
-    if whole.losses.sum() < thin.min_losses:
-        what = "in all, which is too few for a sound LGD"
-        notes.count("too_few_losses", whole.losses.sum(), "known loss figure", what, warning=True)
-    in_worst = whole.worst_years_losses.sum()
-    if not in_worst:
-        notes.absent(
-            "no_downturn_lgd",
-            f"There is no downturn LGD. It needs more than {counted(lgd.downturn_years, 'year')} of default "
-            "history, and known losses in the worst of them.",
-        )
-    else:
-        years = worst.value("string_agg(period, ', ' ORDER BY period)")
-        text = f"The downturn LGD is from the years to {years}, with {counted(in_worst, 'known loss figure')}"
-        if in_worst >= thin.min_losses:
-            notes.note("downturn_years", f"{text}.")
-        else:
-            say = notes.warn if lgd.use_downturn else notes.note
-            say("downturn_years", f"{text}, which is too few for a sound figure.")
-    result = realised_lgds(losses, min_losses=thin.min_losses)
-    notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
-    above_one = (result.lgd > 1) & (result.basis == "own")
-    what = "with an LGD above 100%: the losses exceed the exposure at default"
-    notes.count("lgd_above_one", above_one.sum(), "segment", what, warning=True)
-    return result

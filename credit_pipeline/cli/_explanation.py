@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from credit_pipeline.cli._console import say
+from credit_pipeline.cli._explained_cover import cover_lines, workout_lines
 from credit_pipeline.core.text import counted, on_one_line
 from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.report.sections.book import SOURCES
@@ -22,7 +23,9 @@ def print_explanation(found: Row) -> None:
         "Loans": _loans,
         "Customer files and lookups": _descriptions,
         "Collateral": _collateral,
+        "Cover": cover_lines,
         "Postings": _postings,
+        "Workouts": workout_lines,
         "Correlation": _correlation,
         "Overrides": _overrides,
         "Statement": _statement,

@@ -71,7 +71,7 @@ def demo_settings(seed: int) -> Settings:
             },
             "pd": {"segmentation": "rating"},
             "statements": {"walk_forward_years": 5},
-            "lgd": {"segmentation": "secured"},
             **FOR_NEW_PROJECTS,
+            "lgd": {"segmentation": "secured", **FOR_NEW_PROJECTS["lgd"]},
         }
     )

@@ -21,6 +21,7 @@ _TABLES = (
     *("market_pd", "prices_provenance", "borrower_overrides", "override_status", "overrides_provenance"),
     *("joined_columns", "borrowers", "borrowers_provenance", "lookups", "lookups_provenance"),
     *("collateral", "collateral_provenance", "postings", "postings_provenance"),
+    *("loan_cover", "collateral_allocation", "lgd_by_cover", "workouts"),
 )
 
 Row = dict[str, Any]
@@ -45,6 +46,9 @@ class Explanation:
     descriptions: DataFrame  # its rows in the customer files and lookups
     collateral: DataFrame
     postings: DataFrame
+    cover: DataFrame  # of each open loan, with the two points of lgd_by_cover that it lies between
+    allocation: DataFrame  # each open loan's part of each item
+    workouts: DataFrame
 
 
 def explain(month: PublishedMonth, borrower: str) -> Explanation:
@@ -181,6 +185,19 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             WHERE loan_id IN (SELECT loan_id FROM own_loans UNION SELECT loan_id FROM defaults WHERE {own})
             ORDER BY loan_id, posting_date, posting_type, entry
         """),
+        cover=table(f"""
+            SELECT own.* EXCLUDE (borrower_id), stretch.*
+            FROM (FROM loan_cover WHERE {own}) AS own
+            LEFT JOIN (
+                SELECT cover_ratio AS from_ratio, lgd AS from_lgd, lower AS from_lower, upper AS from_upper,
+                    lead(cover_ratio) OVER points AS to_ratio, lead(lgd) OVER points AS to_lgd,
+                    lead(lower) OVER points AS to_lower, lead(upper) OVER points AS to_upper
+                FROM lgd_by_cover WINDOW points AS (ORDER BY cover_ratio)
+            ) AS stretch ON cover_ratio >= from_ratio AND cover_ratio < coalesce(to_ratio, 'infinity')
+            ORDER BY loan_id
+        """),
+        allocation=table("FROM collateral_allocation SEMI JOIN own_loans USING (loan_id) ORDER BY ALL"),
+        workouts=table(f"SELECT * EXCLUDE (borrower_id) FROM workouts WHERE {own} ORDER BY ALL"),
     )
 
 

@@ -30,3 +30,8 @@ class ExposureSettings(Section):
     conversion_factor: Fraction = Field(
         default=0.75, description="The share of an undrawn limit that is exposure."
     )
+    guarantee_denial_rate: Fraction = Field(
+        default=0,
+        description="The share of guarantees that the guarantor is expected not to honour. Each loan's "
+        "guaranteed share is cut by it.",
+    )

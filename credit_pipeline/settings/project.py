@@ -32,7 +32,11 @@ from credit_pipeline.settings.values import (
 )
 
 #: What new projects choose, where settings that are silent keep to an earlier release's way.
-FOR_NEW_PROJECTS = {"correlation": {"method": "likelihood"}, "headline": {"economic": "simulation"}}
+FOR_NEW_PROJECTS = {
+    "lgd": {"method": "workout"},
+    "correlation": {"method": "likelihood"},
+    "headline": {"economic": "simulation"},
+}
 
 
 class Settings(Section):

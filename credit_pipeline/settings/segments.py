@@ -1,12 +1,12 @@
 """The settings for segments and their LGD."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.settings.section import Section
-from credit_pipeline.settings.values import Segmentation, rising
+from credit_pipeline.settings.values import Fraction, Segmentation, rising
 
 
 class SegmentSettings(Section):
@@ -46,9 +46,27 @@ class ThinSettings(Section):
     min_losses: int = Field(default=20, ge=1, description="Defaulted loans with a known loss, for an LGD.")
 
 
+class Haircuts(Section):
+    """The share of an item's value that a forced sale is expected to lose. Put in your credit policy's."""
+
+    cash: Fraction = Field(default=0, description="Deposits.")
+    residential: Fraction = Field(default=0.3, description="Homes.")
+    commercial: Fraction = Field(default=0.4, description="The borrower's own premises.")
+    income_producing: Fraction = Field(default=0.4, description="Let property.")
+    development: Fraction = Field(default=0.5, description="Land, and buildings under construction.")
+    receivables: Fraction = Field(default=0.4, description="What the borrower's customers owe it.")
+    equipment: Fraction = Field(default=0.5, description="Machines and vehicles.")
+    other: Fraction = Field(default=0.5, description="Anything else, such as stock or a blanket lien.")
+
+
 class LgdSettings(Section):
     """The LGD of a loan for which the tape gives none."""
 
+    method: Literal["realised", "workout"] = Field(
+        default="realised",
+        description="realised takes the losses as delivered. workout discounts them, counts cures, allows "
+        "for open workouts and follows each loan's cover. They differ only with collateral or postings.",
+    )
     segmentation: Segmentation = Field(
         default=WHOLE_BOOK, description="The segmentation whose losses are used."
     )
@@ -61,3 +79,22 @@ class LgdSettings(Section):
     use_downturn: bool = Field(
         default=False, description="Whether loans take the downturn LGD, and not the long-run one."
     )
+    discount_rate: Fraction | None = Field(
+        default=None,
+        description="The yearly rate at which a workout is discounted. null takes the loan's own, else its "
+        "contract's assumed_interest_rate, else 5%.",
+    )
+    unsecured_prior: Fraction = Field(
+        default=0.6, description="The LGD of a loan with no cover, until your own workouts say otherwise."
+    )
+    secured_prior: Fraction = Field(default=0.1, description="The same for a loan covered twice over.")
+    secured_floor: Fraction = Field(
+        default=0.05, description="No cover but cash takes an LGD below this, whatever the workouts lost."
+    )
+    haircuts: Haircuts = Haircuts()
+
+    @model_validator(mode="after")
+    def _cover_lowers_the_prior(self) -> Self:
+        if self.secured_prior > self.unsecured_prior:
+            raise ValueError("secured_prior must not be above unsecured_prior")
+        return self

@@ -48,7 +48,7 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0}
       - name: lgd_source
-        description: lender, segment, book or fallback.
+        description: override, lender, cover, segment, book or fallback.
         logicalType: string
         physicalType: VARCHAR
         required: true

@@ -704,3 +704,248 @@ schema:
         logicalType: boolean
         physicalType: BOOLEAN
         required: true
+
+  - name: workouts
+    description: Each default's loss by the method workout. Empty unless the project has postings or collateral.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: default_date
+        description: The day of default.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: as_of_date
+        description: The snapshot that shows the loan as the default began. Empty for a life tape.
+        logicalType: date
+        physicalType: DATE
+      - name: secured
+        description: What the tape then said of its security.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: outcome
+        description: cured, repaid in full, written_off in whole or part, open, or unknown if it closed with no word of its loss.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: end_date
+        description: The day on which the workout ended.
+        logicalType: date
+        physicalType: DATE
+      - name: exposure_at_default
+        description: The exposure at default.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: exposure
+        description: What the loss is measured against, which leaves out any guaranteed share if losses are net.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: charge_offs
+        description: The charge-offs to date, or else the loss that the tape states.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: recoveries
+        description: The ledger's recoveries to date.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: costs
+        description: The ledger's costs to date.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: discount_rate
+        description: The yearly rate at which it is discounted.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: discounting
+        description: What discounting to the day of default adds to the loss.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: expected_loss
+        description: What is still expected. Recoveries to come make it negative.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+      - name: loss
+        description: Charge-offs less recoveries, plus costs, discounting and what is still expected, and at least 0. Empty if it is left out of the LGD.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+
+  - name: loan_cover
+    description: Each open loan's collateral, and the LGD that follows from it. Empty with no collateral.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: exposure
+        description: The exposure, before guarantees and overrides.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+      - name: items
+        description: The items of collateral that secure it.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: collateral_value
+        description: Its parts of their values, but for items behind a lien of unknown amount.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: prior_liens
+        description: Its parts of what others are owed on those ahead of the lender.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: cover
+        description: Its parts of their values after haircuts and prior liens. Empty if it has no item, and is secured on the tape or newer than the collateral.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+      - name: loan_to_value
+        description: Exposure plus prior liens, over collateral_value.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+      - name: cash_share
+        description: The share of the exposure that cash covers.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: cover_ratio
+        description: The rest of the cover over the rest of the exposure. It is 2 where no exposure is left to cover.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+      - name: secured
+        description: What the tape says, or else whether it has any cover.
+        logicalType: boolean
+        physicalType: BOOLEAN
+      - name: lgd
+        description: The LGD in lgd_by_cover at its cover_ratio, times 1 less cash_share. Empty unless lgd.method is workout.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0}
+
+  - name: collateral_allocation
+    description: Each item of collateral, shared among the open loans that it secures. An item's parts add up to the cent.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: collateral_id
+        description: The item.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: collateral_type
+        description: What the item is.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: share
+        description: The loan's share of the item.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: collateral_value
+        description: Its part of the item's value.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: haircut
+        description: The share of that value which is taken off.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: prior_liens
+        description: Its part of what others are owed ahead of the lender.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: cover
+        description: Its part of what is left after the haircut and the prior liens.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: is_behind_unknown_lien
+        description: Whether it is a junior lien behind an unknown amount, which gives no cover.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+
+  - name: lgd_by_cover
+    description: The LGD at five ratios of cover to exposure. It is straight between them, and flat beyond the last.
+    properties:
+      - name: cover_ratio
+        description: Cover over exposure.
+        logicalType: number
+        physicalType: DOUBLE
+        primaryKey: true
+        required: true
+      - name: prior_lgd
+        description: What the settings assume before any workout is seen.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: lgd
+        description: The LGD, weighted between that and the workouts.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: lower
+        description: The lower end of its 95% interval.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: upper
+        description: The upper end of that interval.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0}
+      - name: defaults
+        description: The defaults whose cover is known, includes no cash and is nearest to this one.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: realised_lgd
+        description: Their loss over their exposure.
+        logicalType: number
+        physicalType: DOUBLE

@@ -12,7 +12,8 @@ SELECT
         ELSE 'assumed_annuity'
     END AS exposure_source,
     undrawn_amount,
-    coalesce(guaranteed_share, 0) AS guaranteed_share,
+    coalesce(guaranteed_share, 0) * (1 - CAST($denial_rate AS DOUBLE)) AS guaranteed_share,
+    positions.guaranteed_share > 0 AS is_guaranteed,
     (maturity_date - day) / 365.25 AS maturity_years,
     secured, annual_sales, asset_class, rating, connected_group,
     pd AS lender_pd,

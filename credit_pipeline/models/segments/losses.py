@@ -39,6 +39,12 @@ def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
     )
 
 
+def lean_on_prior(lgds: DataFrame, *, prior: float, own_weight: float) -> DataFrame:
+    """The result of realised_lgds, weighted with a prior. The interval takes in the prior and both LGDs."""
+    weighted = {name: prior + own_weight * (lgds[name] - prior) for name in ("lgd", "downturn_lgd")}
+    return lgds.assign(**weighted, lower=np.minimum(lgds.lower, prior), upper=np.maximum(lgds.upper, prior))
+
+
 def _margin(squares: Floats, count: Floats) -> Floats:
     """Half the width of Student's interval for a ratio. NaN from a single observation."""
     with np.errstate(divide="ignore", invalid="ignore"):

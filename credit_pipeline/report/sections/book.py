@@ -12,6 +12,7 @@ MOST_BORROWERS = 10
 SOURCES = {
     "lgd_source": {
         "lender": "The lender’s own LGD",
+        "cover": "The loan’s cover by collateral",
         "segment": "The realised losses of the loan’s segment",
         "book": "The realised losses of the whole book",
         "fallback": "The fallback in the settings",
