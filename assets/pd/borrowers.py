@@ -9,12 +9,14 @@ from credit_pipeline.core.segmentations import levels
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
+from credit_pipeline.models.segments.rates import belies
 from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, PdSource
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 _MANY_RAISED = 0.2
+_SEGMENTS_NAMED = 4
 # The tables of offers that are not stored are made by `choose_pds`.
 _OFFERING_ASSETS = tuple(
     s.offers.table for s in (*PD_SOURCES, OVERRIDE) if s.offers.table in table_contracts()
@@ -55,6 +57,7 @@ def borrower_pd(
         "borrower",
         "in a segment with no history, so given its parent's PD",
     )
+    _warn_of_belied_pds(db, table, segment_pd, notes)
     offers = f"FROM offered_pds AS own JOIN {table} AS taken USING (borrower_id, pd_source)"
     raised = db.view("raised_loans", f"{offers} WHERE own.pd < taken.pd").count()
     notes.count(
@@ -93,6 +96,30 @@ def choose_pds(
     )
     offers = (f"SELECT *, {n} AS place_in_order FROM ({_offered_by(each)})" for n, each in enumerate(order))
     return db.make_view("pd/chosen_pds", offered_pds=db.view("offered_pds", " UNION ALL ".join(offers)))
+
+
+def _warn_of_belied_pds(db: Database, chosen: Table, segment_pd: Table, notes: Notes) -> None:
+    """A thin segment takes its parent's PD, even where its own few years show that to be far off."""
+    thin = db.rows(f"""
+        SELECT segmentation, segment, rates.pd, obligors, defaults, count(*) AS borrowers
+        FROM {chosen} JOIN nearest_segment_pds USING (borrower_id)
+        JOIN {segment_pd} AS rates USING (segmentation, segment)
+        WHERE pd_source = {literal(SEGMENT.name)} AND basis = 'parent'
+        GROUP BY ALL ORDER BY segmentation, segment
+    """)
+    thin.sort(key=lambda each: -abs(each["defaults"] - each["pd"] * each["obligors"]))
+    if belied := [each for each in thin if belies(each["defaults"], each["obligors"], each["pd"])]:
+        records = "; ".join(
+            f"{each['segmentation']} {each['segment']} is given {each['pd']:.2%}, and had "
+            f"{counted(each['defaults'], 'default')} in {counted(each['obligors'], 'borrower-year')}"
+            for each in belied[:_SEGMENTS_NAMED]
+        )
+        notes.warn(
+            "thin_segment_pd_belied",
+            f"The PD of {counted(sum(each['borrowers'] for each in belied), 'borrower')} is far from their "
+            f"segment's own record, which is too short to be used: {records}. Their capital and prices are "
+            "not to be relied on. Give each grade its PD in pd.rating_scale, or lower thin.min_obligors.",
+        )
 
 
 def _check_offers(db: Database, offers: Table, notes: Notes) -> None:

@@ -5,7 +5,9 @@ from pandas import DataFrame
 from pytest import approx
 
 from credit_pipeline.core.errors import DataError
+from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
+from credit_pipeline.models.segments.rates import belies
 from credit_pipeline.settings.pd import MarketSettings, PdSettings
 from credit_pipeline.settings.pd_sources import PD_SOURCES, Offers, PdSource, pd_source
 from credit_pipeline.settings.project import SECTIONS, Settings
@@ -139,3 +141,27 @@ def test_an_override_replaces_the_chosen_pd_and_a_borrowers_own_comes_before_its
         (0.2, "override", "lender", 0.08),
         (0.3, "override", "lender", 0.004),
     ]
+
+
+@pytest.mark.parametrize(
+    ("defaults", "obligors", "is_belied"),
+    # At 2%, no default in 227 years has a chance of 1.02%, and two in eight of 1.03%.
+    [(0, 227, False), (0, 228, True), (2, 8, False), (2, 7, True), (18, 60, True), (300, 10_000, False)],
+)
+def test_a_record_belies_a_pd_if_it_is_far_off_and_unlikely(defaults, obligors, is_belied):
+    assert belies(defaults, obligors, 0.02) == is_belied
+
+
+def test_a_thin_grade_that_takes_the_books_pd_against_its_own_record_warns(tmp_path):
+    def month(later):
+        rows = (
+            f"L{n},1000,{'AB'[n >= 600]},{str(later and (n < 6 or n >= 622)).lower()}" for n in range(630)
+        )
+        return "\n".join(["loan_id,balance,rating,defaulted", *rows])
+
+    months = Month(2023, 1).through(Month(2024, 1))
+    files = {f"{each}.csv": month(each == months[-1]) for each in months}
+    write_snapshots(tmp_path, files, history_complete_from="2023-01")
+    write_settings(tmp_path, segments={"segmentations": ["rating"]}, pd={"segmentation": "rating"})
+    warning = Built(tmp_path, "2024-01", "borrower_pd").note("thin_segment_pd_belied")
+    assert "22 borrowers" in warning and "rating B is given 2.22%, and had 8 defaults in 30" in warning

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import threading
 import time
 from dataclasses import replace
 
@@ -95,12 +96,17 @@ def test_a_backfill_goes_past_a_failed_month_reads_each_file_once_and_resumes(tm
 
 
 def test_ctrl_c_ends_a_backfill_with_a_sentence(project, monkeypatch):
+    over = threading.Event()
+
     def interrupted(*_):
-        signal.raise_signal(signal.SIGINT)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        over.wait(60)
+        raise TimeoutError
 
     correct(project, 3000)  # so that the first month has a file to read
     monkeypatch.setattr(_refresh, "ingest", interrupted)
     result = cli("backfill", MONTH, "2024-02", "--project", project)
+    over.set()
     assert result.exit_code == 130
     assert f"Interrupted. {MONTH} was not published" in result.stderr and "2024-02" not in result.stdout
 
@@ -148,7 +154,7 @@ def test_history_says_what_differs_from_the_revision_before(project, monkeypatch
     for line in (
         "read from its kept copy",
         'name: "Test" to "Renamed"',
-        "changed in 6 assets",
+        "changed in 7 assets",
         "No table changed",
     ):
         assert line in told
@@ -316,11 +322,12 @@ def test_a_past_revision_is_rebuilt_from_what_it_kept_and_nothing_is_written(pro
 def test_a_rebuild_by_other_code_says_so_and_says_which_figures_differ(restated, monkeypatch):
     select = TableContract.select
 
-    def otherwise(contract, relation):
+    def otherwise(contract, relation, **order):
         raised = "if(loan_id = 'L003', 1.25, 1) * balance AS balance"
         return select(
             contract,
             f"(SELECT * REPLACE ({raised}) FROM {relation})" if contract.name == "loans" else relation,
+            **order,
         )
 
     monkeypatch.setattr(TableContract, "select", otherwise)

@@ -10,6 +10,7 @@ import pytest
 from credit_pipeline.report.page import SECTIONS
 from credit_pipeline.report.section import sections_in
 from credit_pipeline.warehouse import code
+from credit_pipeline.warehouse._code_memory import CodeMemory
 from credit_pipeline_assets.report.documents import report
 
 _PACKAGES = itertools.count()
@@ -81,6 +82,7 @@ def test_the_reports_code_hash_takes_in_every_section_and_template(monkeypatch):
     described, read = set(), set()
     describe, read_bytes = code._describe.__wrapped__, Path.read_bytes
     monkeypatch.setattr(code, "_describe", lambda name: described.add(name) or describe(name))
+    monkeypatch.setattr(CodeMemory, "described", lambda memory, name, describe: describe(name))
     monkeypatch.setattr(Path, "read_bytes", lambda path: read.add(path) or read_bytes(path))
     code.code_behind.__wrapped__(report)
     assert {f"{section.gather.__module__}.{section.name}" for section in SECTIONS} <= described

@@ -2,12 +2,13 @@
 
 import numpy as np
 from pandas import DataFrame
-from scipy.special import betaincinv, stdtrit
+from scipy.special import bdtr, bdtrc, betaincinv, stdtrit
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.segments.parents import inherit
 
 PRUDENT_CONFIDENCE = 0.9
+_UNLIKELY = 0.01
 
 
 def prudent_pd(obligors: Floats, *, confidence: float = PRUDENT_CONFIDENCE) -> Floats:
@@ -59,6 +60,13 @@ def pd_interval(
     lower = np.where(defaults > 0, betaincinv(events, independent - events + 1, 0.025), 0.0)
     upper = np.where(defaults < obligors, betaincinv(events + 1, independent - events, 0.975), 1.0)
     return lower, upper
+
+
+def belies(defaults: int, obligors: int, pd: float) -> bool:
+    """Whether the rate seen is under half or over twice the PD, and chance would seldom give it."""
+    if defaults > 2 * pd * obligors:
+        return bool(bdtrc(defaults - 1, obligors, pd) < _UNLIKELY)
+    return bool(defaults < pd * obligors / 2 and bdtr(defaults, obligors, pd) < _UNLIKELY)
 
 
 def long_run_pds(totals: DataFrame, *, min_obligors: int) -> DataFrame:
