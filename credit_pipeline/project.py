@@ -120,6 +120,17 @@ class Project:
         remarks = (*added.remarks, *misfits(settings, added), *warnings_on(self._layout, [added]))
         return replaced(added, remarks=tuple(map(in_python_terms, remarks)))
 
+    def check_source(
+        self,
+        name: str,
+        file: AnyPath | None = None,
+        *,
+        as_of: str | date | None = None,
+        month: str | None = None,
+    ) -> Trial:
+        """As `check_contract`, for one of the project's sources."""
+        return check_contract(name, file, as_of=as_of, month=month, project=self)
+
     @public
     def run(
         self,

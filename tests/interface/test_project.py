@@ -42,7 +42,7 @@ def short(tmp_path, monkeypatch):
         return work.publish()
 
     shorten(monkeypatch)
-    monkeypatch.setattr(_runs, "_in_dagster", build_and_publish)
+    monkeypatch.setattr(_runs, "run_month", build_and_publish)
     (tmp_path / "bank").mkdir()
     return open_project(published(tmp_path / "bank"))
 

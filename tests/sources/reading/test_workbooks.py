@@ -163,13 +163,16 @@ def test_an_error_that_an_ods_file_stores_as_zero_is_not_zero(read):
     assert table.typed(balance="number")["balance"] == [1000.5, -12.25, "unreadable"]
 
 
-def test_an_ods_row_repeated_past_the_limit_is_refused(read):
-    repeated = b'<table:table-row table:number-rows-repeated="900000000" '
+@pytest.mark.parametrize(
+    ("times", "message"), [(16_000_000, "max_unpacked_mb"), (900_000_000, "so many rows")]
+)
+def test_an_ods_row_repeated_past_the_limit_is_refused(read, times, message):
+    repeated = b'<table:table-row table:number-rows-repeated="%d" ' % times
     content = edited(
         workbook("ods"), "content.xml", lambda xml: xml.replace(b"<table:table-row ", repeated, 1)
     )
-    with pytest.raises(DataError, match="max_unpacked_mb"):
-        read(content)
+    with pytest.raises(DataError, match=message):
+        read(content, max_unpacked_mb=10)
 
 
 def test_capital_stops_at_an_error_in_an_xls_file(shared):
