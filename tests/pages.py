@@ -13,7 +13,7 @@ _FAULTS = """() => {
     for (const svg of document.querySelectorAll("svg")) {
         const box = svg.getBoundingClientRect();
         if (!box.width) continue;
-        const marks = [...svg.querySelectorAll(".role-mark > *, polyline, circle, .tiles rect")];
+        const marks = [...svg.querySelectorAll(".marks > *, polyline, circle, .tiles rect")];
         if (!marks.some((mark) => mark.getBBox().width + mark.getBBox().height > 0)) {
             faults.push("an empty chart in " + name(svg));
         }

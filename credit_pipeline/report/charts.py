@@ -151,7 +151,8 @@ class Plot:
         return self._width / len(self._x.names)
 
     def svg(self) -> Markup:
-        parts = [*self._x_axis(), *self._y_axis(), *self._marks, *self._legend_entries()]
+        marks = Markup('<g class="marks">{}</g>').format(Markup().join(self._marks))
+        parts = [*self._x_axis(), *self._y_axis(), marks, *self._legend_entries()]
         if self._heading:
             parts.append(_text(self._heading, _EDGE, _EDGE + _GAP))
         for label in self._labels:
