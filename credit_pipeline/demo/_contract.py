@@ -58,6 +58,9 @@ schema:
         transformLogic: interest_rate / 100
       # Owed on the as-of date. For an earlier month, the amount is amortised at the loan's rate.
       - {{name: balance, physicalName: Balance, logicalType: number}}
+      # What a revolving line can still draw. exposure.conversion_factor says how much of that is exposure.
+      - {{name: undrawn_amount, physicalName: Undrawn, logicalType: number}}
+      - {{name: repayment, physicalName: Repayment, logicalType: string}}
       - {{name: secured, physicalName: Secured, logicalType: boolean}}
       - {{name: guaranteed_share, physicalName: Guaranteed share, logicalType: number}}
       - {{name: default_date, physicalName: Default date, logicalType: date}}

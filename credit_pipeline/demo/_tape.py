@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-from pandas import Series
+from pandas import DataFrame, Series
 
 from credit_pipeline.demo.lender import NEVER, Lender
 from credit_pipeline.demo.parameters import stream
+from credit_pipeline.models.arrays import Integers
 
 _LOANS_PER_BAD_ROW = 2000
 # The column, what is written in it, and the rule that this breaks.
@@ -57,8 +58,14 @@ def write_tape(path: Path, lender: Lender, bad_rows: list[BadRow]) -> None:
             pa.array(np.isin(rows, [bad.loan for bad in spoilt])),
             pa.array([bad.value for bad in spoilt]),
         )
+    write_unquoted(pa.table(columns).take(delivered_rows(lender, bad_rows)), path)
+
+
+def delivered_rows(lender: Lender, bad_rows: list[BadRow]) -> Integers:
+    """The loan in each row of the tape."""
+    rows = np.arange(len(lender.loans))
     rows[[bad.loan for bad in bad_rows if bad.value is None]] -= 1
-    write_unquoted(pa.table(columns).take(rows), path)
+    return rows
 
 
 def write_unquoted(table: pa.Table, path: Path) -> None:
@@ -72,35 +79,38 @@ def write_unquoted(table: pa.Table, path: Path) -> None:
 def _columns(lender: Lender) -> dict[str, pa.Array]:
     loans = lender.loans
     borrowers = lender.borrowers.take(loans.borrower)
-
-    def dates(months: Series) -> pa.Array:
-        never = months.to_numpy() == NEVER
-        first_days = np.where(never, 0, months).astype("datetime64[M]").astype("datetime64[D]")
-        return pa.array(first_days + (loans.payment_day.to_numpy() - 1), mask=never)
-
     return {
-        "Loan ID": _ids("L", Series(loans.index)),
-        "Customer ID": _ids("C", loans.borrower),
-        "Originated": dates(loans.start),
+        "Loan ID": ids("L", Series(loans.index)),
+        "Customer ID": ids("C", loans.borrower),
+        "Originated": dates(loans, "start"),
         "Term (months)": pa.array(loans.term_months),
         "Amount": pa.array(loans.original_amount),
-        "Rate (%)": _two_places(100 * loans.interest_rate),
-        "Balance": _two_places(loans.balance),
+        "Rate (%)": two_places(100 * loans.interest_rate),
+        "Balance": two_places(loans.balance),
         "Secured": pc.if_else(pa.array(loans.secured), "Y", "N"),
-        "Guaranteed share": _two_places(loans.guaranteed_share),
-        "Default date": dates(loans.default_month),
-        "Closing date": dates(loans.end),
-        "Exposure at default": _two_places(loans.exposure_at_default),
-        "Loss": _two_places(loans.loss),
+        "Guaranteed share": two_places(loans.guaranteed_share),
+        "Default date": dates(loans, "default_month"),
+        "Closing date": dates(loans, "end"),
+        "Exposure at default": two_places(loans.exposure_at_default),
+        "Loss": two_places(loans.loss),
         "Annual sales": pa.array(borrowers.annual_sales),
         **{name.title(): pa.array(borrowers[name]) for name in ("rating", "size", "industry", "state")},
+        "Repayment": pc.if_else(pa.array(loans.is_line), "revolving", "annuity"),
+        "Undrawn": two_places(loans.undrawn),
     }
 
 
-def _ids(prefix: str, numbers: Series) -> pa.Array:
+def dates(loans: DataFrame, column: str) -> pa.Array:
+    """Each loan's payment day in the month of that column."""
+    never = loans[column].to_numpy() == NEVER
+    first_days = np.where(never, 0, loans[column]).astype("datetime64[M]").astype("datetime64[D]")
+    return pa.array(first_days + (loans.payment_day.to_numpy() - 1), mask=never)
+
+
+def ids(prefix: str, numbers: Series) -> pa.Array:
     digits = pc.utf8_lpad(pa.array(numbers + 1).cast(pa.string()), 7, "0")
     return pc.binary_join_element_wise(prefix, digits, "")
 
 
-def _two_places(values: Series) -> pa.Array:
+def two_places(values: Series) -> pa.Array:
     return pa.array(values).cast(pa.decimal128(18, 2))

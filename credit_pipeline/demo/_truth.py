@@ -6,14 +6,17 @@ import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline.demo import parameters as true
+from credit_pipeline.demo._collateral import discounted_lgd
 from credit_pipeline.demo._prices import Listing
 from credit_pipeline.demo._tape import BadRow
 from credit_pipeline.demo.lender import NEVER, Lender, december
+from credit_pipeline.settings.loans import ExposureSettings
 
 
 def truth(lender: Lender, bad_rows: list[BadRow], listings: list[Listing], *, seed: int) -> dict[str, Any]:
     sound = lender.loans.drop(index=[bad.loan for bad in bad_rows])
     book = sound[(sound.end == NEVER) & (sound.default_month == NEVER)]
+    drawn, undrawn = (int(np.round(100 * book[name]).sum()) / 100 for name in ("balance", "undrawn"))
     return {
         "description": "A synthetic lender, drawn from a one-factor model. A low factor is a bad year. "
         "The book and the cohorts leave out the bad rows.",
@@ -24,14 +27,20 @@ def truth(lender: Lender, bad_rows: list[BadRow], listings: list[Listing], *, se
         "asset_correlation": true.ASSET_CORRELATION,
         "pd_by_rating": true.PD_BY_RATING,
         "ratio_loadings": true.RATIO_LOADINGS,
-        "lgd_by_secured": true.LGD,
+        "undiscounted_lgd_by_secured": true.LGD,
+        "lgd_by_secured": {
+            name: discounted_lgd(lender, lgd, secured=name == "secured") for name, lgd in true.LGD.items()
+        },
+        "lgd_by_cover": {
+            ratio: discounted_lgd(lender, lgd, secured=ratio > 0) for ratio, lgd in true.LGD_BY_COVER.items()
+        },
         "lgd_concentration": true.LGD_CONCENTRATION,
         "recession_year": true.RECESSION_YEAR,
         "factor_by_year": {year: round(factor, 6) for year, factor in true.FACTOR.items()},
         "book": {
             "loans": len(book),
             "borrowers": book.borrower.nunique(),
-            "exposure": int(np.round(100 * book.balance).astype(np.int64).sum()) / 100,
+            "exposure": round(drawn + ExposureSettings().conversion_factor * undrawn, 4),
         },
         "cohorts": [_cohort(sound, year) for year in true.YEARS],
         "bad_rows": [

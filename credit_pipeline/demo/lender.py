@@ -19,6 +19,7 @@ from credit_pipeline.models.arrays import Floats, Integers
 
 NEVER = np.iinfo(np.int32).max
 _MISSED_PAYMENTS = 3  # by the day of default
+WORKOUT_MONTHS = (4, 25)  # the least, and one more than the most
 
 
 def december(year: int) -> int:
@@ -45,6 +46,7 @@ def draw_lender(*, loans: int, seed: int) -> Lender:
     book = planned[granted & (planned.start <= AS_OF) & (planned.end > OPENING)].head(loans)
     book = book.join(borrowers[["annual_sales", "pd", "payment_day", "default_month"]], on="borrower")
     book = _outcomes(_terms(book, stream(seed, "terms")), stream(seed, "losses"))
+    book = _lines(book, stream(seed, "lines"))
     return Lender(
         borrowers.head(book.borrower.max() + 1),
         book.drop(columns=["annual_sales", "pd"]).sort_values(["start", "payment_day"], ignore_index=True),
@@ -121,7 +123,7 @@ def _outcomes(loans: DataFrame, rng: np.random.Generator) -> DataFrame:
     defaulted = loans.default_month <= loans.end
     paid = np.where(defaulted, loans.default_month - _MISSED_PAYMENTS, AS_OF) - loans.start
     owed = _annuity_balance(loans, paid.clip(0, loans.term_months).to_numpy())
-    end = loans.end.mask(defaulted, loans.default_month + rng.integers(4, 25, len(loans)))
+    end = loans.end.mask(defaulted, loans.default_month + rng.integers(*WORKOUT_MONTHS, len(loans)))
     mean = np.where(loans.secured, true.LGD["secured"], true.LGD["unsecured"])
     loss_rate = rng.beta(mean * true.LGD_CONCENTRATION, (1 - mean) * true.LGD_CONCENTRATION)
     closed = end <= AS_OF
@@ -132,6 +134,13 @@ def _outcomes(loans: DataFrame, rng: np.random.Generator) -> DataFrame:
         exposure_at_default=np.where(defaulted, owed, np.nan),
         loss=np.where(defaulted & closed, np.round(loss_rate * owed, 2), np.nan),
     )
+
+
+def _lines(loans: DataFrame, rng: np.random.Generator) -> DataFrame:
+    """Some of the shortest loans are revolving lines. What is repaid can be drawn again, until a default."""
+    is_line = (loans.term_months == min(true.TERMS_MONTHS)) & (rng.random(len(loans)) < true.LINE_SHARE)
+    can_draw = is_line & (loans.end == NEVER) & (loans.default_month == NEVER)
+    return loans.assign(is_line=is_line, undrawn=(loans.original_amount - loans.balance).round(2).where(can_draw))
 
 
 def _annuity_balance(loans: DataFrame, payments: Integers) -> Floats:

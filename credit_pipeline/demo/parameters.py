@@ -21,6 +21,11 @@ RATING_CUTS = (-1.1, -0.3, 0.5, 1.2, 1.8)  # on a score that is about standard n
 
 LGD = {"secured": 0.35, "unsecured": 0.65}
 LGD_CONCENTRATION = 4  # the sum of the two parameters of a loss rate's beta distribution
+# The mean loss, before discounting, at each ratio of cover to exposure. The mix of covers makes up the mean above.
+LGD_BY_COVER = {0: LGD["unsecured"], 0.5: 0.48, 1: 0.33, 1.5: 0.22, 2: 0.14}
+COVER_LOADING = 0.6  # the correlation of the normal scores of a secured loan's loss and of its lack of cover
+COLLATERAL_TYPES = {"commercial": 30, "equipment": 30, "receivables": 20, "residential": 12, "income_producing": 8}
+SECOND_ITEM_SHARE, JUNIOR_LIEN_SHARE = 0.15, 0.08
 
 SIZES = {"micro": 0, "small": 1e6, "medium": 5e6}  # the least annual sales
 
@@ -40,6 +45,7 @@ INDUSTRIES = {
 STATES = {"AZ": 6, "CA": 24, "CO": 7, "ID": 3, "NM": 3, "NV": 5, "OK": 4, "OR": 7, "TX": 20, "UT": 6, "WA": 9}
 
 TERMS_MONTHS = {36: 15, 60: 35, 84: 25, 120: 25}
+LINE_SHARE = 0.5  # of the loans with the shortest term
 LOANS_PER_BORROWER = {1: 70, 2: 21, 3: 7, 4: 2}
 
 REPORTING_SHARE, MOST_REPORTING = 0.4, 8000  # of the borrowers, who file statements

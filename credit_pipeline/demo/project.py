@@ -8,6 +8,7 @@ from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.demo._contract import CONTRACT, SOURCE
 from credit_pipeline.demo._listed import choose_listed, draw_firms, with_steady_debt
 from credit_pipeline.demo._prices import draw_listings, write_prices
+from credit_pipeline.demo._side_files import write_side_files
 from credit_pipeline.demo._statements import draw_statements, write_statements
 from credit_pipeline.demo._tape import choose_bad_rows, write_tape
 from credit_pipeline.demo._truth import truth
@@ -41,6 +42,7 @@ def write_demo(folder: Path, *, loans: int, seed: int) -> Project:
     inbox.mkdir(parents=True)
     project.contracts.mkdir()
     write_tape(inbox / f"loans_{LAST_MONTH.end}.csv", lender, bad_rows)
+    write_side_files(project, lender, bad_rows, seed=seed)
     listings = []
     if len(statements := draw_statements(lender, seed=seed)):
         listed = choose_listed(lender, statements, bad_rows)

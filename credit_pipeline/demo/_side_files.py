@@ -1,0 +1,108 @@
+"""The files beside the tape: customers, collateral, the ledger's postings and its total."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas import DataFrame
+
+from credit_pipeline.core.project import Project
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.demo._collateral import draw_collateral
+from credit_pipeline.demo._tape import BadRow, dates, delivered_rows, ids, two_places, write_unquoted
+from credit_pipeline.demo.lender import Lender
+from credit_pipeline.demo.parameters import LAST_MONTH, stream
+
+_CONTRACT = """\
+apiVersion: v3.2.0
+kind: DataContract
+id: {source}
+version: 1.0.0
+status: active
+description:
+  purpose: {purpose}
+
+servers:
+  - {{server: inbox, type: local, format: csv, path: inbox/{source}}}
+
+customProperties:
+  - {{property: delivery, value: full}}
+  - {{property: as_of_from, value: {dated_by}}}
+
+schema:
+  - name: {kind}
+    properties:
+"""
+
+
+def write_side_files(project: Project, lender: Lender, bad_rows: list[BadRow], *, seed: int) -> None:
+    """Each row has its own date, so that an earlier month can be run on the same files."""
+    loans = lender.loans.drop(index=[bad.loan for bad in bad_rows])
+    for source, kind, purpose, table in (
+        ("customers", "borrowers", "The synthetic lender's customers.", _customers(loans)),
+        ("collateral", "collateral", "What secures its loans, past and present.", _collateral(loans, seed)),
+        ("postings", "postings", "Its charge-offs, recoveries and costs.", _postings(loans, seed)),
+        ("ledger", "ledger_totals", "The balance of its loans in the ledger.", _ledger(lender, bad_rows)),
+    ):
+        if not len(table):
+            continue
+        (project.inbox / source).mkdir()
+        write_unquoted(table, project.inbox / source / f"{source}_{LAST_MONTH.end}.csv")
+        dated_by = "file_name" if kind == "postings" else "as_of_date"
+        types = {column.name: column.spec["logicalType"] for column in table_contracts()[kind].columns}
+        text = _CONTRACT.format(source=source, kind=kind, purpose=purpose, dated_by=dated_by) + "".join(
+            f"      - {{name: {name}, logicalType: {types[name]}}}\n" for name in table.column_names
+        )
+        (project.contracts / f"{source}.yaml").write_text(text, encoding="utf-8", newline="\n")
+
+
+def _customers(loans: DataFrame) -> pa.Table:
+    first = loans.drop_duplicates("borrower")
+    numbers = pa.array(first.borrower + 1).cast(pa.string())
+    return pa.table(
+        {
+            "borrower_id": ids("C", first.borrower),
+            "as_of_date": dates(first, "start"),
+            "borrower_name": pc.binary_join_element_wise("Synthetic Firm", numbers, " "),
+        }
+    )
+
+
+def _collateral(loans: DataFrame, seed: int) -> pa.Table:
+    if not loans.secured.any():
+        return pa.table({})
+    items = draw_collateral(loans, seed=seed)
+    return pa.table(
+        {
+            "collateral_id": ids("K", items["item"]),
+            "loan_id": ids("L", items.loan),
+            "as_of_date": dates(loans.loc[items.loan], "start"),
+            "collateral_type": pa.array(items.collateral_type),
+            "collateral_value": pa.array(items.collateral_value.astype(np.int64)),
+            "prior_liens": pa.array(items.prior_liens.astype(np.int64)),
+            "lien_position": pa.array(items.lien_position),
+        }
+    )
+
+
+def _postings(loans: DataFrame, seed: int) -> pa.Table:
+    """They come as the workout ends, and add up to the tape's loss."""
+    rng, lost = stream(seed, "postings"), loans[loans.loss > 0]
+    room = np.minimum(lost.loss, lost.exposure_at_default - lost.loss)
+    recovery = (room * rng.uniform(0, 0.3, len(lost)) * (rng.random(len(lost)) < 0.4)).round(2)
+    cost = (lost.loss * rng.uniform(0, 0.1, len(lost)) * (rng.random(len(lost)) < 0.5)).round(2)
+    amounts = DataFrame({"charge_off": lost.loss + recovery - cost, "recovery": recovery, "cost": cost})
+    rows = amounts.melt(var_name="posting_type", ignore_index=False).sort_index(kind="stable")
+    rows = rows[rows.value > 0]
+    return pa.table(
+        {
+            "loan_id": ids("L", rows.index.to_series()),
+            "posting_date": dates(loans.loc[rows.index], "end"),
+            "posting_type": pa.array(rows.posting_type, pa.string()),
+            "amount": two_places(rows.value),
+        }
+    )
+
+
+def _ledger(lender: Lender, bad_rows: list[BadRow]) -> pa.Table:
+    balances = two_places(lender.loans.balance).take(delivered_rows(lender, bad_rows))
+    return pa.table({"as_of_date": [LAST_MONTH.end], "balance": [pc.sum(balances).as_py()]})
