@@ -31,7 +31,7 @@ def segment_lgd(
     db.make("segments/windowed_defaults", month_end=month.end)
     workouts = _take_workouts(db, collateral, lgd, month, notes)
     worst = db.make("segments/worst_years", years=lgd.downturn_years)
-    losses = db.make("segments/pooled_losses").frame()
+    losses = db.make("segments/pooled_losses", has_workouts=workouts is not None).frame()
     whole = losses[losses.segmentation == WHOLE_BOOK]
     what = "with no known loss or exposure at default, so left out of the LGD"
     notes.count("loss_unknown", whole.unknown_losses.sum(), "default", what)
@@ -73,15 +73,10 @@ def segment_lgd(
 def _take_workouts(
     db: Database, collateral: Table, settings: LgdSettings, month: Month, notes: Notes
 ) -> Table | None:
-    """Where the method applies, put the workouts' losses in the place of those of windowed_defaults."""
+    """Make workouts, which is empty unless the method applies."""
     has_postings = db.table("postings").count()
     if settings.method == "workout" and (has_postings or collateral.count()):
-        workouts = make_workouts(db, settings, month, notes)
-        db.connection.execute(f"""
-            UPDATE windowed_defaults AS d SET loss = w.loss FROM {workouts} AS w
-            WHERE w.loan_id = d.loan_id AND w.default_date IS NOT DISTINCT FROM d.default_date
-        """)
-        return workouts
+        return make_workouts(db, settings, month, notes)
     if has_postings:
         notes.warn(
             "workouts_unused",

@@ -1,7 +1,8 @@
 -- Each segment's known losses over those loans' exposure at default, in all years and in the worst, and the
 -- squared errors of that ratio, by loan and by year.
+-- A workout's loss takes the place of the default's.
 -- A loss that is net of a guarantee is measured against the exposure that was not guaranteed.
--- reads: loan_sources, loans, profile_segments, profiled_loans, windowed_defaults, worst_years
+-- reads: loan_sources, loans, profile_segments, profiled_loans, windowed_defaults, workouts, worst_years
 WITH guaranteed AS (
     SELECT loan_id, d.default_date, guaranteed_share
     FROM loans
@@ -11,21 +12,42 @@ WITH guaranteed AS (
 
 measured AS (
     SELECT
-        profile, d.loan_id, d.default_date, d.loss,
+        profile, d.loan_id, d.default_date,
+        CASE WHEN w.loan_id IS NULL THEN d.loss ELSE w.loss END AS own_loss,
+        CASE WHEN outcome IN ('open', 'unknown') THEN greatest(least(w.expected_loss, w.loss), 0) END AS expected_loss,
         strftime(d.day + INTERVAL 12 MONTH, '%Y-%m') AS period,
         CAST(d.exposure_at_default * (1 - coalesce(guaranteed_share, 0)) AS money) AS exposure,
-        coalesce(d.loss IS NOT NULL AND exposure > 0, false) AS known
+        coalesce(own_loss IS NOT NULL AND exposure > 0, false) AS known
     FROM windowed_defaults AS d
     JOIN profiled_loans AS p ON p.loan_id = d.loan_id
     LEFT JOIN guaranteed AS g ON g.loan_id = d.loan_id AND g.default_date IS NOT DISTINCT FROM d.default_date
+    LEFT JOIN (SELECT loan_id, default_date, outcome, expected_loss, loss FROM workouts) AS w
+        ON w.loan_id = d.loan_id AND w.default_date IS NOT DISTINCT FROM d.default_date
     WHERE coalesce(d.as_of_date BETWEEN p.as_of_date AND last_seen, true)
+),
+
+-- What an open workout is expected to lose goes by the whole book. It is scaled by how the segment's finished
+-- workouts compare with the book's, as if the segment had ten more like the book's.
+scales AS (
+    SELECT
+        segmentation, segment,
+        (sum(own_loss) / nullif(book_lgd, 0) + 10 * mean_exposure) / (sum(exposure) + 10 * mean_exposure) AS scale
+    FROM measured
+    JOIN profile_segments USING (profile)
+    CROSS JOIN (SELECT sum(own_loss) / sum(exposure) AS book_lgd, avg(exposure) AS mean_exposure FROM measured WHERE known AND expected_loss IS NULL)
+    WHERE known AND expected_loss IS NULL AND segmentation <> 'all' AND $has_workouts
+    GROUP BY segmentation, segment, book_lgd, mean_exposure
 ),
 
 placed AS (
     SELECT *, sum(loss) FILTER (known) OVER segments / sum(exposure) FILTER (known) OVER segments AS lgd
-    FROM measured
-    JOIN profile_segments USING (profile)
-    WHERE is_listed
+    FROM (
+        SELECT *, own_loss + coalesce(CAST(expected_loss * (scale - 1) AS money), 0) AS loss
+        FROM measured
+        JOIN profile_segments USING (profile)
+        LEFT JOIN scales USING (segmentation, segment)
+        WHERE is_listed
+    )
     WINDOW segments AS (PARTITION BY segmentation, segment)
 ),
 

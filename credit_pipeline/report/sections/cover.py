@@ -5,7 +5,7 @@ from typing import Any
 from credit_pipeline.report.results import Results, weighted_by_exposure
 from credit_pipeline.report.section import report_section
 
-_BANDS = ("None", "Under 50%", "50% to 100%", "100% to 150%", "150% to 200%", "200% or more", "Not known")
+_BANDS = ("No cover", "Under 50%", "50% to 100%", "100% to 150%", "150% to 200%", "200% or more", "Not known")
 _OUTCOMES = {
     "cured": "Cured",
     "repaid": "Repaid in full",
