@@ -60,7 +60,7 @@ def _cover_ratios(loans: DataFrame, rng: np.random.Generator) -> Floats:
 
 
 def discounted_lgd(lender: Lender, lgd: float, *, secured: bool) -> float:
-    """The true LGD once the rest of the debt, which comes as the workout ends, is discounted to the default."""
+    """The true LGD once the rest of the debt, which comes as the workout ends, is discounted."""
     loans = lender.loans
     alike = loans[loans.secured == secured] if (loans.secured == secured).any() else loans
     rates, which = np.unique(alike.interest_rate, return_inverse=True)

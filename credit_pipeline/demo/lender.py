@@ -140,7 +140,9 @@ def _lines(loans: DataFrame, rng: np.random.Generator) -> DataFrame:
     """Some of the shortest loans are revolving lines. What is repaid can be drawn again, until a default."""
     is_line = (loans.term_months == min(true.TERMS_MONTHS)) & (rng.random(len(loans)) < true.LINE_SHARE)
     can_draw = is_line & (loans.end == NEVER) & (loans.default_month == NEVER)
-    return loans.assign(is_line=is_line, undrawn=(loans.original_amount - loans.balance).round(2).where(can_draw))
+    return loans.assign(
+        is_line=is_line, undrawn=(loans.original_amount - loans.balance).round(2).where(can_draw)
+    )
 
 
 def _annuity_balance(loans: DataFrame, payments: Integers) -> Floats:

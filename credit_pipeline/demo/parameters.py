@@ -21,10 +21,16 @@ RATING_CUTS = (-1.1, -0.3, 0.5, 1.2, 1.8)  # on a score that is about standard n
 
 LGD = {"secured": 0.35, "unsecured": 0.65}
 LGD_CONCENTRATION = 4  # the sum of the two parameters of a loss rate's beta distribution
-# The mean loss, before discounting, at each ratio of cover to exposure. The mix of covers makes up the mean above.
+# The mean loss, before discounting, at each ratio of cover to exposure.
 LGD_BY_COVER = {0: LGD["unsecured"], 0.5: 0.48, 1: 0.33, 1.5: 0.22, 2: 0.14}
 COVER_LOADING = 0.6  # the correlation of the normal scores of a secured loan's loss and of its lack of cover
-COLLATERAL_TYPES = {"commercial": 30, "equipment": 30, "receivables": 20, "residential": 12, "income_producing": 8}
+COLLATERAL_TYPES = {
+    "commercial": 30,
+    "equipment": 30,
+    "receivables": 20,
+    "residential": 12,
+    "income_producing": 8,
+}
 SECOND_ITEM_SHARE, JUNIOR_LIEN_SHARE = 0.15, 0.08
 
 SIZES = {"micro": 0, "small": 1e6, "medium": 5e6}  # the least annual sales

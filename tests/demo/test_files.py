@@ -12,6 +12,7 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.sources.contracts import load_contracts
 
 TAPE = "inbox/loans_tape/loans_2025-12-31.csv"
+SIDE_FILES = ("customers", "collateral", "postings", "ledger")
 
 
 def files(folder, **options):
@@ -27,6 +28,8 @@ def test_the_same_seed_gives_the_same_bytes_and_another_seed_another_tape(tmp_pa
         *("credit-pipeline.yaml", "truth.json", "data_contracts/loans_tape.yaml", TAPE),
         *("data_contracts/statements.yaml", "inbox/statements/statements_2025-12-31.csv"),
         *("data_contracts/prices.yaml", "inbox/prices/prices_2025-12-31.csv"),
+        *(f"data_contracts/{source}.yaml" for source in SIDE_FILES),
+        *(f"inbox/{source}/{source}_2025-12-31.csv" for source in SIDE_FILES),
     }
     assert files(tmp_path / "second", loans=4000, seed=3) == first
     assert files(tmp_path / "third", loans=4000, seed=4)[TAPE] != first[TAPE]

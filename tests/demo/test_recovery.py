@@ -98,6 +98,24 @@ def test_the_lgd_of_secured_and_unsecured_loans_is_recovered(folder, query, trut
         assert found.lgd[segment] == approx(lgd, abs=ERRORS * error)
 
 
+def test_the_lgd_at_each_cover_is_recovered_within_its_stated_interval(query, truth):
+    curve = query("FROM lgd_by_cover ORDER BY cover_ratio")
+    assert list(curve.cover_ratio) == [float(ratio) for ratio in truth["lgd_by_cover"]]
+    for point, lgd in zip(curve.itertuples(), truth["lgd_by_cover"].values(), strict=True):
+        assert point.lower < lgd < point.upper < point.lower + 0.15
+    assert list(query("SELECT DISTINCT lgd_source FROM book").lgd_source) == ["cover"]
+
+
+def test_the_side_files_agree_with_the_tape(query):
+    [ledger] = query("FROM ledger_totals").itertuples()
+    assert ledger.balance == ledger.loans_balance
+    assert list(query("SELECT DISTINCT treatment FROM postings").treatment) == ["in_loss"]
+    [(posted, stated)] = query(
+        "SELECT (SELECT sum(loss) FROM defaults), (SELECT sum(loss) FROM loans)"
+    ).values
+    assert posted == stated
+
+
 def test_the_asset_correlation_is_recovered(query, truth, cohorts):
     found = query("FROM correlations WHERE segmentation IN ('all', 'rating') AND method = 'moments'")
     found = found.set_index("segment")
