@@ -81,11 +81,13 @@ def run(
     )
     outcome = _outcome(graph, store := Store(project.warehouse), done)
     if month is None and (latest := max(published_months(store), default="")) > outcome.month:
-        outcome.warnings.append(
+        warning = (
             f"{latest} is still the latest published month, but the last whole month in the deliveries is "
             f"{outcome.month}. If its file was withdrawn or dated anew, its figures are wrong. Name "
             f"{outcome.month} wherever you would get the latest month."
         )
+        outcome.warnings.append(warning)
+        outcome.brief_warnings.append(warning)
     return outcome
 
 

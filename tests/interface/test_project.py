@@ -228,5 +228,6 @@ def test_an_export_leaves_alone_what_it_did_not_write(short, tmp_path):
 def test_a_plain_run_warns_of_a_later_published_month(short, monkeypatch):
     assert short.run().warnings == []
     monkeypatch.setattr(_runs, "published_months", lambda store: [MONTH, "2024-12"])
-    assert "2024-12 is still the latest published month" in short.run().warnings[-1]
+    done = short.run()
+    assert "2024-12 is still the latest published month" in done.warnings[-1] == done.brief_warnings[-1]
     assert short.run(MONTH).warnings == []
