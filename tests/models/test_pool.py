@@ -129,3 +129,11 @@ def test_threads_change_nothing(pooled):
     assert min(pooled) > 0
     assert_frame_equal(one.distribution, two.distribution, check_exact=True)
     assert_frame_equal(one.contributions, two.contributions, check_exact=True)
+
+
+def test_where_var_is_the_whole_books_loss_each_loan_bears_its_own(pooled):
+    exposure = np.random.default_rng(0).lognormal(10, 0.5, 3000)
+    book = DataFrame({"exposure": exposure, "pd": 0.5, "lgd": 0.45, "correlation": 0.6})
+    shares = capital.simulation(book).contributions.capital
+    assert pooled[0] > 0
+    assert list(shares) == approx(list(exposure * 0.45 * 0.5), rel=0.06)

@@ -132,6 +132,7 @@ def simulate_losses(
     confidence: float,
     options: SimulationOptions,
     levels: Iterable[float] = (),
+    may_pool: bool = True,
 ) -> Losses:
     """Simulate a book's loss, with more scenarios until VaR is as precise as was asked.
 
@@ -145,6 +146,7 @@ def simulate_losses(
         confidence: The level of VaR, in (0, 1), such as 0.999.
         options: The number of scenarios or the precision to reach, the seed, and how to sample.
         levels: More levels, each in (0, 1), at which to describe the distribution.
+        may_pool: Whether the small borrowers' loss may be drawn as one sum.
 
     Returns:
         The figures by level, the number of scenarios, and a warning if those were too few.
@@ -161,7 +163,7 @@ def simulate_losses(
     leading, others, main = importance_shift(centre, confidence)
     # So many scenarios give about this precision.
     aim = 0.25 / np.sqrt(options.scenarios) if options.scenarios else precision
-    pooled = find_pool(book, outline, classes, leading, main, aim) if shifted else None
+    pooled = find_pool(book, outline, classes, leading, main, aim) if shifted and may_pool else None
     model, order = bucket_book(centred_on, leading, others, main if shifted else None, pooled, options.seed)
     model.borrowers[:, LOSS] = book.loss[order]
     named = centred_on.rows(order[: model.starts[model.named]])
@@ -211,12 +213,19 @@ def simulate_losses(
     warnings += below_the_mean(table, confidence, expected)
 
     def shares() -> tuple[Floats, Floats]:
-        means = np.empty((len(order), 2))
-        of_named, year_weights = _replay(model, mixture, pooled, sample, tail, workers)
-        means[order[: len(of_named)]] = of_named
-        if pooled:
-            means[pooled.members] = pooled.contributions(year_weights)
-        near_var, in_tail = means.T
+        if pooled and _bandwidth(sample, tail) < pooled.sizes.max() / 2:
+            # Too few losses lie near VaR to tell the pool's sizes apart, as when it is the whole book's loss.
+            one_by_one = simulate_losses(
+                book, expected, confidence=confidence, options=options, may_pool=False
+            )
+            near_var, in_tail = one_by_one.shares()
+        else:
+            means = np.empty((len(order), 2))
+            of_named, year_weights = _replay(model, mixture, pooled, sample, tail, workers)
+            means[order[: len(of_named)]] = of_named
+            if pooled:
+                means[pooled.members] = pooled.contributions(year_weights)
+            near_var, in_tail = means.T
         return scaled_to(near_var, var), scaled_to(in_tail, table.expected_shortfall[confidence])
 
     return Losses(confidence, expected, table, shares, count, warnings=tuple(warnings))
@@ -277,6 +286,13 @@ def _run(
     return _Sample(drawn, order, probabilities, Distribution(losses[order], probabilities))
 
 
+def _bandwidth(sample: _Sample, tail: float) -> float:
+    """How far from VaR a loss counts as near it."""
+    low, var, high = sample.distribution.var(tail * np.array([1.5, 1, 1 / 1.5]))
+    # The nearer side, so that a jump in the distribution does not pull in scenarios that are far from VaR.
+    return float(max(min(var - low, high - var), 1e-9 * var, 1e-100))
+
+
 def _replay(
     model: Model,
     mixture: MixtureComponents,
@@ -290,9 +306,7 @@ def _replay(
     Also gives the pool's `year_weights`.
     """
     losses = sample.distribution.losses
-    low, var, high = sample.distribution.var(tail * np.array([1.5, 1, 1 / 1.5]))
-    # The nearer side, so that a jump in the distribution does not pull in scenarios that are far from VaR.
-    bandwidth = max(min(var - low, high - var), 1e-9 * var, 1e-100)
+    var, bandwidth = sample.distribution.var(np.array(tail)), _bandwidth(sample, tail)
     named = model.starts[model.named]
     ratios, classes = _lgd_ratios(model.lgd_shapes[:named])
     spare = int(max(_SMOOTHING // len(model.borrowers), _SMOOTHING_NAMED // named))
