@@ -56,4 +56,4 @@ def defaults(
 ) -> Table:
     table = with_postings(sources, make_defaults(sources, settings, notes), currency, settings, notes)
     note_charge_offs(sources.db, table, notes)
-    return table
+    return sources.db.make("quality/cured_defaults", ended_defaults=table)

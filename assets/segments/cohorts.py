@@ -123,11 +123,11 @@ class Cohorts:
         source, is_performing = names.indices.to_numpy(), self._loans["is_performing"].to_numpy()
         spells = self._db.make_view("segments/borrower_defaults")
         defaults = self._fetch(f"""
-            SELECT borrower_id, since, coalesce(cure_date, DATE '9999-12-31') AS cure_date
+            SELECT borrower_id, since, coalesce(rejoin_date, DATE '9999-12-31') AS rejoin_date
             FROM {spells} WHERE since IS NOT NULL
         """)
         defaulter = self.places(defaults["borrower_id"])
-        began, cured = _days(defaults["since"]), _days(defaults["cure_date"])
+        began, cured = _days(defaults["since"]), _days(defaults["rejoin_date"])
         performing = {}
         for day in self.days:
             today = _day(day)

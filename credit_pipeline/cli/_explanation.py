@@ -81,9 +81,10 @@ def _pd(found: Row) -> Iterator[str]:
                 yield f"From the loan {loan['loan_id']}: {_at(loan)}"
     for row in found["defaults"]:
         # The loan itself may have been written off.
-        cured = f", which kept the borrower in default until {row['cure_date']}" if row["cure_date"] else ""
+        until = row["rejoin_date"] or row["cure_date"]  # a month of an earlier release has only the second
+        kept = f", which kept the borrower in default until {until}" if until else ""
         day = row["default_date"] or "an unknown day"
-        yield f"The loan {row['loan_id']} defaulted on {day} ({row['cause']}){cured}."
+        yield f"The loan {row['loan_id']} defaulted on {day} ({row['cause']}){kept}."
 
 
 def _loans(found: Row) -> Iterator[str]:

@@ -119,7 +119,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             ORDER BY loan_id
         """),
         defaults=table(
-            f"SELECT loan_id, default_date, cause, cure_date FROM defaults WHERE {own} ORDER BY ALL"
+            f"SELECT loan_id, default_date, cause, cure_date, rejoin_date FROM defaults WHERE {own} ORDER BY ALL"
         ),
         correlation=one(f"""
             SELECT

@@ -635,7 +635,11 @@ schema:
         physicalType: VARCHAR
         required: true
       - name: cure_date
-        description: The day from which this default no longer keeps the borrower out of the book.
+        description: The day from which the loan itself performs again. Empty if it was liquidated or repaid, and for a life tape.
+        logicalType: date
+        physicalType: DATE
+      - name: rejoin_date
+        description: The day from which this default no longer keeps the borrower out of the book, whatever became of the loan.
         logicalType: date
         physicalType: DATE
       - name: exposure_at_default

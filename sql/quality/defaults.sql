@@ -1,4 +1,4 @@
--- Each default, with its loss less its recoveries. A cure that is still to come is not shown.
+-- Each default, with its loss less its recoveries. A return to the book that is still to come is not shown.
 -- reads: delivered_losses, loan_events, spells_of_default
 WITH delivered AS (
     SELECT
@@ -12,7 +12,7 @@ WITH delivered AS (
 
 SELECT
     spell.* REPLACE (
-        CASE WHEN cure_date <= $month_end THEN cure_date END AS cure_date,
+        CASE WHEN rejoin_date <= $month_end THEN rejoin_date END AS rejoin_date,
         CASE
             -- Where the two disagree, the tape's loss is the final one.
             WHEN spell.loss > 0 AND charged > 0 AND spell.loss <> charged THEN spell.loss

@@ -20,7 +20,7 @@ SELECT
     CASE
         WHEN closing_date IS NULL THEN lent_on
         ELSE last_day(greatest(closing_date, default_date) + INTERVAL 2 MONTH)
-    END AS cure_date,
+    END AS rejoin_date,
     coalesce(
         exposure_at_default,
         annuity_balance(

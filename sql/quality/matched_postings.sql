@@ -6,7 +6,7 @@ WITH spells AS (
     SELECT
         loan_id, default_date, as_of_date,
         (SELECT min(as_of_date) FROM posted_loans WHERE loan_id = d.loan_id) AS first_snapshot,
-        (SELECT min(as_of_date) FROM posted_loans WHERE loan_id = d.loan_id AND as_of_date >= cure_date AND balance > 0 AND NOT closed)
+        (SELECT min(as_of_date) FROM posted_loans WHERE loan_id = d.loan_id AND as_of_date >= rejoin_date AND balance > 0 AND NOT closed)
             AS performing_from
     FROM candidates AS d
     SEMI JOIN posted_loans USING (loan_id)

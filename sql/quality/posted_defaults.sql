@@ -1,5 +1,5 @@
 -- The defaults that only the ledger shows: a loan is charged off while it is in no default.
--- One that had left the tape by then defaulted as it left. It is cured three months after its last charge-off.
+-- One that had left the tape by then defaulted as it left. Its borrower may rejoin the book three months after its last charge-off.
 -- reads: annuity_balance, loan_sources, loans, matched_postings, posted_loans
 WITH charged AS (
     SELECT loan_id, min(posting_date) AS first_day, max(posting_date) AS last_day, sum(amount) AS charged
@@ -28,7 +28,7 @@ dated AS (
             WHEN as_of_date IS NOT NULL THEN last_day(least(last_day, left_on) + INTERVAL 3 MONTH)
             WHEN closing_date IS NOT NULL THEN last_day(closing_date + INTERVAL 2 MONTH)
             ELSE (SELECT min(origination_date) FROM loans WHERE borrower_id = loan.borrower_id AND origination_date > first_day)
-        END AS cure_date
+        END AS rejoin_date
     FROM seen
     JOIN posted_loans AS loan ON loan.loan_id = seen.loan_id AND loan.as_of_date IS NOT DISTINCT FROM snapshot
     JOIN loan_sources USING (source)
@@ -37,7 +37,7 @@ dated AS (
 
 SELECT
     loan_id, default_date, borrower_id, source, 'written_off' AS cause, as_of_date,
-    CASE WHEN cure_date <= $month_end THEN cure_date END AS cure_date,
+    CASE WHEN rejoin_date <= $month_end THEN rejoin_date END AS rejoin_date,
     CAST(coalesce(
         balance_before,
         CASE WHEN as_of_date IS NULL THEN nullif(annuity_balance(
@@ -47,4 +47,4 @@ SELECT
     ) AS money) AS exposure_at_default,
     true AS is_posted
 FROM dated
-QUALIFY row_number() OVER (PARTITION BY loan_id, default_date ORDER BY charged DESC, cure_date) = 1
+QUALIFY row_number() OVER (PARTITION BY loan_id, default_date ORDER BY charged DESC, rejoin_date) = 1

@@ -91,8 +91,8 @@ on_tape AS (
 
 SELECT
     loan_id, default_date, borrower_id, spells.source, cause, on_tape.as_of_date, loss,
-    cured.as_of_date AS cure_date,
+    rejoined.as_of_date AS rejoin_date,
     coalesce(stated_exposure, before_charge_off, balance) AS exposure_at_default
 FROM spells
 JOIN on_tape USING (loan_id, first_month)
-LEFT JOIN snapshot_months AS cured ON cured.source = spells.source AND cured.step = last_step + 3
+LEFT JOIN snapshot_months AS rejoined ON rejoined.source = spells.source AND rejoined.step = last_step + 3

@@ -6,8 +6,8 @@ WITH followed AS (
     SELECT
         r.borrower_id, period_end, filed_date,
         min(d.default_date) FILTER (d.default_date > filed_date) AS next_default,
-        bool_or(d.default_date IS NULL OR (d.default_date <= filed_date AND coalesce(cure_date > filed_date, true))) AS failed,
-        bool_or(coalesce(cure_date > $month_end, true)) AS in_default
+        bool_or(d.default_date IS NULL OR (d.default_date <= filed_date AND coalesce(rejoin_date > filed_date, true))) AS failed,
+        bool_or(coalesce(rejoin_date > $month_end, true)) AS in_default
     FROM statement_standing AS r
     JOIN firm_defaults AS d ON d.borrower_id = r.borrower_id
     GROUP BY ALL

@@ -32,7 +32,7 @@ borrowers_in_default AS (
     SELECT DISTINCT borrower_id, day
     FROM borrower_defaults
     JOIN (SELECT DISTINCT day FROM days) ON since <= day
-    WHERE coalesce(day < cure_date, true)
+    WHERE coalesce(day < rejoin_date, true)
 )
 
 SELECT

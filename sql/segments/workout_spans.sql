@@ -1,5 +1,4 @@
 -- Each default, with when and how its workout ended and the rate at which it is discounted.
--- A cure_date alone shows no cure, since a liquidated loan has one too: the loan must be on the tape by then.
 -- reads: defaults, loan_sources, loans, postings
 WITH shown AS MATERIALIZED (
     SELECT loan_id, as_of_date, source, balance, closed, closing_date, interest_rate, guaranteed_share, secured
@@ -19,7 +18,7 @@ posted AS (
 ),
 
 snapshots AS (
-    SELECT loan_id, max(as_of_date) FILTER (NOT closed) AS last_listed, max(as_of_date) FILTER (NOT closed AND coalesce(balance > 0, true)) AS last_owing
+    SELECT loan_id, max(as_of_date) FILTER (NOT closed AND coalesce(balance > 0, true)) AS last_owing
     FROM shown
     WHERE as_of_date IS NOT NULL
     GROUP BY loan_id
@@ -37,7 +36,7 @@ measured AS (
         CASE WHEN charged > 0 THEN 0 WHEN d.loss > 0 THEN d.loss + recoveries - coalesce(costs, 0) ELSE 0 END AS stated,
         greatest(coalesce(charged, 0), 0) + stated AS charge_offs,
         d.loss IS NOT NULL AS has_loss,
-        coalesce(d.cure_date <= last_listed AND (d.cure_date <= last_owing OR charge_offs = 0), false) AS is_performing,
+        coalesce(d.cure_date IS NOT NULL AND (d.cure_date <= last_owing OR charge_offs = 0), false) AS is_performing,
         CASE
             WHEN is_performing THEN d.cure_date
             WHEN d.as_of_date IS NOT NULL AND coalesce(last_owing < $month_end, true)

@@ -70,9 +70,10 @@ def test_default_events_give_snapshots_their_history(tmp_path):
     write_source(tmp_path, "events", "defaults", {"2021-12.csv": events}, history_complete_from="2021-01")
     built = Built(tmp_path, None, "default_counts")
     assert built.rows(COUNTS) == [("2021-12", 3, 2)]
-    assert built.rows("SELECT loan_id, default_date, cure_date, exposure_at_default, loss FROM defaults") == [
-        ("cured", "2021-02-10", "2021-07-31", 9, None),
-        ("gone", "2021-04-02", "2021-07-31", 9, 3),
+    columns = "loan_id, default_date, cure_date, rejoin_date, exposure_at_default, loss"
+    assert built.rows(f"SELECT {columns} FROM defaults") == [
+        ("cured", "2021-02-10", "2021-07-31", "2021-07-31", 9, None),
+        ("gone", "2021-04-02", None, "2021-07-31", 9, 3),
     ]
 
 
