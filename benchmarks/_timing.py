@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 # A child's peak memory starts from its parent's, so a small process stands between them. It also adds up
 # the memory of the processes that the child starts.
 _WATCH = """
-import os, psutil, resource, sys, threading, time
+import itertools, os, psutil, resource, sys, threading, time
 if int(sys.argv[2]):
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[2])])
 started, peak = time.perf_counter(), 0
@@ -20,10 +20,13 @@ child = psutil.Popen(sys.argv[3:])
 
 def sample():
     global peak
-    while True:
+    family = [child]
+    for turn in itertools.count():
         time.sleep(0.2)
         try:
-            peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(True))))
+            if not turn % 10:  # finding them takes time from what is timed
+                family = [child, *child.children(True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
         except psutil.Error:
             pass
 

@@ -32,8 +32,17 @@ def run_month(refresh: Refresh) -> Published:
     switch_off_statistics()
     links = Links(graph.project, served=True)
     plan = plan_of(graph, links)
-    with DAGSTER.feeding(record, plan, path_for_dagster(home), str(refresh.month)) as send:
-        published = _build_and_publish(refresh, plan, links, send)
+    published = None
+    try:
+        with DAGSTER.feeding(record, plan, path_for_dagster(home), str(refresh.month)) as send:
+            published = _build_and_publish(refresh, plan, links, send)
+    except Exception as error:
+        if not published:
+            raise
+        raise DataError(
+            f"Dagster could not record the run: {' '.join(str(error).split())[:300]}\n"
+            f"Mend {home}, or delete it: it holds only Dagster's settings and its history of runs."
+        ) from None
     recorded.parent.mkdir(exist_ok=True)
     recorded.write_text(refresh.chain.current(REPORT).key)
     return published

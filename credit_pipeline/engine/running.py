@@ -91,7 +91,12 @@ def run(
         begin(refresh.month)
         refresh.reason, published = reason, None
         if draft:
-            manifests, report = write_draft(refresh)
+            try:
+                manifests, report = write_draft(refresh)
+            except KeyboardInterrupt:
+                raise InterruptedRunError(
+                    "Interrupted. No draft was written. Run the same command to resume."
+                ) from None
         else:
             published = _saying_what_stands(runner, refresh)
             manifests, report = (

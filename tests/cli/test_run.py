@@ -99,3 +99,22 @@ def test_a_run_at_the_prompt_leaves_the_lineage_that_dagsters_own_run_does(bank)
         status, tags, checks = lineage(recorded)
         assert status == dg.DagsterRunStatus.SUCCESS and len(tags) > 10 and len(checks) > 10
         assert (status, tags, checks) == lineage(own)
+
+
+def test_a_damaged_history_of_runs_is_told_with_the_revision_that_stands(bank):
+    (history := bank / ".dagster" / "history").mkdir(parents=True)
+    (history / "runs.db").write_text("garbage" * 100)
+    result = cli("run", "--project", bank)
+    assert result.exit_code == 1
+    assert (
+        "Dagster could not record the run" in result.stderr and "stands whole at revision 1" in result.stderr
+    )
+
+
+def test_ctrl_c_ends_a_draft_with_a_sentence(bank, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("credit_pipeline.engine.refresh.ingest", interrupted)
+    result = cli("run", "--draft", "--project", bank)
+    assert result.exit_code == 130 and "No draft was written" in result.stderr
