@@ -68,7 +68,8 @@ def test_the_server_states_the_format_of_the_file(tmp_path, first):
 def test_the_demos_contracts_are_valid(tmp_path):
     contracts = write_demo(tmp_path, loans=4000, seed=3).contracts.glob("*.yaml")
     found = {path.stem: faults(path.read_text(encoding="utf-8")) for path in contracts}
-    assert found == {"loans_tape": [], "statements": [], "prices": []}
+    sources = ("loans_tape", "statements", "prices", "customers", "collateral", "postings", "ledger")
+    assert found == {source: [] for source in sources}
 
 
 def test_the_manuals_contracts_are_valid():
