@@ -19,6 +19,9 @@ from credit_pipeline.sources.rows import Sources
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
+_OLD_VALUATION_YEARS = 3
+_LIKELY_LOAN_TO_VALUE = (0.03, 10)  # of the median loan
+
 
 @monthly_asset(group="segments", kinds=("collateral",), also=("collateral_allocation", "lgd_by_cover"))
 def loan_cover(
@@ -32,15 +35,21 @@ def loan_cover(
     notes: Notes,
 ) -> Table | None:
     db, month = sources.db, sources.month
-    if not sources.of_kind("collateral") or not collateral.count() or not exposures.count():
+    from_tape = not collateral.count()
+    if (from_tape and not loans.count("collateral_value > 0")) or not exposures.count():
         notes.empty("no_collateral", "There is no collateral for this month's loans.")
         return None
     pledges = db.make_view("segments/open_pledges", month_end=month.end)
+    if from_tape:
+        pledges = db.make("segments/tape_pledges", month_end=month.end)
+        _note_tape(pledges, notes)
     claims = f"SELECT DATE '{month.end}' AS day, loan_id, borrower_id, exposure, secured FROM {exposures}"
     _allocate(db, db.view("open_claims", claims), pledges, settings)
-    covered = db.make("segments/open_cover", month_end=month.end, listed_on=_listed_on(collateral, month))
+    listed_on = _listed_on(collateral, month)
+    covered = db.make("segments/open_cover", month_end=month.end, listed_on=listed_on, from_tape=from_tape)
     db.connection.execute("ALTER TABLE collateral_parts RENAME TO collateral_allocation")
     _note_cover(covered, db.table("collateral_allocation"), notes)
+    _note_doubtful_values(db, covered, month, notes)
 
     if settings.method == "workout":
         curve = db.load("lgd_by_cover", _curve(sources, covered, settings, (currency or "").upper(), notes))
@@ -52,10 +61,13 @@ def loan_cover(
 
 
 def _allocate(db: Database, claims: Table, pledges: Table, settings: LgdSettings) -> Table:
-    haircuts = settings.haircuts.model_dump()
-    rates = [float(rate) for rate in haircuts.values()]
-    db.make("segments/collateral_parts", claims=claims, pledges=pledges, types=list(haircuts), haircuts=rates)
+    db.make("segments/collateral_parts", claims=claims, pledges=pledges, **_haircuts(settings))
     return db.make_view("segments/covered_claims", claims=claims, amply=float(COVER_RATIOS[-1]))
+
+
+def _haircuts(settings: LgdSettings) -> dict[str, object]:
+    by_type = settings.haircuts.model_dump()
+    return {"types": list(by_type), "haircuts": [float(rate) for rate in by_type.values()]}
 
 
 def _is_register(collateral: Table) -> bool:
@@ -85,7 +97,7 @@ def _curve(sources: Sources, covered: Table, settings: LgdSettings, currency: st
     )
     _note_curve(len(past), int((~is_known).sum()), curve.is_floored, settings, notes)
 
-    known = past[is_known & (past.cash_share == 0)]
+    known = past[is_known & past.is_finished & (past.cash_share == 0)]
     nearest = point_weights(known.cover_ratio.to_numpy()).argmax(axis=1)
     seen = known.assign(loss=known.loss_rate * known.exposure).groupby(nearest)
     points = DataFrame({"cover_ratio": COVER_RATIOS, "prior_lgd": curve.prior, "lgd": curve.lgd})
@@ -100,24 +112,35 @@ def _curve(sources: Sources, covered: Table, settings: LgdSettings, currency: st
 def _past_defaults(sources: Sources, covered: Table, settings: LgdSettings, currency: str) -> DataFrame:
     db = sources.db
     delivered = [source for source in sources.of_kind("collateral") if source.typed]
-    earlier = db.view(
-        "earlier_collateral",
-        " UNION ALL ".join(
-            f"""SELECT {literal(source.name)} AS source, last_day(_dated) AS register, _dated AS dated,
-                collateral_id, loan_id, borrower_id, collateral_type, collateral_value, valuation_date,
-                prior_liens, lien_position, currency
-            FROM {sources.store.relation(source.typed)}
-            WHERE _state = 'kept' AND _dated <= DATE '{sources.month.end}'
-                AND {source.facts["delivery"] != "increment" and _is_register(db.table("collateral"))}"""
-            for source in delivered
-        ),
-    )
+    columns = """collateral_id, loan_id, borrower_id, collateral_type, collateral_value, valuation_date,
+        prior_liens, lien_position, currency"""
+    selects = [
+        f"SELECT source, as_of_date AS register, as_of_date AS dated, {columns} FROM collateral LIMIT 0"
+    ]
+    selects += [
+        f"""SELECT {literal(source.name)}, last_day(_dated), _dated, {columns}
+        FROM {sources.store.relation(source.typed)}
+        WHERE _state = 'kept' AND _dated <= DATE '{sources.month.end}'"""
+        for source in delivered
+        if source.facts["delivery"] != "increment" and _is_register(db.table("collateral"))
+    ]
+    earlier = db.view("earlier_collateral", " UNION ALL ".join(f"({select})" for select in selects))
     claims = db.make("segments/claims_at_default")
     db.make("segments/registers_at_default", earlier_collateral=earlier, sources=len(delivered))
     _allocate(db, claims, db.make("segments/pledges_at_default", earlier_collateral=earlier), settings)
     listed = covered.value("avg(CAST(items > 0 AS INTEGER)) FILTER (stated_secured IS NOT false)")
-    # With no currency in the settings there is only one.
-    return db.make("segments/cover_at_default", listed_share=listed or 1.0, currency=currency or None).frame()
+    # A value on the tape that has no type takes the haircut of the book's own mix.
+    mean_haircut = db.table("collateral_allocation").value(
+        "sum(CAST(haircut * collateral_value AS money)) / nullif(sum(collateral_value), 0)"
+    )
+    return db.make(
+        "segments/cover_at_default",
+        listed_share=listed or 1.0,
+        currency=currency or None,  # with none in the settings there is only one
+        has_file=bool(db.table("collateral").count()),
+        mean_haircut=float(settings.haircuts.other if mean_haircut is None else mean_haircut),
+        **_haircuts(settings),
+    ).frame()
 
 
 def _mean_weights(covered: Table, where: str) -> Floats:
@@ -132,6 +155,35 @@ def _mean_weights(covered: Table, where: str) -> Floats:
     return np.asarray(np.average(weights, axis=0, weights=alike.exposure))
 
 
+def _note_tape(pledges: Table, notes: Notes) -> None:
+    notes.note("cover_from_tape", "With no collateral file, each loan's cover is from the tape's value.")
+    why = "with no collateral_type on the tape, so given the haircut of other"
+    notes.count("collateral_untyped", pledges.count("is_untyped"), "loan", why)
+    why = "with the same collateral_value as another of its borrower, so taken to share that item"
+    notes.count("tape_value_shared", pledges.value("count(*) - count(DISTINCT collateral_id)"), "loan", why)
+
+
+def _note_doubtful_values(db: Database, covered: Table, month: Month, notes: Notes) -> None:
+    is_old = f"valuation_date < DATE '{month.end}' - INTERVAL {_OLD_VALUATION_YEARS} YEAR"
+    items, cover = db.view(
+        "old_valuations",
+        f"FROM collateral_allocation SEMI JOIN (FROM collateral WHERE {is_old}) USING (collateral_id)",
+    ).value("(count(DISTINCT collateral_id) FILTER (cover > 0), coalesce(sum(cover), 0))")
+    why = f"of collateral last valued over {_OLD_VALUATION_YEARS} years ago, and giving {cover:,.0f} of cover"
+    notes.count("old_valuations", items, "item", why, warning=True)
+
+    typical, size = covered.value("(median(loan_to_value) FILTER (exposure > 0), median(exposure))")
+    remedy = "Check the unit and the currency of collateral_value"
+    if typical is not None and not _LIKELY_LOAN_TO_VALUE[0] <= typical <= _LIKELY_LOAN_TO_VALUE[1]:
+        notes.warn("unlikely_loan_to_value", f"The median loan-to-value is {typical:,.1%}. {remedy}.")
+        return
+    # A loan that is nearly repaid has any loan-to-value.
+    odd = f"FILTER (loan_to_value < 0.001 AND 10 * exposure >= {size} AND exposure > 0)"
+    count, first = covered.value(f"(count(*) {odd}, min(loan_id) {odd})")
+    why = f'with collateral of over 1,000 times the exposure, such as "{first}". {remedy}'
+    notes.count("unlikely_loan_to_value", count, "loan", why, warning=True)
+
+
 def _note_cover(covered: Table, allocation: Table, notes: Notes) -> None:
     why = "given no cover, as the liens ahead of the lender's are of an unknown amount. Deliver prior_liens"
     junior = allocation.value("count(DISTINCT collateral_id) FILTER (is_behind_unknown_lien)")
@@ -144,7 +196,11 @@ def _note_cover(covered: Table, allocation: Table, notes: Notes) -> None:
     why = "with no item of collateral, so given an LGD that takes no account of cover"
     notes.count("secured_without_item", unlisted, "secured loan", why, warning=True)
     notes.count(
-        "newer_than_collateral", newer, "loan", f"newer than the collateral file and {why}", warning=True
+        "newer_than_collateral",
+        newer,
+        "loan",
+        f"outside the collateral's date or tape, and {why}",
+        warning=True,
     )
     why = "unsecured on the tape, yet covered by collateral. The cover counts in the LGD"
     notes.count("unsecured_with_cover", denied, "loan", why, warning=True)

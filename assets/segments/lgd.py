@@ -75,7 +75,9 @@ def _take_workouts(
 ) -> Table | None:
     """Make workouts, which is empty unless the method applies."""
     has_postings = db.table("postings").count()
-    if settings.method == "workout" and (has_postings or collateral.count()):
+    if settings.method == "workout" and (
+        has_postings or collateral.count() or db.table("loans").count("collateral_value > 0")
+    ):
         return make_workouts(db, settings, month, notes)
     if has_postings:
         notes.warn(

@@ -66,7 +66,7 @@ def workout_lines(found: Row) -> Iterator[str]:
             "recoveries": -row["recoveries"],
             "costs": row["costs"],
             f"discounting at {percent(row['discount_rate'])}": row["discounting"],
-            "still expected": row["expected_loss"],
+            "still expected, by its age and not its cover,": row["expected_loss"],
         }
         more = "".join(f", {name} {decimal(amount, 2)}" for name, amount in parts.items() if amount)
         loss = f"a loss of {decimal(row['loss'], 2)} on {decimal(row['exposure'], 2)}"

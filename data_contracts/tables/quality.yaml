@@ -225,6 +225,26 @@ schema:
         physicalType: DECIMAL(18,4)
         logicalTypeOptions: {minimum: 0}
         tags: [added]
+      - name: collateral_value
+        description: What the loan's collateral is worth, less any prior liens. A collateral file comes first.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+        tags: [added]
+      - name: collateral_type
+        description: What that collateral is, as in the table collateral.
+        logicalType: string
+        physicalType: VARCHAR
+        enum:
+          - {value: cash}
+          - {value: residential}
+          - {value: commercial}
+          - {value: income_producing}
+          - {value: development}
+          - {value: receivables}
+          - {value: equipment}
+          - {value: other}
+        tags: [added]
       - name: attributes
         description: The other columns to segment by, from the tape, the customer files and the lookups.
         logicalType: object
@@ -1081,6 +1101,11 @@ schema:
         description: That of its row in defaults.
         logicalType: date
         physicalType: DATE
+        tags: [derived]
+      - name: is_net
+        description: Whether the ledger's contract says that its losses are the lender's own, after guarantees.
+        logicalType: boolean
+        physicalType: BOOLEAN
         tags: [derived]
       - name: treatment
         description: >-

@@ -941,7 +941,7 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0}
       - name: defaults
-        description: The defaults whose cover is known, includes no cash and is nearest to this one.
+        description: The finished workouts whose cover is known, includes no cash and is nearest to this one.
         logicalType: integer
         physicalType: BIGINT
         required: true

@@ -78,6 +78,7 @@ SELECT
         CASE WHEN is_current THEN coalesce(undrawn_amount, credit_limit - least(balance, credit_limit)) END
             AS undrawn_amount,
         CASE WHEN is_current THEN provision END AS provision,
+        CASE WHEN is_current THEN collateral_value END AS collateral_value,
         CASE WHEN is_current THEN watch END AS watch,
         CASE WHEN is_current THEN forborne END AS forborne,
         CASE WHEN is_current THEN days_past_due END AS days_past_due,

@@ -11,6 +11,7 @@ WITH converted AS (
         coalesce(CAST(exposure_at_default * rate AS money), exposure_at_default) AS exposure_at_default,
         coalesce(CAST(loss * rate AS money), loss) AS loss,
         coalesce(CAST(balloon * rate AS money), balloon) AS balloon,
+        coalesce(CAST(collateral_value * rate AS money), collateral_value) AS collateral_value,
         coalesce(CAST(provision * rate AS money), provision) AS provision,
         coalesce(CAST(annual_sales * rate AS money), annual_sales) AS annual_sales
     )

@@ -2,6 +2,7 @@
 -- reads: matched_postings, posted_losses
 SELECT
     p.*,
+    list_contains(CAST($net_sources AS VARCHAR[]), p.source) AS is_net,
     row_number() OVER (PARTITION BY p.loan_id, posting_date, posting_type ORDER BY amount, posting_id, p.source, _file, _row) AS entry,
     CASE
         WHEN NOT is_known THEN 'unknown_loan'

@@ -45,15 +45,26 @@ shared AS (
     GROUP BY day, collateral_id, loan_id
 ),
 
+-- A junior row's prior liens may be the lender's own senior loans, which the claims already put first.
+outside AS (
+    SELECT
+        *,
+        greatest(own_prior_liens - coalesce(sum(exposure) OVER (
+            PARTITION BY day, collateral_id ORDER BY position RANGE BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        ), 0), 0) AS outside_liens
+    FROM shared
+),
+
 ranked AS (
     SELECT
         * EXCLUDE (stated),
         min(stated) OVER item AS lowest,
-        max(own_prior_liens) OVER by_position AS ahead,
+        CAST(round(max(outside_liens) OVER by_position, 2) AS money) AS ahead,
         -- A gap in the positions is a stranger's lien.
-        ahead = 0 AND (is_junior OR position - min(position) OVER item >= dense_rank() OVER by_position) AS is_behind_unknown_lien,
+        max(own_prior_liens) OVER by_position = 0
+            AND (is_junior OR position - min(position) OVER item >= dense_rank() OVER by_position) AS is_behind_unknown_lien,
         CASE WHEN is_behind_unknown_lien THEN 0 ELSE greatest(lowest[1] - ahead, 0) END AS worth
-    FROM shared
+    FROM outside
     WINDOW item AS (PARTITION BY day, collateral_id), by_position AS (item ORDER BY position)
 ),
 

@@ -10,6 +10,7 @@ SELECT
     (exposure + summed.prior_liens) / nullif(summed.collateral_value, 0) AS loan_to_value,
     CASE WHEN cash > 0 THEN least(coalesce(cash / nullif(exposure, 0), 1), 1) ELSE 0 END AS cash_share,
     CASE
+        WHEN cash > 0 AND cash >= exposure THEN $amply
         WHEN coalesce(summed.cover - cash, 0) = 0 THEN 0
         WHEN exposure > cash THEN (summed.cover - cash) / (exposure - cash)
         ELSE $amply  -- nothing is left to cover

@@ -1,8 +1,10 @@
 -- Each open loan's cover. That is unknown for a loan with no item which the tape calls secured, or which is
--- newer than the collateral.
+-- newer than the collateral, or whose tape gives no values where the cover comes from the tapes.
 -- reads: covered_claims, loans
 WITH newer AS (
-    SELECT loan_id FROM loans WHERE coalesce(as_of_date = $month_end, true) AND origination_date > $listed_on
+    SELECT loan_id FROM loans WHERE coalesce(as_of_date = $month_end, true) AND (
+        origination_date > $listed_on OR ($from_tape AND source NOT IN (SELECT source FROM loans WHERE collateral_value > 0))
+    )
 ),
 
 judged AS (

@@ -2,11 +2,11 @@
 -- squared errors of that ratio, by loan and by year.
 -- A workout's loss takes the place of the default's.
 -- A loss that is net of a guarantee is measured against the exposure that was not guaranteed.
--- reads: loan_sources, loans, profile_segments, profiled_loans, windowed_defaults, workouts, worst_years
+-- reads: loan_sources, loans, postings, profile_segments, profiled_loans, windowed_defaults, workouts, worst_years
 WITH guaranteed AS (
     SELECT loan_id, d.default_date, guaranteed_share
     FROM loans
-    JOIN (FROM windowed_defaults SEMI JOIN (FROM loan_sources WHERE losses = 'net') USING (source)) AS d USING (loan_id)
+    JOIN (FROM windowed_defaults SEMI JOIN (FROM loan_sources WHERE losses = 'net' OR EXISTS (FROM postings WHERE is_net)) USING (source)) AS d USING (loan_id)
     WHERE loans.as_of_date IS NOT DISTINCT FROM d.as_of_date AND guaranteed_share > 0
 ),
 

@@ -28,7 +28,7 @@ measured AS (
     SELECT
         d.loan_id, d.default_date, d.borrower_id, d.as_of_date, d.exposure_at_default, secured, postings, last_charged,
         coalesce(d.default_date, $month_end) AS began,
-        CAST(d.exposure_at_default * CASE losses WHEN 'net' THEN 1 - coalesce(guaranteed_share, 0) ELSE 1 END AS money) AS exposure,
+        CAST(d.exposure_at_default * CASE WHEN losses = 'net' OR is_ledger_net THEN 1 - coalesce(guaranteed_share, 0) ELSE 1 END AS money) AS exposure,
         coalesce($discount_rate, interest_rate, assumed_interest_rate) AS own_rate,
         coalesce(recovered, 0) AS recoveries,
         coalesce(costs, 0) AS costs,
@@ -51,6 +51,7 @@ measured AS (
     FROM defaults AS d
     JOIN loan_sources USING (source)
     JOIN shown ON shown.loan_id = d.loan_id AND shown.as_of_date IS NOT DISTINCT FROM d.as_of_date
+    CROSS JOIN (SELECT bool_or(is_net) AS is_ledger_net FROM postings)
     LEFT JOIN snapshots ON snapshots.loan_id = d.loan_id
     LEFT JOIN posted ON posted.loan_id = d.loan_id AND posted.default_date IS NOT DISTINCT FROM d.default_date
 ),

@@ -5,6 +5,7 @@ import random
 import pytest
 from pytest import approx
 
+from credit_pipeline.core.errors import DataError
 from credit_pipeline.sources import ingest
 from credit_pipeline.sources.checks.catalogue import source_checks
 from short_chain import judge
@@ -41,6 +42,11 @@ CASES = {  # loans, and items
     ),
     "first and second": (["F1,f,100,,,", "F2,f,100,,,"], ["f1,F1,,other,260,,1", "f1,F2,,other,260,,2"]),
     "first and third": (["G1,g,100,,,", "G2,g,100,,,"], ["g1,G1,,other,260,,1", "g1,G2,,other,260,,3"]),
+    "behind our own": (
+        ["P1,p,500,,,", "P2,p,200,,,"],
+        ["p1,P1,,commercial,1000,,1", "p1,P2,,commercial,1000,500,2"],
+    ),
+    "in cents": (["Q,q,100,,,", "R,r,100,,,"], ["q1,Q,,other,250000,,", "r1,R,,cash,100,,"]),
     "named twice": (["H,h,100,,,"], ["h1,H,,other,100,,", "h1,,h,other,100,,"]),
     "behind a loan on no tape": (["I,i,100,,,"], ["i1,nobody,,other,900,,1", "i1,I,,other,900,,2"]),
     "cash": (["J,j,100,,,"], ["j1,J,,cash,40,,"]),
@@ -90,6 +96,48 @@ def test_with_no_losses_the_lgd_is_the_stated_prior_at_the_loans_cover(bank):
     assert book["L"] == (0.45, "fallback", True)
     assert book["M"] == (0.33, "lender", True)
     assert bank.note("lgd_prior_only") and bank.note("secured_without_item") and not bank.failed
+
+
+def test_the_lenders_own_first_lien_is_not_taken_off_twice(bank):
+    assert covers(bank, "P1", "P2") == [500, 100]
+
+
+def test_an_absurd_value_is_named_and_full_cash_cover_is_ample(bank):
+    assert '"Q"' in bank.note("unlikely_loan_to_value")
+    assert bank.rows("SELECT cover_ratio, lgd FROM loan_cover WHERE loan_id = 'R'") == [(2, 0)]
+
+
+def test_an_old_valuation_is_warned_of(tmp_path):
+    write_snapshots(tmp_path, {"2024-01-31.csv": "loan_id,balance\nA,100"})
+    items = "collateral_id,loan_id,collateral_type,collateral_value,valuation_date\nK,A,other,300,2006-01-01"
+    write_source(tmp_path, "items", "collateral", {"2024-01-31.csv": items})
+    assert "giving 150 of cover" in Built(tmp_path, "2024-01", "loan_cover").note("old_valuations")
+
+
+def guaranteed_default(folder, charged):
+    write_settings(folder, lgd={"method": "workout", "discount_rate": 0})
+    header = "loan_id,borrower_id,balance,days_past_due,guaranteed_share,collateral_value"
+    rest = "B,b,1000,0,0,3000\nC,b,500,0,0,3000\nD,d,1000,0,0,"
+    tapes = {
+        "2024-01-31.csv": f"{header}\n{rest}\nA,a,1000,95,0.75,1000",
+        "2024-02-29.csv": f"{header}\n{rest}",
+    }
+    write_snapshots(folder, tapes, change_limit=1)
+    ledger = f"loan_id,posting_date,posting_type,amount\nA,2024-02-10,charge_off,{charged}"
+    write_source(folder, "ledger", "postings", {"2024-02-29.csv": ledger}, losses="net")
+    return Built(folder, "2024-02", "loan_cover")
+
+
+def test_the_tapes_values_give_the_cover_and_a_net_ledger_is_held_to_the_lenders_part(tmp_path):
+    built = guaranteed_default(tmp_path, 100)
+    assert covers(built, "B", "C", "D") == [1000, 500, 0]
+    assert built.rows("SELECT exposure, loss FROM workouts") == [(250, 100)]
+    assert built.rows("SELECT cover_ratio, realised_lgd FROM lgd_by_cover WHERE defaults = 1") == [(0.5, 0.4)]
+
+
+def test_a_charge_off_of_thirty_times_the_loan_stops_the_run(tmp_path):
+    with pytest.raises(DataError, match=r"2024-02-29\.csv, row 2: 30,000\.00 as charge_off"):
+        guaranteed_default(tmp_path, 30_000)
 
 
 def test_denied_guarantees_are_at_risk(bank):

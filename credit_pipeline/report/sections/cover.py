@@ -52,5 +52,8 @@ def cover(results: Results) -> dict[str, Any]:
         "curve": results.db.rows("FROM lgd_by_cover ORDER BY cover_ratio"),
         "types": items,
         "outcomes": {label: outcomes[name] for name, label in _OUTCOMES.items() if name in outcomes},
+        "finished": sum(
+            outcomes[name]["defaults"] for name in {"cured", "repaid", "written_off"} & {*outcomes}
+        ),
         "every": outcomes.get(None),
     }

@@ -34,6 +34,26 @@ def draft_joins(
         _joins_on(outline, mapping, sample, around)
     if mapping.kind.name == "lookup":
         _attributes(outline, sample)
+    if (
+        mapping.kind.name == "postings"
+        and around.has_guarantees
+        and "losses" not in sample.request.properties
+    ):
+        _losses(outline, mapping)
+
+
+def _losses(outline: Outline, mapping: Mapping) -> None:
+    if mapping.is_own:
+        outline.terms["losses"] = "net"
+        outline.assumed.append(
+            "losses: charge-offs are your own part of a guaranteed loan. If not, write gross."
+        )
+    else:
+        outline.terms["losses"] = Question(
+            "Some loans are guaranteed. Are the charge-offs your own loss, after the guarantor pays?",
+            "net",
+            {"net": "Yes, only our own part", "gross": "No, the whole loan's loss"},
+        )
 
 
 def _joins_on(outline: Outline, mapping: Mapping, sample: Sample, around: Surroundings) -> None:

@@ -59,10 +59,12 @@ class Surroundings:
     #: The loans' other columns of codes, under the names that they have or would have in their contract.
     codes: list[Known] = field(default_factory=list)
     date_orders: set[str] = field(default_factory=set)
+    has_guarantees: bool = False
 
     def learn(self, source: str, sample: Sample, kind: Kind, headers: Mapping[str, str]) -> None:
         """`headers` has that of each property. Only the loans and the customer file define an id."""
         self.date_orders |= sample.date_orders
+        self.has_guarantees |= kind.is_book and bool({"guaranteed_share", "guaranteed_amount"} & {*headers})
         names = {normal_name(header): name for name, header in headers.items()}
         keys = KEYS if kind.is_book else ("borrower_id",) if kind.name == "borrowers" else ()
         for profile in filter(_could_be_codes, sample.profiles):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from credit_pipeline.sources.adding._header_words import readings
 from credit_pipeline.sources.adding._keys import KEYS, Link, Surroundings
 from credit_pipeline.sources.adding._sample import Sample
-from credit_pipeline.sources.adding.matching import LABELS, Fit, Mapping, match_columns
+from credit_pipeline.sources.adding.matching import LABELS, OWN_COLLATERAL, Fit, Mapping, match_columns
 from credit_pipeline.sources.fields import column_types
 from credit_pipeline.sources.kinds import KINDS, Kind
 
@@ -94,7 +94,8 @@ def _with_key(mapping: Mapping, name: str, sample: Sample, links: dict[str, Link
 def _score(mapping: Mapping) -> float:
     possible = len(mapping.matches) - len(mapping.sure)
     is_complete = not mapping.missing and bool(mapping.sure - _SAY_LITTLE)
-    return len(mapping.sure) + possible / 2 + (_COMPLETE if is_complete else 0)
+    sure = mapping.sure - OWN_COLLATERAL if mapping.kind.is_book else mapping.sure
+    return len(sure) + possible / 2 + (_COMPLETE if is_complete else 0)
 
 
 def _is_telling(mapping: Mapping) -> bool:

@@ -40,6 +40,8 @@ LABELS = {
     "guarantor",
     "origination_rating",
 }
+#: A tape may have these, but they do not make a file a tape.
+OWN_COLLATERAL = {"collateral_value", "collateral_type"}
 #: Every column that could give one of these is asked about, so they have no rivals.
 _SIGNS_OF_DEFAULT = ("defaulted", "status")
 _IDS = ("loan_id", "borrower_id", "collateral_id", "posting_id", "account", "lookup_key")
@@ -175,6 +177,7 @@ def match_columns(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
         for order, name in enumerate(types)
         for profile in profiles
         for fit, words in _fits(kind, name, types[name], profile, profiles)
+        if not (kind.is_book and name in OWN_COLLATERAL) or _names_collateral(profile, fit)
     ]
     # Each header goes to the column that it fits best, and then by more of its words.
     found.sort(key=lambda each: (-each[0], -each[1], each[2]))
@@ -195,6 +198,13 @@ def match_columns(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
         if helper in matches and ours in matches:
             repeated.append(matches.pop(ours if matches[ours].fit < matches[helper].fit else helper).header)
     return Mapping(kind, matches, len(profiles), tuple(repeated))
+
+
+def _names_collateral(profile: Profile, fit: Fit) -> bool:
+    """On a tape, a bare value or type is the loan's own."""
+    return fit > Fit.POSSIBLE and any(
+        words & {"collateral", "appraisal"} for words in readings(profile.header)
+    )
 
 
 def _likeliest(name: str, profiles: list[Profile]) -> list[Profile]:

@@ -14,6 +14,8 @@ from credit_pipeline.warehouse.notes import Notes
 _LEAST_WRITE_OFF = 0.001
 # Where more of a type's money than this reverses nothing, the ledger's signs have changed.
 _MOST_UNEXPLAINED = 0.2
+# Interest and fees may take a type's postings past the loan. Five times the loan shows another unit.
+_MOST_OF_LOAN, _OTHER_UNIT = 1.25, 5
 #: Why a posting is in no default's loss, and whether that calls for a warning.
 _LEFT_OUT = {
     "unknown_loan": ("of a loan that no tape has", True),
@@ -53,10 +55,12 @@ def with_postings(
     every = db.view("every_default", f"FROM {defaults} UNION ALL BY NAME FROM {added}")
     db.make("quality/matched_postings", candidates=every)
     losses = db.make("quality/posted_losses", every_default=every)
-    postings = db.make("quality/postings")
+    net = [each.name for each in sources.of_kind("postings") if each.facts["terms"]["losses"] == "net"]
+    postings = db.make("quality/postings", net_sources=net)
     db.view("postings_provenance", f"SELECT *, _file AS file, _row AS row_number FROM {postings}")
     if postings.count() != entries.count():
         raise RuntimeError("Matching the postings to their defaults changed their number.")
+    _check_sizes(sources.db.make("quality/oversized_postings", margin=_MOST_OF_LOAN), postings, notes)
     _note_losses(postings, losses, added, notes)
     return losses
 
@@ -112,6 +116,23 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
             )
         notes.warn("reversal_of_nothing", finding)
     return entries
+
+
+def _check_sizes(oversized: Table, postings: Table, notes: Notes) -> None:
+    if not (count := oversized.value("count(DISTINCT loan_id)")):
+        return
+    _, place, posting_type, posted, size = oversized.value("max((posted, place, posting_type, posted, size))")
+    finding = (
+        f"The postings of {counted(count, 'loan')} are well above all that was owed. The largest is in "
+        f"{place}: {posted:,.2f} as {posting_type}, on a loan of {size:,.2f}."
+    )
+    absurd = oversized.value(f"coalesce(sum(posted) FILTER (posted > {_OTHER_UNIT} * size), 0)")
+    if float(absurd) > _MOST_UNEXPLAINED * float(postings.value("sum(abs(amount))")):
+        raise DataError(
+            f"{finding}\nCorrect the amount. If the whole ledger is in cents or in another currency, set "
+            "amount_unit in its contract, or map its currency."
+        )
+    notes.warn("posting_above_loan", finding)
 
 
 def _note_losses(postings: Table, losses: Table, added: Table, notes: Notes) -> None:
