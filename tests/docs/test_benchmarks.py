@@ -5,7 +5,19 @@ from pathlib import Path
 from types import SimpleNamespace
 
 page = SimpleNamespace(**runpy.run_path(Path(__file__).resolve().parents[2] / "benchmarks/_page.py"))
-ORDER = ["month", "first_run", "million", "snapshots", "score", "query", "ingest", "joint", "capital", "pd", "market"]
+ORDER = [
+    "month",
+    "first_run",
+    "million",
+    "snapshots",
+    "score",
+    "query",
+    "ingest",
+    "joint",
+    "capital",
+    "pd",
+    "market",
+]
 
 
 def test_rows_are_replaced_in_their_place_and_the_rest_is_kept():
