@@ -13,7 +13,7 @@ from credit_pipeline.warehouse.pruning import prune
 from credit_pipeline.warehouse.store import Store
 from credit_pipeline.warehouse.verification import verify
 from short_chain import shorten
-from support import Built, deliver, refresh, write_settings, write_snapshots, write_source
+from support import Built, deliver, refresh, rows, write_settings, write_snapshots, write_source
 
 MONTHS = [str(month) for month in Month(2022, 1).through(Month(2023, 3))]
 BEFORE, LAST = MONTHS[-2:]
@@ -107,11 +107,14 @@ def correct_an_old_file(folder):
 
 def change_the_contract(folder):
     path = folder / "data_contracts/tape.yaml"
-    path.write_text(
-        path.read_text().replace(
-            "  - name: rating\n", "  - name: rating\n    transformLogic: lower(rating)\n"
-        )
-    )
+    above, rating, below = path.read_text().partition("  - name: rating\n")
+    assert rating
+    path.write_text(f"{above}{rating}    transformLogic: lower(rating)\n{below}")
+
+
+def change_the_currency(folder):
+    write_settings(folder, currency="USD")
+    deliver(folder, "fx", {f"{LAST}.csv": "currency,date,rate\nEUR,2022-01-01,1.1"})
 
 
 def add_a_customer_file(folder):
@@ -127,10 +130,7 @@ CHANGES = {
     "the contract": change_the_contract,
     "a rate": lambda folder: write_rate(folder, 0.8),
     "a customer file": add_a_customer_file,
-    "the book's currency": lambda folder: (
-        write_settings(folder, currency="USD"),
-        write_source(folder, "fx", "fx_rates", {f"{LAST}.csv": "currency,date,rate\nEUR,2022-01-01,1.1"}),
-    ),
+    "a setting": change_the_currency,
 }
 
 
@@ -199,4 +199,6 @@ def test_only_new_files_are_worked_on_even_after_a_prune(small_blocks, tmp_path,
     )
     refresh(tmp_path, MONTHS[3])
     assert {part.file for block in named for part in block.typed} == {f"inbox/tape/{MONTHS[2]}.csv"}
+    counts = rows(tmp_path, "SELECT month, count(*) FROM loans GROUP BY ALL ORDER BY ALL")
+    assert counts == [(MONTHS[2], 9), (MONTHS[3], 12)]
     assert not verify(Project.open(tmp_path)).faults
