@@ -119,7 +119,8 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             ORDER BY loan_id
         """),
         defaults=table(
-            f"SELECT loan_id, default_date, cause, cure_date, rejoin_date FROM defaults WHERE {own} ORDER BY ALL"
+            "SELECT loan_id, default_date, cause, cure_date, rejoin_date "
+            f"FROM defaults WHERE {own} ORDER BY ALL"
         ),
         correlation=one(f"""
             SELECT

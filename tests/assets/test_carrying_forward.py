@@ -52,7 +52,7 @@ def synthetic_tapes():
 def write_tape(folder, files, **terms):
     checks = {name: {"severity": "warning"} for name in ("row_drift", "amount_drift", "default_drift")}
     return write_snapshots(
-        folder, files, properties=dict.fromkeys(HEADER.split(","), {}), checks=checks, **LENIENT | terms
+        folder, files, properties={name: {} for name in HEADER.split(",")}, checks=checks, **LENIENT | terms
     )
 
 

@@ -97,7 +97,7 @@ class Holding:
         return Size(rows, float(amount), float(balance), defaults, dated, values, logs, currencies)
 
     def select(self, columns: str) -> list[dict[str, Any]]:
-        """Those columns of each file's kept rows, grouped by `_file` and all others that are no aggregates."""
+        """Those columns of each file's kept rows, grouped by `_file` and all that are no aggregates."""
         if not self.parts:
             return []
         with Database() as db:
