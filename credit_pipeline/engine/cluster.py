@@ -223,6 +223,6 @@ class FellowWorkers:
             return client.gather(futures)
 
 
-def _run_block(stamp: Stamp, work: bytes, block: bytes) -> Result:
+def _run_block(stamp: Stamp, work: bytes, block: bytes) -> Any:
     _require_code(stamp)
     return pickle.loads(work)(pickle.loads(block))

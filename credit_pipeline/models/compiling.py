@@ -14,13 +14,13 @@ IN_KERNEL = KERNEL | {"no_cpython_wrapper": True, "cache": False}
 
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
-    options = {"nogil": True, "cache": True, "error_model": "numpy"} | options
+    chosen: dict[str, Any] = {"nogil": True, "cache": True, "error_model": "numpy"} | options
 
     def decorate(function: Function) -> Function:
         try:
-            return numba.njit(**options)(function)
+            return numba.njit(**chosen)(function)
         except RuntimeError:  # there is no folder to keep it in
-            uncached: dict[str, Any] = options | {"cache": False}
+            uncached: dict[str, Any] = chosen | {"cache": False}
             return numba.njit(**uncached)(function)
 
     return decorate

@@ -33,7 +33,7 @@ def test_a_log_gets_a_line_for_each_group_and_one_for_the_rows(bank):
     output = cli("run", "--project", bank).stdout
     assert re.findall(r"(?m)^  (\w+) +(\d+) of (\d+)", output) == [
         ("ingest", "1", "1"),
-        ("quality", "4", "4"),
+        ("quality", "5", "5"),
         ("report", "1", "1"),
     ]
     [warning] = [line for line in output.splitlines() if "raw_tape" in line]
@@ -42,7 +42,7 @@ def test_a_log_gets_a_line_for_each_group_and_one_for_the_rows(bank):
 
 def test_verbose_gives_each_asset_and_each_rule(bank):
     output = cli("run", "--verbose", "--project", bank).stdout
-    assert len(re.findall(r"(?m)^  \w+ +computed +[\d.]+ s", output)) == 6
+    assert len(re.findall(r"(?m)^  \w+ +computed +[\d.]+ s", output)) == 7
     assert len(re.findall(r"Warning: raw_tape, balance_is_\w+: .* row \d", output)) == 2
 
 
@@ -61,7 +61,7 @@ def test_a_terminal_sees_one_display_that_is_drawn_again(bank):
     os.close(ours)
     assert run.returncode == 0
     *earlier, last = shown.decode().split("\x1b[2K")  # which erases a line
-    assert earlier and re.search(r"quality +━{20} +4 of 4", re.sub(r"\x1b\[\d+m", "", last))
+    assert earlier and re.search(r"quality +━{20} +5 of 5", re.sub(r"\x1b\[\d+m", "", last))
 
 
 def lineage(instance):
