@@ -1,5 +1,6 @@
 """What every side file needs: a word on its date, and the book's currency."""
 
+from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
@@ -30,6 +31,18 @@ def latest_day(sources: Sources, source: Source, notes: Notes) -> str | None:
     elif Month.of(day) < month:
         notes.note("side_file_earlier", f"{source.name} is used as it stood on {day}.")
     return f"DATE '{day}'"
+
+
+def latest_listing(db: Database, rows: Table, key: str) -> str:
+    """SQL that is true of what a register lists last. It leaves the view last_file."""
+    in_file = f"_file = {literal(rows.value('arg_max(_file, (_dated, _file))'))}"
+    last = db.view("last_file", f"FROM {rows} WHERE {in_file}")
+    # Where no row comes twice, each has the date of its own last change.
+    if last.value("min(_dated) < max(_dated)") and last.value(
+        f"count(DISTINCT ({key}, _dated)) > count(DISTINCT {key})"
+    ):
+        return f"{in_file} AND last_day(_dated) = last_day(DATE '{last.value('max(_dated)')}')"
+    return in_file
 
 
 def find_rates(db: Database, rows: Table, what: str, currency: str | None, month: Month) -> None:

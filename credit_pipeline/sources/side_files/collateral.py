@@ -4,7 +4,7 @@ from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.rows import Source, Sources
-from credit_pipeline.sources.side_files._common import find_rates, latest_day
+from credit_pipeline.sources.side_files._common import find_rates, latest_day, latest_listing
 from credit_pipeline.sources.terms import ALWAYS
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.notes import Notes
@@ -52,23 +52,15 @@ def _standing_rows(sources: Sources, source: Source, notes: Notes) -> str | None
     )
     standing = "true"
     if source.facts["delivery"] != "increment":
-        standing = f"_file = {literal(rows.value('arg_max(_file, (_dated, _file))'))}"
-        last = db.view("last_file", f"FROM {rows} WHERE {standing}")
-        # Where no row comes twice, each has the date of its own last change.
-        link = "(collateral_id, loan_id, borrower_id)"
-        if last.value("min(_dated) < max(_dated)") and last.value(
-            f"count(DISTINCT ({link}, _dated)) > count(DISTINCT {link})"
-        ):
-            is_latest = f"last_day(_dated) = last_day({day})"
-            standing += f" AND {is_latest}"
-            notes.count(
-                "collateral_released",
-                last.value(
-                    f"count(DISTINCT collateral_id) - count(DISTINCT collateral_id) FILTER ({is_latest})"
-                ),
-                "item",
-                f"of collateral that {source.name} lists only in earlier months, so taken as released",
-            )
+        standing = latest_listing(db, rows, "(collateral_id, loan_id, borrower_id)")
+        notes.count(
+            "collateral_released",
+            db.table("last_file").value(
+                f"count(DISTINCT collateral_id) - count(DISTINCT collateral_id) FILTER ({standing})"
+            ),
+            "item",
+            f"of collateral that {source.name} lists only in earlier months, so taken as released",
+        )
     columns = ", ".join(identifier(name) for name in source.kind.columns if name != "as_of_date")
     return f"""
         SELECT {literal(source.name)} AS source, _file, _row, nullif(as_of_date, {ALWAYS}) AS as_of_date,

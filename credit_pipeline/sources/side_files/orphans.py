@@ -7,6 +7,7 @@ from credit_pipeline.sources.checks.subject import of
 from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files.borrowers import joins, loan_code
+from credit_pipeline.sources.side_files.dropped import dropped_checks
 from credit_pipeline.sources.terms import Threshold
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.manifest import NOT_TESTED, Check
@@ -57,6 +58,8 @@ def side_check(sources: Sources, references: Table) -> Check:
     beside = {source.name: source for source in sources if source.kind.is_side_file}
     rows = sources.db.rows(f"FROM {references} ORDER BY source") if beside else []
     each = [_judge(sources, beside[row["source"]], row) for row in rows if row["source"] in beside]
+    if sources.db.table("loan_sources").count():
+        each += dropped_checks(sources, SIDE_CHECK)
     if not each:
         return Check(SIDE_CHECK, True, False, f"{NOT_TESTED} There is nothing to match.", tested=False)
     told = [check for check in each if not check.passed] or each
