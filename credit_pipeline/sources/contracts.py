@@ -272,7 +272,7 @@ def _fields(table: SchemaObject, kind: Kind, terms: Terms, label: str) -> dict[s
             f"{label}: snapshots cannot come as increments, since a loan that is left out counts as gone. "
             "Deliver every open loan each month, and set delivery to period."
         )
-    if terms.delivery == "increment" and kind.id_column not in (None, *fields):
+    if terms.delivery == "increment" and not kind.only_grows and kind.id_column not in (None, *fields):
         raise DataError(f"{label}: an increment replaces rows by their {kind.id_column}. Map it.")
     if kind.is_book and terms.history_complete_from:
         _require_history(kind, fields, label)

@@ -168,6 +168,21 @@ def in_use(contract: SourceContract, deliveries: list[Delivery], month: Month) -
     return deliveries
 
 
+def lost_history(contract: SourceContract, earlier: Delivery, later: Delivery) -> str | None:
+    """Why `later` is not the full history that its contract takes it for, if it starts after `earlier`."""
+    if contract.terms.delivery != "full" or not contract.kind.only_grows:
+        return None
+    had, has = (each.output.facts["first_day"] for each in (earlier, later))
+    if not had or (has and has[:7] <= had[:7]):
+        return None
+    return (
+        f"{later.file.label} has no row {f'before {has}' if has else 'at all'}, and {earlier.file.label} "
+        f"goes back to {had}. As the full history, it would drop the earlier {contract.kind.name}.\n"
+        f"Set delivery to increment in {contract.label}. The files then add up, and a row that is in "
+        "several counts once."
+    )
+
+
 def absent_from_all(contract: SourceContract, used: list[Delivery]) -> set[str]:
     """The properties that these deliveries do not give. Their month is as if they were not mapped."""
     read = [name for name, field in contract.fields.items() if not (field.attribute or field.expression)]
@@ -233,15 +248,23 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
     named_date = _named_date(contract, file)
     with session() as connection, store.scratch() as cells_path:
         cells = read_cells(
-            file.path, cells_path, label=file.label, options=contract.options, settings_in=contract.label
+            file.path,
+            cells_path,
+            label=file.label,
+            options=contract.options,
+            settings_in=contract.label,
+            may_be_empty=contract.kind.only_grows,
         )
         if store.keep_copy(file.path) != file.content:
             raise TransientError(
                 f"{file.label} changed while it was being read. Run again once it has fully arrived."
             )
+        if not cells.rows:
+            named_date = named_date or _date_of_empty_file(contract, file)
         typed = TypedRows(connection, contract, cells, named_date)
         dates = [named_date] if named_date else _as_of_dates(connection, contract, typed, file)
         early = _early_snapshot(connection, contract, typed, dates)
+        first_day = _first_day(connection, typed) if contract.kind.only_grows else None
         tables = {
             "rows": [store.keep_rows(connection, typed.rows, file=file.label)],
             "failures": [store.keep_rows(connection, typed.failures, file=file.label)],
@@ -253,6 +276,7 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
         facts={
             "as_of": str(max(dates)),
             "months": sorted({str(Month.of(day)) for day in dates}),
+            "first_day": first_day,
             "early": early and str(early),
             "headers": list(cells.headers),
             "absent": typed.absent,
@@ -261,6 +285,11 @@ def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output
             Note("note", f"{file.label}: {text}", code) for text, code in (cells.notes | typed.notes).items()
         ],
     )
+
+
+def _first_day(connection: Connection, typed: TypedRows) -> str | None:
+    first = f"SELECT CAST(min(_dated) AS VARCHAR) FROM ({typed.rows}) WHERE _state = 'kept'"
+    return connection.execute(first).fetchall()[0][0]
 
 
 def _early_snapshot(
@@ -284,6 +313,15 @@ def _named_date(contract: SourceContract, file: DeliveredFile) -> date | None:
         f"{file.label} must have one date in its name, which {contract.label} takes as the as-of date.\n"
         f"Rename it like {contract.name}_2024-03{PurePosixPath(file.name).suffix}, "
         "or set as_of_from to a date property."
+    )
+
+
+def _date_of_empty_file(contract: SourceContract, file: DeliveredFile) -> date:
+    if found := date_in_name(file.name):
+        return found
+    raise DataError(
+        f"{file.label} has a header and no rows, so only its name can say which month had none.\n"
+        f"Rename it like {contract.name}_2024-03{PurePosixPath(file.name).suffix}, or leave it out."
     )
 
 

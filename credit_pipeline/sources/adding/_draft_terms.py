@@ -158,14 +158,21 @@ def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence, sample: Sa
         likely = (
             "full" if is_cumulative or (has_months and not are_apart and not mapping.is_own) else "period"
         )
+    elif kind.only_grows and are_apart:
+        likely = "period"
+    elif kind.only_grows and (len(spans) < 2 or not has_months):
+        # A back history may be followed by each month's rows or by a longer history. This serves both.
+        likely = "increment" if has_months or mapping.is_own else "period"
     else:
-        likely = "period" if kind.only_grows and (are_apart or not (has_months or mapping.is_own)) else "full"
+        likely = "full"
     is_plain = (is_monthly and not has_months) or (kind.only_grows and (has_months or are_apart))
     if mapping.is_own or is_plain or (is_monthly and len(spans) > 1):
         outline.terms["delivery"] = likely
-        meaning = (
-            "holds its own months" if likely == "period" else "holds the whole history, and replaces the last"
-        )
+        meaning = {
+            "full": "holds the whole history, and replaces the last",
+            "period": "holds its own months",
+            "increment": "adds to the earlier ones, and a row that is in several counts once",
+        }[likely]
         if not kind.is_register and len(sample.requests) == 1:
             outline.assumed.append(f"delivery: each file {meaning}.")
     else:

@@ -18,7 +18,13 @@ from credit_pipeline.sources.adding.yaml_text import with_property
 from credit_pipeline.sources.checks.headers import header_changes
 from credit_pipeline.sources.columns import require_columns, unread_columns
 from credit_pipeline.sources.contracts import SourceContract, parse_contract
-from credit_pipeline.sources.deliveries import Delivery, read_deliveries, read_delivery, require_sound_date
+from credit_pipeline.sources.deliveries import (
+    Delivery,
+    lost_history,
+    read_deliveries,
+    read_delivery,
+    require_sound_date,
+)
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.terms import FILE_NAME
@@ -158,5 +164,7 @@ def _cautions(contract: SourceContract, new: Delivery, earlier: list[Delivery]) 
     if new.as_of < latest.as_of:
         return [f"It will not be used: each file is the full history, and {latest.file.label} is later."]
     if new.as_of > latest.as_of:
+        if lost := lost_history(contract, latest, new):
+            return lost.splitlines()
         return [f"Each file is the full history, so this one is now used in place of {latest.file.label}."]
     return []

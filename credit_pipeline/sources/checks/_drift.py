@@ -10,6 +10,7 @@ from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.holding import logarithm, total
 from credit_pipeline.sources.checks.subject import Subject, of, share
 from credit_pipeline.sources.contracts import SourceContract
+from credit_pipeline.sources.deliveries import lost_history
 from credit_pipeline.warehouse.database import Table
 
 USUAL_DRIFT = 0.35
@@ -38,6 +39,7 @@ class Pair:
     before: Table
     now: Table
     since: str
+    lost_history: str | None = None  # why the later is no full history
 
 
 def is_rescaled(before: float, now: float) -> bool:
@@ -57,6 +59,7 @@ def drift_amount(contract: SourceContract) -> str | None:
 
 
 def _pair_of(subject: Subject) -> Pair | None:
+    kind, lost, kept = subject.contract.kind, None, "AND _state = 'kept'"
     if subject.contract.kind.is_snapshot:
         if len(subject.months) < 2 or subject.months[-1] != subject.month:
             return None
@@ -67,12 +70,15 @@ def _pair_of(subject: Subject) -> Pair | None:
         earlier = subject.deliveries[: subject.deliveries.index(subject.used[-1])] if subject.used else []
         if not earlier:
             return None
-        since = earlier[-1].file.label
+        since, lost = earlier[-1].file.label, lost_history(subject.contract, earlier[-1], subject.used[-1])
         before, now = (subject.dated("rows", [delivery]) for delivery in (earlier[-1], subject.used[-1]))
-        if subject.contract.terms.delivery == "full":  # the two should agree on the days that both cover
+        if kind.is_register:  # a file may list each row on several dates
+            key = ", ".join(name for name in kind.key if name != kind.dated_by)
+            kept += f" QUALIFY _dated = max(_dated) OVER (PARTITION BY {key})"
+        elif subject.contract.terms.delivery == "full":  # the two should agree on the days that both cover
             before, now = (f"{rows} AND _dated <= DATE '{earlier[-1].as_of}'" for rows in (before, now))
-    kept = "AND _state = 'kept'"
-    return Pair(subject.db.view("before", f"{before} {kept}"), subject.db.view("now", f"{now} {kept}"), since)
+    view = subject.db.view
+    return Pair(view("before", f"{before} {kept}"), view("now", f"{now} {kept}"), since, lost)
 
 
 def compared(measure: Callable[[Subject, Pair], Measure]) -> Callable[[Subject], Measure]:
@@ -97,7 +103,14 @@ def _change(what: str, before: float, now: float, *, since: str, until: str = ""
     )
 
 
-def _change_in(pair: Pair, aggregate: str, what: str) -> Measure:
+def _change_in(subject: Subject, pair: Pair, aggregate: str, what: str) -> Measure:
+    contract = subject.contract
+    if (
+        contract.kind.only_grows
+        and contract.terms.delivery != "full"
+        and not (pair.before.count() and pair.now.count())
+    ):
+        return Measure(None, f"A month may have no {contract.kind.name}.")
     rows = max(pair.before.count(), pair.now.count())
     if not rows:
         return Measure(None, f"Neither this delivery nor {pair.since} has a row to compare.")
@@ -106,13 +119,17 @@ def _change_in(pair: Pair, aggregate: str, what: str) -> Measure:
 
 @compared
 def row_drift(subject: Subject, pair: Pair) -> Measure:
-    return _change_in(pair, "count(*)", "The number of rows")
+    if pair.lost_history:
+        return Measure(1, pair.lost_history, is_for_accepting=False)
+    return _change_in(subject, pair, "count(*)", "The number of rows")
 
 
 @compared
 def amount_drift(subject: Subject, pair: Pair) -> Measure:
+    if pair.lost_history:
+        return Measure(None, "The file holds only a part of the history.")
     column = drift_amount(subject.contract)
-    return _change_in(pair, total(column or "0"), f"The total {column}")
+    return _change_in(subject, pair, total(column or "0"), f"The total {column}")
 
 
 def scaled_columns(contract: SourceContract) -> list[str]:

@@ -98,7 +98,7 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[str, str, float, bool,
     # Periods of anything but a book differ by nature.
     steady = kind.is_snapshot or (kind.is_book and contract.terms.delivery == "full")
     # Monthly ledgers that are taken for full histories would lose all the earlier months.
-    keeps_rows = steady or (kind.only_grows and contract.terms.delivery == "full")
+    keeps_rows = steady or kind.is_register or (kind.only_grows and contract.terms.delivery == "full")
     if kind.stale_after is not None and not contract.is_undated:
         yield "freshness", "The deliveries reach the month.", kind.stale_after, kind.is_book, months_behind
     if kind.is_snapshot:
@@ -113,7 +113,7 @@ def _built_in(contract: SourceContract) -> Iterator[tuple[str, str, float, bool,
         yield "row_drift", "There are about as many rows as last time.", USUAL_DRIFT, keeps_rows, row_drift
         if drift_amount(contract):
             claim = "There is about as much money as last time."
-            yield "amount_drift", claim, USUAL_DRIFT, keeps_rows or kind.is_register, amount_drift
+            yield "amount_drift", claim, USUAL_DRIFT, keeps_rows, amount_drift
         if kind.is_snapshot:
             claim = "No earlier snapshot stands out from the one before."
             yield "earlier_drift", claim, USUAL_DRIFT, _WARNS, earlier_drift
@@ -145,6 +145,8 @@ def _with_threshold(expectation: Expectation, measurer: Measurer, subject: Subje
         return replace(
             measure, remedy=f"The limit is {limit}. The contract accepts this month.", may_block=False
         )
+    if not measure.is_for_accepting:
+        return measure
     accept = (
         f"\nIf the data is right, accept it in {subject.contract.label}, under customProperties:\n"
         f'  - {{property: checks, value: {{{name}: {{accepted: ["{month}"]}}}}}}'

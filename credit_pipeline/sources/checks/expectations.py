@@ -38,6 +38,7 @@ class Measure:
     remedy: str = ""
     may_block: bool = True
     month: Month | None = None  # the one to accept, if that is not the month of the run
+    is_for_accepting: bool = True  # False where to accept the failure would give a wrong figure
 
     def message(self, *, failed: bool) -> str:
         if self.value is None:

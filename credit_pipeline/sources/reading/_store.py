@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _NOT_THE_SUM = "is labelled as a total, but is not the sum of the rows above it"
 
 
-def store(grid: Grid, out: Path, delivery: Delivery) -> tuple[dict[int, str], int]:
+def store(
+    grid: Grid, out: Path, delivery: Delivery, *, may_be_empty: bool = False
+) -> tuple[dict[int, str], int]:
     """Gives each column's name in the Parquet file, by its position in the grid, and the number of rows."""
     delivery.check_columns(len(grid.names))
     if any(len(name) > delivery.options.max_cell_length for name in grid.names):
@@ -38,7 +40,9 @@ def store(grid: Grid, out: Path, delivery: Delivery) -> tuple[dict[int, str], in
         )
         rows -= len(skipped)
         if not rows:
-            raise delivery.error("it has a header but no rows", "Export it again with its rows")
+            if not may_be_empty:
+                raise delivery.error("it has a header but no rows", "Export it again with its rows")
+            delivery.note("no_rows", "It has a header and no rows, so it adds nothing.")
         body = without_rows(body, skipped)
         unnamed = {i: _count_filled(connection, body, headers[i]) for i, name in enumerate(names) if not name}
         kept = {i: header for i, header in enumerate(headers) if unnamed.get(i) != 0}

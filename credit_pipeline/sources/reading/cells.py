@@ -58,7 +58,9 @@ class Cells:
         return found[0] if found else None
 
 
-def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, settings_in: str) -> Cells:
+def read_cells(
+    path: Path, out: Path, *, label: str, options: ReadOptions, settings_in: str, may_be_empty: bool = False
+) -> Cells:
     """Write the table in `path` to `out`, whatever its format.
 
     `label` names the file in messages, and `settings_in` says where the user sets `options`.
@@ -69,7 +71,7 @@ def read_cells(path: Path, out: Path, *, label: str, options: ReadOptions, setti
         grid = _read(kind, content, delivery)
         if options.header_rows > 1:
             grid = with_header_rows(grid, delivery)
-        headers, rows = store(grid, out, delivery)
+        headers, rows = store(grid, out, delivery, may_be_empty=may_be_empty)
         cells = Cells(
             path=out,
             label=delivery.label,

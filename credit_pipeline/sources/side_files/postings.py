@@ -80,6 +80,12 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
     )
     why = "with the loan, day, type and amount of one in another file, and so counted once"
     notes.count("posting_in_two_files", delivered.count() - entries.count(), "posting", why, warning=True)
+    why = (
+        "that a later file lacks, though it repeats others and covers that day. Each still counts. If the "
+        "later file corrects them and holds the whole history, set delivery to full in its contract"
+    )
+    unrepeated = sources.db.make("quality/unrepeated_postings", delivered_postings=delivered)
+    notes.count("posting_not_repeated", unrepeated.count(), "posting", why, warning=True)
     why = "with the opposite sign to the others of its type, and so taken as a reversal"
     notes.count("posting_reversed", entries.count("amount < 0"), "posting", why)
     for row in sources.db.rows(f"""
