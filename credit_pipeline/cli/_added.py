@@ -73,6 +73,8 @@ def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, 
                 f"source add {shlex.quote(each.file)}" if each.is_left_out else f"source check {each.name}"
             )
             return f"mend that, then credit-pipeline {again}"
+        if each.tally and each.tally.new_codes:
+            return f"add the new codes to {each.label}, then credit-pipeline source check {each.name}"
         if each.has_unread_columns:
             return f"see how to map or decline them, with credit-pipeline source check {each.name}"
         # `run` alone would leave the corrected month as it was published.

@@ -45,7 +45,8 @@ ANY_KIND = {
     "collateral_value": "collateral amount, appraisal value, appraisal amount, collateral appraisal value, "
     "property value",
     "valuation_date": "appraisal date, last appraisal date, collateral value date",
-    "prior_liens": "prior lien amount, prior lien balance, prior charges",
+    "prior_liens": "prior lien amount, prior lien balance, prior charges, other liens, "
+    "first mortgage balance, 1st mtg bal, first mtg bal, first lien balance, 1st lien bal, prior mortgage",
 }
 
 LOANS = {
@@ -89,7 +90,8 @@ LOANS = {
     "guaranty, sba guarantee, sba guaranty, sba guaranteed",
     "guaranteed_amount": "guaranteed amount, guarantee amount, guaranteed balance, guaranteed, guarantee",
     "secured": "is secured, secured flag, collateral, collateralised, collateralized, has collateral",
-    "annual_sales": "sales, revenue, annual revenue, turnover, annual turnover",
+    "annual_sales": "sales, gross sales, net sales, gross revenue, revenue, annual revenue, "
+    "turnover, annual turnover",
     "connected_group": "group id, borrower group, customer group, obligor group, parent id, parent "
     "company, ultimate parent, group code, borrower group id",
     "rating": "grade, risk rating, risk grade, internal rating, credit rating, credit grade, risk class, "
@@ -135,7 +137,12 @@ DEFAULT_COUNTS = {
 }
 DEFAULT_INDEX = {"default_rate": "index rate"}
 CPI = {"cpi": "cpi u, cpiaucns, cpiaucsl, price index, consumer price index, hicp"}
-FX_RATES = {"date": "day, rate date, as of date, month", "rate": "fx rate, exchange rate"}
+FX_RATES = {
+    "date": "day, rate date, as of date, month",
+    "rate": "fx rate, exchange rate, spot rate, kurs, wechselkurs, devisenkurs, cours, taux de "
+    "change, cambio, "
+    "tipo de cambio, koers, wisselkoers",
+}
 OVERRIDES = {
     "valid_from": "from, start date, effective date, effective from",
     "valid_until": "until, to, valid to, end date, expiry date",
@@ -155,12 +162,13 @@ COLLATERAL = {
 POSTINGS = {
     "posting_date": "date, charge off date, effective date, booking date, value date",
     "posting_type": "type, posting code, posting description, posting type code, event, event type",
-    "amount": "posting amount, charge off amount",
+    "amount": "posting amount, charge off amount, debit, soll",
     "posting_id": "posting number, id, journal number, voucher number",
 }
 LEDGER_TOTALS = {
     "as_of_date": LOANS["as_of_date"] + ", date, ledger date, effective date",
-    "balance": "ledger balance, ledger total, ledger amount, total, control total, total loans",
+    "balance": "ledger balance, ledger total, ledger amount, total, control total, total loans, "
+    "end balance, ending balance, closing balance",
     "account": "ledger account, ledger account number, ledger code, ledger number, account number",
     "segment": "product, product code, loan type, portfolio",
 }

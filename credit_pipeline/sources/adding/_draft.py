@@ -7,6 +7,8 @@ from credit_pipeline.sources.adding._draft_codes import draft_codes
 from credit_pipeline.sources.adding._draft_columns import draft_columns
 from credit_pipeline.sources.adding._draft_defaults import draft_arrears, draft_defaults
 from credit_pipeline.sources.adding._draft_joins import draft_joins
+from credit_pipeline.sources.adding._draft_pledges import draft_pledges
+from credit_pipeline.sources.adding._draft_postings import draft_amount_columns, draft_reversals
 from credit_pipeline.sources.adding._draft_terms import choose_shape, draft_terms
 from credit_pipeline.sources.adding._draft_unread import draft_unread
 from credit_pipeline.sources.adding._evidence import Evidence
@@ -48,11 +50,12 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
     request = sample.request
     found = recognise_kind(sample, around, request.wanted_kind)
     if not found.mappings:
-        interview.introduction = lambda: _introduction(name, sample, None, _CANNOT_TELL)
+        doubt = f"{_CANNOT_TELL} {found.doubt}".strip()
+        interview.introduction = lambda: _introduction(name, sample, None, doubt)
         kinds = {kind: _KINDS.get(kind, kind) for kind in KIND_NAMES}
         question = Question("What does it hold?", found.guess, kinds | {_LEAVE_OUT: "None, so leave it out"})
         if (kind := interview.answer("kind", question)) is None:
-            return _undecided(name, sample, found.guess)
+            return _undecided(name, sample, found.guess, doubt)
         if kind == _LEAVE_OUT:
             return None
         found = recognise_kind(sample, around, kind)
@@ -66,6 +69,8 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
     if mapping.kind.is_book:
         mapping = choose_shape(outline, mapping, evidence, request)
         outline.kind = mapping.kind
+    if mapping.kind.name == "postings":
+        mapping = draft_amount_columns(outline, mapping, sample)
     mapping = choose_columns(outline, mapping, sample, around)
     evidence.follow(mapping)
     draft_columns(outline, mapping, sample, evidence)
@@ -75,6 +80,10 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
         draft_arrears(outline, mapping, sample)
     outline.settle()
     draft_codes(outline, mapping, sample)
+    if mapping.kind.name == "postings":
+        draft_reversals(outline, mapping, sample, evidence)
+    if mapping.kind.name == "collateral":
+        draft_pledges(outline, mapping, sample)
     draft_unread(outline, sample)
     draft_terms(outline, mapping, evidence, sample)
     outline.settle()
@@ -100,16 +109,16 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
     )
 
 
-def _undecided(name: str, sample: Sample, guess: str | None) -> Proposal:
+def _undecided(name: str, sample: Sample, guess: str | None, doubt: str) -> Proposal:
     question = Question(
-        _CANNOT_TELL,
+        doubt,
         guess,
         advice=f"Add it again with --kind and one of {', '.join(KIND_NAMES)}. To leave it out, remove "
         f"this contract and inbox/{name}.",
     )
     return Proposal(
         text=undecided_kind(name, sample.cells.format, question),
-        finding=_CANNOT_TELL,
+        finding=doubt,
         assumed=tuple(filter(None, [sample.parts[0].form])),
         columns=_uses(None, sample, None),
         kind=kind_named(guess) if guess else None,

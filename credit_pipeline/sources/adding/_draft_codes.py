@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
-from credit_pipeline.core.duck import identifier, read_parquet
+from credit_pipeline.core.duck import identifier, literal, read_parquet
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._header_words import readings, split_words
-from credit_pipeline.sources.adding._outline import LEFT_OUT, Outline, Property
+from credit_pipeline.sources.adding._outline import LEFT_OUT, REVERSAL, Exclusion, Outline, Property
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS, Profile
 from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
@@ -40,7 +40,7 @@ _CODED = {
             "other": "Other, or a mixture",
         },
         sure={
-            "cash": r"\bcash\b(?!.*(life|value))|^cds?$|deposit|savings|guthaben|festgeld|especes|efectivo",
+            "cash": r"\bcash\b(?!.*(life|value))|\bcds?\b|deposit|savings|guthaben|festgeld|especes|efectivo",
             "residential": r"(?<!non )resid|^res( re)?$|^rre$|^sfr$|1 4 fam|single family|wohn|"
             r"vivienda|woning",
             "commercial": r"(?<!non )(?<!non)owner occ|^(cre )?oo( ?cre)?$|own premises",
@@ -66,6 +66,9 @@ _CODED = {
             "recovery": "A recovery of what was charged off",
             "cost": "A cost of the workout, such as a legal fee",
             LEFT_OUT: "None of these, so leave them out",
+            f"charge_off{REVERSAL}": "The reversal of a charge-off",
+            f"recovery{REVERSAL}": "The reversal of a recovery",
+            f"cost{REVERSAL}": "The reversal of a cost",
         },
         sure={
             "charge_off": r"^(partial |full |principal |prin )?(charged? ?off|chr?g ?off?|c ?o|writ(e|ten) ?"
@@ -76,9 +79,9 @@ _CODED = {
         },
         likely={
             LEFT_OUT: r"\bint(erest)?\b|zins|payment|pmt|accru|advance|disburs|provision",
-            "recovery": r"recov|rcv",
-            "charge_off": r"charge ?off|chg ?off|write ?off|\bco\b|loss",
-            "cost": r"cost|\bexp|legal|fee",
+            "recovery": r"recov|rcv|\brec\b|eingang|erlos|proceeds",
+            "charge_off": r"charge ?off|chg ?off|write ?off|\bc ?o\b|loss|abschreib",
+            "cost": r"cost|\bexp|legal|fee|kosten",
         },
     ),
     "repayment": _Coded(
@@ -99,6 +102,8 @@ _CODED = {
     ),
 }
 
+_REVERSES = r"\b(revers\w*|rev|rvsl?|rvrsl?|storn\w*|extourne|annul\w*|anulacion|cancel\w*|void\w*)\b"
+
 
 def draft_codes(outline: Outline, mapping: Mapping, sample: Sample) -> None:
     for name, coded in _CODED.items():
@@ -112,7 +117,8 @@ def _map_codes(outline: Outline, name: str, coded: _Coded, column: Profile, abou
     codes: dict[str, str | Question] = {}
     told = []
     for code, rows in sorted(column.values.items(), key=lambda item: -item[1]):
-        if normal_name(code) in ours or any(normal_name(code) == normal_name(each) != "" for each in codes):
+        is_ours = normal_name(code) in ours and "reversal" not in code.lower()
+        if is_ours or any(normal_name(code) == normal_name(each) != "" for each in codes):
             continue
         words = " ".join(split_words(about.get(code, code).lower()))
         sure = [word for word, pattern in coded.sure.items() if re.search(pattern, words)]
@@ -120,27 +126,45 @@ def _map_codes(outline: Outline, name: str, coded: _Coded, column: Profile, abou
             codes[code] = sure[0]
             told.append(f'"{shown(code)}" is {sure[0]}')
             continue
-        likely = next((word for word, pattern in coded.likely.items() if re.search(pattern, words)), None)
-        described = f" ({shown(about[code])})" if code in about else ""
-        question = Question(
-            f'{column.named} is "{shown(code)}"{described} on {counted(rows, coded.row)}. What is that?',
-            likely or coded.otherwise,
-            coded.labels,
-            advice=f"Write one of {', '.join(coded.labels)}.",
-        )
+        question = question_on_code(name, column.named, code, rows, about=about.get(code))
         codes[code] = outline.interview.answer(f"{name} {code}", question) or question
+        if codes[code] == question.likely == "commercial":
+            outline.caveats.append(
+                f'All collateral of the type "{shown(code)}" is taken as the borrower\'s own premises. Any that '
+                "is let or under construction needs a code of its own, or its haircut is too small."
+            )
     if told:
         outline.assumed.append(f"In {column.named}, {', '.join(told)}.")
     written = outline.properties[name]
-    if LEFT_OUT in coded.labels and any(
-        each == LEFT_OUT or isinstance(each, Question) for each in codes.values()
-    ):
+    if LEFT_OUT in coded.labels and codes:
         # Our column takes only our own words, so a helper holds the codes.
         outline.add(replace(written, name=f"{name}_code", helper_type="string", codes=codes))
-        outline.add(Property(name, logic=f"{name}_code"))
-        outline.leaves_out = f"{name}_code"
+        outline.add(Property(name, logic=f"replace({name}_code, {literal(REVERSAL)}, '')"))
+        holds = f"{name}_code <> {literal(LEFT_OUT)}"
+        problem = "is no charge-off, recovery or cost"
+        outline.exclusions.append(Exclusion("is_of_a_workout", problem, f"{name}_code", holds))
     else:
         written.codes = codes
+
+
+def question_on_code(
+    name: str, column: str, code: str, rows: int, *, about: str | None = None, only: list[str] | None = None
+) -> Question:
+    """`about` is the file's description of the code. `only` limits the answers."""
+    coded, words = _CODED[name], " ".join(split_words((about or code).lower()))
+    sure = [word for word, pattern in coded.sure.items() if re.search(pattern, words)]
+    hinted = (word for word, pattern in coded.likely.items() if re.search(pattern, words))
+    likely = sure[0] if len(sure) == 1 else next(hinted, coded.otherwise)
+    if f"{likely}{REVERSAL}" in coded.labels and re.search(_REVERSES, words):
+        likely = f"{likely}{REVERSAL}"
+    choices = {word: label for word, label in coded.labels.items() if only is None or word in only}
+    described = f" ({shown(about)})" if about else ""
+    return Question(
+        f'{column} is "{shown(code)}"{described} on {counted(rows, coded.row)}. What is that?',
+        likely if likely in choices else None,
+        choices,
+        advice=f"Write one of {', '.join(choices)}.",
+    )
 
 
 def _descriptions(column: Profile, sample: Sample) -> dict[str, str]:

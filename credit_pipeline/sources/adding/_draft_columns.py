@@ -68,7 +68,8 @@ def draft_columns(outline: Outline, mapping: Mapping, sample: Sample, evidence: 
         _zero_losses(outline, matches["loss"], evidence)
     if "shares" in kind.columns:
         _price_and_shares(outline, mapping)
-    if kind.has_exchange_rates and "rate" in matches and sample.request.properties.get("wide"):
+    is_ours = mapping.is_own and not sample.request.properties.get("wide")
+    if kind.has_exchange_rates and {"rate", "currency", "date"} <= matches.keys() and not is_ours:
         _direction(outline, evidence)
 
 

@@ -19,12 +19,7 @@ def draft_joins(
         profile = mapping.matches[name].profile
         link = links.get(profile.header)
         if link and link.to.name == name and link.width:
-            outline.properties[
-                name
-            ].logic = f"lpad({name}, CAST(greatest(length({name}), {link.width}) AS INT), '0')"
-            outline.assumed.append(
-                f"{profile.named} gets back the leading zeros that it has in {link.to.source}."
-            )
+            _restore_zeros(outline, name, profile.named, link.width, link.to.source)
         elif not link and (book := around.book_with(name)) and mapping.kind.name in _JOINED_BY_ID:
             outline.assumed.append(
                 f"{profile.with_examples} is taken as {name}, though few of its values are among those of "
@@ -56,9 +51,15 @@ def _losses(outline: Outline, mapping: Mapping) -> None:
         )
 
 
+def _restore_zeros(outline: Outline, name: str, column: str, width: int, source: str) -> None:
+    outline.properties[name].logic = f"lpad({name}, CAST(greatest(length({name}), {width}) AS INT), '0')"
+    outline.assumed.append(f"{column} gets back the leading zeros that it has in {source}.")
+
+
 def _joins_on(outline: Outline, mapping: Mapping, sample: Sample, around: Surroundings) -> None:
     is_lookup = mapping.kind.name == "lookup"
-    key = mapping.matches.get("lookup_key" if is_lookup else "segment")
+    name = "lookup_key" if is_lookup else "segment"
+    key = mapping.matches.get(name)
     joins = around.joins(sample, key.profile) if key else []
     if joins and joins[0].is_telling and not any(other.is_telling for other in joins[1:]):
         to = joins[0].to
@@ -74,6 +75,11 @@ def _joins_on(outline: Outline, mapping: Mapping, sample: Sample, around: Surrou
             advice="Write its name in the loans' contract"
             + (f": {either(each.name for each in columns)}." if columns else ", such as state."),
         )
+    outline.settle()
+    chosen = outline.terms.get("joins_on")
+    chosen = chosen.likely if isinstance(chosen, Question) else chosen
+    if (join := next((each for each in joins if each.to.name == chosen), None)) and join.width:
+        _restore_zeros(outline, name, join.key.named, join.width, join.to.source)
 
 
 def _read_name(typed: str) -> str:

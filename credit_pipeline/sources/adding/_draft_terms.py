@@ -198,7 +198,7 @@ def _as_of(outline: Outline, mapping: Mapping, request: Request) -> None:
         outline.terms["as_of_from"] = kind.dated_by
     elif named:
         outline.terms["as_of_from"] = FILE_NAME
-        outline.assumed.append(f"as_of_from: the file describes {named}, the date in its name.")
+        outline.assumed.append(f"as_of_from: a file describes the date in its name, such as {named}.")
     elif _needs_a_day(mapping, request):
         if mapping.is_own:
             raise UsageError(

@@ -1,6 +1,8 @@
 """The columns that a draft does not read: those that it asks about, and those that it offers as segments."""
 
-from credit_pipeline.sources.adding._header_words import readings
+import re
+
+from credit_pipeline.sources.adding._header_words import readings, split_words
 from credit_pipeline.sources.adding._naming import column_name
 from credit_pipeline.sources.adding._outline import Outline
 from credit_pipeline.sources.adding._profile import Profile
@@ -23,6 +25,15 @@ _WEIGHTY = {
     "collateral": {"prior": "a prior lien", "limit": "a limit on the pledge"},
     "defaults": {"recovery": "a recovery", "chargeoff": "a charge-off"},
     "postings": {"recovery": "a recovery", "chargeoff": "a charge-off", "reversal": "a reversal"},
+}
+#: Likewise, by the header's own words, where those have no one meaning.
+_WEIGHTY_WORDS = {
+    "loans": {
+        r"workout|foreclos|litigat|insolv|\bbk\b|charged off|impaired": "default",
+        r"^(credit |line |loan )?ceiling": "a limit",
+        r"partic|\bsold\b|syndic": "a share that was sold",
+    },
+    "collateral": {r"\blien.* (amt|amount|bal)|\b(mtg|mortgage) bal|encumb": "a prior lien"},
 }
 _LATER = "later"
 
@@ -60,4 +71,7 @@ def _looks_like(profile: Profile, kind: str) -> str | None:
             is_paid = found == "arrears" and words & {"interest", "fee"} and "pd" in profile.header.lower()
             if not (is_name or is_paid or "rate" in words):
                 return found
-    return None
+    text = " ".join(split_words(profile.header))
+    return next(
+        (what for words, what in _WEIGHTY_WORDS.get(kind, {}).items() if re.search(words, text)), None
+    )

@@ -49,6 +49,7 @@ class Join:
     key: Profile
     to: Known
     is_telling: bool
+    width: int | None = None  # that of the loans' codes, if the table has lost their leading zeros
 
 
 @dataclass
@@ -89,11 +90,13 @@ class Surroundings:
         for code in (each for each in self.codes if each.sample is not sample):
             for each in keys[:_MOST_KEYS] if sample.cells.rows > 1 else ():
                 found = _links(code.sample, [code.profile], Known("", "", sample, each, is_of_book=False))
-                if any(link.share >= _LEAST_COVER and not link.width for link in found.values()):
-                    is_named_alike = bool({*readings(each.header)} & {*readings(code.profile.header)})
+                is_exact = any(link.share >= _LEAST_COVER and not link.width for link in found.values())
+                width = _width_with_zeros(each, code.profile)
+                if is_exact or width:
+                    is_named_alike = bool(_subjects(each) & _subjects(code.profile))
                     is_telling = is_named_alike or (each.looks == "text" and code.profile.distinct > 1)
                     if key or is_telling or each is sample.profiles[0]:
-                        joins.append(Join(each, code, is_telling))
+                        joins.append(Join(each, code, is_telling, width))
         return sorted(joins, key=lambda join: (not join.is_telling, -join.to.profile.distinct))
 
     def links(self, sample: Sample) -> dict[str, Link]:
@@ -106,6 +109,19 @@ class Surroundings:
                 if header not in best or link.share > best[header].share:
                     best[header] = link
         return best
+
+
+def _subjects(profile: Profile) -> set[frozenset[str]]:
+    """BR_NO and BRANCH are of one thing."""
+    return {words - {"id", "code"} or words for words in readings(profile.header)}
+
+
+def _width_with_zeros(key: Profile, codes: Profile) -> int | None:
+    """The width of the codes, if the key has them only once it is padded to that."""
+    width, *others = {len(code) for code in codes.values} or {0}
+    padded = codes.values.keys() & {value.zfill(width) for value in key.values}
+    is_better = len(padded) > len(codes.values.keys() & key.values.keys())
+    return width if is_better and not others and len(padded) >= _LEAST_COVER * len(codes.values) else None
 
 
 def _could_be_codes(profile: Profile) -> bool:

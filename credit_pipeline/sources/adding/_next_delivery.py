@@ -9,9 +9,11 @@ from credit_pipeline.core.errors import DataError, UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources.adding._naming import inbox_name
+from credit_pipeline.sources.adding._new_codes import ask_about_new_codes, remedies
 from credit_pipeline.sources.adding._placing import commit, copies, names_in, wrongly_named
 from credit_pipeline.sources.adding.added import Added
 from credit_pipeline.sources.adding.decisions import open_decisions
+from credit_pipeline.sources.adding.questions import User
 from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.adding.tally import Tally, scratch_store, tally
 from credit_pipeline.sources.adding.yaml_text import with_property
@@ -31,8 +33,12 @@ from credit_pipeline.sources.terms import FILE_NAME
 from credit_pipeline.sources.time_zone import project_time_zone, with_time_zone
 from credit_pipeline.warehouse.store import Store
 
+_YEAR_OF_UNDATED = 1900
 
-def add_delivery(project: Project, path: Path, request: Request, content: str) -> Added:
+
+def add_delivery(
+    project: Project, path: Path, request: Request, content: str, user: User | None = None
+) -> Added:
     name, label = path.stem, project.label(path)
     text = read_text(path, label)
     if request.properties:
@@ -71,6 +77,12 @@ def add_delivery(project: Project, path: Path, request: Request, content: str) -
         raise DataError(f"{error}\n{hint}") from None
     rival = _rival(contract, delivery, earlier, request)
     remarks, edit = _cautions(contract, delivery, earlier), None
+    if (answered := ask_about_new_codes(contract, text, counted, user)) != text:
+        text, edit = answered, (answered, path)
+        contract = with_time_zone(parse_contract(text, label), project_time_zone(project))
+        _, counted = try_file(contract, request.file, added.file, content, earlier)
+        added = replace(added, contract=contract)
+    remarks += remedies(contract, counted)
     if before := [old.heading for old in earlier if old.as_of <= delivery.as_of]:
         remarks += header_changes(before[-1], delivery.heading)
         if unread := unread_columns(contract, delivery.heading, delivery.heading.beyond(before[0])):
@@ -140,6 +152,7 @@ def _rival(
         old for old in earlier if ({*old.months} & {*new.months} if by_month else old.as_of == new.as_of)
     ]
     when = str(min({*rivals[0].months} & {*new.months})) if by_month and rivals else str(new.as_of)
+    when = "every month" if new.as_of.year == _YEAR_OF_UNDATED else when
     if len(rivals) > 1 or (rivals and by_month and rivals[0].months != new.months):
         raise DataError(
             f"{request.label} has some of the months of {rivals[0].file.label}, such as {when}.\n"

@@ -18,6 +18,18 @@ from credit_pipeline.sources.terms import Terms
 
 #: What a code stands for if its rows are of no use to us.
 LEFT_OUT = "leave_out"
+#: After a type of posting, what a code stands for if it takes such a posting back.
+REVERSAL = "_reversal"
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """A rule whose failing rows are counted and left out."""
+
+    name: str
+    problem: str
+    column: str
+    holds: str
 
 
 @dataclass
@@ -51,7 +63,7 @@ class Outline:
     #: The helpers that decide on default, each with the words that it has had.
     known_words: dict[str, tuple[str, ...]] = field(default_factory=dict)
     day: date | None = None  # that of the file, if the user had to give it
-    leaves_out: str | None = None  # the helper that marks the rows to be left out
+    exclusions: list[Exclusion] = field(default_factory=list)
     #: Name and header of the unused columns that could be segmented by.
     offers: dict[str, str] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
@@ -121,15 +133,14 @@ class Outline:
         for name, header in self.offers.items():
             offer = {"name": name, "physicalName": header, "logicalType": "string", "tags": ["segment"]}
             yield f"      # - {flow(offer)}"
-        if self.known_words or self.leaves_out:
+        if self.known_words or self.exclusions:
             yield "    quality:"
         for name, words in self.known_words.items():
             yield from comment("A new word could mean default, so it stops the month until it is listed.", 6)
             problem = f"is {'a status' if name == 'status' else 'a word'} that the contract does not list"
             yield from _rule(f"{name}_is_known", problem, name, is_among(name, words), "quarantine")
-        if name := self.leaves_out or "":
-            holds = f"{name} <> {literal(LEFT_OUT)}"
-            yield from _rule("is_of_a_workout", "is no charge-off, recovery or cost", name, holds, "exclude")
+        for rule in self.exclusions:
+            yield from _rule(rule.name, rule.problem, rule.column, rule.holds, "exclude")
 
 
 def undecided_kind(name: str, file_format: str, question: Question) -> str:

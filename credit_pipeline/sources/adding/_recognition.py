@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from credit_pipeline.core.months import Month
 from credit_pipeline.sources.adding._header_words import readings
 from credit_pipeline.sources.adding._keys import KEYS, Link, Surroundings
 from credit_pipeline.sources.adding._sample import Sample
@@ -23,6 +24,9 @@ _MARKS = {
 _COMPLETE = 1.5  # outweighs one more column, and not two
 # So many rows with one date are no coincidence.
 _MANY_ROWS = 5
+# A ledger has few accounts for its loans, and says little of each.
+_MOST_ACCOUNTS = 40
+_OF_A_LEDGER = {*_SAY_LITTLE, "balance", "loan_id"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Recognition:
     mappings: list[Mapping]
     links: dict[str, Link]
     guess: str | None = None  # where it cannot be told, the likeliest
+    doubt: str = ""  # why it is not taken for what it looks like
 
 
 def recognise_kind(sample: Sample, around: Surroundings, kind: str | None) -> Recognition:
@@ -47,11 +52,46 @@ def recognise_kind(sample: Sample, around: Surroundings, kind: str | None) -> Re
     ]
     ledgers = [mapping for mapping in possible if mapping.kind.name == "ledger_totals"]
     best = max(ledgers or possible, key=_score)
+    if best.kind.is_book and (doubted := _beside_the_tape(best, sample, around, links)):
+        return doubted
     if _is_telling(best):
         return Recognition([mapping for mapping in mappings if mapping.kind.name == best.kind.name], links)
     if around.joins(sample):
         return recognise_kind(sample, around, "lookup")
     return Recognition([], links, best.kind.name if best.matches.keys() - _SAY_LITTLE else None)
+
+
+def _beside_the_tape(
+    mapping: Mapping, sample: Sample, around: Surroundings, links: dict[str, Link]
+) -> Recognition | None:
+    """Taken for a second tape, a ledger's totals or a report on some of the loans would count them twice."""
+    tapes = [each for each in around.columns if each.is_of_book and each.sample is not sample]
+    if not tapes or mapping.is_own:
+        return None
+    ids = mapping.matches.get("loan_id")
+    link = links.get(ids.header) if ids else None
+    if link and link.to.name == "loan_id":
+        if "balance" in mapping.given or "original_amount" in mapping.given:
+            months = _months(sample), _months(link.to.sample)
+            is_fuller = len(sample.profiles) > len(link.to.sample.profiles)
+            if is_fuller or not months[0] & months[1]:
+                return None
+        doubt = (
+            f"Its loans are in {link.to.source} already, and as loans they would count twice. To use its "
+            "columns, export them in that file."
+        )
+        return Recognition([], links, None, doubt)
+    dates = mapping.matches["as_of_date"].profile.distinct if "as_of_date" in mapping.matches else 0
+    rows = sample.cells.rows / max(dates, len(sample.parts))
+    is_short = rows <= _MOST_ACCOUNTS and 2 * rows < max(each.profile.distinct for each in tapes)
+    if is_short and "balance" in mapping.matches and mapping.sure <= _OF_A_LEDGER:
+        doubt = f"It has a few balances and little else, like a ledger's totals of {tapes[0].source}."
+        return Recognition([], links, "ledger_totals", doubt)
+    return None
+
+
+def _months(sample: Sample) -> set[Month]:
+    return {Month.of(request.day) for request in sample.requests if request.day}
 
 
 def _matched(kind: Kind, sample: Sample) -> Mapping:
@@ -126,7 +166,9 @@ def _can_be(mapping: Mapping, sample: Sample) -> bool:
 def _is_ledger(mapping: Mapping, sample: Sample) -> bool:
     """Dates and balances fit a loan tape too."""
     matches = mapping.matches
-    if "balance" not in matches or mapping.width > len(matches) + 1:
+    unmatched = (header for header in sample.cells.headers if header not in mapping.headers)
+    others = [each for each in unmatched if not any("description" in words for words in readings(each))]
+    if "balance" not in matches or len(others) > 1:
         return False
     if any("ledger" in words for words in _meanings(sample, matches["balance"].header)):
         return True

@@ -11,17 +11,19 @@ SPELLINGS = {
     "arrangement arr instrument deal agreement credit darlehen darlehens kredit konto kto vertrag vertrags "
     "pret contrat dossier compte prestamo credito contrato operacion cuenta finanziamento contratto rapporto "
     "mutuo lening krediet rekening emprestimo",
-    "borrower": "borr borrowers bwr brwr customer cust cus cif client clnt obligor oblgr counterparty cpty "
+    "borrower": "borr borrowers bwr brwr customer cust cus cif cf client clnt obligor oblgr "
+    "counterparty cpty "
     "cp debtor member mbr party org kunde kunden kd kreditnehmer kn schuldner emprunteur tiers cliente "
     "deudor titular prestatario controparte ndg klant debiteur",
     "collateral": "coll col colat collat cltrl clt security protection pledge sicherheit sicherheiten surete "
     "garantie garantia garanzia colateral zekerheid zekerheden onderpand",
     "group": "grp relationship rel relation household connected connection gruppe verbund "
     "kreditnehmereinheit "
-    "gvk groupe grupo gruppo groep",
+    "gvk konzern groupe grupo gruppo groep",
     "posting": "post posted transaction tran trans txn trn trx entry movement buchung buchungs ecriture "
     "mouvement movimiento movimento boeking",
-    "ledger": "gl generalledger hauptbuch",
+    "ledger": "gl generalledger hauptbuch grandlivre libromayor grootboek",
+    "ledger loan": "sachkonto hauptbuchkonto comptegeneral cuentacontable grootboekrekening",
     # What sort of value it is
     "id": "number nbr num no nr n numb ref reference key identifier nummer numero nro",
     "code": "cd cde cod codigo codice schlussel schluessel",
@@ -50,7 +52,8 @@ SPELLINGS = {
     "oorspronkelijk oorspronkelijke",
     "limit": "lim lmt commitment commit cmt comm committed creditline rahmen linie zusage plafond "
     "autorisation autorise limite accordato fido limiet",
-    "undrawn": "unused unfunded undisbursed unutilised unutilized unadvanced undisb unfund available avail "
+    "undrawn": "unused unfunded undisbursed unutilised unutilized unadvanced undisb unfund "
+    "headroom available avail "
     "avl offbalancesheet offblncsht offene offen frei freie freier nonutilise nontire disponible "
     "disponibile margine onbenut",
     "interest": "int intr zins zinsen sollzins interet interes interesse rente juros",
@@ -66,7 +69,7 @@ SPELLINGS = {
     "annual": "ann yearly annualised annualized agreed jahres annuel anual annuo jaar",
     "appraisal": "appraised appr apprsl aprsl valuation valued market mkt estimated est verkehrs markt "
     "bewertung bewertungs gutachten expertise evaluation venale tasacion perizia taxatie",
-    "prior": "senior preceding vorrang",
+    "prior": "senior sr snr preceding vorrang",
     "prior lien": "vorlast vorlasten",
     "nominal": "nominale",
     "lien": "liens charges encumbrance encumbrances",
@@ -74,18 +77,19 @@ SPELLINGS = {
     "balloon": "ballon bln",
     # Trouble
     "overdue": "pastdue pstd pd pdue od delinquent delinquency delinq delq dlq dq arrears arrear "
-    "arr late verzug "
+    "arr late missed verzug "
     "verzugs ruckstand rueckstand ruckstands rueckstands uberfallig ueberfaellig impaye impayes retard "
     "arriere arrieres mora atraso impago impagado vencido scaduto sconfino ritardo arretrato achterstand "
     "achterstands",
     "days overdue": "dpd",
     "default": "dflt def deft defaulted nonaccrual nonaccr nonacc nonacr naccr nacc nonperforming nonperf "
-    "npl npe npa ausfall ausgefallen notleidend defaut douteux incumplimiento dudoso sofferenza "
+    "bankrupt bkrpt bkrptcy npl npe npa ausfall ausgefallen notleidend defaut douteux "
+    "incumplimiento dudoso sofferenza "
     "deteriorato wanbetaling",
     "chargeoff": "chargedoff chgoff chrgoff chgof co writeoff writtenoff wo woff abschreibung "
     "abschreibungs castigo fallido stralcio afschrijving",
     "recovery": "recov rcvy recovered recoveries",
-    "reversal": "reversed storno",
+    "reversal": "reversed rvsl storno",
     "accrual": "accr accruing performing",
     "stage": "stg stufe",
     "status": "stat sts st statut estado situacion stato",
@@ -148,10 +152,12 @@ QUALIFIERS = frozenset(
 )
 
 US_STATES = frozenset(
-    "AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV NH NJ NM NY NC "  # noqa: SIM905
+    "AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV NH "
+    "NJ NM NY NC "  # noqa: SIM905
     "ND OH OK OR PA PR RI SC SD TN TX UT VT VA WA WV WI WY GU VI".split()
 )
 CURRENCIES = frozenset(
-    "USD EUR GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF RON BGN ISK TRY CNY HKD SGD INR IDR MYR PHP "  # noqa: SIM905
+    "USD EUR GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF RON BGN ISK TRY CNY HKD SGD INR "
+    "IDR MYR PHP "  # noqa: SIM905
     "THB VND KRW MXN BRL CLP COP PEN ZAR NGN KES AED SAR ILS".split()
 )

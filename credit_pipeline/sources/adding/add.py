@@ -36,7 +36,7 @@ def add_file(project: Project, request: Request, user: User | None = None) -> Ad
                 for each in saved.requests
             ]
             return _drafted_again(project, {name: again}, user, {name: saved.answers})[0]
-        return add_delivery(project, existing, request, content)
+        return add_delivery(project, existing, request, content, user)
     if request.replace:
         raise UsageError(f'There is no source "{name}" with a file to replace. Name the source with --name.')
     if request.name is None:

@@ -14,6 +14,7 @@ from credit_pipeline.sources.reading.delivery import example
 from credit_pipeline.warehouse.store import Store
 
 _EXAMPLES = 3
+_MOST_NEW_CODES = 20
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Tally:
     months: int  # in which its rows are dated
     pds: int  # rows with the lender's own
     defaults: int
+    #: The column, code and number of rows of each type of collateral or posting that is not mapped.
+    new_codes: tuple[tuple[str, str, int], ...] = ()
 
     @property
     def read(self) -> int:
@@ -81,6 +84,7 @@ def tally(store: Store, contract: SourceContract, deliveries: Sequence[Delivery]
             months=months,
             pds=pds,
             defaults=defaults,
+            new_codes=_new_codes(connection, relation("failures")),
         )
 
 
@@ -95,6 +99,15 @@ def _failures(connection: Connection, failures: str) -> Iterator[Failure]:
         yield Failure(
             rule, action, rows, tuple(example(file.rpartition("/")[2], *rest) for file, *rest in examples)
         )
+
+
+def _new_codes(connection: Connection, failures: str) -> tuple[tuple[str, str, int], ...]:
+    found = connection.execute(f"""
+        SELECT field, trim(value), count(*) FROM {failures}
+        WHERE rule IN ('collateral_type_is_allowed', 'posting_type_is_allowed') AND value IS NOT NULL
+        GROUP BY ALL ORDER BY 3 DESC, 2 LIMIT {_MOST_NEW_CODES}
+    """)
+    return tuple(found.fetchall())
 
 
 def _preview(connection: Connection, contract: SourceContract, kept: str) -> dict[str, list[str]]:

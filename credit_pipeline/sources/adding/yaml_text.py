@@ -75,6 +75,31 @@ def with_column(text: str, written: dict[str, object]) -> str | None:
     return f"{text[:end]}\n{' ' * properties.start_mark.column}{line}{rest}"
 
 
+def with_code(text: str, name: str, code: str, word: str) -> str | None:
+    """The contract with one more code for this property. None if it is written in a way that has no room."""
+    schema = _child(yaml.compose(text, yaml.SafeLoader), "schema")
+    written = _entry(schema and _child(schema.value[0], "properties"), "name", name)
+    terms = _child(written, "customProperties")
+    known = _child(_entry(terms, "property", "codes"), "value")
+    codes = {code: word}
+    if isinstance(known, yaml.MappingNode):
+        node, added = known, flow(codes)[1:-1]
+    elif isinstance(written, yaml.MappingNode) and terms is None:
+        node, added = written, f"customProperties: {flow([{'property': 'codes', 'value': codes}])}"
+    else:
+        return None
+    if node.flow_style:
+        end = node.end_mark.index - 1
+        return f"{text[:end].rstrip(', ')}{', ' if node.value else ''}{added}{text[end:]}"
+    end = _end(node) + len(text[_end(node) :].partition("\n")[0])
+    return f"{text[:end]}\n{' ' * node.start_mark.column}{added}{text[end:]}"
+
+
+def _entry(entries: yaml.Node | None, key: str, value: str) -> yaml.Node | None:
+    listed = entries.value if isinstance(entries, yaml.SequenceNode) else ()
+    return next((each for each in listed if (found := _child(each, key)) and found.value == value), None)
+
+
 def with_setting(text: str, name: str, value: object) -> str:
     """The settings with this one, such as pd.order, changed or added, and the rest as it was written."""
     node, path = yaml.compose(text, yaml.SafeLoader), name.split(".")

@@ -5,15 +5,14 @@ from datetime import date
 
 import pytest
 import yaml
+from scripted_user import Scripted, add
 
 from credit_pipeline.core.project import Project
 from credit_pipeline.report.order import in_order
 from credit_pipeline.settings.project import Settings, load_settings
 from credit_pipeline.sources.adding._grades import likely_order
 from credit_pipeline.sources.adding._profile import Profile
-from credit_pipeline.sources.adding.add import add_files
 from credit_pipeline.sources.adding.matching import match_columns
-from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.adding.run_questions import ask_for_the_run
 from credit_pipeline.sources.adding.yaml_text import with_setting
 from credit_pipeline.sources.kinds import kind_named
@@ -52,34 +51,6 @@ def test_a_header_is_understood_by_its_words(name, values, headers):
         profile = Profile(header, looks, 0, 2, 2, dict.fromkeys(cells, 1), 2)
         mapping = match_columns(kind_named("loans"), [profile])
         assert (header, [*mapping.matches], mapping.sure) == (header, [name] if name else [], {name} - {None})
-
-
-class Scripted:
-    """Gives the reply whose key is in the question, and otherwise presses Enter."""
-
-    has_left = False
-
-    def __init__(self, replies):
-        self.replies, self.asked = replies, []
-
-    def tell(self, lines):
-        list(lines)
-
-    def ask(self, question):
-        self.asked.append(question.text)
-        typed = next(
-            (reply for key, reply in self.replies.items() if key in question.text), question.proposal
-        )
-        assert typed, question.text
-        return question.answer(typed)
-
-
-def add(bank, files, replies=None):
-    user = Scripted(replies or {})
-    requests = [Request(bank.file(name, text)) for name, text in files.items()]
-    added = add_files(Project(bank.root), requests, user)
-    assert not [each.problem or each.decisions for each in added if each.problem or each.decisions]
-    return {each.name: each.kind and each.kind.name for each in added}, user.asked
 
 
 def test_every_sign_of_trouble_is_read_or_asked_about(bank):
