@@ -52,7 +52,7 @@ def test_a_sql_file_a_helper_module_and_a_setting_each_reach_only_their_readers(
     assert computed() == {"book"}
 
     edit("credit_pipeline/models/capital/regimes.py", '"Basel III"', '"Basel 3"')
-    assert computed() == {"standardised_capital"}
+    assert computed() == {"borrower_terms", "standardised_capital"}
 
     write_settings(project, lgd={"fallback": 0.5})  # which no loan takes
     assert computed() == {"segment_lgd", "loan_cover", "book"}
