@@ -1,5 +1,6 @@
 """What a contract says that the standard has no key for. It stands under `customProperties`."""
 
+from datetime import date
 from decimal import Decimal
 from pathlib import PurePosixPath
 from typing import Literal
@@ -13,7 +14,8 @@ from credit_pipeline.settings.values import Fraction, MonthText
 FILE_NAME = "file_name"
 #: The `as_of_from` of a register that has no date. Its rows get a day that is before every month.
 UNDATED = "undated"
-ALWAYS = "DATE '1900-01-31'"
+UNDATED_DAY = date(1900, 1, 31)
+ALWAYS = f"DATE '{UNDATED_DAY}'"
 
 
 class Threshold(Section):

@@ -130,8 +130,8 @@ def _map_codes(outline: Outline, name: str, coded: _Coded, column: Profile, abou
         codes[code] = outline.interview.answer(f"{name} {code}", question) or question
         if codes[code] == question.likely == "commercial":
             outline.caveats.append(
-                f'All collateral of the type "{shown(code)}" is taken as the borrower\'s own premises. Any that '
-                "is let or under construction needs a code of its own, or its haircut is too small."
+                f'All collateral of the type "{shown(code)}" is taken as the borrower\'s own premises. '
+                "Any that is let or under construction needs another code, to get its own haircut."
             )
     if told:
         outline.assumed.append(f"In {column.named}, {', '.join(told)}.")

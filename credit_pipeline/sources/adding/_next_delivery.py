@@ -29,11 +29,9 @@ from credit_pipeline.sources.deliveries import (
 )
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources.name_dates import date_in_name
-from credit_pipeline.sources.terms import FILE_NAME
+from credit_pipeline.sources.terms import FILE_NAME, UNDATED_DAY
 from credit_pipeline.sources.time_zone import project_time_zone, with_time_zone
 from credit_pipeline.warehouse.store import Store
-
-_YEAR_OF_UNDATED = 1900
 
 
 def add_delivery(
@@ -152,7 +150,7 @@ def _rival(
         old for old in earlier if ({*old.months} & {*new.months} if by_month else old.as_of == new.as_of)
     ]
     when = str(min({*rivals[0].months} & {*new.months})) if by_month and rivals else str(new.as_of)
-    when = "every month" if new.as_of.year == _YEAR_OF_UNDATED else when
+    when = "every month" if new.as_of == UNDATED_DAY else when
     if len(rivals) > 1 or (rivals and by_month and rivals[0].months != new.months):
         raise DataError(
             f"{request.label} has some of the months of {rivals[0].file.label}, such as {when}.\n"

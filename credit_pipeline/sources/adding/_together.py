@@ -33,7 +33,10 @@ class Together:
         if joins_months:
             self._join_months()
         meets_loans = any(
-            not each or each.kind.is_book or each.kind.refers_to_book or each.kind.is_joined_by_code
+            not each
+            or (each.kind.is_book and not each.is_own)
+            or each.kind.refers_to_book
+            or each.kind.is_joined_by_code
             for each in self._mappings.values()
         )
         for name, sample in samples.items() if len(samples) > 1 and self._mappings else ():

@@ -130,7 +130,7 @@ def _ask(
                 return profile.header
         raise BadAnswerError(f"Type a number from 1 to {len(choices)}, or the column's header.")
 
-    likely = candidates[0].header if is_proposed or len(choices) == len(candidates) == 1 else None
+    likely = candidates[0].header if is_proposed else None
     question = Question(text, likely, choices, read, f"{advice}.")
     answer = outline.interview.answer(f"column {name}", question) if candidates else None
     if answer is None or (answer == _NONE and is_needed and name not in mapping.matches):

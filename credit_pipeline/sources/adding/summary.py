@@ -13,6 +13,7 @@ from credit_pipeline.sources.adding.questions import Line
 from credit_pipeline.sources.adding.tally import Tally
 from credit_pipeline.sources.reading.delivery import first_few, shown
 from credit_pipeline.sources.rules import CONSEQUENCE
+from credit_pipeline.sources.terms import UNDATED_DAY
 
 _WIDTH = 100
 _MOST_UNUSED = 25
@@ -70,10 +71,11 @@ def _preview_lines(tally: Tally) -> Iterator[Line]:
 
 
 def _tally_lines(tally: Tally, *, brief: bool, is_of_many: bool = False) -> Iterator[Line]:
-    when = "Up to" if is_of_many else "As of"
+    when = f"{'Up to' if is_of_many else 'As of'} {tally.as_of}"
+    when = "Undated" if tally.as_of == UNDATED_DAY else when
     excluded = f", {tally.excluded:,} left out by a rule" if tally.excluded else ""
     yield (
-        f"\n{when} {tally.as_of}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
+        f"\n{when}: {counted(tally.read, 'row')} read, {tally.kept:,} kept, "
         f"{tally.quarantined:,} quarantined{excluded}.",
         "bold",
     )
