@@ -112,7 +112,7 @@ def snapshots(effort: Effort) -> Found:
     theirs = kept(f"history_{loans}", lambda project: _deliver(both["peer"], files, project, earlier))
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        first = _deliver(both["ours"], files, folder / "ours", earlier)
+        _deliver(both["ours"], files, folder / "ours", earlier)
         _deliver(both["ours"], files, folder / "short", earlier[-FEW_MONTHS:])
         copy_project(theirs, folder / "peer")
         costs = {who: _deliver(release, files, folder / who, [last]) for who, release in both.items()}
@@ -120,12 +120,7 @@ def snapshots(effort: Effort) -> Found:
     ours = costs["ours"]
     return Found(
         [
-            Row(
-                f"{MONTHS - 1} snapshots of {loans:,} loans, all at once",
-                first.seconds,
-                peak_mb=first.peak_mb,
-            ),
-            compared("One more snapshot", [costs]),
+            compared(f"One more snapshot after {MONTHS - 1}, of {loans:,} loans", [costs]),
             Row("The same", ours.seconds, f"ours, after {FEW_MONTHS} snapshots", short.seconds, ours.peak_mb),
         ]
     )
