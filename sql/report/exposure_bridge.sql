@@ -13,7 +13,7 @@ WITH placed AS (
 
 sums AS (
     SELECT unnest([
-        {step: 'closed', loans: count(*) FILTER (place = 'closed' AND balance > 0), amount: -sum(balance) FILTER (place = 'closed')},
+        {step: 'closed', loans: count(*) FILTER (place = 'closed'), amount: -sum(balance) FILTER (place = 'closed')},
         {step: 'defaulted', loans: count(*) FILTER (place = 'defaulted' AND balance IS NOT NULL), amount: -sum(balance) FILTER (place = 'defaulted')},
         {
             step: 'estimated', loans: count(*) FILTER (place = 'performing' AND balance IS NULL),

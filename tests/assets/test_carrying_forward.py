@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from credit_pipeline import open_project
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources import loans as loan_steps
@@ -202,3 +203,4 @@ def test_only_new_files_are_worked_on_even_after_a_prune(small_blocks, tmp_path,
     counts = rows(tmp_path, "SELECT month, count(*) FROM loans GROUP BY ALL ORDER BY ALL")
     assert counts == [(MONTHS[2], 9), (MONTHS[3], 12)]
     assert not verify(Project.open(tmp_path)).faults
+    assert open_project(tmp_path).month(MONTHS[3]).rebuild().identical

@@ -15,7 +15,7 @@ _STEPS = {
     "quarantine": "Rows in quarantine",
     "currencies": "Conversion to the book’s currency",
     "credit_balances": "Overpaid loans, counted as 0",
-    "closed": "Loans that are closed, yet show a balance",
+    "closed": "Closed loans, with any balance that they still show",
     "defaulted": "All the loans of borrowers in default",
     "estimated": "Loans with no balance, estimated from their terms",
     "undrawn": "The converted share of undrawn limits",
