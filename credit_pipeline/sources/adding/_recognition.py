@@ -66,7 +66,12 @@ def _beside_the_tape(
 ) -> Recognition | None:
     """Taken for a second tape, a ledger's totals or a report on some of the loans would count them twice."""
     tapes = [each for each in around.columns if each.is_of_book and each.sample is not sample]
-    if not tapes or mapping.is_own:
+    # A file with the very columns of a tape is told that it may be a delivery of that one.
+    if (
+        not tapes
+        or mapping.is_own
+        or any({*each.sample.cells.headers} == {*sample.cells.headers} for each in tapes)
+    ):
         return None
     ids = mapping.matches.get("loan_id")
     link = links.get(ids.header) if ids else None
