@@ -31,6 +31,8 @@ segments: {segmentations: [rating, size, industry, state, secured, rating x size
 pd: {segmentation: rating}
 lgd: {segmentation: secured}
 """
+# Twelve snapshots are one short of a year's default rate, so that month needs other PDs.
+SCALE = "order: [segment, rating_scale], rating_scale: {A: 0.02, B: 0.02, C: 0.02, D: 0.02, E: 0.02, F: 0.02}"
 
 COLUMNS = {
     "loan_id": "printf('L%07d', loan)",
@@ -100,6 +102,9 @@ def _deliver(release: Release, files: Path, project: Path, months: list[Month]) 
         shutil.copytree(files, project, ignore=shutil.ignore_patterns("*.csv"), dirs_exist_ok=True)
         contract = CONTRACT.replace(str(LAST_MONTH.plus(1 - MONTHS)), str(months[0]))
         (project / "data_contracts" / "tape.yaml").write_text(contract, encoding="utf-8")
+        if len(months) <= FEW_MONTHS:
+            settings = SETTINGS.replace("pd: {", f"pd: {{{SCALE}, ")
+            Project(project).settings_file.write_text(settings, encoding="utf-8")
     for month in months:
         shutil.copy2(files / "inbox" / "tape" / f"{month}.csv", project / "inbox" / "tape")
     return release("run", "--project", project, "--month", months[-1])
@@ -112,8 +117,8 @@ def snapshots(effort: Effort) -> Found:
     theirs = kept(f"history_{loans}", lambda project: _deliver(both["peer"], files, project, earlier))
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        _deliver(both["ours"], files, folder / "ours", earlier)
         _deliver(both["ours"], files, folder / "short", earlier[-FEW_MONTHS:])
+        _deliver(both["ours"], files, folder / "ours", earlier)
         copy_project(theirs, folder / "peer")
         costs = {who: _deliver(release, files, folder / who, [last]) for who, release in both.items()}
         short = _deliver(both["ours"], files, folder / "short", [last])

@@ -105,7 +105,9 @@ def test_ctrl_c_ends_a_backfill_with_a_sentence(project, monkeypatch):
 
     correct(project, 3000)  # so that the first month has a file to read
     monkeypatch.setattr(_refresh, "ingest", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     result = cli("backfill", MONTH, "2024-02", "--project", project)
+    signal.signal(signal.SIGINT, before)
     over.set()
     assert result.exit_code == 130
     assert f"Interrupted. {MONTH} was not published" in result.stderr and "2024-02" not in result.stdout
