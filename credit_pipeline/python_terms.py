@@ -7,13 +7,12 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from credit_pipeline.core.errors import PipelineError
+from credit_pipeline.core.errors import INTERRUPTED, PipelineError
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
-_INTERRUPTED = 130
 _MONTH = r"(\d{4}-\d\d)"
 _FLAGS = (
     "annual-sales|as-of|borrower|correlation-times|debt-change|debt|drift|equity-vol|equity|exposure|factor|"
@@ -70,7 +69,7 @@ def errors_in_python_terms(options: str = "properties") -> Iterator[None]:
         yield
     except PipelineError as error:
         error.args = (in_python_terms(str(error), options=options),)
-        if error.exit_status == _INTERRUPTED and not _ON_COMMAND_LINE.get():
+        if error.exit_status == INTERRUPTED and not _ON_COMMAND_LINE.get():
             raise KeyboardInterrupt(*error.args) from None
         raise
 

@@ -12,12 +12,11 @@ import typer
 
 from credit_pipeline.cli import _source
 from credit_pipeline.cli._console import say
-from credit_pipeline.core.errors import PipelineError
+from credit_pipeline.core.errors import INTERRUPTED, PipelineError
 from credit_pipeline.python_terms import on_command_line
 
 __all__ = ["main"]
 
-_INTERRUPTED = 130
 
 _app = typer.Typer(
     help="The monthly credit-risk refresh of a small-business lender. Start with `credit-pipeline demo`.",
@@ -70,7 +69,7 @@ def main(arguments: list[str] | None = None) -> None:
             _app(arguments, prog_name="credit-pipeline")
     except PipelineError as error:
         say(str(error), "red", stderr=True)
-        if arguments is None and error.exit_status == _INTERRUPTED:
+        if arguments is None and error.exit_status == INTERRUPTED:
             os._exit(
                 error.exit_status
             )  # without waiting for the assets under way, whose files are swept later

@@ -9,6 +9,7 @@ import typer
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._prompt import Terminal
+from credit_pipeline.core.errors import INTERRUPTED
 from credit_pipeline.core.project import Project
 from credit_pipeline.project import open_project
 from credit_pipeline.settings.project import load_settings
@@ -18,8 +19,6 @@ from credit_pipeline.sources.adding.run_questions import ask_for_the_run
 from credit_pipeline.sources.adding.suited_settings import misfits
 from credit_pipeline.sources.adding.summary import added_lines, warning_lines
 from credit_pipeline.sources.contracts import contract_paths
-
-_INTERRUPTED = 130
 
 
 def conclude(
@@ -41,7 +40,7 @@ def conclude(
     if user and user.has_left:
         say("\nStopped. The files and your answers so far are kept in the project.", "yellow")
         say(f"To go on: credit-pipeline source answer{where}")
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
     settings = load_settings(project)
     for number, each in enumerate(added):

@@ -5,6 +5,8 @@ from difflib import get_close_matches
 
 from credit_pipeline.core.text import counted
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 
 class PipelineError(Exception):
     """Something that the user can mend. The message says where, what and what to do."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from credit_pipeline.core.errors import DataError, PipelineError, UsageError
+from credit_pipeline.core.errors import INTERRUPTED, DataError, PipelineError, UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.engine.draft import write_draft
@@ -29,7 +29,7 @@ _INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError", "Query i
 
 
 class InterruptedRunError(PipelineError):
-    exit_status = 130
+    exit_status = INTERRUPTED
 
 
 @dataclass(frozen=True)
