@@ -1,0 +1,116 @@
+"""The order of a lender's grades, from the best to the worst."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+_UNRATED = {"nr", "n/r", "n/a", "na", "none", "unrated", "not rated", "ungraded", "unknown"}
+_LETTERS = ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c", "ccc/c", "sd", *"defgh")
+_MOODYS = ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", *"cdefgh")
+_SCALES = (
+    [letters + notch for letters in _LETTERS for notch in ("+", "", "-")],
+    [letters + notch for letters in _MOODYS for notch in ("", *"123456789")],
+    [
+        *("excellent", "strong", "good", "satisfactory", "acceptable", "pass", "pass/watch", "pass watch"),
+        *("watch", "special mention", "oaem", "weak", "substandard", "sub standard", "doubtful", "loss"),
+        "default",
+    ],
+    ["very low", "low", "medium", "moderate", "high", "very high"],
+)
+# As in 4, 4.5, 4a, 4+, R4, "Grade 4", "4-5" and "4 - Acceptable".
+_NUMBERED = re.compile(r"(?P<prefix>[^\W\d]*\W*?)(?P<number>\d+(?:\.\d+)?)(?P<rest>.*)")
+#: Defaults contradict an order if they fall along it by so many standard errors.
+_CLEAR_FALL = 2
+
+
+@dataclass(frozen=True)
+class GradeOrder:
+    """Which grades are ranked, and on whose word.
+
+    Attributes:
+        grades: The best first, spelt as they were given. It is empty if there is no order. A grade that is
+            not here, such as "unknown", has no rank.
+        source: "settings", "labels", or None if there is no order.
+        doubt: A warning for the user, if the defaults contradict the order. There is then none.
+    """
+
+    grades: tuple[str, ...] = ()
+    source: Literal["settings", "labels"] | None = None
+    doubt: str | None = None
+
+    @property
+    def ranks(self) -> dict[str, int]:
+        """Each ranked grade's place, from 0 for the best."""
+        return {grade: place for place, grade in enumerate(self.grades)}
+
+
+def grade_order(
+    grades: Iterable[str], *, stated: Sequence[str] = (), records: Mapping[str, tuple[float, float]] = {}
+) -> GradeOrder:
+    """The order that the settings state, or else the one that the labels make plain.
+
+    Args:
+        grades: The labels in use, in any order.
+        stated: The setting `rating_order`. Case and spacing do not matter. A grade that it lacks has no rank.
+        records: Each grade's defaults and borrower-years, where they are known. If the default rate clearly
+            falls from the best grade to the worst, there is no order, and a doubt says why.
+
+    Source:
+        The test for a trend in proportions of Cochran (1954) and Armitage (1955).
+    """
+    labels = sorted(set(grades))
+    places = {_plain(grade): place for place, grade in enumerate(stated)}
+    places |= {grade: place for place, grade in enumerate(stated)}
+    listed = {grade: places.get(grade, places.get(_plain(grade), -1)) for grade in labels}
+    ranked = sorted((grade for grade in labels if listed[grade] >= 0), key=listed.__getitem__)
+    if len(ranked := ranked if stated else plain_order(labels)) < 2:
+        return GradeOrder()
+    if _trend([records.get(grade, (0, 0)) for grade in ranked]) > -_CLEAR_FALL:
+        return GradeOrder(tuple(ranked), "settings" if stated else "labels")
+    assumed = "as rating_order has it" if stated else "as their labels suggest"
+    return GradeOrder(
+        doubt=f'The grades do not seem to run from "{ranked[0]}", the best, to "{ranked[-1]}", the worst, '
+        f"{assumed}: defaults clearly fall that way. So they are taken to have no order. List them in "
+        "rating_order, the best first."
+    )
+
+
+def plain_order(grades: Iterable[str]) -> list[str]:
+    """The rated ones on a well-known scale or by their numbers, the lowest first. Empty if neither fits."""
+    plain = {grade: _plain(grade) for grade in sorted(set(grades)) if is_rated(grade)}
+    for scale in _SCALES:
+        if all(label in scale for label in plain.values()):
+            return sorted(plain, key=lambda grade: scale.index(plain[grade]))
+    numbered = {grade: found for grade, label in plain.items() if (found := _NUMBERED.fullmatch(label))}
+    if len(numbered) < len(plain) or len({found["prefix"] for found in numbered.values()}) > 1:
+        return []
+    return sorted(plain, key=lambda grade: _number_and_notch(numbered[grade]))
+
+
+def is_rated(grade: str) -> bool:
+    return _plain(grade) not in _UNRATED
+
+
+def _plain(grade: str) -> str:
+    """In lower case, with a plain minus, and one space between words."""
+    text = grade.casefold().replace("−", "-").replace("–", "-")
+    return " ".join(re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", text).split())
+
+
+def _number_and_notch(label: re.Match[str]) -> tuple[float, int, str]:
+    """3+ comes before 3, 3a and 3b, and those before 3-."""
+    rest = label["rest"].strip()
+    return float(label["number"]), {"+": -1, "-": 1}.get(rest, 0), rest
+
+
+def _trend(records: Sequence[tuple[float, float]]) -> float:
+    """How far the default rate rises along the grades, in standard errors."""
+    defaults, obligors = np.array(records, float).T
+    if not 0 < defaults.sum() < obligors.sum() or np.count_nonzero(obligors) < 2:
+        return 0.0
+    rate, place = defaults.sum() / obligors.sum(), np.arange(len(records))
+    centred = place - np.average(place, weights=obligors)
+    return float((centred * defaults).sum() / np.sqrt(rate * (1 - rate) * (obligors * centred**2).sum()))
