@@ -16,7 +16,7 @@ from credit_pipeline.models.pd.model import ALL_INPUTS, PdModel, fit_model
 from credit_pipeline.models.pd.monitoring import monitor
 from credit_pipeline.models.pd.samples import HORIZONS, matured, outcomes
 from credit_pipeline.models.pd.scorecard import INPUT_NAMES, INPUTS
-from credit_pipeline.models.pd.validation import ValidationOptions, validate
+from credit_pipeline.models.pd.validation import SCORECARD, ValidationOptions, validate
 from credit_pipeline.settings.pd import MarketSettings, StatementSettings
 from credit_pipeline.sources.ratios import missing_inputs, read_model
 from credit_pipeline.warehouse.database import Database, Table
@@ -96,7 +96,7 @@ def statement_pd(
 
 
 @monthly_asset(group="pd", also=_EVIDENCE)
-def pd_validation(
+def statement_validation(
     db: Database,
     pd_sample: Table,
     filing_values: Table,
@@ -121,23 +121,23 @@ def pd_validation(
             "There are too few defaults after the statements to validate a model.",
         )
         return None
-    for name in ("pd_validation", *_EVIDENCE):
+    for name in _EVIDENCE:
         load_rows(db, name, [DataFrame(rows[name])] if rows.get(name) else [])
-    if not db.table("pd_validation").count("test = 'walk_forward'"):
+    if not any(row["test"] == "walk_forward" for row in rows["pd_validation"]):
         notes.absent(
             "no_walk_forward",
             "There is no walk-forward test of the PD model. It needs enough defaults before some year's "
             "statements.",
         )
-    return db.table("pd_validation")
+    return load_rows(db, "statement_validation", [DataFrame(rows["pd_validation"])])
 
 
 @monthly_asset(group="pd")
-def pd_monitoring(
+def statement_monitoring(
     db: Database,
     ratios: Table,
     pd_model: Table,
-    pd_validation: Table,
+    statement_validation: Table,
     settings: StatementSettings,
     month: Month,
     notes: Notes,
@@ -145,7 +145,7 @@ def pd_monitoring(
     if not (model := _in_force(pd_model)) or not ratios.count():
         return None
     own = f"model = 'scorecard' AND horizon_years = {model.horizon} AND test <> 'shuffled'"
-    validated = pd_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
+    validated = statement_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
     latest = latest_ratios(db, settings, month, INPUT_NAMES).frame().query("status == 'current'")
     columns = ", ".join(("firm", "filed_date", "excluded", f"defaulted_{model.horizon}y", *INPUT_NAMES))
     since = month.plus(-12 * model.horizon - 13).end
@@ -155,7 +155,7 @@ def pd_monitoring(
         notes.warn(
             "monitoring_red", f"The PD model's monitoring is red on: {', '.join(red).replace('_', ' ')}."
         )
-    return load_rows(db, "pd_monitoring", [DataFrame(checks)])
+    return load_rows(db, "statement_monitoring", [DataFrame(checks).assign(model=SCORECARD)])
 
 
 def _fit(

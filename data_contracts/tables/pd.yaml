@@ -262,12 +262,13 @@ schema:
         physicalType: DOUBLE
 
   - name: pd_validation
-    description: Each model, fitted afresh on part of the statements and tested on the rest.
-    properties:
+    description: Each source of PD, tested on outcomes that it had not seen.
+    properties: &validation
       - name: model
         description: >-
           scorecard for the model from statements, challenger, distance_to_default, combined, private_firm, or
           a benchmark. scorecard_listed and scorecard_private are the first on the firms of the market's models.
+          tape is the model from the loan tape, and lender the lender's own grades or PDs.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
@@ -300,7 +301,7 @@ schema:
         physicalType: DOUBLE
         required: true
       - name: statements
-        description: The statements tested.
+        description: The statements tested. For tape and lender, the loans or borrowers, once for each year tested.
         logicalType: integer
         physicalType: BIGINT
         required: true
@@ -310,7 +311,7 @@ schema:
         physicalType: BIGINT
         required: true
       - name: first_filing
-        description: The first filing tested.
+        description: The first filing tested, or the start of the first year tested.
         logicalType: date
         physicalType: DATE
         required: true
@@ -396,6 +397,12 @@ schema:
         description: Its one-sided p-value.
         logicalType: number
         physicalType: DOUBLE
+
+  - name: statement_validation
+    description: >-
+      The rows of pd_validation for the models from statements and markets, each fitted afresh on part of the
+      statements and tested on the rest.
+    properties: *validation
 
   - name: pd_power_curves
     description: The power curves of the scorecard, the challenger and NI/A − L/A.
@@ -571,8 +578,8 @@ schema:
 
   - name: pd_monitoring
     description: >-
-      The model in force against the outcomes of the last 12 months, and against the latest statements.
-    properties:
+      Each model in force against the outcomes of the last 12 months, and against today's borrowers.
+    properties: &monitoring
       - name: check_name
         description: jeffreys, hosmer_lemeshow, accuracy_ratio or stability_index.
         logicalType: string
@@ -610,6 +617,16 @@ schema:
         description: Why that is, or whether the outcomes were in the fit.
         logicalType: string
         physicalType: VARCHAR
+      - name: model
+        description: The model that is checked, named as in pd_validation.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+
+  - name: statement_monitoring
+    description: The rows of pd_monitoring for the model from statements.
+    properties: *monitoring
 
   - name: equity_history
     description: The market value of each listed firm's equity, and the return on it.

@@ -5,7 +5,7 @@ from pandas import DataFrame, date_range
 
 from support import Built, write_settings, write_source
 
-FITS = ("pd_model", "market_model", "pd_validation")
+FITS = ("pd_model", "market_model", "statement_validation")
 
 
 def write(folder, *, corrected=False):
@@ -38,7 +38,7 @@ def write(folder, *, corrected=False):
 def test_the_models_are_fitted_again_only_when_what_they_see_has_changed(tmp_path):
     project = write(tmp_path / "project")
     first = Built(project, "2021-01", *FITS)
-    assert first.rows("SELECT count(*) > 0 FROM pd_model, filing_values, pd_validation") == [(True,)]
+    assert first.rows("SELECT count(*) > 0 FROM pd_model, filing_values, statement_validation") == [(True,)]
     later = Built(project, "2021-05", *FITS)
     for name in "ratios", "firm_values", "cpi":
         assert later.manifests[name].output.tables != first.manifests[name].output.tables

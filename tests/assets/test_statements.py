@@ -128,7 +128,8 @@ def test_a_pinned_model_scores_the_book_and_is_monitored(published, tmp_path):
         *[(pd, "statements")] * 2,
         (0.2, "lender"),
     ]
-    drift = dict(built.rows("SELECT subject, status FROM pd_monitoring WHERE check_name = 'stability_index'"))
+    drifts = "FROM pd_monitoring WHERE model = 'scorecard' AND check_name = 'stability_index'"
+    drift = dict(built.rows(f"SELECT subject, status {drifts}"))
     assert drift.pop("liabilities_to_assets") == drift.pop("pd_1y") == "red"
     assert set(drift.values()) == {"green"}
     (tmp_path / "data_contracts/tape.yaml").unlink()

@@ -91,5 +91,6 @@ def test_segments_that_were_not_compared_say_so(results):
 
 
 def test_a_monitor_with_too_little_to_go_on_says_so(results):
-    results.tables["pd_monitoring"] = [{"check_name": "accuracy_ratio", "subject": "pd_1y", "statements": 3}]
-    assert results.page().first(".monitoring").rows()[0][-1] == "not tested"
+    check = {"check_name": "accuracy_ratio", "subject": "pd_1y", "statements": 3}
+    results.tables["pd_monitoring"] = [check | {"model": "scorecard"}, check | {"model": "tape"}]
+    assert [row[-1] for row in results.page().first(".monitoring").rows()] == ["not tested"]

@@ -74,8 +74,8 @@ def statements(results: Results) -> dict[str, Any]:
         ),
         "segments": _segments(results, main),
         "monitoring": results.db.rows(
-            "FROM pd_monitoring ORDER BY check_name = 'stability_index', check_name DESC, subject <> "
-            "'pd_1y', subject"
+            "FROM pd_monitoring WHERE model = 'scorecard' "
+            "ORDER BY check_name = 'stability_index', check_name DESC, subject <> 'pd_1y', subject"
         ),
         "grades": [firms[grade] for grade in GRADES if grade in firms],
         "riskiest": _riskiest(results, horizon),
