@@ -1,8 +1,10 @@
-"""What reading any database has in common: its password, its locks and its limits."""
+"""What reading any database has in common: what to read, its password, its locks and its limits."""
 
 import os
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
 from credit_pipeline.core.errors import DataError, TransientError
@@ -16,6 +18,26 @@ LOCK_SECONDS = 10
 RETRY_SECONDS = (1, 4)
 
 Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class DatabaseTable(ABC):
+    """A table or a query, and who reads it."""
+
+    schema: str | None
+    table: str | None
+    query: str | None
+    user: str | None
+    password_env: str | None
+
+    @property
+    @abstractmethod
+    def place(self) -> str:
+        """The kind of database and its name, as in mysql/bank."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.place}/{'query' if self.query else self.table}"
 
 
 class LockedError(TransientError):

@@ -18,7 +18,7 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.core.raw_assets import raw_asset
 from credit_pipeline.core.tables import Column, table_contracts
 from credit_pipeline.sources.adding.decisions import refuse_undecided
-from credit_pipeline.sources.databases import UrlDatabase
+from credit_pipeline.sources.databases import DatabaseTable, UrlDatabase
 from credit_pipeline.sources.fields import (
     VALUE_TYPES,
     Field,
@@ -52,7 +52,7 @@ class SourceContract:
     document: dict[str, Any]
     purpose: str
     origin: str  # the folder of its files, or what stands for it
-    postgres: Postgres | UrlDatabase | None
+    database: DatabaseTable | None  # None for a source of files
     kind: Kind
     terms: Terms
     options: ReadOptions
@@ -60,6 +60,10 @@ class SourceContract:
     rules: tuple[Rule, ...]
     table_rules: tuple[TableRule, ...]
     is_past: bool = False  # a revision's own copy, whose deliveries' dates were settled when it was published
+
+    @property
+    def postgres(self) -> DatabaseTable | None:
+        return self.database
 
     @property
     def asset(self) -> str:
@@ -131,8 +135,8 @@ def parse_contract(text: str, label: str) -> SourceContract:
     assert standard.schema_ and standard.servers
     table, server = standard.schema_[0], standard.servers[0]
     terms, options = _custom_properties(standard, label)
-    postgres = _database(server, table, terms, label)
-    if not postgres and (server.type != "local" or not server.path):
+    database = _database(server, table, terms, label)
+    if not database and (server.type != "local" or not server.path):
         raise DataError(
             f'{label}: the server must have "type: local" and a path, such as inbox/{name}, '
             'or "type: postgresql", or "type: custom" and the custom property url.'
@@ -153,8 +157,8 @@ def parse_contract(text: str, label: str) -> SourceContract:
         text=text,
         document=json.loads(json.dumps(document, default=str)),
         purpose=purpose or f"A source of {kind.name}.",
-        origin=postgres.label if postgres else (server.path or "").rstrip("/"),
-        postgres=postgres,
+        origin=database.label if database else (server.path or "").rstrip("/"),
+        database=database,
         kind=kind,
         terms=terms,
         options=options,
@@ -171,7 +175,7 @@ def parse_contract(text: str, label: str) -> SourceContract:
     return contract
 
 
-def _database(server: Server, table: SchemaObject, terms: Terms, label: str) -> Postgres | UrlDatabase | None:
+def _database(server: Server, table: SchemaObject, terms: Terms, label: str) -> DatabaseTable | None:
     if not terms.url:
         return _postgres(server, table, terms, label) if server.type in ("postgresql", "postgres") else None
     if server.type == "local":
@@ -179,7 +183,7 @@ def _database(server: Server, table: SchemaObject, terms: Terms, label: str) -> 
     if terms.as_of_from == FILE_NAME:
         raise DataError(f"{label}: a table has no file name. Set as_of_from to a date property.")
     found = UrlDatabase(
-        terms.url, server.schema_, table.physicalName, terms.query, terms.user, terms.password_env
+        server.schema_, table.physicalName, terms.query, terms.user, terms.password_env, url=terms.url
     )
     return found.check(label)
 

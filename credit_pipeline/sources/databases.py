@@ -15,9 +15,11 @@ from zoneinfo import ZoneInfo
 from credit_pipeline.core.duck import connect, read_parquet
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.sources import _extracts, postgres
-from credit_pipeline.sources._extracts import LockedError
+from credit_pipeline.sources._extracts import DatabaseTable, LockedError
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.warehouse.store import Store
+
+__all__ = ["DatabaseTable", "UrlDatabase", "extract"]
 
 _URL = re.compile(r"(?P<backend>\w+)(?:\+\w+)?://(?P<server>[^/?]*)/?(?P<database>[^?]*)(?:\?.*)?")
 _PASSWORD = re.compile(r"(?i)^[^/]*//[^/:]*:.*@|[?&;=]\s*\w*(?:pwd|passw(?:or)?d|secret|token)\s*=")
@@ -32,21 +34,16 @@ _SILENT_SECONDS = 600
 _ROWS_AT_ONCE = 20_000
 
 
-@dataclass(frozen=True)
-class UrlDatabase:
+@dataclass(frozen=True, kw_only=True)
+class UrlDatabase(DatabaseTable):
     url: str
-    schema: str | None
-    table: str | None
-    query: str | None
-    user: str | None
-    password_env: str | None
 
     @property
-    def label(self) -> str:
+    def place(self) -> str:
         parts = _URL.fullmatch(self.url)
         assert parts
         name = re.split(r"[/\\]", parts["database"])[-1] or "database"
-        return f"{parts['backend']}/{name}/{'query' if self.query else self.table}"
+        return f"{parts['backend']}/{name}"
 
     def check(self, contract: str) -> "UrlDatabase":
         """No message repeats the URL, which may hold a password."""
@@ -69,7 +66,7 @@ class UrlDatabase:
 
 def extract(
     store: Store,
-    server: postgres.Postgres | UrlDatabase,
+    server: DatabaseTable,
     options: ReadOptions,
     contract: str,
     time_zone: str,
@@ -81,6 +78,7 @@ def extract(
     """
     if isinstance(server, postgres.Postgres):
         return postgres.extract(store, server, options, contract, time_zone)
+    assert isinstance(server, UrlDatabase)
     with store.scratch() as cells, connect() as connection:
         _extracts.once_unlocked(partial(_copy_out, server, cells, options, contract, time_zone, root))
         return store.keep_rows(connection, f"FROM {read_parquet([cells])} ORDER BY ALL").content

@@ -75,15 +75,15 @@ def remember(store: Store, source: str, files: list[DeliveredFile]) -> None:
 
 def extract_table(project: Project, contract: SourceContract, store: Store) -> str:
     """Store a source that is in a database as it stands, and give its hash."""
-    assert contract.postgres
+    assert contract.database
     time_zone = contract.options.time_zone or project_time_zone(project)
-    return extract(store, contract.postgres, contract.options, contract.label, time_zone, project.root)
+    return extract(store, contract.database, contract.options, contract.label, time_zone, project.root)
 
 
 def _present(
     project: Project, contract: SourceContract, store: Store, records: list[Any]
 ) -> list[DeliveredFile]:
-    if contract.postgres:
+    if contract.database:
         content = extract_table(project, contract, store)
         return [DeliveredFile(contract.origin, store.path(content), content)]
     hashes = {

@@ -14,20 +14,15 @@ from credit_pipeline.warehouse.store import Store
 _FRACTIONAL = ("numeric", "float4", "float8")
 
 
-@dataclass(frozen=True)
-class Postgres:
+@dataclass(frozen=True, kw_only=True)
+class Postgres(_extracts.DatabaseTable):
     host: str
     port: int
     database: str
-    schema: str | None
-    table: str | None
-    query: str | None
-    user: str | None
-    password_env: str | None
 
     @property
-    def label(self) -> str:
-        return f"postgresql/{self.database}/{'query' if self.query else self.table}"
+    def place(self) -> str:
+        return f"postgresql/{self.database}"
 
 
 def extract(store: Store, server: Postgres, options: ReadOptions, contract: str, time_zone: str) -> str:

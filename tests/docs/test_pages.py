@@ -82,7 +82,7 @@ def test_each_setting_that_a_page_names_exists_and_has_the_default_in_brackets()
 
 
 def test_the_example_for_postgresql_is_a_valid_contract():
-    server = parse_contract(block("reference/databases.md", 'yaml title="core.yaml"'), "core.yaml").postgres
+    server = parse_contract(block("reference/databases.md", 'yaml title="core.yaml"'), "core.yaml").database
     assert (server.schema, server.table, server.password_env) == (
         "lending",
         "month_end_loans",

@@ -1,17 +1,15 @@
 """Sources behind a SQLAlchemy URL: SQLite, and a real MariaDB that .ci/run starts or else is started here."""
 
-import os
 import socket
 import sqlite3
-import subprocess
 import sys
 import uuid
 from contextlib import closing
-from pathlib import Path
 from types import SimpleNamespace
 
 import pymysql
 import pytest
+from servers import database_server
 
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.sources import _extracts
@@ -33,17 +31,7 @@ def loans(folder, month=None):
 
 @pytest.fixture(scope="module")
 def mariadb_port():
-    if given := os.environ.get("TEST_MARIADB_PORT"):
-        yield int(given)
-        return
-    script = Path(__file__).parents[2] / ".ci" / "mariadb"
-    started = subprocess.run([script, "start"], capture_output=True, text=True, check=False)
-    if started.returncode == 3:
-        pytest.skip("needs MariaDB's mariadbd and mariadb-install-db")
-    assert started.returncode == 0, started.stderr
-    number, folder = started.stdout.split()
-    yield int(number)
-    subprocess.run([script, "stop", folder], check=True)
+    yield from database_server("mariadb", needs="MariaDB's mariadbd and mariadb-install-db")
 
 
 @pytest.fixture

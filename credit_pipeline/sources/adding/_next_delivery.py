@@ -108,7 +108,7 @@ def add_delivery(
 
 def _require_fit(project: Project, contract: SourceContract, request: Request) -> None:
     name = contract.name
-    if contract.postgres:
+    if contract.database:
         raise UsageError(f"{name} is read from a database and takes no files. Give this one another --name.")
     if request.kind not in (None, contract.kind.name):
         raise UsageError(f"{name} is a source of {contract.kind.name}. Give this file another --name.")
@@ -133,7 +133,7 @@ def try_file(
 
 
 def present_deliveries(project: Project, contract: SourceContract, folder: Path) -> list[Delivery]:
-    if not (contract.postgres or names_in(folder)):
+    if not (contract.database or names_in(folder)):
         return []
     # The project's own warehouse has read these before, or will have to.
     store = Store(project.warehouse)

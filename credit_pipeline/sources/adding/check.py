@@ -59,9 +59,9 @@ def try_contract(
     with scratch_store() as store:
         if file:
             files = [_delivered(contract, file, as_of)]
-        elif project and not contract.postgres:
+        elif project and not contract.database:
             files = delivered_files(project, contract, Store(project.warehouse))  # with its kept copies
-        elif contract.postgres:
+        elif contract.database:
             files = delivered_files(project or Project(folder), contract, store)
         else:
             raise UsageError(f"{label} is in no project, so it has no files of its own. Name a FILE to try.")
@@ -73,7 +73,7 @@ def try_contract(
         raw = Manifest(contract.asset, str(month), {}, {}, "", ingest(store, contract, files, month))
         checks = list(raw.output.checks)
         # One file of several, or a table without its kept copies, is not all that a run would have.
-        if project and (contract.terms.delivery == "full" or not (file or contract.postgres)):
+        if project and (contract.terms.delivery == "full" or not (file or contract.database)):
             checks += _against_published(Store(project.warehouse), store, contract, raw, month)
         used = in_use(contract, deliveries, month) or deliveries
         labels = tuple(delivery.file.label for delivery in used)

@@ -16,7 +16,7 @@ from credit_pipeline.sources.adding.questions import User
 from credit_pipeline.sources.adding.request import Request, Table, read_options_among
 from credit_pipeline.sources.adding.tally import scratch_store
 from credit_pipeline.sources.contracts import contract_paths
-from credit_pipeline.sources.databases import UrlDatabase, extract
+from credit_pipeline.sources.databases import DatabaseTable, UrlDatabase, extract
 from credit_pipeline.sources.postgres import Postgres
 from credit_pipeline.sources.time_zone import project_time_zone
 
@@ -58,14 +58,13 @@ def add_database(
 
 def _server(
     url: str, schema: str | None, table: str | None, properties: dict[str, Any]
-) -> tuple[Postgres | UrlDatabase, dict[str, object], dict[str, object]]:
+) -> tuple[DatabaseTable, dict[str, object], dict[str, object]]:
     """What to read, its server as the contract has it, and the terms that the URL gives."""
     query, login, password_env = (properties.get(name) for name in ("query", "user", "password_env"))
     in_schema: dict[str, object] = {"schema": schema} if schema else {}
     # The check refuses a password, whatever the database.
-    found = UrlDatabase(re.sub("^postgres", "sql", url), schema, table, query, login, password_env).check(
-        _HERE
-    )
+    found = UrlDatabase(schema, table, query, login, password_env, url=re.sub("^postgres", "sql", url))
+    found.check(_HERE)
     if not url.startswith("postgres"):
         return found, {"type": "custom", **in_schema}, {"url": url}
     try:
