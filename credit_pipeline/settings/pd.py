@@ -15,6 +15,10 @@ _NAMES = tuple(source.name for source in PD_SOURCES)
 _DEFAULT_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default_order)
 
 
+def _last_refit(month: Month, every: int) -> Month:
+    return month.plus(-(month.since(Month(1999, 12)) % every))
+
+
 class PdSettings(Section):
     """Where each borrower's PD comes from."""
 
@@ -44,6 +48,28 @@ class PdSettings(Section):
 
     def source(self, name: str) -> PdSource:
         return own_source(name) if name in self.own_sources else pd_source(name)
+
+
+class TapeSettings(Section):
+    """The PD model from the loan tape. It is fitted only if pd.order names tape."""
+
+    pinned_model: str | None = Field(
+        default=None,
+        description="An approved model, to be used and never refitted: the path in this folder of a copy "
+        "of some month's reports/<month>/tape_model.json.",
+    )
+    refit_every_months: int = Field(
+        default=12,
+        ge=1,
+        le=120,
+        description="The cycle on which a model that is not pinned is refitted. 12 is each December.",
+    )
+    min_defaults: int = Field(
+        default=30, ge=10, description="The fewest defaulted borrowers on which to fit the model."
+    )
+
+    def last_refit(self, month: Month) -> Month:
+        return _last_refit(month, self.refit_every_months)
 
 
 class RatioSettings(Section):
@@ -110,7 +136,7 @@ class StatementSettings(Section):
     )
 
     def last_refit(self, month: Month) -> Month:
-        return month.plus(-(month.since(Month(1999, 12)) % self.refit_every_months))
+        return _last_refit(month, self.refit_every_months)
 
 
 class MarketSettings(Section):

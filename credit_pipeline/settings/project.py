@@ -23,7 +23,13 @@ from credit_pipeline.settings.operational import (
     ClusterSettings,
     RunHistorySettings,
 )
-from credit_pipeline.settings.pd import MarketSettings, PdSettings, RatioSettings, StatementSettings
+from credit_pipeline.settings.pd import (
+    MarketSettings,
+    PdSettings,
+    RatioSettings,
+    StatementSettings,
+    TapeSettings,
+)
 from credit_pipeline.settings.review import BacktestSettings, LimitSettings, PricingSettings, StressSettings
 from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.segments import LgdSettings, SegmentSettings, ThinSettings
@@ -60,6 +66,7 @@ class Settings(Section):
     segments: SegmentSettings = SegmentSettings()
     thin: ThinSettings = ThinSettings()
     pd: PdSettings = PdSettings()
+    tape: TapeSettings = TapeSettings()
     ratios: RatioSettings = RatioSettings()
     statements: StatementSettings = StatementSettings()
     market: MarketSettings = MarketSettings()
