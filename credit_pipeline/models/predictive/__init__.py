@@ -1,0 +1,1 @@
+"""Next year's defaults and losses, with the doubt about every estimate counted in."""
