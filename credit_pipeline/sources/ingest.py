@@ -105,7 +105,7 @@ def _notes(contract: SourceContract, used: list[Delivery]) -> Iterator[Note]:
         yield Note("note", f"Amounts are multiplied by {terms.amount_unit:,f}.", "amount_unit")
     for delivery in used:
         file = delivery.file
-        if file.kept and f"/kept-{file.content[:8]}/" not in file.label and not contract.postgres:
+        if file.kept and f"/kept-{file.content[:8]}/" not in file.label and not contract.database:
             yield Note(
                 "warning",
                 f"{file.label} is no longer there, so its kept copy is used. "
