@@ -1,0 +1,1 @@
+"""Tests of the grades, PDs and LGDs that feed capital."""
