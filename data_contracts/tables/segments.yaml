@@ -287,6 +287,49 @@ schema:
         physicalType: BIGINT
         required: true
 
+  - name: credit_cycle
+    description: >-
+      The factor of the credit cycle in each year of the history, filtered from the whole book's default counts.
+      The last row is of the month itself.
+    properties:
+      - name: period
+        description: The last month of the year.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: obligors
+        description: The borrowers performing at its start. Empty if the month itself ends no cohort.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: defaults
+        description: Those of them who defaulted inside it.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: factor
+        description: How much worse the year was than the history as a whole, in standard deviations of the cycle.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: factor_deviation
+        description: The doubt about that, from 0 if it is certain to 1 if nothing is known.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: persistence
+        description: The share of the factor that carries over into the next year. It is the same in every row.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: asset_correlation
+        description: The correlation of the pooled default rate, by the prior and the counts. It is the same in every row.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+
   - name: quarterly_counts
     description: >-
       The default counts of a 12-month cohort that starts every quarter. The cohorts overlap, so their counts
