@@ -67,4 +67,8 @@ def _in_phase(book: PhasedBook, phase: dict[str, Any]) -> dict[str, Any]:
         long_run_rate=phase["long_run_rate"],
         correlation=phase["asset_correlation"],
     )
-    return row | found.moments._asdict() | {"mean": found.mean, "var": found.var, "capital": found.var - found.mean}
+    return (
+        row
+        | found.moments._asdict()
+        | {"mean": found.mean, "var": found.var, "capital": found.var - found.mean}
+    )

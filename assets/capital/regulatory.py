@@ -3,6 +3,7 @@
 import numpy as np
 from pandas import DataFrame
 
+from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import monthly_asset
@@ -69,15 +70,17 @@ def irb_capital(
     return _table(db, terms, rules_of(settings), notes, Family.ADVANCED_IRB, Family.FOUNDATION_IRB)
 
 
-@monthly_asset(group="capital")
+@monthly_asset(group="capital", also=("basel_cases_by_size",))
 def basel_cases(
     db: Database,
     book: Table,
+    profiled_loans: Table,
     loan_segments: Table,
     segment_pd: Table,
     correlations_in_use: Table,
     segments: SegmentSettings,
     settings: RegulatorySettings,
+    month: Month,
 ) -> DataFrame | None:
     if not book.count():
         return None
@@ -94,7 +97,23 @@ def basel_cases(
         return Estimates(label, found.pd.to_numpy(), None if np.isnan(correlation).any() else correlation)
 
     by_rating, by_size = estimates("rating", WHOLE_BOOK), estimates(f"rating{CROSS}size", "size")
-    return DataFrame(haddad_cases(Loans.of(terms), rules_of(settings), by_rating=by_rating, by_size=by_size))
+    sized = db.connection.sql(
+        f"FROM {db.make_view('capital/loan_sizes', month_end=month.end)}"
+    ).to_arrow_table()
+    require_aligned(sized["loan_hash"].to_numpy(), terms.loan_hash, "loans' sizes")
+    coded = sized["size"].combine_chunks().dictionary_encode()
+    sizes, loans = np.asarray(coded.indices, np.int64), Loans.of(terms)
+    cases = DataFrame(
+        haddad_cases(loans, rules_of(settings), by_rating=by_rating, by_size=by_size, sizes=sizes)
+    )
+    classes = DataFrame({"size": coded.dictionary.to_pylist(), "exposure": sums(sizes, loans.exposure)})
+    parts = cases[["place", "basel_case"]].merge(classes, how="cross")
+    parts["capital"] = np.concatenate(list(cases.pop("by_size")))
+    db.load(
+        "basel_cases_by_size",
+        parts.assign(capital_rate=parts.capital / parts.exposure.where(parts.exposure > 0)),
+    )
+    return cases
 
 
 def _table(db: Database, terms: DataFrame, rules: Rules, notes: Notes, *families: Family) -> Table:

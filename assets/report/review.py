@@ -4,14 +4,18 @@ from pandas import DataFrame
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import load_rows, monthly_asset
+from credit_pipeline.models.segments.grade_order import grade_order
+from credit_pipeline.models.validation.pd_grades import by_rising_pd, pd_grades
 from credit_pipeline.portfolio import book as _book
 from credit_pipeline.portfolio import changes as _changes
 from credit_pipeline.portfolio import scenarios
 from credit_pipeline.portfolio.pricing import break_even
 from credit_pipeline.portfolio.stored_book import headline_models, read_book
 from credit_pipeline.portfolio.stress import reverse_stress
+from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.settings.review import LimitSettings, PricingSettings
 from credit_pipeline.warehouse.database import Database, Table
@@ -81,7 +85,17 @@ def attribution(
     return changes
 
 
-@monthly_asset(group="report", also=("reverse_stress",), settings=(*_book.READS, "lgd", "stress"))
+def _market_tables(settings: Settings) -> tuple[str, ...]:
+    falls = (scenario.market_fall for scenario in settings.stress.scenarios.values())
+    return scenarios.MARKET_TABLES if any(falls) else ()
+
+
+@monthly_asset(
+    group="report",
+    also=("reverse_stress",),
+    settings=(*_book.READS, "lgd", "stress"),
+    also_reads=_market_tables,
+)
 def stress(
     db: Database,
     capital: Table,
@@ -102,7 +116,7 @@ def stress(
         try:
             after = scenarios.under(db, today, scenario)
         except scenarios.UnfitError as error:
-            say = notes.warn if scenario.segment else notes.absent
+            say = notes.warn if scenario.segment or scenario.market_fall else notes.absent
             say("no_scenario", f'There is no scenario "{name}". {error}')
             continue
         rows.append(
@@ -140,7 +154,7 @@ def pricing(
     return priced
 
 
-@monthly_asset(group="report", earlier=("book",))
+@monthly_asset(group="report", earlier=("book", "exposures"))
 def watchlist(
     db: Database,
     capital: Table,
@@ -148,14 +162,17 @@ def watchlist(
     book: Table,
     exposures: Table,
     loan_segments: Table,
+    loans: Table,
     earlier: Earlier,
     limits: LimitSettings,
+    pds: PdSettings,
+    rating_order: tuple[str, ...],
+    month: Month,
     notes: Notes,
 ) -> Table | None:
     if not capital.count():
         return None
-    books = [earlier.relation(month, "book") for month in earlier.months]
-    earlier_book = db.view("earlier_book", f"FROM {books[0]}" if books else f"FROM {book} LIMIT 0")
+    earlier_book = _last_months(db, earlier, book)
     db.make_view("capital/loan_parts")
     table = db.make(
         "report/watchlist",
@@ -176,4 +193,29 @@ def watchlist(
             "group_limit_untested",
             "limits.group is set, but no loan has a connected_group, so that limit is not checked.",
         )
-    return table
+    if not earlier.months and not loans.count(f"as_of_date = DATE '{month.plus(-1).end}'"):
+        return db.view(
+            "all_lists", f"FROM {table} UNION ALL BY NAME ({table_contracts()['watchlist'].empty})"
+        )
+    moves = db.make(
+        "report/rating_moves",
+        earlier_exposures=_last_months(db, earlier, exposures),
+        last_month_end=month.plus(-1).end,
+    )
+    labels = moves.value("list(DISTINCT rating) || list(DISTINCT earlier_rating)") or ()
+    by_pd = pd_grades(pds.rating_scale)
+    changes = db.make_view(
+        "report/grade_changes",
+        earlier_book=earlier_book,
+        rating_moves=moves,
+        ratings=list(grade_order(labels, stated=rating_order or by_rising_pd(pds.rating_scale)).grades),
+        pd_grades=by_pd.names,
+        cutoffs=by_pd.cutoffs,
+    )
+    return db.view("all_lists", f"FROM {table} UNION ALL BY NAME FROM {changes}")
+
+
+def _last_months(db: Database, earlier: Earlier, table: Table) -> Table:
+    """The table as last month published it. It is empty if that month is not published."""
+    published = [earlier.relation(month, table.name) for month in earlier.months]
+    return db.view(f"earlier_{table.name}", f"FROM {published[0]}" if published else f"FROM {table} LIMIT 0")

@@ -40,7 +40,9 @@ def market_fall(db: Database, book: Book, fall: float, shocked: Flags) -> Market
     firms["move"] = ndtri(after.pd_1y.to_numpy(float)) - ndtri(firms.pd_1y.to_numpy(float))
     own = borrowers.join(firms.set_index("borrower_id")[["model", "beta", "move"]], on="borrower_id")
     in_scenario = book.by_borrower(shocked.astype(float)) > 0
-    listed, private = ((flags & in_scenario).to_numpy() for flags in (own.model == MARKET, own.model == PRIVATE))
+    listed, private = (
+        (flags & in_scenario).to_numpy() for flags in (own.model == MARKET, own.model == PRIVATE)
+    )
     private = private & (own.pd_source == PRIVATE).to_numpy()
     if not (reached := listed | private).any():
         return None

@@ -9,14 +9,16 @@ from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.arrays import Flags
-from credit_pipeline.portfolio import stored_book
+from credit_pipeline.portfolio import _market_fall, stored_book
 from credit_pipeline.portfolio.alignment import require_aligned
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.stress import Stressed, WorstYear, stressed
 from credit_pipeline.settings.review import Scenario
 from credit_pipeline.warehouse.database import Database
 
-TABLES = (*stored_book.TABLES, "loan_segments", "default_counts", "segment_lgd")
+#: Those that only a fall in the market reads.
+MARKET_TABLES = _market_fall.TABLES
+TABLES = (*stored_book.TABLES, "loan_segments", "default_counts", "segment_lgd", *MARKET_TABLES)
 
 
 class UnfitError(DataError):
@@ -26,12 +28,18 @@ class UnfitError(DataError):
 def under(db: Database, book: Book, scenario: Scenario) -> Stressed:
     """`book` has the loans of the table book_loans."""
     worst = _worst_year(db, book) if scenario.worst_year else None
-    if scenario.segment is None:
-        return stressed(book, scenario, chosen=np.ones(len(book.owner), bool), worst=worst)
-    chosen, of_members = _in_segment(db, book, str(scenario.segmentation), scenario.segment)
-    return stressed(
-        book, scenario, chosen=chosen, worst=worst, members=book.by_borrower(of_members.astype(float)) > 0
-    )
+    chosen, members, fall = np.ones(len(book.owner), bool), None, None
+    if scenario.segment is not None:
+        chosen, of_members = _in_segment(db, book, str(scenario.segmentation), scenario.segment)
+        members = book.by_borrower(of_members.astype(float)) > 0
+    if scenario.market_fall and not (
+        fall := _market_fall.market_fall(db, book, scenario.market_fall, chosen)
+    ):
+        raise UnfitError(
+            "A fall in the market acts through borrowers' share prices, and none that it would shock has "
+            "one. Add a source of prices, or shock the whole economy with factor."
+        )
+    return stressed(book, scenario, chosen=chosen, worst=worst, members=members, fall=fall)
 
 
 def figures(book: Book, headlines: Mapping[str, str]) -> dict[str, Any]:

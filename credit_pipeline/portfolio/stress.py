@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.roots import root_of
+from credit_pipeline.portfolio._market_fall import MarketFall
 from credit_pipeline.portfolio.book import HIGHEST_SHOCKED, Book
 from credit_pipeline.settings.review import Scenario
 
@@ -36,7 +37,13 @@ class Stressed:
 
 
 def stressed(
-    book: Book, scenario: Scenario, *, chosen: Flags, worst: WorstYear | None, members: Flags | None = None
+    book: Book,
+    scenario: Scenario,
+    *,
+    chosen: Flags,
+    worst: WorstYear | None,
+    members: Flags | None = None,
+    fall: MarketFall | None = None,
 ) -> Stressed:
     """`chosen` are the loans of the scenario's segment, and `members` the borrowers whose own segment it is.
 
@@ -44,6 +51,9 @@ def stressed(
     default, so the expected loss is what it would be if those loans alone were shocked.
     """
     pd, others, lgd, remarks = book.pd, book.pd, book.lgd, []
+    if fall:
+        pd = np.where(fall.shift == 0, pd, ndtr(ndtri(pd) + fall.shift))
+        remarks += fall.remarks
     if scenario.worst_year and worst:
         moved, pd = pd > 0, pd.copy()
         pd[moved] = ndtr(ndtri(pd[moved]) + ndtri(worst.default_rate) - ndtri(worst.long_run_rate))

@@ -15,6 +15,9 @@ class Scenario(Section):
     factor: float = Field(
         default=0, ge=-10, le=10, description="How many standard deviations worse than usual the year is."
     )
+    market_fall: float = Field(
+        default=0, ge=0, lt=1, description="The share of its value that the stock market loses: 0.3 for 30%."
+    )
     pd_times: float = Field(default=1, gt=0, description="What each PD is multiplied by.")
     lgd_plus: float = Field(default=0, ge=-1, le=1, description="What is added to each LGD.")
     correlation_times: float = Field(
@@ -37,6 +40,7 @@ class Scenario(Section):
         words = {
             "worst_year": "the worst year again",
             "factor": f"the factor {self.factor:g} deviations worse",
+            "market_fall": f"the stock market {100 * self.market_fall:g}% lower",
             "pd_times": f"PD × {self.pd_times:g}",
             "lgd_plus": f"LGD {100 * self.lgd_plus:+g} points",
             "correlation_times": f"correlation × {self.correlation_times:g}",
@@ -57,8 +61,8 @@ class StressSettings(Section):
             "Large defaults": Scenario(largest_default=5),
         },
         description="Each has any of pd_times, lgd_plus, correlation_times, factor (in standard deviations, "
-        "above 0 for a bad year), worst_year and largest_default. segmentation and segment keep it to one "
-        "segment.",
+        "above 0 for a bad year), market_fall (0.3 for 30% off the stock market), worst_year and "
+        "largest_default. segmentation and segment keep it to one segment.",
     )
     available_capital: float | None = Field(
         default=None, gt=0, description="What the reverse stress test uses up. null is regulatory capital."

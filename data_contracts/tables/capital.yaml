@@ -619,6 +619,102 @@ schema:
         physicalType: BOOLEAN
         required: true
 
+  - name: loss_moments
+    description: The moments of each loss model's distribution, and of the book's loss in each phase of the cycle.
+    properties:
+      - name: model
+        description: >-
+          The loss model, or asset_value_by_phase for the one-factor model at the default rate and correlation of a
+          phase.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: phase
+        description: The phase, as in correlation_cycle. Empty for the whole history.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+      - name: mean
+        description: The expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: standard_deviation
+        description: That of the year's loss.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: skewness
+        description: Above 0 where the long tail is on the side of loss.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: excess_kurtosis
+        description: The kurtosis less 3, which is 0 for a normal distribution.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: first_period
+        description: The last month of the phase's first cohort.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: last_period
+        description: The last month of its last cohort.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: default_rate
+        description: The mean default rate in the phase.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: asset_correlation
+        description: The joint estimate within the phase.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: var
+        description: The phase's VaR, at capital.confidence.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: capital
+        description: That less the mean.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: remark
+        description: Why a figure is empty or in doubt.
+        logicalType: string
+        physicalType: VARCHAR
+
+  - name: basel_cases_by_size
+    description: Haddad's cases for the loans of each size class, as in his Table 3.8.
+    properties:
+      - name: place
+        description: The case's place in basel_cases.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: size
+        description: The size class.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: basel_case
+        description: The case's number in the thesis.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: exposure
+        description: The exposure of those loans.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital
+        description: Their capital.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_rate
+        description: That over their exposure.
+        logicalType: number
+        physicalType: DOUBLE
+
   - name: basel_cases
     description: >-
       Haddad's cases, which show what each of IRB's adjustments adds or removes. None has the output floor.

@@ -279,17 +279,17 @@ schema:
 
   - name: watchlist
     description: >-
-      At each level, the 25 rises in PD that add most expected loss and the 25 largest shares of the tail, and
-      every breach of a limit.
+      At each level, the 25 rises in PD that add most expected loss and the 25 largest shares of the tail, every
+      breach of a limit, and the 1,000 largest borrowers whose grade moved each way.
     properties:
       - name: list
-        description: pd_rise, tail or limit.
+        description: pd_rise, tail, limit, downgrade, upgrade, or regrade for a change between grades that have no order.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
         required: true
       - name: level
-        description: borrower, group or segment.
+        description: borrower, group or segment, or book for the total of a list of changed grades.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
@@ -332,6 +332,22 @@ schema:
         description: What the change in PD since last month adds to expected loss, at today's exposure and LGD.
         logicalType: number
         physicalType: DECIMAL(38,4)
+      - name: rating
+        description: The lender's own grade, if that changed.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: earlier_rating
+        description: The same last month.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: pd_grade
+        description: The grade of the PD in force, on pd.rating_scale or else as a range of PD.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: earlier_pd_grade
+        description: The same last month, if that month is published.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: backtest
     description: Each past year's defaults and loss, beside the forecast from what was known at its start.

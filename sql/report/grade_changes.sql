@@ -15,7 +15,7 @@ WITH earlier AS (
 rated AS (
     SELECT
         borrower_id,
-        max(list_position($ratings, rating)) AS place, max(list_position($ratings, earlier_rating)) AS earlier_place,
+        max(list_position(CAST($ratings AS VARCHAR[]), rating)) AS place, max(list_position(CAST($ratings AS VARCHAR[]), earlier_rating)) AS earlier_place,
         min((rating, earlier_rating)) FILTER (rating <> earlier_rating) AS changed
     FROM rating_moves
     GROUP BY borrower_id
@@ -25,8 +25,8 @@ rated AS (
 graded AS (
     SELECT
         borrower_id, exposure, pd, earlier_pd, place, earlier_place,
-        CASE WHEN place <> earlier_place THEN $ratings[place] ELSE changed[1] END AS rating,
-        CASE WHEN place <> earlier_place THEN $ratings[earlier_place] ELSE changed[2] END AS earlier_rating,
+        CASE WHEN place <> earlier_place THEN CAST($ratings AS VARCHAR[])[place] ELSE changed[1] END AS rating,
+        CASE WHEN place <> earlier_place THEN CAST($ratings AS VARCHAR[])[earlier_place] ELSE changed[2] END AS earlier_rating,
         round(CAST(round(pd - earlier_pd, 12) * loss AS DECIMAL(38, 10)), 4) AS added_expected_loss,
         1 + len(list_filter($cutoffs, lambda cutoff: round(pd, 12) > cutoff)) AS band,
         CASE WHEN earlier_pd IS NOT NULL THEN 1 + len(list_filter($cutoffs, lambda cutoff: round(earlier_pd, 12) > cutoff)) END AS earlier_band

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.capital.regulatory import Charges, Loans, Rules
 
 
@@ -20,7 +20,12 @@ class Estimates:
 
 
 def haddad_cases(
-    loans: Loans, rules: Rules, *, by_rating: Estimates | None = None, by_size: Estimates | None = None
+    loans: Loans,
+    rules: Rules,
+    *,
+    by_rating: Estimates | None = None,
+    by_size: Estimates | None = None,
+    sizes: Integers | None = None,
 ) -> list[dict[str, Any]]:
     """The book's IRB capital with one adjustment at a time, to show what each adds.
 
@@ -32,20 +37,23 @@ def haddad_cases(
         The regime.
     by_rating, by_size : Estimates or None
         Arrays of shape (n,) from the history, for cases 10 and 7. With None those are left out.
+    sizes : array of shape (n,), or None
+        Each loan's size class, numbered from 0. With None all are in one.
 
     Returns
     -------
     list of dict
         The rows of the table basel_cases: each case's capital, and its change from the case that differs
-        from it in one thing.
+        from it in one thing. `by_size` has the capital of each size class.
 
     References
     ----------
-    Haddad, §3.3.1 and §4.3.1.
+    Haddad, §3.3.1 and §4.3.1, and Table 3.8 for the sizes.
     """
     found = list(_cases(loans, rules, by_rating, by_size))
     capital = {case: float(charges.capital.sum()) for case, _, _, charges in found}
     exposure = loans.exposure.sum()
+    classes = np.zeros(len(loans.pd), np.int64) if sizes is None else sizes
     return [
         {
             "place": place,
@@ -55,8 +63,9 @@ def haddad_cases(
             "capital_rate": capital[case] / exposure if exposure else None,
             "compared_with": base,
             "change": capital[case] - capital[base] if base else None,
+            "by_size": sums(classes, charges.capital),
         }
-        for place, (case, description, base, _) in enumerate(found, 1)
+        for place, (case, description, base, charges) in enumerate(found, 1)
     ]
 
 

@@ -13,11 +13,14 @@ from credit_pipeline.models.capital.simulation_options import SimulationOptions
 from credit_pipeline.models.factors import NORMAL
 from credit_pipeline.models.roots import root_of
 
+#: The name of this model in the table loss_moments.
+BY_PHASE = "asset_value_by_phase"
+
 _YEARS = np.linspace(-7, 7, 561)
 _CHANCES = np.exp(-(_YEARS**2) / 2) / np.exp(-(_YEARS**2) / 2).sum()
 _CLASS_WIDTH = 0.02  # on the probit scale
 #: A borrower whose loss is more than this share of the capital makes the tail too lumpy for a smooth curve.
-_LUMPY = 0.25
+_LUMPY = 0.5
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,9 @@ class PhasedBook:
     def _simulated_var(self, shift: float, correlation: float) -> float:
         book = Borrowers(self._book.exposure, self._book.loss, ndtr(ndtri(self._book.pd) + shift))
         everyone = np.full(len(book.pd), correlation)
-        return simulate_asset_values(book, everyone, confidence=self._confidence, options=self._simulation).var
+        return simulate_asset_values(
+            book, everyone, confidence=self._confidence, options=self._simulation
+        ).var
 
 
 def _over_years(values: Floats) -> float:

@@ -28,3 +28,8 @@ def pd_grades(rating_scale: Mapping[str, float]) -> PdGrades:
         return PdGrades(names, [(better * worse) ** 0.5 for better, worse in pairwise(pds)])
     between = [f"{100 * low:g}–{100 * high:g}%" for low, high in pairwise((0, *_CUTOFFS))]
     return PdGrades([*between, f"over {100 * _CUTOFFS[-1]:g}%"], list(_CUTOFFS))
+
+
+def by_rising_pd(rating_scale: Mapping[str, float]) -> list[str]:
+    """The grades of a scale, the best first."""
+    return sorted(rating_scale, key=lambda name: (rating_scale[name], name))

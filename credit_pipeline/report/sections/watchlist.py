@@ -1,4 +1,4 @@
-"""Breaches of limits, rises in PD, and the largest contributors to tail risk."""
+"""Breaches of limits, changes of grade, rises in PD, and the largest contributors to tail risk."""
 
 from typing import Any
 
@@ -8,15 +8,20 @@ from credit_pipeline.report.wording import percent
 
 _MOST = {"borrower": 10, "group": 5, "segment": 5}
 _MOST_BREACHES = 30
+_GRADE_LISTS = {
+    "downgrade": "moved to a worse grade",
+    "upgrade": "moved to a better grade",
+    "regrade": "moved between grades whose order rating_order does not give",
+}
 
 
 @report_section("Watchlist", place=20, shown_with=("capital",))
 def watchlist(results: Results) -> dict[str, Any]:
-    lists: dict[str, list[Row]] = {"limit": [], "pd_rise": [], "tail": []}
+    lists: dict[str, list[Row]] = {name: [] for name in ("limit", "pd_rise", "tail", *_GRADE_LISTS)}
     named = names_among("(SELECT subject AS borrower_id FROM watchlist WHERE level = 'borrower')")
     for row in results.db.rows(f"""
         FROM watchlist LEFT JOIN ({named}) ON level = 'borrower' AND subject = borrower_id
-        WHERE rank <= {_MOST_BREACHES} ORDER BY level, rank
+        WHERE rank <= {_MOST_BREACHES} AND level <> 'book' ORDER BY level, rank
     """):
         if row["list"] == "pd_rise" and percent(row["value"]) == percent(row["reference"]):
             continue  # too small to show
@@ -24,6 +29,8 @@ def watchlist(results: Results) -> dict[str, Any]:
             lists[row["list"]].append(row)
     return {
         "lists": lists,
+        "grade_lists": _GRADE_LISTS,
+        "grade_totals": results.keyed("FROM watchlist WHERE level = 'book'", "list"),
         "breaches": results.db.table("watchlist").count("list = 'limit'"),
         "has_groups": bool(results.db.table("exposures").count("connected_group IS NOT NULL")),
         "compared": bool(results.db.table("attribution").count()),
