@@ -55,6 +55,8 @@ class Sources:
     db: Database
     month: Month
     manifests: Mapping[str, Manifest]
+    #: The other assets that it reads, for work on their stored parts that is carried forward.
+    upstream: Mapping[str, Manifest] = field(default_factory=dict)
     #: Stored parts of the asset's own tables, which come before the rows that it leaves in the database.
     carried: dict[str, list[Part]] = field(default_factory=dict)
 
