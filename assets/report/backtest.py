@@ -32,6 +32,7 @@ def backtest(
     loans: Table,
     defaults: Table,
     profiled_loans: Table,
+    segment_lgd: Table,
     default_counts: DataFrame,
     settings: Settings,
     month: Month,
@@ -54,7 +55,7 @@ def backtest(
             "years of history before it, and a year after.",
         )
         frozen = None
-    db.make("report/default_losses")
+    db.make("report/default_losses", denial_rate=settings.exposure.guarantee_denial_rate)
     rows = list(_years(db, years, frozen, default_counts, settings, month))
     table = load_rows(db, "backtest", [DataFrame(rows)] if rows else [])
     if not table.count():
@@ -81,7 +82,12 @@ def _years(
     cutoffs = sorted({*map(str, starts), *([frozen] if frozen else [])})
     # The segment stands in for the sources that cannot be replayed, even where the order leaves it out.
     order = list(dict.fromkeys([*(source for source in settings.pd.sources if source.replayable), SEGMENT]))
-    past_loans = db.make("report/past_loans", days=_days(db, starts), ends=[start.end for start in starts])
+    past_loans = db.make(
+        "report/past_loans",
+        days=_days(db, starts),
+        ends=[start.end for start in starts],
+        denial_rate=settings.exposure.guarantee_denial_rate,
+    )
     _make_offers(db, order, _segment_rates(db, counts, cutoffs, settings), len(cutoffs), settings)
     known = dict(zip(cutoffs, _calibrations(db, counts, cutoffs, order, settings), strict=True))
     places, terms = _terms(db)

@@ -1,9 +1,12 @@
 -- Each default's loss and exposure net of guarantees, and the day from which that loss was known.
--- reads: defaults, loan_events, loan_recoveries, loan_sources, loans, postings
+-- Where there are workouts, the loss is theirs, as in the month's own LGD: discounted, and known for a cure too.
+-- reads: defaults, loan_events, loan_recoveries, loan_sources, loans, postings, workouts
 WITH posted AS (
     SELECT loan_id, default_date AS day FROM loan_events WHERE loss > 0
     UNION ALL
     SELECT loan_id, recovery_date FROM loan_recoveries
+    UNION ALL
+    SELECT loan_id, posting_date FROM postings WHERE treatment = 'in_loss'
 ),
 
 latest AS (
@@ -15,11 +18,17 @@ latest AS (
 
 SELECT
     d.loan_id, d.default_date,
-    greatest(d.default_date, d.as_of_date, loans.closing_date, e.closing_date, last_posted) AS known_on,
-    CAST(d.exposure_at_default * (1 - coalesce(guaranteed_share, 0)) AS money) AS at_risk,
-    CAST(d.loss * CASE WHEN losses = 'net' OR EXISTS (FROM postings WHERE is_net) THEN 1 ELSE 1 - coalesce(guaranteed_share, 0) END AS money) AS loss
+    greatest(d.default_date, d.as_of_date, loans.closing_date, e.closing_date, last_posted, w.end_date) AS known_on,
+    1 - coalesce(guaranteed_share, 0) * (1 - CAST($denial_rate AS DOUBLE)) AS unguaranteed,
+    CAST(d.exposure_at_default * unguaranteed AS money) AS at_risk,
+    CAST(CASE
+        WHEN w.loan_id IS NULL THEN d.loss
+        -- What is still expected of a workout rests on later years, and is left out.
+        WHEN outcome NOT IN ('open', 'unknown') AND w.loss IS NOT NULL THEN greatest(charge_offs + costs - recoveries + discounting, 0)
+    END * CASE WHEN losses = 'net' OR EXISTS (FROM postings WHERE is_net) THEN 1 ELSE unguaranteed END AS money) AS loss
 FROM defaults AS d
 JOIN loan_sources USING (source)
 JOIN loans ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date
 LEFT JOIN loan_events AS e ON e.loan_id = d.loan_id AND e.default_date = d.default_date
+LEFT JOIN workouts AS w ON w.loan_id = d.loan_id AND w.default_date = d.default_date
 LEFT JOIN latest ON latest.loan_id = d.loan_id AND latest.default_date = d.default_date

@@ -29,6 +29,8 @@ def backtest(results: Results) -> dict[str, Any]:
     return {
         "tests": {name: _verdicts(list(years.values())) for name, years in tests.items()},
         "names": MODELS,
+        "by_workouts": bool(results.db.table("workouts").count()),
+        "has_cover": bool(results.db.table("lgd_by_cover").count()),
         "chart": chart(partial(_draw, rolling), description=description) if len(rolling) > 1 else None,
     }
 
