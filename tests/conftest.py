@@ -1,10 +1,10 @@
 import os
 import shutil
-import subprocess
 import uuid
 from pathlib import Path
 
 import pytest
+from servers import database_server
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 #: These start first, so that no core is left to finish one alone.
@@ -71,17 +71,7 @@ def shared():
 @pytest.fixture(scope="session")
 def postgres_port():
     """The server that .ci/run starts, or else one started here."""
-    if given := os.environ.get("TEST_POSTGRES_PORT"):
-        yield int(given)
-        return
-    script = Path(__file__).parents[1] / ".ci" / "postgres"
-    started = subprocess.run([script, "start"], capture_output=True, text=True, check=False)
-    if started.returncode == 3:
-        pytest.skip("needs PostgreSQL's initdb and pg_ctl")
-    assert started.returncode == 0, started.stderr
-    number, folder = started.stdout.split()
-    yield int(number)
-    subprocess.run([script, "stop", folder], check=True)
+    yield from database_server("postgres", needs="PostgreSQL's initdb and pg_ctl")
 
 
 @pytest.fixture

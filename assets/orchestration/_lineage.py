@@ -89,7 +89,7 @@ def _source(graph: Graph, contract: SourceContract, links: Links) -> Step:
             group=INGEST,
             description=as_markdown(description),
             metadata=metadata | ({COLUMN_SCHEMA: source_schema(contract)} if table == contract.asset else {}),
-            kinds={"postgres" if contract.postgres else "duckdb", "greatexpectations"},
+            kinds={"sql" if contract.database else "duckdb", "greatexpectations"},
             code_version=graph.code_version(contract.asset),
         )
         for table, description in described.items()

@@ -139,7 +139,7 @@ class Agenda:
 
     def _require_settled_tables(self) -> None:
         """A table has fully arrived when two readings in a row agree."""
-        sources = {c.name: c for c in self._graph.sources.values() if c.postgres}
+        sources = {c.name: c for c in self._graph.sources.values() if c.database}
         tables = self._memory.tables = {n: t for n, t in self._memory.tables.items() if n in sources}
         for name, contract in sources.items():
             last = tables.get(name)
@@ -170,7 +170,7 @@ class Agenda:
             except TransientError:
                 raise
             except DataError as error:
-                if files is None and not contract.postgres:
+                if files is None and not contract.database:
                     return str(error)
                 return self._unreadable(contract.name, delivered)
             if (table := self._memory.tables.get(contract.name)) and table.content != files[0].content:

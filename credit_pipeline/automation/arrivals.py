@@ -69,7 +69,7 @@ def inbox_state(graph: Graph) -> dict[Path, tuple[int, float]]:
 
 def _paths(graph: Graph) -> Iterator[Path]:
     for contract in graph.sources.values():
-        if not contract.postgres:
+        if not contract.database:
             place = graph.project.root / contract.origin
             hidden = (path for path in sorted(place.glob(".*")) if path.is_file())
             yield from [place] if place.is_file() else [*files_in(place), *hidden]

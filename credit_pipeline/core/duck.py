@@ -76,10 +76,14 @@ def path_literal(path: Path) -> str:
     return literal(glob.escape(str(path)))
 
 
-def read_parquet(paths: Iterable[Path], *, path_as: str | None = None) -> str:
-    """SQL for the rows of these files, as one relation. `path_as` names a column for each row's file."""
+def read_parquet(paths: Iterable[Path], *, path_as: str | None = None, alike: bool = False) -> str:
+    """SQL for the rows of these files, as one relation. `path_as` names a column for each row's file.
+
+    Unless their columns are known to be `alike`, each file is opened whenever a statement names them.
+    """
     named = f", filename = {literal(path_as)}" if path_as else ""
     listed = list(map(path_literal, paths))
     if len(listed) == 1:  # which takes half as long to plan
         return f"read_parquet({listed[0]}, hive_partitioning = false{named})"
-    return f"read_parquet([{', '.join(listed)}], union_by_name = true, hive_partitioning = false{named})"
+    by_name = "" if alike else " union_by_name = true,"
+    return f"read_parquet([{', '.join(listed)}],{by_name} hive_partitioning = false{named})"

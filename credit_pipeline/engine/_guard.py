@@ -79,7 +79,7 @@ def _replacements(
 ) -> Iterator[Change]:
     """Each new file against one that it replaces and that was not published."""
     replaced = {contract.terms.replaces[f.name]: f for f in new if f.name in contract.terms.replaces}
-    if not replaced or contract.postgres:
+    if not replaced or contract.database:
         return
     unreplaced = replace(contract, terms=contract.terms.model_copy(update={"replaces": {}}))
     for old in delivered_files(graph.project, unreplaced, store):
@@ -136,7 +136,7 @@ def require_unchanged(
         contract.origin
         for asset, contract in graph.sources.items()
         # A table in use never stands still. One reading of it holds until another run has published.
-        if (overtaken or not contract.postgres)
+        if (overtaken or not contract.database)
         and not _gives_the_same(graph, store, contract, month, files[asset], strictly=overtaken)
     ]
     if changed:

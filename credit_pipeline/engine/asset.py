@@ -6,7 +6,8 @@ A function says what it reads by its parameters, and each of them enters its key
   tables are also views in the `Database`, for the files in sql/ to read;
 - a settings class gives that section, and the name of a top-level setting its value;
 - `Sources` gives the project's sources of the `kinds` that the asset names;
-- `PinnedModel` gives the text of the PD model that the settings pin, which is empty if they pin none;
+- `PinnedModel` and `PinnedTapeModel` give the text of the PD model that the settings pin, if they pin one;
+- `Carrier` keeps work for later months, under a key of what that work read, such as a table's `parts`;
 - `Settings` gives the sections that the asset names in `settings`. Reading another raises;
 - `Earlier` gives the tables that it names in `earlier`, of those of the last `months` that are published;
 - `Month`, `Database` and `Notes` give the month, a DuckDB session, and a place for what the report must say.
@@ -32,6 +33,7 @@ from credit_pipeline.settings.operational import OPERATIONAL
 from credit_pipeline.settings.project import SECTIONS, DeclaredSettings, Settings
 from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.warehouse.carrying import Carrier
 from credit_pipeline.warehouse.code import Code, code_behind
 from credit_pipeline.warehouse.conformity import MATCHES_CONTRACT, conformity
 from credit_pipeline.warehouse.database import Database, Table
@@ -44,8 +46,17 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 PinnedModel = NewType("PinnedModel", str)
+PinnedTapeModel = NewType("PinnedTapeModel", str)
 
 _SECTION_NAMES = {section: name for name, section in SECTIONS.items()}
+
+
+@dataclass(frozen=True)
+class Pinned:
+    """The texts of the PD models that the settings pin. Each is empty if they pin none."""
+
+    statements: str
+    tape: str
 
 
 @dataclass(frozen=True)
@@ -55,7 +66,7 @@ class Inputs:
     store: Store
     month: Month
     settings: Settings
-    pinned: PinnedModel
+    pinned: Pinned
     manifests: Mapping[str, Manifest]
     earlier: Earlier
 
@@ -79,6 +90,8 @@ class Asset:
                 Database,
                 Notes,
                 PinnedModel,
+                PinnedTapeModel,
+                Carrier,
                 Settings,
                 Earlier,
                 Month,
@@ -151,8 +164,8 @@ class Asset:
         """Whether it is given nothing from which it could tell the month."""
         return all(self._parameters[name] in (Database, Notes, PinnedModel) for name in self._others)
 
-    def reads(self, settings: Settings, pinned: PinnedModel, earlier: Earlier) -> dict[str, Any]:
-        tables = [table_contracts()[name].spec for name in self.tables]
+    def reads(self, settings: Settings, pinned: Pinned, earlier: Earlier) -> dict[str, Any]:
+        tables, kinds = [table_contracts()[name].spec for name in self.tables], self._parameters.values()
         return (
             {
                 "settings": settings.model_dump(
@@ -161,7 +174,8 @@ class Asset:
                 "tables": digest(tables),
             }
             | ({"earlier": earlier.months} if self.earlier else {})
-            | ({"pinned_model": digest(pinned)} if PinnedModel in self._parameters.values() else {})
+            | ({"pinned_model": digest(pinned.statements)} if PinnedModel in kinds else {})
+            | ({"pinned_tape_model": digest(pinned.tape)} if PinnedTapeModel in kinds else {})
         )
 
     def compute(self, inputs: Inputs) -> Output:
@@ -185,9 +199,11 @@ class Asset:
             upstream = {name: inputs.manifests[name] for name in self.inputs(inputs.settings)}
             open_tables(db, store, upstream)
             raw = {name: manifest for name, manifest in inputs.manifests.items() if name not in upstream}
-            sources = Sources(store, db, inputs.month, raw)
+            sources = Sources(store, db, inputs.month, raw, upstream)
             given = {
-                PinnedModel: inputs.pinned,
+                PinnedModel: inputs.pinned.statements,
+                PinnedTapeModel: inputs.pinned.tape,
+                Carrier: Carrier(store, db, self.code.hash),
                 Settings: DeclaredSettings.of(inputs.settings, self.sections),
                 Earlier: inputs.earlier,
                 Month: inputs.month,
@@ -198,7 +214,8 @@ class Asset:
             arguments = {name: getattr(inputs.settings, setting) for name, setting in self._settings.items()}
             for name, kind in self._parameters.items():
                 if name in upstream:
-                    arguments[name] = db.table(name) if kind is Table else db.table(name).frame()
+                    table = replace(db.table(name), parts=tuple(upstream[name].output.tables.get(name, ())))
+                    arguments[name] = table if kind is Table else table.frame()
                 elif name not in arguments:
                     arguments[name] = given[kind]
             result = self.function(**arguments)

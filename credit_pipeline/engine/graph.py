@@ -11,7 +11,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.core.raw_assets import failures_table, typed_table
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.engine.asset import Asset, PinnedModel
+from credit_pipeline.engine.asset import Asset, Pinned
 from credit_pipeline.engine.custom.discovery import own_tables, read_own_documents
 from credit_pipeline.engine.custom.table import OwnTable
 from credit_pipeline.settings.operational import OPERATIONAL
@@ -77,11 +77,13 @@ class Graph:
         contracts = load_contracts(project)
         documents = {SETTINGS_FILE: text} | {contract.label: contract.text for contract in contracts}
         settings = parse_settings(text)
-        if name := settings.statements.pinned_model:
+        for section, file in ("statements", "pd_model.json"), ("tape", "tape_model.json"):
+            if not (name := getattr(settings, section).pinned_model):
+                continue
             if not (path := project.root / name).is_file():
                 raise DataError(
-                    f'{SETTINGS_FILE}: statements.pinned_model is "{name}", and there is no such file.\n'
-                    "Copy a month's reports/<month>/pd_model.json there, or set it to null."
+                    f'{SETTINGS_FILE}: {section}.pinned_model is "{name}", and there is no such file.\n'
+                    f"Copy a month's reports/<month>/{file} there, or set it to null."
                 )
             documents[name] = read_text(path, name) or " "
         documents |= read_own_documents(project, settings.plugins)
@@ -102,8 +104,9 @@ class Graph:
         return INGEST if asset in self.sources else REPORT if asset == REPORT else self.assets[asset].group
 
     @property
-    def pinned_model(self) -> PinnedModel:
-        return PinnedModel(self.documents.get(self.settings.statements.pinned_model or "", ""))
+    def pinned_model(self) -> Pinned:
+        names = (self.settings.statements.pinned_model, self.settings.tape.pinned_model)
+        return Pinned(*(self.documents.get(name or "", "") for name in names))
 
     def require_whole(self) -> None:
         if self.faults:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self, cast
 
 from credit_pipeline.core.duck import Connection, connect, identifier, literal, read_parquet, session
+from credit_pipeline.warehouse.manifest import Part
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths, without_comments
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ class Table:
     name: str
     #: Whether its rows come in the order of their contract's key, so that storing them needs no sort.
     is_sorted: bool = False
+    #: Its stored files, if it is an asset's parameter.
+    parts: tuple[Part, ...] = ()
 
     def __str__(self) -> str:
         return identifier(self.name)

@@ -115,7 +115,9 @@ class Store:
         """`files` has the delivered file, if any, that each content came from."""
         paths, labels = list(map(self.path, files)), [literal(file) for file in files.values() if file]
         if len(labels) < 2:
-            return f"SELECT {''.join(f'{label} AS _file, ' for label in labels)}* FROM {read_parquet(paths)}"
+            # The parts of our own tables come from no delivered file, and have their contract's columns.
+            rows = read_parquet(paths, alike=not labels)
+            return f"SELECT {''.join(f'{label} AS _file, ' for label in labels)}* FROM {rows}"
         place = f"list_position([{', '.join(map(literal, files))}], right(_file, 64))"
         rows = read_parquet(paths, path_as="_file")
         return f"SELECT [{', '.join(labels)}][{place}] AS _file, * EXCLUDE (_file) FROM {rows}"
