@@ -28,6 +28,19 @@ def _load() -> None:
 
     import credit_pipeline_assets.orchestration._assets  # noqa: F401
 
+    _read_migrations_once()
+
+
+def _read_migrations_once() -> None:
+    """Alembic runs all of Dagster's migration scripts anew to stamp each database, and each run has one."""
+    from alembic.script import ScriptDirectory
+
+    scripts: Any = ScriptDirectory
+    read, known = scripts.from_config, dict[object, ScriptDirectory]()
+    scripts.from_config = lambda config: known.setdefault(
+        (config.get_main_option("script_location"), config.get_main_option("version_locations")), read(config)
+    )
+
 
 DAGSTER = SideProcess("Dagster", _load)
 

@@ -1,7 +1,8 @@
 """The month's report, which follows from every other asset."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.raw_assets import is_raw
@@ -19,13 +20,21 @@ def report(store: Store, month: Month, settings: Settings, manifests: Mapping[st
     from credit_pipeline.report.section import sections_of_plugins
     from credit_pipeline.report.workbook import Workbook
 
-    with Database() as db, ThreadPoolExecutor(1) as beside:
-        open_tables(db, store, {asset: m for asset, m in manifests.items() if not is_raw(asset)})
-        results = Results(db, month, settings, manifests)
-        workbook = beside.submit(Workbook(results).files)
+    @contextmanager
+    def opened() -> Iterator[Results]:
+        with Database() as db:
+            open_tables(db, store, {asset: m for asset, m in manifests.items() if not is_raw(asset)})
+            yield Results(db, month, settings, manifests)
+
+    def workbook_files() -> dict[str, bytes]:
+        with opened() as results:
+            return Workbook(results).files()
+
+    with opened() as results, ThreadPoolExecutor(1) as beside:
+        workbook = beside.submit(workbook_files)
         texts = {
             REPORT_FILE: render_report(results, [*SECTIONS, *sections_of_plugins(results)]),
-            "pd_model.json": db.table("pd_model").value("min(document)"),
+            "pd_model.json": results.db.table("pd_model").value("min(document)"),
         }
         files = {name: text.encode() for name, text in texts.items() if text} | workbook.result()
     return Output(files={name: store.keep_bytes(content) for name, content in files.items()})

@@ -35,7 +35,7 @@ from credit_pipeline.sources.kinds import KINDS
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.warehouse.carrying import Carrier
 from credit_pipeline.warehouse.code import Code, code_behind
-from credit_pipeline.warehouse.conformity import MATCHES_CONTRACT, conformity
+from credit_pipeline.warehouse.conformity import MATCHES_CONTRACT, CheckedTables
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.earlier import Earlier
 from credit_pipeline.warehouse.manifest import Manifest, Output, Part, digest
@@ -222,6 +222,8 @@ class Asset:
             if result is not None and not isinstance(result, Table):
                 result = db.load("result", result)
 
+            checked = CheckedTables(db.connection, store)
+
             def keep(name: str) -> list[Part]:
                 contract = _with_money(table_contracts()[name], money)
                 table = result if name == self.name else db.table(name)
@@ -230,14 +232,16 @@ class Asset:
                     if result is None
                     else contract.select(str(table), is_sorted=table.is_sorted)
                 )
-                return [*sources.carried.get(name, ()), store.keep_rows(db.connection, rows)]
+                is_provenance = name in self.provenance
+                part = store.keep_rows(db.connection, rows) if is_provenance else checked.keep(contract, rows)
+                # The parts that are carried forward were held to their contract when they were made.
+                return [*sources.carried.get(name, ()), part]
 
             tables = {name: keep(name) for name in (self.name, *self.also)}
             return Output(
                 tables=tables,
                 provenance={name: keep(name) for name in self.provenance},
-                # The parts that are carried forward were held to their contract when they were made.
-                checks=[conformity(db, store, {name: tables[name][-1:] for name in tables}), *notes.checks],
+                checks=[checked.check, *notes.checks],
                 notes=notes.written,
             )
 

@@ -49,10 +49,7 @@ class _Filled:
 
 
 class Workbook:
-    """The workbook, and a CSV file for each table that Excel cannot hold.
-
-    Making it reads the month's tables. `files` needs no database, so another thread may call it.
-    """
+    """The workbook, and a CSV file for each table that Excel cannot hold."""
 
     def __init__(self, results: Results) -> None:
         self._frame = io.BytesIO()

@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -163,9 +163,16 @@ class Store:
             path.write_bytes(content)
             return self.keep(path)
 
-    def keep_rows(self, connection: Connection, query: str, *, file: str | None = None) -> Part:
+    def keep_rows(
+        self,
+        connection: Connection,
+        query: str,
+        *,
+        file: str | None = None,
+        watch: Callable[[Any], None] = lambda group: None,
+    ) -> Part:
         with self.scratch() as path:
-            rows = write_parquet(connection, query, path)
+            rows = write_parquet(connection, query, path, watch)
             return Part(self.keep(path), rows, file)
 
     def write_json(self, target: Path, record: object) -> None:

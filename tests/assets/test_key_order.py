@@ -3,7 +3,7 @@
 import pytest
 
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.warehouse.conformity import conformity
+from credit_pipeline.warehouse.conformity import CheckedTables
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.store import Store
 from support import Built, write_lender
@@ -37,5 +37,6 @@ def test_one_repeated_key_is_found_among_many(tmp_path, last, message):
         rows = db.view(
             "made", f"SELECT 'standardised' AS model, {ids}, {figures} FROM range(50000) AS each(n)"
         )
-        part = Store(tmp_path).keep_rows(db.connection, contract.select(str(rows)))
-        assert message in conformity(db, Store(tmp_path), {contract.name: [part]}).message
+        checked = CheckedTables(db.connection, Store(tmp_path))
+        checked.keep(contract, contract.select(str(rows)))
+        assert message in checked.check.message

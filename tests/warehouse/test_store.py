@@ -6,7 +6,8 @@ import pytest
 
 from credit_pipeline.core.duck import connect
 from credit_pipeline.core.errors import DataError
-from credit_pipeline.warehouse.conformity import conformity
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.warehouse.conformity import CheckedTables
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.manifest import Check, Manifest, Output
 from credit_pipeline.warehouse.publication import latest_revision, publish
@@ -67,10 +68,13 @@ def test_publication_looks_for_itself_at_the_chain_and_its_checks(tmp_path):
 
 def test_a_table_that_breaks_its_contract_is_blocked(tmp_path):
     store, db = Store(tmp_path), Database()
+    checked = CheckedTables(db.connection, store)
     values = "('a', 1.5::DOUBLE, 'x', ''), ('a', 'nan', NULL, '')"
     sql = f"SELECT *, 0.1 AS pd_before_override FROM (VALUES {values}) "
     sql += "AS t (borrower_id, pd, pd_source, pd_basis)"
-    check = conformity(db, store, {"borrower_pd": [store.keep_rows(db.connection, sql)]})
+    contract = table_contracts()["borrower_pd"]
+    checked.keep(contract, f"({contract.empty}) UNION ALL BY NAME ({sql})")
+    check = checked.check
     assert (check.passed, check.blocking) == (False, True)
     for fault in (
         "1 rows of borrower_pd repeat a key",
