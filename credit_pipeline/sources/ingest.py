@@ -26,6 +26,7 @@ _TERMS_USED_LATER = {
     "checks",
     "joins_on",
     "negative_postings",
+    "types_by_product",
     "ledger_totals",
 }
 
