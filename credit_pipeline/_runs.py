@@ -79,16 +79,17 @@ def run(
     done = running.run(
         graph, month, run_month, reason=reason, draft=draft, begin=watch.begin, progress=watch.step
     )
-    outcome = _outcome(graph, store := Store(project.warehouse), done)
-    if month is None and (latest := max(published_months(store), default="")) > outcome.month:
-        warning = (
+    store = Store(project.warehouse)
+    return _outcome(graph, store, done, *(() if month else _later_month_published(store, done.month)))
+
+
+def _later_month_published(store: Store, month: Month) -> Iterator[str]:
+    if (latest := max(published_months(store), default="")) > str(month):
+        yield (
             f"{latest} is still the latest published month, but the last whole month in the deliveries is "
-            f"{outcome.month}. If its file was withdrawn or dated anew, its figures are wrong. Name "
-            f"{outcome.month} wherever you would get the latest month."
+            f"{month}. If its file was withdrawn or dated anew, its figures are wrong. Name "
+            f"{month} wherever you would get the latest month."
         )
-        outcome.warnings.append(warning)
-        outcome.brief_warnings.append(warning)
-    return outcome
 
 
 def backfill(
@@ -120,7 +121,7 @@ def backfill(
     return Backfill(runs, failures, outdated_months(store, list(map(str, months))))
 
 
-def _outcome(graph: Graph, store: Store, done: running.MonthRun) -> Run:
+def _outcome(graph: Graph, store: Store, done: running.MonthRun, *also_warn: str) -> Run:
     outputs = {asset: manifest.output for asset, manifest in done.manifests.items()}
     capital, loans = DataFrame(), 0
     if "capital" in outputs:
@@ -136,10 +137,13 @@ def _outcome(graph: Graph, store: Store, done: running.MonthRun) -> Run:
         report=done.report,
         capital=capital,
         loans=loans,
-        warnings=list(map(in_python_terms, warnings.in_full(done.manifests))),
+        warnings=[*map(in_python_terms, warnings.in_full(done.manifests)), *also_warn],
         outdated=outdated_months(store, [str(done.month)]) if done.published else [],
         computed=done.computed,
         reused=done.reused,
         seconds=done.seconds,
-        brief_warnings=list(map(in_python_terms, warnings.in_brief(store, graph.sources, done.manifests))),
+        brief_warnings=[
+            *map(in_python_terms, warnings.in_brief(store, graph.sources, done.manifests)),
+            *also_warn,
+        ],
     )

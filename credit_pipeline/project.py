@@ -150,10 +150,13 @@ class Project:
             begin: Told which month it is, before any asset is built.
             progress: Told of each asset.
         """
+        from credit_pipeline_assets.orchestration import head_start
+
         chosen, reason = None if month is None else month_named(month), stated("reason", reason)
         if draft and reason:
             raise UsageError("A draft restates nothing, so it takes no --reason.")
-        _start_side_processes(draft=draft)
+        if not head_start.looks_unchanged(self._layout, chosen):
+            head_start.start_side_processes(draft=draft)
         from credit_pipeline._runs import run
 
         return run(self._layout, chosen, reason=reason, draft=draft, begin=begin, progress=progress)
@@ -176,7 +179,9 @@ class Project:
             raise_failures: Raise `DataError` at the end if a month failed. With False, see `failures`.
             finished: Told of each month, and how it ended. The other arguments are those of `run`.
         """
-        _start_side_processes()
+        from credit_pipeline_assets.orchestration import head_start
+
+        head_start.start_side_processes()
         from credit_pipeline._runs import backfill
 
         ends, reason = (month_named(first), month_named(last)), stated("reason", reason)
@@ -412,13 +417,3 @@ def _login_name() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         raise UsageError("This account has no login name. Say who signs with --by.") from None
-
-
-def _start_side_processes(*, draft: bool = False) -> None:
-    """So that they load while the assets do."""
-    from credit_pipeline.sources.checks.judging import GREAT_EXPECTATIONS
-    from credit_pipeline_assets.orchestration.recording import DAGSTER
-
-    GREAT_EXPECTATIONS.start()
-    if not draft:
-        DAGSTER.start()

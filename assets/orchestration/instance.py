@@ -18,8 +18,7 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.settings.operational import RunHistorySettings, secret
 from credit_pipeline.sources.postgres import error_type
-
-RECORDED = "recorded"  # the folder that says which runs the history holds
+from credit_pipeline_assets.orchestration.recording import RECORDED
 
 _DEFAULTS = {
     "telemetry": {"enabled": False},

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from credit_pipeline_assets.orchestration._shown import Made, Plan
 
+RECORDED = "recorded"  # the folder of Dagster's home that says which runs the history holds
+
 # The steps print nothing here, and to keep what they print would take four more processes.
 _NO_LOGS = {
     "compute_logs": {

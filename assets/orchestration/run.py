@@ -11,13 +11,12 @@ from credit_pipeline_assets.orchestration._lineage import plan_of
 from credit_pipeline_assets.orchestration._metadata import Links, of_asset, of_headlines, of_publication
 from credit_pipeline_assets.orchestration._shown import HEADLINES_STEP, Plan
 from credit_pipeline_assets.orchestration.instance import (
-    RECORDED,
     dagster_home,
     path_for_dagster,
     require_database,
     switch_off_statistics,
 )
-from credit_pipeline_assets.orchestration.recording import DAGSTER, record
+from credit_pipeline_assets.orchestration.recording import DAGSTER, RECORDED, record
 
 
 def run_month(refresh: Refresh) -> Published:

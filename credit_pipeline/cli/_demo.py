@@ -26,6 +26,9 @@ def demo(
     verbose: VerboseOption = False,
 ) -> None:
     """Make a synthetic lender, run it, and print where its report is."""
+    from credit_pipeline_assets.orchestration.head_start import start_side_processes
+
+    start_side_processes()
     from credit_pipeline.demo.parameters import LAST_MONTH
     from credit_pipeline.demo.project import DEFAULT_FOLDER
 

@@ -27,7 +27,9 @@ def write_parquet(
         return write_groups(writer, in_groups(batches, _ROW_GROUP), watch)
 
 
-def write_groups(writer: Any, groups: Iterable[Any], watch: Callable[[Any], None] = lambda group: None) -> int:
+def write_groups(
+    writer: Any, groups: Iterable[Any], watch: Callable[[Any], None] = lambda group: None
+) -> int:
     """Write each Arrow table or batch while the next is being made, and say how many rows there are."""
     rows = 0
     with ThreadPoolExecutor(1) as beside:

@@ -1,15 +1,13 @@
 """The contracts of our own tables, from which their types, UI schema and dictionary are made."""
 
+import json
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-import yaml
-
+from credit_pipeline.core.code_memory import Description, code_memory
 from credit_pipeline.core.duck import identifier
-
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,8 @@ class TableContract:
 def table_contracts() -> dict[str, TableContract]:
     contracts = {}
     for file in sorted((files("credit_pipeline_contracts") / "tables").iterdir(), key=lambda f: f.name):
-        for spec in yaml.load(file.read_text(encoding="utf-8"), _LOADER)["schema"]:
+        as_json, _ = code_memory().described(file.read_text(encoding="utf-8"), _as_json)
+        for spec in json.loads(as_json):
             properties = spec["properties"]
             columns = tuple(
                 Column(p["name"], p["physicalType"], p["description"], p.get("required", False), p)
@@ -59,3 +58,10 @@ def table_contracts() -> dict[str, TableContract]:
             key = tuple(p["name"] for p in properties if p.get("primaryKey"))
             contracts[spec["name"]] = TableContract(spec["name"], spec["description"], columns, key, spec)
     return contracts
+
+
+def _as_json(contract: str) -> Description:
+    """Its tables, in a form that is far quicker to read."""
+    import yaml
+
+    return json.dumps(yaml.load(contract, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["schema"]), ()

@@ -20,7 +20,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
-from credit_pipeline.warehouse._code_memory import Description, code_memory
+from credit_pipeline.core.code_memory import Description, code_memory
 from credit_pipeline.warehouse.manifest import digest
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths
 

@@ -15,9 +15,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from credit_pipeline.core.code_memory import code_memory
 from credit_pipeline.core.duck import session
 from credit_pipeline.core.tables import table_contracts
-from credit_pipeline.warehouse._code_memory import code_memory
 
 _QUOTED_OR_COMMENT = re.compile(r"""('[^']*'|"[^"]*")|(?:\s|--.*|/\*[\s\S]*?\*/)+""")
 # These read what no declaration shows, or match rows by their order.

@@ -9,12 +9,12 @@ import threading
 import psutil
 import pytest
 
+from credit_pipeline.core.code_memory import CodeMemory
 from credit_pipeline.core.errors import DataError, TransientError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.side_process import SideProcess
 from credit_pipeline.engine._ahead import Ahead, Built
 from credit_pipeline.sources.checks import judging
-from credit_pipeline.warehouse._code_memory import CodeMemory
 from credit_pipeline.warehouse.manifest import Check, Manifest, Output
 
 DIAMOND = {"tape": (), "pd": ("tape",), "lgd": ("tape",), "capital": ("pd", "lgd")}

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from credit_pipeline.core.code_memory import CodeMemory
 from credit_pipeline.report.page import SECTIONS
 from credit_pipeline.report.section import sections_in
 from credit_pipeline.warehouse import code
-from credit_pipeline.warehouse._code_memory import CodeMemory
 from credit_pipeline_assets.report.documents import report
 
 _PACKAGES = itertools.count()

@@ -33,7 +33,7 @@ class CodeMemory:
         atexit.register(self.keep)
 
     def described(self, name: str, describe: Callable[[str], Description]) -> Description:
-        """A hash of a definition or a query, and the names that it uses."""
+        """What was read off a definition, a query or a contract, and the names that it uses."""
         if name not in self._known:
             self._known[name] = describe(name)
         return self._known[name]
