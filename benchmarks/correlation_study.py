@@ -1,6 +1,6 @@
 """The correlation estimators and tests on synthetic histories with a known truth.
 
-    python benchmarks/correlation_study.py [--histories 1000]
+    python benchmarks/correlation_study.py [--histories 1000] [--lenders 300] [--only-lenders]
 
 Prints the tables of docs/methods/correlation-study.md. Every figure follows from fixed seeds.
 """
@@ -8,17 +8,24 @@ Prints the tables of docs/methods/correlation-study.md. Every figure follows fro
 import argparse
 import zlib
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
-from scipy.signal import lfilter
+from pandas import DataFrame, concat
+from scipy.special import ndtri
 
+from credit_pipeline.demo import parameters as true
+from credit_pipeline.demo.lender import NEVER, draw_lender
 from credit_pipeline.models.correlation.cycle import estimate_over
 from credit_pipeline.models.correlation.estimates import METHODS, estimate_correlation
 from credit_pipeline.models.correlation.hypotheses import equal_loadings, single_factor
+from credit_pipeline.models.correlation.in_use import matched_and_shrunk
 from credit_pipeline.models.correlation.panel import Panel
+from credit_pipeline.models.correlation.segments import estimate_correlations
 from credit_pipeline.models.factors import Factor
+from credit_pipeline.models.segments.credible_pds import credible_pds, order_of_grades
+from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.models.segments.thin import MinimumHistory
 
 PD, CORRELATION = 0.02, 0.05
@@ -37,6 +44,9 @@ OTHER_WORLDS = [
     (20, "large", NORMAL, PD, CORRELATION, 0.6),
     (5, "large", NORMAL, PD, CORRELATION, 0),
 ]
+# Borrowers, years, and whether the years are the demo's own or are drawn afresh for each lender.
+LENDERS = [(6600, 12, "the demo's"), (6600, 12, "random"), (6600, 5, "random"), (1500, 12, "random")]
+WAYS = ("unmatched", "matched", "matched, by rating x size")
 
 
 def stream(case) -> np.random.Generator:
@@ -49,6 +59,8 @@ def sizes(cohorts: str, periods: int) -> np.ndarray:
 
 def estimators(histories: int, case) -> np.ndarray:
     """Each method's bias, root mean squared error and coverage. No estimate counts as a miss."""
+    from scipy.signal import lfilter
+
     years, cohorts, factor, pd, correlation, persistence = case
     rng, obligors = stream(case), sizes(cohorts, years)
     shocks = rng.standard_normal((histories, years + 50))
@@ -110,6 +122,88 @@ def windows(histories: int, case) -> tuple[float, float]:
     return np.nanmean(estimates) - CORRELATION, np.mean((lower <= CORRELATION) & (upper >= CORRELATION))
 
 
+@cache
+def demo_cells() -> DataFrame:
+    """Each rating and size: its true PD, and its shares of the demo's borrowers and of their balances."""
+    lender = draw_lender(loans=26_000, seed=0)
+    held = lender.loans[(lender.loans.end == NEVER) & (lender.loans.default_month == NEVER)]
+    book = lender.borrowers.join(held.groupby("borrower").balance.sum(), how="inner")
+    cells = book.groupby(["rating", "size"], observed=True).balance.agg(["count", "sum"])
+    cells = (cells / cells.sum()).set_axis(["borrowers", "exposure"], axis=1).reset_index()
+    cells = cells.astype({"rating": str, "size": str})
+    return cells.assign(pd=cells.rating.map(true.PD_BY_RATING), name=cells.rating + " x " + cells["size"])
+
+
+def with_parents(cells: DataFrame) -> DataFrame:
+    """Each row once for every segment that it is in."""
+    return concat(
+        [
+            cells.assign(segmentation="all", segment="all", parent_segment=None),
+            cells.assign(segmentation="rating", segment=cells.rating, parent_segment="all"),
+            cells.assign(segmentation="rating x size", segment=cells.name, parent_segment=cells.rating),
+        ],
+        ignore_index=True,
+    )
+
+
+def capital(pds, correlations) -> float:
+    """Asymptotic capital at 99.9% on the demo's book, for an LGD of 1."""
+    pds = np.asarray(pds)
+    stressed = NORMAL.default_rates(pds, np.asarray(correlations), np.array(ndtri(0.999)))
+    return float(((stressed - pds) * demo_cells().exposure).sum())
+
+
+def lender(case, rng: np.random.Generator) -> list[tuple[float, float]]:
+    """In each of the WAYS: the mean correlation by exposure, and capital over the true capital."""
+    (borrowers, years, cycle), cells = case, demo_cells()
+    factors = rng.standard_normal(years) if cycle == "random" else -np.array([*true.FACTOR.values()])
+    rows = cells.merge(DataFrame({"period": range(years), "factor": factors}), how="cross")
+    obligors = np.ceil(borrowers * rows.borrowers).astype(int)
+    rates = NORMAL.default_rates(rows.pd.to_numpy(), true.ASSET_CORRELATION, rows.factor.to_numpy())
+    rows = with_parents(rows.assign(obligors=obligors, defaults=rng.binomial(obligors, rates)))
+    keys = ["segmentation", "segment", "parent_segment"]
+    counts, totals = (
+        rows.groupby(by, dropna=False, as_index=False)[["obligors", "defaults"]].sum()
+        for by in ([*keys, "period"], keys)
+    )
+    totals = totals.assign(periods=years, variance=np.nan)
+    plain = long_run_pds(totals, min_obligors=500).set_index("segment").pd[cells.rating]
+    pds = credible_pds(totals, order_of_grades(totals, stated=())).set_index("segment").pd[cells.rating]
+
+    estimates = estimate_correlations(counts, minimum=MinimumHistory(), seed=0, methods=("likelihood",))
+    classes = with_parents(cells.assign(pd=pds.to_numpy()))
+    found = matched_and_shrunk(estimates, classes, method="likelihood").set_index("segment")
+    ways = (
+        (plain, np.full(len(cells), found.estimate["all"])),
+        (pds, np.full(len(cells), found.asset_correlation["all"])),
+        (pds, found.asset_correlation[cells.name].to_numpy()),
+    )
+    right = capital(cells.pd, true.ASSET_CORRELATION)
+    return [(np.average(each, weights=cells.exposure), capital(pd, each) / right) for pd, each in ways]
+
+
+def lenders(count: int, case) -> np.ndarray:
+    """Shape (lenders, WAYS, 2), from `lender`."""
+    rng = stream(case)
+    return np.array([lender(case, rng) for _ in range(count)])
+
+
+def lenders_table(count: int) -> None:
+    rows = []
+    for case in LENDERS:
+        for way, (correlation, ratio) in zip(WAYS, lenders(count, case).transpose(1, 2, 0), strict=True):
+            low, high = np.quantile(ratio, [0.1, 0.9])
+            error = correlation.std() / np.sqrt(count)
+            figures = (
+                f"{correlation.mean():.2%} ± {100 * error:.2f}",
+                f"{ratio.mean():.2f}",
+                f"{low:.2f} to {high:.2f}",
+            )
+            rows.append([f"{case[0]:,}", *case[1:], way, *figures])
+    headings = ["borrowers", "years", "cycle", "correlation", "its mean", "capital / true", "8 lenders in 10"]
+    table(headings, rows, labels=4)
+
+
 def table(headings, rows, *, labels: int) -> None:
     rule = ["---"] * labels + ["--:"] * (len(headings) - labels)
     print(
@@ -129,7 +223,13 @@ def cells(figures: np.ndarray) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--histories", type=int, default=1000)
-    histories = parser.parse_args().histories
+    parser.add_argument("--lenders", type=int, default=300)
+    parser.add_argument("--only-lenders", action="store_true")
+    chosen = parser.parse_args()
+    lenders_table(chosen.lenders)
+    if chosen.only_lenders:
+        return
+    histories = chosen.histories
     with ProcessPoolExecutor() as pool:
         cases = [(*each, PD, CORRELATION, 0) for each in product(YEARS, COHORTS, FACTORS)]
         found = list(pool.map(partial(estimators, histories), cases))

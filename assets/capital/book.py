@@ -1,6 +1,7 @@
 """The book, and what the capital models need to know of each borrower."""
 
 import numpy as np
+from pandas import DataFrame, Series
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
@@ -9,6 +10,7 @@ from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.capital.regulatory import Loans
 from credit_pipeline.models.correlation.boost import boost_segments
+from credit_pipeline.models.correlation.in_use import as_estimated, matched_and_shrunk
 from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.portfolio.stored_book import place_correlations
 from credit_pipeline.settings.capital import RegulatorySettings, SectorSettings
@@ -17,6 +19,9 @@ from credit_pipeline.settings.segments import LgdSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._by_borrower import by_borrower, loan_terms
+
+#: Sharp rating systems have a spread factor of about 1.5.
+_WIDE_SPREAD = 2.5
 
 
 @monthly_asset(group="capital")
@@ -83,6 +88,7 @@ def borrower_terms(db: Database, book: Table, settings: RegulatorySettings) -> T
 def correlations_in_use(
     db: Database,
     correlations: Table,
+    default_counts: Table,
     borrower_terms: Table,
     loan_segments: Table,
     borrower_overrides: Table,
@@ -110,6 +116,14 @@ def correlations_in_use(
     notes.count("parent_correlation", chosen.count("basis = 'parent'"), "segment", what)
     db.make_view("capital/borrower_segments")
     segments = db.make("capital/beside_basel", method=settings.method).frame()
+    if settings.matched:
+        classes = db.make("capital/pd_classes", method=settings.method).frame()
+        segments = matched_and_shrunk(
+            _with_parents(segments, default_counts), classes, method=settings.method
+        )
+        _note_matching(segments[segments.segmentation == WHOLE_BOOK].iloc[0], notes)
+    else:
+        segments = as_estimated(segments)
     table, target = boost_segments(
         segments, target=settings.boost_target, floor=settings.boost_floor, ceiling=settings.boost_ceiling
     )
@@ -122,3 +136,19 @@ def correlations_in_use(
     boosted = db.load("boosted", table)
     place_correlations(db, boosted, settings, sectors)
     return boosted
+
+
+def _with_parents(segments: DataFrame, default_counts: Table) -> DataFrame:
+    query = f"SELECT DISTINCT segmentation, segment, parent_segment FROM {default_counts}"
+    parents = default_counts.connection.execute(query).df()
+    return segments.merge(parents).sort_values(["segmentation", "segment"], ignore_index=True)
+
+
+def _note_matching(whole: Series, notes: Notes) -> None:
+    if whole.spread_factor > _WIDE_SPREAD:
+        notes.warn(
+            "pds_far_apart",
+            f"The PDs in use are so far apart that matching takes the book's correlation from "
+            f"{whole.estimate:.2%} to {whole.asset_correlation:.2%}. That holds only if past years' books "
+            "were as mixed. Check the highest PDs, and whether those borrowers are in default already.",
+        )

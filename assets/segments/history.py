@@ -4,8 +4,13 @@ from pandas import DataFrame
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.project import SETTINGS_FILE
+from credit_pipeline.core.segmentations import CROSS
+from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.models.segments.rates import long_run_pds
+from credit_pipeline.models.segments.credible_pds import GRADE, credible_pds, order_of_grades
+from credit_pipeline.models.segments.grade_order import GradeOrder, is_rated
+from credit_pipeline.models.segments.rates import belies, long_run_pds, with_volatility
 from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
@@ -121,10 +126,57 @@ def default_counts(
 
 
 @monthly_asset(group="segments")
-def segment_pd(db: Database, default_counts: Table, thin: ThinSettings, notes: Notes) -> DataFrame:
+def segment_pd(
+    db: Database,
+    default_counts: Table,
+    loan_segments: Table,
+    thin: ThinSettings,
+    rating_order: tuple[str, ...],
+    notes: Notes,
+) -> DataFrame:
     pooled = db.make("segments/pooled_counts", counts=default_counts).frame()
-    rates = long_run_pds(pooled, min_obligors=thin.min_obligors)
+    if thin.method == "credibility":
+        order = order_of_grades(pooled, stated=rating_order, in_book=_grades_in(loan_segments))
+        rates = credible_pds(pooled, order)
+        _note_grades(rates, order, notes)
+    else:
+        rates = long_run_pds(pooled, min_obligors=thin.min_obligors)
     notes.count("parent_pd", (rates.basis == "parent").sum(), "thin segment", "given the parent's PD")
     what = "with no defaults, so given an upper bound as PD"
     notes.count("upper_bound_pd", (rates.basis == "upper_bound").sum(), "segment", what)
-    return rates
+    return with_volatility(rates)
+
+
+def _grades_in(loan_segments: Table) -> list[str]:
+    last = f"CASE segmentation WHEN '{GRADE}' THEN segment ELSE string_split(segment, '{CROSS}')[-1] END"
+    graded = f"FROM {loan_segments} WHERE suffix('{CROSS}' || segmentation, '{CROSS}{GRADE}')"
+    query = f"SELECT {last} FROM (SELECT DISTINCT segmentation, segment {graded})"
+    return [grade for (grade,) in loan_segments.connection.execute(query).fetchall()]
+
+
+def _note_grades(rates: DataFrame, order: GradeOrder, notes: Notes) -> None:
+    grades = rates[rates.segmentation == GRADE]
+    if order.doubt:
+        notes.warn("grade_order_contradicted", order.doubt)
+    elif order.source == "labels":
+        text = f'The grades are taken to run from "{order.grades[0]}", the best, to "{order.grades[-1]}".'
+        notes.note("grade_order_assumed", f"{text} For another order, set rating_order in {SETTINGS_FILE}.")
+    unranked = [grade for grade in grades.segment if is_rated(grade) and grade not in order.grades]
+    if not order.doubt and len(unranked) > (not order.grades):
+        notes.warn(
+            "grades_unranked",
+            f'There is no place in an order for {counted(len(unranked), "grade")}, such as "{unranked[0]}", '
+            "so a thin one leans on the whole book's PD. List every grade, the best first, under "
+            f"rating_order in {SETTINGS_FILE}.",
+        )
+    pooled = grades[grades.basis == "in_order"]
+    what = "given one PD with a neighbouring grade, so that a worse grade never has a lower PD"
+    notes.count("grades_pooled", len(pooled), "grade", what)
+    for defaults, obligors, pd, grade in pooled[["defaults", "obligors", "pd", "segment"]].to_numpy():
+        if belies(defaults, obligors, pd):
+            notes.warn(
+                "grade_out_of_order",
+                f'The grade "{grade}" had {counted(defaults, "default")} in '
+                f"{counted(obligors, 'borrower-year')}, and is given a PD of {pd:.2%} to keep the grades in "
+                f"order. Check its place in rating_order in {SETTINGS_FILE}.",
+            )

@@ -8,7 +8,7 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
-from credit_pipeline.models.segments.losses import lean_on_prior, realised_lgds
+from credit_pipeline.models.segments.losses import credible_lgds, lean_on_prior, realised_lgds
 from credit_pipeline.settings.segments import LgdSettings, ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
@@ -59,15 +59,18 @@ def segment_lgd(
         else:
             say = notes.warn if lgd.use_downturn else notes.note
             say("downturn_years", f"{text}, which is too few for a sound figure.")
-    if workouts:
-        result = _workout_lgds(losses, workouts, lgd, thin, notes)
-    else:
-        result = realised_lgds(losses, min_losses=thin.min_losses)
+    result = _workout_lgds(losses, workouts, lgd, thin, notes) if workouts else _lgds(losses, thin)
     notes.count("parent_lgd", (result.basis == "parent").sum(), "thin segment", "given the parent's LGD")
-    above_one = (result.lgd > 1) & (result.basis == "own")
+    above_one = (result.lgd > 1) & ((result.basis == "own") | (result.losses >= thin.min_losses))
     what = "with an LGD above 100%: the losses exceed the exposure at default"
     notes.count("lgd_above_one", above_one.sum(), "segment", what, warning=True)
     return result
+
+
+def _lgds(losses: DataFrame, thin: ThinSettings) -> DataFrame:
+    if thin.method == "credibility":
+        return credible_lgds(losses)
+    return realised_lgds(losses, min_losses=thin.min_losses)
 
 
 def _take_workouts(
@@ -99,7 +102,7 @@ def _workout_lgds(
     """)
     # Expected losses vary less than real ones will, and add nothing to what is known.
     squares = {name: losses[name] / max(settled, 0.1) ** 2 for name in ("loan_squares", "year_squares")}
-    result = realised_lgds(losses.assign(**squares), min_losses=thin.min_losses)
+    result = _lgds(losses.assign(**squares), thin)
     if (finished := workouts.count(is_finished)) >= thin.min_losses:
         return result
     weight = finished / thin.min_losses

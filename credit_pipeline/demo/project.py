@@ -74,6 +74,7 @@ def demo_settings(seed: int) -> Settings:
             "pd": {"segmentation": "rating"},
             "statements": {"walk_forward_years": 5},
             **FOR_NEW_PROJECTS,
+            "correlation": {"segmentation": "rating x size", **FOR_NEW_PROJECTS["correlation"]},
             "lgd": {"segmentation": "secured", **FOR_NEW_PROJECTS["lgd"]},
         }
     )

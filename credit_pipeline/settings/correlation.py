@@ -21,6 +21,11 @@ class CorrelationSettings(Section):
         description="The estimator that feeds capital: likelihood, moments or joint. Without this line it "
         "is moments.",
     )
+    matched: bool = Field(
+        default=False,
+        description="Whether each estimate is corrected for the spread of the PDs in use and for the length "
+        "of the history, and a segment's is weighted with those of the others.",
+    )
     boost_floor: OpenFraction = Field(
         default=0.03, description="The lowest correlation that the boost gives."
     )

@@ -38,9 +38,10 @@ from credit_pipeline.settings.values import (
 )
 
 #: What new projects choose, where settings that are silent keep to an earlier release's way.
-FOR_NEW_PROJECTS = {
+FOR_NEW_PROJECTS: dict[str, dict[str, Any]] = {
     "lgd": {"method": "workout"},
-    "correlation": {"method": "likelihood"},
+    "thin": {"method": "credibility"},
+    "correlation": {"method": "likelihood", "matched": True},
     "headline": {"economic": "simulation"},
 }
 

@@ -39,9 +39,16 @@ class SegmentSettings(Section):
 
 
 class ThinSettings(Section):
-    """A segment with less history than this takes its parent's figure, and says so."""
+    """What is done where a segment has little history, and how little makes it thin."""
 
-    min_obligors: int = Field(default=500, ge=1, description="Borrower-years, for a PD or a correlation.")
+    method: Literal["parent", "credibility"] = Field(
+        default="parent",
+        description="credibility weights each segment's PD and LGD between its own record and its parent's, "
+        "and keeps the grades in order. With parent, a thin segment takes its parent's figure whole.",
+    )
+    min_obligors: int = Field(
+        default=500, ge=1, description="Borrower-years, for a correlation, and with parent for a PD."
+    )
     min_defaults: int = Field(default=20, ge=1, description="Defaults, for a correlation.")
     min_losses: int = Field(default=20, ge=1, description="Defaulted loans with a known loss, for an LGD.")
 

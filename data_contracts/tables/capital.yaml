@@ -385,7 +385,7 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: asset_correlation
-        description: The estimate.
+        description: The correlation behind calibrated capital. It is the estimate, matched if the settings say so.
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0, maximum: 1}
@@ -413,6 +413,26 @@ schema:
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: mean_exposure
         description: Their mean exposure.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: estimate
+        description: >-
+          The estimator's figure, as in the table correlations.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: spread_factor
+        description: >-
+          What that is multiplied by for the spread of the PDs in use. 1 unless correlation.matched is set.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: history_factor
+        description: >-
+          What it is multiplied by for the length of the history.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: own_weight
+        description: >-
+          How far the result counts against the mean of the segment's siblings, from 0 to 1.
         logicalType: number
         physicalType: DOUBLE
 

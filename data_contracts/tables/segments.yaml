@@ -192,7 +192,9 @@ schema:
         physicalType: DOUBLE
         required: true
       - name: basis
-        description: own; parent for a thin segment; or upper_bound for a segment with no defaults.
+        description: >-
+          own; weighted, between its own record and prior_pd; in_order, if then pooled with a neighbouring
+          grade; parent for a thin segment; or upper_bound for a segment with no defaults.
         logicalType: string
         physicalType: VARCHAR
         required: true
@@ -211,6 +213,26 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+      - name: own_weight
+        description: >-
+          How far the segment's own default rate counts in its PD, from 0 to 1.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: prior_pd
+        description: >-
+          What has the rest of the weight. It is the parent's PD, or for an ordered grade the grades' trend.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: pd_volatility
+        description: >-
+          The standard deviation of its yearly rates, less chance. Empty with under five windows or no default.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: relative_volatility
+        description: >-
+          That over the segment's own default rate, which is Haddad's normalised standard deviation.
+        logicalType: number
+        physicalType: DOUBLE
 
   - name: segment_lgd
     description: Each segment's realised loss given default.
@@ -234,7 +256,7 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0}
       - name: basis
-        description: own, or parent for a thin segment.
+        description: own; weighted, between its own losses and its parent's LGD; or parent.
         logicalType: string
         physicalType: VARCHAR
         required: true
@@ -273,7 +295,7 @@ schema:
         logicalTypeOptions: {minimum: 0}
       - name: downturn_basis
         description: >-
-          own; parent where the worst years are thin; or long_run where they lost less than the others.
+          own; weighted; parent where the worst years are thin; or long_run where they lost less than the others.
         logicalType: string
         physicalType: VARCHAR
       - name: worst_years_lgd
@@ -286,6 +308,11 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+      - name: own_weight
+        description: >-
+          How far the segment's own losses count in its LGD, from 0 to 1.
+        logicalType: number
+        physicalType: DOUBLE
 
   - name: credit_cycle
     description: >-

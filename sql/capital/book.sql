@@ -5,7 +5,7 @@ WITH realised AS (
     SELECT
         loan_id,
         nearest_segment(CASE WHEN $downturn THEN downturn_lgd ELSE lgd END, segmentation, $levels) AS segment_lgd,
-        bool_or(segmentation <> 'all' AND basis = 'own') AS has_segment
+        bool_or(segmentation <> 'all' AND basis <> 'parent') AS has_segment
     FROM loan_segments
     JOIN segment_lgd USING (segmentation, segment)
     WHERE list_contains($levels, segmentation)

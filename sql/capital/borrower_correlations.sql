@@ -3,14 +3,14 @@
 -- reads: borrower_overrides, borrower_segments, borrower_terms, nearest_segment
 -- given: boosted
 WITH own AS (
-    SELECT *, row_number() OVER (ORDER BY segmentation, segment) AS estimate FROM boosted WHERE basis = 'own'
+    SELECT *, row_number() OVER (ORDER BY segmentation, segment) AS place FROM boosted WHERE basis = 'own'
 ),
 
 nearest AS (
     SELECT
         borrower_id,
-        nearest_segment(estimate, segmentation, $book_levels) AS book_estimate,
-        nearest_segment(estimate, segmentation, $sector_levels) AS sector_estimate,
+        nearest_segment(place, segmentation, $book_levels) AS book_place,
+        nearest_segment(place, segmentation, $sector_levels) AS sector_place,
         nearest_segment(segment, segmentation, $sector_levels) AS sector
     FROM borrower_segments
     LEFT JOIN own USING (segmentation, segment)
@@ -25,9 +25,9 @@ held AS (
 ),
 
 roles AS (
-    SELECT 'book' AS role, borrower_id, NULL AS sectors, NULL AS sector, book_estimate AS estimate, value FROM held
+    SELECT 'book' AS role, borrower_id, NULL AS sectors, NULL AS sector, book_place AS place, value FROM held
     UNION ALL
-    SELECT 'sectors', borrower_id, $sector_levels[-1], sector, sector_estimate, value FROM held
+    SELECT 'sectors', borrower_id, $sector_levels[-1], sector, sector_place, value FROM held
 )
 
 SELECT
@@ -35,4 +35,4 @@ SELECT
     coalesce(value, asset_correlation) AS asset_correlation, coalesce(value, boosted_correlation) AS boosted_correlation,
     coalesce(value, lower) AS lower, coalesce(value, upper) AS upper, value IS NOT NULL AS overridden
 FROM roles
-JOIN own USING (estimate)
+JOIN own USING (place)

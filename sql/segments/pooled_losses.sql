@@ -59,7 +59,8 @@ by_year AS (
         count(*) FILTER (NOT known) AS unknown_losses,
         sum(loss) FILTER (known) AS loss,
         sum(exposure) FILTER (known) AS exposure,
-        sum(pow(loss - lgd * exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS squares
+        sum(pow(loss - lgd * exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS squares,
+        sum(pow(exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS exposure_squares
     FROM placed
     GROUP BY ALL
 )
@@ -70,6 +71,7 @@ SELECT
     CAST(sum(unknown_losses) AS BIGINT) AS unknown_losses,
     sum(loss) AS loss,
     sum(exposure) AS exposure_at_default,
+    pow(sum(exposure), 2) / sum(exposure_squares ORDER BY period) AS effective_losses,
     count(loss) AS years,
     sum(squares ORDER BY period) / pow(sum(exposure), 2) AS loan_squares,
     sum(pow(loss - lgd * exposure, 2) ORDER BY period) / pow(sum(exposure), 2) AS year_squares,

@@ -14,10 +14,9 @@ from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._moments import STATISTICS
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.pairs import default_correlation
-from credit_pipeline.models.segments.thin import are_tiny
+from credit_pipeline.models.segments.thin import MIN_PERIODS, are_tiny
 
 METHODS = ("likelihood", "moments", "joint")
-MIN_PERIODS = 5
 SHORT_HISTORY = 10
 
 AT_ZERO = "the rates vary less than chance alone would make them, so the estimate is 0"

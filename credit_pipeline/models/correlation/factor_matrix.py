@@ -9,10 +9,10 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._moments import Statistic, joint_moments
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
-from credit_pipeline.models.correlation.estimates import MIN_PERIODS
 from credit_pipeline.models.correlation.pairs import asset_correlation
 from credit_pipeline.models.correlation.panel import Panel
 from credit_pipeline.models.correlation.valid_matrix import nearest_correlation_matrix
+from credit_pipeline.models.segments.thin import MIN_PERIODS
 from credit_pipeline.models.threads import in_threads
 
 # So many resampled pairs are solved at once, which keeps the work in the processor's cache.

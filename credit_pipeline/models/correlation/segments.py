@@ -93,7 +93,9 @@ def beyond_the_most(counts: DataFrame, most: int) -> MultiIndex:
     return defaults.index[defaults.groupby("segmentation").rank(method="first", ascending=False) > most]
 
 
-def estimate_correlations(default_counts: DataFrame, *, minimum: MinimumHistory, seed: int) -> DataFrame:
+def estimate_correlations(
+    default_counts: DataFrame, *, minimum: MinimumHistory, seed: int, methods: tuple[str, ...] = METHODS
+) -> DataFrame:
     """Every segment's asset correlation by every method, or its parent's where it has none.
 
     Args:
@@ -101,13 +103,14 @@ def estimate_correlations(default_counts: DataFrame, *, minimum: MinimumHistory,
             `obligors` and `defaults`.
         minimum: The borrower-years and defaults below which a history is thin.
         seed: Fixes the random draws.
+        methods: The estimators to use.
 
     Returns:
         The rows of `estimate_segments`, with a `basis` of "own", "parent" or "none".
     """
-    own = estimate_segments(default_counts, minimum=minimum, seed=seed, keys=KEYS, skips_thin=True).merge(
-        default_counts[[*KEYS, "parent_segment"]].drop_duplicates(list(KEYS))
-    )
+    own = estimate_segments(
+        default_counts, minimum=minimum, seed=seed, methods=methods, keys=KEYS, skips_thin=True
+    ).merge(default_counts[[*KEYS, "parent_segment"]].drop_duplicates(list(KEYS)))
     result = inherit(own.assign(basis="own"), own.asset_correlation.isna(), FIGURES, within=("method",))
     return result.assign(basis=result.basis.where(result.asset_correlation.notna(), "none"))
 

@@ -12,7 +12,7 @@ from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._moments import STATISTICS
-from credit_pipeline.models.correlation.estimates import MIN_PERIODS, short_remark, why_none
+from credit_pipeline.models.correlation.estimates import short_remark, why_none
 from credit_pipeline.models.correlation.factor_matrix import factor_matrix
 from credit_pipeline.models.correlation.hypotheses import (
     Outcome,
@@ -28,7 +28,7 @@ from credit_pipeline.models.correlation.segments import (
     with_enough_history,
 )
 from credit_pipeline.models.segments.groups import rows_by
-from credit_pipeline.models.segments.thin import MinimumHistory
+from credit_pipeline.models.segments.thin import MIN_PERIODS, MinimumHistory
 
 #: The work on a matrix grows with the square of its segments, and a history tells little of so many.
 MOST_SEGMENTS = 100

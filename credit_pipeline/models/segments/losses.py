@@ -1,11 +1,18 @@
 """Realised LGD, its interval and its downturn figure."""
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Series
 from scipy.special import stdtrit
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.segments.parents import inherit
+from credit_pipeline.models.segments.credibility import credible_means
+from credit_pipeline.models.segments.parents import generations, inherit
+
+# How far true LGDs usually lie from their parent's.
+_USUAL_SPREAD = 0.1
+# The standard deviation of one loan's loss rate. This guess weighs as four losses.
+_LOSS_DEVIATION, _GUESSED_LOSSES = 0.35, 4
+_Z_95 = 1.959964
 
 
 def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
@@ -22,27 +29,86 @@ def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
         min_losses: With fewer known losses, a segment takes its parent's figure.
 
     Returns:
-        `totals` with `lower`, `upper`, `basis`, `downturn_lgd` and `downturn_basis`.
+        `totals` with `lower`, `upper`, `basis`, `own_weight`, `downturn_lgd` and `downturn_basis`.
 
     Source:
         Student's interval for a ratio estimator. Basel II, para 468, for the downturn LGD and its floor.
     """
-    margin = np.fmax(_margin(totals.loan_squares, totals.losses), _margin(totals.year_squares, totals.years))
+    margin = _own_margin(totals)
     own = totals.assign(lower=np.maximum(totals.lgd - margin, 0), upper=totals.lgd + margin, basis="own")
     result = inherit(own, own.losses < min_losses, ["lgd", "lower", "upper"])
 
     worst = inherit(own, own.worst_years_losses < min_losses, ["worst_years_lgd"])
     milder = worst.worst_years_lgd < result.lgd
     return result.assign(
+        own_weight=1.0 - (result.basis == "parent"),
         downturn_lgd=worst.worst_years_lgd.mask(milder, result.lgd),
         downturn_basis=worst.basis.mask(milder, "long_run").where(worst.worst_years_lgd.notna()),
     )
 
 
+def credible_lgds(totals: DataFrame) -> DataFrame:
+    """Each segment's LGD and downturn LGD, weighted between its own losses and its parent's figures.
+
+    Losses weigh by exposure, so they count as the number of equal loans that would tell as much. A downturn
+    LGD leans on the segment's LGD plus its parent's rise in the worst years.
+
+    Args:
+        totals: As for `realised_lgds`, and with that number as `effective_losses`.
+
+    Returns:
+        The columns of `realised_lgds`. The `basis` is "weighted", or "parent" where no loss is known. The
+        whole book keeps its own figures.
+
+    Source:
+        Bühlmann and Straub (1970), by `credible_means`.
+    """
+    columns = ("lgd", "worst_years_lgd", "effective_losses", "loan_squares", "losses", "worst_years_losses")
+    own, own_worst, count, squares, losses, worst_losses = (
+        totals[column].to_numpy(float, na_value=np.nan) for column in columns
+    )
+    own_margin = _own_margin(totals).to_numpy(float, na_value=np.nan)
+    lgd, worst, margin, weight = own.copy(), own_worst.copy(), own_margin.copy(), np.ones(len(own))
+    for _, rows, parents in generations(totals):
+        lgd[rows], worst[rows], margin[rows], weight[rows] = lgd[parents], worst[parents], margin[parents], 0
+        rows, parents = rows[losses[rows] > 0], parents[losses[rows] > 0]
+        if not len(rows):
+            continue
+        within = (squares * count**2)[rows].sum() + _GUESSED_LOSSES * _LOSS_DEVIATION**2
+        variances = within / ((count[rows] - 1).sum() + _GUESSED_LOSSES) / count[rows]
+        families = np.unique(parents, return_inverse=True)[1]
+        found = credible_means(
+            own[rows], variances, priors=lgd[parents], families=families, usual_spread=_USUAL_SPREAD
+        )
+        lgd[rows], weight[rows] = found.value, found.weight
+        beyond_chance = np.sqrt(np.fmax(own_margin[rows] ** 2 - _Z_95**2 * variances, 0))
+        shared = found.weight * beyond_chance + (1 - found.weight) * margin[parents]
+        margin[rows] = np.sqrt(_Z_95**2 * found.variance + shared**2)
+        # The odds on a segment's own losses go with their number.
+        odds = found.weight / (1 - found.weight) * worst_losses[rows] / losses[rows]
+        expected = found.value + worst[parents] - lgd[parents]
+        worst[rows] = (expected + odds * np.nan_to_num(own_worst[rows])) / (1 + odds)
+    basis = np.where(totals.parent_segment.isna(), "own", np.where(losses > 0, "weighted", "parent"))
+    result = totals.assign(
+        lgd=lgd,
+        lower=np.maximum(lgd - margin, 0),
+        upper=lgd + margin,
+        basis=basis,
+        own_weight=weight,
+        downturn_lgd=np.maximum(worst, lgd),
+    )
+    return result.assign(downturn_basis=result.basis.mask(worst < lgd, "long_run").where(~np.isnan(worst)))
+
+
 def lean_on_prior(lgds: DataFrame, *, prior: float, own_weight: float) -> DataFrame:
     """The result of realised_lgds, weighted with a prior. The interval takes in the prior and both LGDs."""
     weighted = {name: prior + own_weight * (lgds[name] - prior) for name in ("lgd", "downturn_lgd")}
-    return lgds.assign(**weighted, lower=np.minimum(lgds.lower, prior), upper=np.maximum(lgds.upper, prior))
+    ends = {"lower": np.minimum(lgds.lower, prior), "upper": np.maximum(lgds.upper, prior)}
+    return lgds.assign(**weighted, **ends, own_weight=own_weight * lgds.own_weight)
+
+
+def _own_margin(totals: DataFrame) -> Series:
+    return np.fmax(_margin(totals.loan_squares, totals.losses), _margin(totals.year_squares, totals.years))
 
 
 def _margin(squares: Floats, count: Floats) -> Floats:

@@ -1,9 +1,24 @@
-"""A thin segment takes the figure of its parent, which is its crossing less the last column."""
+"""A segment's parent, which is its crossing less the last column."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from pandas import DataFrame, Series
 
 from credit_pipeline.core.segmentations import levels
+from credit_pipeline.models.arrays import Integers
+
+
+def generations(segments: DataFrame) -> Iterator[tuple[str, Integers, Integers]]:
+    """Each segmentation after its parent, with the positions of its rows and of their parents'."""
+    names, parents = segments.segmentation.to_numpy(object), segments.parent_segment.tolist()
+    places = {key: row for row, key in enumerate(zip(names, segments.segment.tolist(), strict=True))}
+    has_parent = segments.parent_segment.notna().to_numpy()
+    for name in sorted(set(names[has_parent]), key=lambda name: (len(levels(name)), name)):
+        rows, above = np.flatnonzero(has_parent & (names == name)), levels(name)[-2]
+        found = np.array([places.get((above, parents[row]), -1) for row in rows])
+        if (found >= 0).any():
+            yield name, rows[found >= 0], found[found >= 0]
 
 
 def inherit(

@@ -6,6 +6,7 @@ from scipy.special import bdtr, bdtrc, betaincinv, stdtrit
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.segments.parents import inherit
+from credit_pipeline.models.segments.thin import MIN_PERIODS
 
 PRUDENT_CONFIDENCE = 0.9
 _UNLIKELY = 0.01
@@ -52,13 +53,22 @@ def pd_interval(
         Korn and Graubard (1998), "Confidence intervals for proportions with small expected number of positive
         counts estimated from survey data".
     """
+    return exact_interval(defaults / obligors, independent_obligors(defaults, obligors, periods, variance))
+
+
+def independent_obligors(defaults: Floats, obligors: Floats, periods: Floats, variance: Floats) -> Floats:
+    """How many independent obligors would tell as much of the rate. The arguments are `pd_interval`'s."""
     rate = defaults / obligors
     with np.errstate(divide="ignore", invalid="ignore"):
         few_periods = (stdtrit(obligors - 1, 0.975) / stdtrit(periods - 1, 0.975)) ** 2
-        independent = np.fmin(obligors, rate * (1 - rate) / variance * few_periods)
-    events = rate * independent
-    lower = np.where(defaults > 0, betaincinv(events, independent - events + 1, 0.025), 0.0)
-    upper = np.where(defaults < obligors, betaincinv(events + 1, independent - events, 0.975), 1.0)
+        return np.fmin(obligors, rate * (1 - rate) / variance * few_periods)
+
+
+def exact_interval(rate: Floats, obligors: Floats) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's 95% interval for a rate among independent obligors."""
+    events = rate * obligors
+    lower = np.where(rate > 0, betaincinv(events, obligors - events + 1, 0.025), 0.0)
+    upper = np.where(rate < 1, betaincinv(events + 1, obligors - events, 0.975), 1.0)
     return lower, upper
 
 
@@ -79,20 +89,46 @@ def long_run_pds(totals: DataFrame, *, min_obligors: int) -> DataFrame:
 
     Returns:
         `totals` with `pd`, the `lower` and `upper` ends of its interval, and a `basis` of "own", "parent", or
-        "upper_bound" where there was no default and the PD is `prudent_pd`.
+        "upper_bound" where there was no default and the PD is `prudent_pd`. `own_weight` is 1, or 0 for a
+        segment that takes its parent's PD, which is then also its `prior_pd`.
 
     Source:
         Haddad (2012), ch. 2 and §3.2.
     """
+    result = inherit(own_pds(totals), totals.obligors < min_obligors, ["pd", "lower", "upper"])
+    is_heir = result.basis == "parent"
+    return result.assign(own_weight=1.0 - is_heir, prior_pd=result.pd.where(is_heir))
+
+
+def own_pds(totals: DataFrame) -> DataFrame:
+    """`long_run_pds` before any segment leans on another."""
     defaults, obligors, periods, variance = (
         totals[column].to_numpy(float, na_value=np.nan)
         for column in ("defaults", "obligors", "periods", "variance")
     )
     lower, upper = pd_interval(defaults, obligors, periods, variance)
-    own = totals.assign(
+    return totals.assign(
         pd=np.where(defaults > 0, defaults / obligors, prudent_pd(obligors)),
         lower=lower,
         upper=upper,
         basis=np.where(defaults > 0, "own", "upper_bound"),
     )
-    return inherit(own, own.obligors < min_obligors, ["pd", "lower", "upper"])
+
+
+def with_volatility(rates: DataFrame) -> DataFrame:
+    """Add the standard deviation of each segment's PD from year to year, and that over its own default rate.
+
+    Args:
+        rates: A row for each segment, with `defaults`, `obligors`, `periods` and `pd_variance`. That is the
+            variance of its yearly rates less their binomial noise. A negative one gives a volatility of 0.
+
+    Returns:
+        `rates` with `pd_volatility` and `relative_volatility`, or NaN with under five periods or no default.
+
+    Source:
+        Haddad (2012), eq. 4.11 and Table 4.1, where the second is the normalised standard deviation.
+    """
+    is_known = (rates.defaults > 0) & (rates.periods >= MIN_PERIODS)
+    volatility = np.sqrt(rates.pd_variance.astype(float).clip(lower=0)).where(is_known)
+    relative = volatility * rates.obligors / rates.defaults
+    return rates.assign(pd_volatility=volatility, relative_volatility=relative)

@@ -6,6 +6,8 @@ from typing import Any
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Flags, Integers
 
+#: Fewer periods tell nothing of how a rate varies.
+MIN_PERIODS = 5
 #: A cohort is tiny if the mean cohort is over so many times its size.
 TINY_COHORT = 10
 

@@ -9,7 +9,7 @@ from credit_pipeline.report.results import Results, Row, query_command, weighted
 from credit_pipeline.report.section import report_section
 
 MOST_ROWS = 15
-_ESTIMATES = ("pd", "lgd", "downturn_lgd", "asset_correlation")
+_ESTIMATES = ("pd", "pd_volatility", "lgd", "downturn_lgd", "asset_correlation")
 _BASES = ("pd_basis", "lgd_basis", "downturn_basis", "correlation_basis")
 
 _SEGMENTS = f"""
@@ -23,6 +23,8 @@ _SEGMENTS = f"""
     SELECT
         segmentation, segment, coalesce(loans, 0) AS loans, coalesce(exposure, 0) AS exposure, book_pd,
         p.pd, p.lower AS pd_lower, p.upper AS pd_upper, p.basis AS pd_basis, p.defaults,
+        p.own_weight AS pd_weight, l.own_weight AS lgd_weight, c.own_weight AS correlation_weight,
+        p.defaults / nullif(p.obligors, 0) AS own_rate, pd_volatility, relative_volatility,
         l.lgd, l.basis AS lgd_basis, l.lower AS lgd_lower, l.upper AS lgd_upper, downturn_lgd, downturn_basis,
         c.asset_correlation, c.lower AS correlation_lower, c.upper AS correlation_upper,
         c.basis AS correlation_basis
