@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from pandas import factorize
@@ -10,13 +10,15 @@ from scipy.special import gammainc, gammaln, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats, sums
 from credit_pipeline.models.capital.asymptotic import Rates
-from credit_pipeline.models.capital.registry import Correlations
+from credit_pipeline.models.capital.borrowers import Borrowers
+from credit_pipeline.models.capital.registry import PREDICTIVE, Correlations
 from credit_pipeline.models.factors import NORMAL, Factor, normal_density
 from credit_pipeline.models.roots import root_of
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.options import loss_models
 
 FEWEST_YEARS = 5  # of history before a year that is tested
+_PLUGGED_IN: tuple[Correlations, ...] = ("basel", "calibrated", "boosted")
 _YEARS = np.linspace(-7, 7, 1401)
 _WEIGHTS = np.exp(-(_YEARS**2) / 2) / np.exp(-(_YEARS**2) / 2).sum()
 
@@ -80,7 +82,7 @@ def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> li
     measure = loss_models(book.settings.capital)
     charges = book.approaches.charges(regulatory)
     rows: list[dict[str, Any]] = [{"model": "regulatory", "var": book.expected_loss + charges.capital.sum()}]
-    for model in ("basel",) if np.isnan(book.overall) else get_args(Correlations):
+    for model in _PLUGGED_IN[:1] if np.isnan(book.overall) else _PLUGGED_IN:
         correlation = book.correlation(model)
         counts, losses = forecasts(book, correlation, NORMAL if model == "basel" else measure.factor)
         rows.append(
@@ -93,6 +95,8 @@ def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> li
                 "loss_percentile": losses.below(loss),
             }
         )
+    if book.outlook:
+        rows.append(_predictive(book, defaults, loss))
     year = {
         "obligors": len(book.pd),
         "exposure": book.exposure.sum(),
@@ -102,3 +106,16 @@ def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> li
         "expected_loss": book.expected_loss,
     }
     return [row | year | {"covered": row["var"] >= loss} for row in rows]
+
+
+def _predictive(book: Book, defaults: int, loss: float) -> dict[str, Any]:
+    level, ones = np.array([book.settings.capital.confidence]), np.ones(len(book.pd))
+    counts, losses = book.forecast(Borrowers(ones, ones, book.pd)), book.forecast()
+    return {
+        "model": PREDICTIVE,
+        "asset_correlation": losses.mean_correlation,
+        "default_limit": counts.var(level)[0],
+        "default_percentile": counts.below(max(defaults, 0.25)),
+        "var": losses.var(level)[0],
+        "loss_percentile": losses.below(loss),
+    }

@@ -10,9 +10,11 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
 from credit_pipeline.models.capital.borrowers import Borrowers, Sectors
 from credit_pipeline.models.capital.driver import Approaches
-from credit_pipeline.models.capital.registry import Correlations, capital_model
+from credit_pipeline.models.capital.registry import PREDICTIVE, Correlations, capital_model
 from credit_pipeline.models.capital.regulatory import Loans
 from credit_pipeline.models.correlation.boost import boost
+from credit_pipeline.models.predictive.losses import LossForecast
+from credit_pipeline.models.predictive.outlook import Outlook
 from credit_pipeline.portfolio.options import loss_models, rules_of, simulation_options
 from credit_pipeline.settings.project import Settings
 
@@ -46,6 +48,7 @@ class Book:
     overall: float  # the whole book's estimate
     matrix: Floats  # of the correlations between the sectors' factors
     settings: Settings
+    outlook: Outlook | None = None  # which the predictive model takes
 
     @classmethod
     def of(cls, loans: DataFrame, borrowers: DataFrame, *, suffix: str = "", **whole: Any) -> Self:
@@ -107,8 +110,31 @@ class Book:
         if kind == "basel":
             return self.basel_correlation
         estimate = self.sector_estimate if by_sector else self.estimate
+        if kind == PREDICTIVE:
+            estimate = np.where(self.is_fixed, estimate, self._outlook.borrowers_correlation(self.pd))
         unshocked = self._boosted(estimate) if kind == "boosted" else estimate
         return np.minimum(unshocked * self.correlation_times, np.maximum(unshocked, HIGHEST_SHOCKED))
+
+    @property
+    def _outlook(self) -> Outlook:
+        if self.outlook is None:
+            raise ValueError("This book has no outlook, and so no predictive capital.")
+        return self.outlook
+
+    def forecast(self, borrowers: Borrowers | None = None) -> LossForecast:
+        """Of next year's loss, by the predictive model. `borrowers` may give them other amounts to lose."""
+        measure = self.settings.capital
+        return LossForecast(
+            borrowers or self.borrowers,
+            self._predictive_correlation,
+            self._outlook,
+            confidence=measure.confidence,
+            lgd_variance=measure.lgd_variance,
+        )
+
+    @cached_property
+    def _predictive_correlation(self) -> Floats:
+        return self.correlation(PREDICTIVE)
 
     def _boosted(self, estimate: Floats) -> Floats:
         chosen = self.settings.correlation

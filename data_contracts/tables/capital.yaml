@@ -829,6 +829,106 @@ schema:
     description: Each borrower's capital under CreditRisk+.
     properties: *by_borrower
 
+  - name: predictive_capital
+    description: Each borrower's capital under the predictive model.
+    properties: *by_borrower
+
+  - name: predictive_outlook
+    description: >-
+      What the predictive model takes from the history, and how its capital is built up. It has one row.
+    properties:
+      - name: years
+        description: The yearly cohorts in the history.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: known_losses
+        description: The defaults whose loss is known.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: asset_correlation
+        description: The central estimate of the correlation of the pooled default rate.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: correlation_lower
+        description: The lower end of the interval that holds it with a probability of 95%.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: correlation_upper
+        description: The upper end.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: prior_weight
+        description: The share of that estimate that the prior carries. The history carries the rest.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: factor_quantiles
+        description: Next year's factor at the normal scores from -5 to 7 in steps of 0.25, as a JSON list.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: lgd_deviation
+        description: The doubt about the whole book's LGD, as the deviation of its logit.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: lgd_rises
+        description: Whether LGDs rise in bad years. They do not if they are downturn LGDs already.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: mean_pd
+        description: The borrowers' mean long-run PD.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: mean_loss
+        description: The mean of next year's loss. The expected loss in the table capital is the long-run one.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_at_estimates
+        description: Capital for small loans and fixed LGDs, with the estimates taken as certain and the cycle as unknown.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_with_cycle
+        description: The same, given where the cycle stands.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_with_doubt
+        description: That, with the doubt about the long-run PD, the correlation and the persistence.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_with_lgd_rise
+        description: That, with the rise of LGDs in bad years.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_with_names
+        description: That, with the borrowers at their own sizes. Only the doubt about the LGD is then left to add.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_at_half_prior
+        description: Predictive capital, had the prior's correlation been half as high.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: capital_at_double_prior
+        description: The same, had it been twice as high.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+
   - name: loss_distribution
     description: Each loss model's distribution, as VaR and shortfall at levels from 1% to 99.99%.
     properties: &losses
@@ -889,6 +989,10 @@ schema:
 
   - name: creditriskplus_losses
     description: The rows of loss_distribution for CreditRisk+.
+    properties: *losses
+
+  - name: predictive_losses
+    description: The rows of loss_distribution for the predictive model.
     properties: *losses
 
   - name: creditriskplus_correlations

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import Final, Literal
 
 from credit_pipeline.core.errors import DataError
 
-Correlations = Literal["basel", "calibrated", "boosted"]
+Correlations = Literal["basel", "calibrated", "boosted", "predictive"]
+PREDICTIVE: Final = "predictive"
 
 
 class Family(StrEnum):

@@ -8,13 +8,13 @@ from scipy.special import gammaincc, ndtr
 
 from credit_pipeline.models.arrays import Floats
 
-STEP = 0.01
+STEP = 0.02
 _NEARLY_NORMAL = 30  # from this shape on, a gamma variable's cube root is as good as normal
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A distribution is the probability that the loss is above each point. One below the first counts as 0."""
+    """A distribution is the chance of a loss above each point. A loss below the first counts as 0."""
 
     lowest: float
     highest: float

@@ -21,23 +21,15 @@ from credit_pipeline.models.predictive.outlook import Outlook
 _MOST_LARGE = 48
 #: A borrower is large if its loss is above this share of the deviation of all the smaller ones' together.
 _LARGE = 0.5
-_YEAR_STEPS = (0.1, 0.3)  # the least and the most between two years, in normal scores
+_YEAR_STEPS = (0.1, 0.35)  # the least and the most between two years, in normal scores
 #: A year's loss is given a deviation of at least this share of the step to the next, so that no steps show.
 _OVERLAP = 0.4
 _LGD_SCORES = np.linspace(-3, 3, 13)  # at which a large borrower's random LGD is taken
 _ANGLES = np.linspace(0, np.pi / 2, 25)
 
 
-def predictive_losses(
-    book: Borrowers,
-    correlation: Floats,
-    outlook: Outlook,
-    *,
-    confidence: float,
-    lgd_variance: float = 0,
-    levels: Iterable[float] = (),
-) -> Losses:
-    """VaR and expected shortfall of next year's loss, given the history and the doubt that it leaves.
+class LossForecast:
+    """Next year's loss, given the history and the doubt that it leaves. Each figure is worked out on demand.
 
     Args:
         book: Each borrower's exposure, mean loss on default and long-run one-year PD.
@@ -46,25 +38,11 @@ def predictive_losses(
         confidence: The level of VaR, in (0, 1), such as 0.999.
         lgd_variance: In [0, 1). Above 0, each LGD is also an independent beta variable whose variance is this
             × LGD × (1 − LGD).
-        levels: More levels, each in (0, 1), at which to describe the distribution.
-
-    Returns:
-        VaR and the shortfall by level, and each borrower's mean loss in the years at VaR and beyond it. The
-        expected loss is the long-run one, as in every other model, so capital moves with the cycle.
 
     Source:
         Haddad (2012), §4.1.2, for the contributions. Frye and Jacobs (2012), "Credit loss and systematic loss
         given default", for the LGD of a year.
     """
-    every = with_levels(confidence, levels)
-    forecast = LossForecast(book, correlation, outlook, confidence=confidence, lgd_variance=lgd_variance)
-    table = level_table(every, var=forecast.var(every), expected_shortfall=forecast.shortfall(every))
-    warnings = below_the_mean(table, confidence, book.expected_loss)
-    return Losses(confidence, book.expected_loss, table, forecast.shares, warnings=warnings)
-
-
-class LossForecast:
-    """It takes the arguments of `predictive_losses`, and works out only what is asked of it."""
 
     def __init__(
         self,
@@ -75,7 +53,8 @@ class LossForecast:
         confidence: float,
         lgd_variance: float = 0,
     ) -> None:
-        self._at_risk = at_risk = book.at_risk
+        self.mean_correlation, self._expected = float(correlation.mean()), book.expected_loss
+        self._at_risk = at_risk = self._expected > 0
         if not at_risk.all():
             book = Borrowers(book.exposure[at_risk], book.loss[at_risk], book.pd[at_risk])
             correlation = correlation[at_risk]
@@ -84,6 +63,13 @@ class LossForecast:
         self._score = float(ndtri(confidence))
         self._largest = _largest(book.loss)
         self._cells, self._cell_of = Cells.pooled(book, self._correlation, self._largest)
+
+    def losses(self, levels: Iterable[float] = ()) -> Losses:
+        """At the usual levels and these. The expected loss is the long-run one, as in every other model."""
+        every = with_levels(self._confidence, levels)
+        table = level_table(every, var=self.var(every), expected_shortfall=self.shortfall(every))
+        warnings = below_the_mean(table, self._confidence, self._expected)
+        return Losses(self._confidence, self._expected, table, self.shares, warnings=warnings)
 
     def mean_in_year(self, factor: float, *, lgd_rises: bool) -> float:
         """The loss of a book with no large borrower, in the year with this factor."""
@@ -176,7 +162,7 @@ class LossForecast:
         """They are closer together the more finely the book is divided."""
         mean, variance = (each[:, self._large :].sum(axis=1) for each in self._bad_year[:2])
         deviation, slope = np.sqrt(variance[0] + (self._doubt * mean[0]) ** 2), (mean[0] - mean[1]) / 0.5
-        return _years(float(np.clip(deviation / slope, *_YEAR_STEPS)) if slope > 0 else _YEAR_STEPS[1])
+        return _years(float(np.clip(1.5 * deviation / slope, *_YEAR_STEPS)) if slope > 0 else _YEAR_STEPS[1])
 
     @cached_property
     def _small(self) -> Moments:
