@@ -4,14 +4,20 @@ from contextlib import suppress
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
+from credit_pipeline.core.side_process import SideProcess
+from credit_pipeline.models.capital.precompiling import compile_simulation, needs_compiling
 from credit_pipeline.sources.checks.judging import GREAT_EXPECTATIONS
 from credit_pipeline_assets.orchestration.recording import DAGSTER, RECORDED
+
+_COMPILER = SideProcess("Numba", compile_simulation)
 
 
 def start_side_processes(*, draft: bool = False) -> None:
     GREAT_EXPECTATIONS.start()
     if not draft:
         DAGSTER.start()
+    if needs_compiling():
+        _COMPILER.start()
 
 
 def looks_unchanged(project: Project, month: Month | None) -> bool:

@@ -1,14 +1,18 @@
 """Numba, as every compiled loop here uses it."""
 
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from filelock import FileLock
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KNOWN_SERIES = "0.68."
+_PATIENCE_SECONDS = 30
 
 #: For a loop that is given its arrays, and allocates none. It counts no references, and so compiles sooner.
 KERNEL = {"_nrt": False, "no_cfunc_wrapper": True}
@@ -21,7 +25,7 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         try:
-            return _loading_lightly(numba.njit(**chosen)(function))
+            return _quickened(numba.njit(**chosen)(function))
         except RuntimeError:  # there is no folder to keep it in
             uncached: dict[str, Any] = chosen | {"cache": False}
             return numba.njit(**uncached)(function)
@@ -29,17 +33,26 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
-def _loading_lightly(loop: Any) -> Any:
-    """Numba imports its whole compiler even to load a loop from disk, which takes over half a second.
+def _quickened(loop: Any) -> Any:
+    """Two savings that reach into Numba's private parts. Any other release of it is only slower."""
+    is_as_known = numba.__version__.startswith(_KNOWN_SERIES) and hasattr(loop, "_cache")
+    if not (is_as_known and loop._cache.cache_path):
+        return loop
+    kept, compile_for = loop._cache, loop._compile_for_args
 
-    A compiled loop needs only the runtime. Any other release is left as it is, and is only slower.
-    """
-    if numba.__version__.startswith(_KNOWN_SERIES) and hasattr(kept := loop._cache, "_load_overload"):
+    def load(signature: Any, context: Any) -> Any:
+        """Numba would import its whole compiler, in half a second. A kept loop needs only the runtime."""
+        rtsys.initialize(context)
+        with kept._guard_against_spurious_io_errors():
+            return kept._load_overload(signature, context)
 
-        def load(signature: Any, context: Any) -> Any:
-            rtsys.initialize(context)
-            with kept._guard_against_spurious_io_errors():
-                return kept._load_overload(signature, context)
+    def compile_once(*arguments: Any, **named: Any) -> Any:
+        """Wait for another process that is compiling the same loop, and then load what it made."""
+        with ExitStack() as turn:
+            with suppress(OSError, NotImplementedError):
+                lock = Path(kept.cache_path, f"{loop.__name__}.lock")
+                turn.enter_context(FileLock(lock, timeout=_PATIENCE_SECONDS))
+            return compile_for(*arguments, **named)
 
-        kept.load_overload = load
+    kept.load_overload, loop._compile_for_args = load, compile_once
     return loop
