@@ -7,6 +7,7 @@ from scipy.special import ndtri
 from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.estimates import reestimate
+from credit_pipeline.models.correlation.matching import scaled
 from credit_pipeline.models.factors import Factor
 
 _ANGLES = 65
@@ -22,7 +23,8 @@ def bootstrap_error(
     Parameters
     ----------
     held : DataFrame
-        The `loss` on default at each `pd`, by the `segmentation` and `segment` of its estimate.
+        The `loss` on default at each `pd`, by the `segmentation` and `segment` of its estimate. A column
+        `matching` has what that estimate is multiplied by to match the PDs in use.
     counts : DataFrame
         `obligors` and `defaults`, by `segmentation`, `segment` and `period`.
     method : str
@@ -51,6 +53,8 @@ def bootstrap_error(
     for key, rows in sorted(parts.items()):
         own = histories[key][np.argsort(places[histories[key]])]
         correlations = reestimate(method, defaults[own], obligors[own], weights[:, places[own]])
+        if "matching" in held:
+            correlations = scaled(correlations, held.matching.iloc[rows[0]])
         # A thousand PDs are as good as a million here.
         _, pools = np.unique(np.rint(100 * ndtri(pds[rows])), return_inverse=True)
         loss = sums(pools, losses[rows])
