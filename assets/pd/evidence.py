@@ -9,9 +9,11 @@ from credit_pipeline.warehouse.database import Database, Table
 def pd_validation(
     db: Database,
     statement_validation: Table,
+    tape_model: Table,
 ) -> Table:
     parts = [
         statement_validation,
+        db.table("tape_validation"),
     ]
     return _gathered(db, "pd_validation", parts)
 
@@ -20,9 +22,11 @@ def pd_validation(
 def pd_monitoring(
     db: Database,
     statement_monitoring: Table,
+    tape_pd: Table,
 ) -> Table:
     parts = [
         statement_monitoring,
+        db.table("tape_monitoring"),
     ]
     return _gathered(db, "pd_monitoring", parts)
 

@@ -13,8 +13,10 @@ from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
-from credit_pipeline.portfolio.past_books import Calibration, Columns, past_year
-from credit_pipeline.settings.pd_sources import SEGMENT, PdSource
+from credit_pipeline.portfolio.past_books import Calibration, Columns, past_year, with_offers
+from credit_pipeline.portfolio.tape_loans import Tape
+from credit_pipeline.portfolio.tape_pds import replayed_pds
+from credit_pipeline.settings.pd_sources import SEGMENT, TAPE, PdSource
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
@@ -26,13 +28,14 @@ _READS = ("segments", "exposure", "thin", "pd", "lgd", "correlation", "regulator
 _LOANS_AT_ONCE = 8_000_000
 
 
-@monthly_asset(group="report", settings=(*_READS, "backtest"))
+@monthly_asset(group="report", settings=(*_READS, "tape", "rating_order", "backtest"))
 def backtest(
     db: Database,
     loans: Table,
     defaults: Table,
     profiled_loans: Table,
     segment_lgd: Table,
+    tape_model: Table,
     default_counts: DataFrame,
     settings: Settings,
     month: Month,
@@ -82,6 +85,11 @@ def _years(
     cutoffs = sorted({*map(str, starts), *([frozen] if frozen else [])})
     # The segment stands in for the sources that cannot be replayed, even where the order leaves it out.
     order = list(dict.fromkeys([*(source for source in settings.pd.sources if source.replayable), SEGMENT]))
+    by_tape, tape = {}, Tape(db, settings.segments, settings.rating_order)
+    if TAPE in order:
+        by_tape = replayed_pds(
+            tape, _days(db, starts), settings.tape, Month.parse(frozen) if frozen else None
+        )
     past_loans = db.make(
         "report/past_loans",
         days=_days(db, starts),
@@ -104,10 +112,12 @@ def _years(
                 continue
             loans, own = _taken(loans, np.argsort(own)), np.sort(own)
             loans |= _taken(terms, own)
-            label = {"period": str(start.plus(12)), "calibration": "rolling"}
-            yield from _judged(loans, known[str(start)], settings, label)
-            if frozen and frozen <= str(start):
-                yield from _judged(loans, known[frozen], settings, label | {"calibration": "frozen"})
+            for calibration, until in ("rolling", str(start)), ("frozen", frozen):
+                if until and until <= str(start):
+                    pds = by_tape.get((start, Month.parse(until)))
+                    offered = loans if pds is None else with_offers(loans, pds, order.index(TAPE))
+                    label = {"period": str(start.plus(12)), "calibration": calibration}
+                    yield from _judged(offered, known[until], settings, label)
 
 
 def _judged(
@@ -176,7 +186,8 @@ def _make_offers(db: Database, order: list[PdSource], rates: Table, cutoffs: int
         "SELECT CAST(loan_row AS VARCHAR) AS borrower_id, lender_pd, rating FROM past_loans "
         "WHERE lender_pd IS NOT NULL OR rating IS NOT NULL",
     )
-    chosen = choose_pds(db, order, settings.pd, loans=loans, memberships=memberships, segment_rates=rates)
+    in_sql = [source for source in order if source != TAPE]  # the tape's PDs are added year by year
+    chosen = choose_pds(db, in_sql, settings.pd, loans=loans, memberships=memberships, segment_rates=rates)
     db.make("report/past_offers", chosen_pds=chosen, sources=[source.name for source in order])
 
 

@@ -35,6 +35,7 @@ def report(store: Store, month: Month, settings: Settings, manifests: Mapping[st
         texts = {
             REPORT_FILE: render_report(results, [*SECTIONS, *sections_of_plugins(results)]),
             "pd_model.json": results.db.table("pd_model").value("min(document)"),
+            "tape_model.json": results.db.table("tape_model").value("min(document) FILTER (in_force)"),
         }
         files = {name: text.encode() for name, text in texts.items() if text} | workbook.result()
     return Output(files={name: store.keep_bytes(content) for name, content in files.items()})

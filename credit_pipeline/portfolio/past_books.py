@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas import Series
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR
@@ -75,6 +76,14 @@ def past_year(loans: Columns, known: Calibration, settings: Settings) -> PastYea
         unresolved=int(is_unresolved.sum()),
         lgd_source=known.lgd_source if lacks_lgd.any() else "lender",
     )
+
+
+def with_offers(loans: Columns, pds: Series, rank: int) -> Columns:
+    """The loans with a source's PDs, by the hash of the borrower's id, where no earlier source has one."""
+    offered = np.append(pds.to_numpy(), np.nan)[pds.index.get_indexer(loans["borrower"])]
+    takes = ~np.isnan(offered) & ~(loans["pd_rank"] < rank)
+    pd, pd_rank = np.where(takes, offered, loans["pd"]), np.where(takes, rank, loans["pd_rank"])
+    return {**loans, "pd": pd, "pd_rank": pd_rank}
 
 
 def _owners(loans: Columns) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -50,6 +50,14 @@ SEGMENT = PdSource(
     by_segment=True,
 )
 
+TAPE = PdSource(
+    "tape",
+    "The model of the loan tape",
+    Offers("tape_pd", basis="loan_id", where="is_offered"),
+    replayable=True,
+    coverage_settings=("tape.", "default.", "rating_order", "segments.naics"),
+)
+
 #: Those that pd.order may name. The default order is theirs here.
 PD_SOURCES = (
     PdSource(
@@ -94,6 +102,7 @@ PD_SOURCES = (
         Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'"),
         coverage_settings=_MARKET_FIT,
     ),
+    TAPE,
     SEGMENT,
 )
 

@@ -20,12 +20,12 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: pd_source
-        description: lender, rating_scale, combined, market, statements, private_firm, segment, override, or a table of the project's own.
+        description: lender, rating_scale, combined, market, statements, private_firm, tape, segment, override, or a table of the project's own.
         logicalType: string
         physicalType: VARCHAR
         required: true
       - name: pd_basis
-        description: The rating, the price's day, the statement's year end or the segment that gave the PD, or the source overridden.
+        description: The rating, the price's day, the statement's year end, the loan or the segment that gave the PD, or the source overridden.
         logicalType: string
         physicalType: VARCHAR
       - name: pd_before_override
@@ -626,6 +626,161 @@ schema:
 
   - name: statement_monitoring
     description: The rows of pd_monitoring for the model from statements.
+    properties: *monitoring
+
+  - name: tape_model
+    description: The PD model from the tape as fitted in each year, on what was known then, and any that is pinned.
+    properties:
+      - name: known_by
+        description: The day after which nothing entered the fit.
+        logicalType: date
+        physicalType: DATE
+        primaryKey: true
+        required: true
+      - name: pinned
+        description: Whether the settings pin it.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        primaryKey: true
+        required: true
+      - name: in_force
+        description: Whether it is this month's model.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: gives_pds
+        description: Whether borrowers take its PDs. It must rank better than the segment's rate and than chance, or be pinned.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: model_id
+        description: The start of the document's hash.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: borrower_years
+        description: The history that it was fitted on.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: defaulted_borrowers
+        description: Those that defaulted in that history.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: test
+        description: The test that it was judged by, as in pd_validation.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: accuracy_ratio
+        description: Its accuracy ratio in that test.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: segmentation
+        description: The segments whose default rates it was held against.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: segment_accuracy_ratio
+        description: Their accuracy ratio on the same borrowers.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: next_borrowers
+        description: The borrowers who were performing on known_by. This and the next four are empty for the latest fit.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: next_defaults
+        description: Those who defaulted in the next 12 months.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: next_long_run_defaults
+        description: The defaults that its long-run PDs expected.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: next_current_defaults
+        description: The defaults that its current PDs expected.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: next_accuracy_ratio
+        description: Its accuracy ratio in those months.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: doubts
+        description: What the latest fit gave reason to doubt.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: document
+        description: The whole model, as JSON.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+
+  - name: tape_validation
+    description: The rows of pd_validation for the model from the tape.
+    properties: *validation
+
+  - name: tape_pd
+    description: Each performing loan by the PD model from the tape. An effect is a part of the log of the yearly default intensity.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: borrower_id
+        description: The borrower.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: is_largest
+        description: Whether it is the borrower's largest by the amount granted, and so gives the borrower's PD.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: is_offered
+        description: Whether it is that loan, and the model gives PDs.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: pd
+        description: The one-year PD on the long-run basis, with the cycle averaged out.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_pd
+        description: The one-year PD on the current basis, given the cycle's state.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: payoff_rate
+        description: The chance of early payoff within a year if it does not default. Empty if the tape dates too few payoffs.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: age_years
+        description: The loan's age in whole years, up to 20.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: grade_effect
+        description: The effect of the borrower's worst grade, from the average.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: arrears_effect
+        description: The effect of its worst arrears, from none.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: cycle_effect
+        description: The cycle's effect today, which is the same for every loan.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+
+  - name: tape_monitoring
+    description: The rows of pd_monitoring for the model from the tape.
     properties: *monitoring
 
   - name: equity_history

@@ -1,7 +1,7 @@
 -- What does not depend on the day in each row of past_loans, with the PD that its own terms offer, if any.
 -- reads: past_loans, past_offers, profiled_loans
 SELECT
-    loan_row, profile, secured, lgd, pd, pd_rank,
+    loan_row, hash(past_loans.borrower_id) AS borrower, profile, secured, lgd, pd, pd_rank,
     CAST(guaranteed_share AS DOUBLE) AS guaranteed_share, CAST(stated_retail AS DOUBLE) AS stated_retail,
     CAST(annual_sales AS DOUBLE) AS annual_sales
 FROM past_loans

@@ -1,0 +1,181 @@
+"""The tape model's yearly fits as of a refit, as the rows of tape_model and tape_validation."""
+
+import hashlib
+import math
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.tape.counts import count_windows
+from credit_pipeline.models.tape.model import TapeModel, completed, order_of_grades
+from credit_pipeline.models.tape.validation import Trial, YearlyFit, walk_forward
+from credit_pipeline.models.threads import one_blas_thread
+from credit_pipeline.portfolio.tape_loans import Tape
+from credit_pipeline.settings.pd_sources import TAPE
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.carrying import Carrier
+from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.manifest import Part
+from credit_pipeline_assets.segments.cohorts import make_windows
+
+#: The settings that a fit reads.
+FIT_READS = ("pd", "tape", "segments", "rating_order")
+_FEWEST_TESTED = 10  # defaults, for a row of pd_validation
+_REWRITTEN = (
+    "The life tape's grades seem to have been rewritten after default: nearly all the loans of some grade "
+    "have defaulted. Default rates by grade are then too low for the others, so the PD model from the tape "
+    "was not held against them. Map the grade at origination as origination_rating."
+)
+
+Rows = list[dict[str, Any]]
+
+
+def make_fits(db: Database, loans: Table, settings: Settings, carrier: Carrier, day: Month) -> Table:
+    """Make both tables from what was known by a month's end. The months between refits find them stored."""
+    defaulted = f"count(DISTINCT borrower_id) FILTER (default_date <= DATE '{day.end}')"
+    if db.table("defaults").value(defaulted) < settings.tape.min_defaults:
+        return _load(db, [], [])
+    if not loans.parts[1:]:  # a life tape, or few snapshots, whose one file is new in every month
+        return _load(db, *_fit(db, settings, day))
+
+    def fit() -> dict[str, list[Part]]:
+        _load(db, *_fit(db, settings, day))
+        names = ("tape_model", "tape_validation")
+        return {name: [carrier.store.keep_rows(db.connection, f"FROM {name}")] for name in names}
+
+    chosen = settings.model_dump(mode="json", include={*FIT_READS})
+    for name, parts in carrier.tables([str(day), chosen, _history(db, loans, carrier, day)], fit).items():
+        db.load(name, db.connection.sql(f"FROM {carrier.store.relation(parts)}").to_arrow_table())
+    return db.table("tape_model")
+
+
+def pinned_row(db: Database, model: TapeModel) -> Table:
+    row = _about(model) | {"pinned": True, "in_force": True, "gives_pds": True}
+    return db.load("pinned_row", _typed(db, "tape_model", [row]))
+
+
+def _history(db: Database, loans: Table, carrier: Carrier, day: Month) -> list[str]:
+    """Hashes of all that a fit reads. A stored file of loans that is wholly before the day is not read."""
+    cut = f"DATE '{day.end}'"
+
+    def known(column: str) -> str:
+        return f"CASE WHEN {column} <= {cut} THEN {column} END AS {column}"
+
+    unread = "loss, exposure_at_default"
+    hashes, queries = [], []
+    for part in loans.parts:
+        rows = carrier.store.relation([part])
+        dates = "min(as_of_date) AS first, max(as_of_date) AS last, count(*) > count(as_of_date) AS of_life"
+        [held] = db.rows(f"SELECT {dates} FROM {rows}")
+        if held["of_life"]:
+            queries.append(f"""
+                SELECT * EXCLUDE ({unread}, closed) REPLACE (
+                    {known("closing_date")}, {known("default_date")},
+                    defaulted AND coalesce(default_date <= {cut}, true) AS defaulted
+                )
+                FROM {rows} WHERE coalesce(as_of_date, origination_date) <= {cut}
+            """)
+        elif held["last"] and held["last"] <= day.end:
+            hashes.append(part.content)
+        elif held["first"] and held["first"] <= day.end:
+            queries.append(f"FROM {rows} WHERE as_of_date <= {cut}")
+    spells = f"SELECT loan_id, borrower_id, default_date, as_of_date, {known('rejoin_date')} FROM defaults"
+    queries += [
+        f"{spells} WHERE default_date <= {cut}",
+        f"FROM borrower_changes WHERE as_of_date <= {cut}",
+        "FROM loan_sources",
+    ]
+    return hashes + [str(db.rows(f"SELECT count(*), sum(hash(r)) FROM ({rows}) AS r")) for rows in queries]
+
+
+def _fit(db: Database, settings: Settings, day: Month) -> tuple[Rows, Rows]:
+    with_history = "list(DISTINCT shape) FILTER (history_complete_from IS NOT NULL)"
+    shapes = db.table("loan_sources").value(with_history) or []
+    has_snapshots = any(shape != "life" for shape in shapes)
+    days = db.view("days", f"FROM {make_windows(db, day, every=1 if has_snapshots else 12)} WHERE usable")
+    exits = db.make("pd/tape_exits", day=day.end) if has_snapshots else None
+    columns, doubts = settings.pd.segmentation.split(CROSS), []
+    if "rating" in columns and "life" in shapes and db.make("pd/rewritten_grades", day=day.end).count():
+        columns.remove("rating")
+        doubts.append(_REWRITTEN)
+    rival, needed = CROSS.join(columns) or WHOLE_BOOK, settings.tape.min_defaults
+    windows = Tape(db, settings.segments, settings.rating_order).windows(days, rival, exits=exits)
+    if not (counts := count_windows(windows, day.number)):
+        return [], []
+    min_payoffs = math.inf if "life" in shapes and _has_undated_payoffs(db, day) else needed
+    with one_blas_thread(), watch_convergence("the PD model from the tape", doubts.append):
+        if not (fits := walk_forward(counts, min_defaults=needed, rating_order=settings.rating_order)):
+            return [], []
+        fits[-1] = replace(fits[-1], model=completed(fits[-1].model, counts, min_payoffs=min_payoffs))
+    doubts += filter(None, [order_of_grades(counts, 0, settings.rating_order).doubt])
+    rows = [_row(fit) | {"segmentation": rival} for fit in fits]
+    rows[-1] |= {"in_force": True, "doubts": " ".join(doubts) or None}
+    return rows, [_tested(trial, day) for trial in fits[-1].trials if trial.model.defaults >= _FEWEST_TESTED]
+
+
+def _has_undated_payoffs(db: Database, day: Month) -> bool:
+    """A life tape that only marks loans as repaid has them all closing on its own date."""
+    repaid = f"as_of_date IS NULL AND NOT defaulted AND closing_date <= DATE '{day.end}'"
+    by_day = db.view("repaid", f"SELECT count(*) AS loans FROM loans WHERE {repaid} GROUP BY closing_date")
+    return bool(by_day.value("2 * max(loans) > sum(loans)"))
+
+
+def _load(db: Database, fits: Rows, tests: Rows) -> Table:
+    db.load("tape_validation", _typed(db, "tape_validation", tests))
+    return db.load("tape_model", _typed(db, "tape_model", fits))
+
+
+def _typed(db: Database, name: str, rows: Rows) -> Any:
+    """The rows with that table's columns and types."""
+    return pa.Table.from_pylist(
+        rows, db.connection.sql(table_contracts()[name].empty).to_arrow_table().schema
+    )
+
+
+def _about(model: TapeModel) -> dict[str, Any]:
+    text = model.text()
+    about = model.model_dump(include={"known_by", "borrower_years", "defaulted_borrowers"})
+    return about | {"model_id": hashlib.sha256(text.encode()).hexdigest()[:16], "document": text}
+
+
+def _row(fit: YearlyFit) -> dict[str, Any]:
+    trial = fit.trials[-1]
+    row = _about(fit.model) | {
+        "pinned": False,
+        "in_force": False,
+        "gives_pds": trial.is_passed,
+        "test": trial.test,
+        "accuracy_ratio": trial.model.accuracy_ratio,
+        "segment_accuracy_ratio": trial.segment.accuracy_ratio,
+    }
+    if not (later := fit.forecast):
+        return row
+    return row | {
+        "next_borrowers": later.model.borrowers,
+        "next_defaults": later.model.defaults,
+        "next_long_run_defaults": later.long_run_defaults,
+        "next_current_defaults": later.current_defaults,
+        "next_accuracy_ratio": later.model.accuracy_ratio if later.model.defaults else None,
+    }
+
+
+def _tested(trial: Trial, day: Month) -> dict[str, Any]:
+    ranking, ratio = trial.model, trial.model.accuracy_ratio
+    first, last = (day.plus(12 * (year - 1)).end for year in trial.years)
+    return ranking.tests() | {
+        "model": TAPE.name,
+        "test": trial.test,
+        "horizon_years": 1,
+        "accuracy_ratio": ratio,
+        "lower": max(ratio - ranking.margin, -1),
+        "upper": min(ratio + ranking.margin, 1),
+        "statements": ranking.borrowers,
+        "defaults": ranking.defaults,
+        "first_filing": first,
+        "last_filing": last,
+    }

@@ -1,0 +1,1 @@
+"""PD from the loan tape: yearly hazards of default and of early payoff, fitted on counts by profile."""

@@ -1,0 +1,120 @@
+"""The model as it is kept and pinned, and its fit as of one year."""
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from credit_pipeline.core.months import Month
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.pd.stored import Stored, rounded
+from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
+from credit_pipeline.models.tape.counts import Counts
+from credit_pipeline.models.tape.hazard import Hazard, fit_hazard
+from credit_pipeline.models.tape.inputs import INPUTS
+
+
+class TapeModel(Stored):
+    kind: Literal["tape"] = "tape"
+    format: Literal[1] = 1
+    known_by: date  # no later default or payoff entered the fit
+    borrower_years: int
+    defaulted_borrowers: int
+    grades: list[str]  # those that have an order, the best first
+    default: Hazard  # of a borrower, by its largest loan
+    payoff: Hazard | None = None  # of a loan that neither defaults nor falls due in the year
+    mix: dict[str, dict[str, float]] = Field(
+        {}
+    )  # each label's share of the borrowers in the last year's windows
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        for hazard in filter(None, (self.default, self.payoff)):
+            if unknown := hazard.effects.keys() - INPUTS.keys():
+                raise ValueError(f"There is no such input as {min(unknown)}")
+            for name, effects in hazard.effects.items():
+                if INPUTS[name].bands and effects.keys() != {*INPUTS[name].bands}:
+                    raise ValueError(f"The bands of {name} are not those of this release")
+            if not hazard.cycle:
+                raise ValueError("It has no effect of any year")
+        by_grade = self.default.effects.get("grade", {})
+        if lacking := {*self.grades} - by_grade.keys():
+            raise ValueError(f"It has no effect of the grade {min(lacking)}")
+        for better, worse in pairwise(self.grades):
+            if by_grade[worse] < by_grade[better]:
+                raise ValueError(f"The PD falls from the grade {better} to the worse grade {worse}")
+        return self
+
+    def text(self) -> str:
+        return json.dumps(self.model_dump(mode="json"), indent=1, ensure_ascii=False) + "\n"
+
+    def with_grades(self, grades: Iterable[str], rating_order: Sequence[str]) -> "TapeModel":
+        """A grade that is new since the fit takes the effect of the next worse one, or else of the worst."""
+        effects = self.default.effects.get("grade", {})
+        if not self.grades or not (new := {*grades} - effects.keys()):
+            return self
+        effect, added = effects[self.grades[-1]], {}
+        for grade in reversed(grade_order([*self.grades, *new], stated=rating_order).grades):
+            added[grade] = effect = effects.get(grade, effect)
+        default = self.default.model_copy(
+            update={"effects": self.default.effects | {"grade": effects | added}}
+        )
+        return self.model_copy(update={"default": default})
+
+
+def fit_default_model(
+    counts: Counts, year: int, *, rating_order: Sequence[str] = (), start: Hazard | None = None
+) -> TapeModel:
+    """The hazard of default, fitted on the windows that had ended by the end of a year of `counts`."""
+    rows = slice(counts.rows_until(year))
+    borrowers, defaults = counts.borrowers[rows], counts.defaults[rows]
+    weight = overlap_weight(counts, year)
+    grades = order_of_grades(counts, year, rating_order).grades
+    return TapeModel(
+        known_by=Month.numbered(counts.last_month + 12 * year).end,
+        borrower_years=round(weight * borrowers.sum()),
+        defaulted_borrowers=counts.defaulted_borrowers(year),
+        grades=list(grades),
+        default=fit_hazard(counts, borrowers, defaults, weight=weight, rising=rising(grades), start=start),
+    )
+
+
+def completed(model: TapeModel, counts: Counts, *, min_payoffs: float) -> TapeModel:
+    """The latest fit with the mix of its borrowers, and its hazard of payoff if there are payoffs enough."""
+    last = slice(counts.rows_until(int(counts.year[-1]) - 1), None)
+    mix = {}
+    for name in model.default.effects:
+        labels, borrowers = counts.labels(name, last), counts.borrowers[last]
+        shares = rounded(labels.totals(borrowers) / borrowers.sum())
+        mix[name] = {label: share for label, share in zip(labels.names, shares, strict=False) if share}
+    weight, payoff = overlap_weight(counts, 0), None
+    if min_payoffs <= weight * counts.payoffs.sum() < weight * counts.could_pay_off.sum():
+        payoff = fit_hazard(counts, counts.could_pay_off, counts.payoffs, weight=weight)
+    return model.model_copy(update={"mix": mix, "payoff": payoff})
+
+
+def overlap_weight(counts: Counts, year: int) -> float:
+    """A default is in up to twelve monthly windows. At this weight it counts once."""
+    return counts.defaulted_borrowers(year) / float(counts.defaults[: counts.rows_until(year)].sum())
+
+
+def order_of_grades(counts: Counts, year: int, rating_order: Sequence[str]) -> GradeOrder:
+    """Of the grades that borrowers had in the windows until that year."""
+    if not counts.profiles["grade"].names:
+        return GradeOrder()
+    rows, weight = slice(counts.rows_until(year)), overlap_weight(counts, year)
+    grades = counts.labels("grade", rows)
+    totals: Floats = (
+        weight * np.c_[grades.totals(counts.defaults[rows]), grades.totals(counts.borrowers[rows])]
+    )
+    records = {name: (bad, held) for name, (bad, held) in zip(grades.names, totals, strict=False) if held}
+    return grade_order(records, stated=rating_order, records=records)
+
+
+def rising(grades: Sequence[str]) -> dict[str, Sequence[str]]:
+    """The inputs along which the PD never falls."""
+    return {"grade": grades, "arrears": INPUTS["arrears"].bands}

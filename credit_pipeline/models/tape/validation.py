@@ -1,0 +1,215 @@
+"""The model fitted afresh as of each year, and how each fit ranked borrowers that it had not seen."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from credit_pipeline.models.arrays import Floats, Integers, sums
+from credit_pipeline.models.pd.power import Power
+from credit_pipeline.models.tape.counts import SEGMENT, Counts
+from credit_pipeline.models.tape.hazard import chance, fit_hazard
+from credit_pipeline.models.tape.model import TapeModel, fit_default_model, overlap_weight, rising
+
+TESTED_YEARS = 10  # the latest, which the walk-forward test covers
+ENOUGH_TESTED = 50  # defaults. With fewer in the walk-forward test, folds of borrowers judge the model.
+FOLDS = 3
+_SEGMENT_PRIOR = 2  # the defaults' worth by which a segment's rate leans on the book's
+_BINS = 1000
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Where each defaulter was ranked: the share of the survivors beside it that looked safer."""
+
+    places: Floats
+    defaulters: NDArray[np.uint64]
+    survivors: Floats  # how many are at each thousandth of that scale
+    weight: float = 1  # of each count, where windows overlap
+
+    @classmethod
+    def of(
+        cls, scores: Floats, survivors: Floats, default_rows: Integers, defaulters: NDArray[np.uint64]
+    ) -> "Ranking":
+        """Ties favour neither side."""
+        _, tie = np.unique(scores, return_inverse=True)
+        tied = sums(tie, survivors)
+        places = (tied.cumsum() - tied / 2) / tied.sum() if tied.any() else np.full(len(tied), 0.5)
+        return cls(places[tie[default_rows]], defaulters, sums(_bins(places), tied, _BINS))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Ranking"], weight: float = 1) -> "Ranking":
+        """Its accuracy ratio is the mean of theirs, weighted by their defaults."""
+        return cls(
+            np.concatenate([part.places for part in parts]),
+            np.concatenate([part.defaulters for part in parts]),
+            np.sum([part.survivors for part in parts], axis=0),
+            weight,
+        )
+
+    @property
+    def defaults(self) -> int:
+        return round(self.weight * len(self.places))
+
+    @property
+    def borrowers(self) -> int:
+        return round(self.weight * (len(self.places) + self.survivors.sum()))
+
+    @property
+    def accuracy_ratio(self) -> float:
+        return float(2 * self.places.mean() - 1)
+
+    @cached_property
+    def margin(self) -> float:
+        """Half a 95% interval (DeLong). A borrower's windows count as one draw."""
+        _, borrower = np.unique(self.defaulters, return_inverse=True)
+        errors = sums(borrower, self.places - self.places.mean()) / len(self.places)
+        # The survivors' part in the error is taken to be like the defaulters', for their number.
+        with_survivors = 1 + len(self.places) / max(self.survivors.sum(), 1)
+        return float(2 * 1.96 * np.sqrt((errors**2).sum() * with_survivors))
+
+    def tests(self) -> dict[str, float]:
+        """As `Power.tests`."""
+        bad = self.weight * np.bincount(_bins(self.places), minlength=_BINS).astype(float)
+        return Power(np.zeros(0, np.int64), np.zeros(0), bad, self.weight * self.survivors).tests()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The model beside the segment's rate, on the same borrowers."""
+
+    test: str  # walk_forward, or out_of_universe for folds of borrowers
+    model: Ranking
+    segment: Ranking
+    years: tuple[int, int]  # the first and the last that were tested
+
+    @property
+    def is_passed(self) -> bool:
+        """Whether the model ranks better than the segment's rate does, and clearly better than chance."""
+        ratio = self.model.accuracy_ratio
+        return ratio > self.segment.accuracy_ratio + 1e-9 and ratio > self.model.margin
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A fit against the 12 months that followed it."""
+
+    model: Ranking
+    segment: Ranking
+    long_run_defaults: float
+    current_defaults: float  # with the effect of the last year that the fit knew
+
+
+@dataclass(frozen=True)
+class YearlyFit:
+    year: int
+    model: TapeModel
+    trials: list[Trial]  # from what was known then. The last decides whether the model is used.
+    forecast: Forecast | None
+
+
+def walk_forward(counts: Counts, *, min_defaults: int, rating_order: Sequence[str] = ()) -> list[YearlyFit]:
+    """Fit the model as of each year's end, on nothing later, and test it on the next year.
+
+    Args:
+        counts: The history.
+        min_defaults: The fewest defaulted borrowers on which to fit.
+        rating_order: The lender's grades, the best first, if the settings state them.
+
+    Returns:
+        The fits in order of time. It is empty if even the whole history is too thin.
+    """
+    fits: list[YearlyFit] = []
+    for year in range(int(counts.year[0]), 1):
+        rows = slice(counts.rows_until(year))
+        survivors = counts.borrowers[rows].sum() - counts.defaults[rows].sum()
+        if min(counts.defaulted_borrowers(year), survivors) < min_defaults:
+            continue
+        start = fits[-1].model.default if fits else None
+        model = fit_default_model(counts, year, rating_order=rating_order, start=start)
+        trials = list(_forecasts_together(fits[-TESTED_YEARS:]))
+        if not trials or trials[0].model.defaults < ENOUGH_TESTED:
+            trials.append(_in_folds(counts, year, model))
+        fits.append(YearlyFit(year, model, trials, _forecast(counts, year, model)))
+    return fits
+
+
+def shuffled(counts: Counts, seed: int) -> Counts:
+    """The same history with each window's defaults dealt to its borrowers at random."""
+    rng, rows = np.random.default_rng(seed), []
+    windows = 2 * counts.year + counts.is_yearly
+    for window in np.unique(windows):
+        [inside] = np.nonzero(windows == window)
+        ends = counts.borrowers[inside].cumsum()
+        drawn = rng.choice(int(ends[-1]), int(counts.defaults[inside].sum()), replace=False)
+        rows.append(inside[np.searchsorted(ends, np.sort(drawn), side="right")])
+    default_rows = np.concatenate(rows)
+    defaults = np.bincount(default_rows, minlength=len(windows)).astype(float)
+    defaulters = np.arange(len(default_rows), dtype=np.uint64)
+    return replace(counts, defaults=defaults, default_rows=default_rows, defaulters=defaulters)
+
+
+def rank_rows(counts: Counts, rows: slice, scores: Floats) -> Ranking:
+    """Of a run of rows."""
+    inside = (rows.start <= counts.default_rows) & (counts.default_rows < rows.stop)
+    survivors = counts.borrowers[rows] - counts.defaults[rows]
+    return Ranking.of(scores, survivors, counts.default_rows[inside] - rows.start, counts.defaulters[inside])
+
+
+def _forecast(counts: Counts, year: int, model: TapeModel) -> Forecast | None:
+    """Only the yearly window is tested: the others began earlier, so the fit knew some of their defaults."""
+    known, end = counts.rows_until(year), counts.rows_until(year + 1)
+    rows = slice(end - int(counts.is_yearly[known:end].sum()), end)
+    if rows.start == rows.stop:
+        return None
+    scores, borrowers = model.default.score_rows(counts, rows), counts.borrowers[rows]
+    weight = overlap_weight(counts, year)
+    rates = _segment_rates(counts, weight * counts.borrowers[:known], weight * counts.defaults[:known])
+    return Forecast(
+        rank_rows(counts, rows, scores),
+        rank_rows(counts, rows, rates[counts.profile[rows]]),
+        float((borrowers * chance(scores)).sum()),
+        float((borrowers * chance(scores + model.default.cycle[-1])).sum()),
+    )
+
+
+def _forecasts_together(fits: Sequence[YearlyFit]) -> Iterator[Trial]:
+    tested = {fit.year + 1: fit.forecast for fit in fits if fit.forecast}
+    if any(each.model.defaults for each in tested.values()):
+        model = Ranking.joined([each.model for each in tested.values()])
+        segment = Ranking.joined([each.segment for each in tested.values()])
+        yield Trial("walk_forward", model, segment, (min(tested), max(tested)))
+
+
+def _in_folds(counts: Counts, year: int, model: TapeModel) -> Trial:
+    """Each defaulter is in one fold with all its windows. The survivors of each row are shared equally."""
+    size, weight = counts.rows_until(year), overlap_weight(counts, year)
+    rows, known = slice(size), counts.default_rows < size
+    default_rows, defaulters = counts.default_rows[known], counts.defaulters[known]
+    fold = np.unique(defaulters, return_inverse=True)[1] % FOLDS  # the hashes are in no telling order
+    survivors = (counts.borrowers[rows] - counts.defaults[rows]) / FOLDS
+    by_model, by_segment = [], []
+    for is_held in (fold == each for each in range(FOLDS)):
+        defaults = np.bincount(default_rows[~is_held], minlength=size).astype(float)
+        at_risk = (FOLDS - 1) * survivors + defaults
+        order, start = rising(model.grades), model.default
+        hazard = fit_hazard(counts, at_risk, defaults, weight=weight, rising=order, start=start)
+        rates = _segment_rates(counts, weight * at_risk, weight * defaults)[counts.profile[rows]]
+        for rankings, scores in (by_model, hazard.score_rows(counts, rows)), (by_segment, rates):
+            rankings.append(Ranking.of(scores, survivors, default_rows[is_held], defaulters[is_held]))
+    both = (Ranking.joined(rankings, weight) for rankings in (by_model, by_segment))
+    return Trial("out_of_universe", next(both), next(both), (int(counts.year[0]), year))
+
+
+def _segment_rates(counts: Counts, at_risk: Floats, defaults: Floats) -> Floats:
+    """For each profile, its segment's default rate in the first rows."""
+    segments = counts.labels(SEGMENT, slice(len(at_risk)))
+    prior = _SEGMENT_PRIOR * at_risk.sum() / defaults.sum()
+    rates = (segments.totals(defaults) + _SEGMENT_PRIOR) / (segments.totals(at_risk) + prior)
+    return rates[counts.profiles[SEGMENT].codes]
+
+
+def _bins(places: Floats) -> Integers:
+    return np.minimum((places * _BINS).astype(np.int64), _BINS - 1)
