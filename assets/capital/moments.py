@@ -16,13 +16,14 @@ from credit_pipeline.portfolio.options import simulation_options
 from credit_pipeline.settings.capital import CapitalSettings, SimulationSettings
 from credit_pipeline.warehouse.database import Database, Table
 
-_TOO_LUMPY = "The loss moves in a few large steps, so its levels do not fix the moments that are left out."
+_TOO_LUMPY = "The moments that are left out turn on rare, very large losses, which its levels do not fix."
 
 
 @monthly_asset(group="capital")
 def loss_moments(
     db: Database,
     capital: Table,
+    predictive_capital: Table,
     borrower_terms: Table,
     correlations: Table,
     correlation_cycle: Table,
@@ -46,7 +47,11 @@ def loss_moments(
 def _by_model(db: Database) -> Iterator[dict[str, Any]]:
     for row in db.rows("""
         SELECT
-            model, CAST(min(expected_loss) AS DOUBLE) AS mean,
+            model,
+            CASE model
+                WHEN 'predictive' THEN (SELECT mean_loss FROM predictive_outlook)
+                ELSE CAST(min(expected_loss) AS DOUBLE)
+            END AS mean,
             list([d.confidence, d.var, d.expected_shortfall] ORDER BY d.confidence) AS levels
         FROM loss_distribution AS d JOIN capital USING (model)
         GROUP BY model HAVING count(d.expected_shortfall) = count(*) ORDER BY model

@@ -46,6 +46,7 @@ def attribution(
     defaults: Table,
     correlations_in_use: Table,
     factor_correlations: Table,
+    predictive_capital: Table,
     earlier: Earlier,
     settings: Settings,
     month: Month,
@@ -93,7 +94,7 @@ def _market_tables(settings: Settings) -> tuple[str, ...]:
 @monthly_asset(
     group="report",
     also=("reverse_stress",),
-    settings=(*_book.READS, "lgd", "stress"),
+    settings=(*_book.READS, "lgd", "stress", "headline"),
     also_reads=_market_tables,
 )
 def stress(
@@ -103,6 +104,7 @@ def stress(
     exposures: Table,
     correlations_in_use: Table,
     factor_correlations: Table,
+    predictive_capital: Table,
     loan_segments: Table,
     default_counts: Table,
     segment_lgd: Table,

@@ -171,10 +171,10 @@ def _reach(book: Book, members: Flags | None) -> Floats | float:
 
 
 def _more_correlated(book: Book, times: Floats, remarks: list[str]) -> Book:
-    if np.isnan(book.overall):
+    if np.isnan(book.overall) and book.settings.headline.economic != "predictive":
         remarks.append("No correlation is estimated, and the regulator’s own cannot be shocked.")
         return book
-    highest = np.maximum(book.estimate, book.correlation("boosted"))
+    highest = np.fmax(book.estimate, book.correlation("boosted"))
     if held := int(((times != 1) & (highest * times > HIGHEST_SHOCKED)).sum()):
         remarks.append(f"{counted(held, 'borrower')} with a correlation held at {HIGHEST_SHOCKED:.0%}.")
     return replace(book, correlation_times=times)
