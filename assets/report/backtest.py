@@ -1,6 +1,7 @@
 """Each past year of the book, against a forecast from what was known at its start."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation.estimates import reestimate, why_none
+from credit_pipeline.models.predictive.outlook import Outlook
+from credit_pipeline.models.segments.credible_pds import past_credible_pds
 from credit_pipeline.models.segments.rates import long_run_pds
 from credit_pipeline.portfolio.backtest import FEWEST_YEARS, judge_year
+from credit_pipeline.portfolio.outlook import past_outlook
 from credit_pipeline.portfolio.past_books import Calibration, Columns, past_year, with_offers
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.portfolio.tape_pds import replayed_pds
@@ -117,15 +121,16 @@ def _years(
                     pds = by_tape.get((start, Month.parse(until)))
                     offered = loans if pds is None else with_offers(loans, pds, order.index(TAPE))
                     label = {"period": str(start.plus(12)), "calibration": calibration}
-                    yield from _judged(offered, known[until], settings, label)
+                    outlook = past_outlook(db, counts, until=until, start=start)
+                    yield from _judged(offered, known[until], outlook, settings, label)
 
 
 def _judged(
-    loans: Columns, known: Calibration, settings: Settings, label: dict[str, str]
+    loans: Columns, known: Calibration, outlook: Outlook, settings: Settings, label: dict[str, str]
 ) -> Iterator[dict[str, Any]]:
     if year := past_year(loans, known, settings):
-        regulatory = settings.headline.regulatory
-        for row in judge_year(year.book, defaults=year.defaults, loss=year.loss, regulatory=regulatory):
+        book, regulatory = replace(year.book, outlook=outlook), settings.headline.regulatory
+        for row in judge_year(book, defaults=year.defaults, loss=year.loss, regulatory=regulatory):
             yield row | label | {"unresolved": year.unresolved, "lgd_source": year.lgd_source}
 
 
@@ -171,6 +176,8 @@ def _segment_rates(db: Database, counts: DataFrame, cutoffs: list[str], settings
         "AS parent_segment) FROM all_counts JOIN cutoffs ON period <= until",
     )
     pooled = db.make("segments/pooled_counts", counts=known).frame()
+    if settings.thin.method == "credibility":
+        return db.load("segment_rates", past_credible_pds(pooled, stated=settings.rating_order))
     return db.load("segment_rates", long_run_pds(pooled, min_obligors=settings.thin.min_obligors))
 
 
@@ -208,6 +215,7 @@ def _calibrations(
             correlation=float(correlation) if correlation < 1 else np.nan,
             lgd=lgds.get(until, settings.lgd.fallback),
             lgd_source="book" if until in lgds else "fallback",
+            periods=len(history[0]),
         )
 
 

@@ -10,7 +10,7 @@ from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.report.sections.book import SOURCES
 from credit_pipeline.report.wording import decimal, money, percent
 from credit_pipeline.settings.capital import HEADLINES
-from credit_pipeline.settings.pd_sources import OVERRIDE
+from credit_pipeline.settings.pd_sources import OVERRIDE, TAPE
 from credit_pipeline.sources.reading.delivery import row_in_words
 
 Row = dict[str, Any]
@@ -20,6 +20,7 @@ def print_explanation(found: Row) -> None:
     parts = {
         "Capital": _capital,
         "PD": _pd,
+        "Model of the tape": _tape,
         "Loans": _loans,
         "Customer files and lookups": _descriptions,
         "Collateral": _collateral,
@@ -67,7 +68,7 @@ def _pd(found: Row) -> Iterator[str]:
     if pd := found["pd"]:
         source, basis = pd["pd_source"], pd["pd_basis"]
         named = "the whole book" if basis == "all: all" else basis
-        detail = f" ({named})" if basis and source != OVERRIDE.name else ""
+        detail = f" ({named})" if basis and source not in (OVERRIDE.name, TAPE.name) else ""
         yield f"{percent(pd['pd'], 3)}. {pd['source_title']}{detail}."
         if pd["pd_before_override"] is not None:
             yield f"Without it, {percent(pd['pd_before_override'], 3)} from the source {basis}."
@@ -75,6 +76,11 @@ def _pd(found: Row) -> Iterator[str]:
             counts = f"{counted(pd['defaults'], 'default')} in {pd['obligors']:,} borrower-years"
             takes = {"parent": ", so takes its parent's rate", "upper_bound": ", so takes an upper bound"}
             yield f"The segment has {counts}{takes.get(pd['basis'], '')}."
+        if pd["basis"] in ("weighted", "in_order"):
+            weight, prior = percent(pd["own_weight"], 0), percent(pd["prior_pd"], 3)
+            yield f"Its own rate has a weight of {weight}. The rest is on the wider book's {prior} for it."
+        if pd["basis"] == "in_order":
+            yield "It is then pooled with a neighbouring grade, to keep them in order."
         for loan in found["loans"]:
             own_pd = source == "lender" and pd["pd"] == loan["lender_pd"]
             if own_pd or (source == "rating_scale" and basis == loan["rating"]):
@@ -85,6 +91,30 @@ def _pd(found: Row) -> Iterator[str]:
         kept = f", which kept the borrower in default until {until}" if until else ""
         day = row["default_date"] or "an unknown day"
         yield f"The loan {row['loan_id']} defaulted on {day} ({row['cause']}){kept}."
+
+
+def _tape(found: Row) -> Iterator[str]:
+    if not (row := found["tape"]):
+        return
+    long_run, current = percent(row["pd"], 3), percent(row["current_pd"], 3)
+    yield f"{long_run} in an average year, and {current} at today's point in the credit cycle."
+    if (found["pd"] or {}).get("pd_source") != TAPE.name:
+        why = "another source comes first" if row["gives_pds"] else "the model has not passed its test"
+        yield f"That is not the PD in the book, since {why}."
+    loan = f"its largest loan, {row['loan_id']}" if found["loans"][1:] else f"the loan {row['loan_id']}"
+    model = "pinned model" if row["pinned"] else "model"
+    yield f"It goes by {loan}, and the {model} of {row['known_by']}."
+    slight = []
+    for each in found["tape_effects"]:
+        if (times := each["times"]) >= 2:
+            yield f"- {each['title']}: {each['label']}. That makes it {decimal(times, 1)} times as high."
+        elif abs(times - 1) >= 0.05:
+            moves = "raises" if times > 1 else "lowers"
+            yield f"- {each['title']}: {each['label']}. That {moves} it by {percent(abs(times - 1), 0)}."
+        else:
+            slight.append(f"{each['title'].lower()} ({each['label'] or 'not given'})")
+    if slight:
+        yield f"- Little or no effect: {', '.join(slight)}."
 
 
 def _loans(found: Row) -> Iterator[str]:
@@ -135,6 +165,8 @@ def _postings(found: Row) -> Iterator[str]:
 
 def _correlation(found: Row) -> Iterator[str]:
     if row := found["correlation"]:
+        if (predictive := row["predictive_correlation"]) is not None and not row["overridden"]:
+            yield f"{percent(predictive)} in the predictive model, by the prior and the book's history."
         if row["overridden"]:
             yield f"{percent(row['asset_correlation'])}, calibrated and boosted. An override."
         elif row["asset_correlation"] is not None:

@@ -9,6 +9,7 @@ from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import levels
+from credit_pipeline.portfolio.tape_pds import borrower_effects
 from credit_pipeline.sources.kinds import kind_named
 from credit_pipeline.sources.side_files.borrowers import joins, loan_code
 from credit_pipeline.warehouse.database import Database
@@ -21,7 +22,8 @@ _TABLES = (
     *("market_pd", "prices_provenance", "borrower_overrides", "override_status", "overrides_provenance"),
     *("joined_columns", "borrowers", "borrowers_provenance", "lookups", "lookups_provenance"),
     *("collateral", "collateral_provenance", "postings", "postings_provenance"),
-    *("loan_cover", "collateral_allocation", "lgd_by_cover", "workouts"),
+    *("loan_cover", "collateral_allocation", "lgd_by_cover", "workouts", "predictive_capital"),
+    *("loan_sources", "tape_model", "tape_pd"),
 )
 
 Row = dict[str, Any]
@@ -49,6 +51,8 @@ class Explanation:
     cover: DataFrame  # of each open loan, with the two points of lgd_by_cover that it lies between
     allocation: DataFrame  # each open loan's part of each item
     workouts: DataFrame
+    tape: Row | None  # by the model of the tape
+    tape_effects: DataFrame  # how many times each of its inputs multiplies that PD, the strongest first
 
 
 def explain(month: PublishedMonth, borrower: str) -> Explanation:
@@ -84,9 +88,13 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
     lgd_levels = f"[{', '.join(map(literal, levels(settings.lgd.segmentation)))}]"
     db.view("own_loans", f"FROM loans WHERE {own} AND coalesce(as_of_date = DATE '{month_end}', true)")
     pd = one(f"""
-        SELECT own.* EXCLUDE (borrower_id), s.defaults, s.obligors, s.periods, s.basis
+        SELECT own.* EXCLUDE (borrower_id), s.defaults, s.obligors, s.periods, s.basis, own_weight, prior_pd
         FROM (FROM borrower_pd WHERE {own}) AS own
         LEFT JOIN segment_pd AS s ON pd_source = 'segment' AND pd_basis = segmentation || ': ' || segment
+    """)
+    tape = one(f"""
+        SELECT loan_id, pd, current_pd, known_by, pinned, gives_pds
+        FROM (FROM tape_pd WHERE {own} AND is_largest), (FROM tape_model WHERE in_force)
     """)
     return Explanation(
         borrower_id=borrower,
@@ -113,7 +121,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
                     list_position({lgd_levels}, segmentation)
                 ) AS lgd_segment
                 FROM loan_segments JOIN segment_lgd USING (segmentation, segment)
-                WHERE {own} AND basis = 'own' AND segmentation IN {lgd_levels}
+                WHERE {own} AND basis <> 'parent' AND segmentation IN {lgd_levels}
                 GROUP BY loan_id
             ) USING (loan_id)
             ORDER BY loan_id
@@ -125,7 +133,8 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
         correlation=one(f"""
             SELECT
                 basel_correlation, own.asset_correlation, own.boosted_correlation, own.overridden,
-                segmentation, segment, method
+                segmentation, segment, method,
+                (SELECT min(asset_correlation) FROM predictive_capital WHERE {own}) AS predictive_correlation
             FROM (FROM borrower_terms WHERE {own})
             LEFT JOIN (FROM borrower_correlations WHERE role = 'book') AS own USING (borrower_id)
             LEFT JOIN (SELECT segmentation, segment, method FROM correlations_in_use)
@@ -199,6 +208,8 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
         """),
         allocation=table("FROM collateral_allocation SEMI JOIN own_loans USING (loan_id) ORDER BY ALL"),
         workouts=table(f"SELECT * EXCLUDE (borrower_id) FROM workouts WHERE {own} ORDER BY ALL"),
+        tape=tape,
+        tape_effects=borrower_effects(db, settings, Month.of(month_end), borrower),
     )
 
 

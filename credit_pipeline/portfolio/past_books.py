@@ -10,6 +10,7 @@ from pandas import Series
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR
+from credit_pipeline.models.correlation.matching import matched_correlation
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.settings.project import Settings
 
@@ -25,6 +26,7 @@ class Calibration:
     correlation: float  # NaN if there was no estimate
     lgd: float
     lgd_source: str
+    periods: int = 0  # the years behind the correlation
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,10 @@ def past_year(loans: Columns, known: Calibration, settings: Settings) -> PastYea
         loans, pd = {name: column[rows] for name, column in loans.items()}, pd[is_kept]
     firsts, owner = _owners(loans)
     lacks_lgd, is_unresolved = np.isnan(loans["lgd"]), ~np.isnan(loans["unresolved"])
-    lgd, estimate = np.where(lacks_lgd, known.lgd, loans["lgd"]), np.full(len(pd), known.correlation)
+    correlation, method = known.correlation, settings.correlation.method
+    if settings.correlation.matched and not np.isnan(correlation):
+        correlation = matched_correlation(correlation, pd, method=method, periods=known.periods)
+    lgd, estimate = np.where(lacks_lgd, known.lgd, loans["lgd"]), np.full(len(pd), correlation)
     book = Book(
         owner=owner,
         exposure=loans["exposure"],
@@ -65,7 +70,7 @@ def past_year(loans: Columns, known: Calibration, settings: Settings) -> PastYea
         is_fixed=np.zeros(len(pd), bool),
         correlation_times=np.ones(len(pd)),
         sector=np.zeros(len(pd), np.int64),
-        overall=known.correlation,
+        overall=correlation,
         matrix=ONE_SECTOR.matrix,
         settings=settings,
     )

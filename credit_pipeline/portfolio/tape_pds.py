@@ -1,23 +1,37 @@
-"""What is asked of a month's stored tape model: the hazards of its loans, and the PDs of proposed ones."""
+"""What is asked of a month's stored tape model: its loans' hazards, and past, explained and proposed PDs."""
 
 import json
+import math
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
-from pandas import Series
+from pandas import DataFrame, Series, isna, to_numeric
 
 from credit_pipeline.core.documents import validate
+from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.tape.ahead import LoanHazards
 from credit_pipeline.models.tape.hazard import chance
-from credit_pipeline.models.tape.inputs import UNKNOWN
+from credit_pipeline.models.tape.inputs import INPUTS, UNKNOWN, Labels
 from credit_pipeline.models.tape.model import TapeModel
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.settings.pd import TapeSettings
-from credit_pipeline.warehouse.database import Table
+from credit_pipeline.settings.project import Settings
+from credit_pipeline.warehouse.database import Database, Table
+
+#: The inputs that a proposed loan can state, and the column of each.
+PROPOSED_INPUTS = {
+    "grade": "rating",
+    "product": "product",
+    "size": "size",
+    "industry": "industry",
+    "region": "state",
+}
 
 
 def read_tape_model(text: str, label: str) -> TapeModel:
@@ -79,6 +93,73 @@ def replayed_pds(
                 scores = model.with_grades(inputs["grade"].names, tape.rating_order).default.score(inputs)
                 found[month, until] = Series(chance(scores), book.borrower[book.is_largest])
     return found
+
+
+def borrower_effects(db: Database, settings: Settings, month: Month, borrower: str) -> DataFrame:
+    """For each input of the model in force: the borrower's label, and the times that it multiplies the PD.
+
+    The times are those of the default intensity, which is all but the PD while that is small.
+    """
+    own, rows = f"borrower_id = {literal(borrower)}", []
+    if db.table("tape_pd").count(own) and (model := model_in_force(db.table("tape_model"))):
+        _, loans = Tape(db, settings.segments, settings.rating_order).performing(month, own)
+        hazard = model.with_grades(loans.inputs["grade"].names, settings.rating_order).default
+        for name in hazard.effects:
+            labels = loans.inputs[name].take(loans.is_largest)
+            rows.append((name, INPUTS[name].title, labels.name(0), math.exp(hazard.effect(name, labels)[0])))
+    rows.sort(key=lambda row: -abs(math.log(row[-1])))
+    return DataFrame(rows, columns=["input", "title", "label", "times"])
+
+
+def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tuple[DataFrame, list[str]]:
+    """Proposed loans with the tape model's PD where they have none, and what the user must be told.
+
+    A new loan seldom defaults in its first year, so it takes the mean of its yearly PDs until maturity. An
+    input that is not given is averaged over the book's borrowers. A model that gives no PDs fills none.
+
+    Args:
+        db: It has the tables tape_model and book.
+        proposed: With `exposure`, and any of `pd`, `maturity_years` and `PROPOSED_INPUTS`.
+    """
+    given = proposed.reindex(columns=["pd", "exposure", "maturity_years", *PROPOSED_INPUTS.values()])
+    fits, is_lacking = db.table("tape_model"), given.pd.isna().to_numpy()
+    if (
+        not is_lacking.any()
+        or not fits.count("in_force AND gives_pds")
+        or not (model := model_in_force(fits))
+    ):
+        return proposed, []
+    rows = given[is_lacking]
+    amounts, years = (to_numeric(rows[name], errors="coerce").to_numpy(float) for name in given.columns[1:3])
+    inputs = {
+        name: Labels.of(None if isna(label) else str(label) for label in rows[column])
+        for name, column in PROPOSED_INPUTS.items()
+    }
+    none = np.zeros(len(rows))
+    inputs |= {name: INPUTS[name].banded(none) for name in ("age", "arrears")}
+    inputs["amount"] = INPUTS["amount"].banded(amounts)
+    model = model.with_grades(inputs["grade"].names, settings.rating_order)
+    hazards, averaged = LoanHazards.of(model, inputs, 0), []
+    score = hazards.score.copy()
+    for name, column in PROPOSED_INPUTS.items():
+        effects, mix = model.default.effects.get(name, {}), model.mix.get(name, {})
+        is_unknown = ~inputs[name].look_up(dict.fromkeys(effects, True), False)
+        if mix and is_unknown.any():
+            times = [math.exp(effects.get(label, 0)) for label in mix]
+            score[is_unknown] += math.log(np.average(times, weights=list(mix.values())))
+            averaged.append(column)
+    usual = db.table("book").value("median(maturity_years)") or 1.0
+    pds = replace(hazards, score=score).yearly_pd_over(np.where(np.isnan(years), usual, years).clip(1, 100))
+
+    which = f"The PD of {pds[0]:.3%}" if len(proposed) == 1 else f"The PD of {counted(len(pds), 'loan')}"
+    notes = [f"{which} is from the model of the tape: the mean of a new loan's yearly PDs until maturity."]
+    if np.isnan(years).any():
+        notes.append(f"With no maturity given, that is over {max(usual, 1):.1f} years, the book's median.")
+    if averaged:
+        notes.append(f"Not given, or new to the model, so averaged over the book: {', '.join(averaged)}.")
+    filled = given.pd.to_numpy(copy=True)
+    filled[is_lacking] = pds
+    return proposed.assign(pd=filled), notes
 
 
 def _score(chances: Floats) -> Floats:
