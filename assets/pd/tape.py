@@ -39,7 +39,7 @@ def tape_model(
     notes: Notes,
 ) -> Table | None:
     if TAPE not in settings.pd.sources or not loans.count():
-        notes.empty("no_tape_model_asked", "pd.order does not name tape, or there are no loans.")
+        notes.empty("no_tape_model_asked", "The tape is not among the sources of PD, or there are no loans.")
         return None
     # Until the history is enough for a first fit, there is a try in every month.
     for day in dict.fromkeys((settings.tape.last_refit(month), month)):

@@ -71,9 +71,9 @@ def demo_settings(seed: int) -> Settings:
             "segments": {
                 "segmentations": ["rating", "size", "industry", "state", "secured", "rating x size"]
             },
-            "pd": {"segmentation": "rating"},
             "statements": {"walk_forward_years": 5},
             **FOR_NEW_PROJECTS,
+            "pd": {"segmentation": "rating", **FOR_NEW_PROJECTS["pd"]},
             "correlation": {"segmentation": "rating x size", **FOR_NEW_PROJECTS["correlation"]},
             "lgd": {"segmentation": "secured", **FOR_NEW_PROJECTS["lgd"]},
         }

@@ -7,12 +7,13 @@ from pydantic import AfterValidator, Field
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.settings.pd_sources import PD_SOURCES, PdSource, own_source, pd_source
+from credit_pipeline.settings.pd_sources import PD_SOURCES, TAPE, PdSource, own_source, pd_source
 from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.values import Fraction, OpenFraction, Segmentation, rising
 
 _NAMES = tuple(source.name for source in PD_SOURCES)
 _DEFAULT_ORDER = tuple(source.name for source in PD_SOURCES if source.in_default_order)
+_WITH_TAPE = tuple(source.name for source in PD_SOURCES if source.in_default_order or source == TAPE)
 
 
 def _last_refit(month: Month, every: int) -> Month:
@@ -29,6 +30,10 @@ class PdSettings(Section):
         f"The others are {', '.join(name for name in _NAMES if name not in _DEFAULT_ORDER)}, "
         "and any table of your own with borrower_id and pd.",
     )
+    use_tape: bool = Field(
+        default=False,
+        description="Whether an order of null has tape, the model of the loan tape, before segment.",
+    )
     rating_scale: dict[str, Fraction] = Field(
         default={}, description="The PD of each rating: {A: 0.005, B: 0.02}."
     )
@@ -39,7 +44,8 @@ class PdSettings(Section):
     @property
     def sources(self) -> list[PdSource]:
         """Those to try, in turn, each once."""
-        return [self.source(name) for name in dict.fromkeys(self.order or _DEFAULT_ORDER)]
+        default = _WITH_TAPE if self.use_tape else _DEFAULT_ORDER
+        return [self.source(name) for name in dict.fromkeys(self.order or default)]
 
     @property
     def own_sources(self) -> list[str]:
@@ -51,7 +57,7 @@ class PdSettings(Section):
 
 
 class TapeSettings(Section):
-    """The PD model from the loan tape. It is fitted only if pd.order names tape."""
+    """The PD model from the loan tape. It is fitted only where tape is among the sources of PD."""
 
     pinned_model: str | None = Field(
         default=None,

@@ -110,7 +110,11 @@ PD_SOURCES = (
 OVERRIDE = PdSource("override", "An override", Offers("borrower_overrides", "value", where="field = 'pd'"))
 
 #: The settings that can move a borrower from one source to another.
-CHOICE_FED_BY = ("pd.order", *(name for source in PD_SOURCES for name in source.coverage_settings))
+CHOICE_FED_BY = (
+    "pd.order",
+    "pd.use_tape",
+    *(name for source in PD_SOURCES for name in source.coverage_settings),
+)
 
 
 def own_source(table: str) -> PdSource:

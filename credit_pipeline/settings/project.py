@@ -41,6 +41,7 @@ from credit_pipeline.settings.values import (
 FOR_NEW_PROJECTS: dict[str, dict[str, Any]] = {
     "lgd": {"method": "workout"},
     "thin": {"method": "credibility"},
+    "pd": {"use_tape": True},
     "correlation": {"method": "likelihood", "matched": True},
     "headline": {"economic": "simulation"},
 }
