@@ -111,6 +111,11 @@ def borrower_effects(db: Database, settings: Settings, month: Month, borrower: s
     return DataFrame(rows, columns=["input", "title", "label", "times"])
 
 
+def gives_pds(db: Database) -> bool:
+    """Whether the month's model does."""
+    return bool(db.table("tape_model").count("in_force AND gives_pds"))
+
+
 def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tuple[DataFrame, list[str]]:
     """Proposed loans with the tape model's PD where they have none, and what the user must be told.
 
@@ -119,16 +124,23 @@ def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tupl
 
     Args:
         db: It has the tables tape_model and book.
-        proposed: With `exposure`, and any of `pd`, `maturity_years` and `PROPOSED_INPUTS`.
+        proposed: With `exposure`, and any of `pd`, `borrower_id`, `maturity_years` and `PROPOSED_INPUTS`.
     """
     given = proposed.reindex(columns=["pd", "exposure", "maturity_years", *PROPOSED_INPUTS.values()])
-    fits, is_lacking = db.table("tape_model"), given.pd.isna().to_numpy()
-    if (
-        not is_lacking.any()
-        or not fits.count("in_force AND gives_pds")
-        or not (model := model_in_force(fits))
-    ):
+    is_lacking = given.pd.isna().to_numpy()
+    if not is_lacking.any() or not gives_pds(db) or not (model := model_in_force(db.table("tape_model"))):
         return proposed, []
+    filled, notes = given.pd.to_numpy(copy=True), []
+    if "borrower_id" in proposed:
+        held = dict(db.connection.execute("SELECT borrower_id, max(pd) FROM book GROUP BY ALL").fetchall())
+        own = proposed.borrower_id.astype(str).map(held).to_numpy(float)
+        if (is_held := is_lacking & ~np.isnan(own)).any():
+            filled[is_held], is_lacking = own[is_held], is_lacking & ~is_held
+            notes.append(
+                f"{counted(int(is_held.sum()), 'loan')} with no PD given the borrower's in the book."
+            )
+        if not is_lacking.any():
+            return proposed.assign(pd=filled), notes
     rows = given[is_lacking]
     amounts, years = (to_numeric(rows[name], errors="coerce").to_numpy(float) for name in given.columns[1:3])
     inputs = {
@@ -152,12 +164,11 @@ def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tupl
     pds = replace(hazards, score=score).yearly_pd_over(np.where(np.isnan(years), usual, years).clip(1, 100))
 
     which = f"The PD of {pds[0]:.3%}" if len(proposed) == 1 else f"The PD of {counted(len(pds), 'loan')}"
-    notes = [f"{which} is from the model of the tape: the mean of a new loan's yearly PDs until maturity."]
+    notes.append(f"{which} is from the model of the tape: a new loan's mean yearly PD until maturity.")
     if np.isnan(years).any():
         notes.append(f"With no maturity given, that is over {max(usual, 1):.1f} years, the book's median.")
     if averaged:
         notes.append(f"Not given, or new to the model, so averaged over the book: {', '.join(averaged)}.")
-    filled = given.pd.to_numpy(copy=True)
     filled[is_lacking] = pds
     return proposed.assign(pd=filled), notes
 
