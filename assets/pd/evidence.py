@@ -9,10 +9,12 @@ from credit_pipeline.warehouse.database import Database, Table
 def pd_validation(
     db: Database,
     statement_validation: Table,
+    graded_cohorts: Table,
     tape_model: Table,
 ) -> Table:
     parts = [
         statement_validation,
+        db.table("lender_validation"),
         db.table("tape_validation"),
     ]
     return _gathered(db, "pd_validation", parts)

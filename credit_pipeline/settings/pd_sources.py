@@ -29,6 +29,7 @@ class PdSource:
     coverage_settings: tuple[str, ...] = ()  # those that can change which borrowers it has a PD for
     value_settings: tuple[str, ...] = ()  # those that can change only the PDs
     by_segment: bool = False  # whether it also follows the segments of pd.segmentation, and their history
+    tested_as: str | None = None  # its `model` in pd_validation and pd_monitoring, if that is not its name
 
     @property
     def fed_by(self) -> tuple[str, ...]:
@@ -87,6 +88,7 @@ PD_SOURCES = (
         Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'"),
         in_default_order=True,
         coverage_settings=_MARKET_FIT,
+        tested_as="distance_to_default",
     ),
     PdSource(
         "statements",
@@ -95,6 +97,7 @@ PD_SOURCES = (
         in_default_order=True,
         coverage_settings=_FIT,
         value_settings=("statements.pinned_model", "statements.central_tendency"),
+        tested_as="scorecard",
     ),
     PdSource(
         "private_firm",

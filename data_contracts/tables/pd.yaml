@@ -404,6 +404,54 @@ schema:
       statements and tested on the rest.
     properties: *validation
 
+  - name: lender_validation
+    description: >-
+      The row of pd_validation for the lender's own PDs, or else its grades. Its test is walk_forward, or undated if
+      they are a life tape's latest, which may flatter them.
+    properties: *validation
+
+  - name: graded_cohorts
+    description: The last 12 yearly cohorts and today's borrowers, counted by the lender's own grade and PD.
+    properties:
+      - name: period
+        description: The last month of the cohort's year. That of today's borrowers is a year ahead.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: rating
+        description: The grade of the borrower's largest loan at the start, or unknown.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: pd
+        description: The highest of the lender's PDs on its loans then, to three digits.
+        logicalType: number
+        physicalType: DOUBLE
+        primaryKey: true
+      - name: obligors
+        description: The borrowers performing at the start.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: defaults
+        description: Those who defaulted in the year. Empty for today's.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: rating_basis
+        description: >-
+          When the grades date from. It is dated for the cohort's start, origination, latest for a life tape's, or
+          rewritten where those were plainly changed after default.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: pd_basis
+        description: The same for the PDs.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+
   - name: pd_power_curves
     description: The power curves of the scorecard, the challenger and NI/A − L/A.
     properties:

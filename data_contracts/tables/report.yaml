@@ -320,10 +320,9 @@ schema:
         physicalType: DECIMAL(38,4)
         required: true
       - name: value
-        description: The PD now, the share of the expected shortfall, or the share of exposure.
+        description: The PD now, the share of the expected shortfall, or the share of exposure. Empty for a total.
         logicalType: number
         physicalType: DOUBLE
-        required: true
       - name: reference
         description: The PD last month, the share of exposure, or the limit.
         logicalType: number
@@ -348,6 +347,93 @@ schema:
         description: The same last month, if that month is published.
         logicalType: string
         physicalType: VARCHAR
+
+  - name: validation_tests
+    description: The verdict on each source of PD and of LGD, and on the lender's grades, with the tests behind it.
+    properties:
+      - name: place
+        description: The order in which to read them.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: subject
+        description: grades, pd or lgd.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: source
+        description: The pd_source or the lgd_source, or lender for the grades.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: test
+        description: >-
+          overall for the verdict on the source. The tests are power, power_change, order, concentration, stability,
+          migration, calibration, calibration_by_grade, monitoring, lgd and lgd_change. The rows share and
+          default_rate only describe a grade.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: grade
+        description: The grade, the range of PD or the segment. Empty for all together.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: verdict
+        description: passed, watch, failed, not_tested, or unproven for a pass on evidence that may flatter.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: finding
+        description: What was found, in words.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: exposure
+        description: The exposure that takes its PD or its LGD from the source.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: exposure_share
+        description: That over the book's.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: observations
+        description: The borrower-years, borrowers, statements or workouts in the test.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: defaults
+        description: The defaults among them.
+        logicalType: integer
+        physicalType: BIGINT
+      - name: value
+        description: >-
+          The accuracy ratio, the default rate, the index, the share that changed grade, the share of borrowers or
+          the realised LGD.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: lower
+        description: The lower end of its 95% interval. For migration, the bandwidth of the upgrades.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: upper
+        description: The upper end. For migration, the bandwidth of the downgrades.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: reference
+        description: What it is held against, which is the PD, the LGD, the earlier value or the limit.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: p_value
+        description: The one-sided p-value behind the verdict. Low is bad.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: plain_p_value
+        description: >-
+          That of the ECB's own test, which is Jeffreys's with no correlation, or the LGD's with no weights.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: asset_correlation
+        description: What the tests of calibration allow for.
+        logicalType: number
+        physicalType: DOUBLE
 
   - name: backtest
     description: Each past year's defaults and loss, beside the forecast from what was known at its start.
