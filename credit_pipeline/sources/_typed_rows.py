@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import compress
 
 import duckdb
 
@@ -16,6 +17,12 @@ from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.survey import Parser
 from credit_pipeline.sources.reading.values import parse_columns
 from credit_pipeline.sources.rules import Rule, expression, unreadable
+
+_NO_FAILURES = """
+    SELECT NULL::BIGINT AS _row, '' AS rule, '' AS action, '' AS field, '' AS column_name, '' AS value,
+        '' AS reason, NULL::DATE AS dated
+    LIMIT 0
+"""
 
 
 class TypedRows:
@@ -72,6 +79,10 @@ class TypedRows:
                 f"{contract.label}: an expression or rule cannot be run on {cells.label}.\n{reason}"
             ) from None
         self._mark_repeats(connection)
+        # Most rules hold in every row, and would only make the later queries slow to plan.
+        any_fails = ", ".join(f"bool_or({flag})" for flag in self._flags.values())
+        [failed] = connection.execute(f"SELECT {any_fails} FROM held").fetchall()
+        self._flags = dict(compress(self._flags.items(), failed))
 
     @property
     def rows(self) -> str:
@@ -90,11 +101,15 @@ class TypedRows:
     @property
     def failures(self) -> str:
         """Each failure that decided a row's state, and each one in a kept row."""
+        if not self._flags:
+            return _NO_FAILURES
         entries = ", ".join(
             f"CASE WHEN {flag} THEN {self._failure(rule)} END" for rule, flag in self._flags.items()
         )
         cells = ", ".join(
-            f"{identifier(header)} AS {identifier(f'{name} cell')}" for name, header in self._headers.items()
+            f"{identifier(header)} AS {identifier(f'{name} cell')}"
+            for name, header in self._headers.items()
+            if any(rule.column == name for rule in self._flags)
         )
         return f"""
             WITH failed AS (
@@ -191,7 +206,10 @@ class TypedRows:
             failed = self._any(rule for rule in rules if rule.action == "unknown" and rule.column == name)
             if stage == "cell" and name == self._contract.kind.amount:
                 failed += " OR _problem IS NOT NULL"  # in a shifted row, the cell may be anything
-            columns.append(f"CASE WHEN {failed} THEN NULL ELSE {identifier(name)} END AS {identifier(name)}")
+            blanked = (
+                "" if failed == "false" else f"CASE WHEN {failed} THEN NULL ELSE {identifier(name)} END AS "
+            )
+            columns.append(blanked + identifier(name))
         if stage == "row":
             columns.append(f"false AS {self._flags[self._repeat_rule]}")
         return f"SELECT {', '.join(columns)} FROM (SELECT *{flags} FROM ({query}))"

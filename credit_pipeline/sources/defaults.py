@@ -8,7 +8,10 @@ from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.events import ONE_ROW
 from credit_pipeline.sources.loans import WRITTEN_OFF
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.warehouse.carrying import Carrier
+from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.manifest import Part
 from credit_pipeline.warehouse.notes import Notes
 
 # Lenders commonly take a payment that is less late than this as on time.
@@ -18,7 +21,8 @@ _GRACE_DAYS = 10
 def make_defaults(sources: Sources, settings: DefaultSettings, notes: Notes) -> Table:
     """Make defaults and vanished_loans, from the table loans and its side tables."""
     db, month_end, least = sources.db, sources.month.end, settings.min_amount_past_due
-    db.make("quality/troubled_rows")
+    _follow_loans(sources, settings.days_past_due)
+    db.make_view("quality/troubled_rows")
     marked = db.make("quality/past_threshold", days_past_due=settings.days_past_due, min_amount=least)
     notes.count("written_off", marked.count("cause = 'written_off'"), "loan", WRITTEN_OFF)
     life = db.make("quality/life_defaults", month_end=month_end)
@@ -35,6 +39,23 @@ def make_defaults(sources: Sources, settings: DefaultSettings, notes: Notes) -> 
     defaults = db.make("quality/defaults", month_end=month_end)
     _note_losses(defaults, losses, notes)
     return defaults
+
+
+def _follow_loans(sources: Sources, days_past_due: int) -> None:
+    """Make followed_rows. Those of the earlier blocks of loans are carried forward."""
+    db, store = sources.db, sources.store
+
+    def extend(so_far: str | None, parts: list[Part]) -> Table:
+        rows = db.view("loan_rows", f"FROM {store.relation(parts)}")
+        none = f"SELECT loan_id, as_of_date, true AS is_followed FROM {rows} LIMIT 0"
+        earlier = db.view("earlier_rows", f"FROM {so_far}" if so_far else none)
+        return db.make(
+            "quality/followed_rows", earlier_rows=earlier, loan_rows=rows, days_past_due=days_past_due
+        )
+
+    *blocks, rest = sources.parts_of("loans")
+    carrier = Carrier(store, db, code_behind(_follow_loans).hash)
+    extend(carrier.summary(["followed_rows", days_past_due], blocks, extend), [rest])
 
 
 def _find_vanished_loans(db: Database, settings: DefaultSettings, notes: Notes) -> None:

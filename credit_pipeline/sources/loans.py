@@ -21,7 +21,7 @@ from credit_pipeline.sources.events import match_events
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files.borrowers import fill_loans, filling_version, joins, note_joins
 from credit_pipeline.sources.signs import check_balance_signs, check_loss_signs
-from credit_pipeline.warehouse.carrying import Carrier, fingerprint
+from credit_pipeline.warehouse.carrying import Carrier, aggregated, fingerprint
 from credit_pipeline.warehouse.code import code_behind
 from credit_pipeline.warehouse.conformity import breaches
 from credit_pipeline.warehouse.database import Database, Table
@@ -35,6 +35,8 @@ _LEAST_WRITE_OFF = 0.001
 _NO_REUSED_IDS = (
     "SELECT '' AS loan_id, '' AS own_id, NULL::DATE AS first_month, NULL::DATE AS last_month LIMIT 0"
 )
+# Copying fewer rows than this takes less time than planning again how they are made, for each query of them.
+_FEW_ROWS = 45_000
 _IN_BLOCKS = ("loans", "loans_provenance")
 
 
@@ -50,8 +52,9 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
     earlier_ids = [_earlier_id_spells(sources, carrier, tape, blocks) for tape in tapes]
 
     named = _name_loans(sources, rest, notes)
-    _join_spells(db, earlier_ids, db.make_view("quality/id_terms"))
-    db.make_view("quality/id_spells")
+    db.make_view(
+        "quality/id_spells", joined_spells=_join_spells(db, earlier_ids, db.make_view("quality/id_terms"))
+    )
     spells = db.make_view("quality/delivered_spells")
     if len(tapes) > 1 and _is_any_loan_in_two(spells):
         sources.refuse_overlap(_name_loans(sources, tapes, Notes()), ("loan_id",), what="loan")
@@ -127,15 +130,19 @@ def _name_loans(sources: Sources, tapes: list[Source], notes: Notes) -> Table:
     db, month_end = sources.db, sources.month.end
     if (delivered := sources.delivered("loans", notes, only=tapes)) is None:
         raise _no_loans(sources.month)
+    is_small = sum(part.rows for tape in tapes for part in tape.typed) < _FEW_ROWS
     known = db.make_view(
         "quality/known_loans",
         delivered_loans=delivered,
         month_end=month_end,
         least_write_off=_LEAST_WRITE_OFF,
     )
+    if is_small:
+        db.connection.execute(f"CREATE OR REPLACE TEMP TABLE few_loans AS FROM {known}")
+        known = db.view("known_loans", "FROM few_loans")
     if delivered.count("loan_id IS NULL"):
-        return db.make_on_disk("quality/named_loans")
-    # A copy would cost more than reading the deliveries again.
+        db.make("quality/made_ids")
+        return db.make_view("quality/named_loans")
     return db.view("named_loans", f"SELECT *, false AS has_made_id FROM {known}")
 
 
@@ -155,10 +162,15 @@ def _join_spells(db: Database, earlier: list[str | None], terms: Table) -> Table
     if not db.table("loan_sources").count("shape = 'snapshot'"):
         return db.view("joined_spells", f"FROM {terms} LIMIT 0")
     later = db.view("later_spells", f"FROM {terms} WHERE as_of_date IS NOT NULL")
-    known = " UNION ALL ".join(f"FROM {each}" for each in earlier if each) or f"FROM {later} LIMIT 0"
-    return db.make(
-        "quality/joined_spells", earlier_spells=db.view("earlier_spells", known), later_spells=later
-    )
+    if not (known := " UNION ALL ".join(f"FROM {each}" for each in earlier if each)):
+        return db.view("joined_spells", f"FROM {db.make('quality/joined_pieces', pieces=later)}")
+    # Most spells ended long ago, and are left where they are stored.
+    first = later.value("min(as_of_date)")
+    may_go_on = f"last_seen >= DATE '{Month.of(first).plus(-1).end}'" if first else "false"
+    pieces = db.view("pieces", f"FROM ({known}) WHERE {may_go_on} UNION ALL BY NAME FROM {later}")
+    joined = db.make("quality/joined_pieces", pieces=pieces)
+    ended = f"FROM ({known}) WHERE NOT ({may_go_on})"
+    return db.view("joined_spells", f"{ended} UNION ALL BY NAME FROM {joined}")
 
 
 def _earlier_id_spells(sources: Sources, carrier: Carrier, tape: Source, blocks: list[Source]) -> str | None:
@@ -252,9 +264,13 @@ def _count_rows(db: Database, month: Month, notes: Notes) -> Counter[str | None]
 
 def _find_quarantined_snapshots(sources: Sources) -> None:
     """Make quarantined_snapshots, so that a loan whose row was set aside is not taken to have left."""
+    of_rows = """
+        SELECT loan_id, last_day(as_of_date) AS as_of_date FROM part_rows
+        WHERE _state = 'quarantined' AND loan_id IS NOT NULL
+    """
     selects = [
-        f"SELECT loan_id, last_day(as_of_date) AS as_of_date FROM {sources.store.relation(source.typed)} "
-        f"WHERE _state = 'quarantined' AND loan_id IS NOT NULL AND as_of_date <= DATE '{sources.month.end}'"
+        f"FROM {aggregated(sources.store, sources.db, source.typed, of_rows)} "
+        f"WHERE as_of_date <= DATE '{sources.month.end}'"
         for source in sources.of_kind("loans")
         if source.typed and source.kind.is_snapshot
     ]

@@ -42,6 +42,14 @@ class Source:
         dated_by_file = facts["as_of_from"] == dated_by or dated_by not in facts["fields"]
         return facts["delivery"] == "period" and self.kind.is_snapshot and dated_by_file
 
+    def typed_in(self, month: Month) -> list[Part]:
+        """Its typed files, less those that are known to have no row of the month."""
+        if not self.has_months_apart or "first_month" not in self.facts:
+            return self.typed
+        first, last = self.facts["first_month"], self.facts["as_of"]
+        own = [part for part in self.typed if first[part.file] <= str(month) <= last[part.file][:7]]
+        return own or self.typed[-1:]
+
     @property
     def history_start(self) -> str | None:
         """The first day from which it holds every default, if its contract says."""
@@ -70,6 +78,10 @@ class Sources:
 
     def of_kind(self, kind: str) -> list[Source]:
         return [source for source in self if source.kind.name == kind]
+
+    def parts_of(self, table: str) -> list[Part]:
+        """Those of a table that the asset reads."""
+        return next(m.output.tables[table] for m in self.upstream.values() if table in m.output.tables)
 
     def delivered(self, kind: str, notes: Notes, only: Iterable[Source] | None = None) -> Table | None:
         """The view delivered_<kind>: kept rows dated by the month's end, each in its latest delivery."""

@@ -1,3 +1,3 @@
 -- The spells of the snapshots, under the ids that were delivered. Their columns are those of id_terms.
--- reads: joined_spells
+-- given: joined_spells
 FROM joined_spells

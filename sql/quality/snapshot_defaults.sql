@@ -1,5 +1,5 @@
 -- Each spell of default in monthly snapshots. Three clean snapshots in a row end a spell.
--- reads: loan_events, loan_spells, loans, past_threshold, snapshot_months, vanished_loans
+-- reads: followed_rows, loan_events, loan_spells, loans, past_threshold, snapshot_months, vanished_loans
 -- `step` numbers a source's snapshots, and a loan's `last_open` is the last in which it is not closed.
 WITH event_loans AS (
     SELECT
@@ -74,6 +74,26 @@ spells AS (
     GROUP BY loan_id, spell
 ),
 
+-- The spells whose loan is followed from the balance that they began with, or before. Only the others need the whole history.
+followed_spells AS (
+    SELECT DISTINCT loan_id, first_month
+    FROM spells
+    JOIN (
+        SELECT loan_id, as_of_date FROM followed_rows WHERE is_followed AND balance > 0
+        UNION ALL
+        SELECT loan_id, as_of_date FROM vanished_loans WHERE balance > 0
+    ) USING (loan_id)
+    WHERE as_of_date < first_month OR (as_of_date = first_month AND cause <> 'written_off')
+),
+
+snapshots AS (
+    SELECT loan_id, first_month, as_of_date, balance, loss FROM followed_spells JOIN followed_rows USING (loan_id)
+    UNION ALL
+    SELECT loan_id, first_month, as_of_date, balance, loss
+    FROM (FROM spells ANTI JOIN followed_spells USING (loan_id, first_month))
+    JOIN loans USING (loan_id)
+),
+
 -- What the tape shows of each spell: the balance as it began, and the last loss before the next spell.
 on_tape AS (
     SELECT
@@ -85,7 +105,7 @@ on_tape AS (
         arg_max(balance, as_of_date) FILTER (as_of_date < first_month AND balance > 0 AND cause = 'written_off') AS before_charge_off,
         arg_max(loss, as_of_date) FILTER (as_of_date >= first_month AND coalesce(as_of_date < next_spell, true)) AS loss
     FROM spells
-    JOIN loans USING (loan_id)
+    JOIN snapshots USING (loan_id, first_month)
     GROUP BY ALL
 )
 

@@ -45,7 +45,7 @@ def ledger_gap(subject: Subject) -> Measure:
         return Measure(None, f"{contract.label} gives no ledger total for {month}.")
     column = "balance" if "balance" in contract.fields else "original_amount"
     if contract.kind.is_snapshot:
-        rows = subject.db.view("ledger", f"FROM {subject.rows} WHERE {subject.this_month}")
+        rows = subject.db.view("ledger", subject.rows_of(month))
     else:
         if column == "balance" and not any(Month.of(d.as_of) == month for d in subject.used[-1:]):
             return Measure(

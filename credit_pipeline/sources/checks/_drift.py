@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
 
 from credit_pipeline.core.duck import identifier
 from credit_pipeline.sources.checks.expectations import Measure
 from credit_pipeline.sources.checks.holding import logarithm, total
-from credit_pipeline.sources.checks.subject import Subject, of, share
+from credit_pipeline.sources.checks.subject import Pair, Subject, of, share
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.deliveries import lost_history
-from credit_pipeline.warehouse.database import Table
 
 USUAL_DRIFT = 0.35
 # One loan more or less moves a small book a long way. There, only a change of scale blocks.
@@ -32,16 +29,6 @@ _SIGNS_OF_DEFAULT = {
 _REMEDY = "Check that the file is whole, and in the same units and columns as before."
 
 
-@dataclass(frozen=True)
-class Pair:
-    """Kept rows that ought to be alike."""
-
-    before: Table
-    now: Table
-    since: str
-    lost_history: str | None = None  # why the later is no full history
-
-
 def is_rescaled(before: float, now: float) -> bool:
     """Whether one is ten times the other, or more."""
     return round(share(abs(now - before), max(before, now)), 5) >= CHANGE_OF_SCALE
@@ -58,34 +45,11 @@ def drift_amount(contract: SourceContract) -> str | None:
     return kind.amount or (kind.size_column if kind.size_column in contract.fields else None)
 
 
-def _pair_of(subject: Subject) -> Pair | None:
-    kind, lost, kept = subject.contract.kind, None, "AND _state = 'kept'"
-    if subject.contract.kind.is_snapshot:
-        if len(subject.months) < 2 or subject.months[-1] != subject.month:
-            return None
-        since = str(subject.months[-2])
-        before = f"FROM {subject.last_two_months} WHERE last_day(_dated) = DATE '{subject.months[-2].end}'"
-        now = f"FROM {subject.last_two_months} WHERE {subject.this_month}"
-    else:
-        earlier = subject.deliveries[: subject.deliveries.index(subject.used[-1])] if subject.used else []
-        if not earlier:
-            return None
-        since, lost = earlier[-1].file.label, lost_history(subject.contract, earlier[-1], subject.used[-1])
-        before, now = (subject.dated("rows", [delivery]) for delivery in (earlier[-1], subject.used[-1]))
-        if kind.is_register:  # a file may list each row on several dates
-            key = ", ".join(name for name in kind.key if name != kind.dated_by)
-            kept += f" QUALIFY _dated = max(_dated) OVER (PARTITION BY {key})"
-        elif subject.contract.terms.delivery == "full":  # the two should agree on the days that both cover
-            before, now = (f"{rows} AND _dated <= DATE '{earlier[-1].as_of}'" for rows in (before, now))
-    view = subject.db.view
-    return Pair(view("before", f"{before} {kept}"), view("now", f"{now} {kept}"), since, lost)
-
-
 def compared(measure: Callable[[Subject, Pair], Measure]) -> Callable[[Subject], Measure]:
     """Gives a measure its pair of deliveries. Where there is none, the check is not tested."""
 
     def measured(subject: Subject) -> Measure:
-        pair = _pair_of(subject)
+        pair = subject.pair
         return measure(subject, pair) if pair else Measure(None, "There is nothing earlier to compare with.")
 
     return measured

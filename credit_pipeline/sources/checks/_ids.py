@@ -6,9 +6,9 @@ from statistics import median
 from typing import NamedTuple
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.sources.checks._drift import Pair, compared
+from credit_pipeline.sources.checks._drift import compared
 from credit_pipeline.sources.checks.expectations import Measure
-from credit_pipeline.sources.checks.subject import Subject, of, share
+from credit_pipeline.sources.checks.subject import Pair, Subject, of, share
 
 MOST_CHANGED = 0.5
 _TOO_FEW = 10

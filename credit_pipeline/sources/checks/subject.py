@@ -7,10 +7,21 @@ from itertools import compress
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.months import Month
 from credit_pipeline.sources.contracts import SourceContract
-from credit_pipeline.sources.deliveries import Delivery, in_use
+from credit_pipeline.sources.deliveries import Delivery, in_use, lost_history
 from credit_pipeline.warehouse.carrying import aggregated
 from credit_pipeline.warehouse.database import Database, Table
+from credit_pipeline.warehouse.manifest import Part
 from credit_pipeline.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Kept rows that ought to be alike."""
+
+    before: Table
+    now: Table
+    since: str
+    lost_history: str | None = None  # why the later is no full history
 
 
 @dataclass(frozen=True)
@@ -33,13 +44,10 @@ class Subject:
 
     @cached_property
     def tally(self) -> Table:
-        """For each month and state, the number of `_rows`, their money as `_weight`, and how many have none.
-
-        Rows with no date are counted by `_file`.
-        """
+        """By month, file and state: the `_rows`, their money as `_weight`, and how many have none."""
         amount = self.contract.kind.amount or "0"
         counts = self.aggregate(f"""
-            SELECT last_day(_dated) AS _dated, CASE WHEN _dated IS NULL THEN _file END AS _file, _state,
+            SELECT last_day(_dated) AS _dated, _file, _state,
                 count(*) AS _rows, sum(abs({amount})) AS _weight, count(*) - count({amount}) AS _unweighed
             FROM part_rows GROUP BY ALL
         """)
@@ -54,7 +62,7 @@ class Subject:
 
     def aggregate(self, of_rows: str, of_results: str = "FROM results") -> str:
         """SQL for an aggregate of the files in use, whatever their dates. See `aggregated`."""
-        if parts := [part for delivery in self.used for part in delivery.output.tables["rows"]]:
+        if parts := _parts(self.used):
             return aggregated(self.store, self.db, parts, of_rows, of_results)
         return f"(WITH part_rows AS (FROM {self.rows}) {of_rows})"
 
@@ -65,14 +73,18 @@ class Subject:
     @cached_property
     def filled(self) -> set[str]:
         """The properties that have a value which is known by the month's end."""
-        known_on, end = self.contract.kind.known_on, f"DATE '{self.month.end}'"
+        known_on = self.contract.kind.known_on
         found: set[str] = set()
         for files in (self.used[-1:], self.used[:-1]):  # the latest file mostly settles it
             if files and (names := [name for name in self.contract.fields if name not in found]):
-                known = (f"coalesce({known_on.get(name, 'NULL')} <= {end}, true)" for name in names)
-                counts = map("count({}) FILTER ({})".format, map(identifier, names), known)
-                [row] = self.db.rows(f"SELECT [{', '.join(counts)}] AS counts {self.dated('rows', files)}")
-                found.update(compress(names, row["counts"]))
+                firsts = ", ".join(
+                    f"min(greatest(DATE '-infinity', _dated, {known_on.get(name, 'NULL')})) "
+                    f"FILTER ({identifier(name)} IS NOT NULL) AS {identifier(name)}"
+                    for name in names
+                )
+                days = aggregated(self.store, self.db, _parts(files), f"SELECT {firsts} FROM part_rows")
+                known = f"SELECT min(COLUMNS(*)) <= DATE '{self.month.end}' FROM {days}"
+                found.update(compress(names, self.db.connection.execute(known).fetchall()[0]))
         return found
 
     @cached_property
@@ -90,12 +102,44 @@ class Subject:
         days = self.tally.value("list(DISTINCT _dated) FILTER (_state = 'kept')") or []
         return sorted(Month.of(day) for day in days if day)
 
+    def rows_of(self, month: Month) -> str:
+        """SQL for the rows dated in a month. Unlike `rows`, it opens only the files that have any."""
+        is_of_month = f"_dated BETWEEN DATE '{month}-01' AND DATE '{month.end}'"
+        labels = self.tally.value(f"list(_file) FILTER ({is_of_month})") or ()
+        files = [delivery for delivery in self.used if delivery.file.label in labels]
+        return f"FROM ({self.dated('rows', files)}) WHERE {is_of_month}"
+
     @cached_property
-    def last_two_months(self) -> Table:
-        """A copy of their rows, since each query of `rows` opens every file."""
-        since = f"_dated >= DATE '{self.months[-2]}-01'"
-        self.db.connection.execute(f"CREATE TEMP TABLE last_two_months AS FROM {self.rows} WHERE {since}")
-        return self.db.table("last_two_months")
+    def pair(self) -> Pair | None:
+        """The month's snapshot and the one before, or else the last two deliveries."""
+        return self._last_snapshots() if self.contract.kind.is_snapshot else self._last_deliveries()
+
+    def _last_snapshots(self) -> Pair | None:
+        if len(self.months) < 2 or self.months[-1] != self.month:
+            return None
+        # A copy spares each check the search among a file's other months.
+        form = "TABLE" if any(len(delivery.months) > 1 for delivery in self.used) else "VIEW"
+        for name, month in zip(("before", "now"), self.months[-2:], strict=True):
+            kept = f"{self.rows_of(month)} AND _state = 'kept'"
+            self.db.connection.execute(f"CREATE TEMP {form} {identifier(name)} AS {kept}")
+        return Pair(self.db.table("before"), self.db.table("now"), str(self.months[-2]))
+
+    def _last_deliveries(self) -> Pair | None:
+        contract, kept = self.contract, "AND _state = 'kept'"
+        if not self.used or not (place := self.deliveries.index(self.used[-1])):
+            return None
+        earlier, latest = self.deliveries[place - 1 : place + 1]
+        if contract.kind.is_register:  # a file may list each row on several dates
+            key = ", ".join(name for name in contract.kind.key if name != contract.kind.dated_by)
+            kept += f" QUALIFY _dated = max(_dated) OVER (PARTITION BY {key})"
+        elif contract.terms.delivery == "full":  # the two should agree on the days that both cover
+            kept += f" AND _dated <= DATE '{earlier.as_of}'"
+        return Pair(
+            self.db.view("before", f"{self.dated('rows', [earlier])} {kept}"),
+            self.db.view("now", f"{self.dated('rows', [latest])} {kept}"),
+            earlier.file.label,
+            lost_history(contract, earlier, latest),
+        )
 
     @property
     def this_month(self) -> str:
@@ -108,12 +152,15 @@ class Subject:
         return f"[{', '.join(literal(delivery.file.label) for delivery in self.used)}]::VARCHAR[]"
 
     def dated(self, table: str, deliveries: list[Delivery]) -> str:
-        parts = [part for delivery in deliveries for part in delivery.output.tables[table]]
-        if not parts:  # the source starts after the month
+        if not (parts := _parts(deliveries, table)):  # the source starts after the month
             return f"FROM {self.store.relation(self.deliveries[0].output.tables[table])} LIMIT 0"
         parts = [part for part in parts if part.rows] or parts[:1]
         column = "_dated" if table == "rows" else "dated"
         return f"FROM {self.store.relation(parts)} WHERE coalesce({column} <= DATE '{self.month.end}', true)"
+
+
+def _parts(deliveries: list[Delivery], table: str = "rows") -> list[Part]:
+    return [part for delivery in deliveries for part in delivery.output.tables[table]]
 
 
 def share(part: float, whole: float) -> float:
