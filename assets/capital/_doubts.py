@@ -29,6 +29,8 @@ def with_remarks(db: Database, capital: Table, notes: Notes) -> Table:
     if reason := shown.get("calibrated"):
         which = "Calibrated and boosted capital are" if shown.get("boosted") else "Calibrated capital is"
         notes.warn("headline_in_doubt", f"{which} in doubt. {reason}")
+    elif reason := shown.get("boosted"):
+        notes.warn("headline_in_doubt", f"Boosted capital is in doubt. {reason}")
     db.load("remarks", DataFrame(list(remarks.items()), columns=["model", "remark"], dtype="string"))
     return db.view(
         "remarked",

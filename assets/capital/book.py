@@ -1,7 +1,7 @@
 """The book, and what the capital models need to know of each borrower."""
 
 import numpy as np
-from pandas import DataFrame, Series
+from pandas import Series
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE
@@ -101,7 +101,8 @@ def correlations_in_use(
         if whole["basis"] == "none":
             notes.absent(
                 "no_correlation",
-                f"There is no correlation, and so no calibrated or boosted capital: {whole['remark']}.",
+                "The history gives no correlation of its own, and so no capital on estimated correlations: "
+                f"{whole['remark']}.",
             )
     if not chosen.count(f"segmentation = '{WHOLE_BOOK}' AND basis = 'own'"):
         notes.count(
@@ -115,15 +116,17 @@ def correlations_in_use(
     what = "with no estimate, so given the parent's correlation"
     notes.count("parent_correlation", chosen.count("basis = 'parent'"), "segment", what)
     db.make_view("capital/borrower_segments")
-    segments = db.make("capital/beside_basel", method=settings.method).frame()
+    estimates = db.make("capital/beside_basel", method=settings.method)
     if settings.matched:
         classes = db.make("capital/pd_classes", method=settings.method).frame()
-        segments = matched_and_shrunk(
-            _with_parents(segments, default_counts), classes, method=settings.method
+        parents = f"SELECT DISTINCT segmentation, segment, parent_segment FROM {default_counts}"
+        placed = db.view(
+            "placed", f"FROM ({parents}) NATURAL JOIN {estimates} ORDER BY segmentation, segment"
         )
+        segments = matched_and_shrunk(placed.frame(), classes, method=settings.method)
         _note_matching(segments[segments.segmentation == WHOLE_BOOK].iloc[0], notes)
     else:
-        segments = as_estimated(segments)
+        segments = as_estimated(estimates.frame())
     table, target = boost_segments(
         segments, target=settings.boost_target, floor=settings.boost_floor, ceiling=settings.boost_ceiling
     )
@@ -136,12 +139,6 @@ def correlations_in_use(
     boosted = db.load("boosted", table)
     place_correlations(db, boosted, settings, sectors)
     return boosted
-
-
-def _with_parents(segments: DataFrame, default_counts: Table) -> DataFrame:
-    query = f"SELECT DISTINCT segmentation, segment, parent_segment FROM {default_counts}"
-    parents = default_counts.connection.execute(query).df()
-    return segments.merge(parents).sort_values(["segmentation", "segment"], ignore_index=True)
 
 
 def _note_matching(whole: Series, notes: Notes) -> None:

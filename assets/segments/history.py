@@ -119,7 +119,7 @@ def default_counts(
         notes.absent(
             "no_default_history",
             "There is no whole year of default history, so there are no segment PDs, no correlations and no "
-            "calibrated or boosted capital. A tape with its defaults and history_complete_from in its "
+            "capital on estimated correlations. A tape with its defaults and history_complete_from in its "
             "contract, or a source of default_counts, would add them.",
         )
     return table

@@ -40,7 +40,7 @@ scales AS (
 ),
 
 placed AS (
-    SELECT *, sum(loss) FILTER (known) OVER segments / sum(exposure) FILTER (known) OVER segments AS lgd
+    SELECT *, sum(exposure) FILTER (known) OVER segments AS total, sum(loss) FILTER (known) OVER segments / total AS lgd
     FROM (
         SELECT *, own_loss + coalesce(CAST(expected_loss * (scale - 1) AS money), 0) AS loss
         FROM measured
@@ -59,8 +59,9 @@ by_year AS (
         count(*) FILTER (NOT known) AS unknown_losses,
         sum(loss) FILTER (known) AS loss,
         sum(exposure) FILTER (known) AS exposure,
-        sum(pow(loss - lgd * exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS squares,
-        sum(pow(exposure, 2) ORDER BY loan_id, default_date) FILTER (known) AS exposure_squares
+        -- In whole units of 1e-20, which add up alike in any order.
+        sum(CASE WHEN known THEN CAST(least(pow((loss - lgd * exposure) / total, 2), 1e10) * 1e20 AS HUGEINT) END) AS squares,
+        sum(CASE WHEN known THEN CAST(pow(exposure / total, 2) * 1e20 AS HUGEINT) END) AS exposure_squares
     FROM placed
     GROUP BY ALL
 )
@@ -71,9 +72,9 @@ SELECT
     CAST(sum(unknown_losses) AS BIGINT) AS unknown_losses,
     sum(loss) AS loss,
     sum(exposure) AS exposure_at_default,
-    pow(sum(exposure), 2) / sum(exposure_squares ORDER BY period) AS effective_losses,
+    1e20 / sum(exposure_squares) AS effective_losses,
     count(loss) AS years,
-    sum(squares ORDER BY period) / pow(sum(exposure), 2) AS loan_squares,
+    sum(squares) / 1e20 AS loan_squares,
     sum(pow(loss - lgd * exposure, 2) ORDER BY period) / pow(sum(exposure), 2) AS year_squares,
     CAST(coalesce(sum(losses) FILTER (worst), 0) AS BIGINT) AS worst_years_losses,
     sum(loss) FILTER (worst) / sum(exposure) FILTER (worst) AS worst_years_lgd

@@ -32,7 +32,7 @@ def test_simulated_defaults_are_the_binomial_quantiles(obligors, rate):
 def test_the_spline_is_scipys_through_the_mirrored_values(size):
     values = np.random.default_rng(size).standard_normal(size)
     spline = make_interp_spline(np.arange(1 - size, size), np.r_[values[:0:-1], values], k=5)
-    assert weights_along(size, 50) @ values == approx(spline(np.linspace(0, size - 1, 50)))
+    assert values @ weights_along(size, 50) == approx(spline(np.linspace(0, size - 1, 50)))
     for place in 0, 2.3, size - 1:
         found = [weights_at(size, place, derivative) @ values for derivative in range(3)]
         assert found == approx([float(spline(place, order)) for order in range(3)], abs=1e-9)

@@ -9,7 +9,7 @@ from math import acosh, ceil, cosh, exp, floor, log
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri
+from scipy.special import chdtri, expit, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._convergence import ConvergenceError
@@ -20,6 +20,7 @@ from credit_pipeline.models.correlation.pairs import default_rate_variance
 _SIMULATIONS = 1000
 _STEP = 0.2
 _MOST_STEPS = 100
+_KNOWN_PDS = np.linspace(0, 1, 64)
 _TAILS = np.array([0.975, 0.025])
 
 
@@ -63,7 +64,7 @@ class SimulatedHistories:
             defaults = self._defaults_at(step)
             pd, variance, noise = statistic(defaults, self._obligors, np.ones(len(self._obligors)))
             usable = (pd > 0) & (pd < 1)
-            ratio = (variance + noise)[usable] / (default_rate_variance(pd, estimate) + noise)[usable]
+            ratio = (variance + noise)[usable] / (_variances(pd[usable], estimate) + noise[usable])
             ends = np.interp(_TAILS * (len(ratio) - 1), np.arange(len(ratio)), np.sort(ratio))
             return np.log(np.maximum(ends, 1e-6))
 
@@ -101,6 +102,16 @@ class SimulatedHistories:
             self._drawn[step] = np.empty_like(rates)
             binomial_quantiles(self._obligors.astype(float), rates, normals, uniforms, self._drawn[step])
         return self._drawn[step]
+
+
+def _variances(pds: Floats, correlation: float) -> Floats:
+    """`default_rate_variance` to about four digits, from a few of the PDs. It is nearly straight in logs."""
+    if not correlation:
+        return np.zeros_like(pds)
+    odds = np.log(pds / (1 - pds))
+    known = odds.min() + np.ptp(odds) * _KNOWN_PDS
+    variances = np.maximum(default_rate_variance(expit(known), correlation), 1e-300)
+    return np.exp(np.interp(odds, known, np.log(variances)))
 
 
 def _log_variance(step: float) -> float:

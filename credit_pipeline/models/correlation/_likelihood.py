@@ -5,6 +5,7 @@ from scipy.special import ndtri, stdtrit
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._mixture import Fit, fit_levels
+from credit_pipeline.models.correlation._products import product
 from credit_pipeline.models.correlation._scale import Scale
 from credit_pipeline.models.correlation._spline import weights_along, weights_at
 
@@ -58,10 +59,9 @@ class Profile:
 
     def reweighted(self, weights: Floats) -> Floats:
         """The estimate under each row of weights on the periods, with one Newton step for the level."""
-        fit, by_period = self._fit, np.ascontiguousarray(weights.T)
+        fit = self._fit
         total, slope, curvature = (
-            np.einsum("gt,tb->gb", each, by_period)
-            for each in (fit.log_likelihood, fit.slope.sum(axis=-1), fit.curvature)
+            product(weights, each.T).T for each in (fit.log_likelihood, fit.slope.sum(axis=-1), fit.curvature)
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             total += np.where(curvature > 0, slope**2 / curvature / 2, 0)
@@ -102,17 +102,18 @@ def _adjusted(fit: Fit) -> Floats:
 
 
 def _curve(values: Floats, points: int) -> Floats:
-    """A spline along the first axis. The likelihood is even in the deviation, so it is mirrored at 0."""
-    weights = weights_along(len(values), points)
-    return np.asarray(np.einsum("pg,g...->p...", weights, np.ascontiguousarray(values), order="C"))
+    """A spline along the first axis, which becomes the last. It is mirrored at 0, as the likelihood is."""
+    rows = values.reshape(len(values), -1).T
+    return product(rows, weights_along(len(values), points)).reshape(*values.shape[1:], points)
 
 
 def _peak(grid: Floats, values: Floats, points: int) -> Floats:
     """Where each curve is highest: the best of so many points, moved to the top of a parabola."""
     fine = np.linspace(0, grid[-1], points)
     curve = _curve(values - values.max(axis=0), points)
-    best = np.asarray(curve.argmax(axis=0))
+    best = np.asarray(curve.argmax(axis=-1))
     middle = np.clip(best, 1, points - 2)
-    left, top, right = (np.take_along_axis(curve, np.asarray(middle + i)[None], 0)[0] for i in (-1, 0, 1))
+    places = middle + points * np.arange(best.size).reshape(best.shape)
+    left, top, right = (curve.take(places + step) for step in (-1, 0, 1))
     shift = (right - left) / np.maximum(2 * (2 * top - left - right), 1e-300)
     return fine[best] + np.where(best == middle, shift, 0) * fine[1]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.correlation._products import product
 from credit_pipeline.models.correlation.pairs import implied_correlation
 
 Counts = Integers | Floats
@@ -39,10 +40,12 @@ def pooled_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Mom
     Source:
         Haddad (2012), §4.1.1, eq. 4.11, after Gordy (2000).
     """
-    rates, periods = defaults / obligors, weights.sum(axis=-1)
-    pd = _mean(np.asarray(defaults, float), weights) / _mean(obligors / 1, weights)
-    spread = _mean((rates - _mean(rates, weights)[..., None]) ** 2, weights) * periods / (periods - 1)
-    inverse = _mean(1 / obligors, weights)
+    rates = defaults / obligors
+    gaps = rates - rates[..., :1]  # so that equal rates have no variance, to the last digit
+    periods, failed, exposed, inverse, gap, square = _means(
+        weights, np.asarray(defaults, float), obligors / 1, 1 / obligors, gaps, gaps**2
+    )
+    pd, spread = failed / exposed, (square - gap**2) * periods / (periods - 1)
     noise = inverse * pd * (1 - pd)
     return Moments(pd, (spread - noise) / (1 - inverse), noise)
 
@@ -67,22 +70,28 @@ def joint_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Mome
     Source:
         Bams, Pisa and Wolff (2012), eq. 7, corrected for the noise.
     """
-    rates, paired = defaults / obligors, weights * (obligors > 1)
-    pd = _mean(rates, paired)
-    both = _mean(rates * (defaults - 1) / np.maximum(obligors - 1, 1), paired)
-    return Moments(pd, both - pd**2, _mean(1 / obligors, paired) * pd * (1 - pd))
+    rates, paired = defaults / obligors, weights if obligors.min() > 1 else weights * (obligors > 1)
+    _, pd, both, inverse = _means(
+        paired, rates, rates * (defaults - 1) / np.maximum(obligors - 1, 1), 1 / obligors
+    )
+    return Moments(pd, both - pd**2, inverse * pd * (1 - pd))
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def noisy_joint_moments(defaults: Counts, obligors: Integers, weights: Floats) -> Moments:
     """Bams et al. eq. 7 as printed."""
     rates = defaults / obligors
-    pd = _mean(rates, weights)
-    return Moments(pd, _mean(rates**2, weights) - pd**2, np.zeros_like(pd))
+    _, pd, both = _means(weights, rates, rates**2)
+    return Moments(pd, both - pd**2, np.zeros_like(pd))
 
 
 STATISTICS = {"moments": pooled_moments, "joint": joint_moments, "joint_with_noise": noisy_joint_moments}
 
 
-def _mean(values: Floats, weights: Floats) -> Floats:
-    return np.asarray(np.einsum("...t,...t->...", values, weights) / weights.sum(axis=-1))
+def _means(weights: Floats, *values: Floats) -> list[Floats]:
+    """The total weight, and then the weighted mean of each of the values."""
+    if weights.ndim == 2 and all(each.ndim == 1 for each in values):  # resamples of one history
+        total, *sums = product(weights, np.column_stack([np.ones(weights.shape[1]), *values])).T
+    else:
+        total, sums = weights.sum(axis=-1), [np.einsum("...t,...t->...", each, weights) for each in values]
+    return [total, *(np.asarray(each / total) for each in sums)]

@@ -9,6 +9,7 @@ from math import perm
 import numpy as np
 
 from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.correlation._products import product
 
 # The six B-splines that are not 0 between two values, in columns, as polynomials with the lowest power first.
 _PIECES = (
@@ -35,21 +36,19 @@ def weights_at(size: int, place: float, derivative: int = 0) -> Floats:
 
 @lru_cache(128)
 def weights_along(size: int, points: int) -> Floats:
-    """Shape (points, size): the weights at evenly spaced places, from the first value to the last."""
-    return np.asarray(
-        np.einsum("pk,kv->pv", _bells(size, np.linspace(0, size - 1, points)), _coefficients(size))
+    """Shape (size, points): the weights at evenly spaced places, from the first value to the last."""
+    return np.ascontiguousarray(
+        product(_bells(size, np.linspace(0, size - 1, points)), _coefficients(size)).T
     )
 
 
 def _bells(size: int, places: Floats, derivative: int = 0) -> Floats:
     """The B-splines about 0, ±1, ±2 and so on, each pair added up."""
     piece = np.minimum(places.astype(int), size - 2)[:, None]
-    powers = np.arange(6 - derivative)
-    terms = (places[:, None] - piece) ** powers * [perm(power + derivative, derivative) for power in powers]
+    terms = np.vander(places - piece[:, 0], 6 - derivative, increasing=True)
+    terms *= [perm(power, derivative) for power in range(derivative, 6)]
     bells = np.zeros((len(places), size + 4))
-    bells[np.arange(len(places))[:, None], piece + np.arange(6)] = np.einsum(
-        "pd,db->pb", terms, _PIECES[derivative:]
-    )
+    bells[np.arange(len(places))[:, None], piece + np.arange(6)] = product(terms, _PIECES[derivative:])
     bells[:, 3:5] += bells[:, 1::-1]
     return bells[:, 2:]
 

@@ -5,7 +5,7 @@ Months are numbers here, and a cohort is named by its last month. Cohorts less t
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
@@ -20,6 +20,13 @@ from credit_pipeline.models.segments.thin import MinimumHistory, are_tiny
 Span = tuple[int, int]  # its first and last cohort
 
 _SAMPLES = 200
+
+
+class _Design(NamedTuple):
+    weights: Floats  # of the cohorts themselves, and then of each resample
+    overlap: int  # how many cohorts share a month
+    mean_share: float  # of the true variance, which they show on average
+    interval: list[float]  # for the true variance, as multiples of the estimate
 
 
 def moving_windows(months: Integers, *, years: int) -> list[Span]:
@@ -70,50 +77,59 @@ def estimate_over(
     Source:
         Bams, Pisa and Wolff (2012), eqs. 5 and 7, and section IV.
     """
-    rows = []
+    rows: list[dict[str, Any]] = []
+    waiting: list[tuple[dict[str, Any], Integers, Integers, _Design]] = []
+    weights = np.zeros((len(spans), 1 + _SAMPLES, len(months)))
     for first, last in spans:
-        inside = (months >= first) & (months <= last)
+        inside = slice(*months.searchsorted([first, last + 1]))
         failed, exposed, when = defaults[inside], obligors[inside], months[inside]
         row: dict[str, Any] = {"periods": len(when), "remark": "it has no cohort"}
         rows.append(row)
         if not len(when):
             continue
-        weights, overlap, mean_share, freedom = _design(tuple((when - when[0]).tolist()), seed)
+        design = _design(tuple((when - when[0]).tolist()), seed)
         # Overlapping cohorts count a borrower and its default several times.
-        too_thin = minimum.remark(failed.sum() // overlap, exposed.sum() // overlap)
+        too_thin = minimum.remark(failed.sum() // design.overlap, exposed.sum() // design.overlap)
         row |= {
             "pd": float((failed / exposed).sum() / len(when)),
             "remark": why_none(failed, exposed) or too_thin,
         }
-        if row["remark"]:
-            continue
-        moments = joint_moments(failed, exposed, weights)
-        estimates, pd = moments.correlation, moments.pd[0]
-        if not (estimate := float(estimates[0])) < 1:
-            row["remark"] = TOO_WILD
-            continue
-        # The percentiles of so few blocks would be far too close. On the probit scale the variance is
-        # nearly chi-squared, with the degrees of freedom that the overlap leaves.
-        noise = np.mean(1 / exposed) / probit_information(pd)
-        total = (estimate / (1 - estimate) + noise) / mean_share
-        ends = np.maximum(total * freedom / chdtri(freedom, [0.025, 0.975]) - noise, 0)
-        lower, upper = ends / (1 + ends)
-        short = "the cohorts cover under three years" if when[-1] - when[0] < 24 else None
-        row |= {
-            "asset_correlation": estimate,
-            "lower": min(lower, estimate),
-            "upper": upper,
-            # A single block is the same in every resample.
-            "standard_error": float(standard_error(estimates[1:])) if len(when) >= 2 * overlap else None,
-            "remark": remarks(None if estimate else AT_ZERO, short),
-        }
+        if not row["remark"]:
+            weights[len(waiting)][:, inside] = design.weights
+            waiting.append((row, when, exposed, design))
+    if waiting:
+        # All the spans at once are far quicker than one at a time.
+        moments = joint_moments(defaults, obligors, weights[: len(waiting)].reshape(-1, len(months)))
+        pds, estimates = (each.reshape(len(waiting), -1) for each in (moments.pd, moments.correlation))
+        errors = standard_error(estimates[:, 1:].T)
+        for (row, when, exposed, design), pd, estimate, error in zip(
+            waiting, pds[:, 0], estimates[:, 0].tolist(), errors.tolist(), strict=True
+        ):
+            row |= _figures(estimate, error, np.mean(1 / exposed) / probit_information(pd), when, design)
     return rows
 
 
+def _figures(estimate: float, error: float, noise: float, when: Integers, design: _Design) -> dict[str, Any]:
+    if not estimate < 1:
+        return {"remark": TOO_WILD}
+    # The percentiles of so few blocks would be far too close. On the probit scale the variance is
+    # nearly chi-squared, with the degrees of freedom that the overlap leaves.
+    total = (estimate / (1 - estimate) + noise) / design.mean_share
+    lower, upper = (max(total * ratio - noise, 0) for ratio in design.interval)
+    short = "the cohorts cover under three years" if when[-1] - when[0] < 24 else None
+    return {
+        "asset_correlation": estimate,
+        "lower": min(lower / (1 + lower), estimate),
+        "upper": upper / (1 + upper),
+        # A single block is the same in every resample.
+        "standard_error": error if len(when) >= 2 * design.overlap else None,
+        "remark": remarks(None if estimate else AT_ZERO, short),
+    }
+
+
 @cache
-def _design(months: tuple[int, ...], seed: int) -> tuple[Floats, int, float, float]:
-    """For cohorts at these months: their weights and those of each resample, how many share a month, the
-    share of the true variance that they show on average, and its degrees of freedom (Satterthwaite)."""
+def _design(months: tuple[int, ...], seed: int) -> _Design:
+    """For cohorts at these months. The degrees of freedom are Satterthwaite's."""
     apart = np.subtract.outer(months, months)
     overlap = int(((apart >= 0) & (apart < 12)).sum(axis=0).max())
     shared = np.maximum(1 - np.abs(apart) / 12, 0)
@@ -121,4 +137,8 @@ def _design(months: tuple[int, ...], seed: int) -> tuple[Floats, int, float, flo
     block = max(overlap, 4) if overlap > 1 else 1
     drawn = resample(len(months), _SAMPLES, rng=np.random.default_rng(seed), block=block)
     freedom = np.trace(centred) ** 2 / max((centred * centred.T).sum(), 1e-12)
-    return np.vstack([np.ones(len(months)), drawn]), overlap, np.trace(centred) / len(months), freedom
+    with np.errstate(invalid="ignore"):  # a single cohort has no freedom, and gets no estimate
+        interval = (freedom / chdtri(freedom, [0.025, 0.975])).tolist()
+    return _Design(
+        np.vstack([np.ones(len(months)), drawn]), overlap, np.trace(centred) / len(months), interval
+    )

@@ -1,8 +1,8 @@
 """One segment's asset correlation by each estimator, or the reason why it has none."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -108,9 +108,18 @@ def estimate_correlation(
     luck, weights = _draws(len(defaults), samples, seed)
     histories = SimulatedHistories(defaults, obligors, luck)
 
+    @cache
+    def likelihood() -> Profile:
+        return Profile(defaults[:, None], obligors[:, None])
+
+    def reweighted(method: str, weights: Floats) -> Floats:
+        if method == "likelihood":
+            return likelihood().reweighted(weights)
+        return reestimate(method, defaults, obligors, weights)
+
     def by(method: str) -> Estimate:
         if method == "likelihood":
-            profile = Profile(defaults[:, None], obligors[:, None])
+            profile = likelihood()
             pd = float(profile.pd[0])
             if profile.is_unbounded:
                 return Estimate(pd, remark=TOO_WILD)
@@ -126,7 +135,7 @@ def estimate_correlation(
 
     def or_remark(method: str) -> Estimate:
         try:
-            return _with_sway(by(method), method, defaults, obligors)
+            return _with_sway(by(method), partial(reweighted, method), defaults, obligors)
         except ConvergenceError:
             return Estimate(pooled_pd, remark=NOT_CONVERGED)
 
@@ -157,12 +166,14 @@ def _draws(periods: int, samples: int, seed: int) -> tuple[Luck, Floats]:
     return Luck.draw(periods, rng), resample(periods, samples, rng=rng)
 
 
-def _with_sway(estimate: Estimate, method: str, defaults: Integers, obligors: Integers) -> Estimate:
+def _with_sway(
+    estimate: Estimate, reweighted: Callable[[Floats], Floats], defaults: Integers, obligors: Integers
+) -> Estimate:
     """Say so if the estimate hangs on a few tiny cohorts. That is then also the true reason for a 0."""
     tiny, found = are_tiny(obligors), estimate.asset_correlation
     if found is None or not tiny.any() or why_none(defaults[~tiny], obligors[~tiny]):
         return estimate
-    without = float(reestimate(method, defaults[~tiny], obligors[~tiny], np.ones((1, (~tiny).sum())))[0])
+    without = float(reweighted(1.0 * ~tiny[None])[0])
     if max(found, without) <= 1.25 * min(found, without) + 0.002:
         return estimate
     sway = (

@@ -8,6 +8,7 @@ from pandas import DataFrame
 
 from credit_pipeline.models.arrays import Floats, Integers
 from credit_pipeline.models.correlation._moments import Statistic, joint_moments
+from credit_pipeline.models.correlation._products import product
 from credit_pipeline.models.correlation.bootstrap import SAMPLES, resample, standard_error
 from credit_pipeline.models.correlation.pairs import asset_correlation
 from credit_pipeline.models.correlation.panel import Panel
@@ -17,6 +18,8 @@ from credit_pipeline.models.threads import in_threads
 
 # So many resampled pairs are solved at once, which keeps the work in the processor's cache.
 _BATCH = 16_000
+# With fewer, threads lose more in waiting for Python's lock than they gain.
+_MANY_BATCHES = 100
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ def factor_matrix(
         first, second = pairs
         common = present[:, first] & present[:, second]
         x, y = rates[:, first] * common, rates[:, second] * common
-        count, *sums = (np.einsum("bt,tp->bp", weights, each) for each in (common * 1.0, x, y, x * y))
+        count, *sums = (product(weights, each) for each in (common * 1.0, x, y, x * y))
         p, q, both = (np.where(count[0] >= MIN_PERIODS, each / count, np.nan) for each in sums)
         between = asset_correlation(p, q, both - p * q)
         factors = between / (loadings[:, first] * loadings[:, second])
@@ -110,7 +113,7 @@ def factor_matrix(
     pairs = np.triu_indices(size, 1)
     count = len(pairs[0])
     batches = np.array_split(np.array(pairs), min(-(-count * samples // _BATCH), count), axis=1)
-    solved = np.concatenate(in_threads(solve, batches), axis=1)
+    solved = np.concatenate(in_threads(solve, batches, 1 if len(batches) < _MANY_BATCHES else None), axis=1)
     matrices = np.ones((len(solved), size, size))
     matrices[:, *pairs] = matrices[:, *pairs[::-1]] = solved
     common, between, error, estimate, lower, upper, of_rates = matrices

@@ -144,7 +144,7 @@ def _fit_one_factor(defaults: Integers, obligors: Integers) -> tuple[Floats, Flo
     weight = exposed / (2 * np.pi) * np.exp(-target * target) / (smoothed * (1 - smoothed))
     level = np.einsum("tks,tks->ks", weight, target) / weight.sum(axis=0)
     loading = np.full_like(level, 0.3)
-    for _ in range(6):
+    for rounds_left in reversed(range(6)):
         pulls, total = weight * target, weight.sum(axis=0)
         factor = np.einsum("tks,ks->ts", pulls, loading) - np.einsum("tks,ks->ts", weight, loading * level)
         factor /= 1 + np.einsum("tks,ks->ts", weight, loading**2)
@@ -155,10 +155,18 @@ def _fit_one_factor(defaults: Integers, obligors: Integers) -> tuple[Floats, Flo
         spread = 1 + np.einsum("tks,ts->ks", weight, factor**2) - total * middle**2
         loading = np.maximum((np.einsum("tks,ts->ks", pulls, factor) - total * middle * mean) / spread, 0)
         level = mean - loading * middle
-        probit = np.clip(level + loading * factor[:, None], -6, 6)
-        fitted, density = ndtr(probit), normal_density(probit)
-        target = probit + np.clip((rates - fitted) / density, -3, 3)
-        weight = exposed * density**2 / (fitted * (1 - fitted))
+        # These arrays have a value for every count, so they are changed in place.
+        probit = loading * factor[:, None]
+        probit += level
+        fitted = ndtr(probit.clip(-6, 6, out=probit))
+        if rounds_left:
+            density, target = normal_density(probit), rates - fitted
+            target /= density
+            target.clip(-3, 3, out=target)
+            target += probit
+            weight = np.square(density, out=density)
+            weight *= exposed
+            weight /= fitted * (1 - fitted)
     # Where there is no default, or no survivor, the count before the log is 0.
     misfit = failed * np.log(np.maximum(rates, 1e-300) / fitted)
     misfit += (exposed - failed) * np.log(np.maximum(1 - rates, 1e-300) / (1 - fitted))

@@ -85,15 +85,16 @@ def asset_correlation(first: Floats | float, second: Floats | float, covariance:
     result = np.where(known, np.where(covariance == 0, 0.0, np.where(least, -1.0, 1.0)), np.nan)
     inside = known & (covariance != 0) & ~least & ~most
     if inside.any():
-        result[inside] = _solve(p[inside], q[inside], both[inside])
+        one = p[inside]
+        result[inside] = _solve(one, one if first is second else q[inside], both[inside])
     return result
 
 
 def _solve(p: Floats, q: Floats, both: Floats) -> Floats:
     from credit_pipeline.models.correlation._kernel import PAIR_RULE, solve_pairs
 
-    found = np.zeros(len(p))
-    if not solve_pairs(PAIR_RULE, ndtri(p), ndtri(q), p * q, both, _MOST_STEPS, found):
+    found, probits = np.zeros(len(p)), ndtri(p)
+    if not solve_pairs(PAIR_RULE, probits, probits if q is p else ndtri(q), p * q, both, _MOST_STEPS, found):
         failed = np.isnan(found).argmax()
         raise ConvergenceError(
             f"The asset correlation between default rates of {p[failed]:.3g} and {q[failed]:.3g} did not "

@@ -17,7 +17,6 @@ from credit_pipeline.models.correlation.estimates import (
 from credit_pipeline.models.segments.groups import rows_by
 from credit_pipeline.models.segments.parents import inherit
 from credit_pipeline.models.segments.thin import MinimumHistory
-from credit_pipeline.models.threads import in_threads
 
 KEYS = ("segmentation", "segment")
 FIGURES = ["asset_correlation", "default_correlation", "lower", "upper", "standard_error"]
@@ -77,7 +76,7 @@ def estimate_segments(
             results.append(names | {"method": method} | vars(each) | totals | {"remark": remark})
         return results
 
-    rows = [row for found in in_threads(estimate, rows_by(counts, keys).items()) for row in found]
+    rows = [row for found in map(estimate, rows_by(counts, keys).items()) for row in found]
     return DataFrame(rows).astype(dict.fromkeys(FIGURES, float))
 
 

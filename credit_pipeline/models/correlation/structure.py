@@ -10,6 +10,7 @@ from pandas import DataFrame, concat
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.text import counted
+from credit_pipeline.models.arrays import Integers
 from credit_pipeline.models.correlation._likelihood import Profile
 from credit_pipeline.models.correlation._moments import STATISTICS
 from credit_pipeline.models.correlation.estimates import short_remark, why_none
@@ -21,12 +22,7 @@ from credit_pipeline.models.correlation.hypotheses import (
     single_factor,
 )
 from credit_pipeline.models.correlation.panel import Panel
-from credit_pipeline.models.correlation.segments import (
-    MOST_ESTIMATED,
-    beyond_the_most,
-    estimate_segments,
-    with_enough_history,
-)
+from credit_pipeline.models.correlation.segments import MOST_ESTIMATED, estimate_segments
 from credit_pipeline.models.segments.groups import rows_by
 from credit_pipeline.models.segments.thin import MIN_PERIODS, MinimumHistory
 
@@ -49,9 +45,17 @@ def estimable(counts: DataFrame, keys: list[str]) -> DataFrame:
 
 def sound_counts(default_counts: DataFrame, minimum: MinimumHistory) -> tuple[DataFrame, int]:
     """The counts of the largest segments that have an estimate of their own, and how many more there are."""
-    counts = estimable(with_enough_history(default_counts, minimum), _KEYS)
-    beyond = beyond_the_most(counts, MOST_SEGMENTS)
-    return counts[~counts.set_index(_KEYS).index.isin(beyond)], len(beyond)
+    defaults, obligors = default_counts.defaults.to_numpy(), default_counts.obligors.to_numpy()
+    sound: dict[str, list[Integers]] = {}
+    for (name, _), rows in rows_by(default_counts, _KEYS).items():
+        has_enough = name == WHOLE_BOOK or minimum.is_met(defaults[rows].sum(), obligors[rows].sum())
+        if has_enough and not why_none(defaults[rows], obligors[rows]):
+            sound.setdefault(name, []).append(rows)
+    kept = np.zeros(len(defaults), bool)
+    for segments in sound.values():
+        for rows in sorted(segments, key=lambda rows: -defaults[rows].sum())[:MOST_SEGMENTS]:
+            kept[rows] = True
+    return default_counts[kept], sum(max(len(segments) - MOST_SEGMENTS, 0) for segments in sound.values())
 
 
 def shared_correlation(panel: Panel) -> dict[str, Any] | None:
