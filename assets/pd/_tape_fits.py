@@ -21,6 +21,7 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.carrying import Carrier
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Part
+from credit_pipeline_assets.pd.lender import _MANY_REWRITTEN
 from credit_pipeline_assets.segments.cohorts import make_windows
 
 #: The settings that a fit reads.
@@ -100,7 +101,7 @@ def _fit(db: Database, settings: Settings, day: Month) -> tuple[Rows, Rows]:
     days = db.view("days", f"FROM {make_windows(db, day, every=1 if has_snapshots else 12)} WHERE usable")
     exits = db.make("pd/tape_exits", day=day.end) if has_snapshots else None
     columns, doubts = settings.pd.segmentation.split(CROSS), []
-    if "rating" in columns and "life" in shapes and db.make("pd/rewritten_grades", day=day.end).count():
+    if "rating" in columns and "life" in shapes and _has_rewritten_grades(db, day):
         columns.remove("rating")
         doubts.append(_REWRITTEN)
     rival, needed = CROSS.join(columns) or WHOLE_BOOK, settings.tape.min_defaults
@@ -116,6 +117,17 @@ def _fit(db: Database, settings: Settings, day: Month) -> tuple[Rows, Rows]:
     rows = [_row(fit) | {"segmentation": rival} for fit in fits]
     rows[-1] |= {"in_force": True, "doubts": " ".join(doubts) or None}
     return rows, [_tested(trial, day) for trial in fits[-1].trials if trial.model.defaults >= _FEWEST_TESTED]
+
+
+def _has_rewritten_grades(db: Database, day: Month) -> bool:
+    """Grades that a life tape gave after the event would seem to have foreseen it."""
+    known = db.view(
+        "life_loans",
+        f"SELECT rating, pd, default_date IS NOT NULL AS defaulted FROM loans WHERE as_of_date IS NULL "
+        f"AND origination_date <= DATE '{day.end}' AND coalesce(default_date <= DATE '{day.end}', true)",
+    )
+    shares = db.make_view("pd/rewritten_ratings", life_loans=known)
+    return bool(shares.count(f"field = 'rating' AND share > {_MANY_REWRITTEN}"))
 
 
 def _has_undated_payoffs(db: Database, day: Month) -> bool:
