@@ -13,11 +13,15 @@ import numpy as np
 from pandas import DataFrame, read_csv
 
 from credit_pipeline import capital
+from credit_pipeline.models.capital.borrowers import Borrowers
 from credit_pipeline.models.capital.cases import haddad_cases
 from credit_pipeline.models.capital.comparison import paired_test
 from credit_pipeline.models.capital.creditriskplus import Weights, calibrate
+from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.models.capital.moments import moments_from_levels
 from credit_pipeline.models.capital.regimes import REGIMES
+from credit_pipeline.models.capital.registry import MODELS
 from credit_pipeline.models.capital.regulatory import Rules
 from credit_pipeline.models.correlation.boost import boost
 from credit_pipeline.models.correlation.factor_matrix import factor_matrix
@@ -65,6 +69,26 @@ CASES = {
 }
 
 
+#: Table 3.8, from the smallest bucket to the largest.
+HADDAD_BY_SIZE = {
+    "SA": (6.0, 6.0, 6.0, 8.0, 8.0, 8.0),
+    "1a": (7.3, 5.7, 4.3, 10.1, 10.0, 11.3),
+    "1b": (7.3, 5.7, 4.3, 8.2, 8.0, 9.0),
+    "2": (7.1, 5.4, 4.0, 9.2, 9.1, 10.3),
+    "3": (16.6, 12.2, 9.0, 8.1, 7.9, 7.4),
+    "4": (12.7, 9.3, 6.8, 6.4, 6.3, 6.9),
+    "5": (7.1, 5.4, 4.0, 8.1, 7.9, 7.4),
+    "6a": (20.8, 16.4, 12.6, 11.7, 11.5, 11.1),
+    "6b": (21.7, 19.3, 19.0, 20.1, 21.0, 20.9),
+}
+#: One-sector CreditRisk+ in Tables 6.1A and 6.4.
+HADDAD_MOMENTS = {
+    "rg": (0.32, 0.421, 0.254),
+    "rg_boosted": (1.2, 1.614, 3.918),
+    "rg_sg_boosted": (0.9, 1.661, 4.158),
+}
+
+
 def haddad_books(reference: Path) -> dict[str, DataFrame]:
     """On the PDs by rating, by risk group (rg) and by risk and size group (rg_sg), and those two boosted."""
     book = read_csv(reference / "haddad_rebuilt_book.csv")
@@ -79,6 +103,30 @@ def haddad_books(reference: Path) -> dict[str, DataFrame]:
             correlation=own.asset_correlation_pct, pd_volatility=own.pd_variance_pct**0.5
         )
         found[f"{name}_boosted"] = loans.assign(correlation=own.boosted_asset_correlation_pct)
+    return found
+
+
+def haddad_by_size(reference: Path) -> dict[str, list[float]]:
+    """Each case's capital in each size bucket, in percent of its exposure."""
+    book = haddad_books(reference)["rating"]
+    buckets = book.groupby("size_bucket").exposure.mean().sort_values().index
+    sizes = buckets.get_indexer(book.size_bucket)
+    cases = haddad_cases(GivenBook(book).loans, Rules(REGIMES["osfi2011"]), sizes=sizes)
+    return {
+        case["basel_case"]: list(100 * case["by_size"] / np.bincount(sizes, book.exposure)) for case in cases
+    }
+
+
+def haddad_moments(reference: Path) -> dict[str, list[float]]:
+    """CreditRisk+'s deviation in percent of exposure, its skewness and its excess kurtosis."""
+    books, found = haddad_books(reference), {}
+    for name in HADDAD_MOMENTS:
+        book = books[name]
+        loss, pd = (book.exposure * book.lgd).to_numpy(), book.pd.to_numpy()
+        borrowers, models = Borrowers(book.exposure.to_numpy(float), loss, pd), LossModels(confidence=0.999)
+        table = models.losses(MODELS["creditriskplus_single"], borrowers, book.correlation.to_numpy()).levels
+        deviation, *shape = moments_from_levels(*table.reset_index().to_numpy().T, mean=loss @ pd)
+        found[name] = [100 * deviation / book.exposure.sum(), *shape]
     return found
 
 
@@ -219,6 +267,24 @@ def haddad_book(reference: Path) -> Iterator[Row]:
     yield "Haddad, Table 6.4", figure, "6.2; 5.1", ours, "Table 6.5 prints this VaR as if it were capital."
 
 
+def haddad_sizes_and_shapes(reference: Path) -> Iterator[Row]:
+    by_size = haddad_by_size(reference)
+    for case, title, remark in (
+        ("3", "Naive IRB", ""),
+        ("4", "With the firm-size adjustment", ""),
+        ("2", "Advanced IRB", "The first three are retail. With a decay of 55 they are within 0.1."),
+        ("6a", "With maturity", "The synthetic book's maturities are not his."),
+        ("6b", "With maturity and no ceiling", "The same, and it matters more."),
+    ):
+        figures = listed(HADDAD_BY_SIZE[case], "g"), listed(by_size[case], ".1f")
+        yield "Haddad, Table 3.8", f"{title}, from the smallest borrowers to the largest", *figures, remark
+    titles = "by risk group", "boosted, by risk group", "boosted, by risk and size"
+    for (name, ours), title in zip(haddad_moments(reference).items(), titles, strict=True):
+        figure = f"CreditRisk+ {title}: deviation; skewness; excess kurtosis"
+        figures = listed(HADDAD_MOMENTS[name], "g"), listed(ours, ".2f")
+        yield "Haddad, Tables 6.1A and 6.4", figure, *figures, "His are from 150,000 draws."
+
+
 def bams(reference: Path) -> Iterator[Row]:
     source, statistics = "Bams et al., Tables VIII and IX", []
     for asset_class in ("retail", "corporate"):
@@ -293,7 +359,7 @@ def crosbie() -> Iterator[Row]:
 
 
 def page(shared: Path) -> str:
-    makers = basel, haddad_tables, haddad_book, bams, workbook
+    makers = basel, haddad_tables, haddad_book, haddad_sizes_and_shapes, bams, workbook
     rows = [row for maker in makers for row in maker(shared / "reference")]
     rows += [*standard_and_poors(shared / "data" / "sp_defaults_1981_2000.csv"), *crosbie()]
     return _OPENING + "".join(f"| {' | '.join(row)} |\n" for row in rows)

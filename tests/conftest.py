@@ -24,6 +24,7 @@ QUICK = {
     "models": "capital convergence correlation_loops likelihood options pd rates swings",
     "models/market": "comparables solvers",
     "models/portfolio": "remainder",
+    "models/validation": "rating_tests",
     "portfolio": "use_cases",
     "published": "bams basel creditriskplus crosbie haddad small_inputs",
     "report": "sections wording",

@@ -57,7 +57,7 @@ def graded_cohorts(
     usable = f"usable AND day >= DATE '{month.plus(-12 * _MOST_YEARS).end}'"
     windows = db.view("tested_windows", f"SELECT source, day FROM {make_windows(db, month)} WHERE {usable}")
     has_history = bool(windows.count())
-    bases = _bases(db, life, filled, notes) if has_history else dict.fromkeys(_NAMES, Basis.DATED)
+    bases = _bases(db, filled, notes) if has_history else dict.fromkeys(_NAMES, Basis.DATED)
     needs_loans = has_pds or Basis.ORIGINATION in bases.values() or not has_counts
     if has_history and needs_loans:
         rows = concat(_from_loans(db, windows, bases, exposure, month))
@@ -69,7 +69,7 @@ def graded_cohorts(
     return rows
 
 
-def _bases(db: Database, life: Table, filled: dict[str, int], notes: Notes) -> dict[str, Basis]:
+def _bases(db: Database, filled: dict[str, int], notes: Notes) -> dict[str, Basis]:
     """When the grades and the PDs date from. One life tape among the sources decides for all."""
     bases = dict.fromkeys(_NAMES, Basis.DATED)
     for field in _NAMES:
@@ -77,18 +77,23 @@ def _bases(db: Database, life: Table, filled: dict[str, int], notes: Notes) -> d
             bases[field] = Basis.ORIGINATION
         elif filled[field]:
             bases[field] = Basis.LATEST
-    if Basis.LATEST in bases.values():
-        for row in db.rows(f"FROM {db.make_view('pd/rewritten_ratings', life_loans=life)} ORDER BY field"):
-            if bases[field := row["field"]] is Basis.LATEST and row["share"] > _MANY_REWRITTEN:
-                bases[field], name = Basis.REWRITTEN, _NAMES[field]
-                notes.warn(
-                    f"{field}_rewritten",
-                    f"The tape's {name}s seem to have been rewritten after default: {row['share']:.0%} of "
-                    f"the defaulted loans have a {name} that hardly any other loan has. They cannot be "
-                    f"tested, and default rates by {name} are too low. Deliver month-end files, or map "
-                    f"origination_{field}.",
-                )
+    for field, share in rewritten_fields(db).items() if Basis.LATEST in bases.values() else ():
+        if bases[field] is Basis.LATEST:
+            bases[field], name = Basis.REWRITTEN, _NAMES[field]
+            notes.warn(
+                f"{field}_rewritten",
+                f"The tape's {name}s seem to have been rewritten after default: {share:.0%} of the defaulted "
+                f"loans have a {name} that hardly any other loan has. They cannot be tested, and default "
+                f"rates by {name} are too low. Deliver month-end files, or map origination_{field}.",
+            )
     return bases
+
+
+def rewritten_fields(db: Database) -> dict[str, float]:
+    """Which of a life tape's rating and pd were plainly changed after default, with the share of defaults."""
+    life = db.view("life_loans", "FROM loans WHERE as_of_date IS NULL")
+    shares = db.rows(f"FROM {db.make_view('pd/rewritten_ratings', life_loans=life)} ORDER BY field")
+    return {row["field"]: row["share"] for row in shares if row["share"] > _MANY_REWRITTEN}
 
 
 def _from_counts(db: Database, counted: Table, month: Month) -> DataFrame:

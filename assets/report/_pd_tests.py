@@ -16,7 +16,9 @@ from credit_pipeline.models.validation.ranking import judge_power, ranking_findi
 from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
+from credit_pipeline_assets.pd.lender import rewritten_fields
 
+_MENDED = "Today's rates have taken that year in, and do not fail on it."
 _UNDATED = (
     "The tape has one row for a loan's life, though, and a grade or a PD that was changed as the loan "
     "went bad would flatter it. Month-end files would settle that."
@@ -63,9 +65,11 @@ class PdTests:
     def _segments(self) -> list[Finding]:
         """Rates fit the history that they come from. So those of a year ago are tested on the year since."""
         name = self.settings.pd.segmentation
-        basis = Basis.DATED
-        if "rating" in name.split(CROSS):
-            basis = self.graded.rating_basis
+        basis = self.graded.rating_basis if "rating" in name.split(CROSS) else Basis.DATED
+        # The rates are by a life tape's latest grade, even where its first is known.
+        regraded = "as_of_date IS NULL AND rating IS DISTINCT FROM origination_rating"
+        if basis is Basis.ORIGINATION and self.db.table("loans").count(regraded):
+            basis = Basis.REWRITTEN if "rating" in rewritten_fields(self.db) else Basis.LATEST
         if basis is Basis.REWRITTEN:
             text = "It goes by grades that were rewritten after default, so its rates are too low."
             return [Finding("calibration", Verdict.FAILED, text)]
@@ -76,6 +80,8 @@ class PdTests:
         noun = "grade" if name == "rating" else "segment"
         last = self.graded.in_order(last) if name == "rating" else last
         found = [*calibration_findings(last, correlation=self.correlation, noun=noun)]
+        if any(each.verdict is Verdict.FAILED for each in found):
+            found = self._unless_mended(found, last, name)
         if name == WHOLE_BOOK:
             found.insert(0, Finding("power", Verdict.NOT_TESTED, "It gives every borrower the same PD."))
         else:
@@ -86,11 +92,20 @@ class PdTests:
             )
         lead = "Last year's rates are tested on this year."
         found = [replace(f, finding=f"{lead} {f.finding}") if f.test == "calibration" else f for f in found]
-        # The rates are by a life tape's latest grade, even where its first is known.
-        regraded = "as_of_date IS NULL AND rating <> origination_rating"
-        if basis is Basis.ORIGINATION and self.db.table("loans").count(regraded):
-            basis = Basis.LATEST
         return as_dated(found, basis)
+
+    def _unless_mended(self, found: list[Finding], last: DataFrame, name: str) -> list[Finding]:
+        """Capital takes today's rates, which have learnt from that year. A failure stands if they fail."""
+        today = self.db.rows(f"SELECT segment, pd FROM segment_pd WHERE segmentation = {literal(name)}")
+        rows = last.assign(pd=last.grade.map({row["segment"]: row["pd"] for row in today}))
+        again = calibration_findings(rows[rows.pd < 1], correlation=self.correlation)
+        still = {(each.test, each.grade) for each in again if each.verdict is Verdict.FAILED}
+        return [
+            replace(each, verdict=Verdict.WATCH, finding=each.finding and f"{each.finding} {_MENDED}")
+            if each.verdict is Verdict.FAILED and (each.test, each.grade) not in still
+            else each
+            for each in found
+        ]
 
     def _last_year(self, name: str) -> DataFrame:
         """Each segment's last cohort, with the PD that the cohorts before it gave, from the lowest PD up."""

@@ -23,6 +23,7 @@ def validation_tests(
     graded_cohorts: DataFrame,
     rating_migration: Table,
     default_counts: Table,
+    segment_pd: Table,
     correlations_in_use: Table,
     pd_validation: Table,
     pd_monitoring: Table,

@@ -238,3 +238,15 @@ def test_the_report_shows_the_firms_and_says_that_the_map_is_the_papers(folder):
     section = page[page.index('<section id="market">') : page.index('<section id="book">')]
     assert "Crosbie’s two points, not fitted" in section
     assert '<th scope="row">crash</th>' in section
+
+
+def test_a_fall_in_the_market_reaches_the_book_through_each_listed_borrowers_pd(folder):
+    book = query(folder, "SELECT borrower_id, exposure * lgd AS loss, pd, pd_source FROM book")
+    fallen = {row["borrower_id"]: row["pd_1y"] for row in query(folder, "FROM market_falls WHERE fall = 0.3")}
+    expected = sum(row["loss"] * fallen.get(row["borrower_id"], row["pd"]) for row in book)
+    result = cli("whatif", "--market-fall", "0.3", "--json", "--project", folder)
+    assert result.exit_code == 0, result.stderr
+    found = json.loads(result.stdout)
+    assert found["after"]["expected_loss"] == approx(expected)
+    assert found["after"]["expected_loss"] > found["before"]["expected_loss"]
+    assert f"reaches {sum(row['pd_source'] == 'market' for row in book)} listed borrowers" in result.stderr

@@ -57,6 +57,9 @@ def moments_from_levels(levels: Floats, var: Floats, shortfall: Floats, *, mean:
     between = low[:, None] + (high - low)[:, None] * steps, chances[:, None] * weights
     beyond = var[-1] + (shortfall[-1] - var[-1]) * _TAIL_NODES, (1 - levels[-1]) * _TAIL_WEIGHTS
     below = _best_years(levels, var)
+    # An exponential tail is as wide beyond every level. One that keeps widening hides more than it would.
+    width = shortfall - var
+    widening = max(width[-1] / max(np.interp(1 - 10 * (1 - levels[-1]), levels, width), 1e-9 * mean), 1)
 
     def about_mean(power: int, *parts: tuple[Floats, Floats]) -> float:
         return float(sum((shares * (losses - mean) ** power).sum() for losses, shares in parts))
@@ -68,7 +71,9 @@ def moments_from_levels(levels: Floats, var: Floats, shortfall: Floats, *, mean:
             return found
         at_ends = about_mean(power, (low, chances * (1 - fill)), (high, chances * fill))
         doubt = at_ends - about_mean(power, (means, chances))
-        doubt += about_mean(power, beyond) - about_mean(power, (shortfall[-1:], 1 - levels[-1:]))
+        doubt += widening**2 * (
+            about_mean(power, beyond) - about_mean(power, (shortfall[-1:], 1 - levels[-1:]))
+        )
         return found if doubt <= _MOST_DOUBT * found else np.nan
 
     second, third, fourth = known(2), known(3), known(4)

@@ -7,13 +7,13 @@ from credit_pipeline.report.section import report_section
 from credit_pipeline.report.sections.book import SOURCES
 
 _MOST_GRADES = 30
-#: Each verdict's words and colour.
+#: Each verdict's label, its colour, and its words in a sentence.
 _VERDICTS = {
-    "passed": ("Passed", "green"),
-    "watch": ("Watch", "amber"),
-    "failed": ("Failed", "red"),
-    "unproven": ("Not proven", "amber"),
-    "not_tested": ("Not tested", ""),
+    "passed": ("Passed", "green", "passed"),
+    "watch": ("Watch", "amber", "is on watch"),
+    "failed": ("Failed", "red", "failed"),
+    "unproven": ("Not proven", "amber", "is not proven"),
+    "not_tested": ("Not tested", "", "was not tested"),
 }
 _QUESTIONS = {
     "power": "Does it rank the borrowers?",
