@@ -1,4 +1,4 @@
-"""Asset correlation, default volatility and a firm's asset value, with no project.
+"""Asset correlation, next year's default rate, default volatility and a firm's asset value, with no project.
 
 A table is a DataFrame or a file's path. Rates are fractions. Bad data raises `DataError`, and a bad
 argument `UsageError`. The pages of docs/methods/ give the formulas.
@@ -6,7 +6,7 @@ argument `UsageError`. The pages of docs/methods/ give the formulas.
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from pandas import DataFrame
@@ -19,9 +19,11 @@ __all__ = [
     "Correlations",
     "FactorCorrelations",
     "Firm",
+    "Forecasts",
     "SharedCorrelation",
     "Volatilities",
     "correlate",
+    "forecast",
     "merton",
     "volatility",
 ]
@@ -64,6 +66,13 @@ class Correlations:
     compared: bool  # whether the segments could be compared with each other
     shared: SharedCorrelation | None  # by the likelihood
     factor_correlations: FactorCorrelations | None  # by the joint method
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    confidence: float
+    segments: DataFrame  # each one's default_rate and upper, with the estimates behind them
     notes: list[str]
 
 
@@ -129,6 +138,33 @@ def correlate(
         factor_correlations=_labelled(matrix) if matrix else None,
         notes=table.notes + found["notes"],
     )
+
+
+@public
+def forecast(
+    counts: DataFrame | AnyPath, *, confidence: float = 0.999, read_options: Options = None
+) -> Forecasts:
+    """Each segment's default rate in its next period, with the doubt about every estimate counted in.
+
+    `default_rate` is the mean. `upper` is the quantile at `confidence`, among as many obligors as the segment
+    had in its last period. One period of history is enough, and periods with no defaults count.
+
+    Args:
+        counts: A row for each `period` and `segment`, with its `obligors` and `defaults`.
+        confidence: Above 0 and below 1.
+        read_options: How to read a file, such as {"decimal_mark": ","}.
+
+    Source:
+        Ours: the one-factor model with a persistent factor, and priors from published studies.
+    """
+    if not isinstance(confidence, Real) or not 1e-6 <= confidence <= 1 - 1e-9:
+        raise UsageError(f"--confidence is {confidence}. Give a fraction below 1, such as 0.999 for 99.9%.")
+    from credit_pipeline.models.predictive.segments import forecast_segments
+    from credit_pipeline.sources.plain_files import read_timed_counts
+
+    with as_file(counts) as file:
+        table = read_timed_counts(file, reading(read_options))
+    return Forecasts(confidence, forecast_segments(table.rows, confidence=confidence), table.notes)
 
 
 @public

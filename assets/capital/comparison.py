@@ -28,6 +28,7 @@ _BY_BORROWER = {
     Family.SIMULATION: "simulated_capital",
     Family.CREDITRISKPLUS: "creditriskplus_capital",
     Family.SIMULATED_CREDITRISKPLUS: "creditriskplus_capital",
+    Family.PREDICTIVE: "predictive_capital",
 }
 
 
@@ -39,6 +40,7 @@ def capital_contributions(
     asymptotic_capital: Table,
     simulated_capital: Table,
     creditriskplus_capital: Table,
+    predictive_capital: Table,
 ) -> Table:
     # Each table is stored in order of model and borrower, so its runs of models are put end to end.
     runs = []
@@ -56,6 +58,7 @@ def capital(
     asymptotic_capital: Table,
     simulated_capital: Table,
     creditriskplus_capital: Table,
+    predictive_capital: Table,
     estimation_error: Table,
     correlations: Table,
     correlations_in_use: Table,
@@ -64,7 +67,8 @@ def capital(
     headline: HeadlineSettings,
     notes: Notes,
 ) -> Table:
-    _together(db, "loss_distribution", "asymptotic_losses", "simulated_losses", "creditriskplus_losses")
+    losses = "asymptotic_losses", "simulated_losses", "creditriskplus_losses", "predictive_losses"
+    _together(db, "loss_distribution", *losses)
     calibrated = economic_model(headline.economic, "calibrated").name
     table = db.make(
         "capital/capital",

@@ -9,15 +9,17 @@ from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.borrowers import distinct_pairs
 from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.prudent import bootstrap_error
-from credit_pipeline.models.capital.registry import Family
+from credit_pipeline.models.capital.registry import PREDICTIVE, Family, economic_model
 from credit_pipeline.models.correlation.pairs import default_correlation
 from credit_pipeline.portfolio.options import loss_models, simulation_options
 from credit_pipeline.settings.capital import (
     CapitalSettings,
     CreditRiskPlusSettings,
+    HeadlineSettings,
     SectorSettings,
     SimulationSettings,
 )
+from credit_pipeline.settings.correlation import CorrelationSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.capital._loss_runs import ESTIMATES, LossRuns
@@ -46,6 +48,8 @@ def simulated_capital(
     settings: CapitalSettings,
     simulation: SimulationSettings,
     between: SectorSettings,
+    correlation: CorrelationSettings,
+    headline: HeadlineSettings,
     seed: int,
     notes: Notes,
 ) -> Table | None:
@@ -58,6 +62,8 @@ def simulated_capital(
             "There is no model with correlated sectors. It needs two sectors with enough history, in the "
             "segmentation that sectors.segmentation names, which is industry unless it says otherwise.",
         )
+    if runs.estimates.empty and headline.economic == PREDICTIVE:
+        runs.boost_without_estimate(economic_model(PREDICTIVE, "boosted"), correlation.boost_target)
     return runs.run(Family.SIMULATION, losses="simulated_losses", sectors=sectors)
 
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from credit_pipeline.models.arrays import Flags, Integers
-from credit_pipeline.models.capital.registry import capital_model
+from credit_pipeline.models.capital.registry import PREDICTIVE, capital_model
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, READS, Book
-from credit_pipeline.portfolio.causes import CAUSES, CODES, METHOD, NOISE, SETTINGS
+from credit_pipeline.portfolio.causes import CAUSES, CODES, CYCLE, METHOD, NOISE, SETTINGS
 from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
 
 #: A remainder is large if it is over both of these shares: of the causes' sizes together, and of capital.
@@ -61,6 +61,7 @@ class Pair:
             ),
             "overall": np.array_equal(old.overall, new.overall, equal_nan=True),
             "matrix": np.array_equal(old.matrix, new.matrix),
+            "outlook": old.outlook == new.outlook or not (old.outlook and new.outlook),
         }
         on_all = [self.causes[name] for name in same if not same[name]]
         return [cause for cause in CAUSES if CODES[cause] in on_all or self.touched(cause).any()]
@@ -106,7 +107,12 @@ def attribute(pair: Pair, figures: Mapping[str, Figure]) -> dict[str, Attributio
     acting = frozenset(pair.acting())
     orders = {cause: (frozenset({cause}), acting - {cause}) for cause in acting}
     subsets = {frozenset[str](), acting, *(each for both in orders.values() for each in both)}
-    values = {subset: closed_forms(pair.mixed(subset), figures) for subset in subsets}
+    values: dict[frozenset[str], dict[str, float]] = {}
+    for subset in subsets:
+        # The outlook moves no model but the predictive one.
+        alike = values.get(subset ^ {CYCLE}, {})
+        wanted = [model for model in figures if model == PREDICTIVE or not alike]
+        values[subset] = alike | closed_forms(pair.mixed(subset), wanted)
     # These can move a model in ways that its closed form does not see.
     unseen = next((cause for cause in (SETTINGS, "correlation") if cause in acting), METHOD)
     found = {}

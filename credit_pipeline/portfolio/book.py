@@ -139,10 +139,12 @@ class Book:
     def _boosted(self, estimate: Floats) -> Floats:
         chosen = self.settings.correlation
         target, floor, ceiling = self.boost_target, chosen.boost_floor, chosen.boost_ceiling
+        if np.isnan(self.overall):
+            return np.full(len(estimate), target)
         if self.overall < target:  # a changed book can take the target beyond what a run would refuse
             target = min(max(target, floor), ceiling - 1e-12)
         boosted = boost(estimate, overall=self.overall, target=target, floor=floor, ceiling=ceiling)
-        return np.where(self.is_fixed, estimate, boosted)
+        return np.where(np.isnan(estimate), target, np.where(self.is_fixed, estimate, boosted))
 
     def capital(self, name: str) -> tuple[float, float | None]:
         """Under any model that can be a headline, as a run would find it, and its standard error."""
@@ -151,6 +153,9 @@ class Book:
             return 0.0, None
         if model.is_regulatory:
             return float(self.approaches.charges(name).capital.sum()), None
+        if name == PREDICTIVE:
+            var = self.forecast().var(np.array([settings.capital.confidence]))
+            return float(var[0]) - self.expected_loss, None
         if not model.economic:
             raise ValueError(f"{name} cannot be a headline, so a book does not hold all its settings.")
         models = loss_models(

@@ -1,6 +1,6 @@
 """The causes of a change in capital, with their titles."""
 
-SETTINGS, METHOD, NOISE = "settings", "method", "simulation_noise"
+CYCLE, SETTINGS, METHOD, NOISE = "cycle", "settings", "method", "simulation_noise"
 CAUSES = {
     "new_loans": "New loans",
     "repayments_and_exits": "Repayments and exits",
@@ -10,6 +10,7 @@ CAUSES = {
     "lgd": "LGD",
     "terms": "Maturity and other terms",
     "correlation": "Correlation",
+    CYCLE: "Outlook for the year",
     "overrides": "Overrides",
     SETTINGS: "Settings",
     METHOD: "The release",

@@ -12,12 +12,14 @@ from pandas import DataFrame
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR
+from credit_pipeline.models.predictive.outlook import Outlook
 from credit_pipeline.portfolio import stored_book
 from credit_pipeline.portfolio._attribution import MOST_OF_CAPITAL, MOST_OF_CAUSES, Figure, Pair, attribute
 from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
-from credit_pipeline.portfolio.causes import CAUSES, CODES
+from credit_pipeline.portfolio.causes import CAUSES, CODES, CYCLE
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
+from credit_pipeline.portfolio.outlook import stored_outlook
 from credit_pipeline.settings.pd_sources import CHOICE_FED_BY, PD_SOURCES
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database, Table
@@ -35,6 +37,7 @@ class Side:
     settings: Settings
     overall: float
     matrix: Floats
+    outlook: Outlook | None
     capital: dict[str, dict[str, Any]]  # by model
 
 
@@ -51,7 +54,7 @@ def read_side(db: Database, side: str, settings: Settings) -> Side:
     names = db.connection.sql(f"SELECT DISTINCT sector_name FROM book_borrowers_{side}").df().sector_name
     sectors = stored_book.sectors_of(db, names, settings.sectors)[0] or ONE_SECTOR
     capital = {row["model"]: row for row in db.rows("FROM capital ORDER BY model")}
-    return Side(settings, stored_book.overall_estimate(db), sectors.matrix, capital)
+    return Side(settings, stored_book.overall_estimate(db), sectors.matrix, stored_outlook(db), capital)
 
 
 def compare(db: Database, before: Side, after: Side) -> tuple[DataFrame, DataFrame]:
@@ -111,6 +114,7 @@ def _fed_by_settings(before: Settings, after: Settings) -> list[str]:
         "lgd": ("lgd.", *by_segment("lgd")),
         "correlation": ("correlation.method", *by_segment("correlation")),
         "sectors": ("sectors.", "segments.naics"),
+        "outlook": ("default.", "lgd.use_downturn", "lgd.method"),
         "pd_order": CHOICE_FED_BY,
     }
     for source in PD_SOURCES:
@@ -143,7 +147,7 @@ def _pair(db: Database, before: Side, after: Side) -> Pair:
 
     def book(suffix: str, side: Side) -> Book:
         whole: dict[str, Any] = {"overall": side.overall, "matrix": side.matrix, "settings": side.settings}
-        return Book.of(loans, borrowers, suffix=suffix, **whole)
+        return Book.of(loans, borrowers, suffix=suffix, outlook=side.outlook, **whole)
 
     def linked(*figures: str) -> int:
         return CODES["settings" if set(figures) & set(by_settings) else "correlation"]
@@ -153,6 +157,7 @@ def _pair(db: Database, before: Side, after: Side) -> Pair:
     causes |= {name: borrowers[f"{name}_cause"].to_numpy() for name in ("pd", "estimate", "sector_estimate")}
     causes |= {"is_fixed": CODES["overrides"], "settings": CODES["settings"]}
     causes |= {"overall": linked("correlation"), "matrix": linked("sectors"), "sector": linked("sectors")}
+    causes["outlook"] = CODES["settings" if "outlook" in by_settings else CYCLE]
     held = loans.held_before.to_numpy(), loans.held_after.to_numpy()
     return Pair(book("_before", before), book("_after", after), causes, held)
 

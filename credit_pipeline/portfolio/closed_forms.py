@@ -1,8 +1,8 @@
 """Every model's capital in a form that is quick and free of noise, to tell how it moves with the book.
 
-Expected loss, the regulatory models and the asymptotic model with a normal factor are exact. For the others
-it is the root of the sum of the squares of asymptotic capital and of the capital for single names. That is
-near enough to their level only once it is scaled to it.
+Expected loss, the regulatory models and the asymptotic model with a normal factor are exact. The predictive
+model has a rough form of its own. For the others it is the root of the sum of the squares of asymptotic
+capital and of the capital for single names. Those are near enough to the level only once scaled to it.
 """
 
 from collections.abc import Iterable
@@ -31,6 +31,8 @@ def closed_forms(book: Book, names: Iterable[str]) -> dict[str, float]:
     def closed_form(model: CapitalModel) -> float:
         if model.is_regulatory or not len(book.pd):
             return book.capital(model.name)[0]
+        if model.family is Family.PREDICTIVE:
+            return book.forecast().rough_var - book.expected_loss
         together, apart, single_names = parts(model.correlations, bool(model.sectors))
         if model.family is Family.ASYMPTOTIC:
             return together

@@ -1,6 +1,7 @@
 """From a month's tables to the book that attribution, scenarios and prices take."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas
@@ -10,6 +11,7 @@ from credit_pipeline.core.segmentations import WHOLE_BOOK, levels
 from credit_pipeline.models.capital.borrowers import ONE_SECTOR, Sectors, estimated_sectors, evenly_correlated
 from credit_pipeline.portfolio.alignment import require_owners
 from credit_pipeline.portfolio.book import BY_BORROWER, BY_LOAN, Book
+from credit_pipeline.portfolio.outlook import stored_outlook
 from credit_pipeline.settings.capital import HEADLINES, SectorSettings
 from credit_pipeline.settings.correlation import CorrelationSettings
 from credit_pipeline.settings.project import Settings
@@ -23,6 +25,7 @@ TABLES = (
     "correlations_in_use",
     "factor_correlations",
     "capital",
+    "predictive_outlook",
 )
 
 
@@ -39,7 +42,8 @@ def read_book(db: Database, settings: Settings) -> Book:
     require_owners(loans, borrowers)
     sectors = sectors_of(db, borrowers.sector_name, settings.sectors)[0] or ONE_SECTOR
     borrowers["sector"] = 0 if sectors.codes is None else sectors.codes
-    return Book.of(loans, borrowers, overall=overall_estimate(db), matrix=sectors.matrix, settings=settings)
+    whole: dict[str, Any] = {"overall": overall_estimate(db), "matrix": sectors.matrix, "outlook": stored_outlook(db)}
+    return Book.of(loans, borrowers, settings=settings, **whole)
 
 
 def overall_estimate(db: Database) -> float:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.models.capital.registry import PREDICTIVE
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
 from credit_pipeline.report.results import Results
 from credit_pipeline.report.sections.changes import largest_causes
@@ -26,10 +27,12 @@ def summary(results: Results) -> dict[str, Any]:
         "failed": failed,
         "blocked": any(check.blocking for checks in failed.values() for check in checks),
         "trends": {name: _trend(results, figure) for name, figure in figures.items()},
-        "missed": results.keyed(_MISSED_YEARS, "model"),
+        "missed": _missed(results),
+        "outlook": results.row("FROM predictive_outlook"),
         "boost_target": results.db.table("correlations_in_use").value(
             f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
-        ),
+        )
+        or results.headlines.get("boosted", {}).get("asset_correlation"),
         "causes": largest_causes(results),
         "compared": bool(results.db.table("attribution").count()),
         "firms": results.row("""
@@ -43,6 +46,14 @@ def summary(results: Results) -> dict[str, Any]:
             FROM statement_pd WHERE status = 'current'
         """),
     }
+
+
+def _missed(results: Results) -> dict[str, Any]:
+    """By headline. The back-test's model `calibrated` is the one on estimated correlations."""
+    missed = results.keyed(_MISSED_YEARS, "model")
+    if results.settings.headline.economic == PREDICTIVE:
+        return missed | {"calibrated": missed.get(PREDICTIVE)}
+    return missed
 
 
 def _trend(results: Results, figure: str) -> dict[str, Any]:

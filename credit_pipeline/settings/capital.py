@@ -41,10 +41,10 @@ class HeadlineSettings(Section):
         "basel3, add _floored to the last two for the output floor.",
     )
     # Settings that were written before there was a choice keep their model.
-    economic: Literal["asrf", "simulation", "simulation_sectors"] = Field(
+    economic: Literal["asrf", "simulation", "simulation_sectors", "predictive"] = Field(
         default="asrf",
-        description="The form of the asset value model behind calibrated and boosted capital: asrf, "
-        "simulation or simulation_sectors. Without this line it is asrf.",
+        description="The model behind calibrated and boosted capital: predictive, asrf, simulation or "
+        "simulation_sectors. Beside predictive, boosted capital is simulated. Without this line it is asrf.",
     )
 
 

@@ -43,7 +43,7 @@ FOR_NEW_PROJECTS: dict[str, dict[str, Any]] = {
     "thin": {"method": "credibility"},
     "pd": {"use_tape": True},
     "correlation": {"method": "likelihood", "matched": True},
-    "headline": {"economic": "simulation"},
+    "headline": {"economic": "predictive"},
 }
 
 

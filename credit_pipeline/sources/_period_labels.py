@@ -21,3 +21,13 @@ def sortable(label: str) -> str:
     found = _LABEL.fullmatch(label)
     assert found
     return f"{found['prefix'] or ''}{found['number']:0>4}{found['before'] or found['after'] or ''}".upper()
+
+
+def in_months(period: str) -> int:
+    """When a month, or a label from `sortable`, ends. A bare number is taken to count years."""
+    found = re.fullmatch(r"([A-Z]*)(\d+)(?:([-QH])(\d+))?", period)
+    assert found
+    prefix, number, mark, part = found.groups()
+    if prefix in ("M", "MONTH"):
+        return int(number)
+    return 12 * int(number) + ({"-": 1, "Q": 3, "H": 6}[mark] * int(part) if mark else 12)

@@ -1,11 +1,14 @@
-"""The files of `correlate` and `volatility`."""
+"""The files of `correlate`, `forecast` and `volatility`."""
 
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
+from credit_pipeline.sources._period_labels import in_months
 from credit_pipeline.sources.plain_table import FRACTION, PlainTable, Wanted, read_table
 from credit_pipeline.sources.reading.options import ReadOptions
 
@@ -13,6 +16,44 @@ _KEY = {"period": Wanted("text"), "segment": Wanted("text"), "segmentation": Wan
 
 
 def read_counts(path: Path, options: ReadOptions) -> PlainTable:
+    table = _counts(path, options)
+    if table.rows.period.str.replace(r"(-\d\d|[QH]\d)$", "", regex=True).nunique() < table.rows.period.nunique():
+        table.notes.append(
+            "Some periods are less than a year apart. They are taken to be independent, so if they are "
+            "overlapping 12-month cohorts, the intervals are too narrow and the tests reject too often."
+        )
+    return replace(table, rows=table.rows[table.rows.obligors > 0])
+
+
+def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
+    """With each row's `time`, in steps of the usual distance between two periods."""
+    table = _counts(path, options)
+    months = {period: in_months(period) for period in table.rows.period.unique()}
+    gaps = np.diff(sorted(set(months.values())))
+    if len(gaps) < len(months) - 1:
+        alike = table.rows.period.map(months).duplicated() & ~table.rows.period.duplicated()
+        table.refuse(alike, "period", "is an earlier row's period in another form", "Write them all in one way")
+    step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 12
+    if step < 12:
+        table.notes.append(
+            f"The periods are {counted(step, 'month')} apart, so the forecast is for one more such period. If "
+            "they are overlapping 12-month cohorts it is too narrow: keep one cohort a year."
+        )
+    rows = table.rows[table.rows.obligors > 0]
+    rows = rows.assign(time=rows.period.map(months) / step)
+    times = rows.groupby("segment").time
+    if early := int((times.max() < rows.time.max()).sum()):
+        table.notes.append(
+            f"{counted(early, 'segment')} with no row for the file's last period, so forecast for the period "
+            "after its own last."
+        )
+    if gone := table.rows.segment.nunique() - rows.segment.nunique():
+        table.notes.append(f"That leaves no forecast for {counted(gone, 'segment')}.")
+    return replace(table, rows=rows)
+
+
+def _counts(path: Path, options: ReadOptions) -> PlainTable:
+    """Rows with no obligors are noted, for the caller to leave out."""
     count = Wanted("integer", least=0)
     table = read_table(path, _KEY | {"obligors": count, "defaults": count}, options)
     rows = table.rows
@@ -24,12 +65,7 @@ def read_counts(path: Path, options: ReadOptions) -> PlainTable:
         if empty == len(rows):
             raise DataError(f"{table.label}: no row has any obligors.\nExport it again.")
         table.notes.append(f"Left out {counted(empty, 'row')} with no obligors.")
-    if rows.period.str.replace(r"(-\d\d|[QH]\d)$", "", regex=True).nunique() < rows.period.nunique():
-        table.notes.append(
-            "Some periods are less than a year apart. They are taken to be independent, so if they are "
-            "overlapping 12-month cohorts, the intervals are too narrow and the tests reject too often."
-        )
-    return replace(table, rows=rows[rows.obligors > 0])
+    return table
 
 
 def read_rates(path: Path, options: ReadOptions, *, months: int) -> PlainTable:

@@ -51,8 +51,8 @@ schema:
         required: true
       - name: cause
         description: >-
-          new_loans, repayments_and_exits, defaults, balances, pd, lgd, terms, correlation, overrides or
-          settings. method is a change of release, and simulation_noise is no cause.
+          new_loans, repayments_and_exits, defaults, balances, pd, lgd, terms, correlation, cycle, overrides or
+          settings. cycle is the predictive model's outlook, method is a change of release, and simulation_noise is no cause.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true
@@ -452,8 +452,8 @@ schema:
         required: true
       - name: model
         description: >-
-          calibrated, boosted, basel for the same model on Basel's correlations, or regulatory for that
-          headline.
+          predictive; calibrated, boosted or basel for the asset value model on estimated, boosted or Basel's
+          correlations; or regulatory for that headline.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true

@@ -66,7 +66,7 @@ class LossModels:
         Parameters
         ----------
         model : CapitalModel
-            Any but a regulatory one.
+            Any but a regulatory one, or the predictive one, which also needs an outlook.
         book : Borrowers
             The n borrowers.
         correlation : array of shape (n,), from 0 to 1

@@ -53,8 +53,7 @@ def bootstrap_error(
     for key, rows in sorted(parts.items()):
         own = histories[key][np.argsort(places[histories[key]])]
         correlations = reestimate(method, defaults[own], obligors[own], weights[:, places[own]])
-        if "matching" in held:
-            correlations = scaled(correlations, held.matching.iloc[rows[0]])
+        correlations = scaled(correlations, held.matching.iloc[rows[0]])
         # A thousand PDs are as good as a million here.
         _, pools = np.unique(np.rint(100 * ndtri(pds[rows])), return_inverse=True)
         loss = sums(pools, losses[rows])

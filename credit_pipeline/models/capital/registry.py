@@ -22,6 +22,7 @@ class Family(StrEnum):
     SIMULATION = "simulation"
     CREDITRISKPLUS = "CreditRisk+"
     SIMULATED_CREDITRISKPLUS = "simulated CreditRisk+"
+    PREDICTIVE = "predictive"
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ _IN_ORDER_SHOWN = (
     CapitalModel("simulation_basel", "Simulated, Basel’s correlations", Family.SIMULATION, "basel"),
     CapitalModel("creditriskplus_basel", "CreditRisk+, Basel’s correlations", Family.CREDITRISKPLUS, "basel"),
 
+    CapitalModel(PREDICTIVE, "Predictive", Family.PREDICTIVE, PREDICTIVE, economic=PREDICTIVE),
+
     CapitalModel("asrf_calibrated", "Asymptotic, estimated correlations", Family.ASYMPTOTIC, "calibrated",
                  economic="asrf"),
     CapitalModel("granular_calibrated", "With granularity, estimated correlations", Family.GRANULAR,
@@ -140,4 +143,6 @@ def in_order_shown(names: Iterable[str]) -> list[CapitalModel]:
 
 def economic_model(economic: str, correlations: Correlations) -> CapitalModel:
     """The calibrated or the boosted headline, for a value of the setting headline.economic."""
+    if economic == PREDICTIVE:  # it has no estimate to boost
+        return MODELS[PREDICTIVE] if correlations == "calibrated" else economic_model("simulation", correlations)
     return {(model.economic, model.correlations): model for model in _IN_ORDER_SHOWN}[economic, correlations]

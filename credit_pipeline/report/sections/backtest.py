@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from credit_pipeline.models.capital.registry import PREDICTIVE
 from credit_pipeline.report.axes import Categories, labelled, percentages
 from credit_pipeline.report.charts import COLOURS, NEUTRAL, Legend, Plot, chart
 from credit_pipeline.report.results import Results, Row
@@ -11,11 +12,14 @@ from credit_pipeline.report.wording import ratio
 
 MODELS = {
     "calibrated": "Calibrated",
+    PREDICTIVE: "Predictive",
     "boosted": "Boosted",
     "basel": "Basel’s correlations",
     "regulatory": "Regulatory",
 }
-_BASEL = "#9a7fc4"
+#: Where the predictive model is the calibrated headline.
+_BESIDE_PREDICTIVE = {PREDICTIVE: "Calibrated (predictive)", "calibrated": "Estimated correlations"}
+_BASEL, _NO_HEADLINE = "#9a7fc4", "#c4566f"
 
 
 @report_section("Back-test", place=50, shown_with=("backtest",))
@@ -26,18 +30,21 @@ def backtest(results: Results) -> dict[str, Any]:
         year["models"][row["model"]] = row
     rolling = list(tests.get("rolling", {}).values())
     description = "Each year's loss, beside the loss that each model would have covered."
+    names = MODELS
+    if results.settings.headline.economic == PREDICTIVE:
+        names = _BESIDE_PREDICTIVE | MODELS | _BESIDE_PREDICTIVE
     return {
-        "tests": {name: _verdicts(list(years.values())) for name, years in tests.items()},
-        "names": MODELS,
+        "tests": {name: _verdicts(list(years.values()), names) for name, years in tests.items()},
+        "names": names,
         "by_workouts": bool(results.db.table("workouts").count()),
         "has_cover": bool(results.db.table("lgd_by_cover").count()),
-        "chart": chart(partial(_draw, rolling), description=description) if len(rolling) > 1 else None,
+        "chart": chart(partial(_draw, rolling, names), description=description) if len(rolling) > 1 else None,
     }
 
 
-def _verdicts(years: list[Row]) -> Row:
+def _verdicts(years: list[Row], names: dict[str, str]) -> Row:
     verdicts = {}
-    for model in MODELS:
+    for model in names:
         if rows := [year["models"][model] for year in years if model in year["models"]]:
             verdicts[model] = {
                 "years": len(rows),
@@ -51,20 +58,22 @@ def _verdicts(years: list[Row]) -> Row:
     return {
         "years": years,
         "verdicts": verdicts,
-        "untested": [model for model in MODELS if model not in verdicts],
+        "untested": [model for model in names if model not in verdicts and model != PREDICTIVE],
         "estimated": sum(year["unresolved"] for year in years),
     }
 
 
-def _draw(years: list[Row], width: int) -> Plot:
+def _draw(years: list[Row], names: dict[str, str], width: int) -> Plot:
     losses = {year["period"][:4]: ratio(year["loss"], year["exposure"]) for year in years}
     covered: dict[str, list[tuple[str, float | None]]] = {}
     for year in years:
         for model, row in year["models"].items():
             covered.setdefault(model, []).append((row["period"][:4], ratio(row["var"], row["exposure"])))
-    colours = {model: COLOURS.get(model, _BASEL) for model in MODELS if model in covered}
+    headline, other, *_ = names
+    every = COLOURS | {headline: COLOURS["calibrated"], other: _NO_HEADLINE}
+    colours = {model: every.get(model, _BASEL) for model in names if model in covered}
     y = percentages([*losses.values(), *(rate for line in covered.values() for _, rate in line)])
-    legend = Legend({MODELS[model]: colour for model, colour in colours.items()})
+    legend = Legend({names[model]: colour for model, colour in colours.items()})
     plot = Plot(width, 240, Categories(list(losses), labelled(losses)), y, legend=legend)
     for loss in losses.items():
         plot.bar(loss, NEUTRAL, 0.54 * plot.band_width)

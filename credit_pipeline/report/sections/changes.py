@@ -4,7 +4,7 @@ from typing import Any
 
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.capital.registry import in_order_shown
-from credit_pipeline.portfolio.causes import CAUSES, NOISE
+from credit_pipeline.portfolio.causes import CAUSES, CYCLE, NOISE
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
 from credit_pipeline.report.results import Results, Row
 from credit_pipeline.report.section import report_section
@@ -67,6 +67,8 @@ def _happened(cause: str, extent: Row | None) -> str:
         places = next((n for n in (2, 3) if percent(old, n) != percent(new, n)), 4)
         moved = "rose" if new > old else "fell"
         return f"The mean {name} of {loans} {moved} from {percent(old, places)} to {percent(new, places)}."
+    if cause == CYCLE:
+        return "The latest defaults and losses changed the outlook for the year ahead."
     if cause == "settings":
         return f"The settings changed: {extent['remark']}."
     if cause == "defaults" and after:
