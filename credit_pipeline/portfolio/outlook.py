@@ -20,8 +20,11 @@ def whole_book(default_counts: DataFrame) -> DataFrame:
 
 
 def history_of(cohorts: DataFrame, today: Month) -> History:
-    """From the rows of `whole_book`. Times are in years, and a cohort that ends today has 0."""
-    years = np.array([Month.parse(period).since(today) / 12 for period in cohorts.period])
+    """From the rows of `whole_book`. Times are in years, and a cohort that ends today has 0.
+
+    They are whole years, so that a history which has not changed gives the same outlook from month to month.
+    """
+    years = np.array([(Month.parse(period).since(today) + 6) // 12 for period in cohorts.period], float)
     return History(cohorts.defaults.to_numpy(float), cohorts.obligors.to_numpy(float), years)
 
 

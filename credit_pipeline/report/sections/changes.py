@@ -68,7 +68,7 @@ def _happened(cause: str, extent: Row | None) -> str:
         moved = "rose" if new > old else "fell"
         return f"The mean {name} of {loans} {moved} from {percent(old, places)} to {percent(new, places)}."
     if cause == CYCLE:
-        return "The latest defaults and losses changed the outlook for the year ahead."
+        return "The record of defaults and losses gives another outlook for the year ahead."
     if cause == "settings":
         return f"The settings changed: {extent['remark']}."
     if cause == "defaults" and after:
