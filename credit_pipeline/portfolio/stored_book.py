@@ -42,7 +42,11 @@ def read_book(db: Database, settings: Settings) -> Book:
     require_owners(loans, borrowers)
     sectors = sectors_of(db, borrowers.sector_name, settings.sectors)[0] or ONE_SECTOR
     borrowers["sector"] = 0 if sectors.codes is None else sectors.codes
-    whole: dict[str, Any] = {"overall": overall_estimate(db), "matrix": sectors.matrix, "outlook": stored_outlook(db)}
+    whole: dict[str, Any] = {
+        "overall": overall_estimate(db),
+        "matrix": sectors.matrix,
+        "outlook": stored_outlook(db),
+    }
     return Book.of(loans, borrowers, settings=settings, **whole)
 
 

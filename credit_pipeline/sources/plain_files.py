@@ -17,7 +17,10 @@ _KEY = {"period": Wanted("text"), "segment": Wanted("text"), "segmentation": Wan
 
 def read_counts(path: Path, options: ReadOptions) -> PlainTable:
     table = _counts(path, options)
-    if table.rows.period.str.replace(r"(-\d\d|[QH]\d)$", "", regex=True).nunique() < table.rows.period.nunique():
+    if (
+        table.rows.period.str.replace(r"(-\d\d|[QH]\d)$", "", regex=True).nunique()
+        < table.rows.period.nunique()
+    ):
         table.notes.append(
             "Some periods are less than a year apart. They are taken to be independent, so if they are "
             "overlapping 12-month cohorts, the intervals are too narrow and the tests reject too often."
@@ -32,7 +35,9 @@ def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
     gaps = np.diff(sorted(set(months.values())))
     if len(gaps) < len(months) - 1:
         alike = table.rows.period.map(months).duplicated() & ~table.rows.period.duplicated()
-        table.refuse(alike, "period", "is an earlier row's period in another form", "Write them all in one way")
+        table.refuse(
+            alike, "period", "is an earlier row's period in another form", "Write them all in one way"
+        )
     step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 12
     if step < 12:
         table.notes.append(

@@ -124,7 +124,9 @@ def test_changing_one_thing_puts_the_whole_change_on_it(folder, cause):
     for model, causes, change, error in attributed(folder):
         noise = causes.pop("simulation_noise")
         assert abs(noise) <= 2 * error, model
-        assert causes.pop(cause) + noise == approx(change, rel=1e-12, abs=1e-6), model
+        # Other counts give the predictive model another outlook, of which the correlation is a part.
+        own = "cycle" if (model, cause) == ("predictive", "correlation") else cause
+        assert causes.pop(own) + noise == approx(change, rel=1e-12, abs=1e-6), model
         assert set(causes.values()) == {0}, model
         moved += abs(change) > 100
     assert moved >= 8  # the models on estimated correlations, which every one of these moves

@@ -144,5 +144,7 @@ def in_order_shown(names: Iterable[str]) -> list[CapitalModel]:
 def economic_model(economic: str, correlations: Correlations) -> CapitalModel:
     """The calibrated or the boosted headline, for a value of the setting headline.economic."""
     if economic == PREDICTIVE:  # it has no estimate to boost
-        return MODELS[PREDICTIVE] if correlations == "calibrated" else economic_model("simulation", correlations)
+        return (
+            MODELS[PREDICTIVE] if correlations == "calibrated" else economic_model("simulation", correlations)
+        )
     return {(model.economic, model.correlations): model for model in _IN_ORDER_SHOWN}[economic, correlations]

@@ -73,7 +73,7 @@ def test_a_change_that_the_closed_form_cannot_see_is_the_remainder(
     assert found["simulation_calibrated"].is_large == is_large
 
 
-@pytest.mark.parametrize("name", ["predictive", "irb_simple", "asrf_stressed", "creditriskplus"])
+@pytest.mark.parametrize("name", ["bayesian", "irb_simple", "asrf_stressed", "creditriskplus"])
 def test_an_unknown_model_is_an_error_however_it_is_spelt(book, name):
     for use in (
         lambda: attribute(grown(book, pd=2), {name: Figure(1, 2)}),
@@ -90,7 +90,9 @@ def test_the_settings_offer_the_headlines_that_the_registry_has():
     choices = {name: set(get_args(field.annotation)) for name, field in HeadlineSettings.model_fields.items()}
     assert choices["regulatory"] == {name for name, model in MODELS.items() if model.is_regulatory}
     assert choices["economic"] == {model.economic for model in MODELS.values()} - {None}
-    for economic in choices["economic"]:
+    assert economic_model("predictive", "calibrated").name == "predictive"
+    assert economic_model("predictive", "boosted").name == "simulation_boosted"
+    for economic in choices["economic"] - {"predictive"}:
         calibrated, boosted = (economic_model(economic, kind) for kind in ("calibrated", "boosted"))
         assert (calibrated.family, calibrated.sectors) == (boosted.family, boosted.sectors)
 
