@@ -22,12 +22,14 @@ BENCHMARKS = {
     "joint": "joint",
     "capital": "capital",
     "pd": "pd",
+    "tape": "tape",
     "market": "market",
 }
 #: The package that each needs, and pip's arguments for it.
 PEERS = {
     "capital": ("creditriskengine", "--no-deps creditriskengine"),
     "pd": ("optbinning", "optbinning"),
+    "tape": ("sklearn", "scikit-learn"),
     "market": ("merton", "merton"),
 }
 

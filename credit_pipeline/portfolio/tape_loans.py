@@ -13,7 +13,7 @@ from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.models.arrays import Flags, Integers
 from credit_pipeline.models.segments.sizes import bucket_names
 from credit_pipeline.models.tape.counts import SEGMENT, Window
-from credit_pipeline.models.tape.inputs import INPUTS, OF_TIME, UNKNOWN, Labels
+from credit_pipeline.models.tape.inputs import INPUTS, OF_TIME, UNKNOWN, Labels, distinct
 from credit_pipeline.models.tape.loans import Loans, OpenLoans
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.sources.side_files.borrowers import loan_code
@@ -69,10 +69,13 @@ class Tape:
                     f"SELECT hash(borrower_id) AS borrower, {_month('day')} AS month FROM {made}"
                 )
             own = defaulters["borrower"].to_numpy()[defaulters["month"].to_numpy() == month.number]
-            defaulted, end = batch.among(own)[batch.loans.owner[rows]], month.number + 12
+            defaulted, end = (
+                batch.among(batch.borrowers.get_indexer(own))[batch.loans.owner[rows]],
+                month.number + 12,
+            )
             # The last instalment may be paid a little early, and that is no prepayment.
-            could_pay_off = ~defaulted & (batch.months("due_in")[rows] > end + 1)
-            paid_off = could_pay_off & (batch.months("left_in")[rows] <= end)
+            could_pay_off = ~defaulted & (batch.months["due_in"][rows] > end + 1)
+            paid_off = could_pay_off & (batch.months["left_in"][rows] <= end)
             yield Window(month.number, opened, defaulted, could_pay_off, paid_off)
 
     def _books(
@@ -87,13 +90,20 @@ class Tape:
                 {_month("rejoin_date", _NEVER)} AS until
             FROM {self.db.make_view("segments/borrower_defaults")} WHERE since IS NOT NULL
         """)
-        defaulter, began, cured = (spells[name].to_numpy() for name in spells.column_names)
+        hashes, began, cured = (spells[name].to_numpy() for name in spells.column_names)
         spans = ("source", f"{_month('since', _NEVER)} AS open_from", f"{_month('until')} AS open_until")
         for months in self._batches(list(sources)):
             wanted = f"until > DATE '{months[0].end}' AND since <= DATE '{months[-1].end}'"
             fetched, loans = self._read(f"{self._view(months)} {join} WHERE {wanted}", *spans, *more)
-            batch, source = _Batch(fetched, loans, Index(loans.borrowers)), _labels(fetched["source"])
-            since, until = batch.months("open_from"), batch.months("open_until")
+            source = _labels(fetched["source"])
+            numbers = {name: fetched[name].to_numpy() for name in fetched.column_names if name != "source"}
+            del fetched
+            batch = _Batch(numbers, loans, Index(loans.borrowers))
+            since, until, defaulter = (
+                numbers["open_from"],
+                numbers["open_until"],
+                batch.borrowers.get_indexer(hashes),
+            )
             for month in months:
                 now = month.number
                 is_open = (since <= now) & (now < until)
@@ -148,26 +158,25 @@ class Tape:
         # The bits of a positive float are in its order. Equal amounts are told apart by lot.
         amount = np.abs(fetched["amount"].fill_null(0).to_numpy()).astype(np.float32)
         size = amount.view(np.int32).astype(np.int64) << 32 | fetched["lot"].to_numpy()
-        loans = Loans(profile, fetched["granted"].to_numpy(), owner, borrowers, size)
-        return fetched.drop_columns([*profile, "borrower", "lot"]), loans
+        place, examples = distinct(profile.values(), fetched.num_rows)
+        profiles = {name: labels.take(examples) for name, labels in profile.items()}
+        loans = Loans(profiles, place, fetched["granted"].to_numpy(), owner, borrowers, size)
+        return fetched.drop_columns([*profile, "borrower", "lot", "granted"]), loans
 
     def _fetch(self, query: str) -> Any:
-        return self.db.connection.sql(query).to_arrow_table().combine_chunks()
+        return self.db.connection.sql(query).to_arrow_table()
 
 
 @dataclass(frozen=True)
 class _Batch:
-    columns: Any
+    months: Mapping[str, Integers]  # the columns that have numbers of months
     loans: Loans
     borrowers: Index
 
-    def months(self, name: str) -> Integers:
-        return np.asarray(self.columns[name].to_numpy())
-
-    def among(self, hashes: Any) -> Flags:
-        """For each of its borrowers, whether it is one of these."""
+    def among(self, places: Integers) -> Flags:
+        """For each of its borrowers, whether it is at one of these places. −1 is none of them."""
         found = np.zeros(len(self.borrowers) + 1, bool)
-        found[self.borrowers.get_indexer(hashes)] = True
+        found[places] = True
         return found
 
 

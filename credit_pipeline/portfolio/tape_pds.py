@@ -17,7 +17,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.tape.ahead import LoanHazards
 from credit_pipeline.models.tape.hazard import chance
-from credit_pipeline.models.tape.inputs import INPUTS, UNKNOWN, Labels
+from credit_pipeline.models.tape.inputs import INPUTS, UNKNOWN, Labels, time_inputs
 from credit_pipeline.models.tape.model import TapeModel
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.settings.pd import TapeSettings
@@ -87,10 +87,12 @@ def replayed_pds(
         return {}
     found = {}
     for month, book in tape.past_books(tape.db.view("tape_days", f"FROM {days} WHERE day >= DATE '{first}'")):
-        inputs = {name: labels.take(book.is_largest) for name, labels in book.inputs.items()}
+        profile, grades = book.profile[book.is_largest], book.profiles["grade"].names
+        of_time = time_inputs(book.granted[book.is_largest], month.number)
         for until in (month, *([frozen] if frozen and frozen < month else [])):
             if model := model_of(until):
-                scores = model.with_grades(inputs["grade"].names, tape.rating_order).default.score(inputs)
+                hazard = model.with_grades(grades, tape.rating_order).default
+                scores = hazard.score(book.profiles)[profile] + hazard.score(of_time) - hazard.level
                 found[month, until] = Series(chance(scores), book.borrower[book.is_largest])
     return found
 

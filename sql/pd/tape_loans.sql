@@ -19,7 +19,11 @@ shaped AS (
         CAST(coalesce(original_amount, CASE WHEN is_snapshot THEN coalesce(credit_limit, balance + coalesce(undrawn_amount, 0)) END) AS DOUBLE)
             AS amount,
         least(
-            coalesce(closing_date, CAST(maturity_date + to_months(CAST(grace_months AS INTEGER)) AS DATE), origination_date),
+            coalesce(
+                closing_date,
+                CASE WHEN grace_months = 0 THEN maturity_date ELSE CAST(maturity_date + to_months(CAST(grace_months AS INTEGER)) AS DATE) END,
+                origination_date
+            ),
             CASE WHEN defaulted THEN coalesce(default_date, origination_date) END
         ) AS life_ends
     FROM candidates

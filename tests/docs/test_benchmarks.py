@@ -16,6 +16,7 @@ ORDER = [
     "joint",
     "capital",
     "pd",
+    "tape",
     "market",
 ]
 

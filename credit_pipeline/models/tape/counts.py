@@ -1,14 +1,17 @@
 """A history of 12-month windows, as counts of the borrowers and loans that are alike."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas import Index
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.tape.inputs import OF_TIME, Inputs, Labels, distinct
+from credit_pipeline.models.tape.inputs import UNKNOWN, Inputs, Labels, distinct, time_inputs
 from credit_pipeline.models.tape.loans import OpenLoans
 
 #: Beside the inputs, a profile has the segment whose default rate the model must beat.
@@ -56,73 +59,109 @@ class Counts:
 
     def defaulted_borrowers(self, year: int) -> int:
         """Those of the windows until that year, each once."""
-        return len(np.unique(self.defaulters[self.default_rows < self.rows_until(year)]))
+        return int(np.searchsorted(self._first_defaults, self.rows_until(year)))
 
-    def labels(self, name: str, rows: Integers | slice) -> Labels:
-        if name in self.cells:
-            return self.cells[name].take(self.cell[rows])
-        return self.profiles[name].take(self.profile[rows])
+    @cached_property
+    def _first_defaults(self) -> Integers:
+        """The row of each defaulter's first, in order."""
+        return self.default_rows[~Index(self.defaulters).duplicated()]
+
+    def totals(self, name: str, weights: Floats, first: int = 0) -> Floats:
+        """As `Labels.totals` of an input, over as many rows from `first` as there are weights."""
+        labels, place = (
+            (self.cells[name], self.cell) if name in self.cells else (self.profiles[name], self.profile)
+        )
+        return labels.totals(sums(place[first : first + len(weights)], weights, len(labels.codes)))
 
 
 @dataclass(frozen=True)
 class _Tally:
-    labels: Inputs
-    counts: dict[str, Floats]
+    """Some rows of counts. Until they are pooled, several may be alike."""
+
+    profiles: Inputs
+    cells: Inputs
+    profile: Integers
+    cell: Integers
+    counts: dict[str, NDArray[Any]]
     default_rows: Integers
     defaulters: NDArray[np.uint64]
 
     @classmethod
+    def of(cls, window: Window, year: Labels) -> "_Tally":
+        loans = window.loans
+        first = int(loans.granted.min(initial=loans.month, where=loans.granted != UNKNOWN))
+        granted = np.r_[UNKNOWN, first : max(loans.month, loans.granted.max()) + 1]
+        cells = time_inputs(granted, loans.month) | {"year": year.take(np.zeros(len(granted), np.int64))}
+        cell, defaults = np.maximum(loans.granted - first + 1, 0), window.defaulted & loans.is_largest
+        counted = (loans.is_largest, defaults, window.could_pay_off, window.paid_off)
+        counts, rows = dict(zip(_COUNTED, counted, strict=True)), np.flatnonzero(defaults)
+        return cls(loans.profiles, cells, loans.profile, cell, counts, rows, loans.borrower[rows])
+
+    @classmethod
     def joined(cls, parts: Sequence["_Tally"]) -> "_Tally":
-        starts = np.cumsum([0, *(len(part.counts["borrowers"]) for part in parts)])
+        def labels(tables: list[Inputs]) -> Inputs:
+            return {name: Labels.joined([table[name] for table in tables]) for name in tables[0]}
+
+        def places(numbers: list[Integers], sizes: Iterable[int]) -> Integers:
+            return np.concatenate(
+                [n + start for n, start in zip(numbers, accumulate([0, *sizes]), strict=False)]
+            )
+
         return cls(
-            {name: Labels.joined([part.labels[name] for part in parts]) for name in parts[0].labels},
+            labels([part.profiles for part in parts]),
+            labels([part.cells for part in parts]),
+            places([part.profile for part in parts], (_size(part.profiles) for part in parts)),
+            places([part.cell for part in parts], (_size(part.cells) for part in parts)),
             {name: np.concatenate([part.counts[name] for part in parts]) for name in _COUNTED},
-            np.concatenate([part.default_rows + start for part, start in zip(parts, starts, strict=False)]),
+            places([part.default_rows for part in parts], (len(part.cell) for part in parts)),
             np.concatenate([part.defaulters for part in parts]),
         )
 
+    def renumbered(self) -> "_Tally":
+        """With each profile and each cell that has a row once, and in order."""
+        (profiles, profile), (cells, cell) = _once(self.profiles, self.profile), _once(self.cells, self.cell)
+        return replace(self, profiles=profiles, cells=cells, profile=profile, cell=cell)
+
     def pooled(self) -> "_Tally":
-        place, examples = distinct(self.labels.values(), len(self.counts["borrowers"]))
-        return _Tally(
-            {name: _compact(labels.take(examples)) for name, labels in self.labels.items()},
-            {name: sums(place, counts, len(examples)) for name, counts in self.counts.items()},
-            place[self.default_rows],
-            self.defaulters,
+        """With the rows that are alike added up, and in order."""
+        tally = self.renumbered()
+        place, examples = distinct([Labels(tally.profile), Labels(tally.cell)], len(tally.cell))
+        return replace(
+            tally,
+            profile=tally.profile[examples],
+            cell=tally.cell[examples],
+            counts={name: _added(place, counts, len(examples)) for name, counts in self.counts.items()},
+            default_rows=place[self.default_rows],
         )
 
 
 def count_windows(windows: Iterable[Window], last_month: int) -> Counts | None:
     """Count windows that come in order of time and end by `last_month`. None if they have no loan."""
-    tallies, years, yearly = [], [], []
+    tallies: list[_Tally] = []
+    years, yearly = [], []
 
     def place_in_time(window: Window) -> tuple[int, bool]:
         whole, months = divmod(last_month - 12 - window.month, 12)
         return -whole, months == 0
 
-    for (year, is_yearly), group in groupby(windows, place_in_time):
-        if parts := [_tally(window) for window in group if len(window.defaulted)]:
-            tallies.append(_Tally.joined(parts).pooled() if parts[1:] else parts[0])
-            years.append(year)
-            yearly.append(is_yearly)
+    for (year, is_yearly), group in groupby((w for w in windows if len(w.defaulted)), place_in_time):
+        years.append(year)
+        yearly.append(is_yearly)
+        label = Labels(np.array([year - years[0]]), tuple(map(str, range(years[0], 1))))
+        parts = [_Tally.of(window, label).pooled() for window in group]
+        tallies.append(_Tally.joined(parts).pooled() if parts[1:] else parts[0])
     if not tallies:
         return None
-    sizes, whole = [len(each.counts["borrowers"]) for each in tallies], _Tally.joined(tallies)
+    sizes, whole = [len(each.cell) for each in tallies], _Tally.joined(tallies)
     tallies.clear()
-    year_of_row = np.repeat(years, sizes)
-    of_time = {name: whole.labels[name] for name in OF_TIME}
-    of_time["year"] = Labels(year_of_row - years[0], tuple(map(str, range(years[0], 1))))
-    of_profile = {name: labels for name, labels in whole.labels.items() if name not in OF_TIME}
-    (profile, profiles), (cell, cells) = (
-        distinct(each.values(), sum(sizes)) for each in (of_profile, of_time)
-    )
-    order = np.lexsort((whole.defaulters, whole.default_rows))
+    whole, order = whole.renumbered(), np.lexsort((whole.defaulters, whole.default_rows))
     return Counts(
         last_month=last_month,
-        profiles={name: labels.take(profiles) for name, labels in of_profile.items()},
-        cells={name: labels.take(cells) for name, labels in of_time.items()},
-        profile=profile,
-        cell=cell,
-        year=year_of_row,
+        profiles=whole.profiles,
+        cells=whole.cells,
+        profile=whole.profile,
+        cell=whole.cell,
+        year=np.repeat(years, sizes),
         is_yearly=np.repeat(yearly, sizes),
         default_rows=whole.default_rows[order],
         defaulters=whole.defaulters[order],
@@ -130,13 +169,20 @@ def count_windows(windows: Iterable[Window], last_month: int) -> Counts | None:
     )
 
 
-def _tally(window: Window) -> _Tally:
-    loans = window.loans
-    defaults = window.defaulted & loans.is_largest
-    counts = (loans.is_largest, defaults, window.could_pay_off, window.paid_off)
-    named = {name: flags.astype(float) for name, flags in zip(_COUNTED, counts, strict=True)}
-    return _Tally(loans.inputs, named, np.flatnonzero(defaults), loans.borrower[defaults]).pooled()
+def _size(table: Inputs) -> int:
+    return len(next(iter(table.values())).codes)
 
 
-def _compact(labels: Labels) -> Labels:
-    return Labels(labels.codes.astype(np.int16 if len(labels.names) < 2**15 else np.int32), labels.names)
+def _once(table: Inputs, rows: Integers) -> tuple[Inputs, Integers]:
+    """The distinct ones among these rows of a table, and each one's place among them."""
+    used = np.flatnonzero(np.bincount(rows))
+    place, examples = distinct((labels.take(used) for labels in table.values()), len(used))
+    places = np.zeros(_size(table), np.int64)
+    places[used] = place
+    return {name: labels.take(used[examples]) for name, labels in table.items()}, places[rows]
+
+
+def _added(place: Integers, counts: NDArray[Any], size: int) -> Floats:
+    if counts.dtype == bool:
+        return np.bincount(place[counts], minlength=size).astype(float)
+    return sums(place, counts, size)

@@ -22,6 +22,7 @@ SLOPE_SPREAD, BEND_SPREAD = 1.0, 1.2
 UNRANKED_SPREAD = 1.0  # of a grade that has no place in the order
 _HIGHEST_SCORE = 2.2  # a chance of 99.99%. A PD of 1 would take a performing borrower out of the book.
 _LONGEST_STEP, _MOST_STEPS = 1.5, 100
+_FAR = 0.2  # a move in any effect after which the second derivatives are worked out again
 _SETTLED = 0.02  # a step in any effect, or in the log of a spread, after which a fit stops
 
 
@@ -86,11 +87,13 @@ def fit_hazard(
     """
     rows = slice(len(at_risk))
     profile, cell, year = counts.profile[rows], counts.cell[rows], counts.year[rows]
-    weights = weight * 0.5 ** (np.arange(year[-1] - year[0], -1, -1) / HALF_LIFE)[year - year[0]]
+    years = np.arange(year[0], year[-1] + 1)
+    rows_of_year = np.diff(np.searchsorted(year, years), append=len(year))
+    weights = np.repeat(weight * 0.5 ** ((years[-1] - years) / HALF_LIFE), rows_of_year)
     fit = _Fit(counts, profile, cell, weights * at_risk, weights * events, rising or {})
     level, effects, spreads = fit.solve(start)
     by_year = effects.pop("year", {})
-    cycle = np.array([by_year.get(str(each), 0.0) for each in range(year[0], year[-1] + 1)])
+    cycle = np.array([by_year.get(str(each), 0.0) for each in years])
     scores = Hazard(level=level, effects=effects, spreads={}, cycle=[]).score_rows(counts, rows)
     shift = shift_to_events(scores, at_risk, events.sum())
     return Hazard(
@@ -101,12 +104,13 @@ def fit_hazard(
 def shift_to_events(scores: Floats, at_risk: Floats, events: float) -> float:
     """The shift of all scores at which the rows expect so many events."""
     rates = np.exp(scores)
-    scale = events / (at_risk * rates).sum()  # which is too low, so Newton's steps rise to the answer
+    expected, total = at_risk * rates, at_risk.sum()
+    scale = events / expected.sum()  # which is too low, so Newton's steps rise to the answer
     for _ in range(_MOST_STEPS):
-        left = at_risk * np.exp(-scale * rates)
-        step = (events - at_risk.sum() + left.sum()) / (left * rates).sum()
+        surviving = np.exp(-scale * rates)
+        step = (events - total + at_risk @ surviving) / (expected @ surviving)
         scale += step
-        if abs(step) < 1e-4 * scale:
+        if abs(step) < 1e-3 * scale:  # which leaves far less than that
             return float(np.log(scale))
     did_not_converge("the long-run level")
     return float(np.log(scale))
@@ -177,10 +181,10 @@ class _Fit:
         rising: Mapping[str, Sequence[str]],
     ) -> None:
         self.years = counts.cells["year"].names
-        used = np.flatnonzero(at_risk)
+        used = np.flatnonzero(at_risk > 0)
         (self.profile, profiles), (self.cell, cells) = _renumbered(profile[used]), _renumbered(cell[used])
         at_risk, events = at_risk[used], events[used]
-        self.survivors, self.hit = at_risk - events, np.flatnonzero(events)
+        self.survivors, self.hit = at_risk - events, np.flatnonzero(events > 0)
         self.events = events[self.hit]
 
         def terms(inputs: Inputs, kept: Integers, held: Floats) -> list[_Term]:
@@ -197,7 +201,6 @@ class _Fit:
         self.size, self.profiles = int(ends[-1]), len(profiles)
         self.time = slice(self.places[len(self.of_profile)].start, self.size)
         self.cell_design = np.hstack([term.basis[term.codes] for term in of_time])
-        self.crossed = [term.codes[self.profile] * len(cells) + self.cell for term in self.of_profile]
 
     def solve(self, start: Hazard | None) -> tuple[float, dict[str, dict[str, float]], dict[str, float]]:
         """The level, each input's effects and the estimated spreads."""
@@ -205,6 +208,7 @@ class _Fit:
         placed = list(zip(self.terms, self.places, strict=True))
         bounded = np.array([place.start + step for term, place in placed for step in range(term.steps)], int)
         coefficients[bounded] = coefficients[bounded].clip(0)
+        moved = np.inf
         for _ in range(_MOST_STEPS):
             prior = np.zeros((self.size, self.size))
             for term, place in placed:
@@ -212,12 +216,15 @@ class _Fit:
                 prior[place, place] = (
                     np.eye(term.basis.shape[1]) / spreads[term.name] ** 2 if own is None else own
                 )
-            gradient, information = self._derivatives(coefficients)
+            gradient, curvature = self._gradient(coefficients)
+            if moved > _FAR:
+                information, moved = self._information(curvature), 0.0
             covariance = np.linalg.inv(information + prior)
             free = coefficients + covariance @ (gradient - prior @ coefficients)
             step = _not_negative(free, covariance, bounded) - coefficients
             longest = max(np.abs(term.basis @ step[place]).max() for term, place in placed)
             coefficients += step * _LONGEST_STEP / max(longest, _LONGEST_STEP)
+            moved += longest
             updated = {
                 term.name: _spread(coefficients[place], covariance.diagonal()[place], spreads[term.name])
                 for term, place in placed
@@ -255,37 +262,43 @@ class _Fit:
             np.exp(by_profile)[self.profile] * np.exp(self.cell_design @ coefficients[self.time])[self.cell]
         )
 
-    def _derivatives(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """The gradient of the log likelihood, and its second derivatives with the sign changed."""
+    def _gradient(self, coefficients: Floats) -> tuple[Floats, Floats]:
+        """That of the log likelihood, and how sharply the likelihood bends in each row's score."""
         rates = self._rates(coefficients)
         hit = rates[self.hit].clip(1e-300, 500)
         pull = hit / np.expm1(hit)
         rise, bend = self.events * pull, self.events * pull * (hit + pull - 1)
-        curvature = self.survivors * rates
-        curvature[self.hit] += bend
+        rates *= self.survivors
 
-        def totals(groups: Integers, count: int) -> tuple[Floats, Floats]:
-            """The slope and the curvature of each profile or cell."""
-            bent = sums(groups, curvature, count)
-            return sums(groups[self.hit], rise + bend, count) - bent, bent
+        def slopes(groups: Integers, count: int) -> Floats:
+            return sums(groups[self.hit], rise, count) - sums(groups, rates, count)
 
-        gradient, information = np.zeros(self.size), np.zeros((self.size, self.size))
+        gradient, by_profile = np.zeros(self.size), slopes(self.profile, self.profiles)
+        gradient[self.time] = slopes(self.cell, len(self.cell_design)) @ self.cell_design
+        for term, place in zip(self.of_profile, self.places, strict=False):
+            gradient[place] = sums(term.codes, by_profile, len(term.basis)) @ term.basis
+        rates[self.hit] += bend
+        return gradient, rates
+
+    def _information(self, curvature: Floats) -> Floats:
+        """The second derivatives of the log likelihood, with the sign changed."""
+        information = np.zeros((self.size, self.size))
         design, time, cells = self.cell_design, self.time, len(self.cell_design)
-        slope, bent = totals(self.cell, cells)
-        gradient[time], information[time, time] = slope @ design, (design.T * bent) @ design
-        slope, bent = totals(self.profile, self.profiles)
         placed = list(zip(self.of_profile, self.places, strict=False))
-        for (term, place), crossed in zip(placed, self.crossed, strict=True):
-            labels = len(term.basis)
-            by_cell = sums(crossed, curvature, labels * cells).reshape(labels, cells)
-            gradient[place] = sums(term.codes, slope, labels) @ term.basis
+        by_cell = sums(self.cell, curvature, cells)[None] if not placed else np.zeros(0)
+        for term, place in placed:
+            crossed = (term.codes * cells)[self.profile]
+            crossed += self.cell
+            by_cell = sums(crossed, curvature, len(term.basis) * cells).reshape(-1, cells)
             information[place, place] = (term.basis.T * by_cell.sum(axis=1)) @ term.basis
             information[place, time] = term.basis.T @ (by_cell @ design)
+        information[time, time] = (design.T * by_cell.sum(axis=0)) @ design
+        by_profile = sums(self.profile, curvature, self.profiles)
         for (one, rows), (other, columns) in combinations(placed, 2):
             shape = len(one.basis), len(other.basis)
-            table = sums(one.codes * shape[1] + other.codes, bent, shape[0] * shape[1]).reshape(shape)
+            table = sums(one.codes * shape[1] + other.codes, by_profile, shape[0] * shape[1]).reshape(shape)
             information[rows, columns] = one.basis.T @ table @ other.basis
-        return gradient, np.triu(information) + np.triu(information, 1).T
+        return np.triu(information) + np.triu(information, 1).T
 
 
 def _renumbered(numbers: Integers) -> tuple[Integers, Integers]:

@@ -70,8 +70,11 @@ class Input:
     def banded(self, values: NDArray[Any]) -> Labels:
         """NaN is unknown."""
         codes = np.full(len(values), UNKNOWN, np.int16)
-        is_known = ~np.isnan(values)
-        codes[is_known] = np.searchsorted(self.edges, values[is_known], side="right")
+        if (is_known := ~np.isnan(values)).any():
+            codes += is_known
+            highest = np.nanmax(values)
+            for edge in (edge for edge in self.edges if edge <= highest):  # far quicker than a search
+                codes += values >= edge
         return Labels(codes, self.bands)
 
 

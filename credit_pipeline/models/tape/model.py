@@ -6,11 +6,9 @@ from datetime import date
 from itertools import pairwise
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd.stored import Stored, rounded
 from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
 from credit_pipeline.models.tape.counts import Counts
@@ -85,11 +83,13 @@ def fit_default_model(
 
 def completed(model: TapeModel, counts: Counts, *, min_payoffs: float) -> TapeModel:
     """The latest fit with the mix of its borrowers, and its hazard of payoff if there are payoffs enough."""
-    last = slice(counts.rows_until(int(counts.year[-1]) - 1), None)
-    mix = {}
+    first, mix = counts.rows_until(int(counts.year[-1]) - 1), {}
     for name in model.default.effects:
-        labels, borrowers = counts.labels(name, last), counts.borrowers[last]
-        shares = rounded(labels.totals(borrowers) / borrowers.sum())
+        labels, totals = (
+            {**counts.profiles, **counts.cells}[name],
+            counts.totals(name, counts.borrowers[first:], first),
+        )
+        shares = rounded(totals / totals.sum())
         mix[name] = {label: share for label, share in zip(labels.names, shares, strict=False) if share}
     weight, payoff = overlap_weight(counts, 0), None
     if min_payoffs <= weight * counts.payoffs.sum() < weight * counts.could_pay_off.sum():
@@ -107,11 +107,11 @@ def order_of_grades(counts: Counts, year: int, rating_order: Sequence[str]) -> G
     if not counts.profiles["grade"].names:
         return GradeOrder()
     rows, weight = slice(counts.rows_until(year)), overlap_weight(counts, year)
-    grades = counts.labels("grade", rows)
-    totals: Floats = (
-        weight * np.c_[grades.totals(counts.defaults[rows]), grades.totals(counts.borrowers[rows])]
+    defaults, borrowers = (
+        weight * counts.totals("grade", each[rows]) for each in (counts.defaults, counts.borrowers)
     )
-    records = {name: (bad, held) for name, (bad, held) in zip(grades.names, totals, strict=False) if held}
+    named = zip(counts.profiles["grade"].names, defaults, borrowers, strict=False)
+    records = {grade: (defaulted, held) for grade, defaulted, held in named if held}
     return grade_order(records, stated=rating_order, records=records)
 
 

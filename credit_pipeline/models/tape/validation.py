@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas import factorize
 
 from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.pd.power import Power
@@ -34,7 +35,7 @@ class Ranking:
         cls, scores: Floats, survivors: Floats, default_rows: Integers, defaulters: NDArray[np.uint64]
     ) -> "Ranking":
         """Ties favour neither side."""
-        _, tie = np.unique(scores, return_inverse=True)
+        tie, _ = factorize(scores, sort=True)
         tied = sums(tie, survivors)
         places = (tied.cumsum() - tied / 2) / tied.sum() if tied.any() else np.full(len(tied), 0.5)
         return cls(places[tie[default_rows]], defaulters, sums(_bins(places), tied, _BINS))
@@ -205,9 +206,10 @@ def _in_folds(counts: Counts, year: int, model: TapeModel) -> Trial:
 
 def _segment_rates(counts: Counts, at_risk: Floats, defaults: Floats) -> Floats:
     """For each profile, its segment's default rate in the first rows."""
-    segments = counts.labels(SEGMENT, slice(len(at_risk)))
+    if not counts.profiles[SEGMENT].names:
+        return np.zeros(len(counts.profiles[SEGMENT].codes))
     prior = _SEGMENT_PRIOR * at_risk.sum() / defaults.sum()
-    rates = (segments.totals(defaults) + _SEGMENT_PRIOR) / (segments.totals(at_risk) + prior)
+    rates = (counts.totals(SEGMENT, defaults) + _SEGMENT_PRIOR) / (counts.totals(SEGMENT, at_risk) + prior)
     return rates[counts.profiles[SEGMENT].codes]
 
 
