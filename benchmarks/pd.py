@@ -11,7 +11,8 @@ from sklearn.linear_model import LogisticRegression
 
 from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd.power import Power
-from credit_pipeline.models.pd.scorecard import INPUTS, fit_scorecard
+from credit_pipeline.models.pd.samples import Columns
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, INPUTS, fit_scorecard
 
 NAMES = [names[0] for names in INPUTS]
 
@@ -32,7 +33,7 @@ def pd(effort: Effort) -> Found:
     sample, wide = sample.assign(defaulted_1y=outcomes, defaulted_5y=outcomes), new.assign(**absent)
     fits = {
         "peer": lambda: Scorecard(BinningProcess(NAMES), LogisticRegression()).fit(ratios, outcomes),
-        "card": lambda: fit_scorecard(sample, outcomes),
+        "card": lambda: fit_scorecard(Columns.of(sample, INPUT_NAMES), outcomes),
         "model": lambda: fit_model(
             sample, known_by=date(2020, 12, 31), min_defaults=50, central_tendencies={}, seed=0
         ),

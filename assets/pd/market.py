@@ -11,10 +11,17 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.market.map import LEAST, MOST, YEARS
-from credit_pipeline.models.market.model import MARKET, PRIVATE, MarketModel, fit_market_model
+from credit_pipeline.models.market.model import (
+    MARKET,
+    PRIVATE,
+    MarketModel,
+    fit_market_model,
+    market_histories,
+)
 from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.shocks import after_market_fall, equity_betas
 from credit_pipeline.models.market.statuses import STATUSES
+from credit_pipeline.models.market.validation import why_untested
 from credit_pipeline.models.market.values import FARTHEST, FOR_DISTANCE, PRIOR_RETURNS, value_firms
 from credit_pipeline.models.pd.convergence import watch_convergence
 from credit_pipeline.models.pd.scorecard import INPUT_NAMES
@@ -175,17 +182,18 @@ def market_model(
     pd_sample: Table,
     settings: MarketSettings,
     fitting: StatementSettings,
+    seed: int,
     notes: Notes,
 ) -> DataFrame | None:
     if not (known_by := db.table("market_refit").value("min(known_by)")):
         return None
+    options = MarketOptions(**dict(settings))
+    histories = market_histories(market_sample(db), known_by, options)
     with watch_convergence("the market model", partial(notes.warn, "market_model_not_converged")):
         model = fit_market_model(
-            market_sample(db),
-            known_by=known_by,
-            options=MarketOptions(**dict(settings)),
-            min_defaults=fitting.min_defaults,
+            histories, known_by=known_by, options=options, min_defaults=fitting.min_defaults
         )
+        reasons = why_untested(model, histories, min_defaults=fitting.min_defaults, seed=seed)
     curves = [
         curve.table().assign(model=name, horizon_years=year)
         for name, maps in model.maps.items()
@@ -203,9 +211,10 @@ def market_model(
         notes.absent(
             "no_combined_model",
             "There is no combined model of statements and the market. It needs "
-            f"{counted(fitting.min_defaults, 'default')} among listed firms.",
+            f"{counted(fitting.min_defaults, 'listed firm')} that defaulted.",
         )
-    return DataFrame([{"known_by": model.known_by, "document": model.model_dump_json()}])
+    tests = {f"why_{name}_untested": why for name, why in reasons.items()}
+    return DataFrame([{"known_by": model.known_by, "document": model.model_dump_json()} | tests])
 
 
 @monthly_asset(group="pd", also=("market_falls",))
@@ -230,6 +239,9 @@ def market_pd(
     valued = firms[firms.status == "current"]
     for scores in model.score(valued), model.score_combined(valued[valued.model == MARKET]):
         firms = firms.join(scores, validate="1:1")
+    [why] = db.rows(f"SELECT COLUMNS('why_') FROM {market_model}")
+    firms["why_untested"] = firms.model.map({name: why[f"why_{name}_untested"] for name in _KINDS})
+    firms["why_combined_untested"] = why["why_combined_untested"]
     falls = [after_market_fall(valued, model, fall).assign(fall=fall) for fall in model.settings.falls]
     load_rows(db, "market_falls", falls)
     unsolved = {firm for after in falls for firm in after.borrower_id[after.pd_1y.isna()]}

@@ -9,14 +9,17 @@ from pandas import DataFrame
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import PinnedModel, load_rows, monthly_asset
+from credit_pipeline.models.market.model import market_histories
 from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.validation import validate_market
 from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.pd.history import History
 from credit_pipeline.models.pd.model import ALL_INPUTS, PdModel, fit_model
 from credit_pipeline.models.pd.monitoring import monitor
-from credit_pipeline.models.pd.samples import HORIZONS, matured, outcomes
+from credit_pipeline.models.pd.samples import HORIZONS, defaulted_firms
 from credit_pipeline.models.pd.scorecard import INPUT_NAMES, INPUTS
-from credit_pipeline.models.pd.validation import SCORECARD, ValidationOptions, validate
+from credit_pipeline.models.pd.trials import ValidationOptions
+from credit_pipeline.models.pd.validation import SCORECARD, validate
 from credit_pipeline.settings.pd import MarketSettings, StatementSettings
 from credit_pipeline.sources.ratios import missing_inputs, read_model
 from credit_pipeline.warehouse.database import Database, Table
@@ -113,7 +116,7 @@ def statement_validation(
     if filing_values.count():
         sample, valuation = market_sample(db), MarketOptions(**dict(market))
         with watch_convergence("the validation of the market model", warn):
-            more = validate_market(sample, known_by=known_by, options=options, market=valuation)
+            more = validate_market(sample, market_histories(sample, known_by, valuation), options)
         rows = {name: rows.get(name, []) + more.get(name, []) for name in (*rows, *more)}
     if not rows.get("pd_validation"):
         notes.empty(
@@ -169,7 +172,8 @@ def _fit(
             ratios, known_by=known_by, min_defaults=needed, central_tendencies=tendencies, seed=seed
         )
     if not model:
-        found = max(int(outcomes(matured(ratios, horizon, known_by), horizon).sum()) for horizon in HORIZONS)
+        samples = map(History.of(ratios, (), known_by).sample, HORIZONS)
+        found = max(defaulted_firms(observed, rows.firms) for rows, observed in samples)
         why = f"a fit needs {needed}" if found < needed else "no ratio tells them from the rest"
         notes.warn(
             "too_few_defaults_for_model",
@@ -197,6 +201,12 @@ def _note_limits(model: PdModel, notes: Notes) -> None:
             "size_not_deflated",
             "The PD model's size is not deflated. A source of cpi, and statements with total assets, would "
             "do that.",
+        )
+    if model.blend:
+        notes.note(
+            "five_year_pd_blended",
+            f"The five-year PD takes {model.blend.one_year_weight:.0%} of its score from the one-year model, "
+            "which has seen later statements.",
         )
     if len(model.scorecards) == 1:
         notes.note(

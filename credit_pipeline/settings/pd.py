@@ -1,6 +1,7 @@
 """The settings for PDs and the models behind them."""
 
 import re
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -40,6 +41,15 @@ class PdSettings(Section):
     segmentation: Segmentation = Field(
         default=WHOLE_BOOK, description="The segmentation whose default rates are used."
     )
+    untested_market: Literal["use", "pass_over"] = Field(
+        default="use",
+        description="What to do with a PD from markets whose model has passed no test: use it, with a "
+        "warning, or pass_over it for the next source.",
+    )
+
+    @property
+    def passes_over_untested(self) -> bool:
+        return self.untested_market == "pass_over"
 
     @property
     def sources(self) -> list[PdSource]:
@@ -53,7 +63,12 @@ class PdSettings(Section):
         return [name for name in dict.fromkeys(self.order or ()) if name not in _NAMES]
 
     def source(self, name: str) -> PdSource:
-        return own_source(name) if name in self.own_sources else pd_source(name)
+        """It offers only what these settings accept."""
+        source = own_source(name) if name in self.own_sources else pd_source(name)
+        if not (source.why_untested and self.passes_over_untested):
+            return source
+        where = f"{source.offers.where} AND {source.why_untested} IS NULL"
+        return replace(source, offers=replace(source.offers, where=where))
 
 
 class TapeSettings(Section):

@@ -28,6 +28,7 @@ class PdSource:
     replayable: bool = False  # whether the back-test makes its table as it would have been in a past year
     coverage_settings: tuple[str, ...] = ()  # those that can change which borrowers it has a PD for
     value_settings: tuple[str, ...] = ()  # those that can change only the PDs
+    why_untested: str | None = None  # a column of its offers, which is empty where the PD has passed a test
     by_segment: bool = False  # whether it also follows the segments of pd.segmentation, and their history
     tested_as: str | None = None  # its `model` in pd_validation and pd_monitoring, if that is not its name
 
@@ -38,7 +39,7 @@ class PdSource:
 
 _FIT = ("default.", "statements.refit", "statements.min_defaults", "statements.max_age", "ratios.")
 _MARKET = ("rate", "drift", "equity_model", "solver", "distance", "prior_volatility", "max_price_age_days")
-_MARKET_FIT = (*_FIT, *(f"market.{name}" for name in _MARKET))
+_MARKET_FIT = (*_FIT, "pd.untested_market", *(f"market.{name}" for name in _MARKET))
 _MARKET_DAY = "coalesce(price_date, period_end)"
 _CURRENT = "status = 'current'"
 
@@ -80,12 +81,14 @@ PD_SOURCES = (
         "combined",
         "The model of the borrower’s statements and share price together",
         Offers("market_pd", "pd_1y_combined", basis="price_date", where=_CURRENT),
+        why_untested="why_combined_untested",
         coverage_settings=_MARKET_FIT,
     ),
     PdSource(
         "market",
         "The model of the borrower’s share price",
         Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'"),
+        why_untested="why_untested",
         in_default_order=True,
         coverage_settings=_MARKET_FIT,
         tested_as="distance_to_default",
@@ -103,6 +106,7 @@ PD_SOURCES = (
         "private_firm",
         "The model of listed firms like the borrower",
         Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'"),
+        why_untested="why_untested",
         coverage_settings=_MARKET_FIT,
     ),
     TAPE,

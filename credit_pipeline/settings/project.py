@@ -41,7 +41,7 @@ from credit_pipeline.settings.values import (
 FOR_NEW_PROJECTS: dict[str, dict[str, Any]] = {
     "lgd": {"method": "workout"},
     "thin": {"method": "credibility"},
-    "pd": {"use_tape": True},
+    "pd": {"use_tape": True, "untested_market": "pass_over"},
     "correlation": {"method": "likelihood", "matched": True},
     "headline": {"economic": "predictive"},
 }

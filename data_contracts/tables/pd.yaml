@@ -266,8 +266,9 @@ schema:
     properties: &validation
       - name: model
         description: >-
-          scorecard for the model from statements, challenger, distance_to_default, combined, private_firm, or
-          a benchmark. scorecard_listed and scorecard_private are the first on the firms of the market's models.
+          scorecard for the model from statements, challenger, distance_to_default, paper_curve, combined,
+          private_firm, or a benchmark.
+          scorecard_listed and scorecard_private are the first on the firms of the market's models.
           tape is the model from the loan tape, and lender the lender's own grades or PDs.
         logicalType: string
         physicalType: VARCHAR
@@ -397,6 +398,10 @@ schema:
         description: Its one-sided p-value.
         logicalType: number
         physicalType: DOUBLE
+      - name: defaulted_firms
+        description: The firms behind the defaults, each counted once. Empty for tape and lender.
+        logicalType: integer
+        physicalType: BIGINT
 
   - name: statement_validation
     description: >-
@@ -1095,6 +1100,18 @@ schema:
         logicalType: string
         physicalType: VARCHAR
         required: true
+      - name: why_market_untested
+        description: Why the listed firms' one-year PD has passed no test. Empty if it has.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: why_combined_untested
+        description: The same for the combined model.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: why_private_firm_untested
+        description: The same for the private firms' PD.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: market_map
     description: The fitted maps from distance to default to PD, before the bounds.
@@ -1133,6 +1150,10 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+      - name: defaulted_firms
+        description: Their firms, each counted once.
+        logicalType: integer
+        physicalType: BIGINT
 
   - name: market_pd
     description: Each firm's PD from markets at the month's end.
@@ -1298,6 +1319,14 @@ schema:
         description: Its equity's beta. Empty with under 12 monthly returns, and then taken as 1.
         logicalType: number
         physicalType: DOUBLE
+      - name: why_untested
+        description: Why its model's one-year PD has passed no test. Empty if it has.
+        logicalType: string
+        physicalType: VARCHAR
+      - name: why_combined_untested
+        description: The same for the combined model.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: market_falls
     description: Each firm's PD after a fall in the market.

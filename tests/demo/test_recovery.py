@@ -196,23 +196,13 @@ def test_the_listed_firms_assets_are_found_from_their_prices_through_splits_and_
     assert firms.beta.corr(known.asset_beta * firms.asset_value / firms.equity) > 0.3
 
 
-def test_market_pds_are_in_force_and_rise_before_default(query):
-    book = query(
-        "SELECT pd, pd_1y, pd_source FROM book JOIN market_pd USING (borrower_id) WHERE model = 'market'"
-    )
+def test_market_pds_are_passed_over_for_want_of_defaults_and_rise_before_default(query):
+    book = query("SELECT pd_source FROM book JOIN market_pd USING (borrower_id) WHERE model = 'market'")
     assert len(book) > 50
-    assert (book.pd_source == "market").all()
-    assert (book.pd == book.pd_1y).all()
+    assert "market" not in set(book.pd_source)
+    assert len(query("FROM notes WHERE code = 'untested_market_pd_passed_over'")) == 1
     path = query("FROM paths_to_default").set_index("months_before")
     assert path["median"][1] > path["median"][24] > path.median_of_all[1]
-
-
-def test_the_combined_model_takes_no_firm_below_the_floor(folder, query):
-    firms = query("SELECT pd_1y_combined, pd_5y_combined FROM market_pd WHERE pd_1y_combined IS NOT NULL")
-    assert firms.pd_1y_combined.min() == 0.0002 < firms.pd_1y_combined.max()
-    assert firms.pd_5y_combined.min() == approx(1 - 0.9998**5)
-    said = f"{(firms.pd_1y_combined == 0.0002).sum()} firms whose one-year PD from the combined model is"
-    assert said in (folder / "reports/2025-12/report.html").read_text()
 
 
 def test_the_report_is_sound_in_a_browser(folder, page):

@@ -1,21 +1,30 @@
 """No fit stops at its last iteration without a word."""
 
+from datetime import date
+
 import numpy as np
 import pytest
-from pandas import DataFrame
+from pandas import DataFrame, Timestamp
 
 from credit_pipeline.models.pd import _challenger, _transforms, probit
 from credit_pipeline.models.pd.convergence import watch_convergence
-from credit_pipeline.models.pd.splits import out_of_universe
-from credit_pipeline.models.pd.validation import score_splits
+from credit_pipeline.models.pd.history import History
+from credit_pipeline.models.pd.trials import on_other_firms
 from support import Built, write_source
 
 RATIO, NOISE = np.random.default_rng(0).standard_normal((2, 1500))
 FAILED = (RATIO + NOISE > 2).astype(float)
+SAMPLE = DataFrame(
+    {"ratio": RATIO, "defaulted_1y": FAILED, "filed_date": Timestamp("2020"), "excluded": None}
+)
+HISTORY = History.of(SAMPLE, ["ratio"], date(2025, 1, 1))
 FITS = {
     "a probit": (probit, lambda: probit.fit_probit(RATIO[None], FAILED)),
-    "the challenger's logit": (_challenger, lambda: _challenger._fit_terms({"ratio": RATIO}, FAILED)),
-    "the smoothing": (_transforms, lambda: _transforms.fit_transforms([RATIO], FAILED)),
+    "the challenger's logit": (
+        _challenger,
+        lambda: _challenger._fit_terms(HISTORY.columns, ["ratio"], FAILED),
+    ),
+    "the smoothing": (_transforms, lambda: _transforms.fit_transforms(HISTORY.columns, ["ratio"], FAILED)),
 }
 
 
@@ -33,14 +42,14 @@ def test_a_fit_warns_only_if_it_runs_out_of_steps(name, monkeypatch):
 
 def test_the_fits_of_a_validation_are_heard_from_their_threads(monkeypatch):
     monkeypatch.setattr(probit, "_MOST_STEPS", 1)
-    sample, said = DataFrame({"firm": range(len(RATIO)), "ratio": RATIO}), []
+    said = []
 
-    def scorer(training, observed, tested):
-        fit = probit.fit_probit(training.ratio.to_numpy()[None], observed)
-        return {"probit": fit.score(tested.ratio.to_numpy()[None])}
+    def scorer(split, training, observed, tested):
+        fit = probit.fit_probit(training["ratio"][None], observed)
+        return {"probit": fit.score(tested["ratio"][None])}
 
     with watch_convergence("the validation", said.append):
-        score_splits(sample, FAILED, list(out_of_universe(sample, seed=0)), scorer)
+        on_other_firms("out_of_universe", HISTORY, 1, seed=0).scores(scorer)
     assert "a probit did not converge in 5 fits" in said[0]
 
 

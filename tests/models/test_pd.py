@@ -15,9 +15,11 @@ from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, sta
 from credit_pipeline.models.pd._percentiles import Percentiles
 from credit_pipeline.models.pd._transforms import fit_transforms
 from credit_pipeline.models.pd.grades import CUTOFFS, between, grade
+from credit_pipeline.models.pd.history import History
 from credit_pipeline.models.pd.model import ALL_INPUTS, fit_model
 from credit_pipeline.models.pd.power import Power, margin
 from credit_pipeline.models.pd.probit import fit_probit, select_forward
+from credit_pipeline.models.pd.samples import Columns
 from credit_pipeline.models.pd.splits import out_of_universe, walk_forward
 from credit_pipeline.sources.ratios import read_model
 
@@ -94,8 +96,9 @@ def test_a_ratio_that_was_never_missing_in_training_scores_as_an_average_one(mod
 
 def test_buckets_with_no_default_have_a_small_rate_that_is_not_zero():
     ratio = np.arange(5000.0)
-    [transform] = fit_transforms([ratio], ((ratio > 4000) & (ratio % 10 == 0)).astype(float))
-    rates = transform.table().smoothed_rate
+    sample, outcomes = Columns.of(DataFrame({"ratio": ratio}), ["ratio"]), (ratio > 4000) & (ratio % 10 == 0)
+    transforms, _ = fit_transforms(sample, ["ratio"], outcomes.astype(float))
+    rates = transforms["ratio"].table().smoothed_rate
     assert 0 < rates[0] < 0.001
     assert rates.is_monotonic_increasing
 
@@ -156,7 +159,7 @@ def test_the_probit_is_that_of_a_general_optimiser_and_no_wrong_sign_is_selected
 
     expected = optimize.minimize(loss, np.zeros(4)).x
     assert fit_probit(inputs, outcomes, precision=0).coefficients == approx(expected, abs=1e-3)
-    assert select_forward(inputs, outcomes)[0] == [2, 0]
+    assert select_forward(inputs, outcomes, np.arange(4000))[0] == [2, 0]
 
 
 def test_grades_follow_the_papers_cut_offs():
@@ -212,12 +215,14 @@ def test_no_split_trains_on_a_tested_firm_or_on_an_outcome_not_yet_known():
     rng = np.random.default_rng(0)
     days = Timestamp("2000-01-01") + rng.integers(0, 5000, 2000).astype("timedelta64[D]")
     sample = DataFrame({"firm": rng.integers(0, 300, 2000), "filed_date": days})
-    folds = list(out_of_universe(sample, seed=0))
-    assert (sum(fold.tested for fold in folds) == 1).all()
-    assert not any(set(sample.firm[fold.tested]) & set(sample.firm[fold.training]) for fold in folds)
-    gaps = [
-        (sample.filed_date[split.tested].min() - sample.filed_date[split.training].max()).days
-        for split in walk_forward(sample, 5, years=6)
-    ]
-    assert len(gaps) == 6
-    assert min(gaps) >= 5 * 365
+    sample = sample.assign(excluded=None, defaulted_1y=False, defaulted_5y=False)
+    history = History.of(sample, (), date(2016, 12, 31))
+    folds, years = list(out_of_universe(history, 5, seed=0)), list(walk_forward(history, 5, years=6))
+    assert sorted(np.concatenate([fold.tested for fold in folds])) == list(history.rows(5))
+    assert len(years) == 6
+    for horizon in 1, 5:
+        for fold in folds:
+            assert not set(sample.firm[fold.tested]) & set(sample.firm[fold.training.rows(horizon)])
+        for year in years:
+            gap = sample.filed_date[year.tested].min() - sample.filed_date[year.training.rows(horizon)].max()
+            assert horizon * 365 <= gap.days < horizon * 365 + 30

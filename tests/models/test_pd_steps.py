@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from pandas import DataFrame
 from pytest import approx
 from scipy.optimize import minimize
 from scipy.special import expit, log_ndtr, logit, ndtri
@@ -10,6 +11,7 @@ from scipy.special import expit, log_ndtr, logit, ndtri
 from credit_pipeline.models.pd._lookup import interpolate
 from credit_pipeline.models.pd._transforms import fit_transforms
 from credit_pipeline.models.pd.calibration import shift_to
+from credit_pipeline.models.pd.samples import Columns
 from credit_pipeline.models.pd.stored import rounded
 
 
@@ -32,7 +34,8 @@ def test_each_transform_is_the_best_penalised_curve_whatever_is_fitted_beside_it
     rng = np.random.default_rng(0)
     ratio, noise = rng.standard_normal((2, 5000))
     outcomes = (noise < 0.2 * ratio**2 - 1.8).astype(float)
-    _, found, _ = fit_transforms([(ratio > 0).astype(float), ratio, noise.round()], outcomes)
+    table = DataFrame({"sign": ratio > 0, "ratio": ratio, "noise": noise.round()})
+    found = fit_transforms(Columns.of(table, table), list(table), outcomes)[0]["ratio"]
     rates = outcomes[ratio.argsort()].reshape(50, 100).mean(axis=1)
 
     def loss(curve):

@@ -26,7 +26,7 @@ def theirs(columns, outcomes, trees, **options):
 
 
 def ours(columns, outcomes, how):
-    return grow_trees(columns, outcomes, np.array(SIGNS, float), np.random.default_rng(0), how)
+    return grow_trees(columns, outcomes, np.array(SIGNS, float), np.random.default_rng(0), how).document()
 
 
 @pytest.mark.parametrize("size", [300, 3000])  # the first leaves many nodes with no split

@@ -11,7 +11,7 @@ def validated(folder, files, month, **settings):
     write_settings(folder, **settings)
     for file in files:
         assert cli("source", "add", file, "--project", folder).exit_code == 0
-    rows = Built(folder, month, "pd_validation").db.rows("FROM pd_validation")
+    rows = Built(folder, month, "statement_validation").db.rows("FROM statement_validation")
     return {(row["test"], row["horizon_years"], row["model"]): row for row in rows}
 
 
@@ -37,6 +37,12 @@ def test_on_the_us_firms_each_model_beats_the_reference_one_of_its_kind(us):
     assert challenger["over_scorecard_lower"] > 0
 
 
+def test_at_five_years_the_model_does_not_lose_to_income_less_leverage(us):
+    model = us["walk_forward", 5, "scorecard"]
+    assert (model["defaults"], model["first_filing"].year) == (1075, 2005)
+    assert model["over_baseline"] > 0
+
+
 def test_shuffled_outcomes_have_no_power(us):
     for horizon in 1, 5:
         assert us["shuffled", horizon, "scorecard"]["accuracy_ratio"] == approx(0, abs=0.07)
@@ -56,7 +62,8 @@ def test_the_polish_firms_give_the_reference_figures_and_their_leak_is_not_used(
     found = validated(polish, [], "2012-12")
     ratio = {model: row["accuracy_ratio"] for (test, _, model), row in found.items() if test != "shuffled"}
     assert ratio["income_less_leverage"] == approx(0.37, abs=0.005)
-    assert ratio["scorecard"] == approx(0.50, abs=0.005)
+    # The reference, 0.50, selects in sample. Out of fold, these folds leave out a weak input.
+    assert ratio["scorecard"] == approx(0.474, abs=0.005)
     assert 0.37 < ratio["challenger"] < 0.6  # with the leak, trees pass 0.8
 
 

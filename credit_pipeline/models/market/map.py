@@ -6,10 +6,11 @@ import numpy as np
 from pandas import DataFrame
 from scipy.special import ndtr
 
-from credit_pipeline.models.arrays import Flags, Floats
+from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.pd.calibration import calibrate
 from credit_pipeline.models.pd.grades import at_constant_hazard
 from credit_pipeline.models.pd.probit import fit_probit
+from credit_pipeline.models.pd.samples import defaulted_firms
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 YEARS = (1, 2, 3, 4, 5)
@@ -22,20 +23,25 @@ class DistanceMap(Stored):
     """The share of firms that defaulted within a horizon, straight between its points as a probit."""
 
     statements: int
-    defaults: int
+    defaults: int  # the statements that were followed by one
+    defaulted_firms: int | None = None  # which release 0.2.0 did not count
     distances: list[float]
     probits: list[float]
 
     def pd(self, distance: Floats) -> Floats:
         return ndtr(np.interp(distance, self.distances, self.probits))
 
+    def bounded_pd(self, distance: Floats, years: int) -> Floats:
+        """At its own horizon of so many years, with the yearly rate held within the bounds."""
+        return self.pd(distance).clip(*at_constant_hazard(np.array([LEAST, MOST]), years))
+
     def table(self) -> DataFrame:
         distances = np.arange(-4, 25) / 2
-        counts = {"statements": self.statements, "defaults": self.defaults}
+        counts = self.model_dump(include={"statements", "defaults", "defaulted_firms"})
         return DataFrame({"distance_to_default": distances, "pd": self.pd(distances)} | counts)
 
 
-def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:
+def fit_map(distance: Floats, outcomes: Floats, firms: Integers) -> DistanceMap | None:
     """Fit the default rate as a falling function of the distance to default, at one horizon.
 
     A probit on the distance, held within its 0.1% and 99% points, is bent to the observed rates by
@@ -44,6 +50,7 @@ def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:
     Args:
         distance: Shape (statements,). The distance to default on the day of each filing, finite.
         outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
+        firms: Shape (statements,). Each one's firm.
 
     Returns:
         The map, or None unless the firms nearer their default point did default more often.
@@ -60,6 +67,7 @@ def fit_map(distance: Floats, outcomes: Floats) -> DistanceMap | None:
     return DistanceMap(
         statements=len(outcomes),
         defaults=int(outcomes.sum()),
+        defaulted_firms=defaulted_firms(outcomes, firms),
         distances=rounded((constant - np.array(curve.scores[::-1])) / slope),
         probits=curve.probits[::-1],
     )

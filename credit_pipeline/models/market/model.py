@@ -1,5 +1,6 @@
 """The market model in force: its maps from distance to PD, and the scorecards that add statements to it."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
@@ -11,9 +12,10 @@ from credit_pipeline.models.market.map import LEAST, YEARS, DistanceMap, fit_map
 from credit_pipeline.models.market.options import MarketOptions
 from credit_pipeline.models.market.values import as_private, distance
 from credit_pipeline.models.pd.grades import at_constant_hazard, grade
+from credit_pipeline.models.pd.history import History
 from credit_pipeline.models.pd.model import at_both_horizons
-from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
-from credit_pipeline.models.pd.scorecard import INPUTS, Scorecard, fit_scorecard
+from credit_pipeline.models.pd.samples import HORIZONS, Columns
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, INPUTS, Scorecard, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
 from credit_pipeline.models.threads import one_blas_thread
 
@@ -63,8 +65,27 @@ class MarketModel(Stored):
         return DataFrame({"pd_1y_combined": one, "pd_5y_combined": five}, firms.index)
 
 
+def market_histories(sample: DataFrame, known_by: date, options: MarketOptions) -> dict[str, History]:
+    """That of the listed firms, and that of all the firms that comparables can value, as valued that way.
+
+    `sample` has the rows of sql/pd/market_sample.sql: each statement's ratios, valuation and outcomes. Each
+    history also has the distance to default at each horizon, as `distance_1y` to `distance_5y`.
+    """
+    whole = History.of(sample, (*INPUT_NAMES, *MARKET_INPUTS), known_by)
+    histories = {}
+    for model, values, lacks_value in (
+        (MARKET, sample, sample.basis == "comparables"),
+        (PRIVATE, as_private(sample), sample.private_value.isna()),
+    ):
+        distances = {f"distance_{year}y": distance(values, options, year) for year in YEARS}
+        histories[model] = replace(whole, columns=whole.columns.beside(distances)).without(
+            lacks_value.to_numpy()
+        )
+    return histories
+
+
 def fit_market_model(
-    sample: DataFrame, *, known_by: date, options: MarketOptions, min_defaults: int
+    histories: dict[str, History], *, known_by: date, options: MarketOptions, min_defaults: int
 ) -> MarketModel:
     """Fit the maps from distance to PD, and the scorecards that combine statements with the market.
 
@@ -72,10 +93,10 @@ def fit_market_model(
     firms that comparables can value, as valued that way. The scorecards are at one and at five years.
 
     Args:
-        sample: The rows of sql/pd/market_sample.sql: each statement's ratios, valuation and outcomes.
-        known_by: Only horizons that had ended by this day are used.
+        histories: From `market_histories`.
+        known_by: The day as of which they were made.
         options: Those that the firms were valued with. The model keeps them.
-        min_defaults: The fewest defaults, and the fewest survivors, on which to fit a horizon.
+        min_defaults: The fewest defaulted firms, and the fewest survivors, on which to fit a horizon.
 
     Returns:
         The model. A part that has too few defaults, or whose inputs say nothing of them, is left out.
@@ -84,16 +105,13 @@ def fit_market_model(
         Crosbie (1999) for the maps. The scorecards are those of Falkenstein, Boral and Carty (2000), with the
         distance to default and the market inputs of Shumway (2001) added.
     """
-    listed = sample[sample.basis != "comparables"]
     maps: dict[str, dict[int, DistanceMap]] = {MARKET: {}, PRIVATE: {}}
     combined = {}
     with one_blas_thread():
-        for model, firms in ((MARKET, listed), (PRIVATE, as_private(sample))):
-            for year in YEARS:
-                rows = matured(firms, year, known_by)
-                if not has_enough(observed := outcomes(rows, year), min_defaults):
-                    continue
-                if found := fit_map(distance(rows, options, year), observed):
+        for model, history in histories.items():
+            for year in (year for year in YEARS if history.has_enough(year, min_defaults)):
+                rows, observed = history.sample(year)
+                if found := fit_map(rows[f"distance_{year}y"], observed, rows.firms):
                     maps[model][year] = found
                 combines = model == MARKET and year in HORIZONS
                 if combines and (card := fit_combined(rows, observed)).coefficients:
@@ -101,5 +119,5 @@ def fit_market_model(
     return MarketModel(known_by=known_by, settings=options, maps=maps, combined=combined)
 
 
-def fit_combined(firms: DataFrame, observed: Floats) -> Scorecard:
+def fit_combined(firms: Columns, observed: Floats) -> Scorecard:
     return fit_scorecard(firms, observed, among=(*INPUTS, *((name,) for name in MARKET_INPUTS)))

@@ -130,9 +130,8 @@ def distance(firms: DataFrame, options: MarketOptions, years: int = 1) -> Floats
 
 
 def as_private(firms: DataFrame) -> DataFrame:
-    """Those that the comparables can value, as the comparables value them."""
-    known = firms[firms.private_value.notna()]
-    return known.assign(asset_value=known.private_value, asset_volatility=known.private_volatility)
+    """The firms as the comparables value them, with NaN where they cannot."""
+    return firms.assign(asset_value=firms.private_value, asset_volatility=firms.private_volatility)
 
 
 def _from_history(points: DataFrame, days: DataFrame, options: MarketOptions) -> DataFrame:

@@ -3,21 +3,22 @@
 Both take some forty ratios, and no market value. Neither can learn from whether a ratio is missing.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from pandas import DataFrame
 from pydantic import model_validator
 from scipy.special import expit, logit
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd._lookup import interpolate
 from credit_pipeline.models.pd._percentiles import Percentiles
-from credit_pipeline.models.pd._trees import Boosting, Trees, grow_trees
+from credit_pipeline.models.pd._trees import Boosting, GrownTrees, Trees, grow_trees
 from credit_pipeline.models.pd.calibration import shift_to
 from credit_pipeline.models.pd.convergence import did_not_converge
-from credit_pipeline.models.pd.scorecard import is_usable, usable_inputs
+from credit_pipeline.models.pd.samples import Columns, Ratios, column
+from credit_pipeline.models.pd.scorecard import usable_inputs
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 MORE_INPUTS = (
@@ -65,14 +66,30 @@ class Challenger(Stored):
     def _forest(self) -> Trees:
         return Trees.read(self.trees, len(self.terms))
 
-    def pd(self, ratios: DataFrame) -> Floats:
-        columns = {name: _ratio(ratios, name) for name in self.terms}
-        return expit(self.constant + _log_odds(self.terms, self._forest, columns))
+    def pd(self, ratios: Ratios) -> Floats:
+        return expit(self.constant + _log_odds(self.terms, self._forest, ratios))
+
+
+@dataclass(frozen=True)
+class FittedChallenger:
+    """One just fitted. A validation fits many and stores none, which spares writing out their trees."""
+
+    statements: int
+    defaults: int
+    constant: float
+    terms: dict[str, Term]
+    trees: GrownTrees
+
+    def pd(self, ratios: Ratios) -> Floats:
+        return expit(self.constant + _log_odds(self.terms, self.trees, ratios))
+
+    def stored(self) -> Challenger:
+        return Challenger(**vars(self) | {"trees": self.trees.document()})
 
 
 def fit_challenger(
-    ratios: DataFrame, outcomes: Floats, *, seed: int, central_tendency: float | None = None
-) -> Challenger | None:
+    ratios: Columns, outcomes: Floats, *, seed: int, central_tendency: float | None = None
+) -> FittedChallenger | None:
     """Fit a more flexible model, which shows how much power the scorecard leaves unused.
 
     It is the mean, in log odds, of a ridge logit on each ratio's percentile and its square, and of 250
@@ -94,62 +111,63 @@ def fit_challenger(
     rng, failed = np.random.default_rng(seed), np.flatnonzero(outcomes)
     survivors = np.flatnonzero(outcomes == 0)
     drawn = rng.permutation(survivors)[: max(_SURVIVORS, 4 * len(failed))]
-    sample, observed = ratios.iloc[np.r_[failed, drawn]], outcomes[np.r_[failed, drawn]]
-    columns = {name: _ratio(sample, name) for name in (*usable_inputs(ratios, outcomes), *MORE_INPUTS)}
-    if not (columns := {name: ratio for name, ratio in columns.items() if is_usable(ratio, observed)}):
+    rows = np.concatenate([failed, drawn])
+    sample, observed = Columns(lambda name: _real(ratios[name].take(rows)), rows), outcomes[rows]
+    candidates = tuple((name,) for name in (*usable_inputs(ratios, outcomes), *MORE_INPUTS))
+    if not (names := usable_inputs(sample, observed, candidates)):
         return None
 
-    for_trees = np.array(list(columns.values()), np.float32)
+    for_trees = np.array([sample[name] for name in names], np.float32)
     for row in for_trees:  # another firm's value, since trees would find any one value that stood for missing
-        missing = np.isnan(row)
-        row[missing] = rng.choice(row[~missing], missing.sum())
-    signs = np.array([(name in _RAISE_RISK) - (name in _LOWER_RISK) for name in columns], float)
-    trees = grow_trees(for_trees, observed, signs, rng, Boosting())
-    unshifted = Challenger(
-        statements=len(outcomes),
-        defaults=len(failed),
-        constant=0,
-        terms=_fit_terms(columns, observed),
-        trees=trees,
+        if (missing := np.isnan(row)).any():
+            row[missing] = rng.choice(row[~missing], missing.sum())
+    signs = np.array([(name in _RAISE_RISK) - (name in _LOWER_RISK) for name in names], float)
+    trees, terms = (
+        grow_trees(for_trees, observed, signs, rng, Boosting()),
+        _fit_terms(sample, names, observed),
     )
-    log_odds = _log_odds(unshifted.terms, unshifted._forest, columns)
+    log_odds = _log_odds(terms, trees, sample)
     weights = np.where(observed, 1, len(survivors) / len(drawn))
     target = logit(central_tendency or outcomes.mean())
     constant = shift_to(target, lambda shift: logit(np.average(expit(log_odds + shift), weights=weights)), 0)
-    return unshifted.model_copy(update={"constant": rounded(constant)})
+    return FittedChallenger(len(outcomes), len(failed), rounded(constant), terms, trees)
 
 
-def _log_odds(terms: dict[str, Term], trees: Trees, columns: dict[str, Floats]) -> Floats:
-    size = len(next(iter(columns.values())))
-    additive, filled = np.zeros(size), np.empty((len(terms), size), np.float32)
+def _log_odds(terms: dict[str, Term], trees: Trees, ratios: Ratios) -> Floats:
+    additive, filled = np.zeros(len(ratios)), np.empty((len(terms), len(ratios)), np.float32)
     for row, (name, term) in zip(filled, terms.items(), strict=True):
-        effects = interpolate(ratio := columns[name], term.percentiles.ratios, term.effects)
-        row[:], missing = ratio, np.flatnonzero(np.isnan(ratio))
-        row[missing], effects[missing] = term.percentiles.median, 0
+        row[:] = ratio = _real(column(ratios, name))
+        effects = interpolate(ratio, term.percentiles.ratios, term.effects)
+        if len(missing := np.flatnonzero(np.isnan(ratio))):
+            row[missing], effects[missing] = term.percentiles.median, 0
         additive += effects
     return (additive + trees.log_odds(filled)) / 2
 
 
-def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
-    """A ridge logit on each ratio's percentile and its square."""
-    tables = {name: Percentiles.of(ratio) for name, ratio in columns.items()}
-    design, means = np.ones((1 + 2 * len(columns), len(outcomes))), np.empty((len(columns), 2))
-    for place, (name, ratio) in enumerate(columns.items()):
-        centred, known = 2 * tables[name].rank(ratio) - 1, ~np.isnan(ratio)
+def _fit_terms(sample: Columns, names: list[str], outcomes: Floats) -> dict[str, Term]:
+    """A ridge logit on each ratio's percentile and its square, in single precision."""
+    tables = {name: Percentiles.of_ordered(sample.ordered(name), len(sample)) for name in names}
+    design, means = np.ones((1 + 2 * len(names), len(sample)), np.float32), np.empty((len(names), 2))
+    for place, name in enumerate(names):
+        centred, missing = 2 * tables[name].rank(sample[name]) - 1, np.flatnonzero(np.isnan(sample[name]))
+        centred[missing] = 0
         for power, values in enumerate((centred, centred**2)):
-            means[place, power] = values[known].mean()
-            design[1 + 2 * place + power] = np.where(known, values - means[place, power], 0)
+            means[place, power] = mean = values.sum() / (len(sample) - len(missing))
+            values[missing] = mean
+            design[1 + 2 * place + power] = values - mean
     pull, beta = np.r_[0, np.full(means.size, _RIDGE)], np.zeros(len(design))
-    # The information only sets the steps, and not where they end, so single precision does for it.
-    rough = design.astype(np.float32)
-    beta[0] = np.log(outcomes.mean() / (1 - outcomes.mean()))
+    beta[0] = logit(outcomes.mean())
+    log_odds, weighted = np.full(len(sample), beta[0]), np.empty_like(design)
     for _ in range(_MOST_STEPS):
-        pd = expit(beta @ design)
-        gradient = design @ (outcomes - pd) - pull * beta
-        weighted = rough * np.sqrt(pd * (1 - pd), dtype=np.float32)
+        pd = 1 / (1 + np.exp(-log_odds))
+        gradient = design @ (outcomes - pd).astype(np.float32) - pull * beta
+        np.multiply(design, np.sqrt(pd * (1 - pd), dtype=np.float32), out=weighted)
         step = np.linalg.solve(weighted @ weighted.T + np.diag(pull), gradient)
-        beta += step / max(1, np.abs(step @ design).max() / 4)
-        if gradient @ step < 1e-3:
+        moves = step.astype(np.float32) @ design
+        shrink = max(1, np.abs(moves).max() / 4)
+        beta += step / shrink
+        log_odds += moves / shrink
+        if gradient @ step < 0.1:  # so that this last step leaves a hundredth of a standard error
             break
     else:
         did_not_converge("the challenger's logit")
@@ -160,7 +178,7 @@ def _fit_terms(columns: dict[str, Floats], outcomes: Floats) -> dict[str, Term]:
     return terms
 
 
-def _ratio(ratios: DataFrame, name: str) -> Floats:
+def _real(ratio: Floats) -> Floats:
     """One beyond what the trees' single precision holds is no real ratio."""
-    values = ratios[name].to_numpy(float)
-    return np.where(np.abs(values) < 1e30, values, np.nan)
+    is_beyond = np.abs(ratio) >= 1e30
+    return np.where(is_beyond, np.nan, ratio) if is_beyond.any() else ratio

@@ -7,13 +7,10 @@ from pydantic import model_validator
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd._lookup import interpolate
+from credit_pipeline.models.pd.samples import known_in_order
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 _POINTS = np.linspace(0.005, 0.995, 100)
-
-
-def known_in_order(ratio: Floats) -> Floats:
-    return np.sort(ratio[~np.isnan(ratio)])
 
 
 class Percentiles(Stored):
@@ -29,11 +26,17 @@ class Percentiles(Stored):
 
     @classmethod
     def of(cls, ratio: Floats) -> "Percentiles":
-        ordered = known_in_order(ratio)
-        values, place = np.unique(rounded(ordered[(_POINTS * len(ordered)).astype(int)]), return_inverse=True)
+        return cls.of_ordered(known_in_order(ratio), len(ratio))
+
+    @classmethod
+    def of_ordered(cls, ordered: Floats, statements: int) -> "Percentiles":
+        """From the known values in rising order, among so many statements."""
+        values = np.array(rounded(ordered[(_POINTS * len(ordered)).astype(int)]))
+        is_new = np.concatenate([[True], values[1:] > values[:-1]])
+        place = is_new.cumsum() - 1
         ranks = np.bincount(place, _POINTS) / np.bincount(place)
-        missing = 1 - len(ordered) / len(ratio)
-        return cls(ratios=values.tolist(), ranks=rounded(ranks), missing=rounded(missing))
+        *ranks, missing = rounded(np.append(ranks, 1 - len(ordered) / statements))
+        return cls(ratios=values[is_new].tolist(), ranks=ranks, missing=missing)
 
     def rank(self, ratio: Floats) -> Floats:
         return interpolate(ratio, self.ratios, self.ranks)

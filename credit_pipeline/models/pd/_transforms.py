@@ -9,10 +9,11 @@ from pandas import DataFrame
 from pydantic import model_validator
 from scipy.special import ndtr, ndtri
 
-from credit_pipeline.models.arrays import Floats, sums
-from credit_pipeline.models.pd._lookup import interpolate
-from credit_pipeline.models.pd._percentiles import known_in_order
+from credit_pipeline.models.arrays import Floats, Integers, sums
+from credit_pipeline.models.pd._lookup import interpolate, locate
 from credit_pipeline.models.pd.convergence import did_not_converge
+from credit_pipeline.models.pd.samples import Columns
+from credit_pipeline.models.pd.splits import FOLDS
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 BUCKETS = 50
@@ -38,14 +39,18 @@ class Transform(Stored):
 
     def excess(self, ratio: Floats) -> Floats:
         """The transform less its mean."""
-        return np.where(np.isnan(ratio), 0, interpolate(ratio, self.ratios, self.values) - self.mean)
+        found = interpolate(ratio, self.ratios, np.subtract(self.values, self.mean))
+        found[np.isnan(found)] = 0
+        return found
 
     def table(self) -> DataFrame:
         columns = {"value": self.ratios, "default_rate": self.frequencies, "smoothed_rate": ndtr(self.values)}
         return DataFrame(columns).assign(bucket=range(1, len(self.ratios) + 1))
 
 
-def fit_transforms(ratios: Sequence[Floats], outcomes: Floats) -> list[Transform]:
+def fit_transforms(
+    ratios: Columns, names: Sequence[str], outcomes: Floats
+) -> tuple[dict[str, Transform], Floats]:
     """Fit the curve that turns each ratio into its smoothed default frequency, on the probit scale.
 
     The ratio is cut into 50 buckets of equal size, and held within its 2% and 98% points. The buckets'
@@ -53,53 +58,84 @@ def fit_transforms(ratios: Sequence[Floats], outcomes: Floats) -> list[Transform
     the model's own horizon, where the paper uses five years for both.
 
     Args:
-        ratios: Each of shape (statements,). NaN is unknown, and is left out.
+        ratios: The statements. NaN is unknown, and is left out.
+        names: The ratios to transform.
         outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
 
     Returns:
-        Each one's lookup table, with its mean, which a missing ratio takes.
+        Each one's lookup table, with its mean, which a missing ratio takes. Then the ratios transformed out
+        of fold, of shape (names, statements): each statement has its bucket's height above the mean, on a
+        curve fitted without its own fifth of the firms.
 
     Source:
         Falkenstein, Boral and Carty (2000), section VI and App. 6A.
     """
-    if not ratios:
-        return []
-    failed = np.flatnonzero(outcomes)
-    centres, rates, sizes = zip(*(_buckets(ratio, ratio[failed]) for ratio in ratios), strict=True)
-    transforms = []
-    for centre, rate, size, curve in zip(centres, rates, sizes, _smooth(rates, sizes), strict=True):
-        points, values, frequencies = rounded([centre, curve, rate])
-        mean = rounded((curve * size).sum() / size.sum())
-        transforms.append(Transform(ratios=sorted(points), values=values, frequencies=frequencies, mean=mean))
-    return transforms
+    out_of_fold = np.empty((len(names), len(ratios)))
+    if not names:
+        return {}, out_of_fold
+    folds, failed = _folds(ratios.firms, outcomes), np.flatnonzero(outcomes)
+    centres, cells, sizes, defaults = [], [], [], []
+    for name in names:
+        starts, centre = _buckets(ratios.ordered(name))
+        bucket = locate(ratios[name], starts)
+        bucket[np.isnan(ratios[name])] = len(starts)  # one more, which has no curve
+        cells.append(cell := folds + FOLDS * bucket)
+        centres.append(centre)
+        sizes.append(_tally(cell, len(starts)))
+        defaults.append(_tally(cell[failed], len(starts)))
+
+    transforms, curves = {}, _smooth(defaults, sizes)
+    for place, name in enumerate(names):
+        size, curve = sizes[place][0], curves[place]
+        means = (curve * size).sum(axis=1) / size.sum()
+        points, values, rates = rounded([centres[place], curve[0], defaults[place][0] / size])
+        transforms[name] = Transform(
+            ratios=sorted(points), values=values, frequencies=rates, mean=rounded(means[0])
+        )
+        heights = np.append((curve.T - means)[:, 1:], np.zeros(FOLDS))
+        heights.take(cells[place], out=out_of_fold[place], mode="clip")
+    return transforms, out_of_fold
 
 
-def _buckets(ratio: Floats, of_defaults: Floats) -> tuple[Floats, Floats, Floats]:
-    """The mean ratio, the default rate and the size of each bucket that holds a statement."""
-    ordered = known_in_order(ratio)
+def _folds(firms: Integers, outcomes: Floats) -> Integers:
+    """Each statement's fold. The firms that defaulted are dealt out in turn, and so are the others."""
+    has_failed = sums(firms, outcomes) > 0
+    has_survived = (np.bincount(firms) > 0) & ~has_failed
+    return (np.where(has_failed, has_failed.cumsum(), has_survived.cumsum()) % FOLDS).take(firms)
+
+
+def _buckets(ordered: Floats) -> tuple[Floats, Floats]:
+    """The least and the mean ratio of each bucket that holds a statement."""
     edges = ordered[len(ordered) * np.arange(1, BUCKETS) // BUCKETS]
     # A value that many firms share, such as no inventory, is a bucket of its own.
     shared = edges[1:][edges[1:] == edges[:-1]]
-    starts = np.unique(ordered.searchsorted(np.concatenate([[-np.inf], edges, np.nextafter(shared, np.inf)])))
-    starts = starts[starts < len(ordered)]
+    cuts = ordered.searchsorted(np.concatenate([[-np.inf], edges, np.nextafter(shared, np.inf)]))
+    bounds = np.array(sorted({*cuts.tolist(), len(ordered)}))
     low, high = ordered[len(ordered) // BUCKETS - 1], ordered[len(ordered) * (BUCKETS - 1) // BUCKETS]
-    sizes = np.diff(starts, append=len(ordered)).astype(float)
-    failed = known_in_order(of_defaults)
-    defaults = np.diff(failed.searchsorted(ordered[starts]), append=len(failed))
-    return np.add.reduceat(ordered.clip(low, high), starts) / sizes, defaults / sizes, sizes
+    starts, ends = bounds[:-1], bounds[1:]
+    return ordered[starts], np.add.reduceat(ordered.clip(low, high), starts) / (ends - starts)
 
 
-def _smooth(rates: Sequence[Floats], counts: Sequence[Floats]) -> list[Floats]:
+def _tally(cells: Integers, buckets: int) -> Floats:
+    """Shape (1 + folds, buckets). The count in each bucket: of all, and then of all but each fold."""
+    by_fold = np.bincount(cells, minlength=buckets * FOLDS)[: buckets * FOLDS].reshape(-1, FOLDS).T
+    whole = by_fold.sum(axis=0, dtype=float, keepdims=True)
+    return np.concatenate([whole, whole - by_fold])
+
+
+def _smooth(defaults: Sequence[Floats], sizes: Sequence[Floats]) -> list[Floats]:
     """The Hodrick-Prescott penalty on a binomial likelihood: each curve bends as far as defaults show.
 
-    The curves are laid end to end, with no penalty where two meet, and solved as one banded system.
+    Each ratio has a curve for each row of its tallies. The curves are laid end to end, with no penalty where
+    two meet, and solved as one banded system.
     """
     from scipy import linalg
 
-    owner = np.repeat(np.arange(len(counts)), [len(each) for each in counts])
-    rate, count = np.concatenate(rates), np.concatenate(counts)
+    owner = np.repeat(np.arange(len(sizes)), [each.shape[1] for each in sizes])
+    failed, counts = np.hstack(defaults), np.hstack(sizes)
+    count = counts[0]
     total = sums(owner, count)[owner]
-    level = ndtri(sums(owner, rate * count)[owner] / total)
+    level = ndtri(sums(owner, failed[0])[owner] / total)
     # The buckets stand at their percentiles, so that a value which many firms share takes its true width.
     steps = BUCKETS * (count[1:] + count[:-1]) / (2 * total[1:])
     scale = (owner[2:] == owner[:-2]) * np.sqrt(2 * _STIFFNESS / (steps[1:] + steps[:-1]))
@@ -111,21 +147,21 @@ def _smooth(rates: Sequence[Floats], counts: Sequence[Floats]) -> list[Floats]:
     for first, second in combinations_with_replacement(range(3), 2):
         penalty[second - first, threes[first]] += weights[first] * weights[second]
 
-    curve = np.zeros(len(count))
+    curves, penalty = np.zeros(counts.shape), np.tile(penalty, len(counts))
     for _ in range(_MOST_STEPS):
-        score = (level + curve).clip(-7, 7)
+        score = (level + curves).clip(-7, 7)
         pd, density = ndtr(score), np.exp(-score * score / 2) / np.sqrt(2 * np.pi)
-        gain = count * density / (pd * (1 - pd))
-        gradient, information = (rate - pd) * gain - _PULL * curve, penalty.copy()
-        bends = sum(weight * curve[part] for weight, part in zip(weights, threes, strict=True))
+        gain = density / (pd * (1 - pd))
+        gradient, information = (failed - counts * pd) * gain - _PULL * curves, penalty.copy()
+        bends = sum(weight * curves[:, part] for weight, part in zip(weights, threes, strict=True))
         for weight, part in zip(weights, threes, strict=True):
-            gradient[part] -= weight * bends
-        information[0] += density * gain
-        step = linalg.solveh_banded(information, gradient, lower=True, check_finite=False)
-        curve += step.clip(-1, 1)
-        if (gradient * step).sum() < 1e-10:
+            gradient[:, part] -= weight * bends
+        information[0] += (counts * density * gain).ravel()
+        step = linalg.solveh_banded(information, gradient.ravel(), lower=True, check_finite=False)
+        curves += step.clip(-1, 1).reshape(curves.shape)
+        if (left := (gradient.ravel() * step).sum()) < 1e-6:
             break
     else:
-        if (gradient * step).sum() >= 1e-3:
+        if left >= 1e-3:
             did_not_converge("the smoothing of a ratio's default rates")
-    return np.split(level + curve, np.flatnonzero(np.diff(owner)) + 1)
+    return np.split(level + curves, np.flatnonzero(np.diff(owner)) + 1, axis=1)

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from credit_pipeline.models.arrays import Floats
-from credit_pipeline.models.pd._lookup import interpolate
+from credit_pipeline.models.pd._lookup import locate
 
 # Nodes are numbered level by level, so the children of n are 2n + 1 and 2n + 2.
 _DEPTH, _BRANCHES, _NODES = 3, 7, 15
 _ALL_GO_LEFT = np.finfo(np.float32).max
 _BLOCK = 1024  # statements scored at a time, which then fit the processor's cache
+_BATCH = 50  # trees whose statements are drawn at a time
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,30 @@ class Trees:
         return margins
 
 
+@dataclass(frozen=True)
+class GrownTrees(Trees):
+    """With what XGBoost's JSON also holds, and no score needs."""
+
+    width: int
+    weights: Floats  # this and the next two by tree and node
+    gains: Floats
+    hessians: Floats
+
+    def document(self) -> dict[str, Any]:
+        """XGBoost's JSON, which `Trees.read` takes."""
+        by_node: dict[str, NDArray[Any]] = {
+            "split_indices": self.ratios,
+            "split_conditions": self.values,
+            "base_weights": self.weights.round(6),
+            "loss_changes": self.gains.round(4),
+            "sum_hessian": self.hessians.round(4),
+        }
+        return _document({name: each.tolist() for name, each in by_node.items()}, self.width, self.base_rate)
+
+
 def grow_trees(
     columns: NDArray[np.float32], outcomes: Floats, signs: Floats, rng: np.random.Generator, how: Boosting
-) -> dict[str, Any]:
+) -> GrownTrees:
     """Boost trees on the logistic loss, by Newton steps on binned ratios.
 
     Args:
@@ -89,7 +111,7 @@ def grow_trees(
         how: The size of the trees' steps, and what holds them back.
 
     Returns:
-        The trees in XGBoost's JSON, which `Trees.read` takes.
+        The trees.
 
     Source:
         Chen and Guestrin (2016), eqs. 5 and 7, with XGBoost's rule for monotone constraints.
@@ -100,30 +122,21 @@ def grow_trees(
     bins, cuts = _binned(columns, how.bins)
     order = rng.random((how.trees, _BRANCHES, width)).argsort().astype(np.uint8)
     candidates = np.sort(order[..., : max(int(how.share_of_ratios * width), 1)])
-    nodes = np.zeros((how.trees, _NODES, 5))
+    nodes = np.zeros((how.trees, _NODES, 6))
     nodes[:, 0, _kernel.LEAST], nodes[:, 0, _kernel.MOST] = -np.inf, np.inf
     splits = np.full((how.trees, _NODES, 2), (0, how.bins - 1), np.uint8)
-    rate, limits = np.float32(outcomes.mean()), (float(how.ridge), float(how.least_hessian))
-    margins = np.full(size, np.log(rate / (1 - rate)), np.float32)
-    for among, tree, split in zip(candidates, nodes, splits, strict=True):
-        pd = 1 / (1 + np.exp(-margins))
-        drawn = np.flatnonzero(rng.random(size, np.float32) < how.share_of_statements)
-        node_of, sums = np.zeros(size, np.uint8), np.zeros((*among.shape, how.bins), complex)
-        for level in range(_DEPTH):
-            _kernel.tally_bins(bins, drawn, node_of, among, pd, outcomes, sums)
-            _kernel.split_level(level, sums, among, signs, *limits, tree, split, bins, node_of)
-        margins += (how.learning_rate * tree[:, _kernel.WEIGHT]).astype(np.float32).take(node_of)
+    rate, limits = np.float32(outcomes.mean()), map(float, (how.learning_rate, how.ridge, how.least_hessian))
+    odds, drawn = np.full(size, rate / (1 - rate), float), np.zeros((size + 1, 3), np.uint64)
+    shared = (signs, *limits, odds, drawn, np.zeros((*candidates.shape[1:], how.bins), np.int64))
+    for first in range(0, how.trees, _BATCH):
+        batch = slice(first, first + _BATCH)
+        is_drawn = rng.random((len(nodes[batch]), size), np.float32) < how.share_of_statements
+        _kernel.grow_trees(bins, outcomes, is_drawn, candidates[batch], *shared, nodes[batch], splits[batch])
 
+    weights, gains, hessians = (nodes[..., each] for each in (_kernel.WEIGHT, _kernel.GAIN, _kernel.HESSIAN))
     values = cuts[splits[..., 0], splits[..., 1]]
-    values[:, _BRANCHES:] = how.learning_rate * nodes[:, _BRANCHES:, _kernel.WEIGHT]
-    by_node: dict[str, NDArray[Any]] = {
-        "split_indices": splits[..., 0],
-        "split_conditions": values,
-        "base_weights": nodes[..., _kernel.WEIGHT].round(6),
-        "loss_changes": nodes[..., _kernel.GAIN].round(4),
-        "sum_hessian": nodes[..., _kernel.HESSIAN].round(4),
-    }
-    return _document({name: each.tolist() for name, each in by_node.items()}, width, rate)
+    values[:, _BRANCHES:] = how.learning_rate * weights[:, _BRANCHES:]
+    return GrownTrees(rate, splits[..., 0].copy(), values, width, weights, gains, hessians)
 
 
 def _binned(columns: NDArray[np.float32], count: int) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
@@ -131,8 +144,8 @@ def _binned(columns: NDArray[np.float32], count: int) -> tuple[NDArray[np.uint8]
     bins = np.empty(columns.shape[::-1], np.uint8)
     cuts = np.full((len(columns), count), _ALL_GO_LEFT)
     for place, (ratio, ordered) in enumerate(zip(columns, np.sort(columns), strict=True)):
-        starts = np.unique(ordered[len(ordered) * np.arange(count) // count])
-        bins[:, place] = interpolate(ratio.astype(float), starts, np.arange(len(starts)))
+        starts = np.array(sorted({*ordered[len(ordered) * np.arange(count) // count].tolist()}))
+        bins[:, place] = locate(ratio.astype(float), starts)
         cuts[place, : len(starts) - 1] = starts[1:]
     return bins, cuts
 

@@ -33,7 +33,13 @@ class Calibration(Stored):
         return ndtr(np.interp(score, self.scores, self.probits))
 
 
-def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None = None) -> Calibration:
+def calibrate(
+    score: Floats,
+    outcomes: Floats,
+    *,
+    central_tendency: float | None = None,
+    population: Floats | None = None,
+) -> Calibration:
     """Map probit scores to the observed default rates, then move their mean to the central tendency.
 
     The map has a slope for each third of the defaults. All are positive, so it keeps the order of the scores.
@@ -42,6 +48,7 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
         score: Shape (statements,). A model's output on the probit scale. Higher is riskier.
         outcomes: Shape (statements,). 1 where the firm defaulted within the horizon, and 0 where it did not.
         central_tendency: The mean PD to scale to, in (0, 1). None is the sample's default rate.
+        population: The scores whose PDs are to have that mean. None is `score`.
 
     Returns:
         The lookup table from score to PD.
@@ -59,6 +66,8 @@ def calibrate(score: Floats, outcomes: Floats, *, central_tendency: float | None
     probits = np.r_[0, (np.maximum(slopes, _LEAST_SLOPE) * np.diff(knots)).cumsum()]
     mapped, target = np.interp(score, knots, probits), central_tendency or outcomes.mean()
     start = constant - mapped.mean() + ndtri(target) - ndtri(outcomes.mean())
+    if population is not None:
+        mapped = np.interp(population, knots, probits)
     shift = shift_to(ndtri(target), lambda each: ndtri(ndtr(mapped + each).mean()), start)
     return Calibration(scores=rounded(knots), probits=rounded(probits + shift))
 

@@ -14,9 +14,11 @@ from pydantic import Field, model_validator
 from credit_pipeline.models.arrays import Flags, Floats
 from credit_pipeline.models.pd._challenger import MORE_INPUTS, Challenger, fit_challenger
 from credit_pipeline.models.pd._percentiles import Percentiles
+from credit_pipeline.models.pd.blend import Blend
 from credit_pipeline.models.pd.grades import at_constant_hazard, between, grade
-from credit_pipeline.models.pd.samples import HORIZONS, has_enough, matured, outcomes
-from credit_pipeline.models.pd.scorecard import INPUT_NAMES, Scorecard, fit_scorecard
+from credit_pipeline.models.pd.history import History
+from credit_pipeline.models.pd.samples import HORIZONS
+from credit_pipeline.models.pd.scorecard import INPUT_NAMES, Scorecard, contributions, fit_scorecard
 from credit_pipeline.models.pd.stored import Stored
 from credit_pipeline.models.threads import one_blas_thread
 
@@ -24,13 +26,14 @@ ALL_INPUTS = (*INPUT_NAMES, *MORE_INPUTS)
 
 
 class PdModel(Stored):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1  # 2 has a blend
     known_by: date  # no later filing or default entered the fit
     first_filing: date
     last_filing: date
     data_version: str  # a hash of the ratios and outcomes that it was fitted on
     cpi: float | None = None  # on the day of the last filing, which tells the index's base
     scorecards: dict[Literal["1", "5"], Scorecard] = Field(min_length=1)  # by horizon in years
+    blend: Blend | None = None  # of both, which then gives the five-year PD
     percentiles: dict[str, Percentiles]  # of each input, and of the one-year PD
     challenger: Challenger | None  # at the shorter horizon that has a scorecard
 
@@ -41,6 +44,10 @@ class PdModel(Stored):
             raise ValueError(f"There is no such ratio as {min(unknown)}")
         if lacking := {*used, "pd_1y"} - self.percentiles.keys():
             raise ValueError(f"It has no percentiles of {min(lacking)}")
+        if self.blend and len(self.scorecards) < len(HORIZONS):
+            raise ValueError("Its blend needs a scorecard for each horizon")
+        if bool(self.blend) != (self.format == 2):
+            raise ValueError("It must have a blend in format 2, and none in format 1")
         return self
 
     @property
@@ -55,7 +62,7 @@ class PdModel(Stored):
 
     def text(self) -> str:
         """Indented, with each table of numbers on one line, and the trees on the last."""
-        parts = self.model_dump(mode="json")
+        parts = self.model_dump(mode="json", exclude=None if self.blend else {"blend"})
         trees = json.dumps(parts["challenger"]["trees"], separators=(",", ":")) if self.challenger else ""
         if self.challenger:
             parts["challenger"]["trees"] = 0
@@ -74,7 +81,7 @@ class PdModel(Stored):
             five-year PD was `raised` to the one-year PD, and the number of `missing_inputs`. A horizon with
             no scorecard takes the other's hazard.
         """
-        one, five, raised = at_both_horizons(self.scorecards, ratios)
+        one, five, raised = at_both_horizons(self.scorecards, ratios, self.blend)
         other = self.challenger.pd(ratios) if self.challenger else np.full(len(ratios), np.nan)
         other = at_constant_hazard(other, 1 / self.horizon)
         years = {f"pd_{year}y": between(one, five, year) for year in (2, 3, 4)}
@@ -86,7 +93,10 @@ class PdModel(Stored):
 
     def explain(self, ratios: DataFrame) -> dict[str, DataFrame]:
         """For each input, every statement's value, percentile and relative contributions."""
-        shares = {horizon: card.contributions(ratios) for horizon, card in self.scorecards.items()}
+        terms = {horizon: card.terms(ratios) for horizon, card in self.scorecards.items()}
+        if self.blend:
+            terms["5"] = self.blend.terms(self.scorecards["1"], self.scorecards["5"], ratios)
+        shares = {horizon: contributions(each) for horizon, each in terms.items()}
         tables = {}
         for name in self.inputs:
             ranks = self.percentiles[name].rank(ratios[name].to_numpy(float))
@@ -97,9 +107,14 @@ class PdModel(Stored):
         return tables
 
 
-def at_both_horizons(cards: Mapping[Any, Scorecard], ratios: DataFrame) -> tuple[Floats, Floats, Flags]:
+def at_both_horizons(
+    cards: Mapping[Any, Scorecard], ratios: DataFrame, blend: Blend | None = None
+) -> tuple[Floats, Floats, Flags]:
     """The PDs at one and at five years, and where the second was raised to the first."""
-    found = {horizon: card.pd(ratios) for horizon, card in cards.items()}
+    if blend:
+        found = {"1": cards["1"].pd(ratios), "5": blend.pd(cards["1"], cards["5"], ratios)}
+    else:
+        found = {horizon: card.pd(ratios) for horizon, card in cards.items()}
     one = found["1"] if "1" in found else at_constant_hazard(found["5"], 1 / 5)
     five = found["5"] if "5" in found else at_constant_hazard(one, 5)
     return one, np.maximum(five, one), five < one
@@ -113,14 +128,14 @@ def fit_model(
     central_tendencies: Mapping[int, float | None],
     seed: int,
 ) -> PdModel | None:
-    """Fit the PD model from statements: a scorecard at one year and at five, and the challenger.
+    """Fit the PD model from statements: a scorecard at one year and at five, their blend, and the challenger.
 
     Args:
-        ratios: The table of ratios: a row for each statement, with ALL_INPUTS, `filed_date`, `excluded`,
-            `defaulted_1y` and `defaulted_5y`. Those that are excluded, or have no known outcome, are left
-            out.
+        ratios: The table of ratios: a row for each statement, with ALL_INPUTS, `firm`, `filed_date`,
+            `excluded`, and `defaulted_1y` to `defaulted_5y`. Those that are excluded, or have no known
+            outcome, are left out.
         known_by: Only horizons that had ended by this day are used.
-        min_defaults: The fewest defaults, and the fewest survivors, on which to fit a horizon.
+        min_defaults: The fewest defaulted firms, and the fewest survivors, on which to fit a horizon.
         central_tendencies: By horizon in years, the mean PD to scale to. One with none keeps its default
             rate.
         seed: Fixes the challenger's draws. The scorecards have none.
@@ -131,34 +146,38 @@ def fit_model(
     Source:
         Falkenstein, Boral and Carty (2000), sections III, IV, VI and VII.
     """
-    samples = {horizon: matured(ratios, horizon, known_by) for horizon in HORIZONS}
-    samples = {h: rows for h, rows in samples.items() if has_enough(outcomes(rows, h), min_defaults)}
+    history = History.of(ratios, ALL_INPUTS, known_by)
+    samples = {h: history.sample(h) for h in HORIZONS if history.has_enough(h, min_defaults)}
     with one_blas_thread():
-        cards = {
-            h: fit_scorecard(rows, outcomes(rows, h), central_tendency=central_tendencies.get(h))
-            for h, rows in samples.items()
-        }
-        if not (cards := {horizon: card for horizon, card in cards.items() if card.coefficients}):
+        cards = {h: fit_scorecard(*samples[h], central_tendency=central_tendencies.get(h)) for h in samples}
+        blend = None
+        if len(cards) == len(HORIZONS):
+            blend = Blend.fit(history, cards[1], cards[5], central_tendency=central_tendencies.get(5))
+        if not (cards := {horizon: card for horizon, card in cards.items() if card.coefficients or blend}):
             return None
-        sample = samples[first := min(cards)]
-        tendency = central_tendencies.get(first)
-        challenger = fit_challenger(sample, outcomes(sample, first), seed=seed, central_tendency=tendency)
-    digest = hashlib.sha256()
-    for horizon in cards:
-        values = samples[horizon][[*ALL_INPUTS, f"defaulted_{horizon}y"]].to_numpy(float)
-        digest.update(np.nan_to_num(values, nan=np.inf).tobytes())
-    tables = {
-        name: Percentiles.of(samples[h][name].to_numpy(float))
-        for h in reversed(cards)
-        for name in cards[h].transforms
-    }
-    tables["pd_1y"] = Percentiles.of(at_constant_hazard(cards[first].pd(sample), 1 / first))
+        first = min(cards)
+        challenger = fit_challenger(
+            *samples[first], seed=seed, central_tendency=central_tendencies.get(first)
+        )
+    digest, tables = hashlib.sha256(), {}
+    for columns, observed in (samples[horizon] for horizon in cards):
+        for values in (*(columns[name] for name in ALL_INPUTS), observed):
+            digest.update(np.where(np.isnan(values), np.inf, values).data)
+    for horizon in reversed(cards):
+        columns, _ = samples[horizon]
+        tables |= {
+            n: Percentiles.of_ordered(columns.ordered(n), len(columns)) for n in cards[horizon].transforms
+        }
+    tables["pd_1y"] = Percentiles.of(at_constant_hazard(cards[first].pd(samples[first][0]), 1 / first))
+    filed = history.filed[history.rows(first)]
     return PdModel(
+        format=2 if blend else 1,
         known_by=known_by,
-        first_filing=sample.filed_date.min().date(),
-        last_filing=sample.filed_date.max().date(),
+        first_filing=filed.min().item(),
+        last_filing=filed.max().item(),
         data_version=digest.hexdigest(),
         scorecards={"1" if horizon == 1 else "5": card for horizon, card in cards.items()},
+        blend=blend,
         percentiles=tables,
-        challenger=challenger,
+        challenger=challenger.stored() if challenger else None,
     )

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas
 from pandas import DataFrame, DateOffset, Timestamp
 
 from credit_pipeline.core.text import counted
@@ -14,7 +13,7 @@ from credit_pipeline.models.pd._fit_checks import hosmer_lemeshow, jeffreys, sta
 from credit_pipeline.models.pd._percentiles import Percentiles
 from credit_pipeline.models.pd.model import PdModel, at_both_horizons
 from credit_pipeline.models.pd.power import Power, margin
-from credit_pipeline.models.pd.samples import FEWEST, has_enough, matured, outcomes
+from credit_pipeline.models.pd.samples import FEWEST, firm_numbers, has_enough, matured, outcomes
 
 _FEWEST_FIRMS = 200
 
@@ -44,21 +43,22 @@ def monitor(
     ended = sample.filed_date + DateOffset(years=horizon)
     recent = sample[ended > Timestamp(day) - DateOffset(years=1)]
     seen = int((ended[recent.index] <= Timestamp(model.known_by)).sum())
-    one, five, _ = at_both_horizons(model.scorecards, recent)
+    one, five, _ = at_both_horizons(model.scorecards, recent, model.blend)
     observed, pd = outcomes(recent, horizon), one if horizon == 1 else five
+    firms = firm_numbers(recent)
     about = {"subject": f"pd_{horizon}y", "statements": len(recent)}
     if seen:
         about["remark"] = f"{seen:,} of these outcomes were known at the fit, which may flatter the model"
     if len(recent):
-        p_value = jeffreys(pd, observed)
+        p_value = jeffreys(pd, observed, firms)
         figures = {"value": observed.mean(), "expected": pd.mean(), "p_value": p_value}
         yield about | figures | {"check_name": "jeffreys", "status": _test_status(p_value)}
-    if has_enough(observed, FEWEST):
-        statistic, p_value = hosmer_lemeshow(pd, observed)
+    if has_enough(observed, firms, FEWEST):
+        statistic, p_value = hosmer_lemeshow(pd, observed, firms)
         figures = {"value": statistic, "p_value": p_value}
         yield about | figures | {"check_name": "hosmer_lemeshow", "status": _test_status(p_value)}
         power = Power.of(pd, observed)
-        width = margin(power.influence, pandas.factorize(recent.firm)[0])
+        width = margin(power.influence, firms)
         status = None if validated is None else _status(validated - power.accuracy_ratio, width, 1.6 * width)
         figures = {"value": power.accuracy_ratio, "expected": validated}
         yield about | figures | {"check_name": "accuracy_ratio", "status": status}
@@ -67,7 +67,7 @@ def monitor(
         yield about | {"check_name": "accuracy_ratio", "remark": why}
 
     if len(latest):
-        one, _, _ = at_both_horizons(model.scorecards, latest)
+        one, _, _ = at_both_horizons(model.scorecards, latest, model.blend)
         values = {"pd_1y": one} | {name: latest[name].to_numpy(float) for name in model.inputs}
         for name, value in values.items():
             yield {"check_name": "stability_index", "subject": name} | _drift(value, model.percentiles[name])

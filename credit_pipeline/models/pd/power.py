@@ -56,13 +56,15 @@ class Power:
         of_good = (1 - _rank(self.bad) - area) / self.good.sum()
         return 2 * np.where(self.outcomes > 0, of_bad[self.place], of_good[self.place])
 
-    def tests(self) -> dict[str, float]:
+    def tests(self, repeats: float = 1) -> dict[str, float]:
         """Other measures of how far the defaulters' scores lie from the survivors'.
+
+        Args:
+            repeats: How many statements count as one draw, since they share a firm's default.
 
         Returns:
             `ks`, the greatest gap between their distributions, and `mann_whitney_u`, each with a two-sided
-            p-value that takes the statements as independent. `entropy_ratio` is the share of the outcome's
-            entropy that 20 bins of the score remove.
+            p-value. `entropy_ratio` is the share of the outcome's entropy that 20 bins of the score remove.
 
         Source:
             Falkenstein, Boral and Carty (2000), section VIII and App. 8B, whose printed entropy ratio should
@@ -71,14 +73,14 @@ class Power:
         bad, good, both = self.bad.sum(), self.good.sum(), self.bad + self.good
         gap = float(np.abs(self.bad.cumsum() / bad - self.good.cumsum() / good).max())
         total, u = bad + good, (self.accuracy_ratio + 1) / 2 * bad * good
-        variance = bad * good / 12 * (total + 1 - (both**3 - both).sum() / (total * (total - 1)))
+        variance = bad * good / 12 * (total + 1 - (both * both * both - both).sum() / (total * (total - 1)))
         bins = (_rank(both) * _ENTROPY_BINS).astype(np.int64)
         sizes, rates = sums(bins, both), sums(bins, self.bad) / np.maximum(sums(bins, both), 1)
-        z = abs(u - bad * good / 2) / np.sqrt(variance) if variance > 1e-6 else 0
+        z = abs(u - bad * good / 2) / np.sqrt(variance * repeats) if variance > 1e-6 else 0
         conditional = np.average(_entropy(rates), weights=sizes)
         return {
             "ks": gap,
-            "ks_p_value": float(kolmogorov(gap * np.sqrt(bad * good / total))),
+            "ks_p_value": float(kolmogorov(gap * np.sqrt(bad * good / total / repeats))),
             "mann_whitney_u": u,
             "mann_whitney_p_value": float(2 * ndtr(-z)),
             "entropy_ratio": float(1 - conditional / _entropy(np.array(bad / total))),

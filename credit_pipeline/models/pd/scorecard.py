@@ -9,8 +9,8 @@ from pydantic import model_validator
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.pd._transforms import Transform, fit_transforms
 from credit_pipeline.models.pd.calibration import Calibration, calibrate
-from credit_pipeline.models.pd.probit import select_forward
-from credit_pipeline.models.pd.samples import FEWEST
+from credit_pipeline.models.pd.probit import fit_probit, select_forward
+from credit_pipeline.models.pd.samples import FEWEST, Columns, Ratios, column
 from credit_pipeline.models.pd.stored import Stored, rounded
 
 Inputs = tuple[tuple[str, ...], ...]
@@ -53,13 +53,19 @@ class Scorecard(Stored):
         columns = {"step": steps, "coefficient": self.coefficients, "standard_error": self.standard_errors}
         return DataFrame(columns, list(self.transforms)).reset_index(names="ratio")
 
-    def terms(self, ratios: DataFrame) -> dict[str, Floats]:
+    def terms(self, ratios: Ratios) -> dict[str, Floats]:
         return {
-            n: beta * self.transforms[n].excess(ratios[n].to_numpy(float))
-            for n, beta in self.coefficients.items()
+            n: beta * self.transforms[n].excess(column(ratios, n)) for n, beta in self.coefficients.items()
         }
 
-    def pd(self, ratios: DataFrame) -> Floats:
+    def score(self, ratios: Ratios) -> Floats:
+        return sum(self.terms(ratios).values(), np.full(len(ratios), self.constant))
+
+    def ranking(self, ratios: Ratios) -> Floats:
+        """The score less its constant, which is 0 for every statement if no input was selected."""
+        return self.score(ratios) - self.constant
+
+    def pd(self, ratios: Ratios) -> Floats:
         """The PD over this scorecard's horizon.
 
         Args:
@@ -69,52 +75,49 @@ class Scorecard(Stored):
         Returns:
             Shape (statements,). The calibrated PDs.
         """
-        return self.calibration.pd(sum(self.terms(ratios).values(), np.full(len(ratios), self.constant)))
-
-    def contributions(self, ratios: DataFrame) -> dict[str, Floats]:
-        """Each input's signed share of a firm's distance from the average firm.
-
-            β (T − mean T) / the sum over the inputs of |β (T − mean T)|, where T is the input's transform
-
-        Args:
-            ratios: A row for each statement, with a column for each input. A missing ratio takes its
-                transform's mean.
-
-        Returns:
-            By input, shape (statements,), in [−1, 1]. Above 0 raises the PD. A statement's sizes add up to 1,
-            unless it lacks every input.
-
-        Source:
-            Falkenstein, Boral and Carty (2000), whose printed formula omits β.
-        """
-        terms = self.terms(ratios)
-        total = sum(map(np.abs, terms.values()), np.full(len(ratios), 1e-300))
-        return {name: term / total for name, term in terms.items()}
+        return self.calibration.pd(self.score(ratios))
 
 
-def is_usable(ratio: Floats, outcomes: Floats) -> bool:
-    known = ~np.isnan(ratio)
-    statements, defaults = np.count_nonzero(known), np.count_nonzero(known & (outcomes > 0))
-    enough = statements >= 10 * FEWEST and min(defaults, statements - defaults) >= FEWEST
-    return bool(enough and np.fmin.reduce(ratio) < np.fmax.reduce(ratio))
+def contributions(terms: dict[str, Floats]) -> dict[str, Floats]:
+    """Each input's signed share of a firm's distance from the average firm.
+
+        β (T − mean T) / the sum over the inputs of |β (T − mean T)|, where T is the input's transform
+
+    Args:
+        terms: By input, β (T − mean T), of shape (statements,). It is 0 for a missing ratio.
+
+    Returns:
+        By input, shape (statements,), in [−1, 1]. Above 0 raises the PD. A statement's sizes add up to 1,
+        unless it lacks every input.
+
+    Source:
+        Falkenstein, Boral and Carty (2000), whose printed formula omits β.
+    """
+    total = sum(map(np.abs, terms.values()), np.array(1e-300))
+    return {name: term / total for name, term in terms.items()}
 
 
-def usable_inputs(ratios: DataFrame, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
-    """A stand-in is taken if it is known for a tenth more of the statements."""
-    found = []
+def usable_inputs(ratios: Columns, outcomes: Floats, inputs: Inputs = INPUTS) -> list[str]:
+    """Those known well enough to fit on. A stand-in is taken if it is known for a tenth more statements."""
+    found, failed = [], np.flatnonzero(outcomes)
     for names in inputs:
-        columns = {name: ratios[name].to_numpy(float) for name in names}
-        known = {
-            n: np.count_nonzero(~np.isnan(each)) for n, each in columns.items() if is_usable(each, outcomes)
-        }
+        known = {}
+        for name in names:
+            ordered, defaults = ratios.ordered(name), np.count_nonzero(~np.isnan(ratios[name].take(failed)))
+            is_enough = len(ordered) >= 10 * FEWEST and min(defaults, len(ordered) - defaults) >= FEWEST
+            if is_enough and ordered[0] < ordered[-1]:
+                known[name] = len(ordered)
         found += [name for name in known if 1.1 * known[name] >= max(known.values())][:1]
     return found
 
 
 def fit_scorecard(
-    ratios: DataFrame, outcomes: Floats, *, central_tendency: float | None = None, among: Inputs = INPUTS
+    ratios: Columns, outcomes: Floats, *, central_tendency: float | None = None, among: Inputs = INPUTS
 ) -> Scorecard:
     """Fit the paper's model at one horizon: transform each ratio, select a probit on them, and calibrate it.
+
+    A transform is fitted on the outcomes, so even that of pure noise seems to predict them. The inputs are
+    therefore selected on transforms fitted out of fold. Their coefficients are then fitted on the whole ones.
 
     Args:
         ratios: A row for each statement, with a column for each name in `among`. NaN is unknown.
@@ -131,12 +134,14 @@ def fit_scorecard(
         and VII for the calibration.
     """
     names = usable_inputs(ratios, outcomes, among)
-    columns = [ratios[name].to_numpy(float) for name in names]
-    transforms = dict(zip(names, fit_transforms(columns, outcomes), strict=True))
-    excesses = [each.excess(ratio) for each, ratio in zip(transforms.values(), columns, strict=True)]
-    inputs = np.reshape(excesses, (-1, len(ratios)))
-    chosen, fit = select_forward(inputs, outcomes)
+    transforms, out_of_fold = fit_transforms(ratios, names, outcomes)
+    chosen, start = select_forward(out_of_fold, outcomes, ratios.firms)
     selected = [names[place] for place in chosen]
+    inputs = np.reshape([transforms[name].excess(ratios[name]) for name in selected], (-1, len(ratios)))
+    fit = fit_probit(inputs, outcomes, start=start)
+    while selected and min(slopes := fit.coefficients[1:]) <= 0:
+        del selected[wrong := int(slopes.argmin())]
+        fit = fit_probit(inputs := np.delete(inputs, wrong, axis=0), outcomes)
     return Scorecard(
         statements=len(outcomes),
         defaults=int(outcomes.sum()),
@@ -144,5 +149,5 @@ def fit_scorecard(
         coefficients=dict(zip(selected, rounded(fit.coefficients[1:]), strict=True)),
         standard_errors=dict(zip(selected, rounded(fit.errors[1:]), strict=True)),
         transforms=transforms,
-        calibration=calibrate(fit.score(inputs[chosen]), outcomes, central_tendency=central_tendency),
+        calibration=calibrate(fit.score(inputs), outcomes, central_tendency=central_tendency),
     )

@@ -13,6 +13,7 @@ from credit_pipeline.report.sections.statements import TESTS, validation_tests
 MODELS = {
     "combined": "Statements and the market combined",
     "distance_to_default": "Distance to default",
+    "paper_curve": "Distance, on Crosbie’s curve",
     "market_leverage": "Market leverage alone",
     "scorecard_listed": "Statements alone, on the same firms",
     "private_firm": "Private-firm model, with prices withheld",
@@ -31,7 +32,7 @@ def market(results: Results) -> dict[str, Any]:
             SELECT
                 model, count(*) AS firms, count(*) FILTER (pd_source = model) AS in_force,
                 count(*) FILTER (basis = 'statements') AS yearly, median(asset_volatility) AS volatility,
-                median(distance_to_default) AS distance,
+                median(distance_to_default) AS distance, min(why_untested) AS why_untested,
                 [median(pd_1y), median(pd_2y), median(pd_3y), median(pd_4y), median(pd_5y)] AS pds
             FROM market_pd LEFT JOIN borrower_pd USING (borrower_id)
             WHERE status = 'current' GROUP BY model ORDER BY model
