@@ -45,7 +45,7 @@ def score(
         scored = db.table("scored")
         others = db.make("ratios/other_years", scored=scored, known_statements=db.table("known_statements"))
         db.view("statements", f"FROM {db.make_view('ratios/scored_statements', scored=scored)}")
-        ratios = make_statement_ratios(db, load_settings(month.project).ratios)
+        ratios = make_statement_ratios(db, load_settings(month.project).ratios, streamed=True)
         notes += period_and_unit_notes(db)
         shared = others.value("count(DISTINCT borrower_id)")
         columns = "_row, borrower_id, CAST(period_end AS TIMESTAMP) AS period_end, excluded"

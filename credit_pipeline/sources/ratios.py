@@ -40,10 +40,11 @@ RULES = {
 }
 
 
-def make_statement_ratios(db: Database, settings: RatioSettings) -> Table:
-    """From the tables statements and cpi. It is a view, so that a large file's ratios are never all held."""
+def make_statement_ratios(db: Database, settings: RatioSettings, *, streamed: bool = False) -> Table:
+    """From the tables statements and cpi. If `streamed`, a large file's ratios are never all held."""
     make_yearly_statements(db)
-    db.make_view(
+    make = db.make_view if streamed else db.make
+    make(
         "ratios/single_ratios", excluded_industries=settings.industry_pattern, min_assets=settings.min_assets
     )
     db.make("ratios/years_before")

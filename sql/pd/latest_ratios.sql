@@ -10,10 +10,15 @@ SELECT
     END AS status
 FROM ratios
 SEMI JOIN (
-    SELECT borrower_id, period_end, filed_date
-    FROM ratios
     -- A short year, or a period of unknown length, does not displace the whole one before it.
-    QUALIFY row_number() OVER (
-        PARTITION BY borrower_id ORDER BY coalesce(excluded IN ('short_year', 'unknown_period'), false), period_end DESC, filed_date DESC
-    ) = 1
+    SELECT borrower_id, arg_max(period_end, recency) AS period_end, arg_max(filed_date, recency) AS filed_date
+    FROM (
+        SELECT
+            borrower_id, period_end, filed_date,
+            -- One number is far quicker to compare than three.
+            10000000 * (10000000 * CAST(NOT coalesce(excluded IN ('short_year', 'unknown_period'), false) AS BIGINT)
+                + (period_end - DATE '0001-01-01')) + (filed_date - DATE '0001-01-01') AS recency
+        FROM ratios
+    )
+    GROUP BY borrower_id
 ) USING (borrower_id, period_end, filed_date)

@@ -1,12 +1,16 @@
 -- The days on which each firm is valued, with what was known on each: its filings, the end of each month in which it
 -- has a price, and this month's end. A status says why there can be no value.
 -- reads: balance_sheets, market_days
-WITH days AS (
+WITH quotes AS MATERIALIZED (
+    SELECT borrower_id, place, known_on, basis, date AS price_date, market_value AS equity, currency AS quoted_in FROM market_days WHERE is_valued
+),
+
+days AS (
     SELECT borrower_id, filed_date AS date FROM balance_sheets
     UNION
-    SELECT borrower_id, last_day(date) FROM market_days WHERE basis = 'prices'
+    SELECT borrower_id, last_day(price_date) FROM quotes WHERE basis = 'prices'
     UNION
-    SELECT borrower_id, $month_end FROM (SELECT borrower_id FROM balance_sheets UNION SELECT borrower_id FROM market_days)
+    SELECT borrower_id, $month_end FROM (SELECT borrower_id FROM balance_sheets UNION SELECT borrower_id FROM quotes)
 ),
 
 -- The last statement and the last market value by each day.
@@ -15,7 +19,7 @@ latest AS (
     FROM days
     ASOF LEFT JOIN (SELECT borrower_id, filed_date FROM balance_sheets) AS sheet
         ON sheet.borrower_id = days.borrower_id AND days.date >= sheet.filed_date
-    ASOF LEFT JOIN (SELECT borrower_id, known_on, max(place) AS place FROM market_days GROUP BY ALL) AS quote
+    ASOF LEFT JOIN (SELECT borrower_id, known_on, place FROM quotes) AS quote
         ON quote.borrower_id = days.borrower_id AND days.date >= known_on
     WHERE (filed_date IS NOT NULL OR date = $month_end) AND days.borrower_id IS DISTINCT FROM $market_index
 ),
@@ -45,6 +49,6 @@ SELECT
     END AS status
 FROM latest
 LEFT JOIN balance_sheets AS sheet USING (borrower_id, filed_date)
-LEFT JOIN (SELECT place, known_on, basis, date AS price_date, market_value AS equity, currency AS quoted_in FROM market_days) USING (place)
+LEFT JOIN (SELECT * EXCLUDE (borrower_id) FROM quotes) USING (place)
 LEFT JOIN doubts USING (borrower_id)
 ORDER BY borrower_id, date
