@@ -1,7 +1,7 @@
 """Cohorts: the borrowers who are performing on a day, each with the profile of its largest loan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -90,7 +90,10 @@ class Cohorts:
         return self._db.load("cohort_defaulters", self._defaulters.filter(is_counted))
 
     def count(self, name: str, days: Sequence[date], *, by_size: bool = False) -> Table:
-        """Make a table of the borrowers and defaults in each listed segment, or in each segment and size."""
+        """Make a table of the borrowers and defaults in each listed segment, or in each segment and size.
+
+        The `days` must be in order.
+        """
         cells = self._fetch(f"FROM {self._db.make_view('segments/cells', by_size=by_size)}")
         cell, profile = cells["cell"].to_numpy(), cells["profile"].to_numpy()
         numbers, first_row = np.unique(cell, return_index=True)
@@ -114,7 +117,7 @@ class Cohorts:
             "obligors": obligors[window, found],
             "defaults": defaults[window, found],
         }
-        return self._db.load(name, pa.table(columns))
+        return replace(self._db.load(name, pa.table(columns)), is_sorted=True)
 
     def _find_performing(self, sources: dict[date, list[str]]) -> dict[date, Integers]:
         """For each day, the rows of the loans that are open, and whose borrower is not in default."""

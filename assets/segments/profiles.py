@@ -3,6 +3,11 @@
 A profile is one combination of the values that the book is segmented by. Large joins carry only its number.
 """
 
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.months import Month
@@ -57,6 +62,33 @@ def profiled_loans(
     )
     db.view("profile_segments", f"FROM {segments}")
     return db.make_view("segments/profiled_loans", numbered_loans=numbered, month_end=month.end)
+
+
+def segments_of_loans(db: Database, month: Month) -> Table:
+    """The listed segments of each performing loan and of its borrower, in the order of their key."""
+    performing = db.make_view("segments/performing_profiles", month_end=month.end)
+    loans = db.connection.sql(f"FROM {performing} ORDER BY loan_id").to_arrow_table()
+    listed = "FROM profile_segments WHERE is_listed ORDER BY profile, segmentation"
+    segments = db.connection.sql(f"SELECT segmentation, segment {listed}").to_arrow_table()
+    # Every profile has a row in each segmentation, so the rows are found by counting, with no join or sort.
+    each = len(segments["segmentation"].unique())
+    own, largest = (
+        (loans[name].to_numpy().astype(np.int32)[:, None] * each + np.arange(each, dtype=np.int32)).ravel()
+        for name in ("profile", "borrower_profile")
+    )
+    loan = np.arange(len(loans), dtype=np.int32).repeat(each)
+    picked = {
+        "loan_id": (loan, loans["loan_id"]),
+        "borrower_id": (loan, loans["borrower_id"]),
+        "segmentation": (own, segments["segmentation"]),
+        "segment": (own, segments["segment"]),
+        "borrower_segment": (largest, segments["segment"]),
+    }
+    columns = {
+        name: pa.DictionaryArray.from_arrays(rows, values.combine_chunks())
+        for name, (rows, values) in picked.items()
+    }
+    return replace(db.load("loan_segments", pa.table(columns)), is_sorted=True)
 
 
 def _number_profiles(db: Database, loans: Table, columns: list[str]) -> Table:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from pathlib import PurePosixPath
 
 from credit_pipeline.core.duck import Connection, identifier, session
@@ -229,7 +230,7 @@ def read_delivery(store: Store, contract: SourceContract, file: DeliveredFile) -
     reads = {
         "file": file.label,
         "content": file.content,
-        "schema": digest([contract.document["schema"], table_contracts()[contract.kind.table].spec]),
+        "schema": digest([contract.document["schema"], _table_version(contract.kind.table)]),
         "terms": contract.terms.model_dump(mode="json", include=_TERMS_OF_READING),
         "options": contract.options.model_dump(mode="json"),
         "source": contract.name,
@@ -237,6 +238,11 @@ def read_delivery(store: Store, contract: SourceContract, file: DeliveredFile) -
     wanted = Manifest("delivery", None, {}, reads, code_behind(_read).hash)
     manifest, _ = reuse_or_compute(store, wanted, lambda: _read(store, contract, file))
     return Delivery(file, manifest.output)
+
+
+@cache
+def _table_version(table: str) -> str:
+    return digest(table_contracts()[table].spec)
 
 
 def _read(store: Store, contract: SourceContract, file: DeliveredFile) -> Output:

@@ -65,6 +65,7 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
     _follow_ids(sources, notes)
     match_events(db, notes)
 
+    unfilled = None
     if rates.count() or joins(db) or _has_negative_losses(sources):
         # Only these need the rows of every month again.
         named = _name_loans(sources, tapes, Notes()) if blocks else named
@@ -76,7 +77,9 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
     earlier_spells = [_carry_blocks(sources, carrier, tape, blocks) for tape in tapes]
     if blocks:
         _name_loans(sources, rest, Notes())
-    loans = fill_loans(db, _make_rows(db, db.table("reused_ids")), month)
+    if blocks or not unfilled:
+        unfilled = _make_rows(db, db.table("reused_ids"))
+    loans = fill_loans(db, unfilled, month)
     if any(tape.kind.is_snapshot for tape in tapes):
         latest = db.make_view("quality/spell_terms", loan_rows=loans)
         db.view("loan_spells", f"FROM {_join_spells(db, earlier_spells, latest)}")
@@ -162,15 +165,14 @@ def _join_spells(db: Database, earlier: list[str | None], terms: Table) -> Table
     if not db.table("loan_sources").count("shape = 'snapshot'"):
         return db.view("joined_spells", f"FROM {terms} LIMIT 0")
     later = db.view("later_spells", f"FROM {terms} WHERE as_of_date IS NOT NULL")
-    if not (known := " UNION ALL ".join(f"FROM {each}" for each in earlier if each)):
-        return db.view("joined_spells", f"FROM {db.make('quality/joined_pieces', pieces=later)}")
-    # Most spells ended long ago, and are left where they are stored.
-    first = later.value("min(as_of_date)")
-    may_go_on = f"last_seen >= DATE '{Month.of(first).plus(-1).end}'" if first else "false"
-    pieces = db.view("pieces", f"FROM ({known}) WHERE {may_go_on} UNION ALL BY NAME FROM {later}")
-    joined = db.make("quality/joined_pieces", pieces=pieces)
-    ended = f"FROM ({known}) WHERE NOT ({may_go_on})"
-    return db.view("joined_spells", f"{ended} UNION ALL BY NAME FROM {joined}")
+    ended, pieces = [], [f"FROM {later}"]
+    for spells in filter(None, earlier):
+        # Only those in the tape's last snapshot can go on. The others are left where they are stored.
+        [latest] = db.rows(f"SELECT coalesce(max(last_seen), DATE '1970-01-01') AS day FROM {spells}")
+        ended.append(f"FROM {spells} WHERE last_seen < DATE '{latest['day']}'")
+        pieces.append(f"FROM {spells} WHERE last_seen = DATE '{latest['day']}'")
+    joined = db.make("quality/joined_pieces", pieces=db.view("pieces", " UNION ALL BY NAME ".join(pieces)))
+    return db.view("joined_spells", " UNION ALL BY NAME ".join([*ended, f"FROM {joined}"]))
 
 
 def _earlier_id_spells(sources: Sources, carrier: Carrier, tape: Source, blocks: list[Source]) -> str | None:
@@ -232,8 +234,11 @@ def _store_block(sources: Sources, block: Source, renamed: str) -> dict[str, lis
 
 def _make_rows(db: Database, renamed: Table) -> Table:
     """Make loans and loans_provenance from named_loans. A snapshot's row depends on no other row."""
-    db.view("loans_provenance", f"FROM {db.make_view('quality/separate_loans', renamed=renamed)}")
-    return db.make_view("quality/loans")
+    separate = db.make_view("quality/separate_loans", renamed=renamed)
+    db.view("loans_provenance", f"FROM {separate}")
+    if db.table("currency_rates").count() or db.table("loan_events").count():
+        return db.make_view("quality/loans")
+    return db.view("loans", f"FROM {separate}")
 
 
 def _is_any_loan_in_two(spells: Table) -> bool:

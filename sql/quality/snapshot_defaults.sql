@@ -70,7 +70,7 @@ spells AS (
         arg_min(exposure_at_default, as_of_date) AS stated_exposure,
         -- A written-off loan may linger on the tape. It no longer holds its borrower in default.
         coalesce(max(step) FILTER (NOT closed), min(step)) AS last_step
-    FROM (SELECT *, count(*) FILTER (starts) OVER (PARTITION BY loan_id ORDER BY as_of_date) AS spell FROM marked)
+    FROM (SELECT *, sum(CAST(starts AS INTEGER)) OVER (PARTITION BY loan_id ORDER BY as_of_date ROWS UNBOUNDED PRECEDING) AS spell FROM marked)
     GROUP BY loan_id, spell
 ),
 
