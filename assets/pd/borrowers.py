@@ -10,8 +10,9 @@ from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.segments.rates import belies
+from credit_pipeline.portfolio.curves import moved_by_cycle
 from credit_pipeline.settings.pd import PdSettings
-from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, PdSource
+from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, TAPE, PdSource
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -29,6 +30,8 @@ def borrower_pd(
     exposures: Table,
     loan_segments: Table,
     segment_pd: Table,
+    credit_cycle: Table,
+    tape_pd: Table,
     settings: PdSettings,
     notes: Notes,
 ) -> Table:
@@ -69,7 +72,15 @@ def borrower_pd(
         warning=raised > _MANY_RAISED * loans.count(),
     )
     notes.count("pd_of_one", table.count("pd = 1"), "borrower", "with a PD of 1, so treated as in default")
-    return table
+    return _with_current_pds(db, table, settings)
+
+
+def _with_current_pds(db: Database, chosen: Table, settings: PdSettings) -> Table:
+    current = [*(source.name for source in PD_SOURCES if source.is_current), *settings.current_sources]
+    query = f"SELECT DISTINCT pd FROM {chosen} WHERE pd_source <> {literal(TAPE.name)}"
+    moved = db.connection.execute(query).df()
+    moved["current_pd"] = moved_by_cycle(db, moved.pd.to_numpy(), chosen)
+    return db.make_view("pd/both_bases", chosen=chosen, moved=db.load("moved", moved), current_sources=current)
 
 
 def choose_pds(

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
-from credit_pipeline.settings.pd_sources import PD_SOURCES, TAPE, PdSource, own_source, pd_source
+from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, TAPE, PdSource, own_source, pd_source
 from credit_pipeline.settings.section import Section
 from credit_pipeline.settings.values import Fraction, OpenFraction, Segmentation, rising
 
@@ -46,6 +46,18 @@ class PdSettings(Section):
         description="What to do with a PD from markets whose model has passed no test: use it, with a "
         "warning, or pass_over it for the next source.",
     )
+    current_sources: tuple[str, ...] = Field(
+        default=(),
+        description="Which of your own PDs already reflect today's credit cycle, and so are not moved by it: "
+        "any of lender, rating_scale, override and your own tables. The others are taken as long-run PDs.",
+    )
+
+    @model_validator(mode="after")
+    def _current_sources_are_own(self) -> Self:
+        own = ("lender", "rating_scale", OVERRIDE.name, *self.own_sources)
+        if unknown := [name for name in self.current_sources if name not in own]:
+            raise ValueError(f'current_sources has "{unknown[0]}". It takes any of {", ".join(own)}')
+        return self
 
     @property
     def passes_over_untested(self) -> bool:

@@ -15,6 +15,7 @@ class Offers:
     pd: str = "pd"
     basis: str = "NULL"  # what gave the PD, such as a rating or a statement's year end
     where: str = "true"
+    cumulative: tuple[str, ...] = ()  # the PDs over two to five years, if it has them
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class PdSource:
     value_settings: tuple[str, ...] = ()  # those that can change only the PDs
     why_untested: str | None = None  # a column of its offers, which is empty where the PD has passed a test
     by_segment: bool = False  # whether it also follows the segments of pd.segmentation, and their history
+    is_current: bool = False  # whether its PDs already reflect the credit cycle, or are long-run ones
     tested_as: str | None = None  # its `model` in pd_validation and pd_monitoring, if that is not its name
 
     @property
@@ -42,6 +44,8 @@ _MARKET = ("rate", "drift", "equity_model", "solver", "distance", "prior_volatil
 _MARKET_FIT = (*_FIT, "pd.untested_market", *(f"market.{name}" for name in _MARKET))
 _MARKET_DAY = "coalesce(price_date, period_end)"
 _CURRENT = "status = 'current'"
+_LATER = ("pd_2y", "pd_3y", "pd_4y", "pd_5y")
+_LATER_COMBINED = ("NULL", "NULL", "NULL", "pd_5y_combined")
 
 SEGMENT = PdSource(
     "segment",
@@ -80,14 +84,16 @@ PD_SOURCES = (
     PdSource(
         "combined",
         "The model of the borrower’s statements and share price together",
-        Offers("market_pd", "pd_1y_combined", basis="price_date", where=_CURRENT),
+        Offers("market_pd", "pd_1y_combined", basis="price_date", where=_CURRENT, cumulative=_LATER_COMBINED),
+        is_current=True,
         why_untested="why_combined_untested",
         coverage_settings=_MARKET_FIT,
     ),
     PdSource(
         "market",
         "The model of the borrower’s share price",
-        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'"),
+        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'", cumulative=_LATER),
+        is_current=True,
         why_untested="why_untested",
         in_default_order=True,
         coverage_settings=_MARKET_FIT,
@@ -96,7 +102,7 @@ PD_SOURCES = (
     PdSource(
         "statements",
         "The model of the borrower’s financial statements",
-        Offers("statement_pd", "pd_1y", basis="period_end", where=_CURRENT),
+        Offers("statement_pd", "pd_1y", basis="period_end", where=_CURRENT, cumulative=_LATER),
         in_default_order=True,
         coverage_settings=_FIT,
         value_settings=("statements.pinned_model", "statements.central_tendency"),
@@ -105,7 +111,8 @@ PD_SOURCES = (
     PdSource(
         "private_firm",
         "The model of listed firms like the borrower",
-        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'"),
+        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'", cumulative=_LATER),
+        is_current=True,
         why_untested="why_untested",
         coverage_settings=_MARKET_FIT,
     ),

@@ -17,6 +17,7 @@ from credit_pipeline.settings.capital import (
     SimulationSettings,
 )
 from credit_pipeline.settings.correlation import CorrelationSettings, CycleSettings
+from credit_pipeline.settings.curves import CurveSettings
 from credit_pipeline.settings.loans import DefaultSettings, ExposureSettings
 from credit_pipeline.settings.operational import (
     AutomationSettings,
@@ -72,6 +73,7 @@ class Settings(Section):
     ratios: RatioSettings = RatioSettings()
     statements: StatementSettings = StatementSettings()
     market: MarketSettings = MarketSettings()
+    curves: CurveSettings = CurveSettings()
     lgd: LgdSettings = LgdSettings()
     correlation: CorrelationSettings = CorrelationSettings()
     cycle: CycleSettings = CycleSettings()

@@ -14,7 +14,7 @@ schema:
         primaryKey: true
         required: true
       - name: pd
-        description: The probability of default.
+        description: The probability of default in force. It is a long-run one, unless cycle_basis says otherwise.
         logicalType: number
         physicalType: DOUBLE
         required: true
@@ -33,6 +33,269 @@ schema:
         logicalType: number
         physicalType: DOUBLE
         logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_pd
+        description: The PD given where the credit cycle stands.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: cycle_basis
+        description: long_run if pd has the cycle averaged out, or current if it reflects the cycle already and so equals current_pd.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+
+  - name: loan_curves
+    description: >-
+      Each performing loan's default and prepayment over its remaining life. With curve_shapes it gives every year's
+      chances. A score is log(−log(1 − PD)), and amounts are shares of today's exposure.
+    properties:
+      - name: loan_id
+        description: The loan.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: months_left
+        description: Its remaining life.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: life_rule
+        description: What gave that life, which is maturity, past_maturity, no_maturity or revolving.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: pd
+        description: The borrower's one-year PD in force.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_pd
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: pd_lifetime
+        description: The chance of default before the loan matures or is prepaid.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_pd_lifetime
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: defaulting_share
+        description: The balance that is expected to default, discounted. Times the LGD it is the lifetime expected loss.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: current_defaulting_share
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: balance_years
+        description: The balance that is expected to be out, discounted and summed over the years.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: current_balance_years
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: mean_pd
+        description: The yearly PDs, weighted by that balance.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: current_mean_pd
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: prepayment_rate
+        description: The chance of early payoff in the next 12 months, if it does not default.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: prepayment_source
+        description: tape for the tape model, book for the last year's payoffs, stated in the settings, or none.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: shape
+        description: flat, graded, tape or term, which is how the PD moves in later years.
+        logicalType: string
+        physicalType: VARCHAR
+        required: true
+      - name: grade_effect
+        description: The part of the score that fades over the years.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: arrears_effect
+        description: The part that counts in the first year alone.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: borrower_age
+        description: The age in years of the borrower's largest loan, which default follows. It is −1 if unknown, or with no tape model.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: loan_age
+        description: The loan's own, which prepayment follows.
+        logicalType: integer
+        physicalType: BIGINT
+        required: true
+      - name: pd_year_2
+        description: The PD in the second year from statements or markets, if the shape is term.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: pd_year_3
+        description: The PD in the third year from statements or markets, if the shape is term.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: pd_year_4
+        description: The PD in the fourth year from statements or markets, if the shape is term.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: pd_year_5
+        description: The PD in the fifth year from statements or markets, if the shape is term.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: discount_rate
+        description: The yearly interest rate, at which it is amortised and discounted.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: is_linear
+        description: Whether the principal is repaid in equal parts, in place of an annuity.
+        logicalType: boolean
+        physicalType: BOOLEAN
+        required: true
+      - name: balloon_share
+        description: What is left until the end. It is 1 for a level balance.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+
+  - name: curve_shapes
+    description: How the scores of loan_curves move in each of the next 30 years. Later years are as the last.
+    properties:
+      - name: shape
+        description: flat, graded, tape or term.
+        logicalType: string
+        physicalType: VARCHAR
+        primaryKey: true
+        required: true
+      - name: age
+        description: The age today in years, or −1.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: year
+        description: 1 for the next 12 months.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: ageing
+        description: What age adds to the default score.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: drift
+        description: What is added to keep the book's mean while its PDs draw together.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: grade_kept
+        description: The share of grade_effect that is left.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: cycle_kept
+        description: The share of the gap between the two bases that is left.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: prepayment_ageing
+        description: What age adds to the prepayment score.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: typical_pd
+        description: The PD at the book's mean score, from which a graded or a term curve's grade_effect is measured.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+
+  - name: book_curve
+    description: The curves of all performing loans together. Rates weight each loan by today's exposure.
+    properties:
+      - name: year
+        description: 1 for the next 12 months.
+        logicalType: integer
+        physicalType: BIGINT
+        primaryKey: true
+        required: true
+      - name: open_share
+        description: The share of the loans that is expected to be open at the year's start.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: pd
+        description: Their PD for a whole year.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_pd
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: prepayment_rate
+        description: Their yearly rate of early payoff.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: cumulative_pd
+        description: The share of today's loans that is expected to default by the year's end.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: current_cumulative_pd
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        logicalTypeOptions: {minimum: 0, maximum: 1}
+      - name: defaults
+        description: The number of loans that are expected to default in the year.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
+      - name: current_defaults
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+        required: true
 
   - name: pd_model
     description: The PD model in force. It has one row, or none if there are too few defaults.

@@ -1,0 +1,1 @@
+"""Default and prepayment over each loan's remaining life."""

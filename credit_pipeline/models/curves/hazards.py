@@ -1,0 +1,137 @@
+"""Loans' curves, as a few numbers each, and the yearly and monthly chances that follow from them."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from credit_pipeline.models.arrays import Floats, Integers
+from credit_pipeline.models.curves.shapes import (
+    HIGHEST_INTENSITY,
+    TERM,
+    TERM_YEARS,
+    YEARS,
+    Shapes,
+    intensity,
+    log_ratio,
+)
+
+Basis = Literal["long_run", "current"]
+BASES: tuple[Basis, ...] = ("long_run", "current")
+
+
+@dataclass(frozen=True)
+class Year:
+    """One year of loans that are there at its start. Shapes are (bases, loans), in the order of BASES.
+
+    Like every PD here, `pd` is a share of all those loans, with the ones that are repaid in the year.
+    """
+
+    pd: Floats
+    prepayment: Floats  # (loans,): the chance of early payoff of a loan that does not default in the year
+    monthly_default: Floats  # the constant hazard that gives `pd`, with prepayment competing
+    monthly_survival: Floats  # the chance of neither in a month
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Each array has a value, or a row, for each loan. They are the columns of the table loan_curves."""
+
+    shapes: Shapes
+    months_left: Integers
+    shape: Integers  # its place in SHAPES
+    pd: Floats
+    current_pd: Floats
+    term_pds: Floats  # (loans, 4): the PDs of the second to the fifth year, if the shape is term
+    grade_effect: Floats
+    arrears_effect: Floats
+    borrower_age: Integers  # that of the borrower's largest loan, which its default follows. −1 if unknown.
+    loan_age: Integers  # its own, which its prepayment follows
+    prepayment_rate: Floats
+
+    def take(self, rows: Integers | slice) -> "Curves":
+        """Those of some of the loans."""
+        return replace(self, **{each.name: getattr(self, each.name)[rows] for each in fields(self)[1:]})
+
+    def year(self, year: int, loans: int | None = None) -> Year:
+        """The chances in that year, from 0, whatever the maturity. `loans` keeps it to the first so many.
+
+        score = today's + ageing + drift − (1 − grade kept) × grade's effect − arrears' effect
+        current score = score + cycle kept × (today's current score − today's score)
+        """
+        shapes, rows, year = self.shapes, slice(loans), min(year, YEARS - 1)
+        shape, (anchor, cycle, prepaying) = self.shape[rows], (each[rows] for each in self._today)
+        if year:
+            moved = (shapes.ageing[year] + shapes.drift[year, :, None])[shape, self.borrower_age[rows]]
+            moved -= (1 - shapes.grade_kept[year])[shape] * self.grade_effect[rows] + self.arrears_effect[rows]
+            rate = anchor * np.exp(moved)
+            if year < TERM_YEARS and (has_term := shape == TERM).any():
+                rate[has_term] = intensity(self.term_pds[rows][has_term, year - 1])
+            rates = np.stack([rate, rate * np.exp(shapes.cycle_kept[year] * cycle)])
+            rates = np.minimum(rates, HIGHEST_INTENSITY)
+            pd = -np.expm1(-rates)
+        else:
+            rates = intensity(pd := np.stack([self.pd[rows], self.current_pd[rows]]))
+        prepaying = prepaying * np.exp(shapes.prepayment_ageing[year])[self.loan_age[rows]]
+        leaving = -np.maximum(rates + prepaying, 1e-300)
+        in_a_month = np.expm1(leaving / 12)
+        return Year(pd, -np.expm1(-prepaying), pd * (in_a_month / np.expm1(leaving)), 1 + in_a_month)
+
+    @cached_property
+    def _today(self) -> tuple[Floats, Floats, Floats]:
+        """The intensity that later years start from, the cycle's effect, and the intensity of prepayment."""
+        anchor = np.where(self.shape == TERM, self.term_pds[:, -1], self.pd)
+        return intensity(anchor), log_ratio(self.current_pd, self.pd), intensity(self.prepayment_rate)
+
+
+@dataclass(frozen=True)
+class MonthlyHazards:
+    """Each has the shape (loans, months). The hazards are 0 after a loan's last month, and so is `alive`."""
+
+    default: Floats  # in the month, of a loan that is there at its start
+    prepayment: Floats  # in the month, of a loan that did not default in it
+    alive: Floats  # the chance of being there at the month's start
+
+
+def monthly_hazards(curves: Curves, basis: Basis = "current", *, months: int | None = None) -> MonthlyHazards:
+    """Lay a batch of curves out by month.
+
+    `alive * default` is the chance of default in each month. Over the first twelve it adds up to the PD in
+    force, if the loan runs so long.
+
+    Args:
+        curves: Of a batch of loans, such as `curves.take(slice(10_000))`. Memory grows with loans × months.
+        basis: long_run, or current for the hazards given the credit cycle.
+        months: How many to give. By default as many as the longest loan has left.
+    """
+    months = int(curves.months_left.max(initial=0)) if months is None else months
+    which, size = BASES.index(basis), (len(curves.pd), months)
+    default, survival = np.empty(size), np.empty(size)
+    for first in range(0, months, 12):
+        year = curves.year(first // 12)
+        default[:, first : first + 12] = year.monthly_default[which, :, None]
+        survival[:, first : first + 12] = year.monthly_survival[which, :, None]
+    alive = np.ones(size)
+    np.cumprod(survival[:, :-1], axis=1, out=alive[:, 1:])
+    runs = np.arange(months) < curves.months_left[:, None]
+    prepayment = np.maximum(1 - survival / (1 - default), 0)  # rounding can take none below 0
+    return MonthlyHazards(default * runs, prepayment * runs, alive * runs)
+
+
+def yearly_pds(cumulative: Floats) -> Floats:
+    """The PD of each year after the first, for a borrower that is performing at its start.
+
+    Args:
+        cumulative: Shape (borrowers, years). If any but the first and the last is NaN, the years between
+            those two have one PD.
+
+    Returns:
+        Shape (borrowers, years − 1). It is NaN if the last is, and 0 or less where the PDs do not rise.
+    """
+    yearly = np.full((len(cumulative), cumulative.shape[1] - 1), np.nan)
+    has_last = ~np.isnan(cumulative[:, -1])
+    rates = np.diff(total := intensity(cumulative[has_last]), axis=1)
+    even = (total[:, -1:] - total[:, :1]) / rates.shape[1]
+    yearly[has_last] = -np.expm1(-np.where(np.isnan(rates).any(axis=1, keepdims=True), even, rates))
+    return yearly
