@@ -160,6 +160,7 @@ def _prepayment(
         return np.full(count, stated), "stated"
     if not terms["payoff_rate"].null_count:
         return terms["payoff_rate"].to_numpy(), "tape"
+    db.make("quality/snapshot_months")
     recent = db.make("pd/recent_payoffs", month_end=month.end, year_ago=month.plus(-12).end)
     [(loans, payoffs, months, undated)] = (row.values() for row in db.rows(f"FROM {recent}"))
     if max(_FEWEST_EVENTS, 10 * undated) <= payoffs < loans:

@@ -104,13 +104,14 @@ def curves_by_year(db: Database, where: str) -> DataFrame:
     names = ("pd", "current_pd", "prepayment_rate", "cumulative_pd", "current_cumulative_pd")
     rows = []
     if db.table("loan_curves").count(where):
-        ids, curves, _ = read_curves(db, where)
+        _, curves, _ = read_curves(db, where)
+        loans = db.rows(f"SELECT loan_id, life_rule, shape FROM loan_curves WHERE {where} ORDER BY loan_id")
         by_month = (monthly_hazards(curves, basis) for basis in BASES)
         cumulative = np.stack([(each.alive * each.default).cumsum(axis=1) for each in by_month])
         years = [curves.year(year) for year in range(-(-cumulative.shape[2] // 12))]
-        for place, (loan, months) in enumerate(zip(ids.to_pylist(), curves.months_left, strict=True)):
+        for place, (loan, months) in enumerate(zip(loans, curves.months_left, strict=True)):
             for number, year in enumerate(years[: -(-months // 12)]):
                 end = min(12 * number + 12, months)
                 rates = (*year.pd[:, place], year.prepayment[place], *cumulative[:, place, end - 1])
-                rows.append((loan, number + 1, end - 12 * number, *rates))
-    return DataFrame(rows, columns=["loan_id", "year", "months", *names])
+                rows.append((*loan.values(), number + 1, end - 12 * number, *rates))
+    return DataFrame(rows, columns=["loan_id", "life_rule", "shape", "year", "months", *names])
