@@ -80,7 +80,9 @@ def _with_current_pds(db: Database, chosen: Table, settings: PdSettings) -> Tabl
     query = f"SELECT DISTINCT pd FROM {chosen} WHERE pd_source <> {literal(TAPE.name)}"
     moved = db.connection.execute(query).df()
     moved["current_pd"] = moved_by_cycle(db, moved.pd.to_numpy(), chosen)
-    return db.make_view("pd/both_bases", chosen=chosen, moved=db.load("moved", moved), current_sources=current)
+    return db.make_view(
+        "pd/both_bases", chosen=chosen, moved=db.load("moved", moved), current_sources=current
+    )
 
 
 def choose_pds(

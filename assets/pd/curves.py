@@ -82,7 +82,9 @@ def loan_curves(
         grade_effect=np.where(by_tape, terms["grade_effect"].to_numpy(), grade * (shape != _shapes.FLAT)),
         arrears_effect=np.where(by_tape, terms["arrears_effect"].to_numpy(), 0),
         prepayment_rate=prepayment,
-        **{name: terms[name].to_numpy() for name in ("months_left", "current_pd", "borrower_age", "loan_age")},
+        **{
+            name: terms[name].to_numpy() for name in ("months_left", "current_pd", "borrower_age", "loan_age")
+        },
     )
     schedules = Schedules(
         np.maximum(terms["interest_rate"].fill_null(0).to_numpy(), 0),
@@ -180,9 +182,14 @@ def _grade_persistence(db: Database, settings: CurveSettings, notes: Notes) -> f
         moves = db.make("pd/grade_moves").frame().sort_values(["from_rating", "to_rating"])
         changes = int(moves.borrowers[moves.from_rating != moves.to_rating].sum())
         # A life tape has one grade for a loan's whole life, and so shows next to no moves.
-        if changes >= _FEWEST_EVENTS and not db.table("loans").count("as_of_date IS NULL AND rating NOT NULL"):
+        if changes >= _FEWEST_EVENTS and not db.table("loans").count(
+            "as_of_date IS NULL AND rating NOT NULL"
+        ):
             columns = (moves[name].to_numpy(float) for name in ("score_before", "score_after", "borrowers"))
-            kept, why = _shapes.grade_persistence(*columns), f"That is estimated from {changes:,} changes of grade"
+            kept, why = (
+                _shapes.grade_persistence(*columns),
+                f"That is estimated from {changes:,} changes of grade",
+            )
     if kept is None:
         kept = _USUAL_PERSISTENCE
         why = "That is assumed, since the tape shows too little migration. curves.grade_persistence sets it"

@@ -41,7 +41,9 @@ def read_curves(db: Database, where: str = "true") -> tuple[Any, Curves, Schedul
         term_pds=np.column_stack([rows[name].to_numpy() for name in TERM_COLUMNS]),
         **{name: rows[name].to_numpy() for name in (*_AS_THEY_ARE, *_AGES)},
     )
-    schedules = Schedules(*(rows[name].to_numpy() for name in ("discount_rate", "is_linear", "balloon_share")))
+    schedules = Schedules(
+        *(rows[name].to_numpy() for name in ("discount_rate", "is_linear", "balloon_share"))
+    )
     return rows["loan_id"], curves, schedules
 
 

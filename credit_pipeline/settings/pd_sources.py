@@ -92,7 +92,13 @@ PD_SOURCES = (
     PdSource(
         "market",
         "The model of the borrower’s share price",
-        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'market'", cumulative=_LATER),
+        Offers(
+            "market_pd",
+            "pd_1y",
+            basis=_MARKET_DAY,
+            where=f"{_CURRENT} AND model = 'market'",
+            cumulative=_LATER,
+        ),
         is_current=True,
         why_untested="why_untested",
         in_default_order=True,
@@ -111,7 +117,13 @@ PD_SOURCES = (
     PdSource(
         "private_firm",
         "The model of listed firms like the borrower",
-        Offers("market_pd", "pd_1y", basis=_MARKET_DAY, where=f"{_CURRENT} AND model = 'private_firm'", cumulative=_LATER),
+        Offers(
+            "market_pd",
+            "pd_1y",
+            basis=_MARKET_DAY,
+            where=f"{_CURRENT} AND model = 'private_firm'",
+            cumulative=_LATER,
+        ),
         is_current=True,
         why_untested="why_untested",
         coverage_settings=_MARKET_FIT,

@@ -86,7 +86,11 @@ def test_twelve_months_give_the_pd_in_force_whatever_the_shape_and_the_prepaymen
 def test_the_sums_agree_with_a_plain_loop_over_months(monkeypatch):
     monkeypatch.setattr(lifetime, "_BATCH", 16)
     curves = random_book(rng := np.random.default_rng(1), 50)
-    rates, linear, balloons = rng.choice([0, 0.07, 0.3], 50), rng.random(50) < 0.4, rng.choice([0, 0.3, 1], 50)
+    rates, linear, balloons = (
+        rng.choice([0, 0.07, 0.3], 50),
+        rng.random(50) < 0.4,
+        rng.choice([0, 0.3, 1], 50),
+    )
     lives, book = life_of(curves, rates, linear, balloons)
     for which, basis in enumerate(BASES):
         monthly, defaults = monthly_hazards(curves, basis), np.zeros(book.defaults.shape[1])

@@ -64,7 +64,9 @@ class Curves:
         shape, (anchor, cycle, prepaying) = self.shape[rows], (each[rows] for each in self._today)
         if year:
             moved = (shapes.ageing[year] + shapes.drift[year, :, None])[shape, self.borrower_age[rows]]
-            moved -= (1 - shapes.grade_kept[year])[shape] * self.grade_effect[rows] + self.arrears_effect[rows]
+            moved -= (1 - shapes.grade_kept[year])[shape] * self.grade_effect[rows] + self.arrears_effect[
+                rows
+            ]
             rate = anchor * np.exp(moved)
             if year < TERM_YEARS and (has_term := shape == TERM).any():
                 rate[has_term] = intensity(self.term_pds[rows][has_term, year - 1])

@@ -36,7 +36,8 @@ def curves(results: Results) -> dict[str, Any]:
     }
     figures = [f"{weighted_by_exposure(share)} AS {name}" for name, share in shares.items()]
     figures += [
-        f"sum(CAST({share} * lgd * net_exposure AS DECIMAL(38, 10))) AS {name}" for name, share in losses.items()
+        f"sum(CAST({share} * lgd * net_exposure AS DECIMAL(38, 10))) AS {name}"
+        for name, share in losses.items()
     ]
     figures += [f"count(*) FILTER (life_rule = '{rule}') AS {rule}" for rule in LIFE_RULES]
     whole = results.row(f"""
