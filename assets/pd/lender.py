@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from pandas import DataFrame, concat, factorize
+from pandas import DataFrame, concat
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.engine.asset import load_rows, monthly_asset
@@ -23,6 +23,7 @@ from credit_pipeline_assets.segments.cohorts import Cohorts, make_windows
 _MOST_YEARS = 12  # older cohorts say little of today's grades
 _MOSTLY = 0.9  # of the rated loans have a value from origination, or that is not used
 _MANY_REWRITTEN = 1 / 3  # of the defaults
+_BANDS = 25  # to a unit of log PD, which makes each 4% wide
 _NAMES = {"rating": "grade", "pd": "PD"}
 
 
@@ -156,14 +157,15 @@ def _from_loans(
 
 
 def _counted(grade: Integers, pd: Floats, defaulted: Floats) -> DataFrame:
-    """By grade and PD. PDs are kept to three digits, so that a million of them make a few thousand rows."""
-    place, pds = factorize(pd, use_na_sentinel=False)
-    step = 10 ** (2 - np.floor(np.log10(np.maximum(pds, 1e-12))))
-    kept, rounded = factorize(np.round(pds * step) / step, use_na_sentinel=False)
-    cell, cells = factorize(grade * len(rounded) + kept[place])
-    own_grade, own_pd = np.divmod(cells, max(len(rounded), 1))
-    counts = {"obligors": np.bincount(cell), "defaults": sums(cell, defaulted)}
-    return DataFrame({"grade": own_grade, "pd": rounded[own_pd]} | counts)
+    """By grade and narrow band of PD, so that a million different PDs make a few hundred rows."""
+    band = np.nan_to_num(np.ceil(-_BANDS * np.log(np.maximum(pd, 1e-9))) + 1).astype(np.int64)
+    bands = band.max(initial=0) + 1
+    cell = grade * bands + band
+    cells = np.flatnonzero(obligors := np.bincount(cell))
+    # Rounded, so that equal PDs stay equal.
+    mean_pd = (sums(cell, pd)[cells] / obligors[cells]).round(10)
+    counts = {"obligors": obligors[cells], "defaults": sums(cell, defaulted)[cells]}
+    return DataFrame({"grade": cells // bands, "pd": mean_pd} | counts)
 
 
 def _validation(graded: GradedCohorts) -> Iterator[dict[str, Any]]:

@@ -694,7 +694,7 @@ schema:
         primaryKey: true
         required: true
       - name: pd
-        description: The highest of the lender's PDs on its loans then, to three digits.
+        description: The highest of the lender's PDs on its loans then. It is the mean of those within 4% of each other.
         logicalType: number
         physicalType: DOUBLE
         primaryKey: true

@@ -50,5 +50,7 @@ def overall(findings: Iterable[Finding], *, needs: str) -> Finding:
         and (each.verdict is not Verdict.NOT_TESTED or each.test == needs)
     ]
     worst = min((each.verdict for each in counted if each.verdict), key=list(Verdict).index)
-    reasons = dict.fromkeys(each.finding or "" for each in counted if each.verdict is worst)
-    return Finding("overall", worst, " ".join(reasons))
+    deciding = [each for each in counted if each.verdict is worst]
+    if worst is Verdict.PASSED:
+        deciding = [each for each in deciding if each.test == needs]
+    return Finding("overall", worst, " ".join(each.finding or "" for each in deciding))

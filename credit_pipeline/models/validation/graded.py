@@ -43,7 +43,7 @@ class GradedCohorts:
     def of(cls, rows: DataFrame, *, stated: Sequence[str]) -> "GradedCohorts":
         """`stated` is the order of the grades in the settings. The outcomes have no say in it."""
         bases = (Basis(rows[name].iloc[0]) for name in ("rating_basis", "pd_basis") if len(rows))
-        return cls(rows, grade_order(rows.rating, stated=stated).grades, *bases)
+        return cls(rows, grade_order(rows.rating.unique(), stated=stated).grades, *bases)
 
     @cached_property
     def past(self) -> DataFrame:
@@ -63,7 +63,7 @@ class GradedCohorts:
     @cached_property
     def labels(self) -> list[str]:
         """Every grade, in order as far as that is known."""
-        return [*self.order, *sorted(filter(is_rated, set(self.rows.rating) - set(self.order)))]
+        return [*self.order, *sorted(filter(is_rated, set(self.rows.rating.unique()) - set(self.order)))]
 
     def grade_findings(self, moves: DataFrame) -> list[Finding]:
         """The tests of the grades. `moves` has the `borrowers` who went `from_rating` `to_rating`."""
@@ -77,7 +77,10 @@ class GradedCohorts:
             return [Finding("calibration", Verdict.NOT_TESTED, _rewritten("PDs", "pd"))]
         if (rows := self.by_pd).empty:
             return [Finding("calibration", Verdict.NOT_TESTED, _NO_HISTORY)]
-        is_graded = set(rows.rating) <= set(self.labels) and self.rating_basis in (self.pd_basis, Basis.DATED)
+        is_graded = set(rows.rating.unique()) <= set(self.labels) and self.rating_basis in (
+            self.pd_basis,
+            Basis.DATED,
+        )
         if is_graded and rows.rating.nunique() > 1:
             rows, noun = self.in_order(rows.assign(grade=rows.rating)), "grade"
         else:
