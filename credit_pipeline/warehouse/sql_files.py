@@ -1,6 +1,6 @@
 """The files in sql/. Each is one SELECT or one macro, and declares at its top all that it reads:
 
-    -- reads: loans, windows, annuity_balance     stored tables, other files' results, and macros
+    -- reads: loans, windows, scheduled_balance   stored tables, other files' results, and macros
     -- given: days                                tables that the caller passes, by these names
 
 Its `$name`s are values that the caller passes.

@@ -226,7 +226,13 @@ schema:
         logicalTypeOptions: {minimum: 0}
         tags: [added]
       - name: collateral_value
-        description: What the loan's collateral is worth, less any prior liens. A collateral file comes first.
+        description: What the loan's collateral is worth. A collateral file comes first.
+        logicalType: number
+        physicalType: DECIMAL(18,4)
+        logicalTypeOptions: {minimum: 0}
+        tags: [added]
+      - name: prior_liens
+        description: What others are owed on that collateral, ahead of the lender.
         logicalType: number
         physicalType: DECIMAL(18,4)
         logicalTypeOptions: {minimum: 0}
@@ -272,6 +278,14 @@ schema:
         implementation:
           holds: maturity_date >= origination_date
           column: maturity_date
+      - name: balloon_is_within_amount
+        description: is above the amount granted
+        type: custom
+        engine: credit-pipeline
+        implementation:
+          holds: balloon <= original_amount
+          column: balloon
+          action: flag
       - name: default_follows_origination
         description: is before origination
         type: custom

@@ -29,7 +29,9 @@ schema:
         physicalType: DECIMAL(18,4)
         required: true
       - name: exposure_source
-        description: balance, annuity at the loan's own rate, or assumed_annuity at the contract's rate.
+        description: >-
+          balance; annuity at the loan's own rate, or assumed_annuity at the contract's; or the loan's own
+          repayment, which is linear, bullet or revolving.
         logicalType: string
         physicalType: VARCHAR
         required: true

@@ -13,7 +13,7 @@ WITH signs AS (
 FROM earlier_rows
 UNION ALL BY NAME
 SELECT
-    loan_id, as_of_date, borrower_id, source, origination_date, term_months, closing_date, closed,
+    loan_id, as_of_date, borrower_id, source, origination_date, term_months, repayment, balloon, closing_date, closed,
     original_amount, balance, undrawn_amount, interest_rate, days_past_due, amount_past_due,
     defaulted, default_date, exposure_at_default, loss,
     coalesce(as_of_date >= first_sign, false) AS is_followed

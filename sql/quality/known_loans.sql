@@ -79,6 +79,7 @@ SELECT
             AS undrawn_amount,
         CASE WHEN is_current THEN provision END AS provision,
         CASE WHEN is_current THEN collateral_value END AS collateral_value,
+        CASE WHEN is_current THEN prior_liens END AS prior_liens,
         CASE WHEN is_current THEN watch END AS watch,
         CASE WHEN is_current THEN forborne END AS forborne,
         CASE WHEN is_current THEN days_past_due END AS days_past_due,

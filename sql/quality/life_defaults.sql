@@ -1,6 +1,6 @@
 -- Each default on a life tape. Such a tape shows no cures, so the borrower is in default until the third
 -- month end after the loan is closed. If the loan has no closing date, it is until the lender lends again.
--- reads: annuity_balance, loan_sources, loans, past_threshold
+-- reads: loan_sources, loans, past_threshold, scheduled_balance
 WITH events AS (
     SELECT * REPLACE (CASE WHEN defaulted THEN default_date ELSE $month_end END AS default_date)
     FROM past_threshold
@@ -23,8 +23,8 @@ SELECT
     END AS rejoin_date,
     coalesce(
         exposure_at_default,
-        annuity_balance(
-            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, default_date
+        scheduled_balance(
+            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, default_date, repayment, balloon
         )
     ) AS exposure_at_default
 FROM events

@@ -12,6 +12,7 @@ WITH converted AS (
         coalesce(CAST(loss * rate AS money), loss) AS loss,
         coalesce(CAST(balloon * rate AS money), balloon) AS balloon,
         coalesce(CAST(collateral_value * rate AS money), collateral_value) AS collateral_value,
+        coalesce(CAST(prior_liens * rate AS money), prior_liens) AS prior_liens,
         coalesce(CAST(provision * rate AS money), provision) AS provision,
         coalesce(CAST(annual_sales * rate AS money), annual_sales) AS annual_sales
     )

@@ -1,6 +1,6 @@
 -- The defaults that only the ledger shows: a loan is charged off while it is in no default.
 -- One that had left the tape by then defaulted as it left. Its borrower may rejoin the book three months after its last charge-off.
--- reads: annuity_balance, loan_sources, loans, matched_postings, posted_loans
+-- reads: loan_sources, loans, matched_postings, posted_loans, scheduled_balance
 WITH charged AS (
     SELECT loan_id, min(posting_date) AS first_day, max(posting_date) AS last_day, sum(amount) AS charged
     FROM matched_postings
@@ -40,8 +40,8 @@ SELECT
     CASE WHEN rejoin_date <= $month_end THEN rejoin_date END AS rejoin_date,
     CAST(coalesce(
         balance_before,
-        CASE WHEN as_of_date IS NULL THEN nullif(annuity_balance(
-            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, default_date
+        CASE WHEN as_of_date IS NULL THEN nullif(scheduled_balance(
+            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, default_date, repayment, balloon
         ), 0) END,
         coalesce(balance, 0) + charged
     ) AS money) AS exposure_at_default,

@@ -8,6 +8,7 @@ SELECT
     exposure,
     CASE
         WHEN balance IS NOT NULL THEN 'balance'
+        WHEN repayment <> 'annuity' THEN repayment
         WHEN interest_rate IS NOT NULL THEN 'annuity'
         ELSE 'assumed_annuity'
     END AS exposure_source,

@@ -1,5 +1,5 @@
 -- The rows of `candidates` that are open on each of `days`, with their exposure and whether they are in default.
--- reads: annuity_balance, borrower_defaults, loan_sources
+-- reads: borrower_defaults, loan_sources, scheduled_balance
 -- given: candidates, days
 WITH open_loans AS (
     SELECT
@@ -7,8 +7,8 @@ WITH open_loans AS (
         -- A life tape's balance is that of the month's end alone.
         CASE WHEN day = $month_end THEN balance END AS drawn,
         CASE WHEN day = $month_end THEN undrawn_amount END AS undrawn,
-        annuity_balance(
-            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, day
+        scheduled_balance(
+            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, day, repayment, balloon
         ) AS amortised,
         -- A default with no date keeps the loan out on every day.
         defaulted AND coalesce(default_date <= day, true) AS has_defaulted

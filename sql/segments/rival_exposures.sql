@@ -1,11 +1,11 @@
 -- The exposure of each of the `rivals`, which are loans on days, as in positions.sql.
--- reads: annuity_balance, loan_sources, loans
+-- reads: loan_sources, loans, scheduled_balance
 -- given: rivals
 WITH stated AS (
     SELECT
         place,
-        coalesce(CASE WHEN day = $month_end THEN balance END, annuity_balance(
-            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, day
+        coalesce(CASE WHEN day = $month_end THEN balance END, scheduled_balance(
+            original_amount, coalesce(interest_rate, assumed_interest_rate), term_months, origination_date, day, repayment, balloon
         )) AS drawn,
         CASE WHEN day = $month_end THEN undrawn_amount END AS undrawn
     FROM (FROM rivals WHERE NOT is_snapshot)

@@ -85,4 +85,4 @@ def test_a_comment_a_docstring_or_what_it_does_not_use_changes_nothing(code_with
 
 def test_it_knows_the_sql_that_it_names_in_any_folder(code_with):
     assert "capital/book" in code_with().sql
-    assert "macros/annuity_balance" in code_with("capital/book", "segments/positions").sql
+    assert "macros/scheduled_balance" in code_with("capital/book", "segments/positions").sql

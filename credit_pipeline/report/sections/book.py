@@ -23,6 +23,9 @@ SOURCES = {
         "balance": "The balance as delivered, with the converted share of any undrawn limit",
         "annuity": "Estimated: an annuity at the loan’s own rate",
         "assumed_annuity": "Estimated: an annuity at an assumed rate",
+        "linear": "Estimated: equal payments of principal",
+        "bullet": "Estimated: all the principal, which is due at maturity",
+        "revolving": "Estimated: a line taken as fully drawn",
     },
 }
 _EXPOSURES = """(
