@@ -15,6 +15,7 @@ from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.pd_sources import OVERRIDE, PD_SOURCES, SEGMENT, TAPE, PdSource
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.pd._untested import note_untested_pds
 
 _MANY_RAISED = 0.2
 _SEGMENTS_NAMED = 4
@@ -61,6 +62,7 @@ def borrower_pd(
         "in a segment with no history, so given its parent's PD",
     )
     _warn_of_belied_pds(db, table, segment_pd, notes)
+    note_untested_pds(db, table, settings, notes)
     offers = f"FROM offered_pds AS own JOIN {table} AS taken USING (borrower_id, pd_source)"
     raised = db.view("raised_loans", f"{offers} WHERE own.pd < taken.pd").count()
     notes.count(

@@ -16,6 +16,7 @@ from credit_pipeline.models.predictive.cycle import current_pds
 from credit_pipeline.portfolio.outlook import cycle_today
 from credit_pipeline.warehouse.database import Database, Table
 
+BASIS_PREFIXES = ("", "current_")  # of the columns of each of BASES
 TERM_COLUMNS = tuple(f"pd_year_{year}" for year in range(2, TERM_YEARS + 1))
 _AS_THEY_ARE = ("months_left", "pd", "current_pd", "grade_effect", "arrears_effect", "prepayment_rate")
 _AGES = ("borrower_age", "loan_age")
@@ -62,7 +63,7 @@ def lifetime_columns(lives: Lifetimes) -> dict[str, Floats]:
     return {
         prefix + names.get(name, name): values[basis]
         for name, values in vars(lives).items()
-        for basis, prefix in enumerate(("", "current_"))
+        for basis, prefix in enumerate(BASIS_PREFIXES)
     }
 
 
