@@ -13,7 +13,7 @@ from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.models.pd.convergence import watch_convergence
 from credit_pipeline.models.tape.counts import count_windows
 from credit_pipeline.models.tape.model import TapeModel, completed, order_of_grades
-from credit_pipeline.models.tape.validation import Trial, YearlyFit, walk_forward
+from credit_pipeline.models.tape.validation import Trial, YearlyFit, trial_by_chance, walk_forward
 from credit_pipeline.models.threads import one_blas_thread
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.settings.pd_sources import TAPE
@@ -25,7 +25,7 @@ from credit_pipeline_assets.pd.lender import _MANY_REWRITTEN
 from credit_pipeline_assets.segments.cohorts import make_windows
 
 #: The settings that a fit reads.
-FIT_READS = ("pd", "tape", "segments", "rating_order")
+FIT_READS = ("pd", "tape", "segments", "rating_order", "seed")
 _FEWEST_TESTED = 10  # defaults, for a row of pd_validation
 _REWRITTEN = (
     "The life tape's grades seem to have been rewritten after default: nearly all the loans of some grade "
@@ -113,10 +113,11 @@ def _fit(db: Database, settings: Settings, day: Month) -> tuple[Rows, Rows]:
         if not (fits := walk_forward(counts, min_defaults=needed, rating_order=settings.rating_order)):
             return [], []
         fits[-1] = replace(fits[-1], model=completed(fits[-1].model, counts, min_payoffs=min_payoffs))
+        trials = filter(None, [*fits[-1].trials, trial_by_chance(counts, fits, settings.seed)])
     doubts += filter(None, [order_of_grades(counts, 0, settings.rating_order).doubt])
     rows = [_row(fit) | {"segmentation": rival} for fit in fits]
     rows[-1] |= {"in_force": True, "doubts": " ".join(doubts) or None}
-    return rows, [_tested(trial, day) for trial in fits[-1].trials if trial.model.defaults >= _FEWEST_TESTED]
+    return rows, [_tested(trial, day) for trial in trials if trial.model.defaults >= _FEWEST_TESTED]
 
 
 def _has_rewritten_grades(db: Database, day: Month) -> bool:

@@ -126,8 +126,8 @@ def _note_fit(db: Database, fit: dict[str, Any], notes: Notes) -> None:
     if not fit["gives_pds"]:
         own, other = fit["accuracy_ratio"], fit["segment_accuracy_ratio"]
         verdict = "not clearly better than chance"
-        if fit["segmentation"] != WHOLE_BOOK and other >= own - 1e-9:
-            verdict = f"no better than the {other:.3f} of the default rate by {fit['segmentation']}"
+        if fit["segmentation"] != WHOLE_BOOK and other > 0:
+            verdict = f"not clearly better than the {other:.3f} of the default rate by {fit['segmentation']}"
         notes.note(
             "tape_ranks_no_better",
             "The PD model from the tape gives no PDs, and borrowers take their next source. Its accuracy "

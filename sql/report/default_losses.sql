@@ -28,7 +28,11 @@ SELECT
     END * CASE WHEN losses = 'net' OR EXISTS (FROM postings WHERE is_net) THEN 1 ELSE unguaranteed END AS money) AS loss
 FROM defaults AS d
 JOIN loan_sources USING (source)
-JOIN loans ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date
+-- Most tapes leave these two columns empty, and a plain test on each lets their files be skipped.
+LEFT JOIN (SELECT loan_id, as_of_date, closing_date FROM loans WHERE closing_date IS NOT NULL) AS loans
+    ON loans.loan_id = d.loan_id AND loans.as_of_date IS NOT DISTINCT FROM d.as_of_date
+LEFT JOIN (SELECT loan_id, as_of_date, guaranteed_share FROM loans WHERE guaranteed_share > 0) AS g
+    ON g.loan_id = d.loan_id AND g.as_of_date IS NOT DISTINCT FROM d.as_of_date
 LEFT JOIN loan_events AS e ON e.loan_id = d.loan_id AND e.default_date = d.default_date
 LEFT JOIN workouts AS w ON w.loan_id = d.loan_id AND w.default_date = d.default_date
 LEFT JOIN latest ON latest.loan_id = d.loan_id AND latest.default_date = d.default_date

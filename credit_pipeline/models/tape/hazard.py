@@ -153,7 +153,7 @@ def _term(name: str, labels: Labels, held: Floats, ranked: Sequence[str]) -> _Te
         prior[:steps, :steps] = SLOPE_SPREAD**2 + BEND_SPREAD**2 / steps * np.eye(steps)
         precision = np.linalg.inv(prior)
     elif name == "year" or INPUTS[name].bands:
-        kept = list(range(len(totals)))
+        kept = list(range(seen[-1] + 1 if name == "year" else len(totals)))
         basis = (np.array(kept)[:, None] > np.arange(seen[0], seen[-1])).astype(float)
     else:
         basis = np.eye(len(kept := _largest(totals)))
@@ -230,7 +230,8 @@ class _Fit:
                 for term, place in placed
                 if term.precision is None
             }
-            if max([longest, *(abs(np.log(updated[name] / spreads[name])) for name in spreads)]) < _SETTLED:
+            changes = (abs(np.log(updated[name] / spreads[name])) for name in spreads)
+            if max([longest, *changes]) < _SETTLED and longest * moved < _SETTLED**2:  # which is the error
                 break
             spreads = updated
         else:

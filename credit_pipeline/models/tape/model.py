@@ -1,6 +1,5 @@
 """The model as it is kept and pinned, and its fit as of one year."""
 
-import json
 from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import pairwise
@@ -48,7 +47,7 @@ class TapeModel(Stored):
         return self
 
     def text(self) -> str:
-        return json.dumps(self.model_dump(mode="json"), indent=1, ensure_ascii=False) + "\n"
+        return self.model_dump_json(indent=1) + "\n"
 
     def with_grades(self, grades: Iterable[str], rating_order: Sequence[str]) -> "TapeModel":
         """A grade that is new since the fit takes the effect of the next worse one, or else of the worst."""

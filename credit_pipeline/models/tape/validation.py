@@ -17,6 +17,7 @@ from credit_pipeline.models.tape.model import TapeModel, fit_default_model, over
 TESTED_YEARS = 10  # the latest, which the walk-forward test covers
 ENOUGH_TESTED = 50  # defaults. With fewer in the walk-forward test, folds of borrowers judge the model.
 FOLDS = 3
+LEAST_LEAD = 0.01  # in accuracy ratio. Without it, equals would take turns from one refit to the next.
 _SEGMENT_PRIOR = 2  # the defaults' worth by which a segment's rate leans on the book's
 _BINS = 1000
 
@@ -81,16 +82,21 @@ class Ranking:
 class Trial:
     """The model beside the segment's rate, on the same borrowers."""
 
-    test: str  # walk_forward, or out_of_universe for folds of borrowers
+    test: str  # walk_forward, out_of_universe for folds of borrowers, or shuffled
     model: Ranking
     segment: Ranking
     years: tuple[int, int]  # the first and the last that were tested
 
     @property
     def is_passed(self) -> bool:
-        """Whether the model ranks better than the segment's rate does, and clearly better than chance."""
-        ratio = self.model.accuracy_ratio
-        return ratio > self.segment.accuracy_ratio + 1e-9 and ratio > self.model.margin
+        """Whether it beats chance clearly, and the segment's rate by more than the lead's standard error."""
+        ratio, lead = (
+            self.model.accuracy_ratio,
+            replace(self.model, places=self.model.places - self.segment.places),
+        )
+        return ratio > self.model.margin and ratio - self.segment.accuracy_ratio > max(
+            lead.margin / 1.96, LEAST_LEAD
+        )
 
 
 @dataclass(frozen=True)
@@ -141,8 +147,7 @@ def shuffled(counts: Counts, seed: int) -> Counts:
     """The same history with each window's defaults dealt to its borrowers at random."""
     rng, rows = np.random.default_rng(seed), []
     windows = 2 * counts.year + counts.is_yearly
-    for window in np.unique(windows):
-        [inside] = np.nonzero(windows == window)
+    for inside in np.split(np.arange(len(windows)), np.flatnonzero(np.diff(windows)) + 1):
         ends = counts.borrowers[inside].cumsum()
         drawn = rng.choice(int(ends[-1]), int(counts.defaults[inside].sum()), replace=False)
         rows.append(inside[np.searchsorted(ends, np.sort(drawn), side="right")])
@@ -152,6 +157,18 @@ def shuffled(counts: Counts, seed: int) -> Counts:
     return replace(counts, defaults=defaults, default_rows=default_rows, defaulters=defaulters)
 
 
+def trial_by_chance(counts: Counts, fits: Sequence[YearlyFit], seed: int) -> Trial | None:
+    """One fit on shuffled outcomes, tested on its next years. It ranks by chance, unless the test leaks."""
+    if not (earlier := fits[-1 - TESTED_YEARS // 2 : -1]):
+        return None
+    dealt, year = shuffled(counts, seed), earlier[0].year
+    hazard, rankings = fit_default_model(dealt, year).default, []
+    for later in range(year + 1, 1):
+        if (rows := _yearly_window(dealt, later)).start < rows.stop:
+            rankings.append(rank_rows(dealt, rows, hazard.score_rows(dealt, rows)))
+    return Trial("shuffled", both := Ranking.joined(rankings), both, (year + 1, 0)) if rankings else None
+
+
 def rank_rows(counts: Counts, rows: slice, scores: Floats) -> Ranking:
     """Of a run of rows."""
     inside = (rows.start <= counts.default_rows) & (counts.default_rows < rows.stop)
@@ -159,10 +176,14 @@ def rank_rows(counts: Counts, rows: slice, scores: Floats) -> Ranking:
     return Ranking.of(scores, survivors, counts.default_rows[inside] - rows.start, counts.defaulters[inside])
 
 
+def _yearly_window(counts: Counts, year: int) -> slice:
+    """The year's other windows began in the year before, so a fit as of then knew some of their defaults."""
+    first, end = counts.rows_until(year - 1), counts.rows_until(year)
+    return slice(end - int(counts.is_yearly[first:end].sum()), end)
+
+
 def _forecast(counts: Counts, year: int, model: TapeModel) -> Forecast | None:
-    """Only the yearly window is tested: the others began earlier, so the fit knew some of their defaults."""
-    known, end = counts.rows_until(year), counts.rows_until(year + 1)
-    rows = slice(end - int(counts.is_yearly[known:end].sum()), end)
+    known, rows = counts.rows_until(year), _yearly_window(counts, year + 1)
     if rows.start == rows.stop:
         return None
     scores, borrowers = model.default.score_rows(counts, rows), counts.borrowers[rows]

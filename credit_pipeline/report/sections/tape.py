@@ -44,7 +44,7 @@ def tape(results: Results) -> dict[str, Any]:
         "has_payoff": model.payoff is not None,
         "inputs": [row for row in inputs if row["ratio"] >= _LEAST_RATIO],
         "slight": [row["title"].lower() for row in inputs if row["ratio"] < _LEAST_RATIO],
-        "tests": results.db.rows("FROM tape_validation ORDER BY test DESC"),
+        "tests": results.db.rows("FROM tape_validation ORDER BY test = 'shuffled', test DESC"),
         "years": years,
         "chart": chart(partial(_draw, years), description=description) if years[2:] else None,
         "checks": results.db.rows("FROM tape_monitoring ORDER BY check_name, subject"),
