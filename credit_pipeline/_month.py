@@ -80,6 +80,7 @@ class PublishedMonth:
         lgd_plus: float | None = None,
         correlation_times: float | None = None,
         factor: float | None = None,
+        market_fall: float | None = None,
         worst_year: bool | None = None,
         largest_default: int | None = None,
         segment: Mapping[str, str] | None = None,
@@ -96,10 +97,11 @@ class PublishedMonth:
             lgd_plus: What is added to the LGDs: 0.1 for ten points.
             correlation_times: What the correlations are multiplied by.
             factor: A year so many standard deviations worse.
+            market_fall: The share of its value that the stock market loses: 0.3 for 30%.
             worst_year: Replay the history's worst year.
             largest_default: So many of the largest borrowers default.
             segment: Keeps the shocks to one segment, such as {"industry": "Retail"}.
-            add: Loans to add, with exposure, pd and lgd.
+            add: Loans to add, with exposure, pd, and lgd or their collateral.
             remove: The ids of borrowers or loans to remove.
             use_up: An amount of capital, to find the shocks that would use it up.
             read_options: How to read a file of loans to add, such as {"sheet": "Loans"}.
@@ -121,6 +123,7 @@ class PublishedMonth:
             lgd_plus=lgd_plus,
             correlation_times=correlation_times,
             factor=factor,
+            market_fall=market_fall,
             worst_year=worst_year,
             largest_default=largest_default,
             segmentation=segmentation,
@@ -132,7 +135,7 @@ class PublishedMonth:
         self,
         *,
         exposure: float,
-        lgd: float,
+        lgd: float | None = None,
         pd: float | None = None,
         borrower: str | None = None,
         segment: Mapping[str, str] | None = None,
@@ -140,16 +143,23 @@ class PublishedMonth:
         annual_sales: float | None = None,
         guaranteed_share: float = 0,
         secured: bool = False,
+        collateral_value: float | None = None,
+        collateral_type: str | None = None,
+        prior_liens: float | None = None,
     ) -> Price:
         """The break-even spread of a proposed loan, from the capital that it would add to the book.
 
         Args:
+            lgd: By default the one that a run would give the loan, from its collateral or its segment.
             pd: For one year. By default that of `borrower`.
             borrower: Its id, if it is in the book already.
             segment: The loan's segments, such as {"industry": "Retail"}.
             maturity_years: For IRB, as is `secured`.
             annual_sales: The borrower's, for the SME rules.
             guaranteed_share: The share that a third party guarantees.
+            collateral_value: What its own item of collateral is worth.
+            collateral_type: That item's type, as in `lgd.haircuts`.
+            prior_liens: What others are owed on it, ahead of this loan.
         """
         from credit_pipeline.portfolio.price import price
 
@@ -164,6 +174,9 @@ class PublishedMonth:
             annual_sales=annual_sales,
             guaranteed_share=guaranteed_share,
             secured=secured,
+            collateral_value=collateral_value,
+            collateral_type=collateral_type,
+            prior_liens=prior_liens,
         )
 
     @public

@@ -14,7 +14,9 @@ _PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate"
 
 def price(
     exposure: Annotated[float, typer.Option(help="The loan's exposure.")],
-    lgd: Annotated[float, typer.Option(help="The loan's LGD: 0.4 for 40%.")],
+    lgd: Annotated[
+        float | None, typer.Option(help="The loan's LGD: 0.4 for 40%. By default as a run would give it.")
+    ] = None,
     pd: Annotated[
         float | None, typer.Option(help="The one-year PD: 0.02 for 2%. By default that of --borrower.")
     ] = None,
@@ -27,6 +29,11 @@ def price(
     annual_sales: Annotated[float | None, typer.Option(help="The borrower's, for the SME rules.")] = None,
     guaranteed_share: Annotated[float, typer.Option(help="The share that a third party guarantees.")] = 0,
     secured: Annotated[bool, typer.Option("--secured", help="For IRB.")] = False,
+    collateral_value: Annotated[float | None, typer.Option(help="What its collateral is worth.")] = None,
+    collateral_type: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="Such as commercial, residential, equipment or cash.")
+    ] = None,
+    prior_liens: Annotated[float | None, typer.Option(help="What others are owed on it first.")] = None,
     month: PublishedOption = None,
     as_json: JsonOption = False,
     project: ProjectOption = Path(),
@@ -46,6 +53,9 @@ def price(
         annual_sales=annual_sales,
         guaranteed_share=guaranteed_share,
         secured=secured,
+        collateral_value=collateral_value,
+        collateral_type=collateral_type,
+        prior_liens=prior_liens,
     )
     print_notes(found.notes)
     month = published.month

@@ -28,6 +28,9 @@ def whatif(
         float | None, typer.Option(help="Multiply the correlations by this.")
     ] = None,
     factor: Annotated[float | None, typer.Option(help="A year so many standard deviations worse.")] = None,
+    market_fall: Annotated[
+        float | None, typer.Option(help="The stock market loses this share of its value: 0.3 for 30%.")
+    ] = None,
     worst_year: Annotated[
         bool, typer.Option("--worst-year", help="Replay the history's worst year.")
     ] = False,
@@ -37,7 +40,9 @@ def whatif(
     segment: Annotated[
         str | None, typer.Option(metavar="NAME=VALUE", help="Shock one segment's loans: industry=Retail.")
     ] = None,
-    add: Annotated[Path | None, typer.Option(metavar="FILE", help="Loans to add: exposure, pd, lgd.")] = None,
+    add: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Loans to add: exposure, pd, and lgd or collateral.")
+    ] = None,
     remove: Annotated[
         list[str] | None,
         typer.Option(metavar="ID", help="A borrower or a loan to remove. It may be repeated."),
@@ -64,6 +69,7 @@ def whatif(
         lgd_plus=lgd_plus,
         correlation_times=correlation_times,
         factor=factor,
+        market_fall=market_fall,
         worst_year=worst_year or None,
         largest_default=largest_default,
         segment=segment_pairs([segment]) if segment else None,

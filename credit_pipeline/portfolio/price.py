@@ -11,6 +11,7 @@ from credit_pipeline.portfolio import proposals
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
 from credit_pipeline.portfolio.whatif import open_book
 from credit_pipeline.settings.project import load_settings
+from credit_pipeline.settings.segments import Haircuts
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.published_month import PublishedMonth
 
@@ -25,7 +26,7 @@ def price(
     month: PublishedMonth,
     *,
     exposure: float,
-    lgd: float,
+    lgd: float | None = None,
     pd: float | None = None,
     borrower: str | None = None,
     segments: Mapping[str, str] | None = None,
@@ -33,10 +34,14 @@ def price(
     annual_sales: float | None = None,
     guaranteed_share: float = 0,
     secured: bool = False,
+    collateral_value: float | None = None,
+    collateral_type: str | None = None,
+    prior_liens: float | None = None,
 ) -> Price:
     """Rates are fractions. The hurdle rate and the costs are those of the project's settings today.
 
     Args:
+        lgd: By default the one that a run would give the loan, from its collateral or its segment.
         pd: For one year. By default that of `borrower`.
         borrower: Its id, if it is in the book already.
         segments: The loan's, such as {"industry": "Retail"}.
@@ -45,19 +50,28 @@ def price(
         raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
     if pd is None and borrower is None:
         raise UsageError("Give --pd, or --borrower for one that is in the book.")
-    for name, value in {"pd": pd or 0, "lgd": lgd, "guaranteed-share": guaranteed_share}.items():
+    for name, value in {"pd": pd or 0, "lgd": lgd or 0, "guaranteed-share": guaranteed_share}.items():
         if not 0 <= value <= 1 or (name == "pd" and value == 1):
             raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
-    for name, value in {"maturity-years": maturity_years or 0, "annual-sales": annual_sales or 0}.items():
+    if collateral_value is None and (collateral_type or prior_liens):
+        raise UsageError("Give --collateral-value too.")
+    if collateral_type not in (None, *Haircuts.model_fields):
+        raise UsageError(f"--collateral-type must be one of {', '.join(Haircuts.model_fields)}.")
+    if lgd is not None and collateral_value is not None:
+        raise UsageError("Give either --lgd or the collateral, from which the LGD would follow.")
+    sizes = {"maturity-years": maturity_years, "annual-sales": annual_sales}
+    sizes |= {"collateral-value": collateral_value, "prior-liens": prior_liens}
+    for name, value in ((name, value or 0) for name, value in sizes.items()):
         if not 0 <= value <= (100 if name == "maturity-years" else 1e14):
             raise UsageError(f"--{name} is {value:g}, which is out of range.")
     loan: dict[str, object] = {
         "exposure": exposure,
-        "lgd": lgd,
         "guaranteed_share": guaranteed_share,
-        "secured": secured,
+        "secured": secured or bool(collateral_value),
     }
     optional = {"borrower_id": borrower, "maturity_years": maturity_years, "annual_sales": annual_sales}
+    optional |= {"lgd": lgd, "collateral_value": collateral_value}
+    optional |= {"collateral_type": collateral_type, "prior_liens": prior_liens}
     loan |= {name: value for name, value in optional.items() if value is not None}
     labels = dict(segments or {})
     with Database() as db:

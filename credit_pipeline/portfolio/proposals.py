@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from pandas import DataFrame
 
 from credit_pipeline.core.duck import literal
@@ -12,6 +13,7 @@ from credit_pipeline.core.errors import UsageError
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.text import counted
 from credit_pipeline.models.capital.given import GivenBook
+from credit_pipeline.portfolio import _proposed_lgd
 from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
 from credit_pipeline.portfolio.pricing import break_even
@@ -19,8 +21,11 @@ from credit_pipeline.portfolio.stored_book import place_correlations
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 
-#: What a file of proposed loans may have beside exposure, pd, lgd, borrower_id and guaranteed_share.
-OPTIONAL = ("maturity_years", "annual_sales", "asset_class", "secured", "correlation")
+#: What a file of proposed loans may have beside exposure, pd, borrower_id and guaranteed_share.
+OPTIONAL = (
+    *("lgd", "collateral_value", "collateral_type", "prior_liens"),
+    *("maturity_years", "annual_sales", "asset_class", "secured", "correlation"),
+)
 
 
 def segment_columns(settings: Settings) -> list[str]:
@@ -48,9 +53,10 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings, *, say_coun
     """A borrower of the book takes the higher of the two PDs.
 
     It keeps its own segments and correlation, even if its loans have just been removed. A new loan is in the
-    segments that it names, or else in its borrower's.
+    segments that it names, or else in its borrower's. With no LGD, it takes the one that a run would give it.
     """
-    given = GivenBook(proposed)
+    lacks_lgd = proposed.reindex(columns=["lgd"]).lgd.isna().to_numpy()
+    given = GivenBook(proposed.assign(lgd=proposed.lgd.mask(lacks_lgd, 0) if "lgd" in proposed else 0.0))
     given.refuse(~given.performing, "pd", "is a default", "Give a PD below 1")
     loans, ids = given.loans, [f"proposed loan {row}" for row in proposed.index]
     borrowers = proposed.borrower_id.astype(str).to_numpy() if "borrower_id" in proposed else ids
@@ -59,10 +65,17 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings, *, say_coun
         in_default = proposed.borrower_id.isin(failed or []).to_numpy()
         given.refuse(in_default, "borrower_id", "is in default", "Remove the row")
     terms = ("exposure", "pd", "lgd", "maturity_years", "annual_sales", "secured", "stated_retail")
+    covers = _proposed_lgd.covers(db, given, settings.lgd)
+    stated = given.numbers("guaranteed_share") if "guaranteed_share" in proposed else np.zeros(len(ids))
+    if denied := settings.exposure.guarantee_denial_rate:
+        what = f"whose guaranteed share is cut by {denied * 100:g}%, for guarantees that are denied"
+        given.count(stated > 0, "loan", what)
+    is_unstated = proposed.reindex(columns=["secured"]).secured.isna().to_numpy()
     rows = DataFrame({name: getattr(loans, name) for name in terms}).assign(
         loan_id=ids,
         borrower_id=borrowers,
-        guaranteed_share=given.numbers("guaranteed_share") if "guaranteed_share" in proposed else 0.0,
+        guaranteed_share=stated * (1 - denied),
+        secured=loans.secured | (is_unstated & covers.secured.to_numpy()),
         correlation=given.numbers("correlation", optional=True).copy(),
     )
     db.load("proposed", rows)
@@ -87,6 +100,13 @@ def add_loans(db: Database, proposed: DataFrame, settings: Settings, *, say_coun
             loans.secured, "secured"
         )
     notes += _place(db, labels, settings)
+    if lacks_lgd.any():
+        wanting = rows[["loan_id", "borrower_id"]].assign(cover_lgd=covers.lgd)[lacks_lgd]
+        found = _proposed_lgd.book_lgds(db, wanting, settings.lgd)
+        lgd = rows.lgd.to_numpy(float, copy=True)
+        lgd[lacks_lgd] = found.lgd
+        db.load("proposed", rows.assign(lgd=lgd))
+        notes += _proposed_lgd.sources_in_words(found)
     asset_class = "CASE stated_retail WHEN 1 THEN 'retail' WHEN 0 THEN 'corporate' END AS asset_class"
     _append(db, "book", f"SELECT * EXCLUDE (guaranteed_share, correlation), {asset_class} FROM proposed")
     _append(db, "exposures", "SELECT loan_id, borrower_id, guaranteed_share FROM proposed")
@@ -111,9 +131,11 @@ def price_loan(
 ) -> DataFrame:
     """The one proposed loan's spread on each headline. Its capital is what it adds to the closed form."""
     [loan] = db.rows("FROM proposed")
-    # The boost's target is a mean over borrowers, which one small loan would move for all the others.
+    # The boost's target and the spread of the PDs are means over borrowers, which one small loan would move
+    # for all the others.
     held = before.settings.correlation.model_copy(update={"boost_target": before.boost_target})
     after = replace(after, settings=before.settings.model_copy(update={"correlation": held}))
+    after = replace(after, outlook=before.outlook and before.outlook.held_at(before.pd))
     old, new = (closed_forms(book, headlines.values()) for book in (before, after))
     published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
     ranked = db.rows("""
@@ -131,6 +153,7 @@ def price_loan(
         )
     priced = DataFrame(rows).assign(
         pd=loan["pd"],
+        lgd=loan["lgd"],
         loss_rate=loan["lgd"] * (1 - loan["guaranteed_share"]),
         expected_loss_rate=loan["pd"] * loan["lgd"] * (1 - loan["guaranteed_share"]),
         default_volatility=swing.default_volatility,

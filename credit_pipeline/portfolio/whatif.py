@@ -10,7 +10,7 @@ from pandas import DataFrame
 from pydantic import ValidationError
 
 from credit_pipeline.core.errors import DataError, UsageError, suggestion
-from credit_pipeline.portfolio import proposals, scenarios
+from credit_pipeline.portfolio import _proposed_lgd, proposals, scenarios
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
 from credit_pipeline.portfolio.stress import reverse_stress
 from credit_pipeline.settings.project import Settings, load_settings
@@ -61,7 +61,7 @@ def whatif(
 
     Args:
         scenario: The name of one in the project's settings.
-        add: Loans to add, with exposure, pd and lgd. A file is read by `read_options`.
+        add: Loans to add, with exposure, pd, and lgd or their collateral. A file is read by `read_options`.
         remove: The ids of borrowers or loans to remove.
         use_up: An amount of capital, to find the shocks that would use it up.
         shocks: Any fields of `Scenario`, such as pd_times=1.5. They replace the named scenario's own.
@@ -95,7 +95,7 @@ def whatif(
 
 def open_book(db: Database, month: PublishedMonth, *more: str) -> Settings:
     """Make views of what a changed book is worked out from, and give the revision's settings."""
-    settings = month.open(db, (*scenarios.TABLES, *more))
+    settings = month.open(db, (*scenarios.TABLES, *_proposed_lgd.TABLES, *more))
     if not db.table("capital").count():
         raise DataError(f"{month.revision.label} has no performing loan, and so no capital.")
     return settings

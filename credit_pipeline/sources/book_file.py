@@ -15,6 +15,7 @@ _TYPES: dict[str, ValueType] = {
     "borrower_id": "text",
     "sector": "text",
     "asset_class": "text",
+    "collateral_type": "text",
     "secured": "boolean",
 }
 _ALWAYS = ("borrower_id", "guaranteed_share")
