@@ -16,6 +16,11 @@ from credit_pipeline.sources.name_dates import date_in_name
         ("Loans February 28, 2024.xlsx", "2024-02-28"),
         ("tape_03-04-2024_01.csv", "None"),
         ("tape_2024-02_2024-03.csv", "None"),
+        ("jul_2024-03.csv", "None"),
+        ("jul_2024-03-28.csv", "2024-03-28"),
+        ("mar_2024-03.csv", "2024-03-31"),
+        ("tape-jul-2024-02.csv", "2024-07-31"),
+        ("tape_jul_2024_02.csv", "2024-07-31"),
         ("grammar 2024.csv", "None"),
     ],
 )

@@ -1,16 +1,18 @@
 """CSV and its relatives: Arrow reads at speed while the rows are regular, and Python from there on."""
 
+import codecs
 import re
 from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.reading._grid import Batch, Grid, Row, batches_of, consecutive
+from credit_pipeline.sources.reading._pages import without_page_titles
 from credit_pipeline.sources.reading._records import OPEN_QUOTE, split_rows, text_lines
 from credit_pipeline.sources.reading._totals import is_total_label
 from credit_pipeline.sources.reading.delivery import Delivery
@@ -51,6 +53,8 @@ def read_delimited(path: Path, delivery: Delivery) -> Grid:
         if aligned := read_aligned(path, delivery, needs_header=layout.delimiter == ","):
             return aligned
         delivery.notes.update(notes)
+    declared = 1 if layout.start > len(codecs.BOM_UTF8) else 0
+    layout = replace(layout, path=without_page_titles(path, layout.header.number + declared, delivery))
     return Grid(layout.header.cells, _batches(layout), laid_out=True, delimited=True)
 
 

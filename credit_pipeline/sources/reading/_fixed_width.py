@@ -7,6 +7,7 @@ from itertools import accumulate, groupby, islice, pairwise
 from pathlib import Path
 
 from credit_pipeline.sources.reading._grid import Grid, Row, batches_of
+from credit_pipeline.sources.reading._pages import without_page_titles
 from credit_pipeline.sources.reading._records import text_lines
 from credit_pipeline.sources.reading.delivery import Delivery
 from credit_pipeline.sources.reading.header import HEAD_ROWS, MOST_TITLE_ROWS, find_header, is_value
@@ -22,6 +23,8 @@ _WIDEST_REPORT = 5_000
 def read_fixed_width(path: Path, delivery: Delivery) -> Grid:
     widths = delivery.options.column_widths
     delivery.check_columns(len(widths))
+    head = list(islice(_lines(path, delivery), HEAD_ROWS + (delivery.options.header_row or 0)))
+    path = without_page_titles(path, _header_line(head, delivery), delivery)
     return _grid(_stated_rows(path, widths, delivery), delivery)
 
 
@@ -33,6 +36,7 @@ def read_aligned(path: Path, delivery: Delivery, *, needs_header: bool) -> Grid 
     header = _header_line(head, delivery)
     if needs_header and (not header or "," in head[header - 1]):
         return None
+    path = without_page_titles(path, header, delivery)
     occupied, lines = _occupied(islice(_lines(path, delivery), header, None))
     cuts = _cuts_under(head[header - 1], occupied, lines) if header else _cuts_between(occupied)
     if not cuts or not lines:

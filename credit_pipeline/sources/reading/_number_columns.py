@@ -131,9 +131,14 @@ class NumberColumns:
         if not first["odd"]:
             evidence = Evidence({mark: first[mark] for mark in _MARKS}, 0, first["numbers"])
             return _Tally(evidence, first["numbers"], is_plain)
+        # Cells like 26.207 may be many, and the tests below cannot tell one from another.
+        is_alike = matches("cell", r"[1-9]\d{0,2}\.\d\d[1-9]")
+        forms = (
+            f"(SELECT CASE WHEN {is_alike} THEN '1.111' ELSE cell END AS cell, sound, count(*) AS cells "
+            f"FROM {column} WHERE NOT {simple} GROUP BY 1, 2)"
+        )
         odd = self.survey.count(
-            f"(SELECT cell, sound, sound AND {_READS['.']} AS point, sound AND {_READS[',']} AS comma "
-            f"FROM {column} WHERE NOT {simple})",
+            f"(SELECT *, sound AND {_READS['.']} AS point, sound AND {_READS[',']} AS comma FROM {forms})",
             {
                 ".": "point AND NOT comma",
                 ",": "comma AND NOT point",
@@ -145,6 +150,7 @@ class NumberColumns:
                 "filled": f"sound AND (point OR comma OR NOT {is_missing_word('cell')})",
                 **{f"plain {mark}": matches("cell", plain_pattern(kind, mark)) for mark in _MARKS},
             },
+            weight="cells",
         )
         evidence = Evidence(
             votes={mark: first[mark] + odd[mark] for mark in _MARKS},

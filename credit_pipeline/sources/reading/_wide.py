@@ -15,6 +15,7 @@ from credit_pipeline.sources.reading._grid import Grid
 from credit_pipeline.sources.reading.delivery import ROWS_PER_COLUMN, Delivery, first_few, shown
 from credit_pipeline.sources.reading.header import (
     FIRM_LABELS,
+    column_of_dates,
     is_period,
     normal_name,
     tidy_name,
@@ -103,14 +104,14 @@ def lengthen(grid: Grid, stored: Mapping[int, str], path: Path, delivery: Delive
 def _columns_across(
     levels: Sequence[Sequence[str]], stored: Mapping[int, str], delivery: Delivery
 ) -> list[_Across]:
-    wide = delivery.options.wide
+    wide, top = delivery.options.wide, delivery.top
+    below = [row for row in top.rows if row.number >= (top.header or 0) + delivery.options.header_rows]
+    dates = (wide != "periods" and column_of_dates(below, max(stored) + 1)) or min(stored)
 
     def fits(name: str, position: int) -> bool:
         if wide == "periods":
             return is_period(name)
-        return position > min(stored) and bool(
-            re.fullmatch("[A-Za-z]{3}", name) if wide == "currencies" else name
-        )
+        return position != dates and bool(re.fullmatch("[A-Za-z]{3}", name) if wide == "currencies" else name)
 
     def rank(depth: int) -> tuple[bool, int, int]:
         says_so = wide == "names" and normal_name(levels[depth][0]) in FIRM_LABELS
@@ -130,7 +131,7 @@ def _columns_across(
         )
     # A slip in one header would drop that period's figures with no word.
     first = across[0].position
-    odd = [levels[depth][i] for i in stored if i > first and not fits(levels[depth][i], i)]
+    odd = [levels[depth][i] for i in stored if i > first and i != dates and not fits(levels[depth][i], i)]
     if odd and wide != "names":
         listed = first_few([f'"{shown(name)}"' for name in odd], 5)
         delivery.note("wide_columns_left", f"These columns are not {wide}, so they give no rows: {listed}.")

@@ -10,6 +10,7 @@ from credit_pipeline.sources.reading.cells import Cells
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.reading.header import (
     FIRM_LABELS,
+    column_of_dates,
     filled,
     is_period,
     is_value,
@@ -144,13 +145,16 @@ def _names_figures(cells: Sequence[str]) -> bool:
 
 
 def _currencies_across(header: Row, below: Sequence[Row]) -> Form | None:
-    names = {position: cell.strip().upper() for position, cell in enumerate(header.cells) if position}
+    dates = column_of_dates(below, len(header.cells))
+    if dates is None:
+        return None
+    names = {
+        position: cell.strip().upper() for position, cell in enumerate(header.cells) if position != dates
+    }
     codes = [name for name in names.values() if re.fullmatch("[A-Z]{3}", name)]
     known = sum(bool(_CURRENCIES.fullmatch(code)) for code in codes)
     has_other_figures = any(name not in codes and _holds_values(below, i) for i, name in names.items())
-    days = _column(below, 0)
-    is_dated = 2 * sum(is_period(day) or bool(re.fullmatch(r"[34]\d{4}", day)) for day in days) > len(days)
-    if not codes or has_other_figures or 2 * known < len(codes) or not is_dated:
+    if not codes or has_other_figures or 2 * known < len(codes):
         return None
     return Form({"wide": "currencies"}, "The currencies run across the columns. Each rate is read as a row.")
 

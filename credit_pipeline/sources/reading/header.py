@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 from credit_pipeline.core.text import on_one_line
 from credit_pipeline.sources.reading._grid import Row
@@ -49,6 +50,26 @@ def row_of_periods(rows: Sequence[Row]) -> Row | None:
     """The first of the rows at the top that has the most periods beside its first cell."""
     counts = [sum(map(is_period, row.cells[1:])) for row in rows[:MOST_TITLE_ROWS]]
     return rows[counts.index(max(counts))] if any(counts) else None
+
+
+def column_of_dates(rows: Sequence[Row], width: int) -> int | None:
+    """Its place in a table of rates. Years and Excel's days look like rates, so they come last."""
+
+    def holds(position: int, fits: Callable[[str], object]) -> bool:
+        cells = [
+            cell for row in rows for each in row.cells[position : position + 1] if (cell := each.strip())
+        ]
+        return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
+
+    written = (
+        i for i in range(width) if holds(i, lambda cell: is_period(cell) and len(cell) > len("2024.0"))
+    )
+    bare = (
+        i
+        for i in (0, width - 1)
+        if holds(i, lambda cell: is_period(cell) or re.fullmatch(r"[34]\d{4}", cell))
+    )
+    return next(chain(written, bare), None)
 
 
 def filled(row: Row) -> list[str]:
