@@ -19,6 +19,7 @@ BENCHMARKS = {
     "score": "score",
     "query": "query",
     "ingest": "ingest",
+    "collateral": "collateral",
     "joint": "joint",
     "capital": "capital",
     "pd": "pd",

@@ -13,6 +13,7 @@ ORDER = [
     "score",
     "query",
     "ingest",
+    "collateral",
     "joint",
     "capital",
     "pd",
