@@ -12,6 +12,7 @@ from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 _USUAL_RATE = 0.05
+_MOST_OF_OWN_PART = 1.25  # interest and fees may be charged off too
 
 
 def make_workouts(db: Database, settings: LgdSettings, month: Month, notes: Notes) -> Table:
@@ -86,5 +87,11 @@ def _note_workouts(table: Table, notes: Notes) -> None:
         )
     why = "closed with no known loss, and so taken to have lost as much as the other closed ones"
     notes.count("closed_loss_estimated", count("outcome = 'unknown'"), "default", why, warning=True)
+    why = (
+        "with far more charged off than the part that was not guaranteed, which raises the LGD. Unless the "
+        "guarantee was denied, the losses are of the whole loan: set losses to gross in the source's contract"
+    )
+    beyond = count(f"exposure < exposure_at_default AND charge_offs > {_MOST_OF_OWN_PART} * exposure")
+    notes.count("net_loss_above_own_part", beyond, "default", why, warning=True)
     why = f"with no interest rate, so discounted at {_USUAL_RATE:.0%}. lgd.discount_rate states another"
     notes.count("usual_discount_rate", count("own_rate IS NULL"), "workout", why)

@@ -14,7 +14,8 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.project import open_project
 from credit_pipeline.settings.project import load_settings
 from credit_pipeline.sources.adding.added import Added
-from credit_pipeline.sources.adding.needs import warnings_on
+from credit_pipeline.sources.adding.needs import draft_names, warnings_on
+from credit_pipeline.sources.adding.questions import either
 from credit_pipeline.sources.adding.run_questions import ask_for_the_run
 from credit_pipeline.sources.adding.suited_settings import misfits
 from credit_pipeline.sources.adding.summary import added_lines, warning_lines
@@ -83,6 +84,10 @@ def _next_step(project: Project, added: Sequence[Added], user: Terminal | None, 
         if months:
             span = f"backfill {months[0]} {months[-1]}" if len(months) > 1 else f"run --month {months[0]}"
             return f"credit-pipeline {span}"
+    if waiting := draft_names(project):
+        check = f"credit-pipeline source check {waiting[0]}"
+        are = "are still drafts" if len(waiting) > 1 else "is still a draft"
+        return f"{either(waiting, 'and')} {are}. Use `source answer`, or decide, then {check}"
     if not contract_paths(project):
         return "credit-pipeline source add FILE"
     return f"{'see to that, then ' if has_warnings else ''}credit-pipeline run"

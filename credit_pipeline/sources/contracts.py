@@ -33,7 +33,15 @@ from credit_pipeline.sources.postgres import Postgres
 from credit_pipeline.sources.reading.header import normal_name
 from credit_pipeline.sources.reading.options import ReadOptions
 from credit_pipeline.sources.rules import Rule, TableRule, compile_rules, expression
-from credit_pipeline.sources.terms import ALWAYS, FILE_NAME, UNDATED, ColumnTerms, Terms
+from credit_pipeline.sources.terms import (
+    ALWAYS,
+    BY_PRODUCT,
+    COLLATERAL_CODE,
+    FILE_NAME,
+    UNDATED,
+    ColumnTerms,
+    Terms,
+)
 
 NAME_PATTERN = r"[a-z][a-z0-9_]{0,59}"
 _NAME_RULE = "lower-case letters, digits and underscores, starting with a letter"
@@ -60,10 +68,6 @@ class SourceContract:
     rules: tuple[Rule, ...]
     table_rules: tuple[TableRule, ...]
     is_past: bool = False  # a revision's own copy, whose deliveries' dates were settled when it was published
-
-    @property
-    def postgres(self) -> DatabaseTable | None:
-        return self.database
 
     @property
     def asset(self) -> str:
@@ -349,6 +353,11 @@ def _dated_by_file(fields: dict[str, Field], terms: Terms) -> tuple[dict[str, Fi
 def _require_join(kind: Kind, fields: dict[str, Field], terms: Terms, label: str) -> None:
     if terms.joins_on and not kind.is_joined_by_code:
         raise DataError(f"{label}: joins_on is for a lookup or for ledger totals. Remove it.")
+    if terms.types_by_product and (kind.name != "collateral" or COLLATERAL_CODE not in fields):
+        raise DataError(
+            f"{label}: types_by_product is for a source of collateral with the helper {COLLATERAL_CODE}, "
+            f"where a code stands for {BY_PRODUCT}. Add that, or remove the term."
+        )
     if kind.is_register:
         taken = {column.name for column in table_contracts()["loans"].columns} - _LABELS_OF_LOANS
         if clash := sorted(name for name, field in fields.items() if field.attribute and name in taken):

@@ -16,6 +16,21 @@ FILE_NAME = "file_name"
 UNDATED = "undated"
 UNDATED_DAY = date(1900, 1, 31)
 ALWAYS = f"DATE '{UNDATED_DAY}'"
+#: The helper that holds a lender's codes of collateral, and what one stands for if it may be any property.
+COLLATERAL_CODE, BY_PRODUCT = "collateral_type_code", "by_product"
+#: The helper that marks the postings which take back another.
+IS_REVERSAL = "is_reversal"
+
+CollateralType = Literal[
+    "cash",
+    "residential",
+    "commercial",
+    "income_producing",
+    "development",
+    "receivables",
+    "equipment",
+    "other",
+]
 
 
 class Threshold(Section):
@@ -122,6 +137,10 @@ class Terms(Section):
     joins_on: str | None = Field(
         default=None,
         description="The column of the loans that holds a lookup's key, or the segment of a ledger total.",
+    )
+    types_by_product: dict[str, CollateralType] = Field(
+        default={},
+        description="For collateral whose code stands for by_product: its type, by its loan's product.",
     )
     negative_postings: tuple[Literal["charge_off", "recovery", "cost"], ...] | None = Field(
         default=None,

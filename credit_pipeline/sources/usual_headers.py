@@ -166,7 +166,7 @@ POSTINGS = {
     "posting_id": "posting number, id, journal number, voucher number",
 }
 LEDGER_TOTALS = {
-    "as_of_date": LOANS["as_of_date"] + ", date, ledger date, effective date",
+    "as_of_date": LOANS["as_of_date"] + ", date, period end, period ending, ledger date, effective date",
     "balance": "ledger balance, ledger total, ledger amount, total, control total, total loans, "
     "end balance, ending balance, closing balance",
     "account": "ledger account, ledger account number, ledger code, ledger number, account number",

@@ -2,6 +2,7 @@
 
 import pytest
 
+from credit_pipeline.core.errors import DataError
 from support import Built, write_snapshots, write_source
 
 CHECK = "side_files_match_loans"
@@ -48,6 +49,27 @@ def test_files_that_are_cut_short_count_the_open_loans_that_they_lack(bank):
     assert Built(bank, "2024-03", "source_references").failed[CHECK] is False
 
 
+@pytest.mark.parametrize(("last", "finding"), [("", "lacks 10 items of collateral"), ("Y", None)])
+def test_items_that_vanish_are_counted_unless_the_file_shows_them_released(bank, last, finding):
+    def items(mark):
+        rows = ["collateral_id,loan_id,collateral_type,collateral_value,released"]
+        rows += [f"K{n},L{n},equipment,40,{mark if mark and n < 6 else 'N'}" for n in range(58)]
+        return "\n".join([*rows, *(f"P{n},L{n},commercial,20,{mark}" for n in range(10) if mark)])
+
+    rule = {"name": "in_force", "type": "custom", "engine": "credit-pipeline"}
+    write_source(
+        bank,
+        "items",
+        "collateral",
+        {"2024-02.csv": items("N"), "2024-03.csv": items(last)},
+        properties={"released": {"logicalType": "boolean", "tags": ["helper"]}},
+        quality=[rule | {"implementation": {"holds": "NOT released", "action": "exclude"}}],
+        delivery="period",
+    )
+    check = Built(bank, "2024-03", "source_references").checks[CHECK]
+    assert check.passed if finding is None else check.blocking and finding in check.message
+
+
 @pytest.mark.parametrize(
     ("later", "loss", "is_warned"),
     [
@@ -66,6 +88,13 @@ def test_a_back_history_and_the_next_file_add_up(bank, later, loss, is_warned):
     assert built.rows("SELECT loss FROM defaults") == [(loss,)]
     assert ("that a later file lacks" in built.notes) == is_warned
     assert not built.failed
+
+
+def test_a_journal_with_both_sides_of_each_entry_stops_the_run(bank):
+    rows = (f"L{n},2024-02-10,charge_off,{amount}" for n in range(3) for amount in (40, -40))
+    write_source(bank, "ledger", "postings", {"2024-03.csv": "\n".join([HEADER, *rows])})
+    with pytest.raises(DataError, match="3 of 3 loans are wholly reversed"):
+        Built(bank, "2024-03", "defaults")
 
 
 @pytest.mark.parametrize("as_of_from", ["file_name", "posting_date"])

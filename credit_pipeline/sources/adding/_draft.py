@@ -1,8 +1,10 @@
 """A contract for files in no public layout. What they cannot say is asked, or else left open in it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from credit_pipeline.core.text import counted
+from credit_pipeline.sources.adding._draft_accounts import draft_accounts
 from credit_pipeline.sources.adding._draft_codes import draft_codes
 from credit_pipeline.sources.adding._draft_columns import draft_columns
 from credit_pipeline.sources.adding._draft_defaults import draft_arrears, draft_defaults
@@ -61,7 +63,9 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
         found = recognise_kind(sample, around, kind)
     else:
         first = found.mappings[0]
-        interview.introduction = lambda: _introduction(name, sample, first, f"{first.kind.name}.")
+        interview.introduction = lambda: _introduction(
+            name, sample, first, f"{_KINDS.get(first.kind.name, first.kind.name)}."
+        )
 
     mapping = found.mappings[0]
     outline = Outline(name, mapping.kind, sample.cells.format, interview)
@@ -79,11 +83,13 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
         draft_defaults(outline, mapping, sample, evidence)
         draft_arrears(outline, mapping, sample)
     outline.settle()
-    draft_codes(outline, mapping, sample)
+    draft_codes(outline, mapping, sample, around)
     if mapping.kind.name == "postings":
         draft_reversals(outline, mapping, sample, evidence)
     if mapping.kind.name == "collateral":
-        draft_pledges(outline, mapping, sample)
+        draft_pledges(outline, mapping, sample, evidence)
+    if mapping.kind.name == "ledger_totals":
+        draft_accounts(outline, sample)
     draft_unread(outline, sample)
     draft_terms(outline, mapping, evidence, sample)
     outline.settle()
@@ -130,7 +136,10 @@ def _introduction(name: str, sample: Sample, mapping: Mapping | None, what: str)
     first, last = sample.requests[0].label, sample.requests[-1].label
     files = first if first == last else f"{counted(len(sample.requests), 'file')}, {first} to {last}"
     yield f"\n{name} ({files}): {what}", "bold"
-    yield from columns_table(_uses(mapping, sample, None))
+    uses = _uses(mapping, sample, None)
+    yield from columns_table([replace(each, use=each.use.replace("_", " ") or "?") for each in uses])
+    if not all(each.use for each in uses):
+        yield "  A column with ? has no place yet. The last table shows what became of each.", "dim"
 
 
 def _uses(mapping: Mapping | None, sample: Sample, outline: Outline | None) -> tuple[ColumnUse, ...]:

@@ -45,9 +45,9 @@ def _losses(outline: Outline, mapping: Mapping) -> None:
         )
     else:
         outline.terms["losses"] = Question(
-            "Some loans are guaranteed. Are the charge-offs your own loss, after the guarantor pays?",
+            "Some loans are guaranteed. Are the charge-offs your own part alone, without the guarantor's?",
             "net",
-            {"net": "Yes, only our own part", "gross": "No, the whole loan's loss"},
+            {"net": "Yes, only our own part", "gross": "No, the whole loan's loss is charged off"},
         )
 
 

@@ -3,13 +3,17 @@
 import re
 
 from credit_pipeline.core.duck import literal
+from credit_pipeline.core.text import counted
+from credit_pipeline.sources.adding._draft_codes import REVERSES, descriptions
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._header_words import readings, split_words
-from credit_pipeline.sources.adding._outline import REVERSAL, Outline, Property, is_among
+from credit_pipeline.sources.adding._outline import REVERSAL, Exclusion, Outline, Property, is_among
 from credit_pipeline.sources.adding._profile import Profile
 from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
 from credit_pipeline.sources.adding.questions import Question
+from credit_pipeline.sources.reading.delivery import shown
+from credit_pipeline.sources.terms import IS_REVERSAL
 
 _DEBITS = ("D", "DR", "DB", "DEBIT", "DÉBIT", "S", "SOLL", "DEBE", "DARE")
 _CREDITS = ("C", "CR", "CREDIT", "CRÉDIT", "H", "HABEN", "HABER", "AVERE")
@@ -22,22 +26,47 @@ _AMOUNTS = {
     "debit": r"debit|\bd[rb]\b|soll|\bdebe\b|\bdare\b",
     "credit": r"credit|\bcr\b|habe[nr]|avere",
 }
+_OF_INTEREST = r"\b(int|interest|zins\w*|fees?|late|accrued)\b"
+_CANCELS = r"\b(void|cancel|delet|reject|annul)"
+_MOST_ACCOUNTS = 12
 _NOT_A_POSTING = r"\b(net|ytd|mtd|ltd|total|cum\w*|bal\w*|date|dt|id|no|nbr|num\w*|acct|account|cent\w+)\b"
+
+
+def _amount_columns(sample: Sample) -> tuple[dict[str, Profile], list[Profile]]:
+    """The column for each helper, and those of interest and fees."""
+    found: dict[str, Profile] = {}
+    of_interest = []
+    for profile in sorted(sample.profiles, key=lambda each: "prin" not in _words(each)):
+        words = _words(profile)
+        if (profile.numbers or not profile.filled) and not re.search(_NOT_A_POSTING, words):
+            name = next((name for name, pattern in _AMOUNTS.items() if re.search(pattern, words)), "")
+            if (
+                name in ("charged_off", "recovered")
+                and re.search(_OF_INTEREST, words)
+                and "prin" not in words
+            ):
+                of_interest.append(profile)
+            else:
+                found.setdefault(name, profile)
+    return found, of_interest
+
+
+def has_amounts_by_type(sample: Sample) -> bool:
+    return {"charged_off", "recovered"} <= _amount_columns(sample)[0].keys()
 
 
 def draft_amount_columns(outline: Outline, mapping: Mapping, sample: Sample) -> Mapping:
     """Debits beside credits, or charge-offs beside recoveries. Returns the mapping without them."""
-    found: dict[str, Profile] = {}
-    for profile in sample.profiles:
-        words = _words(profile)
-        if (profile.numbers or not profile.filled) and not re.search(_NOT_A_POSTING, words):
-            name = next((name for name, pattern in _AMOUNTS.items() if re.search(pattern, words)), "")
-            found.setdefault(name, profile)
-    is_by_type = {"charged_off", "recovered"} <= found.keys()
+    found, of_interest = _amount_columns(sample)
+    is_by_type = has_amounts_by_type(sample)
     names = ("charged_off", "recovered", "spent") if is_by_type else ("debit", "credit")
     if not (is_by_type or {*names} <= found.keys()):
         return mapping
     columns = {name: found[name] for name in names if name in found}
+    for profile in of_interest:
+        mapping = mapping.with_column("amount", profile).with_column("amount", None)
+        outline.asked.add(profile.header)
+        outline.assumed.append(f"{profile.named} is left out, since a loss is of principal.")
     net = ""
     for name, profile in columns.items():
         outline.add(Property(name, profile.header, helper_type="number"))
@@ -62,40 +91,113 @@ def draft_amount_columns(outline: Outline, mapping: Mapping, sample: Sample) -> 
 
 
 def draft_reversals(outline: Outline, mapping: Mapping, sample: Sample, evidence: Evidence) -> None:
-    """Gives a reversal the opposite sign to the postings of its type."""
-    if "amount" not in mapping.matches or _draft_side(outline, sample):
+    """Marks the reversals, which a run then gives their sign, and leaves out what was cancelled."""
+    if "amount" not in outline.properties or "posting_type" not in outline.properties:
         return
-    helper = outline.properties.get("posting_type_code")
-    codes = {
-        code: (word.likely or "") if isinstance(word, Question) else word
-        for code, word in (helper.codes if helper else outline.properties["posting_type"].codes).items()
-    }
-    reversals = [f"ends_with(posting_type_code, {literal(REVERSAL)})"] if helper else []
-    if flag := next(filter(_is_reversal_flag, outline.unread(sample)), None):
-        outline.add(Property("is_reversal", flag.header, helper_type="boolean"))
-        outline.uses[flag.header] = "is_reversal"
-        reversals.append("is_reversal")
-    if not reversals:
-        return
-    turned = set()
-    for code in evidence.commonest("posting_type", 500):
-        word = codes.get(code, code.lower())
-        if evidence.value(f"sum(amount) FILTER (posting_type = {literal(code)}) < 0"):
-            turned.add(word)
-    with_minus = tuple(sorted(word for word in turned if word and not word.endswith(REVERSAL)))
-    sign = f"if({is_among('posting_type', with_minus)}, 1, -1) * " if with_minus else "-"
-    amount = outline.properties["amount"]
-    amount.logic = f"if({' OR '.join(reversals)}, {sign}abs(amount), amount)"
-    if flag:
-        amount.logic = Question(
-            f"What is a row that {flag.named} marks?",
-            None if "reversed" in _words(flag) else amount.logic,
-            {
-                amount.logic: "A reversal, to be taken off an earlier posting",
-                "if(is_reversal, 0, amount)": "A posting that was cancelled, and counts for nothing",
-            },
+    is_one_column = "amount" in mapping.matches
+    has_side = _draft_side(outline, sample) if is_one_column else "debit" in outline.properties
+    if _has_both_sides(evidence, has_side=has_side):
+        _draft_one_side(outline, sample)
+    reversals = _draft_marks(outline, mapping, sample, may_reverse=not has_side)
+    if "posting_type_code" in outline.properties:
+        reversals.append(f"ends_with(posting_type_code, {literal(REVERSAL)})")
+    if reversals and not has_side:
+        about = "Such a row takes back a posting of its type, whatever its sign."
+        outline.add(Property(IS_REVERSAL, logic=" OR ".join(reversals), helper_type="boolean", about=about))
+
+
+def _has_both_sides(evidence: Evidence, *, has_side: bool) -> bool:
+    """Whether the file is a journal, in which each entry comes once as a debit and once as a credit."""
+    rows, entries, net = evidence.value(
+        "(count(*), count(DISTINCT (file, loan_id, posting_date, posting_type, abs(amount))), sum(amount))"
+    )
+    return 2 < 2 * entries <= rows and (has_side or net == 0)
+
+
+def _draft_one_side(outline: Outline, sample: Sample) -> None:
+    """The allowance is on one side of every entry, and its sign tells a reversal too."""
+    accounts = (
+        each
+        for each in sample.profiles
+        if 1 < each.distinct <= _MOST_ACCOUNTS
+        and re.search(r"\b(g ?l|ledger|account|acct|konto)", _words(each))
+    )
+    column = next((each for each in accounts if each.header not in outline.headers), None)
+    text = "Each entry seems to be here twice, as a debit and as a credit."
+    if column:
+        outline.add(Property("account", column.header, helper_type="string"))
+        outline.uses[column.header] = "account"
+        choices = {f"account = {literal(name)}": f"Only the account {shown(name)}" for name in column.values}
+        halves = (
+            each
+            for each, rows in zip(choices, column.values.values(), strict=True)
+            if 2 * rows == column.filled
         )
-    outline.add(amount)
+        question = Question(
+            f"{text} Which rows count?", next(halves, None), choices | {"true": "All of them"}
+        )
+    else:
+        stated = "coalesce(debit, 0) <> 0" if "debit" in outline.properties else "amount > 0"
+        question = Question(
+            f"{text} Which rows count?", None, {stated: "Only the debits", "true": "All of them"}
+        )
+    outline.add(Property("is_counted", logic=question, helper_type="boolean"))
+    outline.exclusions.append(
+        Exclusion("is_one_side", "is the other side of an entry", "is_counted", "is_counted")
+    )
+
+
+def _draft_marks(outline: Outline, mapping: Mapping, sample: Sample, *, may_reverse: bool) -> list[str]:
+    """Asks about each flag, status or memo that marks rows. Gives SQL for those that are reversals."""
+    coded = mapping.matches.get("posting_type")
+    described = set(descriptions(coded.profile, sample).values()) if coded else set()
+    reversals = []
+    for profile in outline.unread(sample):
+        name = f"mark_{len(reversals) + 1}"
+        if not (found := _mark(name, profile)) or described == {*profile.values}:
+            continue
+        helper_type, test, text, words = found
+        meanings = {"reversal": "A reversal, to be taken off an earlier posting"} if may_reverse else {}
+        meanings["cancelled"] = "A posting that was cancelled, and counts for nothing"
+        choices = {f"CASE WHEN {test} THEN '{word}' END": label for word, label in meanings.items()}
+        # A row that is "reversed" may be the first posting, or the one that takes it back.
+        likely = None if re.search(rf"reversed|{_CANCELS}", words) or not may_reverse else next(iter(choices))
+        likely = list(choices)[-1] if re.search(_CANCELS, words) else likely
+        choices["NULL"] = "A posting like any other" if may_reverse else "One that counts, on its own side"
+        outline.add(Property(name, profile.header, helper_type=helper_type))
+        outline.add(Property(f"{name}_means", logic=Question(text, likely, choices), helper_type="string"))
+        outline.uses[profile.header] = "reversal?"
+        holds = f"{name}_means <> 'cancelled'"
+        outline.exclusions.append(
+            Exclusion(f"{name}_is_no_cancellation", "shows a cancellation", name, holds)
+        )
+        reversals.append(f"{name}_means = 'reversal'")
+    return reversals
+
+
+def _mark(name: str, profile: Profile) -> tuple[str, str, str, str] | None:
+    """The helper's type, SQL for the rows that the column marks, the question, and the words that tell."""
+    header, text = _words(profile), f"What is a row that {profile.named} marks?"
+    if re.search(f"{REVERSES}|{_CANCELS}", header) and not re.search(r"\b(date|dt|by|reason)\b", header):
+        if profile.looks == "yes or no":
+            return "boolean", name, text, header
+        if profile.looks == "nothing" or (
+            profile.looks == "text" and profile.distinct == 1 and profile.empty_share
+        ):
+            return "string", f"lower({name}) NOT IN ('n', 'no', '0', 'false')", text, header
+    pattern = f"{REVERSES}|{_CANCELS}"
+    marked = {value: rows for value, rows in profile.values.items() if re.search(pattern, value.lower())}
+    is_status = any("status" in words for words in readings(profile.header))
+    if (
+        profile.looks != "text"
+        or not marked
+        or (not is_status and re.search("name|borrower|customer", header))
+    ):
+        return None
+    first = next(iter(marked))
+    rows = counted(sum(marked.values()), "row")
+    text = f'{profile.named} has words like "{shown(first, 40)}" on {rows}. What is such a row?'
+    return "string", f"regexp_matches(lower({name}), {literal(pattern)})", text, first.lower()
 
 
 def _draft_side(outline: Outline, sample: Sample) -> bool:
@@ -113,11 +215,6 @@ def _draft_side(outline: Outline, sample: Sample) -> bool:
             )
             return True
     return False
-
-
-def _is_reversal_flag(profile: Profile) -> bool:
-    is_named = any("reversal" in words for words in readings(profile.header))
-    return profile.looks == "yes or no" and (is_named or "rev" in split_words(profile.header))
 
 
 def _has_minuses(profile: Profile) -> bool:

@@ -176,7 +176,9 @@ def _delivery(outline: Outline, mapping: Mapping, evidence: Evidence, sample: Sa
         if not kind.is_register and len(sample.requests) == 1:
             outline.assumed.append(f"delivery: each file {meaning}.")
     else:
-        takes_increments = not is_monthly and kind.id_column in (None, *outline.properties)
+        takes_increments = kind.only_grows or (
+            not is_monthly and kind.id_column in (None, *outline.properties)
+        )
         choices = {
             name: label for name, label in _DELIVERIES.items() if takes_increments or name != "increment"
         }
@@ -227,16 +229,20 @@ def _early_snapshots(outline: Outline, evidence: Evidence, requests: list[Reques
     if day := early_date(days or filter(None, (request.day for request in requests))):
         # In a file of many months, the 1st is as often just the month's label.
         is_one_month = all(first == last for first, last in evidence.spans("as_of_date"))
-        month = Month.of(day)
-        outline.terms["early_snapshots"] = Question(
-            f"A snapshot dated {day} is usually the book at the end of {month.plus(-1).in_words}. Which "
-            "month does it stand for?",
-            "month_before" if is_one_month else None,
-            {
-                "month_before": f"The end of {month.plus(-1).in_words}",
-                "same_month": f"The end of {month.in_words}",
-            },
-        )
+        outline.terms["early_snapshots"] = question_on_early_day(day, is_one_month=is_one_month)
+
+
+def question_on_early_day(day: date, *, is_one_month: bool = True) -> Question:
+    month = Month.of(day)
+    return Question(
+        f"A snapshot dated {day} is usually the book at the end of {month.plus(-1).in_words}. Which "
+        "month does it stand for?",
+        "month_before" if is_one_month else None,
+        {
+            "month_before": f"The end of {month.plus(-1).in_words}",
+            "same_month": f"The end of {month.in_words}",
+        },
+    )
 
 
 def _history(outline: Outline, mapping: Mapping, evidence: Evidence, request: Request, files: int) -> None:

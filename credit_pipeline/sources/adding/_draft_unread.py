@@ -35,26 +35,42 @@ _WEIGHTY_WORDS = {
     },
     "collateral": {r"\blien.* (amt|amount|bal)|\b(mtg|mortgage) bal|encumb": "a prior lien"},
 }
+_OF_LIENS = r"lien|encumb|(senior|superior|other) (debt|mtg|mortgage)"
 _LATER = "later"
 
 
 def draft_unread(outline: Outline, sample: Sample) -> None:
     unread = outline.unread(sample)
-    weighty = {p.header: (p, what) for p in unread if (what := _looks_like(p, outline.kind.name))}
+    if (
+        outline.kind.is_book
+        and "collateral_value" in outline.properties
+        and "prior_liens" not in outline.properties
+    ):
+        liens = (each.header for each in unread if re.search(_OF_LIENS, " ".join(split_words(each.header))))
+        outline.doubtful |= dict.fromkeys(liens, "a lien on the collateral")
+    weighty = {
+        p.header: (p, what)
+        for p in unread
+        if (what := _looks_like(p, outline.kind.name) or outline.doubtful.get(p.header))
+    }
     declined = [p.header for p in sample.profiles if p.header in outline.asked - outline.headers]
     if weighty and "ignored_columns" not in sample.request.properties:
         listed = either((f"{p.with_examples} looks like {what}" for p, what in weighty.values()), "and")
         them, headers = "them" if len(weighty) > 1 else "it", flow([*declined, *weighty])
+        # A column that would change a loss or a cover outright is not given up by pressing Enter.
+        is_harmless = outline.kind.describes_borrowers and outline.doubtful.keys().isdisjoint(weighty)
         question = Question(
             f"{listed}. I have no place for {them}. May the figures do without {them}?",
-            headers,
+            headers if is_harmless else None,
             {headers: "Yes", _LATER: f"No, I will map {them} in the contract"},
-            advice="If not, add a property that uses each, and list only the others here.",
+            advice=f"If so, write {headers}. If not, add a property for each, and list only the others.",
         )
         if outline.interview.answer("unread", question) == headers:
             outline.terms["ignored_columns"] = [*declined, *weighty]
         else:
-            outline.terms["ignored_columns"] = Question(question.text, headers, advice=question.advice)
+            outline.terms["ignored_columns"] = Question(
+                question.text, question.likely, advice=question.advice
+            )
     elif declined:
         outline.terms["ignored_columns"] = declined
     for profile in unread if outline.kind.describes_borrowers else ():

@@ -26,6 +26,10 @@ _ADVICE = {
     "decimal_mark": 'Write "." or "," for the mark before the decimals, with its quotes.',
 }
 _HERE = "this contract"
+_NO_DATE = (
+    r"((0?[01][-/.]){2}(1900|1753|0000)|(1900|1753|0000)([-/.]0?[01]){2}"
+    r"|1899.12.3[01]|(12.3[01]|3[01].12).1899)([ T][0:.]+)?"
+)
 
 
 class Evidence:
@@ -41,7 +45,18 @@ class Evidence:
         # A later file may have too few dates to show their order.
         if len(sample.date_orders) == 1 and not (self._options.date_order or mapping.is_own):
             outline.terms["date_order"] = min(sample.date_orders)
+        self._declare_no_dates()
         self.follow(mapping)
+
+    def _declare_no_dates(self) -> None:
+        """No loan has a day in 1900, but some systems write that for none."""
+        cells = (cell for each in self._sample.profiles if each.looks == "dates" for cell in each.values)
+        never = r"|.*\b9999\b.*" if self._outline.kind.name == "collateral" else ""  # as a day of release
+        found = sorted({cell for cell in cells if re.fullmatch(_NO_DATE + never, cell)})
+        if found and "missing_values" not in self._sample.request.properties:
+            self._outline.terms["missing_values"] = found
+            self._outline.assumed.append(f"{either(found, 'and')} stands for no date.")
+            self._options = self._options.model_copy(update={"missing_values": tuple(found)})
 
     def _parsers(self, wanted: dict[str, tuple[str, ValueType]], period: str | None) -> dict[str, Parser]:
         while True:
@@ -89,7 +104,11 @@ class Evidence:
     def _settle(self, option: str, reason: str) -> str:
         outline, orders = self._outline, self._around.date_orders
         likely = min(orders) if option == "date_order" and len(orders) == 1 else None
-        question = Question(f"{reason} Which is it?", likely, _READING[option], advice=_ADVICE[option])
+        ends_in_year = re.search(r'"\d\d?\D\d\d?\D\d{4}', reason)
+        choices = {
+            each: label for each, label in _READING[option].items() if not (ends_in_year and each == "ymd")
+        }
+        question = Question(f"{reason} Which is it?", likely, choices, advice=_ADVICE[option])
         answer = outline.interview.answer(option, question)
         outline.terms[option] = answer or question
         return answer or likely or next(iter(_READING[option]))

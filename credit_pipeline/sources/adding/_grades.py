@@ -3,29 +3,15 @@
 import re
 from collections.abc import Mapping
 
-_LETTERS = ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c", "d")
-_SCALES = (
-    [letters + notch for letters in (*_LETTERS, "e", "f", "g", "h") for notch in ("+", "", "-")],
-    [
-        letters + notch
-        for letters in ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", "c")
-        for notch in ("", *"123")
-    ],
-    [
-        *("excellent", "strong", "good", "satisfactory", "acceptable", "pass", "pass/watch", "watch"),
-        *("special mention", "oaem", "weak", "substandard", "doubtful", "loss", "default"),
-    ],
-    ["very low", "low", "medium", "moderate", "high", "very high"],
-)
-_UNRATED = {"nr", "n/r", "unrated", "not rated", "unknown"}
+from credit_pipeline.models.segments.grade_order import is_rated, plain_order
 
 
 def likely_order(risks: Mapping[str, float | None]) -> list[str]:
     """`risks` has each grade's mean PD, or its share in default. They say which end is the better."""
-    grades = sorted((grade for grade in risks if grade.lower() not in _UNRATED), key=_natural)
-    for scale in _SCALES:
-        if all(grade.lower() in scale for grade in grades):
-            return sorted(grades, key=lambda grade: scale.index(grade.lower()))
+    known = plain_order(risks)
+    grades = known or sorted(filter(is_rated, risks), key=_natural)
+    if known and not all(re.search(r"\d", grade) for grade in grades):
+        return grades  # a scale of letters or words runs one way only
     middle = (len(grades) - 1) / 2
     slope = sum((place - middle) * (risks[grade] or 0) for place, grade in enumerate(grades))
     return grades[::-1] if slope < 0 else grades

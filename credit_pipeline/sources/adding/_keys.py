@@ -72,6 +72,8 @@ class Surroundings:
             name = names.get(normal_name(profile.header), "")
             if name in keys:
                 self.columns.append(Known(name, source, sample, profile, kind.is_book))
+            elif name.startswith(("defaulted", "sign_of_default", "arrears")):
+                continue  # a draft's own helpers, which no table is joined on
             elif kind.is_book and (name not in kind.columns or kind.columns[name].is_segment):
                 name = name or column_name(profile.header, column_types(kind))
                 self.codes.append(Known(name, source, sample, profile, is_of_book=True))

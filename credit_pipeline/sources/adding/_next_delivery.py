@@ -8,12 +8,13 @@ from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.errors import DataError, UsageError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
+from credit_pipeline.sources.adding._draft_terms import question_on_early_day
 from credit_pipeline.sources.adding._naming import inbox_name
 from credit_pipeline.sources.adding._new_codes import ask_about_new_codes, remedies
 from credit_pipeline.sources.adding._placing import commit, copies, names_in, wrongly_named
 from credit_pipeline.sources.adding.added import Added
 from credit_pipeline.sources.adding.decisions import open_decisions
-from credit_pipeline.sources.adding.questions import User
+from credit_pipeline.sources.adding.questions import Interview, User
 from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.adding.tally import Tally, scratch_store, tally
 from credit_pipeline.sources.adding.yaml_text import with_property
@@ -27,6 +28,7 @@ from credit_pipeline.sources.deliveries import (
     read_delivery,
     require_sound_date,
 )
+from credit_pipeline.sources.delivery_dates import early_date
 from credit_pipeline.sources.inbox import DeliveredFile, delivered_files
 from credit_pipeline.sources.name_dates import date_in_name
 from credit_pipeline.sources.terms import FILE_NAME, UNDATED_DAY
@@ -73,13 +75,23 @@ def add_delivery(
     except DataError as error:
         hint = f"Nothing was added to {name}. If this file is another source, give it a --name of its own."
         raise DataError(f"{error}\n{hint}") from None
-    rival = _rival(contract, delivery, earlier, request)
-    remarks, edit = _cautions(contract, delivery, earlier), None
-    if (answered := ask_about_new_codes(contract, text, counted, user)) != text:
+    answered = ask_about_new_codes(contract, text, request, counted, user)
+    remarks, edit = [], None
+    if contract.kind.is_register and not contract.terms.early_snapshots and early_date([delivery.as_of]):
+        if month := Interview(user).answer("early", question_on_early_day(delivery.as_of)):
+            answered = with_property(answered, "early_snapshots", month, label)
+        else:
+            remarks.append(
+                f"It is dated {delivery.as_of}, so the month before does not use it. If it stands for that "
+                f"month's end, set early_snapshots to month_before in {label}."
+            )
+    if answered != text:
         text, edit = answered, (answered, path)
         contract = with_time_zone(parse_contract(text, label), project_time_zone(project))
-        _, counted = try_file(contract, request.file, added.file, content, earlier)
+        delivery, counted = try_file(contract, request.file, added.file, content, earlier)
         added = replace(added, contract=contract)
+    rival = _rival(contract, delivery, earlier, request)
+    remarks += _cautions(contract, delivery, earlier)
     remarks += remedies(contract, counted)
     if before := [old.heading for old in earlier if old.as_of <= delivery.as_of]:
         remarks += header_changes(before[-1], delivery.heading)

@@ -60,8 +60,12 @@ class Outline:
     uses: dict[str, str] = field(default_factory=dict)
     #: The headers that a question has dealt with, or that need none.
     asked: set[str] = field(default_factory=set)
-    #: The helpers that decide on default, each with the words that it has had.
+    #: Unread headers that could change a figure, each with what it looks like.
+    doubtful: dict[str, str] = field(default_factory=dict)
+    #: The helpers that decide on default or on a release, each with the words that it may have.
     known_words: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: The type of an item whose code stands for any property, by its loan's product.
+    types_by_product: dict[str, str] = field(default_factory=dict)
     day: date | None = None  # that of the file, if the user had to give it
     exclusions: list[Exclusion] = field(default_factory=list)
     #: Name and header of the unused columns that could be segmented by.
@@ -136,8 +140,12 @@ class Outline:
         if self.known_words or self.exclusions:
             yield "    quality:"
         for name, words in self.known_words.items():
-            yield from comment("A new word could mean default, so it stops the month until it is listed.", 6)
-            problem = f"is {'a status' if name == 'status' else 'a word'} that the contract does not list"
+            yield from comment(
+                "A new word could change a figure, so it stops the month until it is listed.", 6
+            )
+            problem = (
+                f"is {'a status' if name.endswith('status') else 'a word'} that the contract does not list"
+            )
             yield from _rule(f"{name}_is_known", problem, name, is_among(name, words), "quarantine")
         for rule in self.exclusions:
             yield from _rule(rule.name, rule.problem, rule.column, rule.holds, "exclude")

@@ -47,6 +47,8 @@ def is_plausible(name: str, profile: Profile) -> bool:
             return profile.is_whole and profile.largest < _MOST_DAYS
         case "guaranteed_share":
             return profile.largest <= 100
+        case "balloon" | "prior_liens":  # an amount, and neither a flag nor a rank
+            return not 0 < profile.largest <= 12 and not is_flag
         case "interest_rate":
             return profile.largest < _MOST_BASIS_POINTS
         case "state":

@@ -22,7 +22,8 @@ FILE_NUMBER = " file"
 # Of each column's different values. A profile only suggests: the contract is tried on every row.
 _MOST_VALUES = 500
 _DATE = (
-    r"(?i)(\d{4}[-/]\d\d?|\d\d?/\d{4}|\d{1,4}[-/. ] ?(\d\d?|\pL{3,9})[-/., ]+\d{1,4}([T ].*)?"
+    r"(?i)((19|20)\d\d[-/](0?[1-9]|1[0-2])|\d\d?/\d{4}"
+    r"|\d{1,4}[-/. ] ?(\d\d?|\pL{3,9})[-/., ]+\d{1,4}([T ].*)?"
     r"|\d\d?\pL{3}\d{2,4}|\pL{3,9}\.?[- ](\d\d?(st|nd|rd|th)?,? )?\d{2,4})"
 )
 
@@ -162,7 +163,12 @@ def _profile(header: str, seen: list[_Seen], rows: int) -> Profile:
     numbers = sum(each.rows for each in given if each.is_number)
     booleans = sum(each.rows for each in given if each.is_boolean)
     looks: Looks = "text"
-    if booleans >= 0.98 * sampled and (len(values) <= 2 or numbers < sampled):
+    has_other_numbers = any(each.is_number and not each.is_boolean for each in given)
+    if (
+        booleans >= 0.98 * sampled
+        and not (has_other_numbers and numbers == sampled)
+        and (len(values) <= 2 or numbers < sampled)
+    ):
         looks = "yes or no"
     elif max(dates, numbers) >= 0.8 * sampled:
         looks = "dates" if dates > numbers else "numbers"

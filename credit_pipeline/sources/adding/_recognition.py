@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.sources.adding._draft_postings import has_amounts_by_type
 from credit_pipeline.sources.adding._header_words import readings
 from credit_pipeline.sources.adding._keys import KEYS, Link, Surroundings
 from credit_pipeline.sources.adding._sample import Sample
@@ -52,6 +53,8 @@ def recognise_kind(sample: Sample, around: Surroundings, kind: str | None) -> Re
     ]
     ledgers = [mapping for mapping in possible if mapping.kind.name == "ledger_totals"]
     best = max(ledgers or possible, key=_score)
+    if best.kind.name == "defaults" and "loan_id" in best.matches and has_amounts_by_type(sample):
+        return recognise_kind(sample, around, "postings")  # a default has no place for its recoveries
     if best.kind.is_book and (doubted := _beside_the_tape(best, sample, around, links)):
         return doubted
     if _is_telling(best):
@@ -86,13 +89,29 @@ def _beside_the_tape(
             "columns, export them in that file."
         )
         return Recognition([], links, None, doubt)
-    dates = mapping.matches["as_of_date"].profile.distinct if "as_of_date" in mapping.matches else 0
-    rows = sample.cells.rows / max(dates, len(sample.parts))
-    is_short = rows <= _MOST_ACCOUNTS and 2 * rows < max(each.profile.distinct for each in tapes)
-    if is_short and "balance" in mapping.matches and mapping.sure <= _OF_A_LEDGER:
-        doubt = f"It has a few balances and little else, like a ledger's totals of {tapes[0].source}."
+    rows, total = _size(mapping, sample)
+    tape = max(tapes, key=lambda each: each.profile.distinct)
+    loans, book = _size(_matched(KINDS[0], tape.sample), tape.sample)
+    is_short = rows <= _MOST_ACCOUNTS and 2 * rows < tape.profile.distinct
+    is_as_large = 5 * rows < loans and book / 2 < total < 2 * book
+    if "balance" not in mapping.matches or not (is_short or is_as_large):
+        return None
+    if is_short and mapping.sure <= _OF_A_LEDGER:
+        doubt = f"It has a few balances and little else, like a ledger's totals of {tape.source}."
         return Recognition([], links, "ledger_totals", doubt)
-    return None
+    if is_as_large:
+        doubt = f"It has few rows, which add up to about as much as {tape.source}, like its totals."
+        return Recognition([], links, "ledger_totals" if is_short else None, doubt)
+    doubt = f"It has few rows. They may be more loans, or totals of those in {tape.source}."
+    return Recognition([], links, None if book and total / rows > 5 * book / loans else "loans", doubt)
+
+
+def _size(mapping: Mapping, sample: Sample) -> tuple[float, float]:
+    """The rows of one date, and roughly the total of their balances."""
+    dates = mapping.matches["as_of_date"].profile.distinct if "as_of_date" in mapping.matches else 0
+    rows = max(sample.cells.rows, 1) / max(dates, len(sample.parts))
+    balances = mapping.matches["balance"].profile.numbers if "balance" in mapping.matches else []
+    return rows, rows * sum(balances) / max(len(balances), 1)
 
 
 def _months(sample: Sample) -> set[Month]:

@@ -10,6 +10,8 @@ from credit_pipeline.sources.adding.request import Request
 from credit_pipeline.sources.inbox import files_in
 from credit_pipeline.sources.name_dates import date_in_name
 
+_FOR_THE_RUN = "for-the-run"  # no source can have that name
+
 
 @dataclass(frozen=True)
 class SavedDraft:
@@ -54,6 +56,19 @@ def saved_draft(project: Project, name: str) -> SavedDraft | None:
         return SavedDraft(requests, dict(saved["answers"])) if requests else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def settled_topics(project: Project) -> set[str]:
+    """The questions for the run that have been answered, since a setting at its default cannot show that."""
+    try:
+        return set(json.loads(_path(project, _FOR_THE_RUN).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return set()
+
+
+def settle_topic(project: Project, topic: str) -> None:
+    topics = sorted({*settled_topics(project), topic})
+    _path(project, _FOR_THE_RUN).write_text(json.dumps(topics), encoding="utf-8")
 
 
 def forget_draft(project: Project, name: str) -> None:

@@ -36,6 +36,7 @@ class Together:
             not each
             or (each.kind.is_book and not each.is_own)
             or each.kind.refers_to_book
+            or each.kind.is_side_file
             or each.kind.is_joined_by_code
             for each in self._mappings.values()
         )

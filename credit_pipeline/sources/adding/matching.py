@@ -41,7 +41,7 @@ LABELS = {
     "origination_rating",
 }
 #: A tape may have these, but they do not make a file a tape.
-OWN_COLLATERAL = {"collateral_value", "collateral_type"}
+OWN_COLLATERAL = {"collateral_value", "collateral_type", "prior_liens"}
 #: Every column that could give one of these is asked about, so they have no rivals.
 _SIGNS_OF_DEFAULT = ("defaulted", "status")
 _IDS = ("loan_id", "borrower_id", "collateral_id", "posting_id", "account", "lookup_key")
@@ -203,7 +203,7 @@ def match_columns(kind: Kind, profiles: Sequence[Profile]) -> Mapping:
 def _names_collateral(profile: Profile, fit: Fit) -> bool:
     """On a tape, a bare value or type is the loan's own."""
     return fit > Fit.POSSIBLE and any(
-        words & {"collateral", "appraisal"} for words in readings(profile.header)
+        words & {"collateral", "appraisal", "lien"} for words in readings(profile.header)
     )
 
 

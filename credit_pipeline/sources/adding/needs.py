@@ -1,16 +1,18 @@
 """What a run would lack, told as soon as it is known."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from credit_pipeline.core.documents import read_text
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.project import SETTINGS_FILE, Project
-from credit_pipeline.settings.project import load_settings
+from credit_pipeline.settings.project import Settings, load_settings
 from credit_pipeline.sources.adding.added import Added
+from credit_pipeline.sources.adding.decisions import open_decisions
 from credit_pipeline.sources.adding.questions import either
 from credit_pipeline.sources.adding.tally import Tally
 from credit_pipeline.sources.contracts import SourceContract, contract_paths, parse_contract
+from credit_pipeline.sources.deliveries import Delivery
 
 #: A yearly default rate needs a month's end, and the twelve after it.
 MONTHS_OF_A_COHORT = 13
@@ -24,6 +26,12 @@ def ready_contracts(project: Project) -> list[SourceContract]:
         with suppress(DataError):
             contracts.append(parse_contract(read_text(path, project.label(path)), project.label(path)))
     return contracts
+
+
+def draft_names(project: Project) -> list[str]:
+    """The sources with decisions still open, any of which would stop a run."""
+    paths = contract_paths(project)
+    return [path.stem for path in paths if open_decisions(read_text(path, project.label(path)))]
 
 
 def has_history(contract: SourceContract, tally: Tally) -> bool:
@@ -67,10 +75,37 @@ def lack_of_pds(
     others = [contract for contract in ready_contracts(project) if contract.name not in names]
     if settings.pd.rating_scale or settings.pd.own_sources or any(map(_may_give_pds, others)):
         return
-    yield (
-        f"{either(names, 'and')} has no PDs, and no history of dated defaults, so a run would stop "
-        "for want of "
-        "PDs. Any of these would do: a column pd on the tape; a column rating, with the PD of each grade in "
+    yield f"{_no_pds(names)}, so a run would stop for want of PDs. {_what_would_do()}"
+
+
+def require_source_of_pds(
+    settings: Settings,
+    contracts: Sequence[SourceContract],
+    deliveries: Callable[[SourceContract], Sequence[Delivery]],
+) -> None:
+    """Stop before any work if no borrower could get a PD. Most projects pass by their contracts alone."""
+    tapes = [contract for contract in contracts if contract.kind.is_book]
+    others = [contract for contract in contracts if not contract.kind.is_book]
+    if not tapes or settings.pd.rating_scale or settings.pd.own_sources or any(map(_may_give_pds, others)):
+        return
+    if any("pd" in tape.fields for tape in tapes):
+        return
+    for tape in (tape for tape in tapes if tape.terms.history_complete_from):
+        if tape.kind.is_life:
+            return
+        months = {month for delivery in deliveries(tape) for month in delivery.months}
+        if not months or min(months).plus(MONTHS_OF_A_COHORT - 1) <= max(months):
+            return
+    raise DataError(f"{_no_pds([tape.name for tape in tapes])}.\n{_what_would_do()}")
+
+
+def _no_pds(names: Sequence[str]) -> str:
+    return f"{either(names, 'and')} has no PDs, and no history of dated defaults"
+
+
+def _what_would_do() -> str:
+    return (
+        "Any of these would do: a column pd on the tape; a column rating, with the PD of each grade in "
         f"pd.rating_scale in {SETTINGS_FILE}; {MONTHS_OF_A_COHORT} month-end files or more that show "
         "arrears or default; a file of all the loans ever made, with their dates of default; or the "
         "borrowers' statements or share prices, with their defaults."

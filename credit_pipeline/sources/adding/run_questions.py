@@ -20,6 +20,7 @@ from credit_pipeline.sources.adding._grades import likely_order
 from credit_pipeline.sources.adding._next_delivery import present_deliveries
 from credit_pipeline.sources.adding._placing import commit
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS
+from credit_pipeline.sources.adding._saved_answers import settle_topic, settled_topics
 from credit_pipeline.sources.adding._vocabulary import US_STATES
 from credit_pipeline.sources.adding.needs import has_history, ready_contracts
 from credit_pipeline.sources.adding.questions import BadAnswerError, Interview, Question, User, read_number
@@ -45,6 +46,7 @@ class _Book:
     has_pds: bool = False
     has_month_first: bool = False  # in its dates, as only the US does
     history: str | None = None  # its first month
+    settled: set[str] = field(default_factory=set)  # the topics that the user has answered before
 
 
 def ask_for_the_run(project: Project, user: User) -> None:
@@ -59,12 +61,14 @@ def ask_for_the_run(project: Project, user: User) -> None:
                 text = with_setting(text, name, value)
             parse_settings(text)
             commit(None, (text, project.settings_file))
+        for topic in interview.answers:
+            settle_topic(project, topic.partition(" | ")[0])
 
 
 def _survey(project: Project) -> _Book | None:
     """None while there is no loan tape that can be read."""
     contracts = [with_time_zone(each, project_time_zone(project)) for each in ready_contracts(project)]
-    book = _Book({contract.kind.name for contract in contracts})
+    book = _Book({contract.kind.name for contract in contracts}, settled=settled_topics(project))
     try:
         for contract in contracts:
             if contract.kind.name in ("loans", "borrowers"):
@@ -102,8 +106,16 @@ def _add_to(book: _Book, project: Project, contract: SourceContract) -> None:
 def _regime_and_currency(
     interview: Interview, settings: Settings, book: _Book
 ) -> Iterator[dict[str, object]]:
-    """A regime is always set, so it counts as chosen only once there is a currency."""
-    if settings.currency:
+    if settings.currency and not book.settled:
+        return  # a layout or the user wrote the settings
+    yield from _regime(interview, settings, book)
+    # Loans in several currencies cannot do with none.
+    if not settings.currency and ("currency" not in book.settled or len({*book.currencies}) > 1):
+        yield from _currency(interview, book)
+
+
+def _regime(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict[str, object]]:
+    if "regime" in book.settled:
         return
     choices = {name: regime.title for name, regime in sorted(REGIMES.items())}
     question = Question("Which rules apply to your regulatory capital?", settings.regulatory.regime, choices)
@@ -112,6 +124,8 @@ def _regime_and_currency(
         unfloored = {"headline.regulatory": settings.headline.regulatory.removesuffix("_floored")}
         yield {"regulatory.regime": regime, **(unfloored if is_floored else {})}
 
+
+def _currency(interview: Interview, book: _Book) -> Iterator[dict[str, object]]:
     def read(typed: str) -> str:
         if typed in (*book.currencies, _UNSTATED):
             return typed
@@ -133,7 +147,7 @@ def _regime_and_currency(
 
 def _currency_rate(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict[str, object]]:
     regime = REGIMES[settings.regulatory.regime]
-    if not settings.currency or settings.regulatory.currency_rate != 1:
+    if not settings.currency or settings.regulatory.currency_rate != 1 or "currency rate" in book.settled:
         return
     if doubt_about_rate(
         1,
@@ -187,8 +201,10 @@ def _pds(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict
     has_grades = 0 < len(grades) <= MOST_SEGMENTS
     history = f"Your own defaults since {book.history}"
     if has_grades:
+        history += ", by grade"
+    if has_grades and settings.thin.method == "parent":
         thin = f"{settings.thin.min_obligors:,} borrower-years"
-        history += f", by grade. A grade with under {thin} takes the whole book's rate"
+        history += f". A grade with under {thin} takes the whole book's rate"
     offered = {
         "lender": book.has_pds and "The PDs in your files",
         "segment": book.history and history,

@@ -41,7 +41,7 @@ class Tally:
     months: int  # in which its rows are dated
     pds: int  # rows with the lender's own
     defaults: int
-    #: The column, code and number of rows of each type of collateral or posting that is not mapped.
+    #: The column, code and number of rows of each type or status of collateral or posting that is not mapped.
     new_codes: tuple[tuple[str, str, int], ...] = ()
 
     @property
@@ -104,7 +104,8 @@ def _failures(connection: Connection, failures: str) -> Iterator[Failure]:
 def _new_codes(connection: Connection, failures: str) -> tuple[tuple[str, str, int], ...]:
     found = connection.execute(f"""
         SELECT field, trim(value), count(*) FROM {failures}
-        WHERE rule IN ('collateral_type_is_allowed', 'posting_type_is_allowed') AND value IS NOT NULL
+        WHERE rule IN ('collateral_type_is_allowed', 'posting_type_is_allowed', 'pledge_status_is_known')
+            AND value IS NOT NULL
         GROUP BY ALL ORDER BY 3 DESC, 2 LIMIT {_MOST_NEW_CODES}
     """)
     return tuple(found.fetchall())

@@ -29,7 +29,12 @@ def latest_day(sources: Sources, source: Source, notes: Notes) -> str | None:
             f"{source.name} has no date, so it is taken to hold in {month}, whenever it was written.",
         )
     elif Month.of(day) < month:
-        notes.note("side_file_earlier", f"{source.name} is used as it stood on {day}.")
+        text = f"{source.name} is used as it stood on {day}."
+        if str(Month.of(day).plus(-1)) in {each[:7] for each in source.facts["as_of"].values()}:
+            why = f"It has come monthly, but no file is dated in {month}. One dated just after is not used"
+            notes.warn("side_file_earlier", f"{text} {why}, unless early_snapshots is month_before.")
+        else:
+            notes.note("side_file_earlier", text)
     return f"DATE '{day}'"
 
 

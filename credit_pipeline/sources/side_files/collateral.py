@@ -5,13 +5,15 @@ from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files._common import find_rates, latest_day, latest_listing
-from credit_pipeline.sources.terms import ALWAYS
+from credit_pipeline.sources.terms import ALWAYS, BY_PRODUCT, COLLATERAL_CODE
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.notes import Notes
 
 # Where more of the rows than this disagree on their item, the ids do not stand for items.
-_MOST_DISAGREEING = 0.2
-_FEW_ROWS = 5
+MOST_DISAGREEING = 0.2
+FEW_ROWS = 5
+# An item for loans of several products takes the first of their types here.
+_RISKIEST_FIRST = ["development", "income_producing", "commercial", "residential"]
 
 
 def make_collateral(sources: Sources, currency: str | None, notes: Notes) -> Table | None:
@@ -41,15 +43,50 @@ def make_collateral(sources: Sources, currency: str | None, notes: Notes) -> Tab
     return collateral
 
 
+def kept_items(sources: Sources, source: Source) -> str:
+    """SQL for its sound rows of all dates. Where the contract says so, a type follows the loan's product."""
+    kept = f"(FROM {sources.store.relation(source.typed)} WHERE _state = 'kept')"
+    if not (by_product := source.facts["terms"].get("types_by_product")):
+        return kept
+    order = ", ".join(map(literal, dict.fromkeys([*_RISKIEST_FIRST, *sorted(by_product.values())])))
+    listed = ", ".join(f"({literal(product)}, {literal(each)})" for product, each in by_product.items())
+    return f"""(
+        WITH products AS (
+            SELECT loan_id, max((as_of_date, product))[2] AS product FROM loans GROUP BY loan_id
+        ),
+        followed AS (
+            SELECT _file, collateral_id,
+                arg_min(its_type, list_position([{order}], its_type)) AS followed_type
+            FROM {kept} JOIN products USING (loan_id)
+            JOIN (VALUES {listed}) AS listed (code, its_type) ON lower(code) = lower(products.product)
+            WHERE {COLLATERAL_CODE} = {literal(BY_PRODUCT)} AND _dated <= DATE '{sources.month.end}'
+            GROUP BY ALL
+        )
+        SELECT * REPLACE (coalesce(followed_type, collateral_type) AS collateral_type)
+        FROM {kept} LEFT JOIN followed USING (_file, collateral_id)
+    )"""
+
+
+def _note_products(rows: Table, source: Source, notes: Notes) -> None:
+    followed, left, assumed = rows.value(f"""(
+        count(DISTINCT collateral_id) FILTER (followed_type IS NOT NULL),
+        count(DISTINCT collateral_id) FILTER (followed_type IS NULL AND {COLLATERAL_CODE} = '{BY_PRODUCT}'),
+        min(collateral_type) FILTER (followed_type IS NULL AND {COLLATERAL_CODE} = '{BY_PRODUCT}')
+    )""")
+    notes.count("collateral_typed_by_product", followed, "item", "of collateral typed by the loan's product")
+    why = (
+        f"of collateral for a loan whose product is not under types_by_product in "
+        f"data_contracts/{source.name}.yaml, so taken as {assumed}"
+    )
+    notes.count("collateral_product_unlisted", left, "item", why, warning=True)
+
+
 def _standing_rows(sources: Sources, source: Source, notes: Notes) -> str | None:
     """SQL for what the source lists on its latest day. An item that it listed only before is released."""
     if (day := latest_day(sources, source, notes)) is None:
         return None
     db = sources.db
-    rows = db.view(
-        f"rows_of_{source.name}",
-        f"FROM {sources.store.relation(source.typed)} WHERE _state = 'kept' AND _dated <= {day}",
-    )
+    rows = db.view(f"rows_of_{source.name}", f"FROM {kept_items(sources, source)} WHERE _dated <= {day}")
     standing = "true"
     if source.facts["delivery"] != "increment":
         standing = latest_listing(db, rows, "(collateral_id, loan_id, borrower_id)")
@@ -61,6 +98,8 @@ def _standing_rows(sources: Sources, source: Source, notes: Notes) -> str | None
             "item",
             f"of collateral that {source.name} lists only in earlier months, so taken as released",
         )
+    if source.facts["terms"].get("types_by_product"):
+        _note_products(db.view("standing", f"FROM {rows} WHERE {standing}"), source, notes)
     columns = ", ".join(identifier(name) for name in source.kind.columns if name != "as_of_date")
     return f"""
         SELECT {literal(source.name)} AS source, _file, _row, nullif(as_of_date, {ALWAYS}) AS as_of_date,
@@ -75,7 +114,7 @@ def _check_items(items: Table, links: int, notes: Notes) -> None:
         return
     item, file, places = items.value("min((collateral_id, file, rows)) FILTER (disagrees)")
     first = f'"{item}" in {file}, rows {places}'
-    if rows > max(_FEW_ROWS, _MOST_DISAGREEING * links):
+    if rows > max(FEW_ROWS, MOST_DISAGREEING * links):
         raise DataError(
             f"{counted(count, 'item')} of collateral have rows that differ in their value or type, such as "
             f"{first}. Each row must give its item's whole value.\n"

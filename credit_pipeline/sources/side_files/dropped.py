@@ -1,14 +1,16 @@
 """What the latest customer file or collateral file has lost of the open book, as if it were cut short."""
 
 from collections.abc import Iterator
+from datetime import date
 
+from credit_pipeline.core.duck import literal
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources.checks.subject import of, share
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files._common import latest_listing
 from credit_pipeline.sources.terms import Threshold
-from credit_pipeline.warehouse.database import Table
+from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Check
 
 # Security is released now and then, and in a small book one release is a large share.
@@ -57,10 +59,38 @@ def _dropped_collateral(sources: Sources, source: Source, rows: Table) -> Iterat
     if not earlier.count():
         return
     before = db.view("listed_before", f"FROM {earlier} WHERE {latest_listing(db, earlier, link)}")
+    # What the file itself shows as released was delivered.
+    listed = db.view(
+        "listed_now",
+        f"""FROM {sources.store.relation(source.typed)}
+        WHERE _state <> 'quarantined' AND _file = {literal(file)} AND _dated <= DATE '{sources.month.end}'
+        AND (_state = 'excluded' OR {latest_listing(db, rows, link)})""",
+    )
+    since = before.value("max(_dated)")
+    found = [each for judge in (_bare_loans, _lost_items) if (each := judge(db, before, listed, since, file))]
+    if not found:
+        return
+    is_large, finding = max(found, key=lambda each: each[0])
+    message = f"{finding} Check that the file is whole, and that none of their rows is in quarantine."
+    threshold, month = Threshold(**source.facts["references"]), sources.month
+    is_settled = str(month) in threshold.accepted or threshold.severity == "warning" or Month.of(day) < month
+    if blocks := is_large and not is_settled:
+        message += (
+            f"\nIf it was released, accept that in data_contracts/{source.name}.yaml, under customProperties:"
+            f'\n  - {{property: checks, value: {{references: {{accepted: ["{month}"]}}}}}}'
+        )
+    yield blocks, message
+
+
+def _bare_loans(
+    db: Database, before: Table, listed: Table, since: date, file: str
+) -> tuple[bool, str] | None:
+    """Whether many open loans have lost all their collateral, and the finding."""
     secured = db.view(
         "once_secured",
         f"""
-        SELECT loan_id, coalesce(balance, original_amount, 0) AS owed, NOT {_is_in("collateral")} AS is_bare
+        SELECT loan_id, coalesce(balance, original_amount, 0) AS owed,
+            NOT ({_is_in("collateral")} OR {_is_in(f"(FROM {listed} WHERE _state = 'excluded')")}) AS is_bare
         FROM open_book WHERE {_is_in(before)}
         """,
     )
@@ -69,21 +99,42 @@ def _dropped_collateral(sources: Sources, source: Source, rows: Table) -> Iterat
         arg_min(loan_id, (-owed, loan_id)) FILTER (is_bare)
     )""")
     if not bare:
-        return
-    message = (
-        f"{of(bare, loans, 'open loans')} that had collateral on {before.value('max(_dated)')} have none in "
-        f'{file}, and so count as unsecured. They owe {bare_owed:,.2f}, and the largest is "{example[:80]}". '
-        "Check that the file is whole, and that none of their rows is in quarantine."
+        return None
+    return bare >= _FEW_LOANS and max(share(bare, loans), share(bare_owed, owed)) > _MOST_RELEASED, (
+        f"{of(bare, loans, 'open loans')} that had collateral on {since} have none in {file}, and so count "
+        f'as unsecured. They owe {bare_owed:,.2f}, and the largest is "{example[:80]}".'
     )
-    threshold, month = Threshold(**source.facts["references"]), sources.month
-    is_large = bare >= _FEW_LOANS and max(share(bare, loans), share(bare_owed, owed)) > _MOST_RELEASED
-    is_settled = str(month) in threshold.accepted or threshold.severity == "warning" or Month.of(day) < month
-    if blocks := is_large and not is_settled:
-        message += (
-            f"\nIf it was released, accept that in data_contracts/{source.name}.yaml, under customProperties:"
-            f'\n  - {{property: checks, value: {{references: {{accepted: ["{month}"]}}}}}}'
-        )
-    yield blocks, message
+
+
+def _lost_items(
+    db: Database, before: Table, listed: Table, since: date, file: str
+) -> tuple[bool, str] | None:
+    """The same for the items of open loans that are gone. New items of those loans make up for them."""
+
+    def items(rows: Table | str, among: str) -> str:
+        """SQL for those that secure one of some loans, each with its value."""
+        return f"""
+            SELECT collateral_id, max(collateral_value) AS worth FROM {rows}
+            WHERE loan_id IN (SELECT loan_id FROM {among})
+                OR (loan_id IS NULL AND borrower_id IN (SELECT borrower_id FROM {among}))
+            GROUP BY collateral_id
+        """
+
+    gone = db.view("gone", f"FROM {before} ANTI JOIN {listed} USING (collateral_id)")
+    count, lost, example = db.view("gone_items", items(gone, "open_book")).value(
+        "(count(*), sum(worth), arg_min(collateral_id, (-worth, collateral_id)))"
+    )
+    if not count:
+        return None
+    losers = db.view("losers", f"FROM open_book WHERE {_is_in(gone)}")
+    new = f"(FROM {listed} ANTI JOIN {before} USING (collateral_id))"
+    if (net := lost - db.view("new_items", items(new, str(losers))).value("coalesce(sum(worth), 0)")) <= 0:
+        return None
+    whole = db.view("held_items", items(before, "open_book")).value("sum(worth)")
+    return count >= _FEW_LOANS and share(net, whole) > _MOST_RELEASED, (
+        f"{file} lacks {counted(count, 'item')} of collateral that open loans had on {since}, worth "
+        f'{lost:,.2f} of {whole:,.2f}. The largest is "{example[:80]}".'
+    )
 
 
 def _is_in(items: Table | str) -> str:

@@ -100,7 +100,7 @@ def _rows_of_month(sources: Sources, tape: Source, segmentations: list[str]) -> 
     month, end = sources.month, f"DATE '{sources.month.end}'"
     if not tape.typed:
         return _NO_ROWS
-    rows, latest = sources.store.relation(tape.typed), f"DATE {literal(tape.latest_date)}"
+    rows, latest = sources.store.relation(tape.typed_in(month)), f"DATE {literal(tape.latest_date)}"
     if tape.kind.is_snapshot:
         files = [literal(file) for file, day in tape.facts["as_of"].items() if day[:7] == str(month)]
         # A row with no date goes with its file.

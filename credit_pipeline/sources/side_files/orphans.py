@@ -1,5 +1,6 @@
 """What a side file and the loans do not know of each other."""
 
+import re
 from typing import Any
 
 from credit_pipeline.core.duck import literal
@@ -74,7 +75,10 @@ def _judge(sources: Sources, source: Source, row: dict[str, Any]) -> Check:
     message = f"{of(unmatched, named, unit)} {finding.format(source.name)}"
     if unmatched <= (threshold.limit or 0) * named:
         return Check(SIDE_CHECK, True, False, f"{message}.")
-    message += f', such as "{row["example"][:80]}". Check that both write them alike, with any leading zeros.'
+    message += f', such as "{row["example"][:80]}". '
+    if source.kind.name == "collateral" and re.search(r"\w ?[;,|&] ?\w", row["example"]):
+        message += "If that is several loans, give the item a row for each. "
+    message += "Check that both write them alike, with any leading zeros."
     blocks = threshold.severity == "error" if threshold.severity else unmatched == named >= _ENOUGH_IDS
     if blocks := blocks and month not in threshold.accepted:
         message += (

@@ -7,6 +7,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.settings.loans import DefaultSettings
 from credit_pipeline.sources.rows import Sources
 from credit_pipeline.sources.side_files._common import find_rates
+from credit_pipeline.sources.terms import IS_REVERSAL
 from credit_pipeline.warehouse.database import Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -14,6 +15,7 @@ from credit_pipeline.warehouse.notes import Notes
 _LEAST_WRITE_OFF = 0.001
 # Where more of a type's money than this reverses nothing, the ledger's signs have changed.
 _MOST_UNEXPLAINED = 0.2
+_FEW_LOANS = 3
 # Interest and fees may take a type's postings past the loan. Five times the loan shows another unit.
 _MOST_OF_LOAN, _OTHER_UNIT = 1.25, 5
 #: Why a posting is in no default's loss, and whether that calls for a warning.
@@ -74,7 +76,7 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
     }
     entries = sources.db.make(
         "quality/ledger_entries",
-        delivered_postings=delivered,
+        delivered_postings=_with_reversals_signed(sources, delivered, stated),
         stated=list(stated),
         negative=[f"{name} {each}" for name, types in stated.items() for each in types],
     )
@@ -87,7 +89,9 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
     unrepeated = sources.db.make("quality/unrepeated_postings", delivered_postings=delivered)
     notes.count("posting_not_repeated", unrepeated.count(), "posting", why, warning=True)
     why = "with the opposite sign to the others of its type, and so taken as a reversal"
-    notes.count("posting_reversed", entries.count("amount < 0"), "posting", why)
+    notes.count("posting_reversed", reversals := entries.count("amount < 0"), "posting", why)
+    if reversals:
+        _check_reversed_share(entries, stated, notes)
     for row in sources.db.rows(f"""
         SELECT source, posting_type, any_value(is_turned) AS is_turned, sum(gross) AS gross,
             count(*) FILTER (net < 0) AS loans, -sum(net) FILTER (net < 0) AS excess,
@@ -122,6 +126,57 @@ def _signed_entries(sources: Sources, delivered: Table, notes: Notes) -> Table:
             )
         notes.warn("reversal_of_nothing", finding)
     return entries
+
+
+def _with_reversals_signed(sources: Sources, delivered: Table, stated: dict[str, list[str]]) -> Table:
+    """A row that is marked as a reversal takes the opposite sign to the other postings of its type."""
+    marked = " UNION ALL ".join(
+        f"SELECT _file, _row FROM {sources.store.relation(each.typed)} WHERE {IS_REVERSAL}"
+        for each in sources.of_kind("postings")
+        if each.typed and each.maps(IS_REVERSAL)
+    )
+    if not marked:
+        return delivered
+    known = "".join(
+        f"WHEN source = {literal(name)} "
+        f"THEN list_contains([{', '.join(map(literal, types))}]::VARCHAR[], posting_type) "
+        for name, types in stated.items()
+    )
+    others = "sum(amount) FILTER (is_marked IS NULL) OVER (PARTITION BY source, posting_type)"
+    sources.db.connection.execute(f"""
+        CREATE TEMP TABLE signed_postings AS
+        SELECT * EXCLUDE (is_marked) REPLACE (CASE
+            WHEN is_marked IS NULL THEN amount
+            WHEN CASE {known}WHEN true THEN {others} < 0 END THEN abs(amount)
+            ELSE -abs(amount)
+        END AS amount)
+        FROM {delivered} LEFT JOIN (SELECT *, true AS is_marked FROM ({marked})) USING (_file, _row)
+    """)
+    return sources.db.table("signed_postings")
+
+
+def _check_reversed_share(entries: Table, stated: dict[str, list[str]], notes: Notes) -> None:
+    """A journal with both sides of each entry would wipe out every loss."""
+    by_source = entries.connection.execute(f"""
+        SELECT source, count(*), count(*) FILTER (net = 0) FROM (
+            SELECT source, sum(amount) AS net FROM {entries}
+            WHERE posting_type = 'charge_off' GROUP BY source, loan_id
+        ) GROUP BY source ORDER BY source
+    """)
+    for source, loans, undone in by_source.fetchall():
+        if undone < _FEW_LOANS or 2 * undone <= loans:
+            continue
+        finding = (
+            f"In {source}, the charge-offs of {undone:,} of {counted(loans, 'loan')} are wholly reversed."
+        )
+        if source not in stated:
+            raise DataError(
+                f"{finding}\nIf the file has both sides of each entry, export one account, or leave the "
+                f"other out by a rule in data_contracts/{source}.yaml. If they were reversed, list the types "
+                "that are written with a minus, under customProperties:\n"
+                "  - {property: negative_postings, value: []}"
+            )
+        notes.warn("charge_offs_reversed", finding)
 
 
 def _check_sizes(oversized: Table, postings: Table, notes: Notes) -> None:

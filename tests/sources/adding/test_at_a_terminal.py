@@ -58,6 +58,8 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
     assert status == 0
     assert 0 < transcript.count("\nAnswer") <= 12
     assert "Next: credit-pipeline run" in transcript
+    prompts = re.findall(r"Question \d+\..*?\nAnswer", transcript, re.S)
+    assert not re.findall(r"\b[a-z]+_[a-z_0-9]+", "".join(prompts))
     settings = load_settings(Project.open(tmp_path / "bank"))
     assert (settings.currency, settings.rating_order) == ("USD", tuple("12345678"))
     assert (settings.pd.order[0], settings.pd.segmentation) == ("segment", "rating")
@@ -79,6 +81,12 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
         FROM postings GROUP BY 1 ORDER BY 1
     """) == [("charge_off", 4_003_187.61, 85_071.82), ("recovery", 38_489.97, 14_468.56)]
     assert built.rows("SELECT count(*), sum(collateral_value) FROM collateral") == [(1_828, 877_379_000)]
+    assert built.rows("SELECT collateral_type, count(*) FROM collateral GROUP BY 1 ORDER BY 1") == [
+        ("commercial", 331),
+        ("development", 14),
+        ("income_producing", 243),
+        ("other", 1_240),
+    ]
 
 
 def test_bad_answers_are_asked_again_and_leaving_loses_nothing(bank, tmp_path):
@@ -93,9 +101,7 @@ def test_bad_answers_are_asked_again_and_leaving_loses_nothing(bank, tmp_path):
     status, transcript = converse("source", "answer", "--project", root, replies=["years", "basel2", CTRL_D])
     assert (status, "fraction" in transcript) == (130, False)
 
-    status, transcript = converse(
-        "source", "answer", "--project", root, replies=["", "kronor", "sek", "11.5"]
-    )
+    status, transcript = converse("source", "answer", "--project", root, replies=["kronor", "sek", "11.5"])
     assert status == 0, transcript
     settings = load_settings(Project.open(root))
     assert (settings.regulatory.regime, settings.regulatory.currency_rate) == ("basel2", 11.5)

@@ -6,6 +6,8 @@ from scripted_user import Scripted, add
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources.adding.add import add_file
 from credit_pipeline.sources.adding.request import Request
+from short_chain import judge_by_plain_bounds
+from support import Built
 
 TAPE = {
     "tape_2025-03-31.csv": "\n".join(
@@ -13,7 +15,13 @@ TAPE = {
         + [f"{4100 + n:08},C{n:05},1000,0.01,{n % 3 + 1:03}" for n in range(12)]
     )
 }
-NET = "SELECT posting_type, sum(amount)::DOUBLE FROM kept GROUP BY 1 ORDER BY 1"
+
+
+def net_amounts(bank, month):
+    with pytest.MonkeyPatch.context() as patch:
+        judge_by_plain_bounds(patch)
+        built = Built(bank.root, month, "defaults")
+    return built.rows("SELECT posting_type, sum(amount) FROM postings GROUP BY 1 ORDER BY 1")
 
 
 def ledger(header, *rows):
@@ -22,19 +30,19 @@ def ledger(header, *rows):
 
 
 @pytest.mark.parametrize(
-    ("header", "rows", "net"),
+    ("header", "rows"),
     [
-        ("TRAN_TYPE,AMT", ["Charge-off,60", "Charge-off reversal,10", "Recovery,5"], [50, 5]),
-        ("TRAN_TYPE,AMT", ["CHGOFF,60", "CHGOFF REV,-10", "Recovery,-5", "Recovery RVSL,2"], [50, -3]),
-        ("TRAN_TYPE,DR_CR,AMT", ["CHARGEOFF,D,60", "CHARGEOFF,C,10", "RECOVERY,C,5"], [50, -5]),
-        ("TRAN_TYPE,REVERSAL_FLG,AMT", ["CHARGEOFF,N,60", "CHARGEOFF,Y,10", "RECOVERY,N,5"], [50, 5]),
-        ("TRAN_TYPE,DEBIT,CREDIT", ["CHARGEOFF,60,", "CHARGEOFF,,10", "RECOVERY,,5"], [50, -5]),
-        ("CHARGEOFF_AMT,RECOVERY_AMT", ["45,0", "0,5", "7,2"], [50, 5]),
+        ("TRAN_TYPE,AMT", ["Charge-off,60", "Charge-off reversal,10", "Recovery,5"]),
+        ("TRAN_TYPE,AMT", ["CHGOFF,60", "CHGOFF REV,-10", "Recovery,-7", "Recovery RVSL,2"]),
+        ("TRAN_TYPE,DR_CR,AMT", ["CHARGEOFF,D,60", "CHARGEOFF,C,10", "RECOVERY,C,5"]),
+        ("TRAN_TYPE,REVERSAL_FLG,AMT", ["CHARGEOFF,N,60", "CHARGEOFF,Y,10", "RECOVERY,N,5"]),
+        ("TRAN_TYPE,DEBIT,CREDIT", ["CHARGEOFF,60,", "CHARGEOFF,,10", "RECOVERY,,5"]),
+        ("CHARGEOFF_AMT,RECOVERY_AMT", ["45,0", "0,5", "7,2"]),
     ],
 )
-def test_a_reversal_is_taken_off_however_the_ledger_shows_it(bank, header, rows, net):
+def test_a_reversal_is_taken_off_however_the_ledger_shows_it(bank, header, rows):
     add(bank, ledger(header, *rows), {"What will each": "1"})
-    assert bank.select("x", NET) == list(zip(("charge_off", "recovery"), net, strict=True))
+    assert net_amounts(bank, "2025-03") == [("charge_off", 50), ("recovery", 5)]
 
 
 def test_released_items_and_parts_not_pledged_are_no_cover(bank):
@@ -93,16 +101,20 @@ def test_rarer_signs_of_trouble_are_read_or_asked_about(bank):
 def test_a_new_code_in_a_later_file_is_asked_about_or_its_remedy_is_named(bank):
     items = "COLL_ID,ACCTNO,COLL_TYPE,APPR_AMT\nZ0,00004100,{},900\nZ1,00004101,equipment,800"
     add(
-        bank, ledger("TRAN_TYPE,AMT", "CHGOFF,60") | {"y_2025-03-31.csv": items.format("cash")}, {"each": "1"}
+        bank,
+        ledger("TRAN_TYPE,AMT", "Charge Off,60") | {"y_2025-03-31.csv": items.format("cash")},
+        {"each": "increment"},
     )
     later = {
-        "x_2025-04-30.csv": "POST_DT,ACCTNO,TRAN_TYPE,AMT\n2025-04-02,00004100,CHGOFF REV,10",
+        "x_2025-04-30.csv": "POST_DT,ACCTNO,TRAN_TYPE,AMT\n2025-04-02,00004100,CHGOFF REV,10\n"
+        "2025-04-03,00004100,Recovery,-8\n2025-04-04,00004100,Recovery reversal,3",
         "y_2025-04-30.csv": items.format("Savings"),
     }
     for name, text in later.items():
         added = add_file(Project(bank.root), Request(bank.file(name, text)), Scripted({}))
         assert added.tally.quarantined == 0
-    assert bank.select("x", NET) == [("charge_off", 50)]
+    bank.add(bank.file("tape_2025-04-30.csv", *TAPE.values()))
+    assert net_amounts(bank, "2025-04") == [("charge_off", 50), ("recovery", 5)]
     assert bank.select("y", "SELECT count(*) FROM kept WHERE collateral_type = 'cash'") == [(2,)]
     said = bank.add(bank.file("y_2025-05-31.csv", items.format("Boat")))
     assert "add it to the `codes` of collateral_type" in said
