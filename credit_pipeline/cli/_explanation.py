@@ -5,6 +5,7 @@ from typing import Any
 
 from credit_pipeline.cli._console import say
 from credit_pipeline.cli._explained_cover import cover_lines, workout_lines
+from credit_pipeline.cli._explained_curves import curve_lines
 from credit_pipeline.core.text import counted, on_one_line
 from credit_pipeline.models.market.statuses import STATUSES
 from credit_pipeline.report.sections.book import SOURCES
@@ -22,6 +23,7 @@ def print_explanation(found: Row) -> None:
         "PD": _pd,
         "Model of the tape": _tape,
         "Loans": _loans,
+        "Over the loans' lives": curve_lines,
         "Customer files and lookups": _descriptions,
         "Collateral": _collateral,
         "Cover": cover_lines,

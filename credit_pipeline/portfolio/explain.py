@@ -9,6 +9,7 @@ from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import levels
+from credit_pipeline.portfolio.curves import curves_by_year
 from credit_pipeline.portfolio.tape_pds import borrower_effects
 from credit_pipeline.sources.kinds import kind_named
 from credit_pipeline.sources.side_files.borrowers import joins, loan_code
@@ -23,7 +24,7 @@ _TABLES = (
     *("joined_columns", "borrowers", "borrowers_provenance", "lookups", "lookups_provenance"),
     *("collateral", "collateral_provenance", "postings", "postings_provenance"),
     *("loan_cover", "collateral_allocation", "lgd_by_cover", "workouts", "predictive_capital"),
-    *("loan_sources", "tape_model", "tape_pd"),
+    *("loan_sources", "tape_model", "tape_pd", "loan_curves", "curve_shapes"),
 )
 
 Row = dict[str, Any]
@@ -53,6 +54,7 @@ class Explanation:
     workouts: DataFrame
     tape: Row | None  # by the model of the tape
     tape_effects: DataFrame  # how many times each of its inputs multiplies that PD, the strongest first
+    curves: DataFrame  # each performing loan's PDs and prepayment in each year that it has left
 
 
 def explain(month: PublishedMonth, borrower: str) -> Explanation:
@@ -208,6 +210,7 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
         """),
         allocation=table("FROM collateral_allocation SEMI JOIN own_loans USING (loan_id) ORDER BY ALL"),
         workouts=table(f"SELECT * EXCLUDE (borrower_id) FROM workouts WHERE {own} ORDER BY ALL"),
+        curves=curves_by_year(db, "loan_id IN (SELECT loan_id FROM own_loans)"),
         tape=tape,
         tape_effects=borrower_effects(db, settings, Month.of(month_end), borrower),
     )

@@ -59,7 +59,8 @@ def test_borrowers_take_the_pds_of_decembers_fit_which_is_tested_and_monitored(l
     assert built.rows("SELECT DISTINCT pd_source FROM borrower_pd") == [("tape",)]
     assert built.rows(f"SELECT known_by, gives_pds {IN_FORCE}") == [("2016-12-31", True)]
     means = built.rows(
-        "SELECT avg(b.pd) FROM borrower_pd AS b JOIN loans USING (borrower_id) GROUP BY rating ORDER BY rating"
+        "SELECT avg(book.pd) FROM borrower_pd book JOIN loans USING (borrower_id)"
+        " GROUP BY rating ORDER BY rating"
     )
     assert [mean for (mean,) in means] == approx(list(PDS.values()), rel=0.3)
     assert built.rows("SELECT model, test FROM pd_validation WHERE model = 'tape'") == [
