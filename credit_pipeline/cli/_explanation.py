@@ -1,6 +1,6 @@
 """What `explain` has traced, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from credit_pipeline.cli._console import say
@@ -122,6 +122,8 @@ def _tape(found: Row) -> Iterator[str]:
 def _loans(found: Row) -> Iterator[str]:
     for loan in found["loans"]:
         yield f"{loan['loan_id']}, {loan['status']}: {_at(loan)}"
+        if terms := "; ".join(_terms(loan)):
+            yield f"- {terms[0].upper()}{terms[1:]}."
         how = SOURCES["exposure_source"][loan["exposure_source"]]
         if loan["exposure_before_override"] is not None:
             how = f"An override of {money(loan['exposure_before_override'])}"
@@ -137,6 +139,26 @@ def _loans(found: Row) -> Iterator[str]:
                 where = f"{_segment(segment, ': ')}, " if source == "segment" else ""
                 how += f" ({where}{counted(segment['losses'], 'loss figure')})"
             yield f"- LGD {percent(loan['lgd'], 1)}. {how}."
+
+
+def _terms(loan: Row) -> Iterator[str]:
+    """Those that the tape gives."""
+    written: dict[str, Callable[[Any], str]] = {
+        "product": "product {}".format,
+        "repayment": "{} repayment".format,
+        "balloon": lambda amount: f"a balloon of {money(amount)}" if amount else "no balloon",
+        "cancellable": lambda is_so: "cancellable" if is_so else "not cancellable",
+        "guarantor": "guarantor {}".format,
+        "origination_rating": "rated {} at origination".format,
+        "origination_pd": lambda pd: f"a PD of {percent(pd, 3)} at origination",
+        "watch": lambda is_so: "on the watch list" if is_so else "not on the watch list",
+        "forborne": lambda is_so: "forborne" if is_so else "not forborne",
+        "provision": lambda amount: f"a provision of {money(amount)}",
+        "collateral_value": lambda amount: f"collateral of {money(amount)} on the tape",
+        "collateral_type": lambda word: f"of the type {word.replace('_', '-')}",
+        "prior_liens": lambda amount: f"prior liens of {money(amount)}",
+    }
+    return (write(loan[name]) for name, write in written.items() if loan[name] is not None)
 
 
 def _descriptions(found: Row) -> Iterator[str]:

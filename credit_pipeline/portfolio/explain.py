@@ -26,6 +26,10 @@ _TABLES = (
     *("loan_cover", "collateral_allocation", "lgd_by_cover", "workouts", "predictive_capital"),
     *("loan_sources", "tape_model", "tape_pd", "loan_curves", "curve_shapes"),
 )
+_TERMS = (
+    "product, repayment, balloon, cancellable, guarantor, origination_rating, origination_pd, watch, "
+    "forborne, provision, collateral_value, collateral_type, prior_liens"
+)
 
 Row = dict[str, Any]
 
@@ -112,9 +116,10 @@ def _trace(db: Database, month: PublishedMonth, borrower: str) -> Explanation:
             SELECT
                 loan_id, status, coalesce(book.exposure, e.exposure) AS exposure, exposure_source,
                 exposure_before_override, e.guaranteed_share, lender_pd, rating, book.lgd, lgd_source,
-                lgd_before_override, lgd_segment, file, row_number
+                lgd_before_override, lgd_segment, file, row_number, {_TERMS}
             FROM (FROM exposures WHERE {own}) AS e
             LEFT JOIN book USING (loan_id)
+            LEFT JOIN (SELECT loan_id, {_TERMS} FROM own_loans) USING (loan_id)
             LEFT JOIN (FROM loans_provenance WHERE coalesce(as_of_date = DATE '{month_end}', true))
                 USING (loan_id)
             LEFT JOIN (
