@@ -16,6 +16,7 @@ from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.segments.cover import COVER_RATIOS, Losses, fit_curve, point_weights
 from credit_pipeline.settings.segments import LgdSettings
 from credit_pipeline.sources.rows import Sources
+from credit_pipeline.sources.side_files.collateral import kept_items
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
@@ -119,8 +120,8 @@ def _past_defaults(sources: Sources, covered: Table, settings: LgdSettings, curr
     ]
     selects += [
         f"""SELECT {literal(source.name)}, last_day(_dated), _dated, {columns}
-        FROM {sources.store.relation(source.typed)}
-        WHERE _state = 'kept' AND _dated <= DATE '{sources.month.end}'"""
+        FROM {kept_items(sources, source)}
+        WHERE _dated <= DATE '{sources.month.end}'"""
         for source in delivered
         if source.facts["delivery"] != "increment" and _is_register(db.table("collateral"))
     ]

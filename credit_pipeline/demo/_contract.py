@@ -76,6 +76,8 @@ schema:
         physicalName: Rating
         logicalType: string
         enum: [{", ".join(f"{{value: {rating}}}" for rating in PD_BY_RATING)}]
+      # A life tape's rating may have changed since. This one has not, so the tape's PD model may use it.
+      - {{name: origination_rating, physicalName: Rating, logicalType: string}}
       - {{name: size, physicalName: Size, logicalType: string}}
       - {{name: industry, physicalName: Industry, logicalType: string}}
       - name: state

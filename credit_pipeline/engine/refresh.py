@@ -30,7 +30,9 @@ from credit_pipeline.settings.operational import OPERATIONAL
 from credit_pipeline.settings.project import DeclaredSettings, Settings
 from credit_pipeline.sources.checks.data_docs import write_data_docs
 from credit_pipeline.sources.checks.published import nearest_revision
+from credit_pipeline.sources.contracts import SourceContract
 from credit_pipeline.sources.deliveries import (
+    Delivery,
     deciding_sources,
     default_month,
     read_deliveries,
@@ -156,6 +158,9 @@ class Refresh:
             ahead.stop(_PATIENCE_SECONDS)
         return _manifests({asset: ended[asset] for asset in self.graph.built_assets if asset in ended})
 
+    def deliveries(self, contract: SourceContract) -> list[Delivery]:
+        return read_deliveries(self.store, contract, self._files(contract.asset))
+
     def stop(self) -> None:
         """Of the assets that were started ahead, finish those under way and start no more."""
         if self._ahead:
@@ -243,7 +248,7 @@ class Refresh:
         """The latest that any loan source reaches, so that one which lags is told of and not passed over."""
         sources, months = self.graph.sources, []
         for asset in deciding_sources(sources):
-            deliveries = read_deliveries(self.store, sources[asset], self._files(asset))
+            deliveries = self.deliveries(sources[asset])
             require_month_end(sources[asset], deliveries)
             months.append(default_month(sources[asset], deliveries))
         return max(months)

@@ -14,6 +14,7 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.engine.draft import write_draft
 from credit_pipeline.engine.graph import REPORT_FILE, Graph
 from credit_pipeline.engine.refresh import Inbox, Progress, Published, Refresh
+from credit_pipeline.sources.adding.needs import require_source_of_pds
 from credit_pipeline.warehouse.disk import NOT_WRITTEN, telling_of_full_disk
 from credit_pipeline.warehouse.locks import at_work
 from credit_pipeline.warehouse.manifest import Manifest
@@ -88,6 +89,8 @@ def run(
                 f"{refresh.month} has not begun. Name an earlier month with --month"
                 + ("." if month else ", and look for a wrong date in the deliveries.")
             )
+        if "borrower_pd" in graph.assets:
+            require_source_of_pds(graph.settings, list(graph.sources.values()), refresh.deliveries)
         begin(refresh.month)
         refresh.reason, published = reason, None
         if draft:

@@ -121,7 +121,11 @@ class Results:
     @cached_property
     def currency(self) -> str | None:
         """The currency, if the settings or every loan name it."""
-        return self.settings.currency or self.db.table("loans").value(
+        # A snapshot tape's spells say what its rows do, and are far fewer.
+        rows = (
+            "SELECT currency FROM loan_spells UNION ALL SELECT currency FROM loans WHERE as_of_date IS NULL"
+        )
+        return self.settings.currency or self.db.view("named_currencies", rows).value(
             "CASE WHEN min(currency) = max(currency) AND count(currency) = count(*) THEN min(currency) END"
         )
 

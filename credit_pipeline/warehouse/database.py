@@ -2,13 +2,10 @@
 
 import re
 from collections.abc import Container
-from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from credit_pipeline.core.duck import Connection, connect, identifier, literal, read_parquet, session
+from credit_pipeline.core.duck import Connection, connect, identifier, session
 from credit_pipeline.warehouse.manifest import Part
 from credit_pipeline.warehouse.sql_files import sql_file, sql_paths, without_comments
 
@@ -38,7 +35,8 @@ class Table:
         return {name: kind for name, kind, *_ in self.connection.execute(f"DESCRIBE {self}").fetchall()}
 
     def count(self, where: str = "true") -> int:
-        return self.value(f"count(*) FILTER ({where})")
+        # Unlike a FILTER, a WHERE skips the files whose statistics rule it out.
+        return int(self.connection.execute(f"SELECT count(*) FROM {self} WHERE {where}").fetchall()[0][0])
 
     def value(self, aggregate: str) -> Any:
         return self.connection.execute(f"SELECT {aggregate} FROM {self}").fetchall()[0][0]
@@ -74,14 +72,12 @@ class Database:
         if one_thread:  # which a shared database cannot be
             self.connection.execute("SET threads = 1; SET TimeZone = 'UTC'")
         self._sql_files = sql_paths() if sql_files is None else sql_files
-        self._files = ExitStack()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         self.connection.close()
-        self._files.close()
 
     def table(self, name: str) -> Table:
         return Table(self.connection, name)
@@ -110,16 +106,6 @@ class Database:
     def make_view(self, file: str, /, **given: object) -> Table:
         """The same as a view, for rows too many to copy. What it was given must then stay as it is."""
         return self._create("VIEW", file, given)
-
-    def make_on_disk(self, file: str, /, **given: object) -> Table:
-        """The same in a temporary file, in no order, for many rows that are slow to make."""
-        name = sql_file(file).table
-        path = Path(self._files.enter_context(TemporaryDirectory(prefix="credit-pipeline-"))) / name
-        query = self._query(file, given)
-        self.connection.execute(
-            f"COPY ({query}) TO {literal(str(path))} (FORMAT parquet, PRESERVE_ORDER false)"
-        )
-        return self.view(name, f"FROM {read_parquet([path])}")
 
     def _create(self, kind: str, file: str, given: dict[str, object]) -> Table:
         table = self.table(sql_file(file).table)

@@ -4,7 +4,7 @@
 -- The tape's own value comes before that. A life tape may blank it for closed loans, so it is held to the same test.
 -- reads: covered_claims, loans, pledges_at_default, registers_at_default, workouts
 WITH shown AS (
-    SELECT loan_id, as_of_date, origination_date, upper(currency) AS currency, collateral_value, collateral_type, source
+    SELECT loan_id, as_of_date, origination_date, upper(currency) AS currency, collateral_value, collateral_type, prior_liens, source
     FROM loans SEMI JOIN workouts USING (loan_id)
 ),
 
@@ -19,7 +19,10 @@ placed AS (
             AND c.day NOT IN (SELECT day FROM pledges_at_default WHERE upper(currency) <> $currency) AS was_listed,
         valued.source IS NOT NULL AS tape_has_values,
         shown.collateral_type = 'cash' AS is_cash,
-        coalesce(shown.collateral_value, 0) * (1 - coalesce($haircuts[list_position($types, shown.collateral_type)], $mean_haircut))
+        greatest(
+            coalesce(shown.collateral_value, 0) * (1 - coalesce($haircuts[list_position($types, shown.collateral_type)], $mean_haircut))
+                - coalesce(shown.prior_liens, 0), 0
+        )
             / sum(w.exposure_at_default) OVER (PARTITION BY w.borrower_id, last_day(default_date), shown.collateral_value) AS tape_ratio,
         outcome IN ('written_off', 'repaid', 'unknown') AND secured IS NOT false AS may_be_dropped
     FROM workouts AS w

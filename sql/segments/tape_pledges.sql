@@ -5,7 +5,7 @@ SELECT
     $month_end AS day, loan_id, borrower_id, collateral_value,
     'tape/' || min(loan_id) OVER (PARTITION BY borrower_id, collateral_value) AS collateral_id,
     coalesce(collateral_type, 'other') AS collateral_type, collateral_type IS NULL AS is_untyped,
-    CAST(NULL AS money) AS prior_liens, 1 AS lien_position, 1 AS best_position
+    prior_liens, 1 AS lien_position, 1 AS best_position
 FROM loans
 SEMI JOIN exposures USING (loan_id)
 WHERE coalesce(as_of_date = $month_end, true) AND collateral_value > 0
