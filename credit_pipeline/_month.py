@@ -146,6 +146,8 @@ class PublishedMonth:
         collateral_value: float | None = None,
         collateral_type: str | None = None,
         prior_liens: float | None = None,
+        repayment: str | None = None,
+        interest_rate: float | None = None,
     ) -> Price:
         """The break-even spread of a proposed loan, from the capital that it would add to the book.
 
@@ -154,12 +156,14 @@ class PublishedMonth:
             pd: For one year. By default that of `borrower`.
             borrower: Its id, if it is in the book already.
             segment: The loan's segments, such as {"industry": "Retail"}.
-            maturity_years: For IRB, as is `secured`.
+            maturity_years: For the figures over its life, and for IRB, as is `secured`.
             annual_sales: The borrower's, for the SME rules.
             guaranteed_share: The share that a third party guarantees.
             collateral_value: What its own item of collateral is worth.
             collateral_type: That item's type, as in `lgd.haircuts`.
             prior_liens: What others are owed on it, ahead of this loan.
+            repayment: annuity, which is the default, linear, bullet or revolving.
+            interest_rate: At which it is amortised and discounted. By default the book's mean.
         """
         from credit_pipeline.portfolio.price import price
 
@@ -177,6 +181,8 @@ class PublishedMonth:
             collateral_value=collateral_value,
             collateral_type=collateral_type,
             prior_liens=prior_liens,
+            repayment=repayment,
+            interest_rate=interest_rate,
         )
 
     @public

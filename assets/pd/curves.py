@@ -120,7 +120,7 @@ def _terms(db: Database, settings: CurveSettings, month: Month) -> pa.Table:
         past_maturity_months=settings.past_maturity_months,
         revolving_months=settings.revolving_months,
     )
-    return db.connection.sql(f"FROM {terms} ORDER BY loan_id").to_arrow_table()
+    return db.connection.sql(f"FROM {terms}").to_arrow_table().sort_by("loan_id")  # quicker than in SQL
 
 
 def _among(column: Any, *names: str) -> Flags:

@@ -10,6 +10,7 @@ from credit_pipeline.cli._options import JsonOption, ProjectOption, PublishedOpt
 from credit_pipeline.project import PublishedMonth
 
 _PARTS = ("expected_loss_rate", "volatility_load", "capital_charge", "cost_rate", "spread")
+_FOR_LIFE = ("lifetime_loss_rate", "lifetime_spread", "current_lifetime_loss_rate", "current_lifetime_spread")
 
 
 def price(
@@ -25,7 +26,13 @@ def price(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="The loan's segment: industry=Retail. It may be repeated."),
     ] = None,
-    maturity_years: Annotated[float | None, typer.Option(help="For IRB.")] = None,
+    maturity_years: Annotated[float | None, typer.Option(help="For the price over its life, and IRB.")] = None,
+    repayment: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="annuity (the default), linear, bullet or revolving.")
+    ] = None,
+    interest_rate: Annotated[
+        float | None, typer.Option(help="To amortise and discount at: 0.07 for 7%. By default the book's mean.")
+    ] = None,
     annual_sales: Annotated[float | None, typer.Option(help="The borrower's, for the SME rules.")] = None,
     guaranteed_share: Annotated[float, typer.Option(help="The share that a third party guarantees.")] = 0,
     secured: Annotated[bool, typer.Option("--secured", help="For IRB.")] = False,
@@ -56,6 +63,8 @@ def price(
         collateral_value=collateral_value,
         collateral_type=collateral_type,
         prior_liens=prior_liens,
+        repayment=repayment,
+        interest_rate=interest_rate,
     )
     print_notes(found.notes)
     month = published.month
@@ -64,3 +73,6 @@ def price(
         return
     say(f"A loan of {money(exposure)} on the book of {month}. Rates are yearly shares of it.\n", "bold")
     print_rows(found.prices, {"headline": str, "marginal_capital": money, **dict.fromkeys(_PARTS, percent)})
+    if found.prices.lifetime_spread.notna().all():
+        say("\nOver its life, long-run and current. The loss is for all years, and the spread for each.\n", "bold")
+        print_rows(found.prices, {"headline": str, **dict.fromkeys(_FOR_LIFE, percent)})

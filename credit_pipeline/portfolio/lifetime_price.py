@@ -45,7 +45,7 @@ def price_over_life(
     figures = {prefix + name: math.nan for prefix in BASIS_PREFIXES for name in names}
     figures["balance_years"] = math.nan
     if terms.maturity_years is None:
-        notes = ["Give --maturity-years for the expected loss and the spread over the loan's life."]
+        notes = ["The loan has no maturity, so it is priced for one year and not over its life."]
     elif not db.table("loan_curves").count():
         notes = ["There is no price over the loan's life. An earlier release made the month: run it again."]
     else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from credit_pipeline.core.errors import UsageError
-from credit_pipeline.portfolio import proposals
+from credit_pipeline.portfolio import lifetime_price, proposals
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
 from credit_pipeline.portfolio.whatif import open_book
 from credit_pipeline.settings.project import load_settings
@@ -18,7 +18,7 @@ from credit_pipeline.warehouse.published_month import PublishedMonth
 
 @dataclass(frozen=True)
 class Price:
-    prices: DataFrame  # for each headline, the marginal capital, and the spread with its parts
+    prices: DataFrame  # for each headline, the marginal capital, and the spreads for a year and for life
     notes: list[str]
 
 
@@ -37,6 +37,8 @@ def price(
     collateral_value: float | None = None,
     collateral_type: str | None = None,
     prior_liens: float | None = None,
+    repayment: str | None = None,
+    interest_rate: float | None = None,
 ) -> Price:
     """Rates are fractions. The hurdle rate and the costs are those of the project's settings today.
 
@@ -64,6 +66,7 @@ def price(
     for name, value in ((name, value or 0) for name, value in sizes.items()):
         if not 0 <= value <= (100 if name == "maturity-years" else 1e14):
             raise UsageError(f"--{name} is {value:g}, which is out of range.")
+    life = lifetime_price.LifeTerms(maturity_years, repayment, interest_rate)
     loan: dict[str, object] = {
         "exposure": exposure,
         "guaranteed_share": guaranteed_share,
@@ -75,7 +78,7 @@ def price(
     loan |= {name: value for name, value in optional.items() if value is not None}
     labels = dict(segments or {})
     with Database() as db:
-        settings = open_book(db, month, "default_volatility", "default_swings")
+        settings = open_book(db, month, "default_volatility", "default_swings", *lifetime_price.TABLES)
         if unknown := labels.keys() - (known := proposals.segment_columns(settings)):
             raise UsageError(
                 f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
@@ -89,6 +92,8 @@ def price(
         prices = proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(month.project)
         )
+        prices, said = lifetime_price.price_over_life(db, prices, life, borrower, settings.pd)
+        notes += said
     if math.isnan(prices.default_volatility[0]):
         notes.append(
             "No segment of the loan has the history to tell its swing in default rate, so there is no load."

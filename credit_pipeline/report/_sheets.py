@@ -19,7 +19,7 @@ _TABLES = """
     factor_correlations correlation_tests correlation_cycle estimator_bias statement_pd pd_inputs
     pd_validation pd_calibration pd_segment_power pd_monitoring market_pd paths_to_default reconciliation
     attribution_remainders default_swings quarantine flagged_values exposure_bridge ledger_totals
-    lgd_by_cover validation_tests loss_moments basel_cases_by_size credit_cycle predictive_outlook
+    lgd_by_cover validation_tests loss_moments basel_cases_by_size credit_cycle predictive_outlook book_curve
 """
 _INTERVALS = ("lower", "upper")
 #: Columns that are rates, though their names do not say so.
