@@ -174,11 +174,10 @@ def watchlist(
 ) -> Table | None:
     if not capital.count():
         return None
-    earlier_book = _last_months(db, earlier, book)
+    db.make("report/earlier_pds", earlier_book=_last_months(db, earlier, book))
     db.make_view("capital/loan_parts")
     table = db.make(
         "report/watchlist",
-        earlier_book=earlier_book,
         tail_model=headline_models(db).get("calibrated", "simulation_basel"),
         borrower_limit=limits.borrower,
         group_limit=limits.group,
@@ -208,7 +207,6 @@ def watchlist(
     by_pd = pd_grades(pds.rating_scale)
     changes = db.make_view(
         "report/grade_changes",
-        earlier_book=earlier_book,
         rating_moves=moves,
         ratings=list(grade_order(labels, stated=rating_order or by_rising_pd(pds.rating_scale)).grades),
         pd_grades=by_pd.names,

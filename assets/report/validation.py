@@ -58,7 +58,7 @@ def validation_tests(
     for name in fed["lgd"]:
         tested["lgd", name] = lgds.of(name)
 
-    rows = []
+    rows: list[dict[str, object]] = []
     whole = sum(fed["pd"].values())
     for (subject, source), findings in tested.items():
         exposure = None if subject == "grades" else fed[subject].get(source, 0.0)

@@ -50,7 +50,8 @@ def market_fall(db: Database, book: Book, fall: float, shocked: Flags) -> Market
     if private.any():
         text += f" and {private.sum():,} valued from listed firms"
     if book.exposure.any():
-        text += f", with {book.exposure[reached[book.owner] & shocked].sum() / book.exposure.sum():.1%} of the exposure"
+        share = book.exposure[reached[book.owner] & shocked].sum() / book.exposure.sum()
+        text += f", with {share:.1%} of the exposure"
     remarks = [f"{text}. It moves no other PD, and no collateral."]
     for flags, what in (
         (listed & own.beta.isna(), "with too few monthly returns, so with a beta of 1"),

@@ -1,18 +1,9 @@
 -- The borrowers whose grade moved since last month: the lender's own, or the grade of the PD in force.
 -- The lender's is the worst among the loans of both months, so a new or a repaid loan changes no grade.
 -- If the two move apart, that is a downgrade. Each list has a row for its whole, and its largest borrowers.
--- reads: book
--- given: earlier_book, rating_moves
-WITH earlier AS (
-    SELECT book.borrower_id, coalesce(max(same_id.pd), max(same_loan.pd)) AS earlier_pd
-    FROM book
-    LEFT JOIN (SELECT borrower_id, max(pd) AS pd FROM earlier_book GROUP BY borrower_id) AS same_id USING (borrower_id)
-    LEFT JOIN earlier_book AS same_loan USING (loan_id)
-    WHERE EXISTS (FROM earlier_book)
-    GROUP BY book.borrower_id
-),
-
-rated AS (
+-- reads: book, earlier_pds
+-- given: rating_moves
+WITH rated AS (
     SELECT
         borrower_id,
         max(list_position(CAST($ratings AS VARCHAR[]), rating)) AS place, max(list_position(CAST($ratings AS VARCHAR[]), earlier_rating)) AS earlier_place,
@@ -34,7 +25,7 @@ graded AS (
         SELECT borrower_id, sum(exposure) AS exposure, max(pd) AS pd, sum(CAST(net_exposure * lgd AS DECIMAL(38, 10))) AS loss
         FROM book GROUP BY borrower_id
     )
-    LEFT JOIN earlier USING (borrower_id)
+    LEFT JOIN earlier_pds USING (borrower_id)
     LEFT JOIN rated USING (borrower_id)
     WHERE pd <> earlier_pd OR rated.borrower_id IS NOT NULL
 ),

@@ -1,18 +1,8 @@
 -- Borrowers, groups and segments: the rises in PD that add most expected loss, the largest shares of the tail, and all
 -- over a limit. A loan counts in its own segment. A rise is over the borrowers of both months, at today's exposures.
 -- Sums are in decimals and sizes are rounded, so that the last digit of a float decides no place and no breach.
--- A borrower with a new id is known by its loans.
--- reads: book, capital_contributions, exposures, loan_parts, loan_segments
--- given: earlier_book
-WITH earlier AS (
-    SELECT book.borrower_id, coalesce(max(same_id.pd), max(same_loan.pd)) AS earlier_pd
-    FROM book
-    LEFT JOIN (SELECT borrower_id, max(pd) AS pd FROM earlier_book GROUP BY borrower_id) AS same_id USING (borrower_id)
-    LEFT JOIN earlier_book AS same_loan USING (loan_id)
-    GROUP BY book.borrower_id
-),
-
-loans AS (
+-- reads: capital_contributions, earlier_pds, exposures, loan_parts, loan_segments
+WITH loans AS (
     SELECT
         borrower_id, loan_id, is_sole, exposure, earlier_pd IS NOT NULL AS was_held,
         CAST(pd * exposure AS DECIMAL(38, 12)) AS defaulting,
@@ -20,7 +10,7 @@ loans AS (
         CAST(round(pd - earlier_pd, 12) * loss AS DECIMAL(38, 10)) AS added_loss,
         CAST(part * expected_shortfall AS DECIMAL(38, 10)) AS shortfall
     FROM loan_parts
-    LEFT JOIN earlier USING (borrower_id)
+    LEFT JOIN earlier_pds USING (borrower_id)
     LEFT JOIN (SELECT borrower_id, expected_shortfall FROM capital_contributions WHERE model = $tail_model) USING (borrower_id)
 ),
 

@@ -12,9 +12,10 @@ def alerts(*loans, order="ABC"):
     with Database() as db:
         db.load("given", DataFrame(loans, columns=columns).rename_axis("loan_id").reset_index())
         db.view("book", "SELECT *, 1000.00 AS exposure, 1000.00 AS net_exposure, 0.5 AS lgd FROM given")
+        earlier = db.view("earlier", "SELECT borrower_id, loan_id, earlier_pd AS pd FROM given")
+        db.make("report/earlier_pds", earlier_book=earlier)
         table = db.make(
             "report/grade_changes",
-            earlier_book=db.view("earlier", "SELECT borrower_id, loan_id, earlier_pd AS pd FROM given"),
             rating_moves=db.view(
                 "moves", "FROM given WHERE rating IS NOT NULL AND earlier_rating IS NOT NULL"
             ),

@@ -24,7 +24,8 @@ def rises(*borrowers):
             db.view(name, table_contracts()[name].empty)
         db.make_view("capital/loan_parts")
         limits = {"borrower_limit": None, "group_limit": None, "limited": [], "segment_limits": []}
-        table = db.make("report/watchlist", earlier_book=earlier, tail_model="simulation_basel", **limits)
+        db.make("report/earlier_pds", earlier_book=earlier)
+        table = db.make("report/watchlist", tail_model="simulation_basel", **limits)
         return {
             row["subject"]: float(row["added_expected_loss"])
             for row in db.rows(f"FROM {table} ORDER BY rank")
@@ -64,4 +65,8 @@ def test_a_borrower_with_a_new_id_is_followed_through_its_loan(tmp_path):
     built = Built(tmp_path, "2025-04", "watchlist", "attribution")
     sql = "SELECT subject, added_expected_loss FROM watchlist WHERE list = 'pd_rise' AND level = 'borrower'"
     assert built.rows(sql) == [("new", 20)]
+    moved = (
+        "SELECT subject, earlier_pd_grade, pd_grade FROM watchlist WHERE list = 'downgrade' ORDER BY level"
+    )
+    assert built.rows(moved) == [("all", None, None), ("new", "1–2%", "4–8%")]
     assert built.rows("SELECT cause, loans FROM attribution_causes") == [("pd", 1)]

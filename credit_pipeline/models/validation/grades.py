@@ -86,7 +86,7 @@ def judge_order(grades: Sequence[str], obligors: Floats, defaults: Floats) -> Fi
 def judge_concentration(grades: Sequence[str], now: Floats, before: Floats) -> Finding:
     """The ECB's test has almost no power, so this goes by the share of the fullest grade."""
     share, index = now.max() / now.sum(), concentration_index(now)
-    text = f"The fullest grade, {grades[now.argmax()]}, has {share:.0%} of the borrowers."
+    text = f"The fullest grade, {grades[int(now.argmax())]}, has {share:.0%} of the borrowers."
     # On a scale of two or three, one grade may well hold most of them.
     is_crowded = share > max(_CROWDED, 1.8 / len(grades))
     if is_crowded:
@@ -156,5 +156,5 @@ def _likeliest_leap(moves: Floats) -> tuple[float, int, int]:
     variance = moves + nearer - (moves - nearer) ** 2 / total
     scores = (moves - nearer) / np.sqrt(np.maximum(variance, 1))
     row, column = divmod(int(scores.argmax()), len(moves))
-    tests = max(np.count_nonzero((moves + nearer > 0) & (start != end)), 1)
+    tests = max(int(((moves + nearer > 0) & (start != end)).sum()), 1)
     return min(float(ndtr(-scores.max())) * tests, 1), row, column
