@@ -139,6 +139,7 @@ def pricing(
     capital: Table,
     capital_by_segment: Table,
     book: Table,
+    loan_curves: Table,
     loan_segments: Table,
     default_volatility: Table,
     settings: PricingSettings,
