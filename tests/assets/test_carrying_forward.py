@@ -82,7 +82,7 @@ def month_before(tmp_path_factory):
     write_rate(write_tape(folder, synthetic_tapes()), 0.9)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(carrying, "BLOCK_ROWS", 130)
-        Built(folder, BEFORE, "reconciliation", "loans")
+        Built(folder, BEFORE, "reconciliation", "defaults")
     return folder
 
 
@@ -139,10 +139,10 @@ CHANGES = {
 def test_a_carried_month_is_the_same_as_one_from_nothing(month_before, small_blocks, tmp_path, change):
     folder = shutil.copytree(month_before, tmp_path / "carried")
     CHANGES[change](folder)
-    carried = Built(folder, LAST, "reconciliation", "loans")
+    carried = Built(folder, LAST, "reconciliation", "defaults")
     assert len(carried.manifests["loans"].output.tables["loans"]) > 2
     assert versions(carried) == versions(
-        Built(afresh(folder, tmp_path / "fresh"), LAST, "reconciliation", "loans")
+        Built(afresh(folder, tmp_path / "fresh"), LAST, "reconciliation", "defaults")
     )
 
 
