@@ -153,7 +153,7 @@ class PublishedMonth:
 
         Args:
             lgd: By default the one that a run would give the loan, from its collateral or its segment.
-            pd: For one year. By default that of `borrower`.
+            pd: For one year. By default that of `borrower`, or else the tape model's for such a loan.
             borrower: Its id, if it is in the book already.
             segment: The loan's segments, such as {"industry": "Retail"}.
             maturity_years: For the figures over its life, and for IRB, as is `secured`.

@@ -19,7 +19,8 @@ def price(
         float | None, typer.Option(help="The loan's LGD: 0.4 for 40%. By default as a run would give it.")
     ] = None,
     pd: Annotated[
-        float | None, typer.Option(help="The one-year PD: 0.02 for 2%. By default that of --borrower.")
+        float | None,
+        typer.Option(help="The one-year PD: 0.02 for 2%. By default --borrower's, or the tape model's."),
     ] = None,
     borrower: Annotated[str | None, typer.Option(metavar="ID", help="If it is in the book already.")] = None,
     segment: Annotated[

@@ -9,6 +9,7 @@ from pandas import DataFrame
 from credit_pipeline.core.errors import UsageError
 from credit_pipeline.portfolio import lifetime_price, proposals
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
+from credit_pipeline.portfolio.tape_pds import with_tape_pds
 from credit_pipeline.portfolio.whatif import open_book
 from credit_pipeline.settings.project import load_settings
 from credit_pipeline.settings.segments import Haircuts
@@ -44,14 +45,12 @@ def price(
 
     Args:
         lgd: By default the one that a run would give the loan, from its collateral or its segment.
-        pd: For one year. By default that of `borrower`.
+        pd: For one year. By default that of `borrower`, or else the tape model's for such a loan.
         borrower: Its id, if it is in the book already.
         segments: The loan's, such as {"industry": "Retail"}.
     """
     if not 0 < exposure < 1e14:
         raise UsageError(f"--exposure is {exposure:g}. Give an amount above 0.")
-    if pd is None and borrower is None:
-        raise UsageError("Give --pd, or --borrower for one that is in the book.")
     for name, value in {"pd": pd or 0, "lgd": lgd or 0, "guaranteed-share": guaranteed_share}.items():
         if not 0 <= value <= 1 or (name == "pd" and value == 1):
             raise UsageError(f"--{name} is {value:g}. Give a fraction, such as 0.02 for 2%.")
@@ -79,7 +78,7 @@ def price(
     labels = dict(segments or {})
     with Database() as db:
         settings = open_book(db, month, "default_volatility", "default_swings", *lifetime_price.TABLES)
-        if unknown := labels.keys() - (known := proposals.segment_columns(settings)):
+        if unknown := labels.keys() - (known := proposals.label_columns(db, settings)):
             raise UsageError(
                 f'The book is not segmented by "{min(unknown)}". It is by: {", ".join(known) or "nothing"}.'
             )
@@ -87,8 +86,11 @@ def price(
         if borrower is not None:
             pd, said = proposals.reassess(db, borrower, pd)
             notes += said
+        proposed, said = with_tape_pds(db, DataFrame([labels | loan | {"pd": pd}]), settings)
+        if pd is None and not said:
+            raise UsageError("Give --pd, or --borrower for one that is in the book.")
         before = read_book(db, settings)
-        notes += proposals.add_loans(db, DataFrame([labels | loan | {"pd": pd}]), settings, say_count=False)
+        notes += said + proposals.add_loans(db, proposed, settings, say_count=False)
         prices = proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(month.project)
         )

@@ -18,6 +18,7 @@ from credit_pipeline.portfolio.book import Book
 from credit_pipeline.portfolio.closed_forms import closed_forms, is_exact
 from credit_pipeline.portfolio.pricing import break_even
 from credit_pipeline.portfolio.stored_book import place_correlations
+from credit_pipeline.portfolio.tape_pds import PROPOSED_INPUTS, gives_pds
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 
@@ -31,6 +32,12 @@ OPTIONAL = (
 def segment_columns(settings: Settings) -> list[str]:
     names = (name for name in settings.segments.with_parents if name != WHOLE_BOOK)
     return list(dict.fromkeys(column for name in names for column in name.split(CROSS)))
+
+
+def label_columns(db: Database, settings: Settings) -> list[str]:
+    """Those that a proposed loan may give: its segments, and the inputs of a tape model that gives PDs."""
+    inputs = PROPOSED_INPUTS.values() if gives_pds(db) else ()
+    return list(dict.fromkeys([*segment_columns(settings), *inputs]))
 
 
 def remove_loans(db: Database, ids: Sequence[str]) -> list[str]:

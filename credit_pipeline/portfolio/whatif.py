@@ -13,6 +13,7 @@ from credit_pipeline.core.errors import DataError, UsageError, suggestion
 from credit_pipeline.portfolio import _proposed_lgd, proposals, scenarios
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
 from credit_pipeline.portfolio.stress import reverse_stress
+from credit_pipeline.portfolio.tape_pds import gives_pds, with_tape_pds
 from credit_pipeline.settings.project import Settings, load_settings
 from credit_pipeline.settings.review import Scenario
 from credit_pipeline.sources import book_file
@@ -61,7 +62,8 @@ def whatif(
 
     Args:
         scenario: The name of one in the project's settings.
-        add: Loans to add, with exposure, pd, and lgd or their collateral. A file is read by `read_options`.
+        add: Loans to add, with exposure, pd and lgd. Without those, they take the tape model's PD and the
+            LGD that a run would give them. A file is read by `read_options`.
         remove: The ids of borrowers or loans to remove.
         use_up: An amount of capital, to find the shocks that would use it up.
         shocks: Any fields of `Scenario`, such as pd_times=1.5. They replace the named scenario's own.
@@ -75,11 +77,13 @@ def whatif(
         if remove:
             notes += proposals.remove_loans(db, remove)
         if isinstance(add, Path):
-            labels = proposals.segment_columns(settings)
-            add, said = book_file.read_book(add, read_options or ReadOptions(), proposals.OPTIONAL, labels)
+            labels, options = proposals.label_columns(db, settings), read_options or ReadOptions()
+            columns = (*proposals.OPTIONAL, "pd") if gives_pds(db) else proposals.OPTIONAL
+            add, said = book_file.read_book(add, options, columns, labels)
             notes += said
         if add is not None:
-            notes += proposals.add_loans(db, add, settings)
+            add, said = with_tape_pds(db, add, settings)
+            notes += said + proposals.add_loans(db, add, settings)
         if not db.table("book").count():
             raise DataError("That leaves no loan in the book.")
         changed = read_book(db, settings) if remove or add is not None else before
@@ -95,7 +99,7 @@ def whatif(
 
 def open_book(db: Database, month: PublishedMonth, *more: str) -> Settings:
     """Make views of what a changed book is worked out from, and give the revision's settings."""
-    settings = month.open(db, (*scenarios.TABLES, *_proposed_lgd.TABLES, *more))
+    settings = month.open(db, (*scenarios.TABLES, *_proposed_lgd.TABLES, "tape_model", *more))
     if not db.table("capital").count():
         raise DataError(f"{month.revision.label} has no performing loan, and so no capital.")
     return settings

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 
 from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.months import Month
@@ -33,6 +34,7 @@ class Heading:
         return [header for header in self.headers if _compared(header) not in known]
 
 
+@lru_cache(4096)
 def _compared(header: str) -> str:
     return normal_name(header) or header
 
@@ -110,7 +112,9 @@ def require_columns(contract: SourceContract, files: Sequence[Heading]) -> None:
     findings, lines, unexplained = [], [], False
     for field in contract.fields.values():
         having = [file for file in files if file.has(*field.headers)]
-        lacking = [f for f in files if field.header and f not in having and field.terms.is_due(f.month)]
+        lacking = [
+            f for f in files if field.header and field.terms.is_due(f.month) and not f.has(*field.headers)
+        ]
         if not lacking:
             continue
         if not having:

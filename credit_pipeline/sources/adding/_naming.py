@@ -11,7 +11,7 @@ from credit_pipeline.sources.contracts import NAME_PATTERN
 from credit_pipeline.sources.name_dates import date_in_name, without_dates
 from credit_pipeline.sources.reading.delivery import shown
 
-_SUFFIXES = re.compile(r"(\.[A-Za-z]{2,8})?(\.(gz|zip))?$", re.IGNORECASE)
+_SUFFIXES = re.compile(r"(\.[A-Za-z]{2,8}|\.sas7bdat)?(\.(gz|zip))?$", re.IGNORECASE)
 # Windows can make no file or folder of these names.
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 

@@ -73,7 +73,7 @@ def lack_of_pds(
     except DataError:
         return  # the run says so first
     others = [contract for contract in ready_contracts(project) if contract.name not in names]
-    if settings.pd.rating_scale or settings.pd.own_sources or any(map(_may_give_pds, others)):
+    if _state_pds(settings) or any(map(_may_give_pds, others)):
         return
     yield f"{_no_pds(names)}, so a run would stop for want of PDs. {_what_would_do()}"
 
@@ -86,7 +86,7 @@ def require_source_of_pds(
     """Stop before any work if no borrower could get a PD. Most projects pass by their contracts alone."""
     tapes = [contract for contract in contracts if contract.kind.is_book]
     others = [contract for contract in contracts if not contract.kind.is_book]
-    if not tapes or settings.pd.rating_scale or settings.pd.own_sources or any(map(_may_give_pds, others)):
+    if not tapes or _state_pds(settings) or any(map(_may_give_pds, others)):
         return
     if any("pd" in tape.fields for tape in tapes):
         return
@@ -110,6 +110,10 @@ def _what_would_do() -> str:
         "arrears or default; a file of all the loans ever made, with their dates of default; or the "
         "borrowers' statements or share prices, with their defaults."
     )
+
+
+def _state_pds(settings: Settings) -> bool:
+    return bool(settings.pd.rating_scale or settings.pd.own_sources or settings.tape.pinned_model)
 
 
 def _may_give_pds(contract: SourceContract) -> bool:

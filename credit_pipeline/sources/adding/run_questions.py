@@ -14,7 +14,6 @@ from credit_pipeline.core.project import SETTINGS_FILE, Project
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.capital.regimes import REGIMES
 from credit_pipeline.models.currency import doubt_about_rate
-from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.project import Settings, load_settings, parse_settings
 from credit_pipeline.sources.adding._grades import likely_order
 from credit_pipeline.sources.adding._next_delivery import present_deliveries
@@ -200,11 +199,13 @@ def _pds(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict
     grades = [*settings.rating_order] or likely_order(book.grades)
     has_grades = 0 < len(grades) <= MOST_SEGMENTS
     history = f"Your own defaults since {book.history}"
-    if has_grades:
+    if settings.pd.use_tape:
+        history += ", by a model of the loans' grade, age, arrears and the like"
+    elif has_grades:
         history += ", by grade"
-    if has_grades and settings.thin.method == "parent":
-        thin = f"{settings.thin.min_obligors:,} borrower-years"
-        history += f". A grade with under {thin} takes the whole book's rate"
+        if settings.thin.method == "parent":
+            thin = f"{settings.thin.min_obligors:,} borrower-years"
+            history += f". A grade with under {thin} takes the whole book's rate"
     offered = {
         "lender": book.has_pds and "The PDs in your files",
         "segment": book.history and history,
@@ -226,7 +227,8 @@ def _pds(interview: Interview, settings: Settings, book: _Book) -> Iterator[dict
         changes["pd.segmentation"] = "rating"
     if first and len(choices) > 1:
         # The others still serve a borrower for whom the first has no PD.
-        changes["pd.order"] = list(dict.fromkeys([first, *(each.name for each in PdSettings().sources)]))
+        leading = ["tape", first] if first == "segment" and settings.pd.use_tape else [first]
+        changes["pd.order"] = list(dict.fromkeys([*leading, *(each.name for each in settings.pd.sources)]))
     if changes:
         yield changes
 

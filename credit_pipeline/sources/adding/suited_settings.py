@@ -37,7 +37,7 @@ def suited_settings(name: str, added: Sequence[Added]) -> Settings:
             "segments": {"segmentations": columns + crossed, "naics_sectors": naics},
             **FOR_NEW_PROJECTS,
             "correlation": {"segmentation": by, **FOR_NEW_PROJECTS["correlation"]},
-            "pd": {"segmentation": "rating" if "rating" in columns else WHOLE_BOOK},
+            "pd": {"segmentation": "rating" if "rating" in columns else WHOLE_BOOK} | FOR_NEW_PROJECTS["pd"],
         }
     )
 

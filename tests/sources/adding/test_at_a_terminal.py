@@ -62,7 +62,7 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
     assert not re.findall(r"\b[a-z]+_[a-z_0-9]+", "".join(prompts))
     settings = load_settings(Project.open(tmp_path / "bank"))
     assert (settings.currency, settings.rating_order) == ("USD", tuple("12345678"))
-    assert (settings.pd.order[0], settings.pd.segmentation) == ("segment", "rating")
+    assert (settings.pd.order[:2], settings.pd.segmentation) == (("tape", "segment"), "rating")
 
     built = Built(tmp_path / "bank", "2025-12", "defaults", "collateral")
     assert True not in built.failed.values()
