@@ -2,13 +2,21 @@
 
 from collections.abc import Iterable
 
-from pandas import DataFrame
+import pyarrow
+from pandas import BooleanDtype, DataFrame
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.models.pd.model import ALL_INPUTS
 from credit_pipeline.models.pd.scorecard import INPUT_NAMES
 from credit_pipeline.settings.pd import StatementSettings
 from credit_pipeline.warehouse.database import Database, Table
+
+
+def as_frame(table: Table) -> DataFrame:
+    """Quicker than `Table.frame`, and with Python's lock free. For tables with no decimals and no lists."""
+    rows = table.connection.sql(f"FROM {table}").to_arrow_table()
+    types = {pyarrow.bool_(): BooleanDtype()}
+    return rows.to_pandas(date_as_object=False, types_mapper=types.get, use_threads=False)
 
 
 def latest_ratios(db: Database, settings: StatementSettings, month: Month, inputs: Iterable[str]) -> Table:
@@ -23,4 +31,4 @@ def market_sample(db: Database) -> DataFrame:
     unused = ", ".join(name for name in ALL_INPUTS if name not in INPUT_NAMES)
     columns = f"* EXCLUDE (borrower_id, period_end, {unused})"
     rows = f"FROM {db.make_view('pd/market_sample')} ORDER BY borrower_id, period_end, filed_date"
-    return db.view("market_inputs", f"SELECT {columns} {rows}").frame()
+    return as_frame(db.view("market_inputs", f"SELECT {columns} {rows}"))

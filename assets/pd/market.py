@@ -29,7 +29,7 @@ from credit_pipeline.settings.pd import MarketSettings, RatioSettings, Statement
 from credit_pipeline.sources.yearly_statements import make_odd_unit_statements, make_yearly_statements
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.pd._rows import latest_ratios, market_sample
+from credit_pipeline_assets.pd._rows import as_frame, latest_ratios, market_sample
 
 _KINDS = {MARKET: "listed firm", PRIVATE: "private firm"}
 _EVENTS = {
@@ -132,7 +132,7 @@ def firm_values(
     prices = "place, date, starts, log_return, market_value AS equity"
     debts = "short_term, long_term, claims, payouts, convertible, conversion_share"
     days = db.view("numbered", f"SELECT {prices}, {debts} FROM {days} ORDER BY place")
-    values = value_firms(points.frame(), days.frame(), MarketOptions(**dict(settings)))
+    values = value_firms(as_frame(points), as_frame(days), MarketOptions(**dict(settings)))
 
     now = values[(values.date == str(month.end)) & (values.status == "current")]
     valued = db.load("valued_now", now[["borrower_id", "filed_date"]])
@@ -232,7 +232,7 @@ def market_pd(
         return None
     model = _in_force(market_model)
     latest = latest_ratios(db, ages, month, INPUT_NAMES)
-    firms = db.make_view("pd/market_firms", latest_inputs=latest, month_end=month.end).frame()
+    firms = as_frame(db.make_view("pd/market_firms", latest_inputs=latest, month_end=month.end))
     firms.index = firms.borrower_id.rename(None)
     betas = equity_betas(db.make("pd/monthly_returns", month_end=month.end).frame(), model.settings.index)
     firms["beta"] = betas
@@ -263,7 +263,7 @@ def market_paths(
     if not firm_values.count():
         return None
     columns = "borrower_id, date, basis, distance_to_default, " + ", ".join(FOR_DISTANCE)
-    values = db.view("valued", f"SELECT {columns} FROM {firm_values} WHERE status = 'current'").frame()
+    values = as_frame(db.view("valued", f"SELECT {columns} FROM {firm_values} WHERE status = 'current'"))
     scores = _in_force(market_model).score(values)
     table = load_rows(db, "market_paths", [values.assign(pd_1y=scores.pd_1y)])
     db.make("ratios/firm_defaults")

@@ -24,7 +24,7 @@ from credit_pipeline.settings.pd import MarketSettings, StatementSettings
 from credit_pipeline.sources.ratios import missing_inputs, read_model
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.pd._rows import latest_ratios, market_sample
+from credit_pipeline_assets.pd._rows import as_frame, latest_ratios, market_sample
 
 _EVIDENCE = ("pd_power_curves", "pd_segment_power", "pd_calibration", "pd_stability")
 
@@ -42,7 +42,7 @@ def pd_model(
             "add it.",
         )
         return None
-    elif fitted := _fit(pd_sample.frame(), settings, known_by, seed, notes):
+    elif fitted := _fit(as_frame(pd_sample), settings, known_by, seed, notes):
         cpi = pd_sample.value(f"min(cpi) FILTER (filed_date = DATE '{fitted.last_filing}')")
         model = fitted.model_copy(update={"cpi": cpi})
     else:
@@ -68,7 +68,7 @@ def statement_pd(
 ) -> DataFrame | None:
     if not (model := _in_force(pd_model)) or not ratios.count():
         return None
-    latest = latest_ratios(db, settings, month, ALL_INPUTS).frame()
+    latest = as_frame(latest_ratios(db, settings, month, ALL_INPUTS))
     latest.index = latest.borrower_id.rename(None)
     scores = model.score(latest)
     table = latest[["borrower_id", "period_end", "filed_date", "status"]].join(scores, validate="1:1")
@@ -112,7 +112,7 @@ def statement_validation(
     warn = partial(notes.warn, "validation_not_converged")
     options = ValidationOptions(settings.min_defaults, settings.walk_forward_years, seed)
     with watch_convergence("the validation of the PD model", warn):
-        rows = validate(pd_sample.frame(), known_by=known_by, options=options) if known_by else {}
+        rows = validate(as_frame(pd_sample), known_by=known_by, options=options) if known_by else {}
     if filing_values.count():
         sample, valuation = market_sample(db), MarketOptions(**dict(market))
         with watch_convergence("the validation of the market model", warn):
@@ -149,11 +149,12 @@ def statement_monitoring(
         return None
     own = f"model = 'scorecard' AND horizon_years = {model.horizon} AND test <> 'shuffled'"
     validated = statement_validation.value(f"arg_max(accuracy_ratio, test = 'walk_forward') FILTER ({own})")
-    latest = latest_ratios(db, settings, month, INPUT_NAMES).frame().query("status == 'current'")
+    latest = latest_ratios(db, settings, month, INPUT_NAMES)
+    current = db.view("current", f"FROM {latest} WHERE status = 'current'")
     columns = ", ".join(("firm", "filed_date", "excluded", f"defaulted_{model.horizon}y", *INPUT_NAMES))
     since = month.plus(-12 * model.horizon - 13).end
     recent = db.view("recent", f"SELECT {columns} FROM {ratios} WHERE filed_date > DATE '{since}'")
-    checks = list(monitor(model, recent.frame(), latest, day=month.end, validated=validated))
+    checks = list(monitor(model, as_frame(recent), as_frame(current), day=month.end, validated=validated))
     if red := [f"{row['check_name']} of {row['subject']}" for row in checks if row.get("status") == "red"]:
         notes.warn(
             "monitoring_red", f"The PD model's monitoring is red on: {', '.join(red).replace('_', ' ')}."

@@ -29,7 +29,7 @@ def pools(points: DataFrame, listed: Flags) -> list[Pool]:
     """`points` is in order of firm and date. A member is a firm's latest, with a value that is still news."""
     dates, known = (points[name].to_numpy("datetime64[D]") for name in ("date", "known_on"))
     firms, usable = pandas.factorize(points.borrower_id)[0], np.flatnonzero(listed)
-    until = (known + np.where(points.basis == "prices", 31, 364))[usable]
+    until = (known + np.where((points.basis == "prices").to_numpy(), 31, 364))[usable]
     ends = (dates + 1).astype("datetime64[M]").astype("datetime64[D]") - 1
     found = []
     for end, targets in pandas.Series(ends).groupby(ends.astype(np.int64)).indices.items():
@@ -49,11 +49,11 @@ class Comparables:
             half = np.where(returns > 0, returns / 2, np.nan)
             self._volatility = np.log(own_volatility) - (digamma(half) - np.log(half)) / 2
         self._weights = _SPREAD / (_SPREAD + polygamma(1, half) / 4)
-        self._industry = pandas.factorize(points.industry, sort=True)[0]
+        self._industry, self._industries = pandas.factorize(points.industry, sort=True)
         self._financial = points.financial.to_numpy(bool, na_value=False)
         self._ebitda = points.ebitda.to_numpy(float)
         codes, firms = pandas.factorize(points.borrower_id)
-        self._fold = np.array([zlib.crc32(firm.encode()) % FOLDS for firm in firms], int)[codes]
+        self._fold = np.array([zlib.crc32(firm.encode()) % FOLDS for firm in firms.tolist()], int)[codes]
 
     def volatility(self, pool: Pool) -> Floats:
         """NaN if the pool has too few firms."""
@@ -89,16 +89,17 @@ class Comparables:
         rows = pool.members[np.isfinite(logs[pool.members] + inputs[pool.members].sum(axis=1))]
         if len(rows) < fewest:
             return np.full(len(pool.targets), np.nan)
-        weight, centre = weights[rows], inputs[rows].mean(axis=0)
-        industry, count = self._industry[rows] + 1, self._industry.max() + 2
-        columns = np.vstack([np.ones(len(rows)), (inputs[rows] - centre).T, logs[rows]])
+        weight, known = weights[rows], inputs[rows]
+        centre = known.mean(axis=0)
+        industry, count = self._industry[rows] + 1, len(self._industries) + 1
+        columns = np.vstack([np.ones(len(rows)), (known - centre).T, logs[rows]])
         # Taking out each industry's shrunken mean is the same as a ridge on its effect.
         totals = np.array([sums(industry, weight * column, count) for column in columns])
         effects = totals / (totals[0] + _INDUSTRY_PULL)
         effects[:, 0] = 0  # no industry is stated
         moments = np.einsum("in,jn->ij", columns * weight, columns - effects[:, industry])
-        ridge = np.diag(np.r_[0, np.ones(len(centre))])
+        ridge = np.diag([0.0] + [1.0] * len(centre))
         slopes = np.linalg.solve(moments[:-1, :-1] + ridge, moments[:-1, -1])
-        within = np.clip(inputs[pool.targets], inputs[rows].min(axis=0), inputs[rows].max(axis=0)) - centre
+        within = np.clip(inputs[pool.targets], known.min(axis=0), known.max(axis=0)) - centre
         own = (effects[-1] - slopes @ effects[:-1])[self._industry[pool.targets] + 1]
-        return np.exp(slopes[0] + (np.nan_to_num(within) * slopes[1:]).sum(axis=1) + own)
+        return np.exp(slopes[0] + (np.where(np.isnan(within), 0, within) * slopes[1:]).sum(axis=1) + own)

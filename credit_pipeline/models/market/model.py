@@ -10,7 +10,7 @@ from pandas import DataFrame
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.market.map import LEAST, YEARS, DistanceMap, fit_map, term_structure
 from credit_pipeline.models.market.options import MarketOptions
-from credit_pipeline.models.market.values import as_private, distance
+from credit_pipeline.models.market.values import as_private, distances
 from credit_pipeline.models.pd.grades import at_constant_hazard, grade
 from credit_pipeline.models.pd.history import History
 from credit_pipeline.models.pd.model import at_both_horizons
@@ -46,9 +46,9 @@ class MarketModel(Stored):
         """
         private = (firms.basis == "comparables").to_numpy()
         pds, bounded = np.empty((len(YEARS), len(firms))), np.empty(len(firms), bool)
-        distances = {year: distance(firms, self.settings, year) for year in YEARS}
+        by_year = distances(firms, self.settings, YEARS)
         for model, rows in ((MARKET, ~private), (PRIVATE, private)):
-            own = {year: each[rows] for year, each in distances.items()}
+            own = {year: each[rows] for year, each in by_year.items()}
             pds[:, rows], bounded[rows] = term_structure(own, self.maps[model])
         fitted = np.where(private, bool(self.maps[PRIVATE]), bool(self.maps[MARKET]))
         return DataFrame(
@@ -77,10 +77,8 @@ def market_histories(sample: DataFrame, known_by: date, options: MarketOptions) 
         (MARKET, sample, sample.basis == "comparables"),
         (PRIVATE, as_private(sample), sample.private_value.isna()),
     ):
-        distances = {f"distance_{year}y": distance(values, options, year) for year in YEARS}
-        histories[model] = replace(whole, columns=whole.columns.beside(distances)).without(
-            lacks_value.to_numpy()
-        )
+        named = {f"distance_{year}y": each for year, each in distances(values, options, YEARS).items()}
+        histories[model] = replace(whole, columns=whole.columns.beside(named)).without(lacks_value.to_numpy())
     return histories
 
 

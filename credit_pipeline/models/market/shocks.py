@@ -35,7 +35,8 @@ def equity_betas(returns: DataFrame, index: str | None) -> Series:
     pairs = returns.assign(x=market.reindex(returns.month_end).to_numpy(), y=returns.log_return).dropna()
     centred = pairs[["x", "y"]] - pairs.groupby("borrower_id")[["x", "y"]].transform("mean")
     products = DataFrame({"xx": centred.x**2, "xy": centred.x * centred.y, "yy": centred.y**2, "n": 1})
-    sums = products.groupby(pairs.borrower_id).sum().query("n >= @_FEWEST_MONTHS and xx > 0")
+    sums = products.groupby(pairs.borrower_id).sum()
+    sums = sums[(sums.n >= _FEWEST_MONTHS) & (sums.xx > 0)]
     slope = sums.xy / sums.xx
     noise = (sums.yy - slope * sums.xy) / (sums.n - 2) / sums.xx
     return 1 + (slope - 1) * _BETA_SPREAD**2 / (_BETA_SPREAD**2 + noise)
@@ -63,6 +64,16 @@ def shocked(
     Returns:
         `firms` with new values, distances and PDs. One that cannot be solved has NaN for them.
     """
+    return _scored(_revalued(firms, model, price, debt, volatility), model)
+
+
+def _revalued(
+    firms: DataFrame,
+    model: MarketModel,
+    price: Floats | float,
+    debt: float = 1,
+    volatility: float | None = None,
+) -> DataFrame:
     more = (debt - 1) * (firms.short_term + firms.long_term)
     after = firms.assign(
         equity=firms.equity * price,
@@ -73,7 +84,7 @@ def shocked(
     assets, listed = np.array(firms.asset_value + more, float), (firms.basis != "comparables").to_numpy()
     sigma = after.asset_volatility[listed].to_numpy()
     assets[listed] = asset_value(structure(after[listed]), sigma, pricing(model.settings))
-    return _scored(after.assign(asset_value=assets), model)
+    return after.assign(asset_value=assets)
 
 
 def after_market_fall(firms: DataFrame, model: MarketModel, fall: float) -> DataFrame:
@@ -93,7 +104,7 @@ def after_market_fall(firms: DataFrame, model: MarketModel, fall: float) -> Data
     Source:
         Crosbie (1999), eq. 10, compounded so that no price falls below 0.
     """
-    after = shocked(firms, model, price=(1 - fall) ** firms.beta.fillna(1).to_numpy(float))
+    after = _revalued(firms, model, (1 - fall) ** firms.beta.fillna(1).to_numpy(float))
     kept = (after.asset_value / firms.asset_value)[listed := firms.basis != "comparables"].median()
     return _scored(after.assign(asset_value=after.asset_value.where(listed, firms.asset_value * kept)), model)
 

@@ -1,6 +1,7 @@
 """Each firm's asset value, asset volatility and distance to default, on each day on which it is valued."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from pandas import DataFrame
@@ -63,7 +64,7 @@ def value_firms(points: DataFrame, days: DataFrame, options: MarketOptions) -> D
     weight = returns / (returns + PRIOR_RETURNS)
     sigma = np.sqrt(weight * np.where(returns > 0, own, 0) ** 2 + (1 - weight) * prior**2)
     assets, solved = np.full(len(points), np.nan), listed & np.isfinite(sigma)
-    assets[solved] = asset_value(structure(points[solved]), sigma[solved], pricing(options))
+    assets[solved] = asset_value(structure(points)[solved], sigma[solved], pricing(options))
     solved &= np.isfinite(assets)
 
     filed = (points.date == points.filed_date).to_numpy()
@@ -119,7 +120,17 @@ def distance(firms: DataFrame, options: MarketOptions, years: int = 1) -> Floats
     Returns:
         Shape (firms,). The simple or the lognormal distance, held within ±50. NaN for a firm with no value.
     """
-    assets, sigma, short, long, payouts = (firms[name].to_numpy(float) for name in FOR_DISTANCE)
+    return distances(firms, options, (years,))[years]
+
+
+def distances(firms: DataFrame, options: MarketOptions, horizons: Iterable[int]) -> dict[int, Floats]:
+    """The same at each of several horizons."""
+    figures = [firms[name].to_numpy(float) for name in FOR_DISTANCE]
+    return {years: _distance(figures, options, years) for years in horizons}
+
+
+def _distance(figures: list[Floats], options: MarketOptions, years: int) -> Floats:
+    assets, sigma, short, long, payouts = figures
     point = default_point(short, long, years=years)
     if options.distance == "simple":
         found = simple_distance(assets, point, sigma, years=years)

@@ -199,22 +199,29 @@ def _split(
 
 
 @compiled(**KERNEL)
-def add_leaves(columns: Singles, ratios: Bytes, values: Singles, work: Singles, margins: Singles) -> None:
-    """Add each tree's leaf to the margins. `work` has a row for each node, and a column for each margin.
+def add_leaves(columns: Singles, ratios: Bytes, values: Singles, margins: Singles) -> None:
+    """Add each tree's leaf to the margins. Below, a node is named by the turns that lead to it.
 
-    From the leaves up, a node takes the value of the child that the statement would go to. That makes every
-    test, with no branch, so the processor takes many statements at once.
+    Every statement takes all seven tests, with no branch, so the processor takes many statements at once.
     """
     for tree in range(len(values)):
-        for node in range(6, -1, -1):
-            ratio, cut, child = ratios[tree, node], values[tree, node], 2 * node + 1
-            if node >= 3:
-                left, right = values[tree, child], values[tree, child + 1]
-                for row in range(len(margins)):
-                    work[node, row] = left if columns[ratio, row] < cut else right
-            else:
-                for row in range(len(margins)):
-                    left, right = work[child, row], work[child + 1, row]
-                    work[node, row] = left if columns[ratio, row] < cut else right
+        by, at = ratios[tree], values[tree]
+        root, left, right, ll, lr, rl, rr = by[0], by[1], by[2], by[3], by[4], by[5], by[6]
+        at_root, at_left, at_right, at_ll, at_lr, at_rl, at_rr = (
+            at[0],
+            at[1],
+            at[2],
+            at[3],
+            at[4],
+            at[5],
+            at[6],
+        )
+        lll, llr, lrl, lrr, rll, rlr, rrl, rrr = at[7], at[8], at[9], at[10], at[11], at[12], at[13], at[14]
         for row in range(len(margins)):
-            margins[row] += work[0, row]
+            of_ll = lll if columns[ll, row] < at_ll else llr
+            of_lr = lrl if columns[lr, row] < at_lr else lrr
+            of_rl = rll if columns[rl, row] < at_rl else rlr
+            of_rr = rrl if columns[rr, row] < at_rr else rrr
+            of_left = of_ll if columns[left, row] < at_left else of_lr
+            of_right = of_rl if columns[right, row] < at_right else of_rr
+            margins[row] += of_left if columns[root, row] < at_root else of_right

@@ -39,13 +39,14 @@ class Transform(Stored):
 
     def excess(self, ratio: Floats) -> Floats:
         """The transform less its mean."""
-        found = interpolate(ratio, self.ratios, np.subtract(self.values, self.mean))
+        found = interpolate(ratio, self.ratios, self.values)
+        found -= self.mean
         found[np.isnan(found)] = 0
         return found
 
     def table(self) -> DataFrame:
         columns = {"value": self.ratios, "default_rate": self.frequencies, "smoothed_rate": ndtr(self.values)}
-        return DataFrame(columns).assign(bucket=range(1, len(self.ratios) + 1))
+        return DataFrame(columns | {"bucket": range(1, len(self.ratios) + 1)})
 
 
 def fit_transforms(

@@ -70,10 +70,9 @@ class Trees:
 
         odds_against = np.float32(1) / self.base_rate - np.float32(1)
         margins = np.full(columns.shape[1], -np.log(float(odds_against)), np.float32)
-        work = np.empty((_BRANCHES, _BLOCK), np.float32)
         for start in range(0, len(margins), _BLOCK):
             block = slice(start, start + _BLOCK)
-            _kernel.add_leaves(columns[:, block].copy(), self.ratios, self.values, work, margins[block])
+            _kernel.add_leaves(columns[:, block].copy(), self.ratios, self.values, margins[block])
         return margins
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal, Self
@@ -62,12 +61,7 @@ class PdModel(Stored):
 
     def text(self) -> str:
         """Indented, with each table of numbers on one line, and the trees on the last."""
-        parts = self.model_dump(mode="json", exclude=None if self.blend else {"blend"})
-        trees = json.dumps(parts["challenger"]["trees"], separators=(",", ":")) if self.challenger else ""
-        if self.challenger:
-            parts["challenger"]["trees"] = 0
-        text = re.sub(r"\[[^]]*]", lambda table: re.sub(r"\s+", " ", table[0]), json.dumps(parts, indent=1))
-        return text.replace('"trees": 0', f'"trees": {trees}') + "\n"
+        return _written(self.model_dump(mode="json", exclude=None if self.blend else {"blend"})) + "\n"
 
     def score(self, ratios: DataFrame) -> DataFrame:
         """Each statement's PDs and grade.
@@ -105,6 +99,20 @@ class PdModel(Stored):
                 share = shares[horizon].get(name, 0.0) if horizon in shares else np.nan
                 table[f"contribution_{horizon}y"] = share
         return tables
+
+
+def _written(part: Any, name: str = "", depth: int = 0) -> str:
+    if name == "trees":
+        return json.dumps(part, separators=(",", ":"))
+    if part and isinstance(part, list):
+        return f"[ {json.dumps(part)[1:-1]} ]"
+    if part and isinstance(part, dict):
+        margin = "\n" + " " * depth
+        lines = (
+            f"{margin} {json.dumps(key)}: {_written(each, key, depth + 1)}" for key, each in part.items()
+        )
+        return f"{{{','.join(lines)}{margin}}}"
+    return json.dumps(part)
 
 
 def at_both_horizons(
