@@ -41,8 +41,9 @@ def main(data: Path) -> None:
     }
 
     def line(label: str, model: str, form: str) -> None:
-        rows = (found[names].get((test, horizon, model)) for names, test, horizon in COLUMNS.values())
-        print(f"| {label} | {' | '.join(form.format(**row) if row else '' for row in rows)} |")
+        rows = [found[names].get((test, horizon, model)) for names, test, horizon in COLUMNS.values()]
+        if any(rows):
+            print(f"| {label} | {' | '.join(form.format(**row) if row else '' for row in rows)} |")
 
     print(f"| | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
     for model, label in MODELS.items():
@@ -51,6 +52,7 @@ def main(data: Path) -> None:
         form = "{over_baseline:.3f} ({over_baseline_lower:.2f} to {over_baseline_upper:.2f})"
         line(f"{MODELS[model]} less NI/A − L/A", model, form)
     line("Defaults", "scorecard", "{defaults:,}")
+    line("Firms that defaulted", "scorecard", "{defaulted_firms:,}")
 
     del COLUMNS["Polish, five folds, 5 years"]
     print(f"\n| | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
