@@ -1,6 +1,6 @@
 """The correlation estimators and tests on synthetic histories with a known truth.
 
-    python benchmarks/correlation_study.py [--histories 1000] [--lenders 200] [--only-lenders]
+    python benchmarks/correlation_study.py [--histories 1000] [--lenders 120] [--only-lenders]
 
 Prints the tables of docs/methods/correlation-study.md. Every figure follows from fixed seeds.
 """
@@ -223,7 +223,7 @@ def cells(figures: np.ndarray) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--histories", type=int, default=1000)
-    parser.add_argument("--lenders", type=int, default=200)
+    parser.add_argument("--lenders", type=int, default=120)
     parser.add_argument("--only-lenders", action="store_true")
     chosen = parser.parse_args()
     lenders_table(chosen.lenders)

@@ -432,7 +432,7 @@ schema:
         physicalType: DOUBLE
       - name: own_weight
         description: >-
-          How far the result counts against the mean of the segment's siblings, from 0 to 1.
+          How far the result counts against what the parent and the other segments suggest, from 0 to 1.
         logicalType: number
         physicalType: DOUBLE
 

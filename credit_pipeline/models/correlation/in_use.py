@@ -3,8 +3,8 @@
 import numpy as np
 from pandas import DataFrame
 
-from credit_pipeline.models.arrays import Floats, Integers, sums
-from credit_pipeline.models.correlation._scale import probit_information
+from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.correlation._scale import HIGHEST, probit_information
 from credit_pipeline.models.correlation.matching import history_factor, scaled, spread_factor
 from credit_pipeline.models.segments.credibility import credible_means
 from credit_pipeline.models.segments.groups import rows_by
@@ -24,10 +24,10 @@ def as_estimated(estimates: DataFrame) -> DataFrame:
 
 
 def matched_and_shrunk(estimates: DataFrame, classes: DataFrame, *, method: str) -> DataFrame:
-    """Each segment's correlation, matched to its borrowers' PDs and weighted with those of its siblings.
+    """Each segment's correlation, matched to its borrowers' PDs and weighted with its parent's.
 
-    A segment leans on the mean of its siblings, among which the parent counts as one. The parent alone would
-    be too low wherever segments have bad years of their own, since those cancel in its rate.
+    A segment leans on its parent's result, plus what the segmentation's estimates exceed their parents' by on
+    average. The parent's alone is too low where segments have bad years of their own, which cancel in it.
 
     Args:
         estimates: A row for each `segmentation` and `segment`, from `estimate_correlations`, with its
@@ -52,16 +52,17 @@ def matched_and_shrunk(estimates: DataFrame, classes: DataFrame, *, method: str)
     history[is_own] = history_factor(method, periods[is_own])
     # The intervals allow for the short history already.
     value, lower, upper = scaled(estimate, spread * history), scaled(lower, spread), scaled(upper, spread)
-    weight = is_own.astype(float)
+    weight, own = is_own.astype(float), value.copy()
     for _, rows, parents in generations(estimates):
         heirs, givers = rows[~is_own[rows]], parents[~is_own[rows]]
-        for figure in value, lower, upper, spread, history:
+        for figure in value, own, lower, upper, spread, history:
             figure[heirs] = figure[givers]
         rows, parents = rows[is_own[rows]], parents[is_own[rows]]
         if not len(rows):
             continue
         chance = spread[rows] * periods[rows] / (obligors[rows] * probit_information(pd[rows]))
-        value[rows], weight[rows] = _shrunk(value[rows], chance, periods[rows], value[parents], parents)
+        excess = own[rows] - own[parents]
+        value[rows], weight[rows] = _shrunk(own[rows], excess, value[parents], chance, periods[rows])
         for end in lower, upper:
             end[rows] = weight[rows] * end[rows] + (1 - weight[rows]) * end[parents]
     return estimates.assign(
@@ -83,17 +84,17 @@ def _spread_factors(estimates: DataFrame, classes: DataFrame) -> Floats:
 
 
 def _shrunk(
-    own: Floats, chance: Floats, periods: Floats, of_parent: Floats, parents: Integers
+    own: Floats, excess: Floats, of_parent: Floats, chance: Floats, periods: Floats
 ) -> tuple[Floats, Floats]:
     """The correlations and their weights. `chance` is the variance of a year's probit from binomial noise."""
-    families = np.unique(parents, return_inverse=True)[1]
-    count, priors = np.bincount(families)[families], of_parent
+    count, priors = len(own), of_parent
     for _ in range(2):
-        # An estimate is a variance, so its error goes with its size. That is taken at the family's, or a low
+        # An estimate is a variance, so its error goes with its size. That is taken at the prior's, or a low
         # estimate would pass for a precise one.
         variances = 2 * (priors + chance) ** 2 / (periods - 1)
-        siblings = (sums(families, own / variances) / sums(families, 1 / variances))[families]
-        priors = (count * siblings + of_parent) / (count + 1)
+        # As if one more segment were just like its parent, so that estimates of 0 leave some correlation.
+        usual_excess = np.average(excess, weights=1 / variances) * count / (count + 1)
+        priors = np.clip(of_parent + usual_excess, of_parent / (count + 1), HIGHEST)
     usual = max(_USUAL_SPREAD * float(priors.mean()), _LEAST_SPREAD)
-    found = credible_means(own, variances, priors=priors, families=families, usual_spread=usual)
+    found = credible_means(own, variances, priors=priors, families=np.zeros(count, int), usual_spread=usual)
     return found.value, found.weight

@@ -9,7 +9,7 @@ from credit_pipeline.report.results import Results, Row, query_command, weighted
 from credit_pipeline.report.section import report_section
 
 MOST_ROWS = 15
-_ESTIMATES = ("pd", "pd_volatility", "lgd", "downturn_lgd", "asset_correlation")
+_ESTIMATES = ("pd", "lgd", "downturn_lgd", "asset_correlation")
 _BASES = ("pd_basis", "lgd_basis", "downturn_basis", "correlation_basis")
 
 _SEGMENTS = f"""
@@ -24,7 +24,7 @@ _SEGMENTS = f"""
         segmentation, segment, coalesce(loans, 0) AS loans, coalesce(exposure, 0) AS exposure, book_pd,
         p.pd, p.lower AS pd_lower, p.upper AS pd_upper, p.basis AS pd_basis, p.defaults,
         p.own_weight AS pd_weight, l.own_weight AS lgd_weight, c.own_weight AS correlation_weight,
-        p.defaults / nullif(p.obligors, 0) AS own_rate, pd_volatility, relative_volatility,
+        p.defaults / nullif(p.obligors, 0) AS own_rate, p.periods, pd_volatility, relative_volatility,
         l.lgd, l.basis AS lgd_basis, l.lower AS lgd_lower, l.upper AS lgd_upper, downturn_lgd, downturn_basis,
         c.asset_correlation, c.lower AS correlation_lower, c.upper AS correlation_upper,
         c.basis AS correlation_basis
@@ -53,16 +53,20 @@ def segments(results: Results) -> dict[str, Any]:
         "correlation": settings.correlation.segmentation,
     }
     rows = [row for segments in found.values() for row in segments]
+    tables: list[Row] = [
+        {
+            "name": name,
+            "whole": name == WHOLE_BOOK,
+            "segments": along_scale(name, found[name], settings),
+            "rest": _rest(results, name, found[name]),
+            "feeds": [figure for figure, chosen in feeds.items() if chosen == name],
+        }
+        for name in as_listed(found, settings)
+    ]
     return {
-        "tables": [
-            {
-                "name": name,
-                "whole": name == WHOLE_BOOK,
-                "segments": along_scale(name, found[name], settings),
-                "rest": _rest(results, name, found[name]),
-                "feeds": [figure for figure, chosen in feeds.items() if chosen == name],
-            }
-            for name in as_listed(found, settings)
+        "tables": tables,
+        "volatile": [
+            each for each in tables if any(row["pd_volatility"] is not None for row in each["segments"])
         ],
         "known": {figure for figure in _ESTIMATES if any(row[figure] is not None for row in rows)},
         "bases": {row[basis] for row in rows for basis in _BASES},
