@@ -16,6 +16,7 @@ from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.segments.cohorts import Cohorts, make_positions, make_windows
+from credit_pipeline_assets.segments.profiles import segments_of_loans
 
 _MANY_UNCOUNTED = 0.1  # as a share of all defaults
 _FEW_LOANS = 10  # among so few, one loan may well be half of the book
@@ -43,6 +44,11 @@ def exposures(
     notes.count(
         "amortised", table.count("exposure_source = 'annuity'"), "loan", f"{amortised} the loan's own rate"
     )
+    scheduled = table.count("exposure_source IN ('linear', 'bullet', 'revolving')")
+    what = (
+        "with no balance for this month, so taken to owe what its type of repayment leaves, or a whole line"
+    )
+    notes.count("amortised_by_repayment", scheduled, "loan", what)
     for row in db.rows(f"""
         SELECT assumed_interest_rate AS rate, count(*) AS loans FROM {table} JOIN loan_sources USING (source)
         WHERE exposure_source = 'assumed_annuity' GROUP BY ALL ORDER BY ALL
@@ -66,7 +72,7 @@ def exposures(
 
 @monthly_asset(group="segments")
 def loan_segments(db: Database, profiled_loans: Table, exposures: Table, month: Month, notes: Notes) -> Table:
-    table = db.make("segments/loan_segments", month_end=month.end)
+    table = segments_of_loans(db, month)
     for row in db.rows(f"""
         SELECT segmentation, count(*) AS loans FROM {table}
         WHERE segment = 'unknown' GROUP BY ALL ORDER BY ALL

@@ -105,7 +105,8 @@ def estimate_over(
         for (row, when, exposed, design), pd, estimate, error in zip(
             waiting, pds[:, 0], estimates[:, 0].tolist(), errors.tolist(), strict=True
         ):
-            row |= _figures(estimate, error, np.mean(1 / exposed) / probit_information(pd), when, design)
+            noise = float(np.mean(1 / exposed) / probit_information(pd))
+            row |= _figures(estimate, error, noise, when, design)
     return rows
 
 

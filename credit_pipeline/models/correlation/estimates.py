@@ -173,7 +173,7 @@ def _with_sway(
     tiny, found = are_tiny(obligors), estimate.asset_correlation
     if found is None or not tiny.any() or why_none(defaults[~tiny], obligors[~tiny]):
         return estimate
-    without = float(reweighted(1.0 * ~tiny[None])[0])
+    without = float(reweighted((~tiny[None]).astype(float))[0])
     if max(found, without) <= 1.25 * min(found, without) + 0.002:
         return estimate
     sway = (

@@ -101,7 +101,7 @@ def factor_matrix(
         first, second = pairs
         common = present[:, first] & present[:, second]
         x, y = rates[:, first] * common, rates[:, second] * common
-        count, *sums = (product(weights, each) for each in (common * 1.0, x, y, x * y))
+        count, *sums = (product(weights, np.asarray(each, float)) for each in (common, x, y, x * y))
         p, q, both = (np.where(count[0] >= MIN_PERIODS, each / count, np.nan) for each in sums)
         between = asset_correlation(p, q, both - p * q)
         factors = between / (loadings[:, first] * loadings[:, second])
