@@ -17,7 +17,7 @@ SLOWEST = (
 QUICK = {
     ".": "layout",
     "assets": "price_units worst_years",
-    "cli": "capital capital_currency notices terminal",
+    "cli": "capital capital_currency forecast notices terminal",
     "docs": "benchmarks pages platforms worked_examples",
     "engine": "code_hash declarations hash_blind_spots side_by_side",
     "interface": "estimators",

@@ -124,7 +124,7 @@ def test_sectors_take_their_own_estimates_and_a_thin_one_the_mean_factor(built, 
 
 
 def test_contributions_add_up_by_borrower_and_by_every_segmentation(built, totals):
-    assert len(totals) == 21
+    assert len(totals) == 22
     for model, _, *sums in built.rows(
         "SELECT model, segmentation, sum(capital), sum(expected_shortfall) FROM capital_by_segment GROUP "
         "BY ALL"

@@ -84,7 +84,7 @@ def test_the_book_has_the_reference_loans_exposure_and_lgd(bank):
 
 def test_contributions_add_up_to_each_models_capital(bank):
     parts = dict(rows(bank, "SELECT model, sum(capital) FROM capital_contributions GROUP BY ALL"))
-    assert len(parts) == 21
+    assert len(parts) == 22
     assert parts == approx(dict(rows(bank, "SELECT model, capital FROM capital")), rel=1e-12)
 
 
@@ -134,7 +134,7 @@ def test_2010_is_the_same_from_the_whole_file_and_from_the_file_of_that_day_with
         assert cli("source", "add", path, "--name", "tape", "--project", folder).exit_code == 0
         write_settings(folder, segments={"segmentations": ["industry"]}, simulation={"scenarios": 256})
         built = Built(folder, "2010-12", *ESTIMATES, "capital", "capital_contributions")
-        assert built.rows("SELECT count(*) FROM capital") == [(21,)]
+        assert built.rows("SELECT count(*) FROM capital") == [(22,)]
         versions.append(
             {asset: m.output.content for asset, m in built.manifests.items() if asset != "raw_tape"}
         )
@@ -146,14 +146,27 @@ def test_the_report_is_sound_in_a_browser(bank, page):
     assert faults(page, bank / "reports/2013-12/report.html") == []
 
 
-def test_capital_calibrated_until_2007_covered_no_later_year_and_the_others_every_one(bank):
+def test_capital_calibrated_until_2007_covered_no_later_year_and_basels_figures_every_one(bank):
     sql = "SELECT model, count(*), count(*) FILTER (covered) FROM backtest "
     sql += "WHERE calibration = 'frozen' GROUP BY model"
     assert sorted(rows(bank, sql)) == [
         ("basel", 6, 6),
         ("boosted", 6, 6),
         ("calibrated", 6, 0),
+        ("predictive", 6, 1),
         ("regulatory", 6, 6),
     ]
     counts = "SELECT DISTINCT period, obligors, defaults FROM "
     assert rows(bank, f"{counts} backtest EXCEPT {counts} default_counts WHERE segmentation = 'all'") == []
+
+
+def test_predictive_capital_covers_all_18_years_with_far_less_than_basels_correlations(bank):
+    [(years, covered, of_means, mean_ratio)] = rows(
+        bank,
+        "SELECT count(*), count(*) FILTER (own.covered), avg(own.var) / avg(basel.var), avg(own.var / basel.var) "
+        "FROM backtest AS own JOIN backtest AS basel USING (calibration, period) "
+        "WHERE calibration = 'rolling' AND own.model = 'predictive' AND basel.model = 'basel'",
+    )
+    assert (years, covered) == (18, 18)
+    assert max(of_means, mean_ratio) <= 0.6
+    assert rows(bank, "SELECT model FROM capital WHERE headline = 'calibrated'") == [("predictive",)]

@@ -21,10 +21,11 @@ from credit_pipeline.models.predictive.outlook import Outlook
 _MOST_LARGE = 48
 #: A borrower is large if its loss is above this share of the deviation of all the smaller ones' together.
 _LARGE = 0.5
-_YEAR_STEPS = (0.1, 0.35)  # the least and the most between two years, in normal scores
+#: Between two years, in normal scores. Each divides the outlook's own step, which keeps VaR smooth.
+_YEAR_STEP, _FINE_YEAR_STEP = 0.25, 0.125
 #: A year's loss is given a deviation of at least this share of the step to the next, so that no steps show.
 _OVERLAP = 0.4
-_LGD_SCORES = np.linspace(-3, 3, 13)  # at which a large borrower's random LGD is taken
+_LGD_SCORES = np.linspace(-3, 3, 31)  # at which a large borrower's random LGD is taken
 _ANGLES = np.linspace(0, np.pi / 2, 25)
 
 
@@ -77,7 +78,7 @@ class LossForecast:
 
     @property
     def mean(self) -> float:
-        scores, weights = _years(_YEAR_STEPS[1])
+        scores, weights = _years(_YEAR_STEP)
         return float((weights * self._moments(self._cells, scores).mean.sum(axis=1)).sum())
 
     @property
@@ -103,9 +104,11 @@ class LossForecast:
         if not len(self._book.pd):
             return np.zeros(len(levels))
         points, beyond = np.append(0, self._grid.points), np.append(self._beyond[0], self._beyond)
+        points, var = np.minimum(points, self._most), self.var(levels)
         areas = np.append((np.diff(points) * (beyond[1:] + beyond[:-1]) / 2)[::-1].cumsum()[::-1], 0)
-        var = self.var(levels)
-        return var + (np.interp(var, points, areas) - np.interp(self._most, points, areas)) / (1 - levels)
+        after = np.minimum(np.searchsorted(points, var, "right"), len(points) - 1)
+        to_next = (points[after] - var) * (np.minimum(1 - levels, beyond[after - 1]) + beyond[after]) / 2
+        return np.minimum(var + (to_next + areas[after]) / (1 - levels), self._most)
 
     def shares(self) -> tuple[Floats, Floats]:
         """Each borrower's mean loss in the years whose loss is VaR, and in those that are worse."""
@@ -159,10 +162,15 @@ class LossForecast:
 
     @cached_property
     def _years(self) -> tuple[Floats, Floats]:
-        """They are closer together the more finely the book is divided."""
+        """They are closer together where chance moves the loss too little to span the step between two."""
         mean, variance = (each[:, self._large :].sum(axis=1) for each in self._bad_year[:2])
         deviation, slope = np.sqrt(variance[0] + (self._doubt * mean[0]) ** 2), (mean[0] - mean[1]) / 0.5
-        return _years(float(np.clip(1.5 * deviation / slope, *_YEAR_STEPS)) if slope > 0 else _YEAR_STEPS[1])
+        if 2 * deviation >= _YEAR_STEP * slope:
+            return _years(_YEAR_STEP)
+        # What is added to make the years overlap is taken out of their own variance.
+        return _years(
+            _FINE_YEAR_STEP, 1 - max((_OVERLAP * _FINE_YEAR_STEP) ** 2 - (deviation / slope) ** 2, 0)
+        )
 
     @cached_property
     def _small(self) -> Moments:
@@ -267,10 +275,10 @@ def _largest(losses: Floats) -> Integers:
     return places[np.argsort(-losses[places], kind="stable")]
 
 
-def _years(step: float) -> tuple[Floats, Floats]:
+def _years(step: float, variance: float = 1) -> tuple[Floats, Floats]:
     """Normal scores, and their weights."""
-    scores = np.arange(-4.2, 7, step)
-    weights = np.exp(-(scores**2) / 2)
+    scores = np.arange(-4.25, 6.75, step)
+    weights = np.exp(-(scores**2) / variance / 2)
     return scores, weights / weights.sum()
 
 
