@@ -41,8 +41,8 @@ def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
     step = int(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 12
     if step < 12:
         table.notes.append(
-            f"The periods are {counted(step, 'month')} apart, so the forecast is for one more such period. If "
-            "they are overlapping 12-month cohorts it is too narrow: keep one cohort a year."
+            f"The periods are {counted(step, 'month')} apart, so the forecast is for one more such period. "
+            "If they are overlapping 12-month cohorts it is too narrow: keep one cohort a year."
         )
     rows = table.rows[table.rows.obligors > 0]
     rows = rows.assign(time=rows.period.map(months) / step)

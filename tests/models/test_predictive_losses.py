@@ -39,7 +39,7 @@ def forecast_of(book, outlook, confidence=0.999, **options):
 
 
 def simulated(book, outlook, confidence, lgd_variance, years):
-    """Each year's weight and loss, and each default's year, borrower and loss. Bad years are drawn more often."""
+    """Each year's weight and loss, and each default's year, borrower and loss. Bad years are oversampled."""
     rng, correlation = np.random.default_rng(0), outlook.borrowers_correlation(book.pd)
 
     def in_year(rate, factor):

@@ -163,7 +163,8 @@ def test_capital_calibrated_until_2007_covered_no_later_year_and_basels_figures_
 def test_predictive_capital_covers_all_18_years_with_far_less_than_basels_correlations(bank):
     [(years, covered, of_means, mean_ratio)] = rows(
         bank,
-        "SELECT count(*), count(*) FILTER (own.covered), avg(own.var) / avg(basel.var), avg(own.var / basel.var) "
+        "SELECT count(*), count(*) FILTER (own.covered), "
+        "avg(own.var) / avg(basel.var), avg(own.var / basel.var) "
         "FROM backtest AS own JOIN backtest AS basel USING (calibration, period) "
         "WHERE calibration = 'rolling' AND own.model = 'predictive' AND basel.model = 'basel'",
     )
