@@ -13,7 +13,7 @@ from credit_pipeline.models.validation.calibration import Record, calibration_fi
 from credit_pipeline.models.validation.findings import Finding, Verdict, overall
 from credit_pipeline.models.validation.graded import Basis, GradedCohorts, as_dated
 from credit_pipeline.models.validation.ranking import judge_power, ranking_findings
-from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT
+from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT, PdSource
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline_assets.pd.lender import rewritten_fields
@@ -56,7 +56,7 @@ class PdTests:
         elif name == "rating_scale":
             found = self.graded.scale_findings(self.settings.pd.rating_scale, self.correlation)
         else:
-            found = list(self._model(name, source.tested_as or name))
+            found = list(self._model(source))
         verdict = overall(found, needs="calibration")
         if verdict.verdict is Verdict.UNPROVEN:
             verdict = replace(verdict, finding=f"It passed its tests. {_UNDATED}")
@@ -139,20 +139,24 @@ class PdTests:
         rows["pd"] = rows["score"] = rows.grade.map(nearest).astype(float)
         return rows[rows.pd < 1].sort_values("pd", kind="stable")
 
-    def _model(self, source: str, model: str) -> Iterator[Finding]:
+    def _model(self, source: PdSource) -> Iterator[Finding]:
         """From the model's own rows of pd_validation and pd_monitoring."""
-        db = self.db
-        fed = f"borrower_id IN (SELECT borrower_id FROM book WHERE pd_source = {literal(source)})"
-        if source in ("market", "private_firm") and db.table("market_pd").count(f"map = 'paper' AND {fed}"):
-            yield _untested("Its map from distance to PD is the paper's, for want of defaults to fit one on.")
-            return
+        db, model = self.db, source.tested_as or source.name
         latest = db.rows(f"FROM pd_monitoring WHERE model = {literal(model)} ORDER BY check_name, subject")
         # The tests are of models fitted afresh, which say nothing of a pinned one.
-        is_pinned = source == "statements" and db.table("pd_model").count("pinned")
+        is_pinned = source.name == "statements" and db.table("pd_model").count("pinned")
         tests = db.rows(f"""
             FROM pd_validation WHERE model = {literal(model)} AND horizon_years = 1 AND test <> 'shuffled'
             ORDER BY test <> 'walk_forward', test LIMIT {0 if is_pinned else 1}
         """)
+        offers = source.offers
+        why = source.why_untested and db.table(offers.table).value(
+            f"min({source.why_untested}) FILTER ({offers.where})"
+        )
+        if why:  # its own test, which decides whether it may enter capital
+            verdict = Verdict.FAILED if tests else Verdict.NOT_TESTED
+            yield Finding("calibration", verdict, f"It has passed no test: {why}.")
+            return
         record = None
         for row in tests:
             figures = (row[name] for name in ("accuracy_ratio", "lower", "upper"))
