@@ -64,7 +64,7 @@ def loan_curves(
     term_pds = yearly_pds(np.column_stack([pd, *(terms[name].to_numpy() for name in _CUMULATIVE)]))
     shape = _shape_of_each(terms, term_pds, pds, notes)
     tape = _tape_effects(model, terms, prepayment_source == "tape") if model else None
-    reverts = (shape != _shapes.FLAT).any()
+    reverts = np.isin(shape, (_shapes.GRADED, _shapes.TERM)).any() or (tape and tape.grade.any())
     shapes = _shapes.shapes_of(
         pd,
         grade_persistence=_grade_persistence(db, settings, notes if reverts else Notes()),

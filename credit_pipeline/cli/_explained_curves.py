@@ -13,12 +13,12 @@ _COLUMNS = {
     "current PD": "current_pd",
     "prepaid": "prepayment_rate",
     "cumulative": "cumulative_pd",
-    "and current": "current_cumulative_pd",
+    "current cumulative": "current_cumulative_pd",
 }
 _SHAPES = {
     "flat": "Its segment's PD does not revert",
     "graded": "Its PD reverts toward the book's",
-    "tape": "Its PD follows the model of the tape, and its grade fades",
+    "tape": "Its PD follows the model of the tape as it ages",
     "term": "Its PDs for five years are its source's own, and then revert toward the book's",
 }
 
@@ -31,10 +31,12 @@ def curve_lines(found: dict[str, Any]) -> Iterator[str]:
     else:
         yield f"Its PD is a long-run one. Given the credit cycle it is {percent(found['pd']['current_pd'], 3)}."
     yield "Rates are for a whole year, of a loan that is open at its start. Cumulative PDs are from today."
+    widths = {title: max(len(title), 7) + 2 for title in _COLUMNS}
     for loan, rows in groupby(found["curves"], lambda row: row["loan_id"]):
         years = list(rows)
         left = counted(sum(year["months"] for year in years), "month")
         yield f"{loan} has {left} left ({LIFE_RULES[years[0]['life_rule']]}). {_SHAPES[years[0]['shape']]}."
-        yield "year" + "".join(title.rjust(12) for title in _COLUMNS)
+        yield "year" + "".join(title.rjust(width) for title, width in widths.items())
         for year in years:
-            yield f"{year['year']:<4}" + "".join(percent(year[name]).rjust(12) for name in _COLUMNS.values())
+            cells = (percent(year[name]).rjust(widths[title]) for title, name in _COLUMNS.items())
+            yield f"{year['year']:<4}{''.join(cells)}"

@@ -276,6 +276,42 @@ schema:
         description: The swing in its default rate that is beyond chance, if it is ranked.
         logicalType: number
         physicalType: DOUBLE
+      - name: balance_years
+        description: Its expected balance over the loans' lives, discounted, in years of today's exposure.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: lifetime_loss_rate
+        description: Its expected loss over the loans' whole lives, discounted. It is not a yearly rate.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: current_lifetime_loss_rate
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: mean_pd
+        description: Its yearly PD over those lives, weighted by that balance.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: current_mean_pd
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: mean_loss_rate
+        description: Its yearly expected loss, weighted likewise.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: current_mean_loss_rate
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: lifetime_spread
+        description: The spread at that PD and loss, which is the one to charge for life.
+        logicalType: number
+        physicalType: DOUBLE
+      - name: current_lifetime_spread
+        description: The same on the current basis.
+        logicalType: number
+        physicalType: DOUBLE
 
   - name: watchlist
     description: >-

@@ -240,6 +240,19 @@ def test_spreads_follow_the_stated_formula(folder, borrowers, headlines):
     assert large["calibrated"]["capital_rate"] > 3 * small["calibrated"]["capital_rate"]
 
 
+def test_the_lifetime_loss_is_that_of_the_loans_curves(folder):
+    loss = "sum(defaulting_share * lgd * net_exposure) / sum(exposure)"
+    [(expected,)] = rows(folder, f"SELECT {loss} FROM book JOIN loan_curves USING (month, loan_id)")
+    for row in query(folder, "FROM pricing WHERE segment = 'all'"):
+        assert row["lifetime_loss_rate"] == approx(expected)
+        assert row["mean_loss_rate"] == approx(expected / row["balance_years"], rel=0.05)
+        needed = row["current_mean_loss_rate"] + row["capital_charge"] + 0.01
+        assert row["current_lifetime_spread"] == approx(needed / (1 - row["current_mean_pd"]))
+    terms = ("--exposure", 1000, "--lgd", 0.4, "--borrower", "B000", "--maturity-years", 1)
+    assert {row["mean_pd"] == approx(0.004) for row in answer(folder, "price", *terms)["prices"]} == {True}
+    assert answer(folder, "explain", "B000")["curves"][0]["cumulative_pd"] == approx(0.004)
+
+
 def test_a_loan_does_not_pay_for_a_change_in_its_borrowers_pd(folder):
     def price(*more):
         found = answer(folder, "price", "--exposure", 1000, "--lgd", 0.4, "--borrower", "B000", *more)

@@ -149,6 +149,13 @@ def test_age_moves_a_tape_pd_from_todays_age_and_any_other_from_the_average_age(
     assert other.prepayment == approx([1 - 0.9**2, 0.1])
 
 
+def test_arrears_pass_from_todays_late_payers_to_the_whole_book():
+    pds, arrears, age = 1 - 0.99 ** np.array([1, 1, 1, 9]), np.log([1, 1, 1, 9]), np.full(4, -1)
+    tape = TapeEffects(np.zeros(2), np.zeros(2), age, pds, np.zeros(4), arrears)
+    curves = curves_of(pds, 60, TAPE, tape=tape, grade_effect=0.0, arrears_effect=arrears)
+    assert curves.year(1).pd == approx(1 - 0.99**3)
+
+
 def test_the_defaults_of_a_simulated_lender_match_its_curves_and_not_a_constant_hazard():
     """Scores follow an AR(1) process, a bad year fades by halves, and 10% are prepaid a year."""
     rng, count, kept, spread = np.random.default_rng(2), 60_000, 0.75, 0.9
