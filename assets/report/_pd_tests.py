@@ -13,11 +13,13 @@ from credit_pipeline.models.validation.calibration import Record, calibration_fi
 from credit_pipeline.models.validation.findings import Finding, Verdict, overall
 from credit_pipeline.models.validation.graded import Basis, GradedCohorts, as_dated
 from credit_pipeline.models.validation.ranking import judge_power, ranking_findings
-from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT, PdSource
+from credit_pipeline.settings.pd_sources import OVERRIDE, SEGMENT, TAPE, PdSource
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline_assets.pd.lender import rewritten_fields
 
+#: The table of fits of each source that can be pinned.
+_FITS = {"statements": "pd_model", TAPE.name: "tape_model"}
 _MENDED = "Today's rates have taken that year in, and do not fail on it."
 _UNDATED = (
     "The tape has one row for a loan's life, though, and a grade or a PD that was changed as the loan "
@@ -144,7 +146,7 @@ class PdTests:
         db, model = self.db, source.tested_as or source.name
         latest = db.rows(f"FROM pd_monitoring WHERE model = {literal(model)} ORDER BY check_name, subject")
         # The tests are of models fitted afresh, which say nothing of a pinned one.
-        is_pinned = source.name == "statements" and db.table("pd_model").count("pinned")
+        is_pinned = source.name in _FITS and db.table(_FITS[source.name]).count("pinned")
         tests = db.rows(f"""
             FROM pd_validation WHERE model = {literal(model)} AND horizon_years = 1 AND test <> 'shuffled'
             ORDER BY test <> 'walk_forward', test LIMIT {0 if is_pinned else 1}
@@ -174,14 +176,36 @@ class PdTests:
                 record = Record.evenly(
                     row["statements"], row["value"] * row["statements"], row["expected"], years=1
                 )
-        if record:
+        if source is TAPE and not is_pinned and (forecast := self._tape_forecasts()):
+            yield forecast
+        elif record:
             yield judge_calibration(record, correlation=self.correlation, is_by_year=False)
         else:
             yield _untested("It has too few one-year outcomes that it had not seen.")
-        if red := [f"{row['check_name']} of {row['subject']}" for row in latest if row["status"] == "red"]:
+        # Jeffreys's test there makes no allowance for a bad year.
+        alarms = [row for row in latest if row["status"] == "red" and row["check_name"] != "jeffreys"]
+        if red := [f"{row['check_name']} of {row['subject']}" for row in alarms]:
             yield Finding(
                 "monitoring", Verdict.WATCH, f"Its monitoring is red on: {', '.join(red).replace('_', ' ')}."
             )
+
+    def _tape_forecasts(self) -> Finding | None:
+        """The long-run PDs of each of the last ten yearly fits, on the year after it."""
+        years = self.db.connection.sql("""
+            SELECT
+                strftime(known_by, '%Y-%m') AS period, 'all' AS grade, next_borrowers AS obligors,
+                next_defaults AS defaults, next_long_run_defaults / next_borrowers AS pd
+            FROM tape_model WHERE next_borrowers > 0 ORDER BY known_by DESC LIMIT 10
+        """).df()
+        if years.empty:
+            return None
+        [found] = calibration_findings(years, correlation=self.correlation)
+        found = replace(found, finding=f"Each year's fit is tested on the next year. {found.finding}")
+        [last] = calibration_findings(years[:1], correlation=self.correlation)
+        if found.verdict is Verdict.FAILED and (last.p_value or 0) >= 0.05:
+            learnt = "Later fits have taken those years in, and a bad year could explain the last one."
+            return replace(found, verdict=Verdict.WATCH, finding=f"{found.finding} {learnt}")
+        return found
 
 
 def _untested(why: str) -> Finding:

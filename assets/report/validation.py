@@ -28,6 +28,7 @@ def validation_tests(
     pd_validation: Table,
     pd_monitoring: Table,
     pd_model: Table,
+    tape_model: Table,
     market_pd: Table,
     loans: Table,
     defaults: Table,

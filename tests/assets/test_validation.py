@@ -1,11 +1,16 @@
 """Validation in a project: which grades, PDs and LGDs are tested, and what is said of them."""
 
 import pytest
+from pandas import DataFrame, date_range
 from pytest import approx
 from scipy import stats
 
+from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.settings.project import Settings
 from credit_pipeline.sources import ingest
 from credit_pipeline.sources.checks.catalogue import source_checks
+from credit_pipeline.warehouse.database import Database
+from credit_pipeline_assets.report._pd_tests import PdTests
 from short_chain import judge
 from support import Built, write_settings, write_snapshots, write_source
 
@@ -105,3 +110,16 @@ def test_the_grade_at_origination_is_tested_where_the_tape_has_it(tmp_path):
     ]
     assert verdicts(built, "grades")["power"] == "passed"
     assert "rewritten" in built.note("pd_failed_validation")  # the rates in use go by the latest grade
+
+
+@pytest.mark.parametrize(
+    ("defaults", "verdict"), [((9, 12, 10), "passed"), ((45, 45, 45), "failed"), ((60, 60, 10), "watch")]
+)
+def test_the_tape_model_is_judged_on_its_yearly_forecasts(defaults, verdict):
+    fits = DataFrame({"known_by": date_range("2020-12-31", periods=3, freq="YE"), "next_defaults": defaults})
+    with Database() as db:
+        db.load("tape_model", fits.assign(next_borrowers=1000, next_long_run_defaults=10.0, pinned=False))
+        for name in "pd_validation", "pd_monitoring":
+            db.view(name, table_contracts()[name].empty)
+        found = PdTests(db, None, Settings(name="Test", first_month="2020-01"), 0.05).of("tape")
+    assert [(each.test, each.verdict) for each in found] == [("overall", verdict), ("calibration", verdict)]

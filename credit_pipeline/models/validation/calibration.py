@@ -156,7 +156,7 @@ def judge_calibration(record: Record, *, correlation: float, is_by_year: bool = 
     elif found.verdict is Verdict.WATCH and defaults[0] < expected:
         text = f"The PDs look too high, which overstates capital and prices: {counts}."
     elif found.verdict is Verdict.WATCH:
-        text = f"The PDs may be too low: {counts}. A bad year could explain that."
+        text = f"The PDs may be too low: {counts}. Bad years could explain that."
     else:
         least = bisect_left(
             range(int(obligors[0]) + 1), True, key=lambda count: _is_high(obligors, np.array([count]), pd)[0]
