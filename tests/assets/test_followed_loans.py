@@ -1,4 +1,4 @@
-"""Defaults are found in the rows that are carried forward, and in the whole history where those fall short."""
+"""Defaults are found in the rows that are carried forward, or else in the whole history."""
 
 import pytest
 
