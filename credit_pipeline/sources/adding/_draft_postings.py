@@ -151,7 +151,7 @@ def _draft_marks(outline: Outline, mapping: Mapping, sample: Sample, *, may_reve
     """Asks about each flag, status or memo that marks rows. Gives SQL for those that are reversals."""
     coded = mapping.matches.get("posting_type")
     described = set(descriptions(coded.profile, sample).values()) if coded else set()
-    reversals = []
+    reversals: list[str] = []
     for profile in outline.unread(sample):
         name = f"mark_{len(reversals) + 1}"
         if not (found := _mark(name, profile)) or described == {*profile.values}:
