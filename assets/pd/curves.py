@@ -195,7 +195,7 @@ def _grade_persistence(db: Database, settings: CurveSettings, notes: Notes) -> f
         why = "That is assumed, since the tape shows too little migration. curves.grade_persistence sets it"
     notes.note(
         "grade_persistence",
-        f"Over a loan’s life, its grade keeps {kept:.0%} of its distance from the typical PD each year. {why}.",
+        f"In the curves, a grade keeps {kept:.0%} of its distance from the typical PD each year. {why}.",
     )
     return kept
 

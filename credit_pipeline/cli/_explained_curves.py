@@ -29,7 +29,7 @@ def curve_lines(found: dict[str, Any]) -> Iterator[str]:
     if found["pd"]["cycle_basis"] == "current":
         yield "Its PD reflects the credit cycle already, so the two bases are the same."
     else:
-        yield f"Its PD is a long-run one. Given the credit cycle it is {percent(found['pd']['current_pd'], 3)}."
+        yield f"Its PD is long-run. Given the credit cycle it is {percent(found['pd']['current_pd'], 3)}."
     yield "Rates are for a whole year, of a loan that is open at its start. Cumulative PDs are from today."
     widths = {title: max(len(title), 7) + 2 for title in _COLUMNS}
     for loan, rows in groupby(found["curves"], lambda row: row["loan_id"]):

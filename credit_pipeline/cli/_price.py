@@ -27,12 +27,15 @@ def price(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="The loan's segment: industry=Retail. It may be repeated."),
     ] = None,
-    maturity_years: Annotated[float | None, typer.Option(help="For the price over its life, and IRB.")] = None,
+    maturity_years: Annotated[
+        float | None, typer.Option(help="For the price over its life, and IRB.")
+    ] = None,
     repayment: Annotated[
         str | None, typer.Option(metavar="TYPE", help="annuity (the default), linear, bullet or revolving.")
     ] = None,
     interest_rate: Annotated[
-        float | None, typer.Option(help="To amortise and discount at: 0.07 for 7%. By default the book's mean.")
+        float | None,
+        typer.Option(help="To amortise and discount at: 0.07 for 7%. By default the book's mean."),
     ] = None,
     annual_sales: Annotated[float | None, typer.Option(help="The borrower's, for the SME rules.")] = None,
     guaranteed_share: Annotated[float, typer.Option(help="The share that a third party guarantees.")] = 0,
@@ -75,5 +78,8 @@ def price(
     say(f"A loan of {money(exposure)} on the book of {month}. Rates are yearly shares of it.\n", "bold")
     print_rows(found.prices, {"headline": str, "marginal_capital": money, **dict.fromkeys(_PARTS, percent)})
     if found.prices.lifetime_spread.notna().all():
-        say("\nOver its life, long-run and current. The loss is for all years, and the spread for each.\n", "bold")
+        say(
+            "\nOver its life, long-run and current. The loss is for all years, and the spread for each.\n",
+            "bold",
+        )
         print_rows(found.prices, {"headline": str, **dict.fromkeys(_FOR_LIFE, percent)})

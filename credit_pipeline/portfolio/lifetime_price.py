@@ -32,7 +32,9 @@ class LifeTerms:
         if self.repayment not in (None, *_REPAYMENTS):
             raise UsageError(f"--repayment must be one of {', '.join(_REPAYMENTS)}.")
         if not 0 <= (self.interest_rate or 0) <= 1:
-            raise UsageError(f"--interest-rate is {self.interest_rate:g}. Give a fraction, such as 0.07 for 7%.")
+            raise UsageError(
+                f"--interest-rate is {self.interest_rate:g}. Give a fraction, such as 0.07 for 7%."
+            )
         if self.maturity_years is None and (self.repayment or self.interest_rate is not None):
             raise UsageError("Give --maturity-years too, for the price over the loan's life.")
 
@@ -64,7 +66,10 @@ def _proposed(
 ) -> tuple[Curves, Schedules, str]:
     _, book, held = read_curves(db)
     newborn = np.array([0 if book.shapes.ageing.shape[2] > 1 else -1])
-    curves, is_current = replace(book.take(slice(1)), borrower_age=newborn), "lender" in settings.current_sources
+    curves, is_current = (
+        replace(book.take(slice(1)), borrower_age=newborn),
+        "lender" in settings.current_sources,
+    )
     if borrower is not None:
         own = f"borrower_id = {literal(borrower)}"
         loan = db.view("own_curves", f"FROM exposures SEMI JOIN loan_curves USING (loan_id) WHERE {own}")

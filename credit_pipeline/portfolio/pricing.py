@@ -26,11 +26,15 @@ def with_lifetime_spreads(priced: DataFrame) -> DataFrame:
     """The same spread at the `mean_pd` and `mean_loss_rate` of the loans' lives, on each basis."""
     return priced.assign(
         **{
-            f"{basis}lifetime_spread": _spread(priced, priced[f"{basis}mean_loss_rate"], priced[f"{basis}mean_pd"])
+            f"{basis}lifetime_spread": _spread(
+                priced, priced[f"{basis}mean_loss_rate"], priced[f"{basis}mean_pd"]
+            )
             for basis in BASIS_PREFIXES
         }
     )
 
 
 def _spread(priced: DataFrame, loss_rate: Series, pd: Series) -> Series:
-    return (loss_rate + priced.volatility_load.fillna(0) + priced.capital_charge + priced.cost_rate) / (1 - pd)
+    return (loss_rate + priced.volatility_load.fillna(0) + priced.capital_charge + priced.cost_rate) / (
+        1 - pd
+    )

@@ -33,5 +33,5 @@ class CurveSettings(Section):
         default=12,
         ge=1,
         le=LONGEST_MONTHS,
-        description="The least life left to a revolving line, even if it expires sooner. 1 keeps to its expiry.",
+        description="The least life left to a revolving line that expires sooner. 1 keeps to its expiry.",
     )

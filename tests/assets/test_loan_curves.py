@@ -76,16 +76,21 @@ def test_the_stored_curves_give_the_override_at_12_months_and_their_own_lifetime
 def tables(**given):
     """A session with these tables, and the others empty. A column that is left out is null."""
     db = Database()
-    for name in "loans loan_sources loan_spells defaults tape_model tape_pd rating_migration".split():
+    for name in [
+        "loans",
+        "loan_sources",
+        "loan_spells",
+        "defaults",
+        "tape_model",
+        "tape_pd",
+        "rating_migration",
+    ]:
         given.setdefault(name, {})
     for name in given.keys() | {"statement_pd", "market_pd"}:
-        empty = table_contracts()[name].empty
-        rows = (
-            f" UNION ALL BY NAME FROM {db.load(f'{name}_', DataFrame(given[name]))}"
-            if given.get(name)
-            else ""
-        )
-        db.offer(name, f"({empty}){rows}")
+        parts = [f"({table_contracts()[name].empty})"]
+        if given.get(name):
+            parts.append(f"FROM {db.load(f'{name}_', DataFrame(given[name]))}")
+        db.offer(name, " UNION ALL BY NAME ".join(parts))
     return db
 
 

@@ -69,7 +69,8 @@ def shapes_of(
         tape: Gives the effects of age, if there is a model.
     """
     years = np.arange(YEARS)
-    kept, since_term = grade_persistence**years, (years - TERM_YEARS + 1).clip(0)
+    kept, cycle_kept = (np.asarray(each**years, float) for each in (grade_persistence, cycle_persistence))
+    since_term = (years - TERM_YEARS + 1).clip(0)
     rates = intensity(pds[pds > 0])
     typical = float(-np.expm1(-np.exp(np.log(rates).mean()))) if len(rates) else 0.0
     drift, grade_kept = np.zeros((YEARS, len(SHAPES))), np.ones((YEARS, len(SHAPES)))
@@ -90,7 +91,7 @@ def shapes_of(
         ageing[:TERM_YEARS, TERM] = 0
         ageing[:, TAPE, :-1] = effects[later] - effects
         prepayment_ageing[:, :-1] = tape.prepayment_by_age[later] - tape.prepayment_by_age
-    return Shapes(ageing, drift, grade_kept, cycle_persistence**years, prepayment_ageing, typical)
+    return Shapes(ageing, drift, grade_kept, cycle_kept, prepayment_ageing, typical)
 
 
 def _drift(today: Floats, grade: Floats, up_to_date: Floats, kept: Floats) -> Floats:
