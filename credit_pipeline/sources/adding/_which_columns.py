@@ -33,6 +33,7 @@ _IN_WORDS = {
     "lgd": "your LGD",
     "rating": "your risk grade",
     "term": "the loan's term",
+    "term_months": "the loan's term in months",
     "lookup_key": "the code that the loans use",
 }
 #: Asked for where the headers say nothing, since a tape without them would mislead.
