@@ -2,6 +2,7 @@
 
 import csv
 import html
+import json
 import random
 
 import pytest
@@ -171,3 +172,32 @@ def test_predictive_capital_covers_all_18_years_with_far_less_than_basels_correl
     assert (years, covered) == (18, 18)
     assert max(of_means, mean_ratio) <= 0.6
     assert rows(bank, "SELECT model FROM capital WHERE headline = 'calibrated'") == [("predictive",)]
+
+
+def test_the_tape_model_ranks_2004_to_2013_and_forecasts_their_defaults(bank):
+    sql = "SELECT test, accuracy_ratio, first_filing, last_filing FROM pd_validation WHERE model = 'tape'"
+    tests = {test: figures for test, *figures in rows(bank, sql)}
+    assert tests["walk_forward"][0] >= 0.55
+    assert tests["walk_forward"][1:] == ["2003-12-31", "2012-12-31"]
+    assert tests["shuffled"][0] == approx(0, abs=0.04)
+    error = "sum(abs(next_current_defaults - next_defaults)) / sum(next_defaults)"
+    assert rows(bank, f"SELECT {error} <= 0.3 FROM tape_model WHERE known_by >= '2003-12-31'") == [(True,)]
+
+
+def test_every_loan_has_its_own_pd_and_the_back_test_replays_those_of_each_year(bank):
+    [(source, pds)] = rows(bank, "SELECT pd_source, count(DISTINCT pd) FROM book GROUP BY ALL")
+    assert (source, pds > 10_000) == ("tape", True)
+    years = rows(
+        bank,
+        "SELECT obligors - next_borrowers, defaults - next_defaults, "
+        "expected_defaults / next_long_run_defaults "
+        "FROM backtest JOIN tape_model ON period = strftime(known_by + INTERVAL 1 YEAR, '%Y-%m') "
+        "WHERE model = 'basel' AND calibration = 'rolling'",
+    )
+    assert years == [(0, 0, approx(1))] * 17
+
+
+def test_the_tape_model_of_2008_is_the_one_that_a_run_in_2009_has(bank):
+    fit = "SELECT document FROM tape_model WHERE known_by = '2008-12-31'"
+    [(today,)], [(then,)] = rows(bank, fit), Built(bank, "2009-03", "tape_model").rows(f"{fit} AND in_force")
+    assert json.loads(today)["default"] == json.loads(then)["default"]
