@@ -3,11 +3,13 @@
 import csv
 import html
 import json
+import math
 import random
 
 import pytest
 from pytest import approx
 
+import credit_pipeline
 from credit_pipeline.core.project import Project
 from credit_pipeline.sources.contracts import load_contracts
 from pages import faults
@@ -201,3 +203,12 @@ def test_the_tape_model_of_2008_is_the_one_that_a_run_in_2009_has(bank):
     fit = "SELECT document FROM tape_model WHERE known_by = '2008-12-31'"
     [(today,)], [(then,)] = rows(bank, fit), Built(bank, "2009-03", "tape_model").rows(f"{fit} AND in_force")
     assert json.loads(today)["default"] == json.loads(then)["default"]
+
+
+def test_a_proposed_loan_is_priced_on_its_lifes_pd_and_a_borrowers_is_explained(bank):
+    month = credit_pipeline.open_project(bank).month("2013-12")
+    prices = month.price(exposure=500_000, lgd=0.6, maturity_years=20).prices
+    assert prices.pd[0] == approx(0.008245, rel=0.3)  # near the pooled rate, and not a first year's 0.02%
+    [(borrower, pd)] = rows(bank, "SELECT borrower_id, pd FROM borrower_pd ORDER BY pd DESC, 1 LIMIT 1")
+    level = json.loads((bank / "reports/2013-12/tape_model.json").read_text("utf-8"))["default"]["level"]
+    assert -math.log1p(-pd) == approx(math.exp(level) * month.explain(borrower).tape_effects.times.prod())

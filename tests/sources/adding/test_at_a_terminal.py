@@ -64,7 +64,7 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
     assert (settings.currency, settings.rating_order) == ("USD", tuple("12345678"))
     assert (settings.pd.order[:2], settings.pd.segmentation) == (("tape", "segment"), "rating")
 
-    built = Built(tmp_path / "bank", "2025-12", "defaults", "collateral")
+    built = Built(tmp_path / "bank", "2025-12", "borrower_pd", "collateral")
     assert True not in built.failed.values()
 
     def december(figures, where="true"):
@@ -81,6 +81,14 @@ def test_the_community_bank_takes_few_questions_and_gives_its_figures_to_the_cen
         FROM postings GROUP BY 1 ORDER BY 1
     """) == [("charge_off", 4_003_187.61, 85_071.82), ("recovery", 38_489.97, 14_468.56)]
     assert built.rows("SELECT count(*), sum(collateral_value) FROM collateral") == [(1_828, 877_379_000)]
+    by_grade = built.rows("""
+        SELECT pd_source, grade, avg(pd) FROM borrower_pd
+        JOIN (SELECT borrower_id, max(rating) AS grade FROM exposures GROUP BY ALL) USING (borrower_id)
+        GROUP BY ALL ORDER BY grade
+    """)
+    sources, grades, pds = zip(*by_grade, strict=True)
+    assert (set(sources), grades, list(pds)) == ({"tape"}, tuple("1234567"), sorted(pds))
+    assert pds[-1] >= 0.15
     assert built.rows("SELECT collateral_type, count(*) FROM collateral GROUP BY 1 ORDER BY 1") == [
         ("commercial", 331),
         ("development", 14),
