@@ -12,6 +12,7 @@ from credit_pipeline.models.capital.borrowers import Borrowers
 
 #: The widths of a cell, in the log of the odds of default, the log of the LGD, and the correlation.
 _PD_STEP, _LGD_STEP, _CORRELATION_STEP = 0.2, 0.15, 0.002
+_STEPS_IN_A_KEY = 512  # which is more than any of the three has
 _TINY = 1e-300
 
 
@@ -43,9 +44,13 @@ class Cells:
     def pooled(cls, book: Borrowers, correlation: Floats, apart: Integers) -> tuple[Self, Integers]:
         """Also each borrower's cell. Those at the places `apart` have the first cells, one each."""
         lgd, loss = book.lgd, book.loss
-        keys = np.rint(np.log(book.pd / np.maximum(1 - book.pd, 1e-9)) / _PD_STEP) * 1e8
-        keys += np.rint(np.log(lgd) / _LGD_STEP) * 1e3 + np.rint(correlation / _CORRELATION_STEP)
-        keys[apart] = 0.5 + np.arange(len(apart))  # every other key is a whole number
+        keys, odds = np.zeros(len(loss), np.int32), book.pd / np.maximum(1 - book.pd, 1e-9)
+        for values, step in (odds, _PD_STEP), (lgd, _LGD_STEP):
+            # Single precision is ample to tell the cell, and several times as quick.
+            keys += np.rint(np.log(values.astype(np.float32).clip(1e-12, 1e12)) / step).astype(np.int32)
+            keys = (keys + _STEPS_IN_A_KEY // 2) * _STEPS_IN_A_KEY
+        keys += (correlation / _CORRELATION_STEP).astype(np.int32)
+        keys[apart] = -1 - np.arange(len(apart))
         cell = factorize(np.concatenate([keys[apart], keys]))[0][len(apart) :]
         total, squares = sums(cell, loss), loss * loss
         pd, lgd, correlation = (sums(cell, loss * each) / total for each in (book.pd, lgd, correlation))

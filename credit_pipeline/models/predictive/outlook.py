@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.arrays import Floats, sums
 from credit_pipeline.models.correlation.matching import scaled, spread_factor
 from credit_pipeline.models.predictive import priors
 from credit_pipeline.models.predictive.cycle import as_factor
@@ -13,6 +13,7 @@ from credit_pipeline.models.predictive.posterior import SCORES, History, Posteri
 
 #: A handful of PDs that are far apart would multiply the correlation many times, which no pool's has shown.
 WIDEST_SPREAD = 2.0
+_CLASSES_PER_LOG = 50
 
 
 @dataclass(frozen=True)
@@ -64,4 +65,7 @@ def for_a_book(posterior: Posterior) -> Posterior:
 
 
 def _spread(pds: Floats) -> float:
-    return min(spread_factor(pds), WIDEST_SPREAD)
+    """PDs within a few percent of each other are taken as one, which is far quicker on a large book."""
+    classes = (_CLASSES_PER_LOG * -np.log(pds.astype(np.float32) + np.float32(1e-9))).astype(np.int64)
+    count, total = np.bincount(classes), sums(classes, pds)
+    return min(spread_factor(total[count > 0] / count[count > 0], count[count > 0] * 1.0), WIDEST_SPREAD)
