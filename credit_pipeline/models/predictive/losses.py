@@ -14,6 +14,7 @@ from scipy.special import betaincinv, ndtr, ndtri
 from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.capital.borrowers import Borrowers
 from credit_pipeline.models.capital.losses import Losses, below_the_mean, level_table, scaled_to, with_levels
+from credit_pipeline.models.factors import normal_density
 from credit_pipeline.models.predictive._cells import Cells, Moments
 from credit_pipeline.models.predictive._grid import STEP, Grid
 from credit_pipeline.models.predictive.outlook import Outlook
@@ -122,11 +123,11 @@ class LossForecast:
         var, width = float(self._quantiles(level)[0]), max(self._doubt, STEP)
         # How likely the doubt about the LGD is to take each loss to VaR, or past it, weighted by that rise.
         distance = (np.log(middles / max(var, self._grid.lowest)) + self._doubt**2 / 2) / width
-        before = list(self._additions())
+        before, (means, variances) = list(self._additions()), self._parts_of_cells()
         if var:
-            parts = self._mean_losses(np.exp(-(distance**2) / 2), before)
+            parts = self._mean_losses(np.exp(-(distance**2) / 2), before, means[0], variances[0])
             at_var[self._at_risk] = scaled_to(parts, float(self.var(level)[0]))
-        parts = self._mean_losses(ndtr(distance), before)
+        parts = self._mean_losses(ndtr(distance), before, means[1], variances[1])
         in_tail[self._at_risk] = scaled_to(parts, float(self.shortfall(level)[0]))
         return at_var, in_tail
 
@@ -223,7 +224,9 @@ class LossForecast:
         scores = -ndtri(self._beyond.clip(1e-300, 1 - 1e-15))
         return np.interp(ndtri(levels), scores, self._grid.points, left=0)
 
-    def _mean_losses(self, weight: Floats, before: list[Floats]) -> Floats:
+    def _mean_losses(
+        self, weight: Floats, before: list[Floats], of_mean: Floats, of_variance: Floats
+    ) -> Floats:
         """In proportion to each borrower's mean loss, where the book's losses count by `weight`.
 
         The large borrowers are taken out again one by one, and the weight is carried back to the loss without
@@ -246,16 +249,15 @@ class LossForecast:
         by_variance[self._large :] = (excess[:, None] * _parts(variance, variance.sum(axis=1)[:, None])).sum(
             axis=0
         )
-        of_mean, of_variance = self._parts_of_cells
         losses = np.maximum(by_cell[self._cell_of] * of_mean + by_variance[self._cell_of] * of_variance, 0)
         return self._alike_made_equal(losses)
 
-    @cached_property
-    def _parts_of_cells(self) -> tuple[Floats, Floats]:
-        """Each borrower's part of its cell's mean and variance in the bad year."""
-        own = self._moments(Cells.singly(self._book, self._correlation), np.array([self._score]))
-        mean, variance = (_parts(each[0], sums(self._cell_of, each[0])[self._cell_of]) for each in own[:2])
-        return mean, variance
+    def _parts_of_cells(self) -> tuple[list[Floats], list[Floats]]:
+        """Each borrower's part of its cell's mean and variance: in the year at VaR, and in the tail."""
+        scores = np.array([self._score, normal_density(self._score) / (1 - self._confidence)])
+        own, cell = self._moments(Cells.singly(self._book, self._correlation), scores), self._cell_of
+        means, variances = ([_parts(year, sums(cell, year)[cell]) for year in each] for each in own[:2])
+        return means, variances
 
     def _alike_made_equal(self, losses: Floats) -> Floats:
         """The grid rounds a little differently for each of several large borrowers that are the same."""
