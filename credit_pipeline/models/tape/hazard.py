@@ -133,7 +133,7 @@ class _Term:
         for place, name in enumerate(self.names):
             wanted[place] = last = effects.get(name, last if self.name == "year" else 0.0)
         gram = self.basis.T @ self.basis + 1e-6 * np.eye(self.basis.shape[1])
-        return np.linalg.solve(gram, self.basis.T @ wanted)
+        return np.asarray(np.linalg.solve(gram, self.basis.T @ wanted), float)
 
 
 def _term(name: str, labels: Labels, held: Floats, ranked: Sequence[str]) -> _Term | None:
@@ -151,7 +151,7 @@ def _term(name: str, labels: Labels, held: Floats, ranked: Sequence[str]) -> _Te
         basis[: len(ranked), :steps] = np.tri(len(ranked), steps, -1)
         prior = UNRANKED_SPREAD**2 * np.eye(len(kept) - 1)
         prior[:steps, :steps] = SLOPE_SPREAD**2 + BEND_SPREAD**2 / steps * np.eye(steps)
-        precision = np.linalg.inv(prior)
+        precision = np.linalg.inv(prior).astype(float)
     elif name == "year" or INPUTS[name].bands:
         kept = list(range(seen[-1] + 1 if name == "year" else len(totals)))
         basis = (np.array(kept)[:, None] > np.arange(seen[0], seen[-1])).astype(float)
@@ -219,7 +219,7 @@ class _Fit:
             gradient, curvature = self._gradient(coefficients)
             if moved > _FAR:
                 information, moved = self._information(curvature), 0.0
-            covariance = np.linalg.inv(information + prior)
+            covariance = np.linalg.inv(information + prior).astype(float)
             free = coefficients + covariance @ (gradient - prior @ coefficients)
             step = _not_negative(free, covariance, bounded) - coefficients
             longest = max(np.abs(term.basis @ step[place]).max() for term, place in placed)

@@ -24,9 +24,8 @@ class TapeModel(Stored):
     grades: list[str]  # those that have an order, the best first
     default: Hazard  # of a borrower, by its largest loan
     payoff: Hazard | None = None  # of a loan that neither defaults nor falls due in the year
-    mix: dict[str, dict[str, float]] = Field(
-        {}
-    )  # each label's share of the borrowers in the last year's windows
+    #: Each label's share of the borrowers in the last year's windows.
+    mix: dict[str, dict[str, float]] = Field(default={})
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -212,7 +212,7 @@ def _in_folds(counts: Counts, year: int, model: TapeModel) -> Trial:
     default_rows, defaulters = counts.default_rows[known], counts.defaulters[known]
     fold = np.unique(defaulters, return_inverse=True)[1] % FOLDS  # the hashes are in no telling order
     survivors = (counts.borrowers[rows] - counts.defaults[rows]) / FOLDS
-    by_model, by_segment = [], []
+    by_model, by_segment = list[Ranking](), list[Ranking]()
     for is_held in (fold == each for each in range(FOLDS)):
         defaults = np.bincount(default_rows[~is_held], minlength=size).astype(float)
         at_risk = (FOLDS - 1) * survivors + defaults
