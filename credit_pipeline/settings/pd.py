@@ -152,7 +152,9 @@ class StatementSettings(Section):
         le=120,
         description="The cycle on which a model that is not pinned is refitted. 12 is each December.",
     )
-    min_defaults: int = Field(default=50, ge=20, description="The fewest defaults on which to fit a horizon.")
+    min_defaults: int = Field(
+        default=50, ge=20, description="The fewest defaulted firms on which to fit a horizon."
+    )
     central_tendency_1y: OpenFraction | None = Field(
         default=None,
         description="The mean one-year PD that the model is scaled to. null is the default rate in its data.",

@@ -95,7 +95,7 @@ def _forms(ratios: Columns, names: list[str], tables: list[Percentiles]) -> Floa
 
 def _standardise(own: Floats, other: Floats, known: int) -> None:
     """Both in place, by the mean and the deviation of the first's known values. A missing one becomes 0."""
-    missing = np.flatnonzero(np.isnan(own)) if known < len(own) else []
+    missing = np.flatnonzero(np.isnan(own)) if known < len(own) else np.empty(0, int)
     own[missing] = 0
     own -= (mean := own.sum() / known)
     own[missing] = 0

@@ -84,7 +84,7 @@ class FittedChallenger:
         return expit(self.constant + _log_odds(self.terms, self.trees, ratios))
 
     def stored(self) -> Challenger:
-        return Challenger(**vars(self) | {"trees": self.trees.document()})
+        return Challenger.model_validate(vars(self) | {"trees": self.trees.document()})
 
 
 def fit_challenger(

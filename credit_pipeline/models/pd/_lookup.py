@@ -27,5 +27,5 @@ def _look_up(
     from credit_pipeline.models.pd import _kernel
 
     below = np.zeros(len(values), np.uint32)
-    _kernel.interpolate(np.require(values, float, "CW"), points, heights, slopes, below, found)
+    _kernel.interpolate(np.require(values, float, ["C", "W"]), points, heights, slopes, below, found)
     return below

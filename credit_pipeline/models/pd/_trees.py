@@ -124,7 +124,8 @@ def grow_trees(
     nodes = np.zeros((how.trees, _NODES, 6))
     nodes[:, 0, _kernel.LEAST], nodes[:, 0, _kernel.MOST] = -np.inf, np.inf
     splits = np.full((how.trees, _NODES, 2), (0, how.bins - 1), np.uint8)
-    rate, limits = np.float32(outcomes.mean()), map(float, (how.learning_rate, how.ridge, how.least_hessian))
+    rate = np.float32(outcomes.mean())
+    limits = float(how.learning_rate), float(how.ridge), float(how.least_hessian)
     odds, drawn = np.full(size, rate / (1 - rate), float), np.zeros((size + 1, 3), np.uint64)
     shared = (signs, *limits, odds, drawn, np.zeros((*candidates.shape[1:], how.bins), np.int64))
     for first in range(0, how.trees, _BATCH):

@@ -167,7 +167,7 @@ def fit_model(
         challenger = fit_challenger(
             *samples[first], seed=seed, central_tendency=central_tendencies.get(first)
         )
-    digest, tables = hashlib.sha256(), {}
+    digest, tables = hashlib.sha256(), dict[str, Percentiles]()
     for columns, observed in (samples[horizon] for horizon in cards):
         for values in (*(columns[name] for name in ALL_INPUTS), observed):
             digest.update(np.where(np.isnan(values), np.inf, values).data)

@@ -48,7 +48,7 @@ def fit_probit(
         The coefficients and their standard errors, the constant first. A fit that has not converged in 50
         steps is still returned, and reported through `did_not_converge`.
     """
-    inputs, outcomes = np.require(inputs, float, "CW"), np.require(outcomes, float, "CW")
+    inputs, outcomes = np.require(inputs, float, ["C", "W"]), np.require(outcomes, float, ["C", "W"])
     beta = np.append(ndtri(outcomes.mean()), np.zeros(len(inputs))) if start is None else start
     centre, pull = np.full(len(beta), float(prior)), np.full(len(beta), float(precision))
     centre[0], pull[0] = 0, 1e-9
@@ -97,7 +97,7 @@ def select_forward(inputs: Floats, outcomes: Floats, firms: Integers) -> tuple[l
     clustered, held, refused = by_firm @ by_firm.T, [0], list[int]()
 
     def coefficients(places: list[int]) -> Floats:
-        return np.linalg.solve(information[places][:, places], evidence[places])
+        return np.asarray(np.linalg.solve(information[places][:, places], evidence[places]), float)
 
     while untried := [place for place in range(len(evidence)) if place not in (*held, *refused)]:
         # Each row takes out of an input what those already held say of it.

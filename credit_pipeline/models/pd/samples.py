@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from pandas import DataFrame, DateOffset, Timestamp
@@ -50,11 +50,11 @@ class Columns:
         return Columns(lambda name: more[name] if name in more else self[name], self.firms)
 
 
-Ratios = DataFrame | Columns
+Ratios: TypeAlias = DataFrame | Columns
 
 
 def column(ratios: Ratios, name: str) -> Floats:
-    return np.asarray(ratios[name], float)
+    return np.asarray(ratios[name], np.float64)
 
 
 def known_in_order(ratio: Floats) -> Floats:
