@@ -67,5 +67,5 @@ def for_a_book(posterior: Posterior) -> Posterior:
 def _spread(pds: Floats) -> float:
     """PDs within a few percent of each other are taken as one, which is far quicker on a large book."""
     classes = (_CLASSES_PER_LOG * -np.log(pds.astype(np.float32) + np.float32(1e-9))).astype(np.int64)
-    count, total = np.bincount(classes), sums(classes, pds)
-    return min(spread_factor(total[count > 0] / count[count > 0], count[count > 0] * 1.0), WIDEST_SPREAD)
+    count, total = np.bincount(classes).astype(np.float64), sums(classes, pds)
+    return min(spread_factor(total[count > 0] / count[count > 0], count[count > 0]), WIDEST_SPREAD)
