@@ -19,6 +19,7 @@ from credit_pipeline.portfolio.options import loss_models
 
 FEWEST_YEARS = 5  # of history before a year that is tested
 _PLUGGED_IN: tuple[Correlations, ...] = ("basel", "calibrated", "boosted")
+_MANY_KINDS = 50
 _YEARS = np.linspace(-7, 7, 1401)
 _WEIGHTS = np.exp(-(_YEARS**2) / 2) / np.exp(-(_YEARS**2) / 2).sum()
 
@@ -69,12 +70,17 @@ def forecasts(book: Book, correlation: Floats, factor: Factor) -> tuple[Forecast
     kind, kinds = factorize(book.pd + 1j * correlation)
     amounts = (sums(kind, each) for each in (ones, borrowers.loss, square, spread))
     rates, (count, loss, squares, spreads) = Rates.of(kinds.real, kinds.imag, factor).pooled(*amounts)
-    pds = ndtr(rates.level + rates.slope * factor.from_normal(_YEARS)[:, None])
+    # The sums are smooth in the year, so with many kinds of borrower every fifth year is enough.
+    years = _YEARS[::5] if len(count) > _MANY_KINDS else _YEARS
+    pds = ndtr(rates.level + rates.slope * factor.from_normal(years)[:, None])
+
+    def total(amounts: Floats) -> Floats:
+        added = amounts.sum(axis=1)
+        return added if years is _YEARS else np.exp(np.interp(_YEARS, years, np.log(added + 1e-300)))
 
     noise = pds * (1 - pds)
-    defaults = Forecast((pds * count).sum(axis=1), (noise * count).sum(axis=1))
-    loss_variance = (noise * squares).sum(axis=1) + (pds * spreads).sum(axis=1)
-    return defaults, Forecast((pds * loss).sum(axis=1), loss_variance)
+    defaults = Forecast(total(pds * count), total(noise * count))
+    return defaults, Forecast(total(pds * loss), total(noise * squares + pds * spreads))
 
 
 def judge_year(book: Book, *, defaults: int, loss: float, regulatory: str) -> list[dict[str, Any]]:
