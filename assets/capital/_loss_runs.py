@@ -39,9 +39,8 @@ class LossRuns:
         self._figures: dict[str, dict[str, Floats]] = {}
         self._levels: list[DataFrame] = []
 
-    def boost_without_estimate(self, model: CapitalModel, target: float | None) -> None:
+    def boost_without_estimate(self, model: CapitalModel, target: float) -> None:
         """The boost takes the whole book to its target wherever it starts, so it can do without a start."""
-        target = target or float(self._terms.basel_correlation.mean())
         self._run(model, np.full(len(self._terms), target), ONE_SECTOR)
 
     def run(self, *families: Family, losses: str, sectors: Sectors | None = None) -> Table:

@@ -11,7 +11,7 @@ from credit_pipeline.core.project import SETTINGS_FILE
 from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.comparison import paired_test
-from credit_pipeline.models.capital.registry import MODELS, Family, capital_model, economic_model
+from credit_pipeline.models.capital.registry import MODELS, PREDICTIVE, Family, capital_model, economic_model
 from credit_pipeline.portfolio.options import rules_of
 from credit_pipeline.settings.capital import CapitalSettings, HeadlineSettings, RegulatorySettings
 from credit_pipeline.warehouse.database import Database, Table
@@ -70,12 +70,16 @@ def capital(
     losses = "asymptotic_losses", "simulated_losses", "creditriskplus_losses", "predictive_losses"
     _together(db, "loss_distribution", *losses)
     calibrated = economic_model(headline.economic, "calibrated").name
+    boosted = economic_model(headline.economic, "boosted").name
+    if calibrated == PREDICTIVE and not db.table("simulated_losses").count(f"model = '{boosted}'"):
+        # With no estimate and no target of the lender's, all that is left of the boost is Basel's level.
+        boosted = economic_model(PREDICTIVE, "basel").name
     table = db.make(
         "capital/capital",
         all_models=_together(db, "all_models", *dict.fromkeys(_BY_BORROWER.values())),
         regulatory=headline.regulatory,
         calibrated=calibrated,
-        boosted=economic_model(headline.economic, "boosted").name,
+        boosted=boosted,
         creditriskplus_models=[name for name, model in MODELS.items() if model.is_creditriskplus],
         confidence=settings.confidence,
     )

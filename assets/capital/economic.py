@@ -9,13 +9,12 @@ from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.capital.borrowers import distinct_pairs
 from credit_pipeline.models.capital.driver import LossModels
 from credit_pipeline.models.capital.prudent import bootstrap_error
-from credit_pipeline.models.capital.registry import PREDICTIVE, Family, economic_model
+from credit_pipeline.models.capital.registry import Family, economic_model
 from credit_pipeline.models.correlation.pairs import default_correlation
 from credit_pipeline.portfolio.options import loss_models, simulation_options
 from credit_pipeline.settings.capital import (
     CapitalSettings,
     CreditRiskPlusSettings,
-    HeadlineSettings,
     SectorSettings,
     SimulationSettings,
 )
@@ -49,7 +48,6 @@ def simulated_capital(
     simulation: SimulationSettings,
     between: SectorSettings,
     correlation: CorrelationSettings,
-    headline: HeadlineSettings,
     seed: int,
     notes: Notes,
 ) -> Table | None:
@@ -62,8 +60,8 @@ def simulated_capital(
             "There is no model with correlated sectors. It needs two sectors with enough history, in the "
             "segmentation that sectors.segmentation names, which is industry unless it says otherwise.",
         )
-    if runs.estimates.empty and headline.economic == PREDICTIVE:
-        runs.boost_without_estimate(economic_model(PREDICTIVE, "boosted"), correlation.boost_target)
+    if runs.estimates.empty and correlation.boost_target:
+        runs.boost_without_estimate(economic_model("simulation", "boosted"), correlation.boost_target)
     return runs.run(Family.SIMULATION, losses="simulated_losses", sectors=sectors)
 
 

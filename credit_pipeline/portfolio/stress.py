@@ -174,6 +174,8 @@ def _more_correlated(book: Book, times: Floats, remarks: list[str]) -> Book:
     if np.isnan(book.overall) and book.settings.headline.economic != "predictive":
         remarks.append("No correlation is estimated, and the regulator’s own cannot be shocked.")
         return book
+    if np.isnan(book.overall) and not book.settings.correlation.boost_target:
+        remarks.append("Boosted capital is on the regulator’s correlations, which cannot be shocked.")
     highest = np.fmax(book.estimate, book.correlation("boosted"))
     if held := int(((times != 1) & (highest * times > HIGHEST_SHOCKED)).sum()):
         remarks.append(f"{counted(held, 'borrower')} with a correlation held at {HIGHEST_SHOCKED:.0%}.")

@@ -31,8 +31,7 @@ def summary(results: Results) -> dict[str, Any]:
         "outlook": results.row("FROM predictive_outlook"),
         "boost_target": results.db.table("correlations_in_use").value(
             f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
-        )
-        or results.headlines.get("boosted", {}).get("asset_correlation"),
+        ),
         "causes": largest_causes(results),
         "compared": bool(results.db.table("attribution").count()),
         "firms": results.row("""

@@ -10,7 +10,7 @@ from support import Built, write_lender
 
 UNSORTED = (
     *("borrower_terms", "standardised_capital", "irb_capital", "asymptotic_capital", "simulated_capital"),
-    *("creditriskplus_capital", "capital_contributions"),
+    *("creditriskplus_capital", "predictive_capital", "capital_contributions"),
 )
 
 

@@ -29,17 +29,25 @@ def test_with_no_history_all_three_headlines_have_figures_and_the_prior_carries_
     assert built.rows(
         "SELECT headline, model FROM capital WHERE capital > 0 AND headline <> '' ORDER BY 1"
     ) == [
-        ("boosted", "simulation_boosted"),
+        ("boosted", "simulation_basel"),
         ("calibrated", "predictive"),
         ("regulatory", "standardised"),
     ]
     assert built.rows("SELECT years, prior_weight FROM predictive_outlook") == [(0, approx(1, abs=1e-3))]
     assert built.rows("SELECT period, factor, factor_deviation FROM credit_cycle") == [("2023-12", 0, 1)]
     book = read_book(built.db, load_settings(Project.open(new_lender)))
-    for model in "predictive", "simulation_boosted":
+    for model in "predictive", "simulation_basel":
         [(total,)] = built.rows(f"SELECT sum(capital) FROM capital_contributions WHERE model = '{model}'")
         assert built.rows(f"SELECT capital FROM capital WHERE model = '{model}'") == [(approx(total),)]
         assert book.capital(model)[0] == approx(total, rel=1e-9)
+
+
+def test_with_no_history_a_target_in_the_settings_is_the_boosted_correlation(new_lender, tmp_path):
+    folder = shutil.copytree(new_lender, tmp_path / "copy")
+    built = Built(write_settings(folder, correlation={"boost_target": 0.2}, **SETTINGS), "2023-12", "capital")
+    capital, _ = read_book(built.db, load_settings(Project.open(folder))).capital("simulation_boosted")
+    boosted = built.rows("SELECT model, asset_correlation, capital FROM capital WHERE headline = 'boosted'")
+    assert boosted == [("simulation_boosted", approx(0.2), approx(capital))]
 
 
 def test_with_a_history_the_prior_carries_less_and_each_doubt_adds_capital(lender):

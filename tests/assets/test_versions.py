@@ -64,6 +64,7 @@ def test_dagsters_home_and_the_reports_can_be_deleted_without_loss(project):
                 "asymptotic_capital",
                 "simulated_capital",
                 "creditriskplus_capital",
+                "predictive_capital",
                 "estimation_error",
                 "capital",
                 "capital_contributions",

@@ -91,7 +91,8 @@ _IN_ORDER_SHOWN = (
 
     CapitalModel("asrf_basel", "Asymptotic, Basel’s correlations", Family.ASYMPTOTIC, "basel"),
     CapitalModel("granular_basel", "With granularity, Basel’s correlations", Family.GRANULAR, "basel"),
-    CapitalModel("simulation_basel", "Simulated, Basel’s correlations", Family.SIMULATION, "basel"),
+    CapitalModel("simulation_basel", "Simulated, Basel’s correlations", Family.SIMULATION, "basel",
+                 economic="simulation"),
     CapitalModel("creditriskplus_basel", "CreditRisk+, Basel’s correlations", Family.CREDITRISKPLUS, "basel"),
 
     CapitalModel(PREDICTIVE, "Predictive", Family.PREDICTIVE, PREDICTIVE, economic=PREDICTIVE),
