@@ -71,7 +71,8 @@ def demo_settings(seed: int) -> Settings:
             "segments": {
                 "segmentations": ["rating", "size", "industry", "state", "secured", "rating x size"]
             },
-            "statements": {"walk_forward_years": 5},
+            # Few of its listed firms default, and this lets it show the models from markets.
+            "statements": {"walk_forward_years": 5, "min_defaults": 25},
             **FOR_NEW_PROJECTS,
             "pd": {"segmentation": "rating", **FOR_NEW_PROJECTS["pd"]},
             "correlation": {"segmentation": "rating x size", **FOR_NEW_PROJECTS["correlation"]},

@@ -31,7 +31,7 @@ _WIDTHS = {"money": 14, "date": 10}
 
 _MONEY = re.compile(
     r"(.*_)?(capital|exposure|loss|var|shortfall|assets|equity|change|amount)"
-    r"(_(at|before|after|read|kept|quarantined)(_.*)?)?|(var|shortfall|calibrated|boosted)_standard_error"
+    r"(_(at|with|before|after|read|kept|quarantined)(_.*)?)?|(var|shortfall|calibrated|boosted)_standard_error"
     r"|asset_value|default_point|short_term|long_term|claims|payouts|convertible"
 )
 _RATE = re.compile(

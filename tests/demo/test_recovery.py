@@ -196,7 +196,7 @@ def test_the_listed_firms_assets_are_found_from_their_prices_through_splits_and_
     assert firms.beta.corr(known.asset_beta * firms.asset_value / firms.equity) > 0.3
 
 
-def test_market_pds_are_passed_over_for_want_of_defaults_and_rise_before_default(query):
+def test_market_pds_that_fail_their_test_are_passed_over_and_rise_before_default(query):
     book = query("SELECT pd_source FROM book JOIN market_pd USING (borrower_id) WHERE model = 'market'")
     assert len(book) > 50
     assert "market" not in set(book.pd_source)
