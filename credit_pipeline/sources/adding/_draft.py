@@ -9,7 +9,7 @@ from credit_pipeline.sources.adding._draft_codes import draft_codes
 from credit_pipeline.sources.adding._draft_columns import draft_columns
 from credit_pipeline.sources.adding._draft_defaults import draft_arrears, draft_defaults
 from credit_pipeline.sources.adding._draft_joins import draft_joins
-from credit_pipeline.sources.adding._draft_pledges import draft_pledges
+from credit_pipeline.sources.adding._draft_pledges import draft_pledges, draft_tape_liens
 from credit_pipeline.sources.adding._draft_postings import draft_amount_columns, draft_reversals
 from credit_pipeline.sources.adding._draft_terms import choose_shape, draft_terms
 from credit_pipeline.sources.adding._draft_unread import draft_unread
@@ -82,6 +82,7 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
     if mapping.kind.is_book:
         draft_defaults(outline, mapping, sample, evidence)
         draft_arrears(outline, mapping, sample)
+        draft_tape_liens(outline, sample)
     outline.settle()
     draft_codes(outline, mapping, sample, around)
     if mapping.kind.name == "postings":

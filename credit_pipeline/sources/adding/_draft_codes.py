@@ -10,7 +10,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.sources.adding._draft_products import products_by_code
 from credit_pipeline.sources.adding._header_words import readings, split_words
 from credit_pipeline.sources.adding._keys import Surroundings
-from credit_pipeline.sources.adding._outline import LEFT_OUT, REVERSAL, Exclusion, Outline, is_among
+from credit_pipeline.sources.adding._outline import LEFT_OUT, REVERSAL, Exclusion, Outline, Property, is_among
 from credit_pipeline.sources.adding._profile import MOST_SEGMENTS, Profile
 from credit_pipeline.sources.adding._sample import Sample
 from credit_pipeline.sources.adding.matching import Mapping
@@ -19,10 +19,11 @@ from credit_pipeline.sources.reading.cells import normal_name
 from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.terms import BY_PRODUCT
 
-RELEASED = "released"
+RELEASED, CANCELLED = "released", "cancelled"
 #: The code for the money of a guarantee that the tape shows. As a recovery it would count twice.
 GUARANTEE_PAID = "guarantee_paid"
 _NO_POSTINGS = (LEFT_OUT, GUARANTEE_PAID)
+CANCELS = r"\b(void|cancel|delet|reject|annul)"
 
 
 @dataclass(frozen=True)
@@ -97,12 +98,24 @@ _CODED = {
         },
         likely={
             GUARANTEE_PAID: r"^(?!.*(personal|director|\bfee|charge ?off|write ?off)).*"
-            r"(guarant|\bgtee|\bsba\b)",
-            LEFT_OUT: r"\bint(erest)?\b|zins|payment|pmt|accru|advance|disburs|provision",
+            r"(guarant(?!or)|\bgtee|\b(sba|usda|fsa)\b)",
+            LEFT_OUT: r"\bint(erest)?\b|zins|accru|advance|disburs|provision|late (fee|ch)|"
+            r"^(?!.*(recov|legal)).*(payment|pmt)",
             "recovery": r"recov|rcv|\brec\b|eingang|erlos|proceeds",
             "charge_off": r"charge ?off|chg ?off|write ?off|\bc ?o\b|loss|abschreib",
             "cost": r"cost|\bexp|legal|fee|kosten",
         },
+    ),
+    "posting_status": _Coded(
+        "posting",
+        {
+            "posted": "A posting like any other",
+            "reversal": "A reversal, to be taken off an earlier posting",
+            CANCELLED: "A posting that was cancelled, and counts for nothing",
+        },
+        sure={"posted": r"^(posted|booked|complete|completed|processed|final|active|ok|gebucht)$"},
+        # A row that is "reversed" may be the first posting, or the one that takes it back.
+        likely={CANCELLED: CANCELS, "reversal": r"^reversal$", "posted": r"^(p|approved|cleared|settled)$"},
     ),
     "pledge_status": _Coded(
         "item",
@@ -136,9 +149,16 @@ _CODED = {
 
 REVERSES = r"\b(revers\w*|rev|rvsl?|rvrsl?|storn\w*|extourne|annul\w*|anulacion|cancel\w*|void\w*)\b"
 _TAKES_BACK = (
-    r"\b(refund|reimburs|return|nsf|decreas|reduc|reinstat|rebook|undo|back(ed)? ?out|bounced|erstatt)"
+    r"\b(refund|reimburs|return|nsf|decreas|reduc|reinstat|rebook|undo|back(ed)? ?out|bounced|erstatt|"
+    r"rebate|contra\b|charge ?back|un charge)"
 )
-_GOES_EITHER_WAY = r"\b(correct|corr\b|adj|reclass|transfer|error|korrekt)"
+#: The words that leave a posting what its type says. Any other may turn it round, as "credit" can.
+_PLAIN = (
+    r"(charged?|chr?g|writ(e|ten))( ?(offs?|down))|\b[cw] ?o\b|personal guarant\w+|\d+|"
+    r"\b(recov|rcv|eingang|erlos|abschreib|kosten|princ?|apprais|auction|collect|foreclos|liquidat|repo)\w*|"
+    r"\b(rec|loss|proceeds|cost|exp|expense|legal|fee|attorney|court|workout|partial|full|final|loan|note|"
+    r"bad|debt|cash|sale|collateral|payment|pmt|paid|received|borrower|from|of|on)s?\b"
+)
 #: What a loan's product says of the property that secures it. The first that fits counts.
 _USES = {
     "development": r"\bconst|develop|\badc\b|\bland\b|\blots?\b|bautrager",
@@ -165,16 +185,14 @@ def draft_codes(outline: Outline, mapping: Mapping, sample: Sample, around: Surr
             outline.properties[name].codes = codes
 
 
-def map_statuses(outline: Outline, column: Profile) -> None:
-    """The codes of the helper pledge_status. One that is new in a later file stops the month."""
-    codes = _codes(outline, "pledge_status", column, {}, answers_for("pledge_status"), dict)
+def draft_status(outline: Outline, name: str, column: Profile, usual: dict[str, str]) -> None:
+    """A helper for the column's codes and the usual ones. One that is new in a later file stops the month."""
+    codes = _codes(outline, name, column, {}, answers_for(name), dict)
     known = {normal_name(code) for code in codes}
-    usual = {
-        code: word for code, word in {"active": "in_force", RELEASED: RELEASED}.items() if code not in known
-    }
-    outline.properties["pledge_status"].codes = codes | usual
-    outline.known_words["pledge_status"] = tuple(answers_for("pledge_status"))
-    outline.assumed.append(f"An item that {column.named} shows as released is left out.")
+    codes |= {code: word for code, word in usual.items() if code not in known}
+    outline.add(Property(name, column.header, helper_type="string", codes=codes))
+    outline.uses[column.header] = name
+    outline.known_words[name] = tuple(answers_for(name))
 
 
 def answers_for(name: str, *, has_guarantees: bool = False) -> list[str]:
@@ -299,7 +317,7 @@ def question_on_code(
     if f"{likely}{REVERSAL}" in coded.labels:
         if re.search(f"{REVERSES}|{_TAKES_BACK}", words):
             likely = f"{likely}{REVERSAL}"
-        elif re.search(_GOES_EITHER_WAY, words):
+        elif not _sure(name, words) and re.sub(_PLAIN, "", words).strip():
             likely = None
     choices = {word: label for word, label in coded.labels.items() if word in answers}
     described = f" ({shown(about)})" if about else ""

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from credit_pipeline.sources.adding._draft_codes import RELEASED, map_statuses
+from credit_pipeline.sources.adding._draft_codes import RELEASED, draft_status
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._header_words import readings, split_words
 from credit_pipeline.sources.adding._outline import Exclusion, Outline, Property
@@ -16,7 +16,11 @@ from credit_pipeline.sources.side_files.collateral import FEW_ROWS, MOST_DISAGRE
 
 _RELEASE = r"\b(releas|rls|rel\b|discharg|satisf|freig|mainlev|liberad)"
 _PLEDGED = r"pledg|alloc|owne|share|anteil|quot"
-_MOST_STATUSES = 12
+_SAYS_RELEASED = r"(?i)\b(released|discharged|satisfied|freigegeben|liberad[oa])\b"
+#: A policy or an appraisal may expire while the lien stands.
+_OF_ANOTHER_THING = r"\b(insur|ins\b|policy|flood|apprais|valuation|tax|review|inspect|environ)"
+_AHEAD_ON_A_TAPE = r"\b(senior|superior|prior|1 st|first) (lien\w*|debt|mtg|mortgage)"
+_MOST_STATUSES, _FEW_WORDS = 12, 4
 _LEAST_AMOUNT = 1000
 _RANKS = {"1": "first|senior|primary", "2": "second|junior|subord", "3": "third"}
 _RANK = "CASE {} ELSE CAST(regexp_extract(lien_rank, '[0-9]+') AS INT) END".format(
@@ -54,13 +58,12 @@ _ROLES = {
 
 def draft_pledges(outline: Outline, mapping: Mapping, sample: Sample, evidence: Evidence) -> None:
     _number_by_loan(outline, mapping, evidence)
+    _draft_status(outline, sample)
     unexplained = []
     for profile in outline.unread(sample):
         words, meanings = _words(profile.header), frozenset().union(*readings(profile.header))
         hinted = [name for name in _roles(profile, outline) if re.search(_ROLES[name].hint, words)]
-        if "status" in meanings and profile.looks == "text" and profile.distinct <= _MOST_STATUSES:
-            _status(outline, profile)
-        elif "percent" in meanings and re.search(_PLEDGED, words) and 0 < profile.largest <= 100:
+        if "percent" in meanings and re.search(_PLEDGED, words) and 0 < profile.largest <= 100:
             _share(outline, mapping, profile)
         elif (
             meanings & {"lien", "position"}
@@ -87,6 +90,13 @@ def draft_pledges(outline: Outline, mapping: Mapping, sample: Sample, evidence: 
     }.items():
         if name in outline.properties:
             outline.exclusions.append(Exclusion(f"{name}_shows_no_release", "shows a release", name, holds))
+
+
+def draft_tape_liens(outline: Outline, sample: Sample) -> None:
+    """Where the tape gives the collateral's value, it may give what is owed ahead of the loan too."""
+    for profile in outline.unread(sample) if "collateral_value" in outline.properties else ():
+        if "prior_liens" in _roles(profile, outline) and re.search(_AHEAD_ON_A_TAPE, _words(profile.header)):
+            _use(outline, "prior_liens", profile, is_sure=False)
 
 
 def _number_by_loan(outline: Outline, mapping: Mapping, evidence: Evidence) -> None:
@@ -162,11 +172,24 @@ def _are_ranks(profile: Profile) -> bool:
     return profile.looks == "text" and all(re.search(rank, value) for value in profile.values)
 
 
-def _status(outline: Outline, profile: Profile) -> None:
-    if "pledge_status" not in outline.properties:
-        outline.add(Property("pledge_status", profile.header, helper_type="string"))
-        outline.uses[profile.header] = "pledge_status"
-        map_statuses(outline, profile)
+def _draft_status(outline: Outline, sample: Sample) -> None:
+    """The column that tells of releases, by its values or else by its header. Any other is asked about."""
+    texts = [each for each in outline.unread(sample) if each.looks == "text"]
+    telling = [each for each in texts if any(re.search(_SAYS_RELEASED, value) for value in each.values)]
+    named = [
+        each
+        for each in texts
+        if any("status" in words for words in readings(each.header))
+        and each.distinct <= _MOST_STATUSES
+        and not re.search(_OF_ANOTHER_THING, _words(each.header))
+    ]
+    statuses = [each for each in telling if each in named or each.distinct <= _FEW_WORDS] or named
+    if statuses:
+        draft_status(outline, "pledge_status", statuses[0], {"active": "in_force", RELEASED: RELEASED})
+        outline.assumed.append(f"An item that {statuses[0].named} shows as released is left out.")
+    for other in (*telling, *(each for each in named if each.distinct > 1)):
+        if other.header not in outline.headers:
+            outline.doubtful[other.header] = "a sign of release"
 
 
 def _share(outline: Outline, mapping: Mapping, profile: Profile) -> None:

@@ -4,7 +4,13 @@ import re
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.text import counted
-from credit_pipeline.sources.adding._draft_codes import REVERSES, descriptions
+from credit_pipeline.sources.adding._draft_codes import (
+    CANCELLED,
+    CANCELS,
+    REVERSES,
+    descriptions,
+    draft_status,
+)
 from credit_pipeline.sources.adding._evidence import Evidence
 from credit_pipeline.sources.adding._header_words import readings, split_words
 from credit_pipeline.sources.adding._outline import REVERSAL, Exclusion, Outline, Property, is_among
@@ -27,8 +33,11 @@ _AMOUNTS = {
     "credit": r"credit|\bcr\b|habe[nr]|avere",
 }
 _OF_INTEREST = r"\b(int|interest|zins\w*|fees?|late|accrued)\b"
-_CANCELS = r"\b(void|cancel|delet|reject|annul)"
-_MOST_ACCOUNTS = 12
+_TAKEN_BACK = f"{REVERSES}|{CANCELS}"
+_CORRECTS = r"\b(error|corr|correct\w*|ec|adj\w*|backout)\b"
+_OF_THE_LOAN = r"loan|\bln\b|note|acc(oun)?t|customer|borrower|accru"
+_MEMO = r"memo|comment|remark|narrat|desc|text|\bnotes\b"
+_MOST_ACCOUNTS = _MOST_STATUSES = 12
 _NOT_A_POSTING = r"\b(net|ytd|mtd|ltd|total|cum\w*|bal\w*|date|dt|id|no|nbr|num\w*|acct|account|cent\w+)\b"
 
 
@@ -98,12 +107,42 @@ def draft_reversals(outline: Outline, mapping: Mapping, sample: Sample, evidence
     has_side = _draft_side(outline, sample) if is_one_column else "debit" in outline.properties
     if _has_both_sides(evidence, has_side=has_side):
         _draft_one_side(outline, sample)
-    reversals = _draft_marks(outline, mapping, sample, may_reverse=not has_side)
+    reversals = _draft_status(outline, sample)
+    reversals += _draft_marks(outline, mapping, sample, may_reverse=not has_side)
     if "posting_type_code" in outline.properties:
         reversals.append(f"ends_with(posting_type_code, {literal(REVERSAL)})")
     if reversals and not has_side:
         about = "Such a row takes back a posting of its type, whatever its sign."
         outline.add(Property(IS_REVERSAL, logic=" OR ".join(reversals), helper_type="boolean", about=about))
+    if not has_side:
+        _watch_memo(outline, sample)
+
+
+def _draft_status(outline: Outline, sample: Sample) -> list[str]:
+    """A posting's own status, whose codes may be mere letters. Gives SQL for the rows that are reversals."""
+    for profile in outline.unread(sample):
+        is_status = any("status" in words for words in readings(profile.header))
+        has_codes = profile.looks == "text" and profile.distinct <= _MOST_STATUSES
+        if is_status and has_codes and not re.search(_OF_THE_LOAN, _words(profile)):
+            draft_status(outline, "posting_status", profile, {"posted": "posted"})
+            holds = f"posting_status <> '{CANCELLED}'"
+            outline.exclusions.append(
+                Exclusion("is_not_cancelled", "shows a cancellation", "posting_status", holds)
+            )
+            return ["posting_status = 'reversal'"]
+    return []
+
+
+def _watch_memo(outline: Outline, sample: Sample) -> None:
+    """A memo that tells of no reversal in these files may do so in a later one."""
+    memos = (each for each in outline.unread(sample) if re.search(_MEMO, _words(each)))
+    if memo := next((each for each in memos if each.looks in ("text", "nothing")), None):
+        outline.add(Property("memo", memo.header, helper_type="string"))
+        outline.uses[memo.header] = "memo"
+        is_known = f" OR {IS_REVERSAL}" if IS_REVERSAL in outline.properties else ""
+        holds = f"NOT regexp_matches(lower(memo), {literal(_TAKEN_BACK)}) OR amount < 0{is_known}"
+        problem = "tells of a reversal, but the row's code and sign may not, and then it adds to its type"
+        outline.exclusions.append(Exclusion("memo_tells_of_no_reversal", problem, "memo", holds, "flag"))
 
 
 def _has_both_sides(evidence: Evidence, *, has_side: bool) -> bool:
@@ -161,8 +200,9 @@ def _draft_marks(outline: Outline, mapping: Mapping, sample: Sample, *, may_reve
         meanings["cancelled"] = "A posting that was cancelled, and counts for nothing"
         choices = {f"CASE WHEN {test} THEN '{word}' END": label for word, label in meanings.items()}
         # A row that is "reversed" may be the first posting, or the one that takes it back.
-        likely = None if re.search(rf"reversed|{_CANCELS}", words) or not may_reverse else next(iter(choices))
-        likely = list(choices)[-1] if re.search(_CANCELS, words) else likely
+        is_plain = may_reverse and re.search(REVERSES, words) and "reversed" not in words
+        likely = next(iter(choices)) if is_plain else None
+        likely = list(choices)[-1] if re.search(CANCELS, words) else likely
         choices["NULL"] = "A posting like any other" if may_reverse else "One that counts, on its own side"
         outline.add(Property(name, profile.header, helper_type=helper_type))
         outline.add(Property(f"{name}_means", logic=Question(text, likely, choices), helper_type="string"))
@@ -178,15 +218,14 @@ def _draft_marks(outline: Outline, mapping: Mapping, sample: Sample, *, may_reve
 def _mark(name: str, profile: Profile) -> tuple[str, str, str, str] | None:
     """The helper's type, SQL for the rows that the column marks, the question, and the words that tell."""
     header, text = _words(profile), f"What is a row that {profile.named} marks?"
-    if re.search(f"{REVERSES}|{_CANCELS}", header) and not re.search(r"\b(date|dt|by|reason)\b", header):
+    if re.search(f"{_TAKEN_BACK}|{_CORRECTS}", header) and not re.search(r"\b(date|dt|by|reason)\b", header):
         if profile.looks == "yes or no":
             return "boolean", name, text, header
         if profile.looks == "nothing" or (
             profile.looks == "text" and profile.distinct == 1 and profile.empty_share
         ):
             return "string", f"lower({name}) NOT IN ('n', 'no', '0', 'false')", text, header
-    pattern = f"{REVERSES}|{_CANCELS}"
-    marked = {value: rows for value, rows in profile.values.items() if re.search(pattern, value.lower())}
+    marked = {value: rows for value, rows in profile.values.items() if re.search(_TAKEN_BACK, value.lower())}
     is_status = any("status" in words for words in readings(profile.header))
     if (
         profile.looks != "text"
@@ -197,7 +236,7 @@ def _mark(name: str, profile: Profile) -> tuple[str, str, str, str] | None:
     first = next(iter(marked))
     rows = counted(sum(marked.values()), "row")
     text = f'{profile.named} has words like "{shown(first, 40)}" on {rows}. What is such a row?'
-    return "string", f"regexp_matches(lower({name}), {literal(pattern)})", text, first.lower()
+    return "string", f"regexp_matches(lower({name}), {literal(_TAKEN_BACK)})", text, first.lower()
 
 
 def _draft_side(outline: Outline, sample: Sample) -> bool:

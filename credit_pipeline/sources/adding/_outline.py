@@ -24,12 +24,13 @@ REVERSAL = "_reversal"
 
 @dataclass(frozen=True)
 class Exclusion:
-    """A rule whose failing rows are counted and left out."""
+    """A rule whose failing rows are counted and left out, or with the action `flag` only counted."""
 
     name: str
     problem: str
     column: str
     holds: str
+    action: str = "exclude"
 
 
 @dataclass
@@ -148,7 +149,7 @@ class Outline:
             )
             yield from _rule(f"{name}_is_known", problem, name, is_among(name, words), "quarantine")
         for rule in self.exclusions:
-            yield from _rule(rule.name, rule.problem, rule.column, rule.holds, "exclude")
+            yield from _rule(rule.name, rule.problem, rule.column, rule.holds, rule.action)
 
 
 def undecided_kind(name: str, file_format: str, question: Question) -> str:

@@ -27,6 +27,7 @@ _COMPLETE = 1.5  # outweighs one more column, and not two
 _MANY_ROWS = 5
 # A ledger has few accounts for its loans, and says little of each.
 _MOST_ACCOUNTS = 40
+_NEAR = 0.02
 _OF_A_LEDGER = {*_SAY_LITTLE, "balance", "loan_id"}
 
 
@@ -93,14 +94,16 @@ def _beside_the_tape(
     tape = max(tapes, key=lambda each: each.profile.distinct)
     loans, book = _size(_matched(KINDS[0], tape.sample), tape.sample)
     is_short = rows <= _MOST_ACCOUNTS and 2 * rows < tape.profile.distinct
-    is_as_large = 5 * rows < loans and book / 2 < total < 2 * book
+    # Totals by branch and product run to many rows, but have no ids or come to the tape's very sum.
+    is_summary = rows < loans and ("loan_id" not in mapping.sure or abs(total - book) < _NEAR * book)
+    is_as_large = (5 * rows < loans or is_summary) and book / 2 < total < 2 * book
     if "balance" not in mapping.matches or not (is_short or is_as_large):
         return None
     if is_short and mapping.sure <= _OF_A_LEDGER:
         doubt = f"It has a few balances and little else, like a ledger's totals of {tape.source}."
         return Recognition([], links, "ledger_totals", doubt)
     if is_as_large:
-        doubt = f"It has few rows, which add up to about as much as {tape.source}, like its totals."
+        doubt = f"It has fewer rows, which add up to about as much as {tape.source}, like its totals."
         return Recognition([], links, "ledger_totals" if is_short else None, doubt)
     doubt = f"It has few rows. They may be more loans, or totals of those in {tape.source}."
     return Recognition([], links, None if book and total / rows > 5 * book / loans else "loans", doubt)

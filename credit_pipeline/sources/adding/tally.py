@@ -104,8 +104,10 @@ def _failures(connection: Connection, failures: str) -> Iterator[Failure]:
 def _new_codes(connection: Connection, failures: str) -> tuple[tuple[str, str, int], ...]:
     found = connection.execute(f"""
         SELECT field, trim(value), count(*) FROM {failures}
-        WHERE rule IN ('collateral_type_is_allowed', 'posting_type_is_allowed', 'pledge_status_is_known')
-            AND value IS NOT NULL
+        WHERE value IS NOT NULL AND rule IN (
+            'collateral_type_is_allowed', 'posting_type_is_allowed',
+            'pledge_status_is_known', 'posting_status_is_known'
+        )
         GROUP BY ALL ORDER BY 3 DESC, 2 LIMIT {_MOST_NEW_CODES}
     """)
     return tuple(found.fetchall())
