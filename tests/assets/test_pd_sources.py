@@ -96,6 +96,7 @@ def test_an_unknown_source_is_an_error_and_an_override_has_no_place_in_the_order
 
 def test_the_settings_that_feed_a_source_exist_and_none_of_the_markets_is_forgotten():
     names = [f"{section}.{name}" for section, kind in SECTIONS.items() for name in kind.model_fields]
+    names += Settings.model_fields.keys() - SECTIONS
     for start in {start for source in PD_SOURCES for start in source.fed_by}:
         assert any(name.startswith(start) for name in names), start
     unfed = {

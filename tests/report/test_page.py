@@ -124,6 +124,7 @@ def test_a_currency_is_named_only_if_every_loan_has_it(results, last, unit):
     for loan in results.tables["loans"]:
         loan["currency"] = "CAD"
     results.tables["loans"][-1]["currency"] = last
+    results.tables["loan_spells"] = [{"currency": loan["currency"]} for loan in results.tables["loans"]]
     assert f"Amounts are in {unit}" in results.page().first("header").text
 
 
