@@ -11,9 +11,8 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.models.pd.convergence import watch_convergence
-from credit_pipeline.models.tape.counts import count_windows
 from credit_pipeline.models.tape.model import TapeModel, completed, order_of_grades
-from credit_pipeline.models.tape.validation import Trial, YearlyFit, trial_by_chance, walk_forward
+from credit_pipeline.models.tape.validation import Trial, YearlyFit, trial_by_chance
 from credit_pipeline.models.threads import one_blas_thread
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.settings.pd_sources import TAPE
@@ -21,6 +20,7 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.carrying import Carrier
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.manifest import Part
+from credit_pipeline_assets.pd._tape_years import Span, Years, spans_of
 from credit_pipeline_assets.pd.lender import _MANY_REWRITTEN
 from credit_pipeline_assets.segments.cohorts import make_windows
 
@@ -42,15 +42,16 @@ def make_fits(db: Database, loans: Table, settings: Settings, carrier: Carrier, 
     if db.table("defaults").value(defaulted) < settings.tape.min_defaults:
         return _load(db, [], [])
     if not loans.parts[1:]:  # a life tape, or few snapshots, whose one file is new in every month
-        return _load(db, *_fit(db, settings, day))
+        return _load(db, *_fit(db, settings, carrier, day, {}))
+    spans = spans_of(carrier.store, loans.parts)
 
     def fit() -> dict[str, list[Part]]:
-        _load(db, *_fit(db, settings, day))
+        _load(db, *_fit(db, settings, carrier, day, spans))
         names = ("tape_model", "tape_validation")
         return {name: [carrier.store.keep_rows(db.connection, f"FROM {name}")] for name in names}
 
     chosen = settings.model_dump(mode="json", include={*FIT_READS})
-    for name, parts in carrier.tables([str(day), chosen, _history(db, loans, carrier, day)], fit).items():
+    for name, parts in carrier.tables([str(day), chosen, _history(db, spans, carrier, day)], fit).items():
         db.load(name, db.connection.sql(f"FROM {carrier.store.relation(parts)}").to_arrow_table())
     return db.table("tape_model")
 
@@ -60,7 +61,7 @@ def pinned_row(db: Database, model: TapeModel) -> Table:
     return db.load("pinned_row", _typed(db, "tape_model", [row]))
 
 
-def _history(db: Database, loans: Table, carrier: Carrier, day: Month) -> list[str]:
+def _history(db: Database, spans: dict[Part, Span], carrier: Carrier, day: Month) -> list[str]:
     """Hashes of all that a fit reads. A stored file of loans that is wholly before the day is not read."""
     cut = f"DATE '{day.end}'"
 
@@ -69,11 +70,9 @@ def _history(db: Database, loans: Table, carrier: Carrier, day: Month) -> list[s
 
     unread = "loss, exposure_at_default"
     hashes, queries = [], []
-    for part in loans.parts:
+    for part, held in spans.items():
         rows = carrier.store.relation([part])
-        dates = "min(as_of_date) AS first, max(as_of_date) AS last, count(*) > count(as_of_date) AS of_life"
-        [held] = db.rows(f"SELECT {dates} FROM {rows}")
-        if held["of_life"]:
+        if held.of_life:
             queries.append(f"""
                 SELECT * EXCLUDE ({unread}, closed) REPLACE (
                     {known("closing_date")}, {known("default_date")},
@@ -81,9 +80,9 @@ def _history(db: Database, loans: Table, carrier: Carrier, day: Month) -> list[s
                 )
                 FROM {rows} WHERE coalesce(as_of_date, origination_date) <= {cut}
             """)
-        elif held["last"] and held["last"] <= day.end:
+        elif held.last <= day.end:
             hashes.append(part.content)
-        elif held["first"] and held["first"] <= day.end:
+        elif held.first <= day.end:
             queries.append(f"FROM {rows} WHERE as_of_date <= {cut}")
     spells = f"SELECT loan_id, borrower_id, default_date, as_of_date, {known('rejoin_date')} FROM defaults"
     queries += [
@@ -94,23 +93,26 @@ def _history(db: Database, loans: Table, carrier: Carrier, day: Month) -> list[s
     return hashes + [str(db.rows(f"SELECT count(*), sum(hash(r)) FROM ({rows}) AS r")) for rows in queries]
 
 
-def _fit(db: Database, settings: Settings, day: Month) -> tuple[Rows, Rows]:
+def _fit(
+    db: Database, settings: Settings, carrier: Carrier, day: Month, spans: dict[Part, Span]
+) -> tuple[Rows, Rows]:
     with_history = "list(DISTINCT shape) FILTER (history_complete_from IS NOT NULL)"
     shapes = db.table("loan_sources").value(with_history) or []
     has_snapshots = any(shape != "life" for shape in shapes)
-    days = db.view("days", f"FROM {make_windows(db, day, every=1 if has_snapshots else 12)} WHERE usable")
+    windows = make_windows(db, day, every=1 if has_snapshots else 12)
+    days = db.view("fitted_days", f"FROM {windows} WHERE usable")
     exits = db.make("pd/tape_exits", day=day.end) if has_snapshots else None
     columns, doubts = settings.pd.segmentation.split(CROSS), []
     if "rating" in columns and "life" in shapes and _has_rewritten_grades(db, day):
         columns.remove("rating")
         doubts.append(_REWRITTEN)
     rival, needed = CROSS.join(columns) or WHOLE_BOOK, settings.tape.min_defaults
-    windows = Tape(db, settings.segments, settings.rating_order).windows(days, rival, exits=exits)
-    if not (counts := count_windows(windows, day.number)):
+    years = Years(Tape(db, settings.segments, settings.rating_order), carrier, day, days, rival, exits, spans)
+    if not (counts := years.counts()):
         return [], []
     min_payoffs = math.inf if "life" in shapes and _has_undated_payoffs(db, day) else needed
     with one_blas_thread(), watch_convergence("the PD model from the tape", doubts.append):
-        if not (fits := walk_forward(counts, min_defaults=needed, rating_order=settings.rating_order)):
+        if not (fits := years.walk_forward(counts, needed, doubts.append)):
             return [], []
         fits[-1] = replace(fits[-1], model=completed(fits[-1].model, counts, min_payoffs=min_payoffs))
         trials = filter(None, [*fits[-1].trials, trial_by_chance(counts, fits, settings.seed)])

@@ -172,7 +172,7 @@ def test_snapshots_give_a_model_within_two_years_and_are_not_read_again_between_
     assert rates["A"] < rates["B"] < rates["C"] < 0.25 < 0.7 < rates["late"]
     assert january.rows("SELECT avg(payoff_rate) FROM tape_pd") == [(approx(1 - 0.99**12, rel=0.2),)]
 
-    monkeypatch.setattr(_tape_fits, "count_windows", lambda *_: pytest.fail("It was fitted again."))
+    monkeypatch.setattr(_tape_fits, "Years", lambda *_: pytest.fail("It was fitted again."))
     assert Built(tmp_path, "2024-02", "tape_model").rows("FROM tape_model") == january.rows("FROM tape_model")
 
 

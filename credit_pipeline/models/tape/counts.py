@@ -75,7 +75,7 @@ class Counts:
 
 
 @dataclass(frozen=True)
-class _Tally:
+class Tally:
     """Some rows of counts. Until they are pooled, several may be alike."""
 
     profiles: Inputs
@@ -87,18 +87,18 @@ class _Tally:
     defaulters: NDArray[np.uint64]
 
     @classmethod
-    def of(cls, window: Window, year: Labels) -> "_Tally":
+    def of(cls, window: Window) -> "Tally":
         loans = window.loans
         first = int(loans.granted.min(initial=loans.month, where=loans.granted != UNKNOWN))
         granted = np.r_[UNKNOWN, first : max(loans.month, loans.granted.max()) + 1]
-        cells = time_inputs(granted, loans.month) | {"year": year.take(np.zeros(len(granted), np.int64))}
+        cells = time_inputs(granted, loans.month)
         cell, defaults = np.maximum(loans.granted - first + 1, 0), window.defaulted & loans.is_largest
         counted = (loans.is_largest, defaults, window.could_pay_off, window.paid_off)
         counts, rows = dict(zip(_COUNTED, counted, strict=True)), np.flatnonzero(defaults)
         return cls(loans.profiles, cells, loans.profile, cell, counts, rows, loans.borrower[rows])
 
     @classmethod
-    def joined(cls, parts: Sequence["_Tally"]) -> "_Tally":
+    def joined(cls, parts: Sequence["Tally"]) -> "Tally":
         def labels(tables: list[Inputs]) -> Inputs:
             return {name: Labels.joined([table[name] for table in tables]) for name in tables[0]}
 
@@ -117,12 +117,12 @@ class _Tally:
             np.concatenate([part.defaulters for part in parts]),
         )
 
-    def renumbered(self) -> "_Tally":
+    def renumbered(self) -> "Tally":
         """With each profile and each cell that has a row once, and in order."""
         (profiles, profile), (cells, cell) = _once(self.profiles, self.profile), _once(self.cells, self.cell)
         return replace(self, profiles=profiles, cells=cells, profile=profile, cell=cell)
 
-    def pooled(self) -> "_Tally":
+    def pooled(self) -> "Tally":
         """With the rows that are alike added up, and in order."""
         tally = self.renumbered()
         place, examples = distinct([Labels(tally.profile), Labels(tally.cell)], len(tally.cell))
@@ -137,23 +137,39 @@ class _Tally:
 
 def count_windows(windows: Iterable[Window], last_month: int) -> Counts | None:
     """Count windows that come in order of time and end by `last_month`. None if they have no loan."""
-    tallies: list[_Tally] = []
-    years, yearly = [], []
+    return count_tallies(tally_windows(windows, last_month), last_month)
+
+
+def year_of(month: int, last_month: int) -> int:
+    """The year in `Counts` of a window that starts in that month."""
+    return -((last_month - 12 - month) // 12)
+
+
+def tally_windows(windows: Iterable[Window], last_month: int) -> dict[int, Tally]:
+    """A tally of each year's last window, and one of its others, each by the month of its first."""
 
     def place_in_time(window: Window) -> tuple[int, bool]:
-        whole, months = divmod(last_month - 12 - window.month, 12)
-        return -whole, months == 0
+        return year_of(window.month, last_month), (last_month - window.month) % 12 == 0
 
-    for (year, is_yearly), group in groupby((w for w in windows if len(w.defaulted)), place_in_time):
-        years.append(year)
-        yearly.append(is_yearly)
-        label = Labels(np.array([year - years[0]]), tuple(map(str, range(years[0], 1))))
-        parts = [_Tally.of(window, label).pooled() for window in group]
-        tallies.append(_Tally.joined(parts).pooled() if parts[1:] else parts[0])
+    tallies = {}
+    for _, group in groupby((window for window in windows if len(window.defaulted)), place_in_time):
+        parts = {window.month: Tally.of(window).pooled() for window in group}
+        first, *others = parts.values()
+        tallies[min(parts)] = Tally.joined([first, *others]).pooled() if others else first
+    return tallies
+
+
+def count_tallies(tallies: dict[int, Tally], last_month: int) -> Counts | None:
+    """Of those of `tally_windows`, in order of time. It empties them, to free their memory."""
     if not tallies:
         return None
-    sizes, whole = [len(each.cell) for each in tallies], _Tally.joined(tallies)
+    years = np.array([year_of(month, last_month) for month in tallies])
+    yearly = [(last_month - month) % 12 == 0 for month in tallies]
+    sizes, cells = zip(*((len(each.cell), _size(each.cells)) for each in tallies.values()), strict=True)
+    year = Labels(np.repeat(years - years[0], cells), tuple(map(str, range(years[0], 1))))
+    whole = Tally.joined(list(tallies.values()))
     tallies.clear()
+    whole = replace(whole, cells={**whole.cells, "year": year})
     whole, order = whole.renumbered(), np.lexsort((whole.defaulters, whole.default_rows))
     return Counts(
         last_month=last_month,

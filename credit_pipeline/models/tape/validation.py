@@ -1,8 +1,8 @@
 """The model fitted afresh as of each year, and how each fit ranked borrowers that it had not seen."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,13 +117,29 @@ class YearlyFit:
     forecast: Forecast | None
 
 
-def walk_forward(counts: Counts, *, min_defaults: int, rating_order: Sequence[str] = ()) -> list[YearlyFit]:
+@dataclass(frozen=True)
+class Step:
+    """What one more year adds to the walk. It rests on no later window."""
+
+    forecast: Forecast | None  # of this year, by the fit of the year before
+    model: TapeModel
+    folds: tuple[Ranking, Ranking] | None  # by the model and by the segment, if the forecasts are too few
+
+
+def walk_forward(
+    counts: Counts,
+    *,
+    min_defaults: int,
+    rating_order: Sequence[str] = (),
+    recall: Callable[[int, Callable[[], Step]], Step] = lambda year, take: take(),
+) -> list[YearlyFit]:
     """Fit the model as of each year's end, on nothing later, and test it on the next year.
 
     Args:
         counts: The history.
         min_defaults: The fewest defaulted borrowers on which to fit.
         rating_order: The lender's grades, the best first, if the settings state them.
+        recall: Given a year and the way to take its step, it gives the step. It may have that stored.
 
     Returns:
         The fits in order of time. It is empty if even the whole history is too thin.
@@ -134,13 +150,26 @@ def walk_forward(counts: Counts, *, min_defaults: int, rating_order: Sequence[st
         survivors = counts.borrowers[rows].sum() - counts.defaults[rows].sum()
         if min(counts.defaulted_borrowers(year), survivors) < min_defaults:
             continue
-        start = fits[-1].model.default if fits else None
-        model = fit_default_model(counts, year, rating_order=rating_order, start=start)
-        trials = list(_forecasts_together(fits[-TESTED_YEARS:]))
-        if not trials or trials[0].model.defaults < ENOUGH_TESTED:
-            trials.append(_in_folds(counts, year, model))
-        fits.append(YearlyFit(year, model, trials, _forecast(counts, year, model)))
+        step = recall(year, partial(_step, counts, year, fits, rating_order))
+        fits = _with_forecast(fits, step.forecast)
+        trials = list(_forecasts_together(fits))
+        if step.folds:
+            trials.append(Trial("out_of_universe", *step.folds, (int(counts.year[0]), year)))
+        fits.append(YearlyFit(year, step.model, trials, None))
     return fits
+
+
+def _step(counts: Counts, year: int, earlier: Sequence[YearlyFit], rating_order: Sequence[str]) -> Step:
+    last = earlier[-1].model if earlier else None
+    forecast = _forecast(counts, year - 1, last) if last else None
+    model = fit_default_model(counts, year, rating_order=rating_order, start=last.default if last else None)
+    tested = _forecasts_together(_with_forecast(earlier, forecast))
+    is_tested = any(trial.model.defaults >= ENOUGH_TESTED for trial in tested)
+    return Step(forecast, model, None if is_tested else _in_folds(counts, year, model))
+
+
+def _with_forecast(fits: Sequence[YearlyFit], of_last: Forecast | None) -> list[YearlyFit]:
+    return [*fits[:-1], *(replace(fit, forecast=of_last) for fit in fits[-1:])]
 
 
 def shuffled(counts: Counts, seed: int) -> Counts:
@@ -198,14 +227,14 @@ def _forecast(counts: Counts, year: int, model: TapeModel) -> Forecast | None:
 
 
 def _forecasts_together(fits: Sequence[YearlyFit]) -> Iterator[Trial]:
-    tested = {fit.year + 1: fit.forecast for fit in fits if fit.forecast}
+    tested = {fit.year + 1: fit.forecast for fit in fits[-TESTED_YEARS:] if fit.forecast}
     if any(each.model.defaults for each in tested.values()):
         model = Ranking.joined([each.model for each in tested.values()])
         segment = Ranking.joined([each.segment for each in tested.values()])
         yield Trial("walk_forward", model, segment, (min(tested), max(tested)))
 
 
-def _in_folds(counts: Counts, year: int, model: TapeModel) -> Trial:
+def _in_folds(counts: Counts, year: int, model: TapeModel) -> tuple[Ranking, Ranking]:
     """Each defaulter is in one fold with all its windows. The survivors of each row are shared equally."""
     size, weight = counts.rows_until(year), overlap_weight(counts, year)
     rows, known = slice(size), counts.default_rows < size
@@ -221,8 +250,7 @@ def _in_folds(counts: Counts, year: int, model: TapeModel) -> Trial:
         rates = _segment_rates(counts, weight * at_risk, weight * defaults)[counts.profile[rows]]
         for rankings, scores in (by_model, hazard.score_rows(counts, rows)), (by_segment, rates):
             rankings.append(Ranking.of(scores, survivors, default_rows[is_held], defaulters[is_held]))
-    both = (Ranking.joined(rankings, weight) for rankings in (by_model, by_segment))
-    return Trial("out_of_universe", next(both), next(both), (int(counts.year[0]), year))
+    return Ranking.joined(by_model, weight), Ranking.joined(by_segment, weight)
 
 
 def _segment_rates(counts: Counts, at_risk: Floats, defaults: Floats) -> Floats:
