@@ -14,8 +14,7 @@ from credit_pipeline.demo._tape import choose_bad_rows, write_tape
 from credit_pipeline.demo._truth import truth
 from credit_pipeline.demo.lender import draw_lender
 from credit_pipeline.demo.parameters import LAST_MONTH, YEARS
-from credit_pipeline.settings.project import FOR_NEW_PROJECTS, Settings
-from credit_pipeline.settings.section import commented_yaml
+from credit_pipeline.settings.project import FOR_NEW_PROJECTS, Settings, file_for_new_project
 
 DEFAULT_LOANS = 26_000
 DEFAULT_FOLDER = Path("credit-pipeline-demo")
@@ -56,7 +55,7 @@ def write_demo(folder: Path, *, loans: int, seed: int) -> Project:
     for path, text in (
         (project.contracts / f"{SOURCE}.yaml", CONTRACT),
         (project.root / "truth.json", json.dumps(known, indent=2) + "\n"),
-        (project.settings_file, commented_yaml(demo_settings(seed))),
+        (project.settings_file, file_for_new_project(demo_settings(seed))),
     ):
         path.write_text(text, encoding="utf-8", newline="\n")
     return project
@@ -75,7 +74,6 @@ def demo_settings(seed: int) -> Settings:
             "statements": {"walk_forward_years": 5, "min_defaults": 25},
             **FOR_NEW_PROJECTS,
             "pd": {"segmentation": "rating", **FOR_NEW_PROJECTS["pd"]},
-            "correlation": {"segmentation": "rating x size", **FOR_NEW_PROJECTS["correlation"]},
             "lgd": {"segmentation": "secured", **FOR_NEW_PROJECTS["lgd"]},
         }
     )

@@ -3,10 +3,11 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from credit_pipeline.core.documents import parse_yaml, read_text, validate
 from credit_pipeline.core.project import SETTINGS_FILE, Project
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.models.capital.registry import capital_model
 from credit_pipeline.settings.capital import (
     CapitalSettings,
@@ -32,7 +33,7 @@ from credit_pipeline.settings.pd import (
     TapeSettings,
 )
 from credit_pipeline.settings.review import BacktestSettings, LimitSettings, PricingSettings, StressSettings
-from credit_pipeline.settings.section import Section
+from credit_pipeline.settings.section import Section, commented_yaml
 from credit_pipeline.settings.segments import LgdSettings, SegmentSettings, ThinSettings
 from credit_pipeline.settings.values import (
     MonthText,
@@ -43,7 +44,7 @@ FOR_NEW_PROJECTS: dict[str, dict[str, Any]] = {
     "lgd": {"method": "workout"},
     "thin": {"method": "credibility"},
     "pd": {"use_tape": True, "untested_market": "pass_over"},
-    "correlation": {"method": "likelihood", "matched": True},
+    "correlation": {"segmentation": None, "method": "likelihood", "matched": True},
     "headline": {"economic": "predictive"},
 }
 
@@ -98,6 +99,16 @@ class Settings(Section):
             raise ValueError("List each grade once")
         return grades
 
+    @field_validator("correlation", mode="before")
+    @classmethod
+    def _by_grade_and_size(cls, section: Any, info: ValidationInfo) -> Any:
+        """A null segmentation follows the list of segmentations, so that the list can be edited alone."""
+        if not isinstance(section, dict) or section.get("segmentation", WHOLE_BOOK) is not None:
+            return section
+        listed = info.data.get("segments", SegmentSettings()).with_parents
+        found = (name for name in ("rating x size", "rating", "size") if name in listed)
+        return section | {"segmentation": next(found, WHOLE_BOOK)}
+
     @model_validator(mode="after")
     def _segmentations_are_listed(self) -> Self:
         for section in ("pd", "lgd", "correlation", "sectors"):
@@ -144,6 +155,11 @@ SECTIONS: dict[str, type[Section]] = {
     for name, field in Settings.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
 }
+
+
+def file_for_new_project(settings: Settings) -> str:
+    following = settings.correlation.model_copy(update={"segmentation": None})
+    return commented_yaml(settings.model_copy(update={"correlation": following}))
 
 
 def load_settings(project: Project) -> Settings:

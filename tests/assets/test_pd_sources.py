@@ -1,6 +1,7 @@
 """The registry of sources of PD, their order, and the nearest segment with a figure."""
 
 import pytest
+import yaml
 from pandas import DataFrame
 from pytest import approx
 
@@ -10,7 +11,7 @@ from credit_pipeline.core.project import Project
 from credit_pipeline.models.segments.rates import belies
 from credit_pipeline.settings.pd import MarketSettings, PdSettings
 from credit_pipeline.settings.pd_sources import PD_SOURCES, Offers, PdSource, pd_source
-from credit_pipeline.settings.project import SECTIONS, Settings
+from credit_pipeline.settings.project import SECTIONS, Settings, file_for_new_project
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.sql_files import SqlFile
 from credit_pipeline_assets.pd.borrowers import borrower_pd, choose_pds
@@ -166,3 +167,13 @@ def test_a_thin_grade_that_takes_the_books_pd_against_its_own_record_warns(tmp_p
     write_settings(tmp_path, segments={"segmentations": ["rating"]}, pd={"segmentation": "rating"})
     warning = Built(tmp_path, "2024-01", "borrower_pd").note("thin_segment_pd_belied")
     assert "22 borrowers" in warning and "rating B is given 2.22%, and had 8 defaults in 30" in warning
+
+
+@pytest.mark.parametrize(
+    ("listed", "taken"),
+    [(["rating x size"], "rating x size"), (["size", "state"], "size"), (["state"], "all")],
+)
+def test_a_new_projects_correlations_follow_its_segmentations(listed, taken):
+    written = yaml.safe_load(file_for_new_project(Settings(name="Bank", first_month="2020-01")))
+    written["segments"]["segmentations"] = listed
+    assert Settings(**written).correlation.segmentation == taken

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from credit_pipeline.core.errors import UsageError
 from credit_pipeline.core.project import Project
-from credit_pipeline.settings.section import commented_yaml
+from credit_pipeline.settings.project import file_for_new_project
 from credit_pipeline.sources.adding.add import Added, add_files
 from credit_pipeline.sources.adding.questions import User
 from credit_pipeline.sources.adding.request import Request
@@ -29,7 +29,7 @@ def create_project(
             staged.contracts.mkdir()
             staged.inbox.mkdir()
             added = add_files(staged, requests, user)
-            text = commented_yaml(suited_settings(project.root.name, added))
+            text = file_for_new_project(suited_settings(project.root.name, added))
             staged.settings_file.write_text(text, encoding="utf-8", newline="\n")
             # The settings make a folder a project, so they come last.
             for path in sorted(staged.root.iterdir(), key=lambda path: path == staged.settings_file):

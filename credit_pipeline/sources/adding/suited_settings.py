@@ -28,15 +28,12 @@ def suited_settings(name: str, added: Sequence[Added]) -> Settings:
         columns.append("size")  # in buckets, by amount
     pairs = (("rating", "size"), ("industry", "state"))
     crossed = [CROSS.join(pair) for pair in pairs if set(pair) <= set(columns)]
-    # Haddad's segments, so that the boost has more than one estimate to raise.
-    by = next((name for name in ("rating x size", "rating", "size") if name in columns + crossed), WHOLE_BOOK)
     return Settings.model_validate(
         {
             "name": "".join(filter(str.isprintable, name)) or "Lender",
             "first_month": str(min(filter(None, map(_first_month, leading)), default=_DEFAULT_FIRST_MONTH)),
             "segments": {"segmentations": columns + crossed, "naics_sectors": naics},
             **FOR_NEW_PROJECTS,
-            "correlation": {"segmentation": by, **FOR_NEW_PROJECTS["correlation"]},
             "pd": {"segmentation": "rating" if "rating" in columns else WHOLE_BOOK} | FOR_NEW_PROJECTS["pd"],
         }
     )
