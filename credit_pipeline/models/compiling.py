@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,6 +41,8 @@ def _quickened(loop: Any) -> Any:
 
     def load(signature: Any, context: Any) -> Any:
         """Numba would import its whole compiler, in half a second. A kept loop needs only the runtime."""
+        from numba.core.runtime.nrt import rtsys
+
         rtsys.initialize(context)
         with kept._guard_against_spurious_io_errors():
             return kept._load_overload(signature, context)

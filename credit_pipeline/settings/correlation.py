@@ -14,8 +14,8 @@ class CorrelationSettings(Section):
 
     segmentation: Segmentation = Field(
         default=WHOLE_BOOK,
-        description="The segmentation whose estimates are used. null takes the first that you have of rating x "
-        "size, rating, size and all.",
+        description="The segmentation whose estimates are used. null takes the first that you have of "
+        "rating x size, rating, size and all.",
     )
     # Settings that were written before there was a choice keep their estimator.
     method: Literal["likelihood", "moments", "joint"] = Field(
