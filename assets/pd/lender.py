@@ -11,11 +11,12 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.validation.calibration import jeffreys
-from credit_pipeline.models.validation.graded import UNGRADED, Basis, GradedCohorts
+from credit_pipeline.models.validation.graded import UNGRADED, Basis, GradedCohorts, order_in_cohorts
 from credit_pipeline.models.validation.pd_grades import by_rising_pd
 from credit_pipeline.models.validation.ranking import Ranking
 from credit_pipeline.settings.loans import ExposureSettings
 from credit_pipeline.settings.pd import PdSettings
+from credit_pipeline.settings.segments import ThinSettings
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 from credit_pipeline_assets.segments.cohorts import Cohorts, make_windows
@@ -37,6 +38,7 @@ def graded_cohorts(
     exposures: Table,
     exposure: ExposureSettings,
     settings: PdSettings,
+    thin: ThinSettings,
     rating_order: tuple[str, ...],
     month: Month,
     notes: Notes,
@@ -65,7 +67,11 @@ def graded_cohorts(
     else:
         rows = _from_counts(db, counted, month)
     rows = rows.assign(rating_basis=bases["rating"].value, pd_basis=bases["pd"].value)
-    graded = GradedCohorts.of(rows, stated=rating_order or by_rising_pd(settings.rating_scale))
+    stated = rating_order or by_rising_pd(settings.rating_scale)
+    is_said_by_segment_pd = has_counts and thin.method == "credibility"
+    if not is_said_by_segment_pd and (doubt := order_in_cohorts(rows, stated=stated).doubt):
+        notes.warn("grade_order_contradicted", doubt)
+    graded = GradedCohorts.of(rows, stated=stated)
     load_rows(db, "lender_validation", [DataFrame([row]) for row in _validation(graded)])
     return rows
 

@@ -7,7 +7,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import load_rows, monthly_asset
-from credit_pipeline.models.segments.grade_order import grade_order
+from credit_pipeline.models.validation.graded import order_in_cohorts
 from credit_pipeline.models.validation.pd_grades import by_rising_pd, pd_grades
 from credit_pipeline.portfolio import book as _book
 from credit_pipeline.portfolio import changes as _changes
@@ -166,6 +166,7 @@ def watchlist(
     exposures: Table,
     loan_segments: Table,
     loans: Table,
+    graded_cohorts: DataFrame,
     earlier: Earlier,
     limits: LimitSettings,
     pds: PdSettings,
@@ -205,11 +206,11 @@ def watchlist(
         last_month_end=month.plus(-1).end,
     )
     labels = moves.value("list(DISTINCT rating) || list(DISTINCT earlier_rating)") or ()
-    by_pd = pd_grades(pds.rating_scale)
+    by_pd, stated = pd_grades(pds.rating_scale), rating_order or by_rising_pd(pds.rating_scale)
     changes = db.make_view(
         "report/grade_changes",
         rating_moves=moves,
-        ratings=list(grade_order(labels, stated=rating_order or by_rising_pd(pds.rating_scale)).grades),
+        ratings=list(order_in_cohorts(graded_cohorts, stated=stated, others=labels).grades),
         pd_grades=by_pd.names,
         cutoffs=by_pd.cutoffs,
     )

@@ -168,7 +168,7 @@ def _note_grades(rates: DataFrame, order: GradeOrder, notes: Notes) -> None:
         text = f'The grades are taken to run from "{order.grades[0]}", the best, to "{order.grades[-1]}".'
         notes.note("grade_order_assumed", f"{text} For another order, set rating_order in {SETTINGS_FILE}.")
     unranked = [grade for grade in grades.segment if is_rated(grade) and grade not in order.grades]
-    if not order.doubt and len(unranked) > (not order.grades):
+    if (order.grades or not order.doubt) and len(unranked) > (not order.grades):
         notes.warn(
             "grades_unranked",
             f'There is no place in an order for {counted(len(unranked), "grade")}, such as "{unranked[0]}", '

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
+from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order, lenders_order
 
 
 @pytest.mark.parametrize(
@@ -39,13 +39,27 @@ def test_the_settings_come_before_the_labels():
     assert (order.source, order.ranks) == ("settings", {"3": 0, "2": 1, "W": 2, "1": 3})
 
 
-@pytest.mark.parametrize("stated", [(), ("1", "2", "3")])
-def test_a_scale_that_runs_the_other_way_is_not_forced(stated):
-    records = {"1": (12, 100), "2": (8, 400), "3": (1, 500)}
+BACKWARDS = [(12, 100), (8, 400), (1, 500)]
+
+
+@pytest.mark.parametrize("scale", ["1,2,3", "A,B,C", "low,medium,high"])
+def test_labels_along_which_defaults_fall_are_reversed(scale):
+    records = dict(zip(scale.split(","), BACKWARDS, strict=True))
+    order = grade_order([*records, "NR"], records=records)
+    assert (order.grades, order.source) == (tuple(records)[::-1], "defaults")
+    assert f'from "{order.grades[0]}", the best' in order.doubt
+    assert lenders_order([*records, "NR"], stated=(), records=records) == order
+    assert grade_order(records, stated=order.grades, records=records) == GradeOrder(order.grades, "settings")
+
+
+@pytest.mark.parametrize(("scale", "stated"), [("1,2,3", ("1", "2", "3")), ("Pass,Watch,Loss", ())])
+def test_an_order_that_the_lender_means_is_neither_reversed_nor_forced_on_pds(scale, stated):
+    records = dict(zip(scale.split(","), BACKWARDS, strict=True))
     order = grade_order(records, stated=stated, records=records)
-    assert not order.grades
-    assert 'from "1", the best, to "3"' in order.doubt
-    assert grade_order(records, stated=("3", "2", "1"), records=records).grades == ("3", "2", "1")
+    meant = lenders_order(records, stated=stated, records=records)
+    assert (order.grades, meant.grades) == ((), tuple(records))
+    assert "not held to that order" in order.doubt
+    assert meant.doubt == order.doubt
 
 
 def test_chance_seldom_contradicts_a_true_order():

@@ -186,9 +186,10 @@ def test_one_year_is_judged_by_folds_and_must_beat_the_segment():
     assert walk_forward(counted(draw(300, [0])), min_defaults=30) == []
 
 
-def test_grades_that_run_the_other_way_have_no_order_forced_on_them():
+def test_grades_that_run_the_other_way_are_reversed_unless_the_settings_state_them():
     counts = counted(draw(8000, [0], grade=TRUTH["grade"][::-1]))
-    assert fit_default_model(counts, 0).grades == []
+    assert fit_default_model(counts, 0).grades == [*GRADES[::-1]]
+    assert fit_default_model(counts, 0, rating_order=GRADES).grades == []
     assert fit_default_model(counts, 0, rating_order=GRADES[::-1]).grades == [*GRADES[::-1]]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,14 +10,15 @@ import numpy as np
 _UNRATED = {"nr", "n/r", "n/a", "na", "none", "unrated", "not rated", "ungraded", "unknown"}
 _LETTERS = ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c", "ccc/c", "sd", *"defgh")
 _MOODYS = ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", *"cdefgh")
+_WORDS = [
+    *("excellent", "strong", "good", "satisfactory", "acceptable", "pass", "pass/watch", "pass watch"),
+    *("watch", "special mention", "oaem", "weak", "substandard", "sub standard", "doubtful", "loss"),
+    "default",
+]
 _SCALES = (
     [letters + notch for letters in _LETTERS for notch in ("+", "", "-")],
     [letters + notch for letters in _MOODYS for notch in ("", *"123456789")],
-    [
-        *("excellent", "strong", "good", "satisfactory", "acceptable", "pass", "pass/watch", "pass watch"),
-        *("watch", "special mention", "oaem", "weak", "substandard", "sub standard", "doubtful", "loss"),
-        "default",
-    ],
+    _WORDS,
     ["very low", "low", "medium", "moderate", "high", "very high"],
 )
 # As in 4, 4.5, 4a, 4+, R4, "Grade 4", "4-5" and "4 - Acceptable".
@@ -33,12 +34,13 @@ class GradeOrder:
     Attributes:
         grades: The best first, spelt as they were given. It is empty if there is no order. A grade that is
             not here, such as "unknown", has no rank.
-        source: "settings", "labels", or None if there is no order.
-        doubt: A warning for the user, if the defaults contradict the order. There is then none.
+        source: "settings", "labels", "defaults" for the reverse of the labels' order, or None if there is
+            no order.
+        doubt: A warning for the user, if the defaults contradict the settings or the labels.
     """
 
     grades: tuple[str, ...] = ()
-    source: Literal["settings", "labels"] | None = None
+    source: Literal["settings", "labels", "defaults"] | None = None
     doubt: str | None = None
 
     @property
@@ -56,7 +58,8 @@ def grade_order(
         grades: The labels in use, in any order.
         stated: The setting `rating_order`. Case and spacing do not matter. A grade that it lacks has no rank.
         records: Each grade's defaults and borrower-years, where they are known. If the default rate clearly
-            falls from the best grade to the worst, there is no order, and a doubt says why.
+            falls along the labels, the order is their reverse. If it falls along a stated order, or from
+            Pass to Loss, there is none that PDs could be held to. Either way, a doubt says why.
 
     Source:
         The test for a trend in proportions of Cochran (1954) and Armitage (1955).
@@ -70,12 +73,32 @@ def grade_order(
         return GradeOrder()
     if _trend([records.get(grade, (0, 0)) for grade in ranked]) > -_CLEAR_FALL:
         return GradeOrder(tuple(ranked), "settings" if stated else "labels")
-    assumed = "as rating_order has it" if stated else "as their labels suggest"
+    first, last = ranked[0], ranked[-1]
+    if stated or _plain(first) in _WORDS:
+        return GradeOrder(
+            doubt=f'The grades do not seem to run from "{first}", the best, to "{last}", the worst: defaults '
+            "clearly fall that way. So the PDs are not held to that order. Check the grades, and that "
+            "rating_order lists the best first."
+        )
     return GradeOrder(
-        doubt=f'The grades do not seem to run from "{ranked[0]}", the best, to "{ranked[-1]}", the worst, '
-        f"{assumed}: defaults clearly fall that way. So they are taken to have no order. List them in "
-        "rating_order, the best first."
+        tuple(ranked[::-1]),
+        "defaults",
+        f'The grades are taken to run from "{last}", the best, to "{first}", the worst. That is the reverse '
+        "of what their labels suggest, but defaults clearly rise that way. To confirm it, list them in "
+        "rating_order, the best first.",
     )
+
+
+def lenders_order(
+    grades: Iterable[str], *, stated: Sequence[str], records: Mapping[str, tuple[float, float]]
+) -> GradeOrder:
+    """`grade_order`, but an order that cannot be reversed stands against the defaults, with its doubt.
+
+    This is what the lender means by a worse grade, and what the grades are tested on.
+    """
+    labels = list(grades)
+    order = grade_order(labels, stated=stated, records=records)
+    return order if order.grades else replace(grade_order(labels, stated=stated), doubt=order.doubt)
 
 
 def plain_order(grades: Iterable[str]) -> list[str]:

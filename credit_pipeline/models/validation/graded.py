@@ -10,7 +10,7 @@ from pandas import DataFrame
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.models.arrays import Floats, sums
-from credit_pipeline.models.segments.grade_order import grade_order, is_rated
+from credit_pipeline.models.segments.grade_order import GradeOrder, is_rated, lenders_order
 from credit_pipeline.models.validation import grades as spread
 from credit_pipeline.models.validation.calibration import calibration_findings
 from credit_pipeline.models.validation.findings import Finding, Verdict
@@ -41,9 +41,9 @@ class GradedCohorts:
 
     @classmethod
     def of(cls, rows: DataFrame, *, stated: Sequence[str]) -> "GradedCohorts":
-        """`stated` is the order of the grades in the settings. The outcomes have no say in it."""
+        """`stated` is the order of the grades in the settings, as for `order_in_cohorts`."""
         bases = (Basis(rows[name].iloc[0]) for name in ("rating_basis", "pd_basis") if len(rows))
-        return cls(rows, grade_order(rows.rating.unique(), stated=stated).grades, *bases)
+        return cls(rows, order_in_cohorts(rows, stated=stated).grades, *bases)
 
     @cached_property
     def past(self) -> DataFrame:
@@ -162,6 +162,15 @@ class GradedCohorts:
                 if start in places and end in places:
                     counts[places[start], places[end]] = borrowers
             yield spread.judge_migration(self.order, counts)
+
+
+def order_in_cohorts(rows: DataFrame, *, stated: Sequence[str], others: Iterable[str] = ()) -> GradeOrder:
+    """Of the grades in graded_cohorts and any `others`. The defaults can reverse only the labels' order."""
+    records: dict[str, tuple[float, float]] = {}
+    for grade, defaults, obligors in rows[["rating", "defaults", "obligors"]].dropna().to_numpy():
+        so_far = records.get(grade, (0, 0))
+        records[grade] = so_far[0] + defaults, so_far[1] + obligors
+    return lenders_order([*rows.rating.unique(), *others], stated=stated, records=records)
 
 
 def as_dated(findings: Iterable[Finding], basis: Basis) -> list[Finding]:
