@@ -15,9 +15,9 @@ from credit_pipeline.models.tape.counts import count_windows
 from credit_pipeline.models.tape.hazard import chance
 from credit_pipeline.models.tape.inputs import INPUTS, UNKNOWN, Inputs
 from credit_pipeline.models.tape.model import TapeModel
-from credit_pipeline.models.tape.monitoring import current_effect, monitor
+from credit_pipeline.models.tape.monitoring import latest_effect, monitor
 from credit_pipeline.portfolio.tape_loans import Tape
-from credit_pipeline.portfolio.tape_pds import model_in_force, read_tape_model
+from credit_pipeline.portfolio.tape_pds import model_in_force, monitored_fit, read_tape_model
 from credit_pipeline.settings.pd_sources import TAPE
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.carrying import Carrier
@@ -73,7 +73,7 @@ def tape_pd(
 ) -> Table | None:
     if not (fitted := model_in_force(tape_model)):
         return None
-    [about] = db.rows(f"SELECT gives_pds, accuracy_ratio FROM {tape_model} WHERE in_force")
+    [about] = db.rows(f"SELECT gives_pds FROM {tape_model} WHERE in_force")
     tape = Tape(db, settings.segments, settings.rating_order)
     ids, book = tape.performing(month)
     start = month.plus(-12).end
@@ -81,10 +81,12 @@ def tape_pd(
     last_year = count_windows(tape.windows(days), month.number)
     grades = (*book.inputs["grade"].names, *(last_year.profiles["grade"].names if last_year else ()))
     model = fitted.with_grades(grades, settings.rating_order)
-    hazards = LoanHazards.of(model, book.inputs, current_effect(model, last_year))
+    hazards = LoanHazards.of(model, book.inputs, model.effect_ahead(latest_effect(model, last_year)))
 
     borrowers = {name: labels.take(book.is_largest) for name, labels in book.inputs.items()}
-    checks = list(monitor(model, last_year, borrowers, validated=about["accuracy_ratio"]))
+    then = monitored_fit(db, month)
+    earlier = read_tape_model(then["document"], "A stored model").with_grades(grades, settings.rating_order)
+    checks = list(monitor(model, last_year, borrowers, earlier=earlier, validated=then["accuracy_ratio"]))
     load_rows(db, "tape_monitoring", [DataFrame(checks).assign(model=TAPE.name)] if checks else [])
     if about["gives_pds"]:
         _note_use(fitted, borrowers, checks, notes)

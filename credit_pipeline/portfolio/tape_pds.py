@@ -50,6 +50,15 @@ def model_in_force(tape_model: Table) -> TapeModel | None:
     return read_tape_model(text, "The stored model") if text else None
 
 
+def monitored_fit(db: Database, month: Month) -> dict[str, Any]:
+    """The row of tape_model that is held against the last 12 months: the latest fit that knew none of them.
+
+    It is the one in force if that is pinned, or if there is no such fit.
+    """
+    unseen = f"known_by <= DATE '{month.plus(-12).end}'"
+    return db.rows(f"FROM tape_model ORDER BY pinned DESC, {unseen} DESC, known_by DESC LIMIT 1")[0]
+
+
 def loan_hazards(tape_model: Table, tape_pd: Table) -> tuple[Any, LoanHazards] | None:
     """The ids of the performing loans in order, as an Arrow array, and their hazards. None with no model."""
     rows = tape_pd.connection.sql(f"FROM {tape_pd} ORDER BY loan_id").to_arrow_table()

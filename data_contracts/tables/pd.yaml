@@ -1090,7 +1090,7 @@ schema:
         physicalType: DOUBLE
         required: true
       - name: cycle_effect
-        description: The cycle's effect today, which is the same for every loan.
+        description: The cycle's expected effect in the next 12 months, which is the same for every loan.
         logicalType: number
         physicalType: DOUBLE
         required: true

@@ -10,7 +10,7 @@ from credit_pipeline.cli._explanation import _tape
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
-from credit_pipeline.portfolio.tape_pds import borrower_effects, loan_hazards, with_tape_pds
+from credit_pipeline.portfolio.tape_pds import borrower_effects, loan_hazards, model_in_force, with_tape_pds
 from credit_pipeline.settings.project import load_settings
 from credit_pipeline.sources import ingest
 from credit_pipeline.warehouse import carrying
@@ -75,6 +75,21 @@ def test_borrowers_take_the_pds_of_decembers_fit_which_is_tested_and_monitored(l
         [pd for (pd,) in built.rows("SELECT pd FROM tape_pd ORDER BY loan_id")]
     )
     assert (len(ids), hazards.payoff(0)) == (built.db.table("borrower_pd").count(), None)
+
+
+def test_current_pds_are_those_of_the_yearly_table_and_next_years_monitoring_holds_them(life):
+    then = Built(life[0], "2015-12", "tape_pd", "credit_cycle")
+    [(expected, effect)] = then.rows(
+        "SELECT sum(current_pd), min(cycle_effect) FROM tape_pd WHERE is_largest"
+    )
+    [(persistence,)] = then.rows("SELECT DISTINCT persistence FROM credit_cycle")
+    latest = model_in_force(then.db.table("tape_model")).default.cycle[-1]
+    assert effect == approx(persistence * latest, rel=1e-4)
+    later = Built(life[0], "2016-12", "tape_pd")
+    assert later.rows("""
+        SELECT next_current_defaults, expected * statements FROM tape_model, tape_monitoring
+        WHERE known_by = '2015-12-31' AND check_name = 'jeffreys'
+    """) == [(approx(expected), approx(expected))]
 
 
 def test_the_back_test_replays_the_pds_that_a_run_gave_then(life):

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.models.pd.power import Power
+from credit_pipeline.models.predictive.posterior import History, posterior_of
 from credit_pipeline.models.tape import hazard as prior
 from credit_pipeline.models.tape.ahead import LoanHazards
 from credit_pipeline.models.tape.counts import SEGMENT, Window, count_windows
@@ -16,7 +17,7 @@ from credit_pipeline.models.tape.hazard import chance
 from credit_pipeline.models.tape.inputs import INPUTS, OF_TIME, UNKNOWN, Labels
 from credit_pipeline.models.tape.loans import Loans, OpenLoans
 from credit_pipeline.models.tape.model import completed, fit_default_model
-from credit_pipeline.models.tape.monitoring import current_effect, monitor
+from credit_pipeline.models.tape.monitoring import latest_effect, monitor
 from credit_pipeline.models.tape.validation import shuffled, trial_by_chance, walk_forward
 from credit_pipeline.portfolio.tape_pds import read_tape_model
 
@@ -217,12 +218,43 @@ def test_a_bad_year_since_the_fit_moves_the_cycle_and_turns_the_monitoring_red(h
     def checked(effect):
         windows = draw(30_000, [effect], seed=3, last=LAST + 12)
         counts = counted(windows, LAST + 12)
-        rows = monitor(model, counts, windows[0][0].loans.inputs, validated=0.55)
-        return current_effect(model, counts), {row["check_name"] for row in rows if row["status"] == "red"}
+        rows = monitor(model, counts, windows[0][0].loans.inputs, earlier=model, validated=0.55)
+        return latest_effect(model, counts), {row["check_name"] for row in rows if row["status"] == "red"}
 
     (calm, none), (bad, red) = checked(CYCLE[-1]), checked(CYCLE[-1] + 0.7)
     assert (calm, bad) == approx((model.default.cycle[-1], model.default.cycle[-1] + 0.7), abs=0.1)
     assert (none, red) == (set(), {"jeffreys"})
+
+
+def test_a_fit_is_not_checked_on_the_year_that_it_was_fitted_to(history):
+    windows, _, fits, model = history
+    year, today = counted(windows[-1:]), windows[-1][0].loans.inputs
+    own, earlier = (
+        next(monitor(model, year, today, earlier=m, validated=None)) for m in (model, fits[-2].model)
+    )
+    assert ("status" in own, "expected" in own) == (False, False)
+    assert earlier["expected"] * earlier["statements"] == approx(fits[-2].forecast.current_defaults)
+
+
+@pytest.mark.parametrize("persistence", [0.1, 0.5])
+def test_current_pds_are_nearer_the_truth_than_last_year_carried_forward(persistence):
+    rng, errors = np.random.default_rng(0), []
+    for lender in range(12):
+        cycle = [0.5 * rng.normal()]
+        while len(cycle) < 10:
+            cycle.append(persistence * cycle[-1] + 0.5 * np.sqrt(1 - persistence**2) * rng.normal())
+        windows = draw(3000, cycle, seed=lender)
+        model, (window, scores) = fit_default_model(counted(windows), 0), windows[-1]
+        cohorts = History.unbroken([w.defaulted.sum() for w, _ in windows], [3000] * 10)
+        assert model.persistence == approx(posterior_of(cohorts).persistence, abs=1e-5)
+        truth = chance(scores + persistence * cycle[-1] + 0.5**2 * (1 - persistence**2) / 2).sum()
+        own, effects = (
+            model.default.score(window.loans.inputs),
+            (model.effect_ahead(), model.default.cycle[-1]),
+        )
+        errors.append([abs(chance(own + effect).sum() / truth - 1) for effect in effects])
+    damped, whole = np.mean(errors, axis=0)
+    assert damped < whole
 
 
 def test_a_stored_model_opens_as_it_was_unless_its_pds_fall_with_the_grade(history):

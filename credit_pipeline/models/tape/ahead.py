@@ -15,7 +15,7 @@ class LoanHazards:
     """Each array has a value for each loan. Year 0 is the next 12 months."""
 
     model: TapeModel
-    cycle_effect: float  # today's, on the default score
+    cycle_effect: float  # on the default score in year 0
     age: Integers  # in whole years, up to OLDEST, or UNKNOWN
     score: Floats  # of default in year 0, on the long-run basis
     grade_effect: Floats  # its part of that score, from the average grade
@@ -44,7 +44,7 @@ class LoanHazards:
 
         Args:
             year: 0 or more.
-            cycle: The cycle's effect in that year: 0 for the long run, and `cycle_effect` for today's.
+            cycle: The cycle's effect in that year: 0 for the long run, and `cycle_effect` in year 0.
             grade_kept: The share of its grade's effect that a loan still has then.
         """
         score = self.score + self._ageing(self.model.default, year) + cycle

@@ -5,10 +5,14 @@ from datetime import date
 from itertools import pairwise
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from credit_pipeline.core.months import Month
+from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.pd.stored import Stored, rounded
+from credit_pipeline.models.predictive.posterior import History, posterior_of
+from credit_pipeline.models.predictive.priors import HIGHEST_PERSISTENCE
 from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
 from credit_pipeline.models.tape.counts import Counts
 from credit_pipeline.models.tape.hazard import Hazard, fit_hazard
@@ -24,6 +28,8 @@ class TapeModel(Stored):
     grades: list[str]  # those that have an order, the best first
     default: Hazard  # of a borrower, by its largest loan
     payoff: Hazard | None = None  # of a loan that neither defaults nor falls due in the year
+    #: The share of a year's effect that lasts into the next. With no history it is the prior's mean.
+    persistence: float = Field(default=HIGHEST_PERSISTENCE / 2, ge=0, le=1)
     #: Each label's share of the borrowers in the last year's windows.
     mix: dict[str, dict[str, float]] = Field(default={})
 
@@ -47,6 +53,15 @@ class TapeModel(Stored):
 
     def text(self) -> str:
         return self.model_dump_json(indent=1) + "\n"
+
+    def effect_ahead(self, latest: float | None = None, *, years: float = 1) -> float:
+        """The cycle's effect on a current PD: what is left of the latest year's, so many years on.
+
+        Args:
+            latest: The effect of the latest year. By default the last that was fitted.
+            years: From the end of that year to the end of the 12 months that are forecast.
+        """
+        return float(self.persistence**years * (self.default.cycle[-1] if latest is None else latest))
 
     def with_grades(self, grades: Iterable[str], rating_order: Sequence[str]) -> "TapeModel":
         """A grade that is new since the fit takes the effect of the next worse one, or else of the worst."""
@@ -76,7 +91,19 @@ def fit_default_model(
         defaulted_borrowers=counts.defaulted_borrowers(year),
         grades=list(grades),
         default=fit_hazard(counts, borrowers, defaults, weight=weight, rising=rising(grades), start=start),
+        persistence=_persistence(counts, rows),
     )
+
+
+def _persistence(counts: Counts, rows: slice) -> float:
+    """As the table credit_cycle has it on the day of the fit: from the whole book's yearly cohorts."""
+    first, is_yearly = counts.year[0], counts.is_yearly[rows]
+    defaults, borrowers = (
+        sums(counts.year[rows] - first, each[rows] * is_yearly)
+        for each in (counts.defaults, counts.borrowers)
+    )
+    held = np.flatnonzero(borrowers)
+    return rounded(posterior_of(History(defaults[held], borrowers[held], held.astype(float))).persistence)
 
 
 def completed(model: TapeModel, counts: Counts, *, min_payoffs: float) -> TapeModel:

@@ -19,8 +19,8 @@ _LEAST_RANGE = 0.2  # of an input's effects, below which a shift in it hardly mo
 _LEAST_SHARE = 0.05  # of a group of labels in the stability index, which chance would otherwise drive
 
 
-def current_effect(model: TapeModel, last_year: Counts | None) -> float:
-    """The cycle's effect on the default score: the last that was fitted, moved by the defaults since.
+def latest_effect(model: TapeModel, last_year: Counts | None) -> float:
+    """The cycle's effect in the last 12 months: the last that was fitted, moved by the defaults since.
 
     The effect is a random walk, so the older the fit, the more the last 12 months count.
     """
@@ -43,7 +43,7 @@ def current_effect(model: TapeModel, last_year: Counts | None) -> float:
 
 
 def monitor(
-    model: TapeModel, last_year: Counts | None, today: Inputs, *, validated: float | None
+    model: TapeModel, last_year: Counts | None, today: Inputs, *, earlier: TapeModel, validated: float | None
 ) -> Iterator[dict[str, Any]]:
     """Check the model by the same lights as the model from statements.
 
@@ -51,13 +51,14 @@ def monitor(
         model: The model in force.
         last_year: The window that has just ended, if the tape has it.
         today: The inputs of each performing borrower.
-        validated: The accuracy ratio to expect, or None.
+        earlier: The fit whose forecast of that window is checked. It should be from before the window.
+        validated: The accuracy ratio to expect of that fit, or None.
 
     Yields:
         A row for each check. One with too little to go on has no status.
     """
     if last_year:
-        yield from _against_outcomes(model, last_year, validated)
+        yield from _against_outcomes(earlier, last_year, validated)
     for name, then in model.mix.items():
         effects = model.default.effects.get(name, {}).values()
         matters = max(effects, default=0) - min(effects, default=0) >= _LEAST_RANGE
@@ -74,13 +75,17 @@ def _against_outcomes(model: TapeModel, counts: Counts, validated: float | None)
     rows = slice(0, len(counts.year))
     scores = model.default.score_rows(counts, rows)
     borrowers, defaults = counts.borrowers.sum(), counts.defaults.sum()
-    expected = (counts.borrowers * chance(scores + model.default.cycle[-1])).sum() / borrowers
     about: dict[str, Any] = {"subject": "current_pd", "statements": int(borrowers)}
-    if (seen := 12 - counts.last_month + Month.of(model.known_by).number) > 0:
-        about["remark"] = f"the fit knew {seen} of these 12 months, which may flatter the model"
-    p_value = float(betainc(defaults + 0.5, borrowers - defaults + 0.5, expected))
-    figures = {"value": defaults / borrowers, "expected": expected, "p_value": p_value}
-    yield about | figures | {"check_name": "jeffreys", "status": _status(-p_value, -0.05, -0.001)}
+    level = about | {"check_name": "jeffreys", "value": defaults / borrowers}
+    if (months := counts.last_month - Month.of(model.known_by).number) < 12:
+        knew = f"the fit knew {12 - months} of these 12 months"
+        about["remark"] = f"{knew}, which may flatter the model"
+        yield level | {"remark": f"{knew}, so it made no forecast of them"}
+    else:
+        pds = chance(scores + model.effect_ahead(years=months / 12))
+        expected = (counts.borrowers * pds).sum() / borrowers
+        p_value = float(betainc(defaults + 0.5, borrowers - defaults + 0.5, expected))
+        yield level | {"expected": expected, "p_value": p_value, "status": _status(-p_value, -0.05, -0.001)}
 
     about |= {"check_name": "accuracy_ratio", "subject": "pd"}
     if defaults < _FEWEST_DEFAULTS:

@@ -106,7 +106,7 @@ class Forecast:
     model: Ranking
     segment: Ranking
     long_run_defaults: float
-    current_defaults: float  # with the effect of the last year that the fit knew
+    current_defaults: float  # with what lasts of the effect of the last year that the fit knew
 
 
 @dataclass(frozen=True)
@@ -222,7 +222,7 @@ def _forecast(counts: Counts, year: int, model: TapeModel) -> Forecast | None:
         rank_rows(counts, rows, scores),
         rank_rows(counts, rows, rates[counts.profile[rows]]),
         float((borrowers * chance(scores)).sum()),
-        float((borrowers * chance(scores + model.default.cycle[-1])).sum()),
+        float((borrowers * chance(scores + model.effect_ahead())).sum()),
     )
 
 

@@ -7,6 +7,7 @@ from credit_pipeline.report.axes import Quantities, labelled, percentages, round
 from credit_pipeline.report.charts import COLOURS, RED, Legend, Plot, chart
 from credit_pipeline.report.results import Results, Row, weighted_by_exposure
 from credit_pipeline.report.section import report_section
+from credit_pipeline.settings.pd_sources import TAPE
 
 LIFE_RULES = {
     "maturity": "to its maturity",
@@ -51,6 +52,9 @@ def curves(results: Results) -> dict[str, Any]:
         "whole": whole,
         "has_history": bool(results.db.table("credit_cycle").count("obligors > 0")),
         "already_current": results.db.table("borrower_pd").count("cycle_basis = 'current'"),
+        "by_tape": results.db.table("borrower_pd").count(f"pd_source = '{TAPE.name}'"),
+        "mean_loss": results.db.table("predictive_outlook").value("min(mean_loss)"),
+        "lgd_rises": results.db.table("predictive_outlook").count("lgd_rises"),
         "chart": chart(partial(_draw, years), description=description) if len(years) > 1 else None,
     }
 

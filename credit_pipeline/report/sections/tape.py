@@ -6,7 +6,7 @@ from typing import Any
 
 from credit_pipeline.models.tape.inputs import INPUTS
 from credit_pipeline.models.tape.model import TapeModel
-from credit_pipeline.portfolio.tape_pds import read_tape_model
+from credit_pipeline.portfolio.tape_pds import monitored_fit, read_tape_model
 from credit_pipeline.report.axes import Categories, labelled, percentages
 from credit_pipeline.report.charts import COLOURS, INK, NEUTRAL, Legend, Plot, chart
 from credit_pipeline.report.results import Results, Row
@@ -41,6 +41,8 @@ def tape(results: Results) -> dict[str, Any]:
             FROM tape_pd WHERE is_largest
         """),
         "taken": results.db.table("borrower_pd").count(f"pd_source = '{TAPE.name}'"),
+        "persistence": model.persistence,
+        "monitored": monitored_fit(results.db, results.month),
         "has_payoff": model.payoff is not None,
         "inputs": [row for row in inputs if row["ratio"] >= _LEAST_RATIO],
         "slight": [row["title"].lower() for row in inputs if row["ratio"] < _LEAST_RATIO],
