@@ -8,12 +8,12 @@ from pandas import DataFrame, concat
 from credit_pipeline.core.segmentations import CROSS
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.segments.credibility import credible_rates, never_falling
+from credit_pipeline.models.segments.cycle import cycle_reach, widened
 from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
 from credit_pipeline.models.segments.parents import generations
-from credit_pipeline.models.segments.rates import exact_interval, independent_obligors, own_pds
+from credit_pipeline.models.segments.rates import exact_interval, own_pds
 
 GRADE = "rating"
-_COUNTS = ("defaults", "obligors", "periods", "variance")
 
 
 def order_of_grades(totals: DataFrame, *, stated: Sequence[str], in_book: Iterable[str] = ()) -> GradeOrder:
@@ -43,19 +43,14 @@ def credible_pds(totals: DataFrame, order: GradeOrder) -> DataFrame:
         "in_order" where the PD was then pooled with a neighbouring grade's. The whole book keeps its own.
 
     Source:
-        Bühlmann and Straub (1970). The interval is Korn and Graubard's, on the posterior variance and what
-        the cycle adds to it.
+        Bühlmann and Straub (1970). The interval is Clopper and Pearson's on the posterior variance, widened
+        by `cycle_reach`.
     """
     table = _with_every_grade(own_pds(totals), order)
-    defaults, obligors, periods, variance = (table[c].to_numpy(float, na_value=np.nan) for c in _COUNTS)
+    defaults, obligors = table.defaults.to_numpy(float), table.obligors.to_numpy(float)
     pd, lower, upper = (table[c].to_numpy(float, copy=True) for c in ("pd", "lower", "upper"))
     basis, weight, prior = table.basis.to_numpy(object, copy=True), np.ones(len(pd)), np.full(len(pd), np.nan)
-    seen = np.maximum(obligors, 1)
-    independent = np.where(obligors > 0, independent_obligors(defaults, seen, periods, variance), 1)
-    rate = defaults / seen
-    # Standard errors: of each PD, and the part of its own rate's that comes from the cycle.
-    error = np.sqrt(pd * (1 - pd) / independent)
-    cyclical = np.sqrt(rate * (1 - rate) * np.maximum(1 / independent - 1 / seen, 0))
+    error = np.sqrt(pd * (1 - pd) / np.maximum(obligors, 1))  # each PD's standard error, the cycle aside
 
     labels, places = _last_labels(table), order.ranks
     ranks = np.full(len(pd), np.nan)
@@ -75,10 +70,10 @@ def credible_pds(totals: DataFrame, order: GradeOrder) -> DataFrame:
         pd[rows] = _in_order(found.value, obligors[rows], ranks[rows], [others[row] for row in rows])
         weight[rows], prior[rows] = found.weight, found.prior
         basis[rows] = np.where(pd[rows] == found.value, "weighted", "in_order")
-        # The cycle moves a segment and its parent together, so those two errors add up.
-        shared = found.weight * cyclical[rows] + (1 - found.weight) * found.prior * (error / pd)[parents]
+        shared = (1 - found.weight) * found.prior * (error / pd)[parents]
         error[rows] = np.sqrt(found.variance + shared**2 + (pd[rows] - found.value) ** 2)
         lower[rows], upper[rows] = exact_interval(pd[rows], pd[rows] * (1 - pd[rows]) / error[rows] ** 2)
+    lower, upper = widened(pd, lower, upper, cycle_reach(table))
     return table.assign(pd=pd, lower=lower, upper=upper, basis=basis, own_weight=weight, prior_pd=prior)
 
 

@@ -1,17 +1,20 @@
 """Realised LGD, its interval and its downturn figure."""
 
 import numpy as np
-from pandas import DataFrame, Series
+from pandas import DataFrame
 from scipy.special import stdtrit
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.segments.credibility import credible_means
 from credit_pipeline.models.segments.parents import generations, inherit
+from credit_pipeline.models.segments.thin import MIN_PERIODS
 
 # How far true LGDs usually lie from their parent's.
 _USUAL_SPREAD = 0.1
 # The standard deviation of one loan's loss rate. This guess weighs as four losses.
 _LOSS_DEVIATION, _GUESSED_LOSSES = 0.35, 4
+# The standard deviation of the book's true LGD from year to year. This guess weighs as four years.
+_YEAR_DEVIATION, _GUESSED_YEARS = 0.06, 4
 _Z_95 = 1.959964
 
 
@@ -19,7 +22,9 @@ def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
     """Each segment's LGD with a 95% interval, and its LGD in a downturn.
 
     Losses of one year tend to be alike, so the interval is the wider of those that take the loans, and the
-    years, as independent. The downturn LGD is that of the worst years, and never below the long-run one.
+    years, as independent. Under five years tell too little for the second, so the first is then widened by
+    the book's swing between years. The downturn LGD is that of the worst years, and never below the long-run
+    one.
 
     Args:
         totals: A row for each `segmentation` and `segment`, with its `parent_segment`. `lgd` is its known
@@ -34,8 +39,8 @@ def realised_lgds(totals: DataFrame, *, min_losses: int) -> DataFrame:
     Source:
         Student's interval for a ratio estimator. Basel II, para 468, for the downturn LGD and its floor.
     """
-    margin = _own_margin(totals)
-    own = totals.assign(lower=np.maximum(totals.lgd - margin, 0), upper=totals.lgd + margin, basis="own")
+    margin = _with_years(_margin(totals.loan_squares, totals.losses), totals)
+    own = totals.assign(**_ends(totals.lgd, margin), basis="own")
     result = inherit(own, own.losses < min_losses, ["lgd", "lower", "upper"])
 
     worst = inherit(own, own.worst_years_losses < min_losses, ["worst_years_lgd"])
@@ -67,8 +72,11 @@ def credible_lgds(totals: DataFrame) -> DataFrame:
     own, own_worst, count, squares, losses, worst_losses = (
         totals[column].to_numpy(float, na_value=np.nan) for column in columns
     )
-    own_margin = _own_margin(totals).to_numpy(float, na_value=np.nan)
-    lgd, worst, margin, weight = own.copy(), own_worst.copy(), own_margin.copy(), np.ones(len(own))
+    # Margins are for chance alone until the end, since the years move all segments together.
+    freedom = count - 1 + _GUESSED_LOSSES
+    loan_variance = (squares * count**2 + _GUESSED_LOSSES * _LOSS_DEVIATION**2) / freedom
+    margin = stdtrit(freedom, 0.975) * np.sqrt(loan_variance / count)
+    lgd, worst, weight = own.copy(), own_worst.copy(), np.ones(len(own))
     for _, rows, parents in generations(totals):
         lgd[rows], worst[rows], margin[rows], weight[rows] = lgd[parents], worst[parents], margin[parents], 0
         rows, parents = rows[losses[rows] > 0], parents[losses[rows] > 0]
@@ -81,18 +89,19 @@ def credible_lgds(totals: DataFrame) -> DataFrame:
             own[rows], variances, priors=lgd[parents], families=families, usual_spread=_USUAL_SPREAD
         )
         lgd[rows], weight[rows] = found.value, found.weight
-        beyond_chance = np.sqrt(np.fmax(own_margin[rows] ** 2 - _Z_95**2 * variances, 0))
-        shared = found.weight * beyond_chance + (1 - found.weight) * margin[parents]
+        shared = (1 - found.weight) * margin[parents]
         margin[rows] = np.sqrt(_Z_95**2 * found.variance + shared**2)
         # The odds on a segment's own losses go with their number.
         odds = found.weight / (1 - found.weight) * worst_losses[rows] / losses[rows]
         expected = found.value + worst[parents] - lgd[parents]
         worst[rows] = (expected + odds * np.nan_to_num(own_worst[rows])) / (1 + odds)
     basis = np.where(totals.parent_segment.isna(), "own", np.where(losses > 0, "weighted", "parent"))
+    # A segment's own years may swing more than the book's, which counts as far as its record does.
+    by_years = np.where(totals.years >= MIN_PERIODS, _margin(totals.year_squares, totals.years), 0)
+    margin = np.maximum(np.hypot(margin, _cycle_margin(totals)), weight * by_years)
     result = totals.assign(
         lgd=lgd,
-        lower=np.maximum(lgd - margin, 0),
-        upper=lgd + margin,
+        **_ends(lgd, margin),
         basis=basis,
         own_weight=weight,
         downturn_lgd=np.maximum(worst, lgd),
@@ -107,8 +116,27 @@ def lean_on_prior(lgds: DataFrame, *, prior: float, own_weight: float) -> DataFr
     return lgds.assign(**weighted, **ends, own_weight=own_weight * lgds.own_weight)
 
 
-def _own_margin(totals: DataFrame) -> Series:
-    return np.fmax(_margin(totals.loan_squares, totals.losses), _margin(totals.year_squares, totals.years))
+def _ends(lgd: Floats, margin: Floats) -> dict[str, Floats]:
+    """The interval passes 100% only where the LGD itself does."""
+    upper = np.where(lgd > 1, lgd + margin, np.minimum(lgd + margin, 1))
+    return {"lower": np.maximum(lgd - margin, 0), "upper": upper}
+
+
+def _with_years(by_loans: Floats, totals: DataFrame) -> Floats:
+    by_years = np.fmax(by_loans, _margin(totals.year_squares, totals.years))
+    return np.where(totals.years < MIN_PERIODS, np.hypot(by_loans, _cycle_margin(totals)), by_years)
+
+
+def _cycle_margin(totals: DataFrame) -> float:
+    """How far the mean of the book's years may lie from the long run, beyond what its loans' luck gives."""
+    book = totals.iloc[totals.losses.argmax()]
+    years, beyond_chance = max(book.years, 1), 0.0
+    if years > 1:
+        by_loans = book.loan_squares * book.losses / (book.losses - 1)
+        beyond_chance = max(book.year_squares * years - by_loans * (years - 1), 0) * years
+    freedom = years - 1 + _GUESSED_YEARS
+    variance = (beyond_chance + _GUESSED_YEARS * _YEAR_DEVIATION**2) / freedom
+    return float(stdtrit(freedom, 0.975) * np.sqrt(variance / years))
 
 
 def _margin(squares: Floats, count: Floats) -> Floats:

@@ -5,6 +5,7 @@ from pandas import DataFrame
 from scipy.special import bdtr, bdtrc, betaincinv, stdtrit
 
 from credit_pipeline.models.arrays import Floats
+from credit_pipeline.models.segments.cycle import cycle_reach, widened
 from credit_pipeline.models.segments.parents import inherit
 from credit_pipeline.models.segments.thin import MIN_PERIODS
 
@@ -53,15 +54,11 @@ def pd_interval(
         Korn and Graubard (1998), "Confidence intervals for proportions with small expected number of positive
         counts estimated from survey data".
     """
-    return exact_interval(defaults / obligors, independent_obligors(defaults, obligors, periods, variance))
-
-
-def independent_obligors(defaults: Floats, obligors: Floats, periods: Floats, variance: Floats) -> Floats:
-    """How many independent obligors would tell as much of the rate. The arguments are `pd_interval`'s."""
     rate = defaults / obligors
     with np.errstate(divide="ignore", invalid="ignore"):
         few_periods = (stdtrit(obligors - 1, 0.975) / stdtrit(periods - 1, 0.975)) ** 2
-        return np.fmin(obligors, rate * (1 - rate) / variance * few_periods)
+        independent = np.fmin(obligors, rate * (1 - rate) / variance * few_periods)
+    return exact_interval(rate, independent)
 
 
 def exact_interval(rate: Floats, obligors: Floats) -> tuple[Floats, Floats]:
@@ -90,23 +87,33 @@ def long_run_pds(totals: DataFrame, *, min_obligors: int) -> DataFrame:
     Returns:
         `totals` with `pd`, the `lower` and `upper` ends of its interval, and a `basis` of "own", "parent", or
         "upper_bound" where there was no default and the PD is `prudent_pd`. `own_weight` is 1, or 0 for a
-        segment that takes its parent's PD, which is then also its `prior_pd`.
+        segment that takes its parent's PD, which is then also its `prior_pd`. The interval is `pd_interval`,
+        or with under five periods the binomial one, widened by `cycle_reach`.
 
     Source:
         Haddad (2012), ch. 2 and §3.2.
     """
-    result = inherit(own_pds(totals), totals.obligors < min_obligors, ["pd", "lower", "upper"])
+    own = own_pds(totals)
+    defaults, obligors, periods, variance = (
+        totals[column].to_numpy(float, na_value=np.nan)
+        for column in ("defaults", "obligors", "periods", "variance")
+    )
+    lower, upper = np.where(
+        periods < MIN_PERIODS,
+        widened(own.pd.to_numpy(), *exact_interval(defaults / obligors, obligors), cycle_reach(totals)),
+        pd_interval(defaults, obligors, periods, variance),
+    )
+    result = inherit(
+        own.assign(lower=lower, upper=upper), totals.obligors < min_obligors, ["pd", "lower", "upper"]
+    )
     is_heir = result.basis == "parent"
     return result.assign(own_weight=1.0 - is_heir, prior_pd=result.pd.where(is_heir))
 
 
 def own_pds(totals: DataFrame) -> DataFrame:
-    """`long_run_pds` before any segment leans on another."""
-    defaults, obligors, periods, variance = (
-        totals[column].to_numpy(float, na_value=np.nan)
-        for column in ("defaults", "obligors", "periods", "variance")
-    )
-    lower, upper = pd_interval(defaults, obligors, periods, variance)
+    """`long_run_pds` before any segment leans on another, with intervals that allow for chance alone."""
+    defaults, obligors = (totals[column].to_numpy(float) for column in ("defaults", "obligors"))
+    lower, upper = exact_interval(defaults / obligors, obligors)
     return totals.assign(
         pd=np.where(defaults > 0, defaults / obligors, prudent_pd(obligors)),
         lower=lower,
