@@ -8,14 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas import DataFrame
 
-from credit_pipeline.core.duck import identifier, literal
+from credit_pipeline.core.duck import literal
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.curves import shapes as _shapes
-from credit_pipeline.models.curves.hazards import Curves, yearly_pds
+from credit_pipeline.models.curves.hazards import Curves
 from credit_pipeline.models.curves.lifetime import BookYears, Schedules, over_life
 from credit_pipeline.models.tape.inputs import INPUTS
 from credit_pipeline.models.tape.model import TapeModel
@@ -24,21 +24,20 @@ from credit_pipeline.portfolio.outlook import cycle_today
 from credit_pipeline.portfolio.tape_pds import model_in_force
 from credit_pipeline.settings.curves import LONGEST_MONTHS, CurveSettings
 from credit_pipeline.settings.pd import PdSettings
-from credit_pipeline.settings.pd_sources import PD_SOURCES, SEGMENT, TAPE, PdSource
+from credit_pipeline.settings.pd_sources import SEGMENT, TAPE
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
+from credit_pipeline_assets.pd._curve_terms import WITH_TERM, read_terms
 
 _USUAL_PERSISTENCE = 0.85  # half of a grade's distance is gone in about four years
 _FEWEST_EVENTS = 30  # payoffs, or changes of grade, from which to estimate
 _MANY = 0.2  # of the loans, whose life is assumed
-_CUMULATIVE = ("pd_2y", "pd_3y", "pd_4y", "pd_5y")
-_WITH_TERM = tuple(source for source in PD_SOURCES if source.offers.cumulative)
 
 
 @monthly_asset(
     group="pd",
     also=("curve_shapes", "book_curve"),
-    also_reads=lambda settings: [source.offers.table for source in _WITH_TERM],
+    also_reads=lambda settings: [source.offers.table for source in WITH_TERM],
 )
 def loan_curves(
     db: Database,
@@ -57,11 +56,10 @@ def loan_curves(
 ) -> Table | None:
     if not borrower_pd.count("pd < 1"):
         return None
-    terms = _terms(db, settings, month)
+    terms, term_pds = read_terms(db, settings, month)
     model = model_in_force(tape_model)
     prepayment, prepayment_source = _prepayment(db, terms, settings, month, notes)
     pd = terms["pd"].to_numpy()
-    term_pds = yearly_pds(np.column_stack([pd, *(terms[name].to_numpy() for name in _CUMULATIVE)]))
     shape = _shape_of_each(terms, term_pds, pds, notes)
     tape = _tape_effects(model, terms, prepayment_source == "tape") if model else None
     reverts = np.isin(shape, (_shapes.GRADED, _shapes.TERM)).any() or (tape and tape.grade.any())
@@ -101,28 +99,6 @@ def loan_curves(
     return replace(table, is_sorted=True)
 
 
-def _terms(db: Database, settings: CurveSettings, month: Month) -> pa.Table:
-    def cumulative(source: PdSource) -> str:
-        offers = source.offers
-        named = zip(offers.cumulative, _CUMULATIVE, strict=True)
-        return f"""
-            SELECT borrower_id, {literal(source.name)} AS pd_source,
-                {", ".join(f"{column} AS {name}" for column, name in named)}
-            FROM {identifier(offers.table)} WHERE {offers.where}
-        """
-
-    terms = db.make_view(
-        "pd/curve_terms",
-        cumulative_pds=db.view("cumulative_pds", " UNION ALL ".join(map(cumulative, _WITH_TERM))),
-        month_end=month.end,
-        longest_months=LONGEST_MONTHS,
-        no_maturity_months=settings.no_maturity_months,
-        past_maturity_months=settings.past_maturity_months,
-        revolving_months=settings.revolving_months,
-    )
-    return db.connection.sql(f"FROM {terms}").to_arrow_table().sort_by("loan_id")  # quicker than in SQL
-
-
 def _among(column: Any, *names: str) -> Flags:
     return np.asarray(pc.is_in(column, pa.array(names)).to_numpy())
 
@@ -133,7 +109,8 @@ def _shape_of_each(terms: pa.Table, term_pds: Floats, settings: PdSettings, note
     if "rating" not in settings.segmentation.split(CROSS):
         shape[_among(source, SEGMENT.name)] = _shapes.FLAT
     shape[_among(source, TAPE.name)] = _shapes.TAPE
-    offered, rises = _among(source, *(each.name for each in _WITH_TERM)), (term_pds > 0).all(axis=1)
+    offered = _among(source, *(each.name for each in WITH_TERM))
+    rises = np.logical_and.reduce([year > 0 for year in term_pds.T])
     shape[offered & rises] = _shapes.TERM
     what = "whose source has no rising PDs for two to five years, so with a curve from its one-year PD"
     notes.count("curve_without_term", int((offered & ~rises).sum()), "loan", what)

@@ -85,6 +85,7 @@ def test_twelve_months_give_the_pd_in_force_whatever_the_shape_and_the_prepaymen
 
 def test_the_sums_agree_with_a_plain_loop_over_months(monkeypatch):
     monkeypatch.setattr(lifetime, "_BATCH", 16)
+    monkeypatch.setattr(lifetime, "_BLOCK", 40)
     curves = random_book(rng := np.random.default_rng(1), 50)
     rates, linear, balloons = (
         rng.choice([0, 0.07, 0.3], 50),

@@ -14,7 +14,7 @@ from credit_pipeline.models.curves.shapes import (
     YEARS,
     Shapes,
     intensity,
-    log_ratio,
+    log_of_ratio,
 )
 
 Basis = Literal["long_run", "current"]
@@ -63,28 +63,42 @@ class Curves:
         shapes, rows, year = self.shapes, slice(loans), min(year, YEARS - 1)
         shape, (anchor, cycle, prepaying) = self.shape[rows], (each[rows] for each in self._today)
         if year:
-            moved = (shapes.ageing[year] + shapes.drift[year, :, None])[shape, self.borrower_age[rows]]
-            moved -= (1 - shapes.grade_kept[year])[shape] * self.grade_effect[rows] + self.arrears_effect[
-                rows
-            ]
+            by_age = shapes.ageing[year] + shapes.drift[year, :, None]
+            moved = by_age.take(self._shape_and_age[rows])
+            lost = (1 - shapes.grade_kept[year]).take(shape)
+            moved -= lost * self.grade_effect[rows] + self.arrears_effect[rows]
             rate = anchor * np.exp(moved)
-            if year < TERM_YEARS and (has_term := shape == TERM).any():
-                rate[has_term] = intensity(self.term_pds[rows][has_term, year - 1])
+            if year < TERM_YEARS and len(has_term := np.flatnonzero(shape == TERM)):
+                rate[has_term] = intensity(self.term_pds[:, year - 1][has_term])
             rates = np.stack([rate, rate * np.exp(shapes.cycle_kept[year] * cycle)])
             rates = np.minimum(rates, HIGHEST_INTENSITY)
             pd = -np.expm1(-rates)
         else:
-            rates = intensity(pd := np.stack([self.pd[rows], self.current_pd[rows]]))
+            pd, rates = np.stack([self.pd[rows], self.current_pd[rows]]), self._rates[:, rows]
         prepaying = prepaying * np.exp(shapes.prepayment_ageing[year])[self.loan_age[rows]]
-        leaving = -np.maximum(rates + prepaying, 1e-300)
-        in_a_month = np.expm1(leaving / 12)
-        return Year(pd, -np.expm1(-prepaying), pd * (in_a_month / np.expm1(leaving)), 1 + in_a_month)
+        prepayment = -np.expm1(-prepaying)
+        # The chances of leaving either way, in a month and in the year.
+        in_a_month = -np.expm1((rates + prepaying) / -12)
+        in_the_year = np.maximum(pd + prepayment * (1 - pd), 1e-300)
+        return Year(pd, prepayment, pd * (in_a_month / in_the_year), 1 - in_a_month)
+
+    @cached_property
+    def _shape_and_age(self) -> Integers:
+        """Each loan's place in a year of `Shapes.ageing`, laid out flat."""
+        return np.ravel_multi_index((self.shape, self.borrower_age), self.shapes.ageing.shape[1:], "wrap")
+
+    @cached_property
+    def _rates(self) -> Floats:
+        """The first year's intensities of default, on both bases."""
+        return intensity(np.stack([self.pd, self.current_pd]))
 
     @cached_property
     def _today(self) -> tuple[Floats, Floats, Floats]:
         """The intensity that later years start from, the cycle's effect, and the intensity of prepayment."""
-        anchor = np.where(self.shape == TERM, self.term_pds[:, -1], self.pd)
-        return intensity(anchor), log_ratio(self.current_pd, self.pd), intensity(self.prepayment_rate)
+        (long_run, current), has_term = self._rates, np.flatnonzero(self.shape == TERM)
+        anchor = long_run.copy()
+        anchor[has_term] = intensity(self.term_pds[has_term, -1])
+        return anchor, log_of_ratio(current, long_run), intensity(self.prepayment_rate)
 
 
 @dataclass(frozen=True)

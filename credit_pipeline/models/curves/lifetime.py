@@ -8,6 +8,7 @@ from credit_pipeline.models.arrays import Flags, Floats, Integers
 from credit_pipeline.models.curves.hazards import BASES, Curves
 
 _BATCH = 8192  # loans whose arrays fit in the processor's cache
+_BLOCK = 16 * _BATCH  # loans that are sorted together, so that a batch is gathered from near by
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,18 @@ def over_life(curves: Curves, schedules: Schedules, weights: Floats) -> tuple[Li
         schedules: Of the same loans.
         weights: Shape (loans,), for the book's figures. Today's exposures, say.
     """
-    longest_first = np.argsort(-curves.months_left.astype(np.int16), kind="stable")
     years = -(-int(curves.months_left.max(initial=0)) // 12)
     by_loan, by_year = np.zeros((4, len(BASES), len(weights))), np.zeros((5, len(BASES), years))
-    for first in range(0, len(weights), _BATCH):
-        rows = longest_first[first : first + _BATCH]
-        balances = _Balances(schedules, rows, curves.months_left[rows])
-        by_loan[:, :, rows] = _sum_batch(curves.take(rows), balances, weights[rows], by_year)
+    for start in range(0, len(weights), _BLOCK):
+        months = curves.months_left[start : start + _BLOCK].astype(np.int16)
+        longest_first = start + np.argsort(-months, kind="stable")
+        for rows in np.split(longest_first, range(_BATCH, len(months), _BATCH)):
+            balances = _Balances(schedules, rows, curves.months_left[rows])
+            summed = _sum_batch(curves.take(rows), balances, weights[rows], by_year)
+            for figures, found in zip(
+                by_loan.reshape(-1, len(weights)), summed.reshape(-1, len(rows)), strict=True
+            ):
+                figures[rows] = found
     return Lifetimes(*by_loan), BookYears(*by_year)
 
 

@@ -26,7 +26,12 @@ def intensity(chance: Floats) -> Floats:
 
 def log_ratio(chance: Floats, other: Floats | float) -> Floats:
     """The score of one chance less that of another. It is 0 where either is 0, which stays 0."""
-    own, others = np.broadcast_arrays(intensity(chance), intensity(np.asarray(other)))
+    return log_of_ratio(intensity(chance), intensity(np.asarray(other)))
+
+
+def log_of_ratio(rate: Floats, other: Floats) -> Floats:
+    """The same from their intensities."""
+    own, others = np.broadcast_arrays(rate, other)
     return np.log(np.divide(own, others, out=np.ones(own.shape), where=(own > 0) & (others > 0)))
 
 
@@ -74,7 +79,7 @@ def shapes_of(
     rates = intensity(pds[pds > 0])
     typical = float(-np.expm1(-np.exp(np.log(rates).mean()))) if len(rates) else 0.0
     drift, grade_kept = np.zeros((YEARS, len(SHAPES))), np.ones((YEARS, len(SHAPES)))
-    drift[:, GRADED] = _drift(rates, log_ratio(pds[pds > 0], typical), rates, kept)
+    drift[:, GRADED] = _drift(rates, log_of_ratio(rates, intensity(np.asarray(typical))), rates, kept)
     drift[:, TERM] = drift[since_term, GRADED]
     grade_kept[:, GRADED] = grade_kept[:, TAPE] = kept
     grade_kept[:, TERM] = kept[since_term]
