@@ -319,7 +319,9 @@ schema:
       breach of a limit, and the 1,000 largest borrowers whose grade moved each way.
     properties:
       - name: list
-        description: pd_rise, tail, limit, downgrade, upgrade, or regrade for a change between grades that have no order.
+        description: >-
+          pd_rise, tail or limit. For the lender's own grade, downgrade, upgrade, or regrade between grades that have
+          no order. For the grade of the PD in force, pd_downgrade or pd_upgrade.
         logicalType: string
         physicalType: VARCHAR
         primaryKey: true

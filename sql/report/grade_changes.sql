@@ -1,6 +1,7 @@
 -- The borrowers whose grade moved since last month: the lender's own, or the grade of the PD in force.
 -- The lender's is the worst among the loans of both months, so a new or a repaid loan changes no grade.
--- If the two move apart, that is a downgrade. Each list has a row for its whole, and its largest borrowers.
+-- A PD's move is listed apart, if it rose by half or fell by a third and the lender's grade did not go the same way.
+-- Each list has a row for its whole, and its largest borrowers.
 -- reads: book, earlier_pds
 -- given: rating_moves
 WITH rated AS (
@@ -32,14 +33,18 @@ graded AS (
 
 moved AS (
     SELECT
-        CASE
-            WHEN place > earlier_place OR band > earlier_band THEN 'downgrade'
-            WHEN place < earlier_place OR band < earlier_band THEN 'upgrade'
-            WHEN rating IS NOT NULL THEN 'regrade'
-        END AS list,
-        borrower_id AS subject, exposure, pd AS value, earlier_pd AS reference, added_expected_loss, rating, earlier_rating,
+        list, borrower_id AS subject, exposure, pd AS value, earlier_pd AS reference, added_expected_loss, rating, earlier_rating,
         $pd_grades[band] AS pd_grade, $pd_grades[earlier_band] AS earlier_pd_grade
-    FROM graded
+    FROM (
+        SELECT *, unnest([
+            CASE WHEN place > earlier_place THEN 'downgrade' WHEN place < earlier_place THEN 'upgrade' WHEN rating IS NOT NULL THEN 'regrade' END,
+            CASE
+                WHEN band > earlier_band AND round(pd - 1.5 * earlier_pd, 12) >= 0 AND (place > earlier_place) IS NOT true THEN 'pd_downgrade'
+                WHEN band < earlier_band AND round(earlier_pd - 1.5 * pd, 12) >= 0 AND (place < earlier_place) IS NOT true THEN 'pd_upgrade'
+            END
+        ]) AS list
+        FROM graded
+    )
     WHERE list IS NOT NULL
 )
 

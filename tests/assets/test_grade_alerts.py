@@ -34,16 +34,32 @@ def test_a_move_between_grades_is_listed_and_one_within_a_grade_is_not():
         ("better", "B", "B", 0.3, 0.05),
         ("both ways", "A", "B", 0.05, 0.01),
     )
-    down = [("downgrade", name) for name in ("all", "crosses", "marked down", "both ways")]
-    assert found.keys() == {*down, ("upgrade", "all"), ("upgrade", "better")}
-    crosses, marked, total = (found["downgrade", name] for name in ("crosses", "marked down", "all"))
+    assert {key for key in found if key[1] != "all"} == {
+        *(("downgrade", "marked down"), ("downgrade", "both ways")),
+        *(("pd_downgrade", "crosses"), ("pd_upgrade", "better"), ("pd_upgrade", "both ways")),
+    }
+    crosses, marked = found["pd_downgrade", "crosses"], found["downgrade", "marked down"]
+    total = found["downgrade", "all"]
     assert (crosses["earlier_pd_grade"], crosses["pd_grade"], crosses["added_expected_loss"]) == (
         "1–2%",
         "2–4%",
         7.5,
     )
     assert (marked["earlier_rating"], marked["rating"]) == ("A", "C")
-    assert (total["borrowers"], total["exposure"]) == (3, 3000)
+    assert (total["borrowers"], total["exposure"]) == (2, 2000)
+
+
+def test_a_pd_that_edges_over_a_line_is_not_listed_and_a_downgrade_is_listed_once():
+    found = alerts(
+        ("edges up", "A", "A", 0.019, 0.028),
+        ("edges down", "A", "A", 0.0102, 0.0098),
+        ("by half", "A", "A", 0.02, 0.03),
+        ("marked down", "A", "B", 0.01, 0.05),
+    )
+    assert {key for key in found if key[1] != "all"} == {
+        ("pd_downgrade", "by half"),
+        ("downgrade", "marked down"),
+    }
 
 
 def test_a_borrower_has_its_worst_grade_and_a_new_loan_changes_none():

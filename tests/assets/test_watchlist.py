@@ -66,7 +66,7 @@ def test_a_borrower_with_a_new_id_is_followed_through_its_loan(tmp_path):
     sql = "SELECT subject, added_expected_loss FROM watchlist WHERE list = 'pd_rise' AND level = 'borrower'"
     assert built.rows(sql) == [("new", 20)]
     moved = (
-        "SELECT subject, earlier_pd_grade, pd_grade FROM watchlist WHERE list = 'downgrade' ORDER BY level"
+        "SELECT subject, earlier_pd_grade, pd_grade FROM watchlist WHERE list = 'pd_downgrade' ORDER BY level"
     )
     assert built.rows(moved) == [("all", None, None), ("new", "1–2%", "4–8%")]
     assert built.rows("SELECT cause, loans FROM attribution_causes") == [("pd", 1)]

@@ -13,11 +13,14 @@ _GRADE_LISTS = {
     "upgrade": "moved to a better grade",
     "regrade": "moved between grades whose order rating_order does not give",
 }
+_PD_LISTS = {"pd_downgrade": "rose into a worse grade of PD", "pd_upgrade": "fell into a better grade of PD"}
 
 
 @report_section("Watchlist", place=20, shown_with=("capital",))
 def watchlist(results: Results) -> dict[str, Any]:
-    lists: dict[str, list[Row]] = {name: [] for name in ("limit", "pd_rise", "tail", *_GRADE_LISTS)}
+    lists: dict[str, list[Row]] = {
+        name: [] for name in ("limit", "pd_rise", "tail", *_GRADE_LISTS, *_PD_LISTS)
+    }
     named = names_among("(SELECT subject AS borrower_id FROM watchlist WHERE level = 'borrower')")
     for row in results.db.rows(f"""
         FROM watchlist LEFT JOIN ({named}) ON level = 'borrower' AND subject = borrower_id
@@ -30,8 +33,15 @@ def watchlist(results: Results) -> dict[str, Any]:
     return {
         "lists": lists,
         "grade_lists": _GRADE_LISTS,
+        "pd_lists": _PD_LISTS,
+        "is_refitted": any(
+            note.code == "tape_model_refitted"
+            for manifest in results.manifests.values()
+            for note in manifest.output.notes
+        ),
         "grade_totals": results.keyed("FROM watchlist WHERE level = 'book'", "list"),
         "breaches": results.db.table("watchlist").count("list = 'limit'"),
         "has_groups": bool(results.db.table("exposures").count("connected_group IS NOT NULL")),
+        "has_grades": bool(results.db.table("exposures").count("rating IS NOT NULL")),
         "compared": bool(results.db.table("attribution").count()),
     }
