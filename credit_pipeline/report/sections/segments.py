@@ -4,11 +4,13 @@ from typing import Any
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.core.text import counted
 from credit_pipeline.report.order import along_scale, as_listed
 from credit_pipeline.report.results import Results, Row, query_command, weighted_by_exposure
 from credit_pipeline.report.section import report_section
 
 MOST_ROWS = 15
+_FEW_DEFAULTS = 5  # with fewer, the grades' trend is mostly its prior
 _ESTIMATES = ("pd", "lgd", "downturn_lgd", "asset_correlation")
 _BASES = ("pd_basis", "lgd_basis", "downturn_basis", "correlation_basis")
 
@@ -22,7 +24,7 @@ _SEGMENTS = f"""
     )
     SELECT
         segmentation, segment, coalesce(loans, 0) AS loans, coalesce(exposure, 0) AS exposure, book_pd,
-        p.pd, p.lower AS pd_lower, p.upper AS pd_upper, p.basis AS pd_basis, p.defaults,
+        p.pd, p.lower AS pd_lower, p.upper AS pd_upper, p.basis AS pd_basis, p.defaults, prior_pd,
         p.own_weight AS pd_weight, l.own_weight AS lgd_weight, c.own_weight AS correlation_weight,
         p.defaults / nullif(p.obligors, 0) AS own_rate, p.periods, pd_volatility, relative_volatility,
         l.lgd, l.basis AS lgd_basis, l.lower AS lgd_lower, l.upper AS lgd_upper, downturn_lgd, downturn_basis,
@@ -47,11 +49,7 @@ def segments(results: Results) -> dict[str, Any]:
         ORDER BY segmentation, exposure DESC, segment
     """
     found = results.grouped(largest, "segmentation")
-    feeds = {
-        "PD": settings.pd.segmentation,
-        "LGD": settings.lgd.segmentation,
-        "correlation": settings.correlation.segmentation,
-    }
+    feeds = _feeds(results)
     rows = [row for segments in found.values() for row in segments]
     tables: list[Row] = [
         {
@@ -59,7 +57,7 @@ def segments(results: Results) -> dict[str, Any]:
             "whole": name == WHOLE_BOOK,
             "segments": along_scale(name, found[name], settings),
             "rest": _rest(results, name, found[name]),
-            "feeds": [figure for figure, chosen in feeds.items() if chosen == name],
+            "feeds": [figure for chosen, figure in feeds if chosen == name],
         }
         for name in as_listed(found, settings)
     ]
@@ -70,8 +68,33 @@ def segments(results: Results) -> dict[str, Any]:
         ],
         "known": {figure for figure in _ESTIMATES if any(row[figure] is not None for row in rows)},
         "bases": {row[basis] for row in rows for basis in _BASES},
+        "few_defaults": _too_few_for_a_trend(results, found.get("rating", [])),
         "any_zero": any(row["asset_correlation"] == 0 for row in rows),
     }
+
+
+def _feeds(results: Results) -> list[tuple[str, str]]:
+    """The segmentations from which some loan takes a figure, each with that figure in words."""
+    settings, book = results.settings, results.db.table("book")
+    feeds = [
+        (chosen, f"the {figure} of {counted(loans, 'loan')}")
+        for figure, chosen, takes_it in (
+            ("PD", settings.pd.segmentation, "pd_source = 'segment'"),
+            ("LGD", settings.lgd.segmentation, "lgd_source IN ('segment', 'book')"),
+        )
+        if (loans := book.count(takes_it))
+    ]
+    if book.count() and results.db.table("correlations_in_use").count("asset_correlation IS NOT NULL"):
+        feeds.append((settings.correlation.segmentation, "the estimated correlations"))
+    return feeds
+
+
+def _too_few_for_a_trend(results: Results, grades: list[Row]) -> int | None:
+    """The graded borrowers' defaults, if the grades' PDs follow a trend that so few cannot have set."""
+    if len({row["prior_pd"] for row in grades if row["pd_basis"] in ("weighted", "in_order")}) < 2:
+        return None
+    defaults = int(results.db.table("segment_pd").value("sum(defaults) FILTER (segmentation = 'rating')"))
+    return defaults if defaults < _FEW_DEFAULTS else None
 
 
 def _rest(results: Results, segmentation: str, shown: list[Row]) -> Row | None:
