@@ -36,7 +36,11 @@ class LgdTests:
             if level.verdict in (Verdict.PASSED, Verdict.UNPROVEN):
                 level = replace(level, finding=f"{level.finding} The LGDs are estimated from these losses.")
             found = [level, judge_drift(self._known)]
-        return [overall(found, needs=found[-1].test), *found]
+        verdict = overall(found, needs=found[-1].test)
+        if verdict.verdict is Verdict.PASSED:
+            passed = (each.finding or "" for each in found if each.verdict is Verdict.PASSED)
+            verdict = replace(verdict, finding=" ".join(passed))
+        return [verdict, *found]
 
     @cached_property
     def _losses(self) -> Table:

@@ -106,6 +106,7 @@ def _curve(sources: Sources, covered: Table, settings: LgdSettings, currency: st
         lower=curve.lower,
         upper=curve.upper,
         defaults=np.bincount(nearest, minlength=len(points)),
+        exposure_at_default=seen.exposure.sum(),
         realised_lgd=seen.loss.sum() / seen.exposure.sum(),
     )
 

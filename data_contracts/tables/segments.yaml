@@ -1017,6 +1017,10 @@ schema:
         logicalType: integer
         physicalType: BIGINT
         required: true
+      - name: exposure_at_default
+        description: Their exposure.
+        logicalType: number
+        physicalType: DOUBLE
       - name: realised_lgd
         description: Their loss over their exposure.
         logicalType: number

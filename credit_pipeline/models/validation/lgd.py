@@ -83,7 +83,9 @@ def judge_curve(points: DataFrame, losses: DataFrame, *, unfinished: int) -> Fin
     seen = points[points.defaults > 0]
     if (count := min(int(seen.defaults.sum()), len(losses))) < _FEWEST:
         return _too_few("lgd", count, _FEWEST)
-    given, lost = (float(np.average(seen[name], weights=seen.defaults)) for name in ("lgd", "realised_lgd"))
+    given, lost = (
+        float(np.average(seen[name], weights=seen.exposure_at_default)) for name in ("lgd", "realised_lgd")
+    )
     spread = paired_gap(
         np.zeros(len(losses)), losses.realised.to_numpy(float), losses.exposure.to_numpy(float)
     )
@@ -115,8 +117,8 @@ def judge_drift(losses: DataFrame) -> Finding:
     return Finding(
         "lgd_change",
         Verdict.WATCH if has_risen else Verdict.PASSED,
-        f"Losses have {moved}: the later half of the finished workouts lost {later.mean:z.0%}, and the "
-        f"earlier half {before.mean:z.0%}.",
+        f"Losses have {moved}: the later half of the {len(losses):,} finished workouts lost "
+        f"{later.mean:z.0%} of their exposure, and the earlier half {before.mean:z.0%}.",
         observations=len(losses),
         value=later.mean,
         reference=before.mean,
