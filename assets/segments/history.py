@@ -1,11 +1,12 @@
 """What is open at the month's end, and what each segment's history says of its PD."""
 
 from pandas import DataFrame
+from scipy.special import bdtrc
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import SETTINGS_FILE
-from credit_pipeline.core.segmentations import CROSS
+from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import monthly_asset
 from credit_pipeline.models.segments.credible_pds import GRADE, credible_pds, order_of_grades
@@ -19,6 +20,8 @@ from credit_pipeline_assets.segments.cohorts import Cohorts, make_positions, mak
 from credit_pipeline_assets.segments.profiles import segments_of_loans
 
 _MANY_UNCOUNTED = 0.1  # as a share of all defaults
+# New borrowers' default rate is warned of at so many times the cohorts', if chance would seldom give it.
+_RISKIER, _UNLIKELY = 1.5, 0.01
 _FEW_LOANS = 10  # among so few, one loan may well be half of the book
 
 
@@ -103,13 +106,8 @@ def default_counts(
 
     what = "dropped for want of the opening snapshot"
     notes.count("window_dropped", windows.count("NOT usable"), "yearly window", what, warning=True)
-    uncounted = accounting.value("coalesce(sum(defaults) FILTER (outcome NOT IN ('counted', 'repeated')), 0)")
-    total = accounting.value("coalesce(sum(defaults), 0)")
-    if from_loans.count() and uncounted > _MANY_UNCOUNTED * total:
-        notes.warn(
-            "defaults_uncounted",
-            f"{uncounted:,} of {total:,} defaults are in no cohort, so the default rates may be too low.",
-        )
+    if from_loans.count():
+        _warn_of_uncounted(db, accounting, from_loans, notes)
     notes.count(
         "delivered_count_left_out",
         delivered_counts.count() - yearly.count(),
@@ -129,6 +127,34 @@ def default_counts(
             "contract, or a source of default_counts, would add them.",
         )
     return table
+
+
+def _warn_of_uncounted(db: Database, accounting: Table, counts: Table, notes: Notes) -> None:
+    """Defaults in no cohort bias the rates only if the time in which they came is counted, or was riskier."""
+    found = {row["outcome"]: row["defaults"] for row in db.rows(f"FROM {accounting}")}
+    total = sum(found.values())
+    lost = found.get("undated", 0) + found.get("after_maturity", 0)
+    if lost > _MANY_UNCOUNTED * total:
+        notes.warn(
+            "defaults_uncounted",
+            f"{lost:,} of {total:,} defaults are in no cohort, having no date or one after the loan's end. "
+            "So the default rates may be too low.",
+        )
+    if found.get("before_first_window", 0) <= _MANY_UNCOUNTED * total:
+        return
+    [new] = db.rows(f"FROM {db.make_view('segments/new_borrowers')}")
+    whole = f"FILTER (segmentation = '{WHOLE_BOOK}')"
+    in_cohorts, obligors = counts.value(f"(sum(defaults) {whole}, sum(obligors) {whole})")
+    defaults, years, rate = new["defaults"], max(new["years"], 1), in_cohorts / obligors
+    # Given all the defaults, chance would split them as it splits the borrower-years.
+    is_clear = bdtrc(defaults - 1, defaults + in_cohorts, years / (years + obligors)) < _UNLIKELY
+    if is_clear and defaults > _RISKIER * rate * years:
+        notes.warn(
+            "defaults_uncounted",
+            f"New borrowers had {counted(defaults, 'default')} before they joined a cohort. That is a yearly "
+            f"rate of {defaults / years:.1%} against the cohorts' {rate:.1%}, so the default rates may be "
+            "too low.",
+        )
 
 
 @monthly_asset(group="segments")

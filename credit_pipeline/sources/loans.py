@@ -10,6 +10,7 @@ from functools import partial
 
 from pandas import DataFrame
 
+from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.money import NARROW_MONEY
 from credit_pipeline.core.months import Month
@@ -79,7 +80,7 @@ def make_loans(sources: Sources, currency: str | None, notes: Notes) -> Table:
         _name_loans(sources, rest, Notes())
     if blocks or not unfilled:
         unfilled = _make_rows(db, db.table("reused_ids"))
-    loans = fill_loans(db, unfilled, month)
+    loans = _with_first_ratings(db, fill_loans(db, unfilled, month), tapes, notes)
     if any(tape.kind.is_snapshot for tape in tapes):
         latest = db.make_view("quality/spell_terms", loan_rows=loans)
         db.view("loan_spells", f"FROM {_join_spells(db, earlier_spells, latest)}")
@@ -103,6 +104,26 @@ def note_charge_offs(db: Database, defaults: Table, notes: Notes) -> None:
         "that was left. The default may be older and the LGD too high. Give its date and exposure in a "
         "source of defaults",
         warning=True,
+    )
+
+
+def _with_first_ratings(db: Database, loans: Table, tapes: list[Source], notes: Notes) -> Table:
+    """On a life tape with no rating, the last one known is a customer file's, or else that at origination."""
+    names = [
+        tape.name
+        for tape in tapes
+        if tape.kind.is_life and tape.maps("origination_rating") and not tape.maps("rating")
+    ]
+    if not names:
+        return loans
+    notes.note(
+        "rating_from_origination",
+        f"There is no column rating in {', '.join(names)}, so a loan with no other grade keeps its "
+        "origination_rating for life.",
+    )
+    first = f"CASE WHEN source IN ({', '.join(map(literal, names))}) THEN origination_rating END"
+    return db.view(
+        "first_rated_loans", f"SELECT * REPLACE (coalesce(rating, {first}) AS rating) FROM {loans}"
     )
 
 

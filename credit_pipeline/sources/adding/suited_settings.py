@@ -83,6 +83,14 @@ def _is_reference(added: Added) -> bool:
 
 
 def _segmentations(added: Added) -> list[str]:
+    """`_own_segmentations`, and rating where a life tape's grade at origination stands in for it."""
+    mapped = _mapped(added)
+    is_life = bool(added.kind and added.kind.is_life)
+    stands_in = is_life and "origination_rating" in mapped and "rating" not in mapped
+    return [*_own_segmentations(added), *(["rating"] if stands_in else [])]
+
+
+def _own_segmentations(added: Added) -> list[str]:
     """The columns of a loan tape that divide it into a useful number of segments."""
     if added.contract and added.tally:
         return [
