@@ -11,7 +11,13 @@ NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(60)
 
 
 def test_the_factor_is_one_plus_the_variance_of_normal_probits():
-    assert spread_factor(ndtr(-2.2 + 0.5 * NODES), WEIGHTS) == approx(1.25, rel=1e-9)
+    assert spread_factor(ndtr(-2.2 + 0.2 * NODES), WEIGHTS) == approx(1.04, rel=1e-9)
+    assert spread_factor(ndtr(0.5 * NODES), WEIGHTS) == approx(1.25, rel=1e-9)
+
+
+def test_a_few_borrowers_about_to_default_hardly_move_the_factor():
+    pds = np.repeat([0.004, 0.009, 0.018, 0.035, 0.07, 0.14], [350, 625, 775, 475, 200, 75])
+    assert spread_factor(np.append(pds, [0.98] * 3)) == approx(spread_factor(pds), rel=0.01)
 
 
 def test_equal_pds_or_none_need_no_matching():

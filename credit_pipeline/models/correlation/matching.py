@@ -7,6 +7,10 @@ from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.correlation._scale import HIGHEST
 from credit_pipeline.models.factors import normal_density
 
+#: A PD counts as no more than this, or than so many times the mean if that is more. The few borrowers who are
+#: about to default differ every month, and would otherwise swing the correlation of all the others.
+_HIGHEST_PD, _MOST_TIMES_THE_MEAN = 0.3, 5
+
 
 def spread_factor(pds: Floats, borrowers: Floats | None = None) -> float:
     """What a pool's correlation is multiplied by, for use with each of its borrowers' own PDs.
@@ -16,7 +20,7 @@ def spread_factor(pds: Floats, borrowers: Floats | None = None) -> float:
     A pool of unlike PDs swings less than one in which all have the mean PD, so its estimate is below the
     borrowers' correlation. With this factor, the borrowers' defaults together swing as the pool's did. It is
     exactly 1 + s² if the probits of the PDs are normal with variance s², and right to the first order in the
-    correlation otherwise.
+    correlation otherwise. A PD counts as 30% at most, or as five times the mean if that is more.
 
     Args:
         pds: Shape (n,). The PDs in use, in [0, 1], of borrowers or of classes of them.
@@ -30,6 +34,7 @@ def spread_factor(pds: Floats, borrowers: Floats | None = None) -> float:
     """
     if not ((pds > 0) & (pds < 1)).any() or pds.min() == pds.max():
         return 1.0
+    pds = np.minimum(pds, max(_HIGHEST_PD, _MOST_TIMES_THE_MEAN * float(np.average(pds, weights=borrowers))))
     pooled = normal_density(ndtri(np.average(pds, weights=borrowers)))
     return max(float(pooled / np.average(normal_density(ndtri(pds)), weights=borrowers)) ** 2, 1.0)
 
