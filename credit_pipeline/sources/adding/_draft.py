@@ -8,9 +8,11 @@ from credit_pipeline.sources.adding._draft_accounts import draft_accounts
 from credit_pipeline.sources.adding._draft_codes import draft_codes
 from credit_pipeline.sources.adding._draft_columns import draft_columns
 from credit_pipeline.sources.adding._draft_defaults import draft_arrears, draft_defaults
+from credit_pipeline.sources.adding._draft_guarantors import draft_guarantors
 from credit_pipeline.sources.adding._draft_joins import draft_joins
 from credit_pipeline.sources.adding._draft_pledges import draft_pledges, draft_tape_liens
 from credit_pipeline.sources.adding._draft_postings import draft_amount_columns, draft_reversals
+from credit_pipeline.sources.adding._draft_sold import draft_sold
 from credit_pipeline.sources.adding._draft_terms import choose_shape, draft_terms
 from credit_pipeline.sources.adding._draft_unread import draft_unread
 from credit_pipeline.sources.adding._evidence import Evidence
@@ -85,8 +87,12 @@ def draft(name: str, sample: Sample, around: Surroundings, interview: Interview)
         draft_tape_liens(outline, sample)
     outline.settle()
     draft_codes(outline, mapping, sample, around)
+    if mapping.kind.is_book:
+        draft_sold(outline, sample)
     if mapping.kind.name == "postings":
         draft_reversals(outline, mapping, sample, evidence)
+        if around.has_guarantees:
+            draft_guarantors(outline, mapping, sample)
     if mapping.kind.name == "collateral":
         draft_pledges(outline, mapping, sample, evidence)
     if mapping.kind.name == "ledger_totals":

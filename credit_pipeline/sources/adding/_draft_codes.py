@@ -24,6 +24,8 @@ RELEASED, CANCELLED = "released", "cancelled"
 GUARANTEE_PAID = "guarantee_paid"
 _NO_POSTINGS = (LEFT_OUT, GUARANTEE_PAID)
 CANCELS = r"\b(void|cancel|delet|reject|annul)"
+#: Papers that a file of collateral lists, and that may name an asset without pledging it.
+_NO_PLEDGE = r"waiver|subordination|comfort|covenant|estoppel|standstill"
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class _Coded:
     labels: dict[str, str]
     sure: dict[str, str]
     likely: dict[str, str]
-    otherwise: str | None = None
+    #: Words that make any code a matter for a question.
+    doubtful: str | None = None
 
 
 _CODED = {
@@ -69,13 +72,16 @@ _CODED = {
             "other": r"^oth(er)?$|inventory|^inv$|sonstig|^autres?$|^otr[oa]s?$",
         },
         likely={
-            LEFT_OUT: r"unsec|signature|guarant|\bgtee|\bpg\b|co ?signer|negative pledge|burgschaft|\baval\b",
+            LEFT_OUT: r"unsec|signature|guarant|\bgtee|\bpg\b|co ?signer|negative pledge|burgschaft|"
+            rf"\baval\b|{_NO_PLEDGE}",
             "commercial": r"^c?re$|real estate|propert|mortg|^mtg$|commercial|grundsch|gewerbe|deed|"
             r"immob|h[iy]pote",
             "development": r"\bland\b|\blots?\b",
             "cash": r"^(?!.*(life|value|flow|register|stock)).*(\bcash\b|\bcds?\b|deposit|savings)",
+            "other": r"\bucc|blanket|\b(all|business) assets|\b(aba|gsa)\b|debenture|floating charge|"
+            r"stock|securities|\bshares\b|\bbonds\b|\bcrops?\b",
         },
-        otherwise="other",
+        doubtful=rf"{_NO_PLEDGE}|insurance|guarant",
     ),
     "posting_type": _Coded(
         "posting",
@@ -241,7 +247,10 @@ def _words(text: str) -> str:
 
 
 def _sure(name: str, text: str) -> str | None:
-    sure = [word for word, pattern in _CODED[name].sure.items() if re.search(pattern, _words(text))]
+    coded, words = _CODED[name], _words(text)
+    if coded.doubtful and re.search(coded.doubtful, words):
+        return None
+    sure = [word for word, pattern in coded.sure.items() if re.search(pattern, words)]
     return sure[0] if len(sure) == 1 else None
 
 
@@ -313,7 +322,7 @@ def question_on_code(
     """`about` is the file's description of the code."""
     coded, words = _CODED[name], _words(about or code)
     hinted = (word for word, pattern in coded.likely.items() if word in answers and re.search(pattern, words))
-    likely = _sure(name, about or code) or next(hinted, coded.otherwise)
+    likely = _sure(name, about or code) or next(hinted, None)
     if f"{likely}{REVERSAL}" in coded.labels:
         if re.search(f"{REVERSES}|{_TAKES_BACK}", words):
             likely = f"{likely}{REVERSAL}"

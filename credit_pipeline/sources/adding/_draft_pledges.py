@@ -195,9 +195,9 @@ def _draft_status(outline: Outline, sample: Sample) -> None:
 def _share(outline: Outline, mapping: Mapping, profile: Profile) -> None:
     if "pledged" in outline.properties:
         return
-    outline.add(
-        Property("pledged", profile.header, "pledged / 100" if profile.largest > 1 else None, "number")
-    )
+    # The reader divides the cells that carry a percent sign.
+    is_in_percent = profile.largest > 1 and not any("%" in value for value in profile.values)
+    outline.add(Property("pledged", profile.header, "pledged / 100" if is_in_percent else None, "number"))
     outline.uses[profile.header] = "pledged"
     ids, words = mapping.matches.get("collateral_id"), _words(profile.header)
     are_shared = bool(ids and ids.profile.distinct_by_file < ids.profile.filled)

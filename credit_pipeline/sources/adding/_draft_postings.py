@@ -36,7 +36,7 @@ _OF_INTEREST = r"\b(int|interest|zins\w*|fees?|late|accrued)\b"
 _TAKEN_BACK = f"{REVERSES}|{CANCELS}"
 _CORRECTS = r"\b(error|corr|correct\w*|ec|adj\w*|backout)\b"
 _OF_THE_LOAN = r"loan|\bln\b|note|acc(oun)?t|customer|borrower|accru"
-_MEMO = r"memo|comment|remark|narrat|desc|text|\bnotes\b"
+MEMO = r"memo|comment|remark|narrat|desc|text|\bnotes\b"
 _MOST_ACCOUNTS = _MOST_STATUSES = 12
 _NOT_A_POSTING = r"\b(net|ytd|mtd|ltd|total|cum\w*|bal\w*|date|dt|id|no|nbr|num\w*|acct|account|cent\w+)\b"
 
@@ -135,7 +135,7 @@ def _draft_status(outline: Outline, sample: Sample) -> list[str]:
 
 def _watch_memo(outline: Outline, sample: Sample) -> None:
     """A memo that tells of no reversal in these files may do so in a later one."""
-    memos = (each for each in outline.unread(sample) if re.search(_MEMO, _words(each)))
+    memos = (each for each in outline.unread(sample) if re.search(MEMO, _words(each)))
     if memo := next((each for each in memos if each.looks in ("text", "nothing")), None):
         outline.add(Property("memo", memo.header, helper_type="string"))
         outline.uses[memo.header] = "memo"

@@ -26,12 +26,13 @@ _WEIGHTY = {
     "defaults": {"recovery": "a recovery", "chargeoff": "a charge-off"},
     "postings": {"recovery": "a recovery", "chargeoff": "a charge-off", "reversal": "a reversal"},
 }
+_SOLD = "a share that was sold"
 #: Likewise, by the header's own words, where those have no one meaning.
 _WEIGHTY_WORDS = {
     "loans": {
         r"workout|foreclos|litigat|insolv|\bbk\b|charged off|impaired": "default",
         r"^(credit |line |loan )?ceiling": "a limit",
-        r"partic|\bsold\b|syndic": "a share that was sold",
+        r"partic|\bsold\b|syndic": _SOLD,
     },
     "collateral": {r"\blien.* (amt|amount|bal)|\b(mtg|mortgage) bal|encumb": "a prior lien"},
 }
@@ -53,6 +54,11 @@ def draft_unread(outline: Outline, sample: Sample) -> None:
         for p in unread
         if (what := _looks_like(p, outline.kind.name) or outline.doubtful.get(p.header))
     }
+    outline.caveats += [
+        f"{profile.named} may show that part of a loan was sold. No such part is taken off the exposure."
+        for profile, what in weighty.values()
+        if what == _SOLD
+    ]
     declined = [p.header for p in sample.profiles if p.header in outline.asked - outline.headers]
     if weighty and "ignored_columns" not in sample.request.properties:
         listed = either((f"{p.with_examples} looks like {what}" for p, what in weighty.values()), "and")

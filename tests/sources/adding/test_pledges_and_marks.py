@@ -32,7 +32,7 @@ ITEMS = "COLL_ID,ACCTNO,COLL_TYPE,APPR_AMT"
         ("posting_type", "Recovery - BBB guarantee claim", "guarantee_paid"),
         ("posting_type", "Recovery from personal guarantor", "recovery"),
         ("collateral_type", "Deposit of Title Deeds", "commercial"),
-        ("collateral_type", "Cash register", "other"),
+        ("collateral_type", "Cash register", None),
         ("collateral_type", "Certificate of Deposit", "cash"),
         ("collateral_type", "Personal Guarantee", "leave_out"),
         ("collateral_type", "Unsecured", "leave_out"),
