@@ -66,6 +66,13 @@ def test_signs_follow_the_ledger(tmp_path, charged, recovered):
     ]
 
 
+@pytest.mark.parametrize(("before", "warned"), [(4, set()), (60, {"row_drift", "amount_drift"})])
+def test_a_few_postings_a_month_may_differ_by_chance(tmp_path, before, warned):
+    march = "\n".join([HEADER, *(f"A,2024-03-10,charge_off,{10 + n}" for n in range(before))])
+    folder = lender(tmp_path, "A,2024-04-02,recovery,1", more_files={"2024-03.csv": march}, delivery="period")
+    assert Built(folder, "2024-04", "raw_ledger").failed.keys() == warned
+
+
 def test_signs_that_change_are_refused(tmp_path):
     postings = ["A,2024-03-10,charge_off,600", "B,2024-04-10,charge_off,-100", "C,2024-04-10,charge_off,-200"]
     with pytest.raises(DataError, match=r"more reversed than was posted.*2024-04.csv, row 3"):

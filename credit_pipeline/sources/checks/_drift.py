@@ -67,14 +67,21 @@ def _change(what: str, before: float, now: float, *, since: str, until: str = ""
     )
 
 
-def _change_in(subject: Subject, pair: Pair, aggregate: str, what: str) -> Measure:
-    contract = subject.contract
-    if (
-        contract.kind.only_grows
-        and contract.terms.delivery != "full"
-        and not (pair.before.count() and pair.now.count())
-    ):
+def _too_few_events(contract: SourceContract, pair: Pair) -> Measure | None:
+    """A month's postings or defaults are other ones than the last month's, and come in lumps."""
+    if not contract.kind.only_grows or contract.terms.delivery == "full":
+        return None
+    fewer, more = sorted((pair.before.count(), pair.now.count()))
+    if not fewer:
         return Measure(None, f"A month may have no {contract.kind.name}.")
+    if more < FEW_ROWS:
+        return Measure(None, f"So few {contract.kind.name} differ from month to month by chance.")
+    return None
+
+
+def _change_in(subject: Subject, pair: Pair, aggregate: str, what: str) -> Measure:
+    if excuse := _too_few_events(subject.contract, pair):
+        return excuse
     rows = max(pair.before.count(), pair.now.count())
     if not rows:
         return Measure(None, f"Neither this delivery nor {pair.since} has a row to compare.")
@@ -164,6 +171,8 @@ def default_drift(subject: Subject, pair: Pair) -> Measure:
 @compared
 def empty_cell_drift(subject: Subject, pair: Pair) -> Measure:
     contract = subject.contract
+    if excuse := _too_few_events(contract, pair):
+        return excuse
     # On a life tape, these fill up as time passes.
     later = contract.kind.known_on.keys() - {"balance"}
     names = [name for name in contract.fields if name not in later]
