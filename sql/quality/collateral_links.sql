@@ -4,12 +4,14 @@
 -- given: known_collateral
 WITH latest AS (
     FROM known_collateral ANTI JOIN (
-        SELECT _file, _row FROM known_collateral
+        SELECT _file, _row, loan_id FROM known_collateral
         WHERE collateral_id IN (SELECT collateral_id FROM known_collateral GROUP BY ALL HAVING count(*) > 1)
         QUALIFY row_number() OVER (
-            PARTITION BY collateral_id, loan_id, borrower_id ORDER BY as_of_date DESC, valuation_date DESC
+            PARTITION BY collateral_id, loan_id, borrower_id ORDER BY as_of_date DESC, valuation_date DESC, _row
         ) > 1
-    ) USING (_file, _row)
+    ) AS older
+    ON older._file = known_collateral._file AND older._row = known_collateral._row
+        AND older.loan_id IS NOT DISTINCT FROM known_collateral.loan_id
 ),
 
 open_loans AS (

@@ -76,6 +76,33 @@ def test_the_ledger_is_held_against_each_segment(bank):
     ]
 
 
+def test_a_gap_to_the_ledger_names_the_row_whose_balance_cannot_be_read(tmp_path):
+    sound = "".join(f"\nM{n},B3,1,term" for n in range(30))
+    write_snapshots(tmp_path, {"2024-02.csv": TAPE + "L4,B3,5o,term" + sound})
+    totals = {"gl.csv": "as_of_date,balance\n2024-02-29,650"}
+    write_source(tmp_path, "gl", "ledger_totals", totals, as_of_from="as_of_date")
+    message = Built(tmp_path, "2024-02", "ledger_totals").checks["loans_match_ledger"].message
+    assert re.search(r"1 row with no balance that can be read.*2024-02.csv, row 5", message)
+
+
+def test_a_cell_that_lists_several_loans_secures_each(bank):
+    items = """
+        collateral_id,loan_id,collateral_type,collateral_value,valuation_date
+        K1,L1; L2,cash,90,2023-01-01
+        K1,L1,cash,100,2023-06-01
+        K2,L3 & L9,cash,10,
+        K3,L3,cash,20,
+    """
+    write_source(bank, "items", "collateral", {"2024-02.csv": items})
+    built = Built(bank, "2024-02", "collateral")
+    assert built.rows("SELECT loan_id, collateral_value, secures FROM collateral ORDER BY loan_id") == [
+        ("L1", 100, "open_loan"),
+        ("L2", 100, "open_loan"),
+        ("L3", 20, "open_loan"),
+        ("L3 & L9", 10, "unknown_loan"),
+    ]
+
+
 def test_ledgers_of_two_entities_add_up_and_two_of_the_whole_do_not(bank):
     for name, balance in ("north", 250), ("south", 350):
         write_source(bank, name, "ledger_totals", {"2024-02.csv": f"balance\n{balance}"})

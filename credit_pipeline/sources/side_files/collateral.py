@@ -6,7 +6,7 @@ from credit_pipeline.core.text import counted
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files._common import find_rates, latest_day, latest_listing
 from credit_pipeline.sources.terms import ALWAYS, BY_PRODUCT, COLLATERAL_CODE
-from credit_pipeline.warehouse.database import Table
+from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
 
 # Where more of the rows than this disagree on their item, the ids do not stand for items.
@@ -32,7 +32,8 @@ def make_collateral(sources: Sources, currency: str | None, notes: Notes) -> Tab
         f"of collateral with a valuation dated after {month}, and so left out",
         warning=True,
     )
-    known = db.view("known_collateral", f"FROM {listed} WHERE ({is_later}) IS NOT TRUE")
+    known = db.view("valued_collateral", f"FROM {listed} WHERE ({is_later}) IS NOT TRUE")
+    known = _with_lists_split(db, known, notes)
     links = db.make("quality/collateral_links", known_collateral=known, month_end=month.end)
     find_rates(db, links, "items of collateral", currency, month)
     items = db.make("quality/shared_collateral")
@@ -41,6 +42,19 @@ def make_collateral(sources: Sources, currency: str | None, notes: Notes) -> Tab
     _check_items(items, links.count(), notes)
     _note_collateral(collateral, known.count(), notes)
     return collateral
+
+
+def _with_lists_split(db: Database, rows: Table, notes: Notes) -> Table:
+    """A row for each loan, where a cell lists several."""
+    lists = db.make("quality/loan_lists", known_collateral=rows)
+    if not (count := lists.count()):
+        return rows
+    notes.count("collateral_lists_loans", count, "list", "of loans in one cell of collateral, split by loan")
+    return db.view(
+        "split_collateral",
+        f"""SELECT * EXCLUDE (parts) REPLACE (unnest(coalesce(parts, [loan_id])) AS loan_id)
+        FROM {rows} LEFT JOIN {lists} USING (loan_id)""",
+    )
 
 
 def kept_items(sources: Sources, source: Source) -> str:

@@ -7,6 +7,8 @@ from decimal import Decimal
 
 from credit_pipeline.core.duck import identifier, literal
 from credit_pipeline.core.tables import table_contracts
+from credit_pipeline.core.text import counted
+from credit_pipeline.sources.reading.delivery import row_in_words
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files._common import find_rates
 from credit_pipeline.sources.side_files.borrowers import loan_code, require_loan_column
@@ -19,7 +21,9 @@ LEDGER_CHECK = "loans_match_ledger"
 _USUAL_GAP = 0.001
 _MOST_TOLD = 5
 _NO_ROWS = """(
-    SELECT '' AS loan_id, true AS is_kept, '' AS currency, 0::money AS delivered, [''] AS segments LIMIT 0
+    SELECT '' AS loan_id, true AS is_kept, '' AS currency, 0::money AS delivered, [''] AS segments,
+        '' AS _file, 0 AS _row
+    LIMIT 0
 )"""
 
 
@@ -121,7 +125,7 @@ def _rows_of_month(sources: Sources, tape: Source, segmentations: list[str]) -> 
     )
     return f"""(
         SELECT loan_id, _state = 'kept' AS is_kept, currency, balance AS delivered,
-            [{segments}]::VARCHAR[] AS segments
+            [{segments}]::VARCHAR[] AS segments, _file, _row
         FROM ({select}) WHERE _state <> 'excluded'
     )"""
 
@@ -214,6 +218,17 @@ def _compared(sources: Sources, ledgers: list[Ledger], by: list[str], amount: st
         """
 
 
+def _suspect_rows(rows: Table) -> Iterator[str]:
+    """The delivered rows that may explain a gap."""
+    for condition, what in {
+        "delivered IS NULL": "with no balance that can be read, and so not in that sum",
+        "delivered IS NOT NULL AND NOT is_kept": "in quarantine, and still in that sum",
+    }.items():
+        if count := rows.count(condition):
+            file, row = rows.value(f"min((_file, _row)) FILTER ({condition})")
+            yield f"{counted(count, 'row')} {what}. The first is in {file}, {row_in_words(row)}."
+
+
 def _judge(sources: Sources, compared: Table, stating: list[Source]) -> Check:
     """The ledger's contract may change the limit, and so may the tape's, under ledger_total."""
     thresholds = [Threshold(**source.facts["terms"]["checks"]["ledger_total"]) for source in stating]
@@ -237,6 +252,7 @@ def _judge(sources: Sources, compared: Table, stating: list[Source]) -> Check:
         segments = sum(bool(row["segment"]) for row in rows)
         findings += [f"Each of its {segments:,} segments is within {limit * 100:g}%."] if segments else []
         return Check(LEDGER_CHECK, True, blocks, " ".join(findings))
+    findings += _suspect_rows(sources.db.table("month_rows"))
     findings.append(
         f"The limit is {limit * 100:g}%. Look for missing rows, for amounts that could not be read, and for "
         "segments that the ledger names otherwise."
