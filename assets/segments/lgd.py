@@ -42,8 +42,9 @@ def segment_lgd(
         )
         return None
     if whole.losses.sum() < thin.min_losses:
-        what = "in all, which is too few for a sound LGD"
-        notes.count("too_few_losses", whole.losses.sum(), "known loss figure", what, warning=True)
+        estimates = ", counting any estimate for an open workout" if workouts else ""
+        what = f"in all{estimates}, which is too few for a sound LGD"
+        notes.count("too_few_losses", whole.losses.sum(), "loss figure", what, warning=True)
     in_worst = whole.worst_years_losses.sum()
     if not in_worst:
         notes.absent(
@@ -53,7 +54,7 @@ def segment_lgd(
         )
     else:
         years = worst.value("string_agg(period, ', ' ORDER BY period)")
-        text = f"The downturn LGD is from the years to {years}, with {counted(in_worst, 'known loss figure')}"
+        text = f"The downturn LGD is from the years to {years}, with {counted(in_worst, 'loss figure')}"
         if in_worst >= thin.min_losses:
             notes.note("downturn_years", f"{text}.")
         else:

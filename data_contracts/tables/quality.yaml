@@ -592,6 +592,10 @@ schema:
         logicalType: string
         physicalType: VARCHAR
         required: true
+      - name: action
+        description: quarantine if the row is faulty, or exclude if its contract leaves it out on purpose.
+        logicalType: string
+        physicalType: VARCHAR
 
   - name: flagged_values
     description: The cells in kept rows that failed a rule. It describes whole files.

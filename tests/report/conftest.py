@@ -237,9 +237,9 @@ def results():
         ),
         "reconciliation": _rows("source files rows_read rows_kept rows_quarantined", ("tape", 1, 10, 5, 5)),
         "quarantine": _rows(
-            "source file row_number column_name rule value reason",
+            "source file row_number column_name rule value reason action",
             *(
-                ("tape", "a.csv", n, "Balance", "is_number", "n/a", "is not a number")
+                ("tape", "a.csv", n, "Balance", "is_number", "n/a", "is not a number", "quarantine")
                 for n in (30, 4, 12, 9, 7)
             ),
         ),

@@ -108,6 +108,14 @@ def test_quarantine_shows_its_count_and_first_rows(results):
     assert re.findall(r"row (\d+)", text) == ["4", "7", "9"]
 
 
+def test_rows_left_out_on_purpose_are_not_under_quarantine(results):
+    for row in results.tables["quarantine"]:
+        row["action"] = "exclude"
+    page = results.page()
+    text = " ".join(page.first("#quality").text.split())
+    assert re.search(r"No row is in quarantine\. ?Left out on purpose.*5 rows", text)
+
+
 def test_gross_capital_shows_only_where_something_is_guaranteed(results):
     assert "guarantee" not in results.page().first("#capital").text
     results.tables["book"][0]["net_exposure"] = 1e6

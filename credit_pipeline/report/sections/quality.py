@@ -12,19 +12,21 @@ EXAMPLES = 3
 
 @report_section("Data quality", place=160)
 def quality(results: Results) -> dict[str, Any]:
+    set_aside = _by_rule(results, "quarantine")
     return {
         "sources": results.db.rows("FROM reconciliation ORDER BY source"),
-        "quarantine": _by_rule(results, "quarantine", action="NULL"),
-        "flagged": _by_rule(results, "flagged_values", action="action"),
+        "quarantine": [rule for rule in set_aside if rule["treated_as"] != "exclude"],
+        "left_out": [rule for rule in set_aside if rule["treated_as"] == "exclude"],
+        "flagged": _by_rule(results, "flagged_values"),
         "not_tested": NOT_TESTED,
         "row_in_words": row_in_words,
     }
 
 
-def _by_rule(results: Results, table: str, *, action: str) -> list[Row]:
+def _by_rule(results: Results, table: str) -> list[Row]:
     example = "{'file': file, 'row': row_number, 'column': column_name, 'value': value, 'reason': reason}"
     return results.db.rows(f"""
-        SELECT source, rule, {action} AS treated_as, count(*) AS failures,
+        SELECT source, rule, action AS treated_as, count(*) AS failures,
             min({example}, {EXAMPLES}) AS examples
         FROM {table}
         GROUP BY source, rule, treated_as
