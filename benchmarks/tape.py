@@ -19,6 +19,7 @@ from credit_pipeline.models.tape.counts import Counts, Window, count_windows
 from credit_pipeline.models.tape.inputs import INPUTS
 from credit_pipeline.models.tape.model import completed, fit_default_model
 from credit_pipeline.models.tape.validation import walk_forward
+from credit_pipeline.models.threads import one_blas_thread
 from credit_pipeline.portfolio.tape_loans import Tape
 from credit_pipeline.settings.segments import SegmentSettings
 from credit_pipeline.warehouse.database import Database, Table
@@ -73,6 +74,11 @@ def tape(effort: Effort) -> Found:
             assert found
             return found
 
+        @one_blas_thread()  # as in a run
+        def fit(windows: Iterable[Window]) -> Any:
+            return fit_default_model(counts(windows), 0)
+
+        @one_blas_thread()
         def whole() -> Any:
             history = counts(loans.windows(days))
             return completed(walk_forward(history, min_defaults=30)[-1].model, history, min_payoffs=30)
@@ -87,7 +93,7 @@ def tape(effort: Effort) -> Found:
         outcomes = np.concatenate([w.defaulted for w in windows])
         logit = make_pipeline(OneHotEncoder(), LogisticRegression(max_iter=1000))
         jobs = {
-            "fit": lambda: fit_default_model(counts(windows), 0),
+            "fit": lambda: fit(windows),
             "whole": whole,
             "peer": lambda: logit.fit(rows, outcomes),
         }

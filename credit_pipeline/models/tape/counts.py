@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pandas import Index
 
 from credit_pipeline.models.arrays import Flags, Floats, Integers, sums
-from credit_pipeline.models.tape.inputs import UNKNOWN, Inputs, Labels, distinct, time_inputs
+from credit_pipeline.models.tape.inputs import UNKNOWN, Inputs, Labels, distinct, renumbered, time_inputs
 from credit_pipeline.models.tape.loans import OpenLoans
 
 #: Beside the inputs, a profile has the segment whose default rate the model must beat.
@@ -56,6 +56,11 @@ class Counts:
     def rows_until(self, year: int) -> int:
         """How many of the first rows are of that year or an earlier one."""
         return int(np.searchsorted(self.year, year, side="right"))
+
+    def yearly_rows(self, year: int) -> slice:
+        """Those of a year's last window. Its others began in the year before, and share defaults with it."""
+        first, end = self.rows_until(year - 1), self.rows_until(year)
+        return slice(end - int(np.count_nonzero(self.is_yearly[first:end])), end)
 
     def defaulted_borrowers(self, year: int) -> int:
         """Those of the windows until that year, each once."""
@@ -103,9 +108,11 @@ class Tally:
             return {name: Labels.joined([table[name] for table in tables]) for name in tables[0]}
 
         def places(numbers: list[Integers], sizes: Iterable[int]) -> Integers:
-            return np.concatenate(
-                [n + start for n, start in zip(numbers, accumulate([0, *sizes]), strict=False)]
-            )
+            joined = np.concatenate(numbers)
+            pieces = np.split(joined, list(accumulate(map(len, numbers))))
+            for piece, start in zip(pieces[1:], accumulate(sizes), strict=True):
+                piece += start
+            return joined
 
         return cls(
             labels([part.profiles for part in parts]),
@@ -120,19 +127,24 @@ class Tally:
     def renumbered(self) -> "Tally":
         """With each profile and each cell that has a row once, and in order."""
         (profiles, profile), (cells, cell) = _once(self.profiles, self.profile), _once(self.cells, self.cell)
-        return replace(self, profiles=profiles, cells=cells, profile=profile, cell=cell)
+        return replace(
+            self,
+            profiles=profiles,
+            cells=cells,
+            profile=profile.take(self.profile),
+            cell=cell.take(self.cell),
+        )
 
     def pooled(self) -> "Tally":
         """With the rows that are alike added up, and in order."""
-        tally = self.renumbered()
-        place, examples = distinct([Labels(tally.profile), Labels(tally.cell)], len(tally.cell))
-        return replace(
-            tally,
-            profile=tally.profile[examples],
-            cell=tally.cell[examples],
-            counts={name: _added(place, counts, len(examples)) for name, counts in self.counts.items()},
-            default_rows=place[self.default_rows],
-        )
+        (profiles, profile), (cells, cell) = _once(self.profiles, self.profile), _once(self.cells, self.cell)
+        key = (profile * _size(cells)).take(self.profile)
+        key += cell.take(self.cell)
+        place, keys = renumbered(key, _size(profiles) * _size(cells))
+        counts = {name: _added(place, each, len(keys)) for name, each in self.counts.items()}
+        profile = keys // _size(cells)
+        cell = keys - profile * _size(cells)
+        return Tally(profiles, cells, profile, cell, counts, place[self.default_rows], self.defaulters)
 
 
 def count_windows(windows: Iterable[Window], last_month: int) -> Counts | None:
@@ -190,15 +202,17 @@ def _size(table: Inputs) -> int:
 
 
 def _once(table: Inputs, rows: Integers) -> tuple[Inputs, Integers]:
-    """The distinct ones among these rows of a table, and each one's place among them."""
-    used = np.flatnonzero(np.bincount(rows))
+    """The distinct ones among these rows of a table, and the place among them of each row of the table."""
+    is_used = np.zeros(_size(table), bool)
+    is_used[rows] = True
+    used = np.flatnonzero(is_used)
     place, examples = distinct((labels.take(used) for labels in table.values()), len(used))
     places = np.zeros(_size(table), np.int64)
     places[used] = place
-    return {name: labels.take(used[examples]) for name, labels in table.items()}, places[rows]
+    return {name: labels.take(used[examples]) for name, labels in table.items()}, places
 
 
 def _added(place: Integers, counts: NDArray[Any], size: int) -> Floats:
-    if counts.dtype == bool:
-        return np.bincount(place[counts], minlength=size).astype(float)
+    if counts.dtype == bool and 2 * np.count_nonzero(counts) < len(counts):
+        return np.bincount(place.compress(counts), minlength=size).astype(float)
     return sums(place, counts, size)

@@ -1,6 +1,7 @@
 """A yearly hazard with an effect for each input's label, and its fit on counts."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -12,7 +13,7 @@ from credit_pipeline.models.arrays import Floats, Integers, sums
 from credit_pipeline.models.pd.convergence import did_not_converge
 from credit_pipeline.models.pd.stored import Stored, rounded
 from credit_pipeline.models.tape.counts import Counts
-from credit_pipeline.models.tape.inputs import INPUTS, Inputs, Labels
+from credit_pipeline.models.tape.inputs import INPUTS, Inputs, Labels, distinct, renumbered
 
 HALF_LIFE = 5  # the years after which a window has half the weight
 MOST_CATEGORIES = 60  # the largest of an input. The others count as average.
@@ -51,7 +52,7 @@ class Hazard(Stored):
 
     def score_rows(self, counts: Counts, rows: Integers | slice) -> Floats:
         by_profile, by_cell = self.score(counts.profiles), self.score(counts.cells) - self.level
-        return by_profile[counts.profile[rows]] + by_cell[counts.cell[rows]]
+        return by_profile.take(counts.profile[rows]) + by_cell.take(counts.cell[rows])
 
 
 def chance(score: Floats) -> Floats:
@@ -182,8 +183,9 @@ class _Fit:
     ) -> None:
         self.years = counts.cells["year"].names
         used = np.flatnonzero(at_risk > 0)
-        (self.profile, profiles), (self.cell, cells) = _renumbered(profile[used]), _renumbered(cell[used])
-        at_risk, events = at_risk[used], events[used]
+        self.profile, profiles = renumbered(profile.take(used), len(counts.profiles["grade"].codes))
+        self.cell, cells = renumbered(cell.take(used), len(counts.cells["year"].codes))
+        at_risk, events = at_risk.take(used), events.take(used)
         self.survivors, self.hit = at_risk - events, np.flatnonzero(events > 0)
         self.events = events[self.hit]
 
@@ -201,6 +203,10 @@ class _Fit:
         self.size, self.profiles = int(ends[-1]), len(profiles)
         self.time = slice(self.places[len(self.of_profile)].start, self.size)
         self.cell_design = np.hstack([term.basis[term.codes] for term in of_time])
+        self.crossings = [
+            (group, examples, (place * len(cells)).take(self.profile) + self.cell)
+            for group, place, examples in _grouped(self.of_profile, len(self.cell) // (4 * len(cells)))
+        ]
 
     def solve(self, start: Hazard | None) -> tuple[float, dict[str, dict[str, float]], dict[str, float]]:
         """The level, each input's effects and the estimated spreads."""
@@ -208,14 +214,14 @@ class _Fit:
         placed = list(zip(self.terms, self.places, strict=True))
         bounded = np.array([place.start + step for term, place in placed for step in range(term.steps)], int)
         coefficients[bounded] = coefficients[bounded].clip(0)
-        moved = np.inf
+        moved, prior = np.inf, np.zeros((self.size, self.size))
+        estimated = [(term.name, place) for term, place in placed if term.precision is None]
+        for term, place in placed:
+            if term.precision is not None:
+                prior[place, place] = term.precision
         for _ in range(_MOST_STEPS):
-            prior = np.zeros((self.size, self.size))
-            for term, place in placed:
-                own = term.precision
-                prior[place, place] = (
-                    np.eye(term.basis.shape[1]) / spreads[term.name] ** 2 if own is None else own
-                )
+            for name, place in estimated:
+                np.fill_diagonal(prior[place, place], 1 / spreads[name] ** 2)
             gradient, curvature = self._gradient(coefficients)
             if moved > _FAR:
                 information, moved = self._information(curvature), 0.0
@@ -226,9 +232,8 @@ class _Fit:
             coefficients += step * _LONGEST_STEP / max(longest, _LONGEST_STEP)
             moved += longest
             updated = {
-                term.name: _spread(coefficients[place], covariance.diagonal()[place], spreads[term.name])
-                for term, place in placed
-                if term.precision is None
+                name: _spread(coefficients[place], covariance.diagonal()[place], spreads[name])
+                for name, place in estimated
             }
             changes = (abs(np.log(updated[name] / spreads[name])) for name in spreads)
             if max([longest, *changes]) < _SETTLED and longest * moved < _SETTLED**2:  # which is the error
@@ -259,9 +264,9 @@ class _Fit:
         by_profile = np.zeros(self.profiles)
         for term, place in zip(self.of_profile, self.places, strict=False):
             by_profile += (term.basis @ coefficients[place])[term.codes]
-        return (
-            np.exp(by_profile)[self.profile] * np.exp(self.cell_design @ coefficients[self.time])[self.cell]
-        )
+        rates = np.exp(by_profile).take(self.profile)
+        rates *= np.exp(self.cell_design @ coefficients[self.time]).take(self.cell)
+        return rates
 
     def _gradient(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """That of the log likelihood, and how sharply the likelihood bends in each row's score."""
@@ -272,7 +277,7 @@ class _Fit:
         rates *= self.survivors
 
         def slopes(groups: Integers, count: int) -> Floats:
-            return sums(groups[self.hit], rise, count) - sums(groups, rates, count)
+            return sums(groups.take(self.hit), rise, count) - sums(groups, rates, count)
 
         gradient, by_profile = np.zeros(self.size), slopes(self.profile, self.profiles)
         gradient[self.time] = slopes(self.cell, len(self.cell_design)) @ self.cell_design
@@ -287,12 +292,13 @@ class _Fit:
         design, time, cells = self.cell_design, self.time, len(self.cell_design)
         placed = list(zip(self.of_profile, self.places, strict=False))
         by_cell = sums(self.cell, curvature, cells)[None] if not placed else np.zeros(0)
-        for term, place in placed:
-            crossed = (term.codes * cells)[self.profile]
-            crossed += self.cell
-            by_cell = sums(crossed, curvature, len(term.basis) * cells).reshape(-1, cells)
-            information[place, place] = (term.basis.T * by_cell.sum(axis=1)) @ term.basis
-            information[place, time] = term.basis.T @ (by_cell @ design)
+        for group, examples, crossed in self.crossings:
+            by_cell = sums(crossed, curvature, len(examples) * cells).reshape(-1, cells)
+            totals, by_time = by_cell.sum(axis=1), by_cell @ design
+            for term, place in placed[group]:
+                own = term.basis[term.codes[examples]].T
+                information[place, place] = (own * totals) @ own.T
+                information[place, time] = own @ by_time
         information[time, time] = (design.T * by_cell.sum(axis=0)) @ design
         by_profile = sums(self.profile, curvature, self.profiles)
         for (one, rows), (other, columns) in combinations(placed, 2):
@@ -302,10 +308,17 @@ class _Fit:
         return np.triu(information) + np.triu(information, 1).T
 
 
-def _renumbered(numbers: Integers) -> tuple[Integers, Integers]:
-    """Each one's place among those that occur, and those."""
-    occurs = np.bincount(numbers) > 0
-    return (occurs.cumsum() - 1)[numbers], np.flatnonzero(occurs)
+def _grouped(terms: Sequence[_Term], most: int) -> Iterator[tuple[slice, Integers, Integers]]:
+    """Runs of terms with at most so many mixes of labels, which one pass over the rows can serve.
+
+    With each run comes what `distinct` says of the profiles by its terms.
+    """
+    first = 0
+    for end in range(1, len(terms) + 1):
+        if end == len(terms) or math.prod(len(term.basis) for term in terms[first : end + 1]) > most:
+            labels = [Labels(term.codes) for term in terms[first:end]]
+            yield slice(first, end), *distinct(labels, len(terms[first].codes))
+            first = end
 
 
 def _spread(coefficients: Floats, variances: Floats, spread: float) -> float:
@@ -322,7 +335,8 @@ def _effects(term: _Term, coefficients: Floats) -> list[float]:
 
 def _not_negative(best: Floats, covariance: Floats, bounded: NDArray[Any]) -> Floats:
     """The nearest point at which no bounded coefficient is negative, by Murty's (1974) pivoting."""
-    is_held = best[bounded] < 0
+    if not (is_held := best[bounded] < 0).any():
+        return best
     for _ in range(20 * _MOST_STEPS):
         held, push = bounded[is_held], np.zeros(len(bounded))
         push[is_held] = np.linalg.solve(covariance[np.ix_(held, held)], -best[held])

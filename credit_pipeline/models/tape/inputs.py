@@ -118,6 +118,18 @@ def time_inputs(granted: Integers, month: int) -> dict[str, Labels]:
     }
 
 
+def renumbered(numbers: Integers, span: int) -> tuple[Integers, Integers]:
+    """Each one's place among those that occur, and those in order. They run from 0 to below `span`."""
+    if span > 4 * len(numbers):  # or else marking them is quicker than hashing
+        place, occurring = factorize(numbers, sort=True)
+        return place, occurring
+    occurs, places = np.zeros(span, bool), np.empty(span, np.int64)
+    occurs[numbers] = True
+    occurring = np.flatnonzero(occurs)
+    places[occurring] = np.arange(len(occurring))
+    return places.take(numbers), occurring
+
+
 def distinct(columns: Iterable[Labels], rows: int) -> tuple[Integers, Integers]:
     """Each row's place among the distinct rows, which are in order, and a row that stands for each."""
     key, span = np.zeros(rows, np.int64), 1
@@ -128,10 +140,7 @@ def distinct(columns: Iterable[Labels], rows: int) -> tuple[Integers, Integers]:
             key *= high - low + 1
             key += column.codes - low
             span *= high - low + 1
-    if span <= 4 * rows:  # counting is quicker than hashing
-        place = (np.bincount(key, minlength=span) > 0).cumsum()[key] - 1
-    else:
-        place = factorize(key, sort=True)[0]
+    place, _ = renumbered(key, span)
     examples = np.zeros(place.max(initial=-1) + 1, np.int64)
     examples[place] = np.arange(rows)
     return place, examples

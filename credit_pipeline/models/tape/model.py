@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from credit_pipeline.core.months import Month
-from credit_pipeline.models.arrays import sums
 from credit_pipeline.models.pd.stored import Stored, rounded
 from credit_pipeline.models.predictive.posterior import History, posterior_of
 from credit_pipeline.models.predictive.priors import HIGHEST_PERSISTENCE
@@ -91,16 +90,15 @@ def fit_default_model(
         defaulted_borrowers=counts.defaulted_borrowers(year),
         grades=list(grades),
         default=fit_hazard(counts, borrowers, defaults, weight=weight, rising=rising(grades), start=start),
-        persistence=_persistence(counts, rows),
+        persistence=_persistence(counts, year),
     )
 
 
-def _persistence(counts: Counts, rows: slice) -> float:
+def _persistence(counts: Counts, year: int) -> float:
     """As the table credit_cycle has it on the day of the fit: from the whole book's yearly cohorts."""
-    first, is_yearly = counts.year[0], counts.is_yearly[rows]
+    cohorts = [counts.yearly_rows(each) for each in range(counts.year[0], year + 1)]
     defaults, borrowers = (
-        sums(counts.year[rows] - first, each[rows] * is_yearly)
-        for each in (counts.defaults, counts.borrowers)
+        np.array([each[rows].sum() for rows in cohorts]) for each in (counts.defaults, counts.borrowers)
     )
     held = np.flatnonzero(borrowers)
     return rounded(posterior_of(History(defaults[held], borrowers[held], held.astype(float))).persistence)

@@ -193,7 +193,7 @@ def trial_by_chance(counts: Counts, fits: Sequence[YearlyFit], seed: int) -> Tri
     dealt, year = shuffled(counts, seed), earlier[0].year
     hazard, rankings = fit_default_model(dealt, year).default, []
     for later in range(year + 1, 1):
-        if (rows := _yearly_window(dealt, later)).start < rows.stop:
+        if (rows := dealt.yearly_rows(later)).start < rows.stop:
             rankings.append(rank_rows(dealt, rows, hazard.score_rows(dealt, rows)))
     return Trial("shuffled", both := Ranking.joined(rankings), both, (year + 1, 0)) if rankings else None
 
@@ -205,14 +205,8 @@ def rank_rows(counts: Counts, rows: slice, scores: Floats) -> Ranking:
     return Ranking.of(scores, survivors, counts.default_rows[inside] - rows.start, counts.defaulters[inside])
 
 
-def _yearly_window(counts: Counts, year: int) -> slice:
-    """The year's other windows began in the year before, so a fit as of then knew some of their defaults."""
-    first, end = counts.rows_until(year - 1), counts.rows_until(year)
-    return slice(end - int(counts.is_yearly[first:end].sum()), end)
-
-
 def _forecast(counts: Counts, year: int, model: TapeModel) -> Forecast | None:
-    known, rows = counts.rows_until(year), _yearly_window(counts, year + 1)
+    known, rows = counts.rows_until(year), counts.yearly_rows(year + 1)
     if rows.start == rows.stop:
         return None
     scores, borrowers = model.default.score_rows(counts, rows), counts.borrowers[rows]
