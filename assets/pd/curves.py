@@ -181,7 +181,7 @@ def _note_rules(terms: pa.Table, settings: CurveSettings, notes: Notes) -> None:
     for rule, what in {
         "past_maturity": "open past maturity, so with a level balance for {}",
         "no_maturity": f"with no maturity within {LONGEST_MONTHS // 12} years, so given {{}} more",
-        "revolving": "taken as revolving, so with a level balance until expiry, and for at least {}",
+        "revolving": "revolving and not yet expired, so with a level balance to expiry, or for {} if longer",
     }.items():
         count, setting = int(_among(terms["life_rule"], rule).sum()), f"{rule}_months"
         is_chosen = rule == "revolving" or getattr(settings, setting) != getattr(CurveSettings(), setting)
@@ -195,7 +195,7 @@ def _note_rules(terms: pa.Table, settings: CurveSettings, notes: Notes) -> None:
         ),
         "life_taken_as_revolving": (
             terms["is_taken_as_revolving"],
-            "with no repayment type and an undrawn limit, so taken as revolving",
+            "with no repayment type and an undrawn limit, so taken as revolving, whether expired or not",
         ),
         "life_at_assumed_rate": (
             terms["has_assumed_rate"],

@@ -31,7 +31,10 @@ def price(
         float | None, typer.Option(help="For the price over its life, and IRB.")
     ] = None,
     repayment: Annotated[
-        str | None, typer.Option(metavar="TYPE", help="annuity (the default), linear, bullet or revolving.")
+        str | None,
+        typer.Option(
+            metavar="TYPE", help="annuity, linear, bullet or revolving. By default the product's, or annuity."
+        ),
     ] = None,
     interest_rate: Annotated[
         float | None,

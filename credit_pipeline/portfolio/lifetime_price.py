@@ -8,15 +8,17 @@ from pandas import DataFrame
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.months import Month
 from credit_pipeline.models.curves.hazards import Curves
 from credit_pipeline.models.curves.lifetime import Schedules, over_life
 from credit_pipeline.models.curves.shapes import GRADED, intensity, log_ratio
+from credit_pipeline.models.tape.hazard import chance
 from credit_pipeline.portfolio.curves import BASIS_PREFIXES, moved_by_cycle, read_curves
 from credit_pipeline.portfolio.pricing import with_lifetime_spreads
 from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.warehouse.database import Database
 
-TABLES = ("loan_curves", "curve_shapes", "borrower_pd", "credit_cycle")
+TABLES = ("loan_curves", "curve_shapes", "borrower_pd", "credit_cycle", "tape_pd")
 _REPAYMENTS = ("annuity", "linear", "bullet", "revolving")
 
 
@@ -39,10 +41,42 @@ class LifeTerms:
             raise UsageError("Give --maturity-years too, for the price over the loan's life.")
 
 
+def repaid_like(db: Database, terms: LifeTerms, product: str, month: Month) -> tuple[LifeTerms, list[str]]:
+    """With the repayment that most of the book's loans of that product have. It reads the table loans."""
+    found = db.rows(f"""
+        SELECT
+            CASE
+                WHEN life_rule = 'revolving' THEN 'revolving'
+                WHEN balloon_share = 1 THEN 'bullet'
+                WHEN is_linear THEN 'linear'
+                ELSE 'annuity'
+            END AS schedule
+        FROM loan_curves JOIN loans USING (loan_id)
+        WHERE product = {literal(product)} AND life_rule <> 'past_maturity'
+            AND coalesce(as_of_date = DATE '{month.end}', true)
+        GROUP BY schedule ORDER BY count(*) DESC, schedule LIMIT 1
+    """)
+    if not found:
+        return terms, []
+    said = (
+        f'It is repaid as most of the book\'s loans of the product "{product}" are. --repayment changes that.'
+    )
+    return replace(terms, repayment=found[0]["schedule"]), [said]
+
+
 def price_over_life(
-    db: Database, prices: DataFrame, terms: LifeTerms, borrower: str | None, settings: PdSettings
+    db: Database,
+    prices: DataFrame,
+    terms: LifeTerms,
+    borrower: str | None,
+    settings: PdSettings,
+    *,
+    by_tape: bool = False,
 ) -> tuple[DataFrame, list[str]]:
-    """The one-year prices with the lifetime figures beside them, and what the user must be told."""
+    """The one-year prices with the lifetime figures beside them, and what the user must be told.
+
+    With `by_tape` the PD is the tape model's, so the cycle moves it as it does that model's PDs in the book.
+    """
     names = ("mean_pd", "mean_loss_rate", "lifetime_loss_rate")
     figures = {prefix + name: math.nan for prefix in BASIS_PREFIXES for name in names}
     figures["balance_years"] = math.nan
@@ -51,7 +85,7 @@ def price_over_life(
     elif not db.table("loan_curves").count():
         notes = ["There is no price over the loan's life. An earlier release made the month: run it again."]
     else:
-        curves, schedules, said = _proposed(db, float(prices.pd[0]), terms, borrower, settings)
+        curves, schedules, said = _proposed(db, float(prices.pd[0]), terms, borrower, settings, by_tape)
         lives, loss_rate, notes = over_life(curves, schedules, np.ones(1))[0], prices.loss_rate[0], [said]
         for basis, prefix in enumerate(BASIS_PREFIXES):
             pd, defaulting = lives.mean_pd[basis, 0], lives.defaulting_share[basis, 0]
@@ -62,7 +96,7 @@ def price_over_life(
 
 
 def _proposed(
-    db: Database, pd: float, terms: LifeTerms, borrower: str | None, settings: PdSettings
+    db: Database, pd: float, terms: LifeTerms, borrower: str | None, settings: PdSettings, by_tape: bool
 ) -> tuple[Curves, Schedules, str]:
     _, book, held = read_curves(db)
     newborn = np.array([0 if book.shapes.ageing.shape[2] > 1 else -1])
@@ -76,12 +110,16 @@ def _proposed(
         curves = read_curves(db, f"loan_id = (SELECT min(loan_id) FROM {loan})")[1]
         is_current = bool(db.table("borrower_pd").count(f"{own} AND cycle_basis = 'current'"))
     if borrower is None or pd != curves.pd[0]:
-        pds = np.array([pd])
+        current = pds = np.array([pd])
+        if by_tape:
+            current = chance(np.log(intensity(pds)) + db.table("tape_pd").value("min(cycle_effect)"))
+        elif not is_current:
+            current = moved_by_cycle(db, pds, db.table("borrower_pd"))
         curves = replace(
             curves,
             shape=np.array([GRADED]),
             pd=pds,
-            current_pd=pds if is_current else moved_by_cycle(db, pds, db.table("borrower_pd")),
+            current_pd=current,
             grade_effect=log_ratio(pds, book.shapes.typical_pd),
             arrears_effect=np.zeros(1),
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.months import Month
 from credit_pipeline.portfolio import lifetime_price, proposals
 from credit_pipeline.portfolio.stored_book import headline_doubts, headline_models, read_book
 from credit_pipeline.portfolio.tape_pds import with_tape_pds
@@ -94,7 +95,15 @@ def price(
         prices = proposals.price_loan(
             db, before, read_book(db, settings), headline_models(db), load_settings(month.project)
         )
-        prices, said = lifetime_price.price_over_life(db, prices, life, borrower, settings.pd)
+        if maturity_years is not None and repayment is None and "product" in labels:
+            month.open(db, ["loans"])
+            life, said = lifetime_price.repaid_like(
+                db, life, labels["product"], Month.parse(month.revision.month)
+            )
+            notes += said
+        prices, said = lifetime_price.price_over_life(
+            db, prices, life, borrower, settings.pd, by_tape=pd is None
+        )
         notes += said
     if math.isnan(prices.default_volatility[0]):
         notes.append(

@@ -9,17 +9,18 @@ from pytest import approx
 from credit_pipeline.cli._answers import plain
 from credit_pipeline.cli._explained_curves import curve_lines
 from credit_pipeline.core.errors import UsageError
+from credit_pipeline.core.months import Month
 from credit_pipeline.portfolio.curves import curves_by_year
-from credit_pipeline.portfolio.lifetime_price import LifeTerms, price_over_life
+from credit_pipeline.portfolio.lifetime_price import LifeTerms, price_over_life, repaid_like
 from credit_pipeline.portfolio.pricing import break_even
 from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.review import PricingSettings
 from support import Built, write_snapshots
 
 TAPE = """
-    loan_id,balance,pd,lgd,maturity_date,repayment,interest_rate,guaranteed_share
-    annuity,100000,0.03,0.45,2026-12-31,annuity,0.12,0
-    bullet,100000,0.03,0.45,2026-12-31,bullet,0.12,0.5
+    loan_id,balance,pd,lgd,maturity_date,repayment,interest_rate,guaranteed_share,product
+    annuity,100000,0.03,0.45,2026-12-31,annuity,0.12,0,Term
+    bullet,100000,0.03,0.45,2026-12-31,bullet,0.12,0.5,Bridge
 """
 
 
@@ -52,6 +53,13 @@ def test_a_loan_at_the_books_own_pd_has_the_same_spread_for_life(db, terms, borr
 def test_for_life_a_strong_borrower_pays_more_and_a_weak_one_less(db):
     strong, weak = priced(db, 0.002, LifeTerms(10)), priced(db, 0.2, LifeTerms(10), "bullet")
     assert strong.spread < strong.lifetime_spread < weak.lifetime_spread < weak.spread
+
+
+@pytest.mark.parametrize(
+    ("product", "repayment"), [("Term", "annuity"), ("Bridge", "bullet"), ("It's new", None)]
+)
+def test_a_proposed_loan_is_repaid_like_the_books_loans_of_its_product(db, product, repayment):
+    assert repaid_like(db, LifeTerms(3), product, Month(2023, 12))[0] == LifeTerms(3, repayment)
 
 
 def test_with_no_maturity_there_is_only_the_years_price(db):
