@@ -11,10 +11,12 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.models.pd.convergence import watch_convergence
+from credit_pipeline.models.segments.grade_order import GradeOrder
 from credit_pipeline.models.tape.model import TapeModel, completed, order_of_grades
-from credit_pipeline.models.tape.validation import Trial, YearlyFit, trial_by_chance
+from credit_pipeline.models.tape.validation import Trial, YearlyFit, thin_forecast, trial_by_chance
 from credit_pipeline.models.threads import one_blas_thread
 from credit_pipeline.portfolio.tape_loans import Tape
+from credit_pipeline.settings.pd import TapeSettings
 from credit_pipeline.settings.pd_sources import TAPE
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.carrying import Carrier
@@ -26,7 +28,8 @@ from credit_pipeline_assets.segments.cohorts import make_windows
 
 #: The settings that a fit reads.
 FIT_READS = ("pd", "tape", "segments", "rating_order", "seed")
-_FEWEST_TESTED = 10  # defaults, for a row of pd_validation
+_FEWEST_TESTED = 10  # defaults, for a row of pd_validation, or for a fit that is only made to be tested
+_YOUNG_MONTHS = 24  # after the first fit, in which there is one every quarter
 _REWRITTEN = (
     "The life tape's grades seem to have been rewritten after default: nearly all the loans of some grade "
     "have defaulted. Default rates by grade are then too low for the others, so the PD model from the tape "
@@ -34,6 +37,24 @@ _REWRITTEN = (
 )
 
 Rows = list[dict[str, Any]]
+
+
+def refit_day(db: Database, settings: TapeSettings, month: Month) -> Month:
+    """The month of the last refit. While a history is short, each quarter adds much to it."""
+    scheduled, quarter = settings.last_refit(month), _last_quarter(month)
+    if quarter <= scheduled:
+        return scheduled
+    if not (start := make_windows(db, month, every=1).value("min(day) FILTER (usable)")):
+        return scheduled
+    enough = db.rows(f"""
+        SELECT min(default_date) AS day FROM defaults
+        WHERE default_date > DATE '{start}' AND default_date <= DATE '{month.end}'
+        GROUP BY borrower_id ORDER BY day LIMIT 1 OFFSET {settings.min_defaults - 1}
+    """)
+    if not enough:
+        return scheduled
+    first = max(Month.of(start).plus(12), Month.of(enough[0]["day"]))
+    return max(scheduled, min(quarter, _last_quarter(first.plus(_YOUNG_MONTHS))))
 
 
 def make_fits(db: Database, loans: Table, settings: Settings, carrier: Carrier, day: Month) -> Table:
@@ -59,6 +80,10 @@ def make_fits(db: Database, loans: Table, settings: Settings, carrier: Carrier, 
 def pinned_row(db: Database, model: TapeModel) -> Table:
     row = _about(model) | {"pinned": True, "in_force": True, "gives_pds": True}
     return db.load("pinned_row", _typed(db, "tape_model", [row]))
+
+
+def _last_quarter(month: Month) -> Month:
+    return month.plus(-(month.end.month % 3))
 
 
 def _history(db: Database, spans: dict[Part, Span], carrier: Carrier, day: Month) -> list[str]:
@@ -110,13 +135,20 @@ def _fit(
     years = Years(Tape(db, settings.segments, settings.rating_order), carrier, day, days, rival, exits, spans)
     if not (counts := years.counts()):
         return [], []
+    order = order_of_grades(counts, 0, settings.rating_order) if counts.defaults.any() else GradeOrder()
+    if order.source == "defaults":  # a borrower of several loans was counted with the best of their grades
+        years = replace(years, tape=replace(years.tape, rating_order=order.grades))
+        counts = years.counts() or counts
     min_payoffs = math.inf if "life" in shapes and _has_undated_payoffs(db, day) else needed
     with one_blas_thread(), watch_convergence("the PD model from the tape", doubts.append):
         if not (fits := years.walk_forward(counts, needed, doubts.append)):
             return [], []
         fits[-1] = replace(fits[-1], model=completed(fits[-1].model, counts, min_payoffs=min_payoffs))
         trials = filter(None, [*fits[-1].trials, trial_by_chance(counts, fits, settings.seed)])
-    doubts += filter(None, [order_of_grades(counts, 0, settings.rating_order).doubt])
+        if not fits[1:]:
+            thin = thin_forecast(counts, min_defaults=_FEWEST_TESTED, rating_order=years.tape.rating_order)
+            fits = [thin, *fits] if thin else fits
+    doubts += filter(None, [order.doubt])
     rows = [_row(fit) | {"segmentation": rival} for fit in fits]
     rows[-1] |= {"in_force": True, "doubts": " ".join(doubts) or None}
     return rows, [_tested(trial, day) for trial in trials if trial.model.defaults >= _FEWEST_TESTED]
@@ -159,15 +191,14 @@ def _about(model: TapeModel) -> dict[str, Any]:
 
 
 def _row(fit: YearlyFit) -> dict[str, Any]:
-    trial = fit.trials[-1]
-    row = _about(fit.model) | {
-        "pinned": False,
-        "in_force": False,
-        "gives_pds": trial.is_passed,
-        "test": trial.test,
-        "accuracy_ratio": trial.model.accuracy_ratio,
-        "segment_accuracy_ratio": trial.segment.accuracy_ratio,
-    }
+    row = _about(fit.model) | {"pinned": False, "in_force": False, "gives_pds": False}
+    for trial in fit.trials[-1:]:
+        row |= {
+            "gives_pds": trial.is_passed,
+            "test": trial.test,
+            "accuracy_ratio": trial.model.accuracy_ratio,
+            "segment_accuracy_ratio": trial.segment.accuracy_ratio,
+        }
     if not (later := fit.forecast):
         return row
     return row | {

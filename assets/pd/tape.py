@@ -23,8 +23,10 @@ from credit_pipeline.settings.project import Settings
 from credit_pipeline.warehouse.carrying import Carrier
 from credit_pipeline.warehouse.database import Database, Table
 from credit_pipeline.warehouse.notes import Notes
-from credit_pipeline_assets.pd._tape_fits import FIT_READS, make_fits, pinned_row
+from credit_pipeline_assets.pd._tape_fits import FIT_READS, make_fits, pinned_row, refit_day
 from credit_pipeline_assets.segments.cohorts import make_windows
+
+_LABELS_NAMED = 5
 
 
 @monthly_asset(group="pd", also=("tape_validation",), settings=FIT_READS)
@@ -42,7 +44,7 @@ def tape_model(
         notes.empty("no_tape_model_asked", "The tape is not among the sources of PD, or there are no loans.")
         return None
     # Until the history is enough for a first fit, there is a try in every month.
-    for day in dict.fromkeys((settings.tape.last_refit(month), month)):
+    for day in dict.fromkeys((refit_day(db, settings.tape, month), month)):
         if (fits := make_fits(db, loans, settings, carrier, day)).count():
             break
     if pinned:
@@ -74,7 +76,7 @@ def tape_pd(
     if not (fitted := model_in_force(tape_model)):
         return None
     [about] = db.rows(f"SELECT gives_pds FROM {tape_model} WHERE in_force")
-    tape = Tape(db, settings.segments, settings.rating_order)
+    tape = Tape(db, settings.segments, fitted.order_for(settings.rating_order))
     ids, book = tape.performing(month)
     start = month.plus(-12).end
     days = db.view("days", f"FROM {make_windows(db, month)} WHERE usable AND day = DATE '{start}'")
@@ -89,7 +91,7 @@ def tape_pd(
     checks = list(monitor(model, last_year, borrowers, earlier=earlier, validated=then["accuracy_ratio"]))
     load_rows(db, "tape_monitoring", [DataFrame(checks).assign(model=TAPE.name)] if checks else [])
     if about["gives_pds"]:
-        _note_use(fitted, borrowers, checks, notes)
+        _note_use(fitted, borrowers, fitted.stand_ins(grades, settings.rating_order), checks, notes)
     columns = {
         "is_largest": book.is_largest,
         "is_offered": book.is_largest & about["gives_pds"],
@@ -137,18 +139,29 @@ def _note_fit(db: Database, fit: dict[str, Any], notes: Notes) -> None:
         )
 
 
-def _note_use(model: TapeModel, borrowers: Inputs, checks: list[dict[str, Any]], notes: Notes) -> None:
+def _note_use(
+    model: TapeModel, borrowers: Inputs, stand_ins: dict[str, str], checks: list[dict[str, Any]], notes: Notes
+) -> None:
     for name, effects in model.default.effects.items():
         labels, title = borrowers[name], INPUTS[name].title.lower()
         *known, unknown = labels.totals().astype(int)
-        new = sum(count for label, count in zip(labels.names, known, strict=True) if label not in effects)
+        held = zip(labels.names, known, strict=True)
+        new = {label: int(count) for label, count in held if count and label not in effects}
         if name in ("limit_use", "loan_to_value", "vintage") and unknown < len(labels.codes):
             continue  # most loans have no limit or no collateral, and every year has a new vintage
-        takes = "that of the next worse grade, or the average" if name == "grade" else "the average"
         what = f"whose {title} is not given, so with its average effect in the PD model from the tape"
         notes.count("tape_input_missing", unknown, "borrower", what, warning=unknown == len(labels.codes))
-        what = f"whose {title} has no effect of its own in the PD model from the tape, so with {takes}"
-        notes.count("tape_input_new", new, "borrower", what)
+        by_effect: dict[str, list[str]] = {}
+        for label in sorted(new, key=lambda label: (-new[label], label)):
+            other = stand_ins.get(label) if name == "grade" else None
+            by_effect.setdefault(f'that of the grade "{other}"' if other else "the average", []).append(label)
+        for takes, alike in by_effect.items():
+            named = ", ".join(f'"{label}"' for label in alike[:_LABELS_NAMED])
+            more = f" or one of {len(alike) - _LABELS_NAMED:,} more" if alike[_LABELS_NAMED:] else ""
+            what = f"whose {title} ({named}{more}) has no effect of its own in the PD model from the tape"
+            notes.count(
+                "tape_input_new", sum(map(new.__getitem__, alike)), "borrower", f"{what}, so with {takes}"
+            )
     if red := [f"{row['check_name']} of {row['subject']}" for row in checks if row.get("status") == "red"]:
         notes.warn(
             "tape_monitoring_red",

@@ -32,6 +32,7 @@ PROPOSED_INPUTS = {
     "industry": "industry",
     "region": "state",
 }
+_LABELS_NAMED = 5
 
 
 def read_tape_model(text: str, label: str) -> TapeModel:
@@ -53,9 +54,9 @@ def model_in_force(tape_model: Table) -> TapeModel | None:
 def monitored_fit(db: Database, month: Month) -> dict[str, Any]:
     """The row of tape_model that is held against the last 12 months: the latest fit that knew none of them.
 
-    It is the one in force if that is pinned, or if there is no such fit.
+    It is the one in force if that is pinned, or if there is no such fit on defaults enough to be used.
     """
-    unseen = f"known_by <= DATE '{month.plus(-12).end}'"
+    unseen = f"test IS NOT NULL AND known_by <= DATE '{month.plus(-12).end}'"
     return db.rows(f"FROM tape_model ORDER BY pinned DESC, {unseen} DESC, known_by DESC LIMIT 1")[0]
 
 
@@ -84,23 +85,29 @@ def replayed_pds(
     where the table tape_model had no fit by its last refit, or one that gave no PDs.
     """
     fits = tape.db.rows("SELECT known_by, gives_pds, document FROM tape_model WHERE NOT pinned ORDER BY ALL")
+    # A short history is refitted between the set months, and its earlier fits are whole years before that.
+    is_set = all(settings.last_refit(day := Month.of(fit["known_by"])) == day for fit in fits[-1:])
 
     @cache
     def model_of(month: Month) -> TapeModel | None:
-        known = [fit for fit in fits if fit["known_by"] <= settings.last_refit(month).end]
+        day = settings.last_refit(month) if is_set else month
+        known = [fit for fit in fits if fit["known_by"] <= day.end]
         if known and known[-1]["gives_pds"]:
             return read_tape_model(known[-1]["document"], "A stored model")
         return None
 
     if not (first := min((fit["known_by"] for fit in fits if fit["gives_pds"]), default=None)):
         return {}
-    found = {}
+    found, stated = {}, tape.rating_order
+    tape = replace(
+        tape, rating_order=read_tape_model(fits[-1]["document"], "A stored model").order_for(stated)
+    )
     for month, book in tape.past_books(tape.db.view("tape_days", f"FROM {days} WHERE day >= DATE '{first}'")):
         profile, grades = book.profile[book.is_largest], book.profiles["grade"].names
         of_time = time_inputs(book.granted[book.is_largest], month.number)
         for until in (month, *([frozen] if frozen and frozen < month else [])):
             if model := model_of(until):
-                hazard = model.with_grades(grades, tape.rating_order).default
+                hazard = model.with_grades(grades, stated).default
                 scores = hazard.score(book.profiles)[profile] + hazard.score(of_time) - hazard.level
                 found[month, until] = Series(chance(scores), book.borrower[book.is_largest])
     return found
@@ -113,13 +120,32 @@ def borrower_effects(db: Database, settings: Settings, month: Month, borrower: s
     """
     own, rows = f"borrower_id = {literal(borrower)}", []
     if db.table("tape_pd").count(own) and (model := model_in_force(db.table("tape_model"))):
-        _, loans = Tape(db, settings.segments, settings.rating_order).performing(month, own)
+        _, loans = Tape(db, settings.segments, model.order_for(settings.rating_order)).performing(month, own)
         hazard = model.with_grades(loans.inputs["grade"].names, settings.rating_order).default
         for name in hazard.effects:
             labels = loans.inputs[name].take(loans.is_largest)
             rows.append((name, INPUTS[name].title, labels.name(0), math.exp(hazard.effect(name, labels)[0])))
     rows.sort(key=lambda row: -abs(math.log(row[-1])))
     return DataFrame(rows, columns=["input", "title", "label", "times"])
+
+
+def model_change(db: Database, before: str, after: str) -> str | None:
+    """What the reader must be told if two tables tape_model, given as SQL, have different models in use."""
+    old, new = (
+        next(iter(db.rows(f"FROM {each} WHERE in_force AND gives_pds")), {}) for each in (before, after)
+    )
+    if old.get("model_id") == new.get("model_id"):
+        return None
+
+    def basis(fit: dict[str, Any]) -> str:
+        return f"{counted(fit['defaulted_borrowers'], 'default')} up to {fit['known_by']}"
+
+    if old and new:
+        verb = "was replaced by a pinned one" if new["pinned"] else "was refitted"
+        what = f"{verb}: it rests on {basis(new)}, where it had {basis(old)}"
+    else:
+        what = f"came into use, on {basis(new)}" if new else "went out of use"
+    return f"The PD model from the tape {what}. So PDs moved even where the borrower did not change."
 
 
 def gives_pds(db: Database) -> bool:
@@ -161,6 +187,7 @@ def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tupl
     none = np.zeros(len(rows))
     inputs |= {name: INPUTS[name].banded(none) for name in ("age", "arrears")}
     inputs["amount"] = INPUTS["amount"].banded(amounts)
+    stand_ins = model.stand_ins(inputs["grade"].names, settings.rating_order)
     model = model.with_grades(inputs["grade"].names, settings.rating_order)
     hazards, averaged = LoanHazards.of(model, inputs, 0), []
     score = hazards.score.copy()
@@ -170,12 +197,17 @@ def with_tape_pds(db: Database, proposed: DataFrame, settings: Settings) -> tupl
         if mix and is_unknown.any():
             times = [math.exp(effects.get(label, 0)) for label in mix]
             score[is_unknown] += math.log(np.average(times, weights=list(mix.values())))
-            averaged.append(column)
+            new = [f'"{label}"' for label in inputs[name].names if label not in effects]
+            averaged.append(f"{column} ({', '.join(new[:_LABELS_NAMED])})" if new else column)
     usual = db.table("book").value("median(maturity_years)") or 1.0
     pds = replace(hazards, score=score).yearly_pd_over(np.where(np.isnan(years), usual, years).clip(1, 100))
 
     which = f"The PD of {pds[0]:.3%}" if len(proposed) == 1 else f"The PD of {counted(len(pds), 'loan')}"
     notes.append(f"{which} is from the model of the tape: a new loan's mean yearly PD until maturity.")
+    if "arrears" in model.default.effects:
+        notes.append("A new loan has no arrears, so that may be below the PD of like loans in the book.")
+    for grade, other in sorted(stand_ins.items()):
+        notes.append(f'The model does not know the grade "{grade}", so it takes the effect of "{other}".')
     if np.isnan(years).any():
         notes.append(f"With no maturity given, that is over {max(usual, 1):.1f} years, the book's median.")
     if averaged:

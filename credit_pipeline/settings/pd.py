@@ -95,7 +95,8 @@ class TapeSettings(Section):
         default=12,
         ge=1,
         le=120,
-        description="The cycle on which a model that is not pinned is refitted. 12 is each December.",
+        description="The cycle on which a model that is not pinned is refitted. 12 is each December. "
+        "For two years after its first fit, it is refitted every quarter too.",
     )
     min_defaults: int = Field(
         default=30, ge=10, description="The fewest defaulted borrowers on which to fit the model."

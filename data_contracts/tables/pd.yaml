@@ -985,7 +985,7 @@ schema:
         physicalType: BIGINT
         required: true
       - name: test
-        description: The test that it was judged by, as in pd_validation.
+        description: The test that it was judged by, as in pd_validation. Empty if it is pinned, or too thin to be used.
         logicalType: string
         physicalType: VARCHAR
       - name: accuracy_ratio

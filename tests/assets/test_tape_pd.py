@@ -1,6 +1,8 @@
 """The source of PD `tape`, on small synthetic tapes."""
 
 import random
+import re
+from unittest.mock import ANY
 
 import pytest
 from pandas import DataFrame
@@ -10,11 +12,23 @@ from credit_pipeline.cli._explanation import _tape
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
-from credit_pipeline.portfolio.tape_pds import borrower_effects, loan_hazards, model_in_force, with_tape_pds
+from credit_pipeline.models.validation.findings import Verdict
+from credit_pipeline.portfolio.lifetime_price import LifeTerms, price_over_life
+from credit_pipeline.portfolio.pricing import break_even
+from credit_pipeline.portfolio.tape_pds import (
+    borrower_effects,
+    loan_hazards,
+    model_change,
+    model_in_force,
+    with_tape_pds,
+)
+from credit_pipeline.settings.pd import PdSettings, TapeSettings
 from credit_pipeline.settings.project import load_settings
+from credit_pipeline.settings.review import PricingSettings
 from credit_pipeline.sources import ingest
 from credit_pipeline.warehouse import carrying
 from credit_pipeline_assets.pd import _tape_fits
+from credit_pipeline_assets.report._pd_tests import PdTests
 from short_chain import judge
 from support import Built, write_settings, write_snapshots, write_source
 
@@ -122,6 +136,33 @@ def test_a_pd_is_explained_in_words_and_a_proposed_loan_gets_one(life):
     filled, _ = with_tape_pds(built.db, proposed.assign(borrower_id=[*"pqrs", borrower]), settings)
     assert list(filled.pd[:4]) == approx([PDS["A"], PDS["C"], 0.5, sum(PDS.values()) / 3], rel=0.35)
     assert filled.pd[4] == own["pd"]
+    _, said = with_tape_pds(
+        built.db, DataFrame({"rating": ["D"], "industry": "Mines", "exposure": 9}), settings
+    )
+    assert 'the grade "D", so it takes the effect of "C"' in " ".join(said)
+    assert 'industry ("Mines")' in said[-1]
+
+
+def test_a_proposed_loans_pd_moves_with_the_cycle_as_the_books_do(life):
+    db = Built(life[0], "2017-06", "loan_curves").db
+    [own] = db.rows("FROM borrower_pd ORDER BY borrower_id LIMIT 1")
+    loan = {"pd": own["pd"], "loss_rate": 1, "expected_loss_rate": 0, "capital_rate": 0, "excess_swing": 0.0}
+    prices = break_even(DataFrame([loan]), PricingSettings())
+    found, _ = price_over_life(db, prices, LifeTerms(1), None, PdSettings(), by_tape=True)
+    assert (found.mean_pd[0], found.current_mean_pd[0]) == approx((own["pd"], own["current_pd"]))
+
+
+def test_a_change_of_model_is_told_and_the_same_model_is_not(life):
+    db = life[1].db
+
+    def as_of(year):
+        return f"(SELECT * REPLACE (year(known_by) = {year} AS in_force) FROM tape_model)"
+
+    assert model_change(db, as_of(2016), "tape_model") is None
+    told = model_change(db, as_of(2015), "tape_model")
+    assert re.search(r"was refitted: .* up to 2016-12-31, where it had .* up to 2015-12-31", told)
+    assert "came into use" in model_change(db, as_of(1999), "tape_model")
+    assert "went out of use" in model_change(db, "tape_model", as_of(1999))
 
 
 def test_a_pinned_model_is_not_refitted_and_cannot_serve_before_its_day(life):
@@ -170,10 +211,19 @@ def snapshots(months):
 def test_snapshots_give_a_model_within_two_years_and_are_not_read_again_between_refits(tmp_path, monkeypatch):
     monkeypatch.setattr(carrying, "BLOCK_ROWS", 3000)
     write_settings(tmp_path, pd={"use_tape": True})
-    write_snapshots(tmp_path, snapshots(26), history_complete_from="2022-01", as_of_from="as_of_date")
+    files = snapshots(26)
+    files["2024-01.csv"] = files["2024-01.csv"].replace(",C,0", ",D,0", 2).replace(",A,0", ",NR,0", 3)
+    write_snapshots(tmp_path, files, history_complete_from="2022-01", as_of_from="as_of_date")
     january = Built(tmp_path, "2024-01", "tape_pd")
     assert january.rows(f"SELECT known_by, test, gives_pds {IN_FORCE}") == [
         ("2023-12-31", "out_of_universe", True)
+    ]
+    assert january.note("tape_input_new").splitlines() == [
+        f"{who} has no effect of its own in the PD model from the tape, so with {takes}."
+        for who, takes in (
+            ('3 borrowers whose grade ("NR")', "the average"),
+            ('2 borrowers whose grade ("D")', 'that of the grade "C"'),
+        )
     ]
     # Every default counts once, and not once for each of its windows.
     [(counted,)] = january.rows("SELECT count(*) FROM defaults WHERE default_date <= '2023-12-31'")
@@ -189,6 +239,30 @@ def test_snapshots_give_a_model_within_two_years_and_are_not_read_again_between_
 
     monkeypatch.setattr(_tape_fits, "Years", lambda *_: pytest.fail("It was fitted again."))
     assert Built(tmp_path, "2024-02", "tape_model").rows("FROM tape_model") == january.rows("FROM tape_model")
+
+
+def test_a_short_history_is_refitted_each_quarter_and_never_goes_back_to_an_older_fit(tmp_path):
+    db = Built(write_life_tape(tmp_path), "2017-12", "defaults").db
+    [(fiftieth,)] = db.connection.sql(
+        "SELECT default_date FROM defaults ORDER BY 1 LIMIT 1 OFFSET 49"
+    ).fetchall()
+    assert str(fiftieth) == "2011-06-30"
+    days = {"2011-08": "2011-06", "2012-02": "2011-12", "2012-11": "2012-09", "2013-06": "2013-06"}
+    days |= {"2013-11": "2013-06", "2014-11": "2013-12"}
+    assert {
+        month: str(_tape_fits.refit_day(db, TapeSettings(min_defaults=50), Month.parse(month)))
+        for month in days
+    } == days
+
+
+def test_a_first_fit_has_its_level_tested_by_a_thinner_one_that_gives_no_pds(tmp_path):
+    built = Built(write_life_tape(tmp_path, tape={"min_defaults": 50}), "2011-12", "tape_pd")
+    fits = (
+        "SELECT known_by, defaulted_borrowers < 50, gives_pds, next_borrowers > 0 FROM tape_model ORDER BY 1"
+    )
+    assert built.rows(fits) == [("2010-12-31", True, False, True), ("2011-12-31", False, ANY, None)]
+    assert PdTests(built.db, None, None, 0.05)._tape_forecasts().verdict is Verdict.PASSED
+    assert built.rows("SELECT status FROM tape_monitoring WHERE check_name = 'jeffreys'") == [(None,)]
 
 
 def test_too_thin_a_history_or_no_better_a_ranking_falls_back_and_says_so(tmp_path):

@@ -194,6 +194,12 @@ def test_grades_that_run_the_other_way_are_reversed_unless_the_settings_state_th
     assert fit_default_model(counts, 0, rating_order=GRADES[::-1]).grades == [*GRADES[::-1]]
 
 
+def test_a_new_grade_on_a_scale_that_runs_the_other_way_takes_the_next_worse_effect():
+    model = fit_default_model(counted(draw(8000, [0], grade=TRUTH["grade"][::-1])), 0)
+    assert model.stand_ins(["0", "2.5", "5", "NR"], ()) == {"0": "1", "2.5": "2", "5": "4"}
+    assert list(model.order_for(())) == [*GRADES[::-1]]
+
+
 def test_a_grade_that_is_new_takes_the_next_worse_effect(history):
     model = history[-1]
     effects = model.with_grades(["2.5", "5", "NR"], ()).default.effects["grade"]

@@ -12,7 +12,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.models.pd.stored import Stored, rounded
 from credit_pipeline.models.predictive.posterior import History, posterior_of
 from credit_pipeline.models.predictive.priors import HIGHEST_PERSISTENCE
-from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order
+from credit_pipeline.models.segments.grade_order import GradeOrder, grade_order, plain_order
 from credit_pipeline.models.tape.counts import Counts
 from credit_pipeline.models.tape.hazard import Hazard, fit_hazard
 from credit_pipeline.models.tape.inputs import INPUTS
@@ -62,14 +62,32 @@ class TapeModel(Stored):
         """
         return float(self.persistence**years * (self.default.cycle[-1] if latest is None else latest))
 
+    def order_for(self, rating_order: Sequence[str], grades: Iterable[str] = ()) -> Sequence[str]:
+        """The order to state: that of the settings, or the labels' reverse if the fit found that."""
+        if rating_order or self.grades == plain_order(self.grades):
+            return rating_order
+        return plain_order([*self.grades, *grades])[::-1] or self.grades
+
+    def stand_ins(self, grades: Iterable[str], rating_order: Sequence[str]) -> dict[str, str]:
+        """For each ranked grade that is new since the fit, the next worse one, or else the worst."""
+        known = self.default.effects.get("grade", {})
+        if not self.grades or not (new := {*grades} - known.keys()):
+            return {}
+        worse, found = self.grades[-1], {}
+        order = grade_order([*self.grades, *new], stated=self.order_for(rating_order, new))
+        for grade in reversed(order.grades):
+            if grade in known:
+                worse = grade
+            else:
+                found[grade] = worse
+        return found
+
     def with_grades(self, grades: Iterable[str], rating_order: Sequence[str]) -> "TapeModel":
-        """A grade that is new since the fit takes the effect of the next worse one, or else of the worst."""
-        effects = self.default.effects.get("grade", {})
-        if not self.grades or not (new := {*grades} - effects.keys()):
+        """With each new grade given the effect of its stand-in."""
+        if not (stand_ins := self.stand_ins(grades, rating_order)):
             return self
-        effect, added = effects[self.grades[-1]], {}
-        for grade in reversed(grade_order([*self.grades, *new], stated=rating_order).grades):
-            added[grade] = effect = effects.get(grade, effect)
+        effects = self.default.effects["grade"]
+        added = {grade: effects[other] for grade, other in stand_ins.items()}
         default = self.default.model_copy(
             update={"effects": self.default.effects | {"grade": effects | added}}
         )

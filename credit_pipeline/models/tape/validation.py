@@ -172,6 +172,16 @@ def _with_forecast(fits: Sequence[YearlyFit], of_last: Forecast | None) -> list[
     return [*fits[:-1], *(replace(fit, forecast=of_last) for fit in fits[-1:])]
 
 
+def thin_forecast(counts: Counts, *, min_defaults: int, rating_order: Sequence[str] = ()) -> YearlyFit | None:
+    """The fit of a year ago on the year since. It has no trial, as it is too thin ever to give PDs."""
+    rows = slice(counts.rows_until(-1))
+    survivors = counts.borrowers[rows].sum() - counts.defaults[rows].sum()
+    if min(counts.defaulted_borrowers(-1), survivors) < min_defaults:
+        return None
+    model = fit_default_model(counts, -1, rating_order=rating_order)
+    return YearlyFit(-1, model, [], forecast) if (forecast := _forecast(counts, -1, model)) else None
+
+
 def shuffled(counts: Counts, seed: int) -> Counts:
     """The same history with each window's defaults dealt to its borrowers at random."""
     rng, rows = np.random.default_rng(seed), []
