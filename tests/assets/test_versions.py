@@ -11,7 +11,7 @@ from credit_pipeline.demo.project import write_demo
 from support import cli, deliver, refresh, rows, snapshot, write_snapshots
 
 MONTH = "2025-12"
-REVIEW = ("trend", "attribution", "stress", "pricing", "watchlist", "backtest")
+REVIEW = ("loss_moments", "trend", "attribution", "stress", "pricing", "watchlist", "backtest")
 
 
 @pytest.fixture(scope="module")
