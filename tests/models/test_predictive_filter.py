@@ -19,12 +19,9 @@ CALM = [30, 28, 33, 31, 27, 32, 30, 29]
 def by_brute_force(history, draws=400_000):
     """Whole paths from the prior, weighted by the binomial likelihood. It has no grid and no filter."""
     rng = np.random.default_rng(0)
-
-    def cycles():
-        swing = np.exp(rng.normal(priors.CORRELATION_LOGIT, priors.CORRELATION_DEVIATION, draws))
-        return swing, rng.uniform(0, priors.HIGHEST_PERSISTENCE, draws)
-
-    (swing, persistence), factor, logs = cycles(), rng.standard_normal(draws), np.zeros(draws)
+    swing = np.exp(rng.normal(priors.CORRELATION_LOGIT, priors.CORRELATION_DEVIATION, draws))
+    persistence = rng.uniform(0, priors.HIGHEST_PERSISTENCE, draws)
+    factor, logs = rng.standard_normal(draws), np.zeros(draws)
     level = rng.normal(priors.PD_PROBIT, priors.PD_DEVIATION, draws) * np.sqrt(1 + swing)
     gaps = np.diff(history.times, append=history.times[-1] + 1)
     for defaults, obligors, gap in zip(history.defaults, history.obligors, gaps, strict=True):
@@ -32,11 +29,7 @@ def by_brute_force(history, draws=400_000):
         logs += defaults * log_ndtr(probit) + (obligors - defaults) * log_ndtr(-probit)
         factor = kept * factor + np.sqrt(1 - kept**2) * rng.standard_normal(draws)
     weights, probit = np.exp(logs - logs.max()), level + np.sqrt(swing) * factor
-    mean = np.average(probit, weights=weights)
-    other, its_persistence = cycles()
-    shock = np.maximum(other * (1 - its_persistence**2), np.average((probit - mean) ** 2, weights=weights))
-    broken = mean + np.sqrt(shock) * rng.standard_normal(draws)
-    rates = ndtr(np.where(rng.random(draws) < priors.BREAK_CHANCE, broken, probit))
+    rates = ndtr(probit)
     return weights, rates, rng.binomial(int(history.obligors[-1]), rates), np.log(swing), persistence
 
 
@@ -110,12 +103,6 @@ def test_the_same_years_give_a_higher_forecast_if_the_bad_ones_came_last():
     after, before = (posterior_of(History.unbroken(each, [3000] * 11)) for each in (rising, rising[::-1]))
     assert after.forecast().default_rate > 1.5 * before.forecast().default_rate
     assert after.forecast(1).default_rate > after.forecast(5).default_rate
-
-
-def test_no_run_of_calm_years_rules_out_a_crisis():
-    forecast = posterior_of(History.unbroken([10_000] * 40, [10**6] * 40)).forecast()
-    assert forecast.most_defaults(10**6, 0.95) < 11_000
-    assert forecast.most_defaults(10**6, 0.999) > 17_000
 
 
 @pytest.mark.parametrize(

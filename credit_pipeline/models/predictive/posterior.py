@@ -65,7 +65,6 @@ class Posterior:
     #: Of the probit of each period's default rate, given the counts up to it.
     means: Floats
     variances: Floats
-    prior_logit: float = priors.CORRELATION_LOGIT  # the centre of the correlation's prior
 
     def mean_of(self, values: Floats) -> float:
         return float((self.weights * values).sum())
@@ -100,8 +99,7 @@ class Posterior:
 
     def with_prior_times(self, times: float) -> Self:
         """Had the prior's odds of correlation been so many times as high."""
-        moved = replace(self, prior_logit=self.prior_logit + float(np.log(times)))
-        return moved._reweighted(self.correlation_logit * np.log(times) / priors.CORRELATION_DEVIATION**2)
+        return self._reweighted(self.correlation_logit * np.log(times) / priors.CORRELATION_DEVIATION**2)
 
     def given_correlation(self, correlation: float) -> Self:
         """Had the correlation been known. It lies between two values of the grid, which share the weight."""
@@ -123,18 +121,7 @@ class Posterior:
         if not len(self.means):
             return RateForecast(self.weights, level, swing)
         moved = _moved_on(self.means[-1], self.variances[-1], level, swing, self.persistences**ahead)
-        return self._with_break(RateForecast(self.weights, *moved), ahead)
-
-    def _with_break(self, usual: "RateForecast", ahead: float) -> "RateForecast":
-        """After a break the shock is as large as the prior has it, or as the history does if that is more."""
-        (mean, variance), (logits, persistences, logs) = usual.moments, _prior_grid(self.prior_logit)
-        shocks = np.maximum(np.exp(logits) * (1 - persistences ** (2 * ahead)), variance)
-        weights = priors.BREAK_CHANCE * np.exp(logs) / np.exp(logs).sum()
-        return RateForecast(
-            np.append((1 - priors.BREAK_CHANCE) * usual.weights, weights),
-            np.append(usual.means, np.full(len(weights), mean)),
-            np.append(usual.variances, shocks),
-        )
+        return RateForecast(self.weights, *moved)
 
     def _reweighted(self, logs: Floats) -> Self:
         weights = self.weights * np.exp(logs - logs.max())
@@ -200,7 +187,7 @@ def posterior_of(history: History) -> Posterior:
         exact mean and variance after each count, and takes the state to be normal between counts, which is
         known as assumed density filtering.
     """
-    logits, persistences, logs = _prior_grid(priors.CORRELATION_LOGIT)
+    logits, persistences, logs = _prior_grid()
     centre, deviation, fit = _first_estimate(history, np.exp(logits), persistences)
     # Each pair's levels are offset by another part of a step, so that together they leave no gaps.
     levels = _LEVELS + _LEVEL_STEP * (np.arange(len(logits))[:, None] * (np.sqrt(5) - 1) / 2 % 1 - 0.5)
@@ -221,12 +208,12 @@ def posterior_of(history: History) -> Posterior:
     return Posterior(weights / weights.sum(), pd_probit, logits, persistences, means, variances)
 
 
-def _prior_grid(centre: float) -> tuple[Floats, Floats, Floats]:
+def _prior_grid() -> tuple[Floats, Floats, Floats]:
     """Each pair of a correlation's logit and a persistence, and the log of its prior weight."""
     logits = np.repeat(_LOGITS, len(_PERSISTENCES))
     persistences = np.tile((_PERSISTENCES + 1) / 2 * priors.HIGHEST_PERSISTENCE, len(_LOGITS))
     logs = np.tile(np.log(_PERSISTENCE_WEIGHTS), len(_LOGITS))
-    logs -= ((logits - centre) / priors.CORRELATION_DEVIATION) ** 2 / 2
+    logs -= ((logits - priors.CORRELATION_LOGIT) / priors.CORRELATION_DEVIATION) ** 2 / 2
     return logits, persistences, logs
 
 

@@ -1,7 +1,6 @@
 """What is assumed before a lender's own history is seen, and the published evidence that it rests on.
 
-None of that evidence is from the SBA's loans, on which the model is back-tested. BREAK_CHANCE alone was set
-with that back-test known.
+None of that evidence is from the SBA's loans, on which the model is back-tested.
 """
 
 import numpy as np
@@ -34,10 +33,6 @@ CORRELATION_LOGIT, CORRELATION_DEVIATION = float(_LOGITS.mean()), float(_LOGITS.
 #: has a correlation of 0.21 in S&P's counts, 0.35 in Haddad's book, and 0.74 and 0.85 in the US banks' two
 #: series. Samples so short understate it by about 0.1.
 HIGHEST_PERSISTENCE = 0.95
-
-#: The chance that the history says nothing of how large next year's shock may be, so that it is the prior's.
-#: Without it, enough calm years would all but rule out a crisis. This is a judgement.
-BREAK_CHANCE = 0.01
 
 #: The long-run PD's probit is normal: 2%, and 0.03% to 25% in 19 cases of 20. That spans S&P's grades from A
 #: to CCC. The US banks have 1.5%, all of S&P's firms 1.6%, and Haddad's book 4.6%.
