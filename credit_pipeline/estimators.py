@@ -150,7 +150,8 @@ def forecast(
     had in its last period. One period of history is enough, and periods with no defaults count.
 
     Args:
-        counts: A row for each `period` and `segment`, with its `obligors` and `defaults`.
+        counts: A row for each `period` and `segment`, with its `obligors` and `defaults`. One book
+            needs no `segment`.
         confidence: Above 0 and below 1.
         read_options: How to read a file, such as {"decimal_mark": ","}.
 

@@ -11,7 +11,7 @@ from credit_pipeline.cli._options import JsonOption, ReadOption, assigned
 
 def forecast(
     counts: Annotated[
-        Path, typer.Argument(metavar="COUNTS", help="A table of period, segment, obligors and defaults.")
+        Path, typer.Argument(metavar="COUNTS", help="A table of period, obligors, defaults and any segment.")
     ],
     confidence: Annotated[
         float, typer.Option(help="The probability that the rate is no higher than upper.")
@@ -33,11 +33,14 @@ def _print(answer: dict[str, Any]) -> None:
     from credit_pipeline.report.wording import level, number, percent
 
     say("The default rate in each segment's next period\n", "bold")
-    rates = dict.fromkeys(("last_rate", "default_rate", "upper"), percent)
-    shares = dict.fromkeys(("persistence", "prior_weight"), lambda share: percent(share, 0))
-    print_rows(answer["segments"], {"segment": str, "periods": number, **rates, **shares})
+    rows = [
+        row | {"after": row["last_period"], "forecast": row["default_rate"]} for row in answer["segments"]
+    ]
+    rates = dict.fromkeys(("last_rate", "forecast", "upper"), percent)
+    columns = {"segment": str, "periods": number, "after": str, **rates}
+    print_rows(rows, columns | {"prior_weight": lambda share: percent(share, 0)})
     say(
-        f"\nWith as many obligors as in the last period, the rate is at most upper with a probability of "
-        f"{level(answer['confidence'])}.\nThe prior weight is how far the correlation rests on published "
-        "studies, and not on these counts."
+        "\nThe forecast is the mean for the period after the one shown.\nWith as many obligors as in that one, "
+        f"the rate is at most upper with a probability of {level(answer['confidence'])}.\nThe prior weight is "
+        "how far the size of the swings rests on published studies, and not on these counts."
     )

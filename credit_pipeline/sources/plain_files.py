@@ -7,6 +7,7 @@ import numpy as np
 
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.core.months import Month
+from credit_pipeline.core.segmentations import WHOLE_BOOK
 from credit_pipeline.core.text import counted
 from credit_pipeline.sources._period_labels import in_months
 from credit_pipeline.sources.plain_table import FRACTION, PlainTable, Wanted, read_table
@@ -30,7 +31,7 @@ def read_counts(path: Path, options: ReadOptions) -> PlainTable:
 
 def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
     """With each row's `time`, in steps of the usual distance between two periods."""
-    table = _counts(path, options)
+    table = _counts(path, options, needs_segment=False)
     months = {period: in_months(period) for period in table.rows.period.unique()}
     gaps = np.diff(sorted(set(months.values())))
     if len(gaps) < len(months) - 1:
@@ -49,22 +50,27 @@ def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
     times = rows.groupby("segment").time
     if early := int((times.max() < rows.time.max()).sum()):
         table.notes.append(
-            f"{counted(early, 'segment')} with no row for the file's last period, so forecast for the period "
-            "after its own last."
+            f"{counted(early, 'segment')} with no row for the file's last period, so forecast from an earlier "
+            "one."
         )
     if gone := table.rows.segment.nunique() - rows.segment.nunique():
         table.notes.append(f"That leaves no forecast for {counted(gone, 'segment')}.")
     return replace(table, rows=rows)
 
 
-def _counts(path: Path, options: ReadOptions) -> PlainTable:
+def _counts(path: Path, options: ReadOptions, *, needs_segment: bool = True) -> PlainTable:
     """Rows with no obligors are noted, for the caller to leave out."""
     count = Wanted("integer", least=0)
-    table = read_table(path, _KEY | {"obligors": count, "defaults": count}, options)
+    segment = Wanted("text", required=needs_segment)
+    table = read_table(path, _KEY | {"segment": segment, "obligors": count, "defaults": count}, options)
     rows = table.rows
     table.refuse(
         rows.defaults > rows.obligors, "defaults", "is above the number of obligors", "Correct the row"
     )
+    if "segment" not in rows:
+        remedy = "If the rows are of several segments, name their column segment"
+        table.refuse(rows.period.duplicated(), "period", "repeats an earlier row's", remedy)
+        rows["segment"] = WHOLE_BOOK
     _refuse_overlap(table)
     if empty := int((rows.obligors == 0).sum()):
         if empty == len(rows):

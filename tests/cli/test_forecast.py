@@ -48,6 +48,15 @@ def test_periods_follow_each_other_however_they_are_written(periods):
     assert bool(found.notes) == ("Q" in str(periods[0]))
 
 
+def test_one_book_needs_no_segment_but_several_do(tmp_path):
+    one = counts([2020, 2021, 2022, 2023], segment="all")
+    assert forecast(one.drop(columns="segment")).segments.equals(forecast(one).segments)
+    one.drop(columns="segment").to_csv(path := tmp_path / "counts.csv", index=False)
+    assert {"after", "forecast", "2023"} <= set(cli("forecast", path).stdout.split())
+    counts([2020, 2020, 2021, 2021]).rename(columns={"segment": "grade"}).to_csv(path, index=False)
+    assert "name their column segment" in " ".join(cli("forecast", path).stderr.split())
+
+
 def test_a_missing_year_is_a_gap():
     unbroken, broken = (forecast(counts([2001, 2002, 2003, last])).segments for last in (2004, 2012))
     assert broken.persistence[0] > unbroken.persistence[0] + 0.05
