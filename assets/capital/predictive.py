@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import WHOLE_BOOK
+from credit_pipeline.core.text import counted
 from credit_pipeline.engine.asset import load_rows, monthly_asset
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.capital.borrowers import Borrowers
@@ -30,6 +31,7 @@ from credit_pipeline_assets.capital._by_borrower import by_borrower
 @monthly_asset(group="capital", also=("predictive_losses", "predictive_outlook"))
 def predictive_capital(
     db: Database,
+    book: Table,
     borrower_terms: Table,
     correlations_in_use: Table,
     credit_cycle: DataFrame,
@@ -48,6 +50,7 @@ def predictive_capital(
     for text in losses.warnings:
         notes.warn(code_of(text, "model_warning"), f"{PREDICTIVE}: {text}")
     _check_level_of_pds(history, run.book, notes)
+    _check_for_defaults(history, book, notes)
 
     lower, upper = run.posterior.correlation_interval
     at_lower, at_upper = (
@@ -61,8 +64,8 @@ def predictive_capital(
 
     figures = gross = losses.by_borrower()
     if not terms.gross_loss.equals(terms.loss):
-        book = Borrowers(*(terms[name].to_numpy() for name in ("exposure", "gross_loss", "pd")))
-        gross = run.on(book, run.outlook).losses().by_borrower()
+        unguaranteed = Borrowers(*(terms[name].to_numpy() for name in ("exposure", "gross_loss", "pd")))
+        gross = run.on(unguaranteed, run.outlook).losses().by_borrower()
     figures = figures | {"gross_capital": gross["capital"], "asset_correlation": run.correlation(run.outlook)}
     return by_borrower(db, {PREDICTIVE: figures}, terms, "borrower_terms")
 
@@ -136,6 +139,25 @@ def _known_losses(db: Database, segment_lgd: Table) -> int:
     if (workouts := db.table("workouts")).count():
         return workouts.count("outcome NOT IN ('open', 'unknown')")
     return int(segment_lgd.value(f"coalesce(sum(losses) FILTER (segmentation = '{WHOLE_BOOK}'), 0)"))
+
+
+def _check_for_defaults(history: History, book: Table, notes: Notes) -> None:
+    """With none, the segments' PDs are no estimates, and nor is any figure that follows from them."""
+    if history.defaults.any() or not len(history.times):
+        return
+    assumed = "FILTER (pd_source = 'segment')"
+    loans, lowest, highest = book.value(f"(count(*) {assumed}, min(pd) {assumed}, max(pd) {assumed})")
+    if loans:
+        pds = f"{highest:.2%}"
+        if pds != f"{lowest:.2%}":
+            pds = f"spread over the segments by assumption, from {lowest:.2%} to {highest:.2%}"
+        notes.warn(
+            "no_default_on_record",
+            f"The history has no default in {counted(int(history.obligors.sum()), 'borrower-year')}, so the "
+            f"PD of {counted(loans, 'loan')} is not an estimate. It is an upper bound, {pds}. Expected loss "
+            "and capital rest on it. Give your own PDs if you have them, in the loan file or as "
+            "pd.rating_scale in the settings.",
+        )
 
 
 def _check_level_of_pds(history: History, book: Borrowers, notes: Notes) -> None:

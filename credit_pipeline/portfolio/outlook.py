@@ -41,14 +41,21 @@ def as_stored(outlook: Outlook) -> dict[str, Any]:
         "asset_correlation": outlook.correlation,
         "lgd_deviation": outlook.lgd_deviation,
         "lgd_rises": outlook.lgd_rises,
+        "spread_factor": outlook.spread,
     }
 
 
 def stored_outlook(db: Database) -> Outlook | None:
-    """A revision by a release without the model has none."""
+    """With the month's own correlation, which a changed book keeps. An earlier release's month has none."""
     for row in db.rows("FROM predictive_outlook"):
         factors = tuple(json.loads(row["factor_quantiles"]))
-        return Outlook(factors, row["asset_correlation"], row["lgd_deviation"], row["lgd_rises"])
+        return Outlook(
+            factors,
+            row["asset_correlation"],
+            row["lgd_deviation"],
+            row["lgd_rises"],
+            row.get("spread_factor"),
+        )
     return None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtrc
 
 from credit_pipeline.core.duck import literal
 from credit_pipeline.core.errors import DataError, suggestion
@@ -25,9 +26,15 @@ class UnfitError(DataError):
     """The month lacks what a scenario needs."""
 
 
-def under(db: Database, book: Book, scenario: Scenario) -> Stressed:
-    """`book` has the loans of the table book_loans."""
+def under(db: Database, book: Book, scenario: Scenario, *, however_mild: bool = False) -> Stressed:
+    """`book` has the loans of the table book_loans.
+
+    A replay of an ordinary year would pass for a stress that the book withstood, so it needs `however_mild`.
+    """
     worst = _worst_year(db, book) if scenario.worst_year else None
+    shocks = scenario.model_dump(exclude_defaults=True, exclude={"segmentation", "segment"})
+    if worst and worst.is_ordinary and shocks.keys() == {"worst_year"} and not however_mild:
+        raise UnfitError(worst.in_words)
     chosen, members, fall = np.ones(len(book.owner), bool), None, None
     if scenario.segment is not None:
         chosen, of_members = _in_segment(db, book, str(scenario.segmentation), scenario.segment)
@@ -70,7 +77,9 @@ def _in_segment(db: Database, book: Book, segmentation: str, segment: str) -> tu
 
 def _worst_year(db: Database, book: Book) -> WorstYear:
     years = db.rows(f"""
-        SELECT period, defaults / obligors AS rate, sum(defaults) OVER () / sum(obligors) OVER () AS pooled
+        SELECT
+            period, defaults, obligors, count(*) OVER () AS years,
+            defaults / obligors AS rate, sum(defaults) OVER () / sum(obligors) OVER () AS pooled
         FROM default_counts WHERE segmentation = '{WHOLE_BOOK}'
         QUALIFY period IN (FROM {db.make("segments/worst_years", years=1)})
     """)
@@ -80,6 +89,11 @@ def _worst_year(db: Database, book: Book) -> WorstYear:
         f"min(downturn_lgd / nullif(lgd, 0)) FILTER (segmentation = '{WHOLE_BOOK}')"
     )
     worst = years[0]
+    as_bad = float(bdtrc(worst["defaults"] - 1, worst["obligors"], worst["pooled"]))
     return WorstYear(
-        worst["period"], worst["rate"], worst["pooled"], None if book.settings.lgd.use_downturn else times
+        worst["period"],
+        worst["rate"],
+        worst["pooled"],
+        None if book.settings.lgd.use_downturn else times,
+        by_chance=1 - (1 - as_bad) ** worst["years"],
     )

@@ -23,6 +23,22 @@ class WorstYear:
     default_rate: float
     long_run_rate: float
     lgd_times: float | None  # the downturn LGD over the one in use
+    #: How often chance alone would give so many years a worst one as bad, were the default rate constant.
+    by_chance: float = 0
+
+    @property
+    def is_ordinary(self) -> bool:
+        return self.by_chance > 0.05
+
+    @property
+    def in_words(self) -> str:
+        text = (
+            f"In the year to {self.period}, {self.default_rate:.2%} defaulted, against "
+            f"{self.long_run_rate:.2%} in all years."
+        )
+        if self.is_ordinary:
+            text += " That is no worse than chance would give, so the history has no bad year to repeat."
+        return text
 
 
 @dataclass(frozen=True)
@@ -59,10 +75,7 @@ def stressed(
         pd[moved] = ndtr(ndtri(pd[moved]) + ndtri(worst.default_rate) - ndtri(worst.long_run_rate))
         lgd = np.where(chosen, lgd * (worst.lgd_times or 1), lgd)
         lgds = f"are {worst.lgd_times:.2f} times as high" if worst.lgd_times else "stay as they are"
-        remarks.append(
-            f"In the year to {worst.period}, {worst.default_rate:.2%} defaulted, against "
-            f"{worst.long_run_rate:.2%} in all years. LGDs {lgds}."
-        )
+        remarks.append(f"{worst.in_words} LGDs {lgds}.")
     if scenario.factor:
         pd = in_bad_year(replace(book, pd=pd), scenario.factor)
         others = in_bad_year(book, scenario.factor, _reach(book, members))

@@ -87,7 +87,7 @@ def whatif(
         if not db.table("book").count():
             raise DataError("That leaves no loan in the book.")
         changed = read_book(db, settings) if remove or add is not None else before
-        after = scenarios.under(db, changed, chosen)
+        after = scenarios.under(db, changed, chosen, however_mild=True)
     old, new = (scenarios.figures(book, headlines) for book in (before, after.book))
     old |= {"expected_loss": before.expected_loss, "immediate_loss": 0.0}
     new |= {"expected_loss": after.book.expected_loss, "immediate_loss": after.immediate_loss}

@@ -883,6 +883,10 @@ schema:
         logicalType: boolean
         physicalType: BOOLEAN
         required: true
+      - name: spread_factor
+        description: What the pool's correlation is multiplied by, for borrowers with the PDs in use.
+        logicalType: number
+        physicalType: DOUBLE
       - name: mean_pd
         description: The borrowers' mean long-run PD.
         logicalType: number

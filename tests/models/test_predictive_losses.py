@@ -96,6 +96,23 @@ def test_with_no_doubt_a_fine_book_has_the_asymptotic_figures():
         assert abs(own / asymptotic - 1).max() < 0.01
 
 
+@pytest.mark.parametrize("known_losses", [0, 46, 300, 2000])
+def test_doubt_about_the_lgd_never_releases_capital(outlook, known_losses):
+    doubt = outlook_of(HISTORY, posterior_of(HISTORY), known_losses=known_losses).lgd_deviation
+    for book in map(lumpy, (300, 1500, 8000)):
+        sure, unsure = (forecast_of(book, replace(outlook, lgd_deviation=each)) for each in (0, doubt))
+        assert unsure.var(np.array([0.999])) > sure.var(np.array([0.999]))
+
+
+@pytest.mark.parametrize(("years", "obligors"), [(1, 400), (5, 3000)])
+def test_with_no_default_on_record_the_upper_bound_is_not_raised_again(years, obligors):
+    history = History(np.zeros(years), np.full(years, float(obligors)), np.arange(1.0 - years, 1))
+    posterior = for_a_book(posterior_of(history))
+    book = book_of(np.ones(obligors), 0.45, posterior.forecast().default_rate)
+    forecast = forecast_of(book, outlook_of(history, posterior, known_losses=0, lgd_rises=False))
+    assert forecast.mean == approx(book.expected_loss.sum(), rel=0.02)
+
+
 def test_the_textbook_case_has_the_worked_examples_var():  # docs/methods/capital.md: 165 defaults
     book = book_of(np.full(2000, 100_000), 0.45, 0.02)
     assert forecast_of(book, TEXTBOOK).losses().var == approx(7_425_000, rel=0.005)

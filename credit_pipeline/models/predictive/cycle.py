@@ -49,12 +49,12 @@ def current_pds(long_run: Floats, state: CycleState, *, years: int = 1, spread: 
     return np.where((shift == 0) & (known == 0), long_run, current)
 
 
-def as_factor(probits: Floats, history: History, correlation: float) -> Floats:
-    """The factor that would give these probits of the default rate, were the long-run PD the pooled rate.
+def as_factor(probits: Floats, level: float, correlation: float) -> Floats:
+    """The factor that would give these probits of the default rate, were `level` the long-run PD's probit.
 
-    The PDs in use are set by that rate, so the factor is measured from it.
+    The PDs in use are set by the history's pooled rate, so the factor is measured from that.
     """
-    return np.asarray((probits * np.sqrt(1 - correlation) - history.pooled_probit) / np.sqrt(correlation))
+    return np.asarray((probits * np.sqrt(1 - correlation) - level) / np.sqrt(correlation))
 
 
 def filtered_states(history: History, posterior: Posterior) -> list[CycleState]:
@@ -62,7 +62,7 @@ def filtered_states(history: History, posterior: Posterior) -> list[CycleState]:
     correlation, persistence = posterior.correlation, posterior.persistence
     periods = zip(posterior.means, posterior.variances, strict=True)
     moments = np.array([RateForecast(posterior.weights, *each).moments for each in periods]).reshape(-1, 2)
-    factors = as_factor(moments[:, 0], history, correlation)
+    factors = as_factor(moments[:, 0], history.pooled_probit, correlation)
     # The doubt about the level of a thin history is none about where in the cycle it stands.
     deviations = np.sqrt(np.minimum(moments[:, 1] * (1 - correlation) / correlation, 1))
     return [

@@ -166,7 +166,7 @@ class LossForecast:
         """They are closer together where chance moves the loss too little to span the step between two."""
         mean, variance = (each[:, self._large :].sum(axis=1) for each in self._bad_year[:2])
         deviation, slope = np.sqrt(variance[0] + (self._doubt * mean[0]) ** 2), (mean[0] - mean[1]) / 0.5
-        if 2 * deviation >= _YEAR_STEP * slope:
+        if deviation >= _YEAR_STEP * slope:
             return _years(_YEAR_STEP)
         # What is added to make the years overlap is taken out of their own variance.
         return _years(

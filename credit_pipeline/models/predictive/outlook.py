@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from credit_pipeline.models.arrays import Floats, sums
 from credit_pipeline.models.correlation.matching import scaled, spread_factor
@@ -35,7 +36,7 @@ class Outlook:
         return float(scaled(self.correlation, self.spread or _spread(pds)))
 
     def held_at(self, pds: Floats) -> Self:
-        """With the correlation of these borrowers, whatever is added to them."""
+        """With the correlation of these borrowers, whatever becomes of them or is added to them."""
         return replace(self, spread=_spread(pds))
 
 
@@ -51,8 +52,12 @@ def outlook_of(
         lgd_rises: Whether LGDs rise with the default rate.
     """
     forecast = posterior.forecast(1 - history.times[-1] if len(history.times) else 1)
+    level = history.pooled_probit
+    if len(history.times) and not history.defaults.any():
+        # There is no rate to measure from, and PDs that come from such a history are an upper bound already.
+        level = float(ndtri(forecast.default_rate))
     return Outlook(
-        factors=tuple(as_factor(forecast.probits, history, posterior.correlation).tolist()),
+        factors=tuple(as_factor(forecast.probits, level, posterior.correlation).tolist()),
         correlation=posterior.correlation,
         lgd_deviation=priors.LGD_DEVIATION / float(np.sqrt(1 + known_losses / priors.LGD_WORTH_IN_LOSSES)),
         lgd_rises=lgd_rises,

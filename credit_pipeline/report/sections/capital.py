@@ -28,9 +28,10 @@ def capital(results: Results) -> dict[str, Any]:
         "guaranteed": results.book["exposure"] - results.book["net_exposure"],
         "tails": _tails(results),
         "cases": results.db.rows("FROM basel_cases ORDER BY place"),
-        "implied": results.db.rows(
-            "FROM creditriskplus_correlations ORDER BY variant DESC, pd, segment LIMIT 24"
-        ),
+        "implied": results.db.rows("""
+            SELECT *, count(*) OVER (PARTITION BY variant) AS groups FROM creditriskplus_correlations
+            ORDER BY variant DESC, pd, segment LIMIT 24
+        """),
     }
 
 

@@ -47,7 +47,10 @@ def largest_causes(results: Results) -> list[tuple[str, str]]:
     }
     extents = results.keyed("FROM attribution_causes", "cause")
     ranked = sorted(filter(sizes.__getitem__, sizes), key=lambda cause: -sizes[cause])
-    return [(_happened(cause, extents.get(cause)), _did(cause, shown)) for cause in ranked[:_MOST_CAUSES]]
+    return [
+        (_happened(cause, extents.get(cause), effects[EXPECTED_LOSS].get(cause, 0)), _did(cause, shown))
+        for cause in ranked[:_MOST_CAUSES]
+    ]
 
 
 def _effects(results: Results) -> dict[str, dict[str, float]]:
@@ -55,7 +58,7 @@ def _effects(results: Results) -> dict[str, dict[str, float]]:
     return {model: {row["cause"]: row["change"] for row in rows} for model, rows in by_model.items()}
 
 
-def _happened(cause: str, extent: Row | None) -> str:
+def _happened(cause: str, extent: Row | None, on_expected_loss: float) -> str:
     if extent is None:
         return "Another release of the pipeline made last month’s figures."
     loans = counted(extent["loans"], "loan")
@@ -66,9 +69,14 @@ def _happened(cause: str, extent: Row | None) -> str:
             return f"The estimates of {name} changed."
         places = next((n for n in (2, 3) if percent(old, n) != percent(new, n)), 4)
         moved = "rose" if new > old else "fell"
-        return f"The mean {name} of {loans} {moved} from {percent(old, places)} to {percent(new, places)}."
+        text = f"The mean {name} of {loans} {moved} from {percent(old, places)} to {percent(new, places)}"
+        if (new - old) * on_expected_loss < 0:
+            text += f", but {'fell' if new > old else 'rose'} where it counts most for the loss"
+        return f"{text}."
     if cause == CYCLE:
-        return "The record of defaults and losses gives another outlook for the year ahead."
+        return (
+            "The outlook for the year changed, with the record of defaults and losses or with the mix of PDs."
+        )
     if cause == "settings":
         return f"The settings changed: {extent['remark']}."
     if cause == "defaults" and after:
@@ -83,7 +91,7 @@ def _happened(cause: str, extent: Row | None) -> str:
         "defaults": f"{loans} of {short_money(before)} left the book in default.",
         "balances": f"The balances of {loans} "
         f"{moved if abs(after - before) > 0.005 else 'moved, to one total'}.",
-        "terms": f"The maturity, guarantee or class of {loans} changed.",
+        "terms": f"The maturity, guarantee, security, class or borrower’s sales of {loans} changed.",
         "overrides": f"Overrides changed the figures of {loans}.",
     }[cause]
 
