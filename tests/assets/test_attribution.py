@@ -101,6 +101,7 @@ CHANGES = {
         regulatory={"currency_rate": 0.3},
     ),
 }
+MIX_THE_PDS = ("new_loans", "repayments_and_exits", "defaults", "pd", "overrides")
 
 
 def attributed(folder):
@@ -126,7 +127,10 @@ def test_changing_one_thing_puts_the_whole_change_on_it(folder, cause):
         assert abs(noise) <= 2 * error, model
         # Other counts give the predictive model another outlook, of which the correlation is a part.
         own = "cycle" if (model, cause) == ("predictive", "correlation") else cause
-        assert causes.pop(own) + noise == approx(change, rel=1e-12, abs=1e-6), model
+        # So does another mix of PDs, to which that correlation is matched.
+        rematched = causes.pop("cycle") if model == "predictive" and cause in MIX_THE_PDS else 0
+        assert abs(rematched) <= abs(causes[own]) / 4, model
+        assert causes.pop(own) + rematched + noise == approx(change, rel=1e-12, abs=1e-6), model
         assert set(causes.values()) == {0}, model
         moved += abs(change) > 100
     assert moved >= 8  # the models on estimated correlations, which every one of these moves

@@ -16,7 +16,16 @@ from credit_pipeline.portfolio.stored_book import read_book
 from credit_pipeline.report.sections.stress import odds_of_more
 from credit_pipeline.settings.project import load_settings
 from credit_pipeline.settings.review import Scenario
-from support import LENDER, Built, as_tape, lender_loans, write_lender, write_settings, write_snapshots
+from support import (
+    LENDER,
+    Built,
+    as_tape,
+    lender_loans,
+    write_lender,
+    write_settings,
+    write_snapshots,
+    write_source,
+)
 
 SETTINGS = LENDER | {"headline": {"economic": "predictive"}}
 
@@ -76,12 +85,14 @@ def test_the_odds_of_using_up_an_amount_are_those_of_the_headlines_model(month):
 def spotless(tmp_path_factory):
     loans = {name: loan | {"pd": ""} for name, loan in lender_loans().items()}
     folder = write_settings(tmp_path_factory.mktemp("spotless"), **SETTINGS)
-    tapes = {f"{year}-12-31.csv": as_tape(loans) for year in (2022, 2023)}
+    counts = "period,segmentation,segment,obligors,defaults\n2022-12,industry,Retail,400,0"
+    write_source(folder, "counts", "default_counts", {"2023-01-31.csv": counts})
+    tapes = {"2023-12-31.csv": as_tape(loans)}
     return Built(write_snapshots(folder, tapes), "2023-12", "predictive_capital")
 
 
 def test_pds_from_a_history_with_no_default_are_said_to_be_assumed(month, spotless):
-    assert "It is an upper bound" in spotless.note("no_default_on_record")
+    assert "It is an upper bound, 0.57%." in spotless.note("no_default_on_record")
     assert not month[0].note("no_default_on_record")
 
 

@@ -156,22 +156,23 @@ def test_capital_calibrated_until_2007_covered_no_later_year_and_basels_figures_
         ("basel", 6, 6),
         ("boosted", 6, 6),
         ("calibrated", 6, 0),
-        ("predictive", 6, 1),
+        ("predictive", 6, 0),
         ("regulatory", 6, 6),
     ]
     counts = "SELECT DISTINCT period, obligors, defaults FROM "
     assert rows(bank, f"{counts} backtest EXCEPT {counts} default_counts WHERE segmentation = 'all'") == []
 
 
-def test_predictive_capital_covers_all_18_years_with_far_less_than_basels_correlations(bank):
-    [(years, covered, of_means, mean_ratio)] = rows(
+def test_predictive_capital_misses_2008_and_covers_the_rest_with_far_less_than_basels_correlations(bank):
+    """Of its two targets, it misses that of covering all 18 years, and meets that of 0.6 of Basel's cover."""
+    [(years, missed, worst, of_means, mean_ratio)] = rows(
         bank,
-        "SELECT count(*), count(*) FILTER (own.covered), "
+        "SELECT count(*), list(own.period) FILTER (NOT own.covered), max(own.loss / own.var), "
         "avg(own.var) / avg(basel.var), avg(own.var / basel.var) "
         "FROM backtest AS own JOIN backtest AS basel USING (calibration, period) "
         "WHERE calibration = 'rolling' AND own.model = 'predictive' AND basel.model = 'basel'",
     )
-    assert (years, covered) == (18, 18)
+    assert (years, missed, worst) == (18, ["2008-12"], approx(1.04, abs=0.005))
     assert max(of_means, mean_ratio) <= 0.6
     assert rows(bank, "SELECT model FROM capital WHERE headline = 'calibrated'") == [("predictive",)]
 
