@@ -7,6 +7,7 @@ from pandas import DataFrame
 from credit_pipeline.core.errors import DataError
 from credit_pipeline.portfolio import changes
 from credit_pipeline.portfolio.closed_forms import EXPECTED_LOSS
+from credit_pipeline.portfolio.tape_pds import model_change
 from credit_pipeline.warehouse.database import Database
 from credit_pipeline.warehouse.published_month import PublishedMonth
 
@@ -23,8 +24,10 @@ class Difference:
 def diff(first: PublishedMonth, second: PublishedMonth) -> Difference:
     """Split the change from the first to the second among its causes."""
     with Database() as db:
-        before = changes.read_side(db, "before", first.open(db, changes.TABLES))
-        after = changes.read_side(db, "after", second.open(db, changes.TABLES))
+        tables = (*changes.TABLES, "tape_model")
+        before = changes.read_side(db, "before", first.open(db, tables))
+        db.connection.execute("CREATE TEMP TABLE tape_model_before AS FROM tape_model")
+        after = changes.read_side(db, "after", second.open(db, tables))
         for month, side in ((first, before), (second, after)):
             if not side.capital:
                 raise DataError(
@@ -32,6 +35,7 @@ def diff(first: PublishedMonth, second: PublishedMonth) -> Difference:
                 )
         attribution, _ = changes.compare(db, before, after)
         remainders, notes = db.table("attribution_remainders").frame(), changes.remainder_warnings(db, after)
+        notes += filter(None, [model_change(db, "tape_model_before", "tape_model")])
     models = [
         (model, after.capital.get(model, {}).get("headline"), _level(before, model), _level(after, model))
         for model in attribution.model.unique()
