@@ -103,6 +103,16 @@ def test_a_cell_that_lists_several_loans_secures_each(bank):
     ]
 
 
+def test_codes_that_a_typist_or_a_spreadsheet_has_changed_are_warned_of(bank):
+    customers = "borrower_id,state,rating,industry\nB1,OH,B+,722511.0\nB2,oh,B-,56.101"
+    write_source(bank, "customers", "borrowers", {"2024-02.csv": customers})
+    built = Built(bank, "2024-02", "borrowers")
+    assert re.findall(r"both (.*), and they", built.note("code_written_two_ways")) == [
+        '"OH" and "oh" as state'
+    ]
+    assert '"722511.0"' in built.note("code_written_as_number")
+
+
 def test_ledgers_of_two_entities_add_up_and_two_of_the_whole_do_not(bank):
     for name, balance in ("north", 250), ("south", 350):
         write_source(bank, name, "ledger_totals", {"2024-02.csv": f"balance\n{balance}"})

@@ -8,6 +8,7 @@ from credit_pipeline.core.errors import DataError, suggestion
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.tables import table_contracts
 from credit_pipeline.sources.fields import is_added
+from credit_pipeline.sources.reading.delivery import shown
 from credit_pipeline.sources.rows import Source, Sources
 from credit_pipeline.sources.side_files._common import latest_day
 from credit_pipeline.sources.terms import ALWAYS
@@ -18,6 +19,9 @@ from credit_pipeline.warehouse.notes import Notes
 _OF_THE_DAY = ("rating", "pd", "watch")
 # A tape's short name is no disagreement.
 _NOT_COMPARED = ("borrower_name",)
+_NO_CODES = ("borrower_name", "annual_sales", "pd", "watch")
+# What a spreadsheet makes of a NAICS code. NACE codes such as 56.10 and 56.101 are left alone.
+_AS_A_NUMBER = r"\d{4,}\.0+|\d{3}[,.\pZ]\d{3}"
 
 
 def make_borrowers(sources: Sources, notes: Notes) -> Table | None:
@@ -41,6 +45,8 @@ def make_borrowers(sources: Sources, notes: Notes) -> Table | None:
             rows = f"SELECT * REPLACE (nullif(as_of_date, {ALWAYS}) AS as_of_date) FROM {delivered}"
         place = "_file AS file, _row AS row_number" if delivered else "NULL AS file, NULL AS row_number"
         db.view(f"{name}_provenance", f"SELECT *, {place} FROM {db.view(name, rows)}")
+    for join in joins(db):
+        _note_spellings(db, join, notes)
     return db.table("borrowers")
 
 
@@ -214,6 +220,28 @@ def _filled(db: Database, joined: Table, join: Join) -> Table:
     return db.view(
         f"{joined.name} filled", f"SELECT * EXCLUDE ({added}) REPLACE ({', '.join(filled)}) FROM {joined}"
     )
+
+
+def _note_spellings(db: Database, join: Join, notes: Notes) -> None:
+    """Codes are taken as they are written, so one that is written in two ways makes two segments."""
+    for name in (name for name in join.columns if name not in _NO_CODES):
+        values = f"SELECT DISTINCT CAST({_given(name)} AS VARCHAR) AS written FROM ({join.rows})"
+        for row in db.rows(f"""
+            SELECT min(written) AS one, max(written) AS other FROM ({values})
+            GROUP BY regexp_replace(lower(written), '[.]0*$', '') HAVING count(*) > 1 ORDER BY one LIMIT 1
+        """):
+            notes.warn(
+                "code_written_two_ways",
+                f'{join.source} has both "{shown(row["one"])}" and "{shown(row["other"])}" as {name}, and '
+                "they are kept apart. If they are the same, write them alike or map one under `codes`.",
+            )
+        as_number = f"FROM ({values}) WHERE regexp_full_match(written, {literal(_AS_A_NUMBER)})"
+        for row in db.rows(f"{as_number} ORDER BY written LIMIT 1") if name == "industry" else ():
+            notes.warn(
+                "code_written_as_number",
+                f'{join.source} has industries like "{shown(row["written"])}", which will not match the same '
+                "code in plain digits. Export the column as text.",
+            )
 
 
 def _note_join(joined: Table, join: Join, month: Month, notes: Notes) -> None:

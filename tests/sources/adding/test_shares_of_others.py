@@ -4,6 +4,7 @@ import pytest
 from scripted_user import add
 
 from credit_pipeline.sources.adding._draft_codes import answers_for, question_on_code
+from support import Built
 
 FAILED = "SELECT _row, action FROM failures ORDER BY ALL"
 GUARANTEED = "ACCTNO,CBAL,GUAR_PCT\nA4100,100000,80\nA4101,50000,75"
@@ -48,7 +49,7 @@ def test_a_part_sold_is_warned_of_where_the_likely_answers_are_written_in(bank):
     bank.add(bank.file("x_2025-03-31.csv", "ACCTNO,CBAL,PCT_SOLD\nA1,1000,40\nA2,70,0"))
     bank.decide("x")
     assert bank.select("x", "SELECT sum(balance) FROM kept") == [(1070,)]
-    assert bank.select("x", FAILED) == [(2, "flag")]
+    assert Built(bank.root, "2025-03", "raw_x").failed == {"sold_part_is_not_in_exposure": False}
 
 
 def test_a_participation_that_is_not_read_is_a_caveat(bank):
