@@ -22,6 +22,7 @@ KEPT = Path(sys.prefix) / "benchmarks"
 class Release:
     def __init__(self, folder: Path | None = None) -> None:
         """By default the one that this environment has."""
+        self.is_ours = folder is None
         self._environment = {"PYTHONPATH": str(folder)} if folder else {}
 
     def python(self, *arguments: object, cores: int | None = None) -> Cost:

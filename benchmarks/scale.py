@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import duckdb
+import yaml
 from _page import Found, Row
 from _release import Release, compared, copy_project, kept, releases
 from _timing import Cost, Effort
@@ -14,6 +15,7 @@ from credit_pipeline.core.months import Month
 from credit_pipeline.core.project import Project
 from credit_pipeline.demo.lender import AS_OF, draw_lender
 from credit_pipeline.demo.parameters import LAST_MONTH
+from credit_pipeline.settings.project import FOR_NEW_PROJECTS
 
 MONTHS, FEW_MONTHS = 120, 12
 
@@ -85,14 +87,21 @@ def write_snapshots(folder: Path, loans: int) -> None:
             )
 
 
+def _as_new_project(project: Path) -> None:
+    """Give it the methods that our `init` chooses, which the peer lacks."""
+    file = Project(project).settings_file
+    settings = yaml.safe_load(file.read_text(encoding="utf-8"))
+    settings |= {section: settings.get(section, {}) | new for section, new in FOR_NEW_PROJECTS.items()}
+    file.write_text(yaml.safe_dump(settings), encoding="utf-8")
+
+
 def million(effort: Effort) -> Found:
     both, loans = releases(effort), 300 if effort.small else 1_000_000
     files = kept(f"demo_{loans}", lambda folder: both["peer"].python("-c", WRITE_DEMO, folder, loans))
     with tempfile.TemporaryDirectory() as folder:
-        costs = {
-            who: release("run", "--project", copy_project(files, Path(folder) / who))
-            for who, release in both.items()
-        }
+        projects = {who: copy_project(files, Path(folder) / who) for who in both}
+        _as_new_project(projects["ours"])
+        costs = {who: release("run", "--project", projects[who]) for who, release in both.items()}
     return Found([compared(f"A month of {loans:,} loans", [costs])])
 
 
@@ -105,6 +114,8 @@ def _deliver(release: Release, files: Path, project: Path, months: list[Month]) 
         if len(months) <= FEW_MONTHS:
             settings = SETTINGS.replace("pd: {", f"pd: {{{SCALE}, ")
             Project(project).settings_file.write_text(settings, encoding="utf-8")
+        if release.is_ours:
+            _as_new_project(project)
     for month in months:
         shutil.copy2(files / "inbox" / "tape" / f"{month}.csv", project / "inbox" / "tape")
     return release("run", "--project", project, "--month", months[-1])

@@ -74,7 +74,7 @@ def test_the_run_names_the_cause_and_no_rerun_of_later_assets_publishes(project,
 def test_a_rerun_of_later_assets_alone_works_while_the_earlier_ones_stand(project):
     write_settings(project, headline={"regulatory": "irb_advanced"})
     assert not rerun(project, ["publication"]).success
-    review = ["trend", "attribution", "stress", "pricing", "watchlist", "backtest"]
+    review = ["loss_moments", "trend", "attribution", "stress", "pricing", "watchlist", "backtest"]
     assert rerun(project, ["capital", *review, "report", "publication"]).success
     assert rows(project, "SELECT model FROM capital WHERE headline = 'regulatory'") == [("irb_advanced",)]
 
