@@ -40,7 +40,7 @@ def _print(answer: dict[str, Any]) -> None:
     columns = {"segment": str, "periods": number, "after": str, **rates}
     print_rows(rows, columns | {"prior_weight": lambda share: percent(share, 0)})
     say(
-        "\nThe forecast is the mean for the period after the one shown.\nWith as many obligors as in that one, "
-        f"the rate is at most upper with a probability of {level(answer['confidence'])}.\nThe prior weight is "
-        "how far the size of the swings rests on published studies, and not on these counts."
+        "\nThe forecast is the mean for the period after the one shown.\nWith as many obligors as in that "
+        f"one, the rate is at most upper with a probability of {level(answer['confidence'])}.\nThe prior "
+        "weight is how far the size of the swings rests on published studies, and not on these counts."
     )

@@ -50,8 +50,8 @@ def read_timed_counts(path: Path, options: ReadOptions) -> PlainTable:
     times = rows.groupby("segment").time
     if early := int((times.max() < rows.time.max()).sum()):
         table.notes.append(
-            f"{counted(early, 'segment')} with no row for the file's last period, so forecast from an earlier "
-            "one."
+            f"{counted(early, 'segment')} with no row for the file's last period, so forecast from an "
+            "earlier one."
         )
     if gone := table.rows.segment.nunique() - rows.segment.nunique():
         table.notes.append(f"That leaves no forecast for {counted(gone, 'segment')}.")

@@ -1,4 +1,4 @@
-"""What a changed book keeps of the month's predictive model, and what is said of a history that is too calm."""
+"""What a changed book keeps of the month's predictive model, and what is said of a calm history."""
 
 from dataclasses import replace
 

@@ -181,7 +181,13 @@ class Rules:
         maturity = loans.maturity_years if actual else np.full_like(loans.pd, STANDARD_MATURITY)
         charges = self.advanced(replace(loans, lgd=lgd, maturity_years=maturity))
         own = self._assumed(loans, foundation_own_lgd=~supervised)
-        return replace(charges, assumed=charges.assumed + own)
+        assumed = tuple(
+            each._replace(what=each.what.replace("for IRB", "for foundation IRB"))
+            if each.code == "irb_lgd_floor"
+            else each
+            for each in charges.assumed
+        )
+        return replace(charges, assumed=assumed + own)
 
     def least_assets(self, loans: Loans) -> float:
         """The output floor on the whole book's risk-weighted assets."""

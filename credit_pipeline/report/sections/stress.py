@@ -32,7 +32,7 @@ def _predictive_odds(results: Results, capital: float) -> str | None:
 
 
 def odds_of_more(loss: float, levels: list[Row]) -> str:
-    """From VaR at rising levels, between which the loss's logarithm is near to straight in the normal score."""
+    """From VaR at rising levels, between which its logarithm is nearly straight in the normal score."""
     levels = [level for level in levels if level["confidence"] >= 0.5]
     confidence, var = (np.array([level[name] for level in levels]) for name in ("confidence", "var"))
     if loss >= var[-1]:
