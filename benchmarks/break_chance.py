@@ -17,11 +17,10 @@ from pathlib import Path
 
 import numpy as np
 from pandas import read_csv
-from scipy.special import logsumexp
 
-from credit_pipeline.models.predictive._counts import after_count
-from credit_pipeline.models.predictive.posterior import History, RateForecast, _prior_grid, posterior_of
+from credit_pipeline.models.predictive.posterior import History, RateForecast, posterior_of
 
+PRIOR = posterior_of(History.unbroken(np.zeros(0), np.zeros(0)))
 LEAST_YEARS = 5
 CHANCES = np.linspace(0, 1, 10_001)
 EXACT = 1e8  # a rate that comes with no counts is taken as that of a cohort too large for chance to matter
@@ -48,22 +47,17 @@ def histories(folder: Path) -> Iterator[tuple[str, History]]:
 
 def after_a_break(usual: RateForecast) -> RateForecast:
     """The shock is as large as the prior has it, or as the history does if that is more."""
-    (mean, variance), (logits, persistences, logs) = usual.moments, _prior_grid()
-    shocks = np.maximum(np.exp(logits) * (1 - persistences**2), variance)
-    return RateForecast(np.exp(logs) / np.exp(logs).sum(), np.full(len(logs), mean), shocks)
+    mean, variance = usual.moments
+    shocks = np.maximum(np.exp(PRIOR.correlation_logit) * (1 - PRIOR.persistences**2), variance)
+    return RateForecast(PRIOR.weights, np.full(len(shocks), mean), shocks)
 
 
 def log_likelihoods(history: History) -> Iterator[np.ndarray]:
     """Of each year that is forecast, at each of CHANCES, less its value with no break."""
     for year in range(LEAST_YEARS, len(history.times)):
         forecast = posterior_of(History.unbroken(history.defaults[:year], history.obligors[:year])).forecast()
-        usual, broken = (
-            logsumexp(
-                after_count(each.means, each.variances, history.defaults[year], history.obligors[year])[2],
-                b=each.weights,
-            )
-            for each in (forecast, after_a_break(forecast))
-        )
+        count = history.defaults[year], history.obligors[year]
+        usual, broken = (each.log_likelihood(*count) for each in (forecast, after_a_break(forecast)))
         yield np.log(1 - CHANCES + CHANCES * np.exp(broken - usual))
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import betaincinv, expit, logit, ndtr, ndtri
+from scipy.special import betaincinv, expit, logit, logsumexp, ndtr, ndtri
 
 from credit_pipeline.models.arrays import Floats
 from credit_pipeline.models.predictive import priors
@@ -157,6 +157,12 @@ class RateForecast:
         standard = (self.means[kept] - points[:, None]) / np.sqrt(self.variances[kept])
         beyond = (ndtr(standard) * self.weights[kept]).sum(axis=1) / self.weights[kept].sum()
         return np.interp(SCORES, -ndtri(beyond.clip(1e-300, 1 - 1e-15)), points)
+
+    def log_likelihood(self, defaults: float, obligors: float) -> float:
+        """Of this count, less a term that is the same for every forecast."""
+        return float(
+            logsumexp(after_count(self.means, self.variances, defaults, obligors)[2], b=self.weights)
+        )
 
     def most_defaults(self, obligors: int, confidence: float) -> int:
         """The smallest count among so many that is exceeded with a probability of 1 − confidence or less."""
