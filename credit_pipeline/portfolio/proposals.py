@@ -138,11 +138,9 @@ def price_loan(
 ) -> DataFrame:
     """The one proposed loan's spread on each headline. Its capital is what it adds to the closed form."""
     [loan] = db.rows("FROM proposed")
-    # The boost's target and the spread of the PDs are means over borrowers, which one small loan would move
-    # for all the others.
+    # The boost's target is a mean over borrowers, which one small loan would move for all the others.
     held = before.settings.correlation.model_copy(update={"boost_target": before.boost_target})
     after = replace(after, settings=before.settings.model_copy(update={"correlation": held}))
-    after = replace(after, outlook=before.outlook and before.outlook.held_at(before.pd))
     old, new = (closed_forms(book, headlines.values()) for book in (before, after))
     published = {row["model"]: row["capital"] for row in db.rows("FROM capital")}
     ranked = db.rows("""
