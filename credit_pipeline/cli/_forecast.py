@@ -37,7 +37,7 @@ def _print(answer: dict[str, Any]) -> None:
         row | {"after": row["last_period"], "forecast": row["default_rate"]} for row in answer["segments"]
     ]
     rates = dict.fromkeys(("last_rate", "forecast", "upper"), percent)
-    columns = {"segment": str, "periods": number, "after": str, **rates}
+    columns: dict[str, Any] = {"segment": str, "periods": number, "after": str, **rates}
     print_rows(rows, columns | {"prior_weight": lambda share: percent(share, 0)})
     say(
         "\nThe forecast is the mean for the period after the one shown.\nWith as many obligors as in that "
