@@ -77,7 +77,8 @@ def main() -> None:
         ]
         for persistence in (0.1, 0.5, 0.85)
     }
-    for name, rows in (*found.items(), ("all", [row for rows in found.values() for row in rows])):
+    every = [row for each in found.values() for row in each]
+    for name, rows in (*found.items(), ("all", every)):
         print(f"| {name} | {' | '.join(f'{error:.0%}' for error in np.mean(rows, axis=0))} |")
 
 
