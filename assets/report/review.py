@@ -15,6 +15,7 @@ from credit_pipeline.portfolio import scenarios
 from credit_pipeline.portfolio.pricing import break_even
 from credit_pipeline.portfolio.stored_book import headline_models, read_book
 from credit_pipeline.portfolio.stress import reverse_stress
+from credit_pipeline.portfolio.tape_pds import model_change
 from credit_pipeline.settings.pd import PdSettings
 from credit_pipeline.settings.project import Settings
 from credit_pipeline.settings.review import LimitSettings, PricingSettings
@@ -33,7 +34,7 @@ def trend(db: Database, capital: Table, earlier: Earlier, month: Month) -> Table
 @monthly_asset(
     group="report",
     also=("attribution_causes", "attribution_remainders"),
-    earlier=_changes.TABLES,
+    earlier=(*_changes.TABLES, "tape_model"),
     settings=_changes.READS,
 )
 def attribution(
@@ -47,6 +48,7 @@ def attribution(
     correlations_in_use: Table,
     factor_correlations: Table,
     predictive_capital: Table,
+    tape_model: Table,
     earlier: Earlier,
     settings: Settings,
     month: Month,
@@ -62,6 +64,8 @@ def attribution(
             f"running {month} again would add it.",
         )
         return None
+    if told := model_change(db, earlier.relation(last, "tape_model"), str(tape_model)):
+        notes.note("tape_model_refitted", told)
     after = _changes.read_side(db, "after", settings)
     before = _changes.read_side(db, "before", earlier.open(db, last))
     if not before.capital:
