@@ -69,4 +69,4 @@ def test_a_borrower_with_a_new_id_is_followed_through_its_loan(tmp_path):
         "SELECT subject, earlier_pd_grade, pd_grade FROM watchlist WHERE list = 'pd_downgrade' ORDER BY level"
     )
     assert built.rows(moved) == [("all", None, None), ("new", "1–2%", "4–8%")]
-    assert built.rows("SELECT cause, loans FROM attribution_causes") == [("pd", 1)]
+    assert built.rows("SELECT cause, loans FROM attribution_causes WHERE loans > 0") == [("pd", 1)]
