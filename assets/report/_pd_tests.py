@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pandas import DataFrame
 
 from credit_pipeline.core.duck import literal
-from credit_pipeline.core.months import Month
 from credit_pipeline.core.segmentations import CROSS, WHOLE_BOOK, levels
 from credit_pipeline.models.segments.credible_pds import credible_pds, order_of_grades
 from credit_pipeline.models.segments.rates import long_run_pds
@@ -182,10 +181,9 @@ class PdTests:
         elif record:
             yield judge_calibration(record, correlation=self.correlation, is_by_year=False)
         elif source is TAPE:
-            fitted = Month.of(db.table("tape_model").value("min(known_by) FILTER (in_force)"))
             yield _untested(
-                "It is tested on the 12 months after a fit, and no fit is a year old yet. The history will "
-                f"allow that by {fitted.plus(12)}."
+                "It is tested on the 12 months after a fit, and the history is too short for that yet. Each "
+                "refit tries again."
             )
         else:
             yield _untested("It has too few one-year outcomes that it had not seen.")

@@ -119,7 +119,7 @@ def _with_first_ratings(db: Database, loans: Table, tapes: list[Source], notes: 
     notes.note(
         "rating_from_origination",
         f"There is no column rating in {', '.join(names)}, so a loan with no other grade keeps its "
-        "origination_rating for life.",
+        "origination_rating for life. For figures by grade, segments.segmentations must list rating.",
     )
     first = f"CASE WHEN source IN ({', '.join(map(literal, names))}) THEN origination_rating END"
     return db.view(

@@ -254,5 +254,9 @@ def test_a_cure_and_a_guarantee_each_have_their_cause(tmp_path):
     }
     refresh(write_snapshots(tmp_path, tapes), "2023-11")
     for model, causes, change, _ in attributed(tmp_path):
-        assert causes.pop("simulation_noise") + causes["defaults"] + causes["terms"] == approx(change), model
+        # The cures change the mix of PDs, to which the predictive model's correlation is matched.
+        rematched = causes.pop("cycle") if model == "predictive" else 0
+        assert abs(rematched) <= abs(change) / 100, model
+        explained = causes.pop("simulation_noise") + causes["defaults"] + causes["terms"] + rematched
+        assert explained == approx(change), model
         assert causes["defaults"] > 0 > causes["terms"], model

@@ -80,7 +80,7 @@ def _against_outcomes(model: TapeModel, counts: Counts, validated: float | None)
     if (months := counts.last_month - Month.of(model.known_by).number) < 12:
         knew = f"the fit knew {12 - months} of these 12 months"
         about["remark"] = f"{knew}, which may flatter the model"
-        yield level | {"remark": f"{knew}, so it made no forecast of them"}
+        yield level | {"remark": f"{knew}, so this fit made no forecast of them"}
     else:
         pds = chance(scores + model.effect_ahead(years=months / 12))
         expected = (counts.borrowers * pds).sum() / borrowers
