@@ -28,8 +28,7 @@ def read_terms(db: Database, settings: CurveSettings, month: Month) -> tuple[pa.
 
     A PD of 1 is a default, so such a loan has none.
     """
-    book = _fetch(
-        db,
+    book = db.arrow(
         """
         SELECT
             loan_id, hash(loan_id) AS loan, hash(borrower_id) AS borrower,
@@ -37,8 +36,7 @@ def read_terms(db: Database, settings: CurveSettings, month: Month) -> tuple[pa.
         FROM exposures WHERE status = 'performing'
     """,
     )
-    stated = _fetch(
-        db,
+    stated = db.arrow(
         f"""
         SELECT
             hash(loan_id) AS loan, repayment, CAST(balloon AS DOUBLE) AS balloon, interest_rate,
@@ -47,8 +45,8 @@ def read_terms(db: Database, settings: CurveSettings, month: Month) -> tuple[pa.
         WHERE as_of_date IS NULL OR as_of_date = DATE '{month.end}'
     """,
     )
-    chosen = _fetch(
-        db, "SELECT hash(borrower_id) AS borrower, pd_source, pd, current_pd FROM borrower_pd WHERE pd < 1"
+    chosen = db.arrow(
+        "SELECT hash(borrower_id) AS borrower, pd_source, pd, current_pd FROM borrower_pd WHERE pd < 1"
     )
     row, owner = _places(book["loan"], stated["loan"]), _places(book["borrower"], chosen["borrower"])
     if not (has_both := (row >= 0) & (owner >= 0)).all():
@@ -63,8 +61,7 @@ def read_terms(db: Database, settings: CurveSettings, month: Month) -> tuple[pa.
         past_maturity_months=settings.past_maturity_months,
         revolving_months=settings.revolving_months,
     )
-    scored = _fetch(
-        db,
+    scored = db.arrow(
         """
         SELECT hash(loan_id) AS loan, is_largest, pd, grade_effect, arrears_effect, age_years, payoff_rate
         FROM tape_pd
@@ -73,7 +70,7 @@ def read_terms(db: Database, settings: CurveSettings, month: Month) -> tuple[pa.
     terms = _columns(
         book.select(["loan_id", "exposure"]),
         chosen.drop_columns("borrower").take(owner),
-        _fetch(db, f"FROM {lives}"),
+        db.arrow(f"FROM {lives}"),
         _from_tape(scored, _places(book["loan"], scored["loan"]), owner, len(chosen)),
     )
     return terms, _later_pds(db, chosen).take(owner, axis=0)
@@ -86,8 +83,8 @@ def _later_pds(db: Database, chosen: pa.Table) -> Floats:
         if len(takers := np.flatnonzero(pc.equal(chosen["pd_source"], source.name).to_numpy())):
             offers, own = source.offers, chosen.select(["borrower", "pd"]).take(takers)
             columns = ", ".join(("hash(borrower_id)", *(f"CAST({pd} AS DOUBLE)" for pd in offers.cumulative)))
-            ids, *pds = _fetch(
-                db, f"SELECT {columns} FROM {identifier(offers.table)} WHERE {offers.where}"
+            ids, *pds = db.arrow(
+                f"SELECT {columns} FROM {identifier(offers.table)} WHERE {offers.where}"
             ).columns
             offer = _places(own["borrower"], ids)
             cumulative = (own["pd"], *(_taken(each, offer) for each in pds))
@@ -111,10 +108,6 @@ def _from_tape(scored: pa.Table, own: Integers, owner: Integers, borrowers: int)
             "payoff_rate": _taken(scored["payoff_rate"], own),
         }
     )
-
-
-def _fetch(db: Database, query: str) -> Any:
-    return db.connection.sql(query).to_arrow_table()
 
 
 def _places(hashes: Any, among: Any) -> Integers:

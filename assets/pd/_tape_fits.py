@@ -73,7 +73,7 @@ def make_fits(db: Database, loans: Table, settings: Settings, carrier: Carrier, 
 
     chosen = settings.model_dump(mode="json", include={*FIT_READS})
     for name, parts in carrier.tables([str(day), chosen, _history(db, spans, carrier, day)], fit).items():
-        db.load(name, db.connection.sql(f"FROM {carrier.store.relation(parts)}").to_arrow_table())
+        db.load(name, db.arrow(f"FROM {carrier.store.relation(parts)}"))
     return db.table("tape_model")
 
 
@@ -179,9 +179,7 @@ def _load(db: Database, fits: Rows, tests: Rows) -> Table:
 
 def _typed(db: Database, name: str, rows: Rows) -> Any:
     """The rows with that table's columns and types."""
-    return pa.Table.from_pylist(
-        rows, db.connection.sql(table_contracts()[name].empty).to_arrow_table().schema
-    )
+    return pa.Table.from_pylist(rows, db.arrow(table_contracts()[name].empty).schema)
 
 
 def _about(model: TapeModel) -> dict[str, Any]:

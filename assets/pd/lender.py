@@ -135,7 +135,7 @@ def _from_loans(
         month_end=month.end,
         **{f"{field}_at_origination": basis is Basis.ORIGINATION for field, basis in bases.items()},
     )
-    said = db.connection.sql(f"FROM {stated}").to_arrow_table().combine_chunks()
+    said = db.arrow(f"FROM {stated}").combine_chunks()
     borrower, pd = cohorts.places(said["borrower_id"]), said["pd"].to_numpy().astype(float)
     since, until, is_open_now = (said[name].to_numpy() for name in ("since", "until", "is_open_now"))
     by_profile = [row["rating"] for row in db.rows("SELECT rating FROM profiles ORDER BY profile")]

@@ -151,7 +151,7 @@ def _terms(db: Database) -> tuple[Integers, Columns]:
 
 def _arrays(db: Database, query: str) -> dict[str, Any]:
     """Each column of the result. What is not known is NaN."""
-    rows = db.connection.sql(query).to_arrow_table()
+    rows = db.arrow(query)
     return {name: rows[name].to_numpy() for name in rows.column_names}
 
 

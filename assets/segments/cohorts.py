@@ -191,7 +191,7 @@ class Cohorts:
         return found
 
     def _fetch(self, query: str) -> Any:
-        return self._db.connection.sql(query).to_arrow_table().combine_chunks()
+        return self._db.arrow(query).combine_chunks()
 
 
 def _is_highest(values: Floats, groups: Integers) -> Flags:

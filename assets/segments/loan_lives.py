@@ -76,11 +76,11 @@ def rating_migration(
 
 def _count_moves(db: Database, cohorts: Cohorts, ends: dict[date, date]) -> Table:
     """The borrowers who went from each rating to each outcome. A default counts even if it is cured."""
-    by_profile = db.connection.sql("SELECT rating FROM profiles ORDER BY profile").to_arrow_table()["rating"]
+    by_profile = db.arrow("SELECT rating FROM profiles ORDER BY profile")["rating"]
     coded = by_profile.combine_chunks().dictionary_encode()
     rating, names = coded.indices.to_numpy(), coded.dictionary.to_pylist()
     left, defaulted, outcomes = len(names), len(names) + 1, len(names) + 2
-    renamed = db.connection.sql("FROM earlier_ids ORDER BY borrower_id").to_arrow_table()
+    renamed = db.arrow("FROM earlier_ids ORDER BY borrower_id")
     old, new = cohorts.places(renamed["earlier_id"]), cohorts.places(renamed["borrower_id"])
     first_change, last_change = renamed["first_change"].to_numpy(), renamed["last_change"].to_numpy()
 

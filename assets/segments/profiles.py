@@ -67,9 +67,9 @@ def profiled_loans(
 def segments_of_loans(db: Database, month: Month) -> Table:
     """The listed segments of each performing loan and of its borrower, in the order of their key."""
     performing = db.make_view("segments/performing_profiles", month_end=month.end)
-    loans = db.connection.sql(f"FROM {performing} ORDER BY loan_id").to_arrow_table()
+    loans = db.arrow(f"FROM {performing} ORDER BY loan_id")
     listed = "FROM profile_segments WHERE is_listed ORDER BY profile, segmentation"
-    segments = db.connection.sql(f"SELECT segmentation, segment {listed}").to_arrow_table()
+    segments = db.arrow(f"SELECT segmentation, segment {listed}")
     # Every profile has a row in each segmentation, so the rows are found by counting, with no join or sort.
     each = len(segments["segmentation"].unique())
     own, largest = (

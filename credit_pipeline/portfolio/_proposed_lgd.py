@@ -79,7 +79,7 @@ def book_lgds(db: Database, loans: DataFrame, settings: LgdSettings) -> DataFram
             "segment_lgd": "FROM segment_lgd",
             "borrower_overrides": "FROM borrower_overrides WHERE field = 'lgd'",
         }.items():
-            own.load(name, db.connection.sql(rows).to_arrow_table())
+            own.load(name, db.arrow(rows))
         book = own.make(
             "capital/book",
             levels=levels(settings.segmentation),

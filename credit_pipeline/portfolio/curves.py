@@ -35,7 +35,7 @@ def read_curves(db: Database, where: str = "true") -> tuple[Any, Curves, Schedul
 
     Give a batch of them, `curves.take(rows)`, to `monthly_hazards` for arrays by month.
     """
-    rows = db.connection.sql(f"FROM loan_curves WHERE {where} ORDER BY loan_id").to_arrow_table()
+    rows = db.arrow(f"FROM loan_curves WHERE {where} ORDER BY loan_id")
     curves = Curves(
         read_shapes(db),
         shape=pc.index_in(rows["shape"], pa.array(SHAPES)).to_numpy().astype(np.int64),

@@ -164,7 +164,7 @@ class Tape:
         return fetched.drop_columns([*profile, "borrower", "lot", "granted"]), loans
 
     def _fetch(self, query: str) -> Any:
-        return self.db.connection.sql(query).to_arrow_table()
+        return self.db.arrow(query)
 
 
 @dataclass(frozen=True)

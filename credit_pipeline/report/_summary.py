@@ -33,12 +33,7 @@ def summary(results: Results) -> dict[str, Any]:
             f"min(basel_correlation) FILTER (segmentation = '{WHOLE_BOOK}')"
         ),
         "causes": largest_causes(results),
-        "model_changes": [
-            note.text
-            for manifest in results.manifests.values()
-            for note in manifest.output.notes
-            if note.code == "tape_model_refitted"
-        ],
+        "model_changes": results.said("tape_model_refitted"),
         "compared": bool(results.db.table("attribution").count()),
         "firms": results.row("""
             SELECT

@@ -155,6 +155,11 @@ class Results:
                     origins.setdefault(note.text, []).append(source_name(asset))
         return origins
 
+    def said(self, code: str) -> list[str]:
+        """The text of each note with this code."""
+        notes = (note for manifest in self.manifests.values() for note in manifest.output.notes)
+        return [note.text for note in notes if note.code == code]
+
 
 def query_command(query: str) -> str:
     """The command that runs a query, safe to paste into a shell whatever names the query holds."""

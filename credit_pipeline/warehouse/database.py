@@ -129,6 +129,10 @@ class Database:
                 self.view(name, f"FROM {value}")
         return sql.query
 
+    def arrow(self, query: str) -> Any:
+        """The result as an Arrow table."""
+        return self.connection.sql(query).to_arrow_table()
+
     def rows(self, query: str) -> list[dict[str, Any]]:
         result = self.connection.execute(query)
         names = [column[0] for column in result.description]

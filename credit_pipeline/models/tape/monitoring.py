@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import betainc
 
 from credit_pipeline.core.months import Month
 from credit_pipeline.core.text import counted
@@ -13,6 +12,7 @@ from credit_pipeline.models.tape.hazard import USUAL_SPREAD, chance
 from credit_pipeline.models.tape.inputs import Inputs, Labels
 from credit_pipeline.models.tape.model import TapeModel
 from credit_pipeline.models.tape.validation import rank_rows
+from credit_pipeline.models.validation.calibration import jeffreys
 
 _FEWEST_DEFAULTS, _FEWEST_BORROWERS = 10, 200
 _LEAST_RANGE = 0.2  # of an input's effects, below which a shift in it hardly moves a PD
@@ -84,7 +84,7 @@ def _against_outcomes(model: TapeModel, counts: Counts, validated: float | None)
     else:
         pds = chance(scores + model.effect_ahead(years=months / 12))
         expected = (counts.borrowers * pds).sum() / borrowers
-        p_value = float(betainc(defaults + 0.5, borrowers - defaults + 0.5, expected))
+        p_value = float(jeffreys(borrowers, defaults, expected))
         yield level | {"expected": expected, "p_value": p_value, "status": _status(-p_value, -0.05, -0.001)}
 
     about |= {"check_name": "accuracy_ratio", "subject": "pd"}

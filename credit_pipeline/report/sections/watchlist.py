@@ -34,11 +34,7 @@ def watchlist(results: Results) -> dict[str, Any]:
         "lists": lists,
         "grade_lists": _GRADE_LISTS,
         "pd_lists": _PD_LISTS,
-        "is_refitted": any(
-            note.code == "tape_model_refitted"
-            for manifest in results.manifests.values()
-            for note in manifest.output.notes
-        ),
+        "is_refitted": bool(results.said("tape_model_refitted")),
         "grade_totals": results.keyed("FROM watchlist WHERE level = 'book'", "list"),
         "breaches": results.db.table("watchlist").count("list = 'limit'"),
         "has_groups": bool(results.db.table("exposures").count("connected_group IS NOT NULL")),
